@@ -1,0 +1,64 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import { builtinModules } from "node:module";
+import ts from "typescript-eslint";
+
+/** Each layer imports only from those before it. */
+const LAYERS = [
+  "libs/model",
+  "libs/planner",
+  "libs/simulation",
+  "libs/twin",
+  "libs/formats",
+  "libs/workers",
+  "libs/store",
+  "apps/server",
+  "apps/cli",
+  "apps/web",
+];
+/** These know nothing of frameworks, files or the wall clock. */
+const PURE = LAYERS.slice(0, 4);
+
+const nameOf = (layer) => layer.split("/")[1];
+
+function layering(layer, position) {
+  const others = LAYERS.filter((other) => other !== layer).map(nameOf);
+  const later = [...LAYERS.slice(position + 1).map(nameOf), "test"];
+  const patterns = [
+    { regex: `^#(${later.join("|")})/`, message: `${layer} may import only from the layers before it.` },
+    { regex: `^(\\.\\./)+(libs|apps|${others.join("|")})/`, message: "Reach another layer by its #name." },
+  ];
+  const rules = { "no-restricted-imports": ["error", { patterns }] };
+  if (PURE.includes(layer)) {
+    const message = `${layer} is pure: pass time and data in.`;
+    patterns.push({ regex: `^(node:|@nestjs/|@prisma/|kafkajs|socket\\.io|(${builtinModules.join("|")})$)`, message });
+    rules["no-restricted-globals"] = ["error", "performance", "process", "setTimeout", "setInterval"];
+    rules["no-restricted-properties"] = [
+      "error",
+      { object: "Date", property: "now", message },
+      { object: "Math", property: "random", message },
+    ];
+  }
+  return { files: [`${layer}/**/*.{ts,tsx}`], ignores: ["**/*.test.ts"], rules };
+}
+
+export default defineConfig(
+  { ignores: ["dist", "coverage", "libs/store/generated", "bench/.venv"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  { files: ["apps/web/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["**/*.{ts,tsx}"],
+    ignores: ["**/*.test.ts", "test/**"],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/no-unsafe-assignment": "error",
+      "@typescript-eslint/no-unsafe-member-access": "error",
+    },
+  },
+  LAYERS.map(layering),
+);

@@ -1,0 +1,27 @@
+export default {
+  roots: ["libs", "apps", "test"],
+  testMatch: ["**/*.test.ts"],
+  extensionsToTreatAsEsm: [".ts"],
+  moduleNameMapper: {
+    "^#(model|planner|simulation|twin|formats|workers|store)/(.*)$": "<rootDir>/libs/$1/$2.ts",
+    "^#server/(.*)$": "<rootDir>/apps/server/$1.ts",
+    "^#test/(.*)$": "<rootDir>/test/support/$1.ts",
+    "^(\\.{1,2}/.*)\\.js$": "$1",
+  },
+  transform: {
+    "\\.ts$": [
+      "@swc/jest",
+      {
+        jsc: {
+          target: "es2022",
+          parser: { syntax: "typescript", decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true },
+        },
+      },
+    ],
+  },
+  // Globals such as Math are slow to reach from inside jest's sandbox, and the planner reaches them in hot loops.
+  sandboxInjectedGlobals: ["Math"],
+  testTimeout: 120_000,
+  maxWorkers: 2,
+};

@@ -1,0 +1,131 @@
+import { byId, lookUp, sum } from "./collections.js";
+import { InputError, requireUniqueIds, resolveId, type Path } from "./input-error.js";
+import type { Machine } from "./machine.js";
+import type { Input, Lag, Mode, Moment, Product, Step } from "./product.js";
+import type { LagSpec, ProductSpec, StepSpec } from "./scenario.js";
+
+/** The machines that each machine or workshop id stands for. */
+export type Places = ReadonlyMap<string, readonly Machine[]>;
+
+interface OpenStep extends Step {
+  inputs: Input[];
+  outputs: Input[];
+  perProduct: number;
+}
+
+export function buildProduct(spec: ProductSpec, places: Places, path: Path): Product {
+  requireUniqueIds(spec.steps, [...path, "steps"]);
+  const sorted = inputsFirst(spec.steps, [...path, "steps"]);
+  const steps = sorted.map((at, index) => buildStep(spec.steps[at], index, places, [...path, "steps", at]));
+  const stepById = byId(steps);
+  steps.forEach((to, index) => {
+    for (const { step, ratio, transferLots } of spec.steps[sorted[index]].inputs ?? []) {
+      const from = lookUp(stepById, step);
+      const input = { from, to, ratio, transferLots };
+      to.inputs.push(input);
+      from.outputs.push(input);
+    }
+  });
+  const finals = steps.filter(({ outputs }) => outputs.length === 0);
+  if (finals.length > 1) {
+    const names = finals.map(({ id }) => `"${id}"`).join(", ");
+    throw new InputError([...path, "steps"], `needs exactly one final step, but nothing uses ${names} as an input`);
+  }
+  for (const step of steps.toReversed().slice(1)) {
+    step.perProduct = sum(step.outputs, ({ to, ratio }) => ratio * to.perProduct);
+  }
+  const lags = (spec.lags ?? []).map((lag, index) => buildLag(lag, stepById, places, [...path, "lags", index]));
+  return { id: spec.id, name: spec.name ?? spec.id, steps, stepById, lags };
+}
+
+/** The steps' positions, each after those of its inputs. */
+function inputsFirst(steps: readonly StepSpec[], path: Path): number[] {
+  const positions = new Map(steps.map(({ id }, position) => [id, position]));
+  const inputs = steps.map(({ inputs = [] }, position) =>
+    inputs.map(({ step }, index) => {
+      const at = [...path, position, "inputs", index, "step"];
+      if (inputs.findIndex((other) => other.step === step) < index) {
+        throw new InputError(at, `the input "${step}" is listed twice`);
+      }
+      return resolveId(positions, "step", step, at);
+    }),
+  );
+  const sorted = new Set<number>();
+  for (let root = 0; root < steps.length; root++) {
+    for (const trail = [root]; trail.length > 0;) {
+      const position = trail[trail.length - 1];
+      const open = inputs[position].find((input) => !sorted.has(input));
+      if (open === undefined) {
+        sorted.add(position);
+        trail.pop();
+      } else if (trail.includes(open)) {
+        const cycle = [...trail.slice(trail.indexOf(open)), open].map((member) => `"${steps[member].id}"`);
+        throw new InputError([...path, open, "inputs"], `the steps form a cycle: ${cycle.join(" needs ")}`);
+      } else trail.push(open);
+    }
+  }
+  return [...sorted];
+}
+
+function buildStep(spec: StepSpec, index: number, places: Places, path: Path): OpenStep {
+  const { min, max = min, perMachine } = spec.lots;
+  if (max < min) throw new InputError([...path, "lots", "max"], `${max} is less than min ${min}`);
+  const conditions = new Map(Object.entries(spec.conditions ?? {}));
+  for (const [name, [low, high]] of conditions) {
+    if (low > high) throw new InputError([...path, "conditions", name], `the range runs from ${low} down to ${high}`);
+  }
+  const modes = new Map<string, Mode>();
+  const step: OpenStep = {
+    index,
+    id: spec.id,
+    modes,
+    inputs: [],
+    outputs: [],
+    perProduct: 1,
+    lots: { min, max, perMachine },
+    divisible: spec.divisible,
+    family: spec.family,
+    holdingCost: spec.holdingCost,
+    conditions,
+  };
+  const entries = new Map(Object.entries(spec.machines));
+  if (entries.size === 0) throw new InputError([...path, "machines"], "needs at least one machine or workshop");
+  const machines = [...entries.keys()].flatMap((place) =>
+    resolveId(places, "machine or workshop", place, [...path, "machines", place]),
+  );
+  for (const machine of machines.sort((a, b) => a.index - b.index)) {
+    const given = entries.get(machine.id) ?? lookUp(entries, machine.workshop);
+    const single = machine.kind === "single";
+    modes.set(machine.id, {
+      step,
+      machine,
+      timePerUnit: given.timePerUnit,
+      timePerLot: given.timePerLot,
+      setup: single ? given.setup : 0,
+      setupCost: single ? given.setupCost : 0,
+      maxTime: machine.kind === "batch" ? (given.maxTime ?? 0) : 0,
+      size: given.size ?? spec.size,
+      minQuantity: given.minQuantity ?? spec.lots.minQuantity,
+      pausable: spec.pausable ?? single,
+    });
+  }
+  return step;
+}
+
+function buildLag(spec: LagSpec, steps: ReadonlyMap<string, Step>, places: Places, path: Path): Lag {
+  const { type, level, fromMachine, toMachine, min = -Infinity, max = Infinity } = spec;
+  const from = resolveId(steps, "step", spec.from, [...path, "from"]);
+  const to = resolveId(steps, "step", spec.to, [...path, "to"]);
+  if (min > max) throw new InputError([...path, "max"], `${max} is less than min ${min}`);
+  if (level === "flow" && !to.inputs.some((input) => input.from === from)) {
+    const reason = `"${from.id}" is not an input of "${to.id}"; for a lag between any two steps, set level to "step"`;
+    throw new InputError([...path, "from"], reason);
+  }
+  for (const [key, place] of Object.entries({ fromMachine, toMachine })) {
+    if (place === undefined) continue;
+    if (level === "step") throw new InputError([...path, key], 'applies only to lags at level "flow"');
+    resolveId(places, "machine or workshop", place, [...path, key]);
+  }
+  const [fromMoment, toMoment] = type.split("-") as Moment[];
+  return { from, to, type, fromMoment, toMoment, min, max, level, fromMachine, toMachine };
+}

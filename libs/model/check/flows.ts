@@ -1,0 +1,143 @@
+import { workBetween } from "../calendar.js";
+import { sum } from "../collections.js";
+import { isSteady, type Input } from "../product.js";
+import { isWhole, shown, TOLERANCE } from "../tolerance.js";
+import type { Layout, LinkedFlow, LinkedLot } from "./layout.js";
+import { broken, type Violations } from "./violation.js";
+
+/** Each flow by itself: whom it joins, its route and its transfers. */
+export function* flows(layout: Layout): Violations {
+  for (const flow of layout.flows) {
+    const { source, target, route, quantity } = flow;
+    const name = `the flow from ${flow.from} to ${flow.to}`;
+    const input = target.mode.step.inputs.find(({ from }) => from === source.mode.step);
+    if (!input || source.order !== target.order) {
+      yield broken("flow", flow.to, `${name} does not join a step to its consumer in the same order`);
+      continue;
+    }
+    if (target.inflows.find((other) => other.source === source) !== flow) {
+      yield broken("flow", flow.to, `${name} is listed twice`);
+    }
+    if (quantity < route.minQuantity - TOLERANCE || quantity > route.maxQuantity + TOLERANCE) {
+      const limit = quantity < route.minQuantity ? `at least ${route.minQuantity}` : `at most ${route.maxQuantity}`;
+      const rule = route.maxQuantity === 0 ? "is closed" : `takes ${limit}`;
+      const message = `${name} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
+      yield broken("route", source.order, message);
+    }
+    yield* transfersOf(flow, input, name);
+  }
+}
+
+function* transfersOf(flow: LinkedFlow, input: Input, name: string): Violations {
+  const { source, target, route, transfers } = flow;
+  if (transfers.length < 1 || transfers.length > input.transferLots) {
+    yield broken(
+      "transfer",
+      flow.to,
+      `${name} has ${transfers.length} transfers, but may have 1 to ${input.transferLots}`,
+    );
+  }
+  const moved = sum(transfers, ({ quantity }) => quantity);
+  if (Math.abs(moved - flow.quantity) > TOLERANCE) {
+    yield broken("transfer", flow.to, `the transfers of ${name} move ${shown(moved)}, not ${shown(flow.quantity)}`);
+  }
+  for (const { quantity, depart, arrive } of transfers) {
+    if (quantity <= 0 || !(input.from.divisible || isWhole(quantity))) {
+      yield broken("transfer", flow.to, `${name} has a transfer of ${quantity}`);
+    }
+    if (target.begun) continue;
+    if (arrive - depart < route.time - TOLERANCE) {
+      yield broken(
+        "route",
+        source.order,
+        `${name} takes ${shown(arrive - depart)}, but its route takes ${shown(route.time)}`,
+      );
+    }
+    if (input.transferLots > 1) continue;
+    if (depart < source.end - TOLERANCE) {
+      yield broken(
+        "supply",
+        source.id,
+        `${name} leaves at ${shown(depart)}, before its source ends at ${shown(source.end)}`,
+      );
+    }
+    if (arrive > target.start + TOLERANCE) {
+      yield broken(
+        "supply",
+        target.id,
+        `${name} arrives at ${shown(arrive)}, after its target starts at ${shown(target.start)}`,
+      );
+    }
+  }
+}
+
+/** Every lot sends on all that it makes and gets all that it needs, and nothing moves or is used too early. */
+export function* material(layout: Layout): Violations {
+  for (const lot of layout.lots) {
+    const { step } = lot.mode;
+    const sent = sum(lot.outflows, ({ quantity }) => quantity);
+    const mustSendAll = step.outputs.length > 0 && layout.isExact(lot.order);
+    if (sent > lot.quantity + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
+      yield broken("flow", lot.id, `lot ${lot.id} makes ${shown(lot.quantity)}, but sends on ${shown(sent)}`);
+    }
+    if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1)) yield* sendsOnlyWhatIsMade(lot);
+    for (const input of step.inputs) {
+      const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
+      const [received, needed] = [sum(inflows, ({ quantity }) => quantity), input.ratio * lot.quantity];
+      if (Math.abs(received - needed) > TOLERANCE) {
+        yield broken(
+          "flow",
+          lot.id,
+          `lot ${lot.id} needs ${shown(needed)} of ${input.from.id}, but gets ${shown(received)}`,
+        );
+      }
+      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, inflows);
+    }
+  }
+}
+
+/** The units that a steady lot has worked through by then. */
+function progress({ mode, start, quantity }: LinkedLot, time: number): number {
+  const worked = workBetween(mode.machine.calendar, start, Math.max(start, time)) - mode.timePerLot;
+  return Math.min(quantity, Math.max(0, worked) / mode.timePerUnit);
+}
+
+function exceeds(quantity: number, limit: number): boolean {
+  return quantity - limit > 1e-5 + 1e-6 * limit;
+}
+
+function* sendsOnlyWhatIsMade(lot: LinkedLot): Violations {
+  let gone = 0;
+  for (const { quantity, depart } of lot.outflows
+    .flatMap((flow) => flow.transfers)
+    .sort((a, b) => a.depart - b.depart)) {
+    gone += quantity;
+    if (depart >= lot.end - TOLERANCE) return;
+    const made = isSteady(lot.mode) ? progress(lot, depart + TOLERANCE) : 0;
+    if (exceeds(gone, made)) {
+      yield broken(
+        "supply",
+        lot.id,
+        `lot ${lot.id} has sent ${shown(gone)} by ${shown(depart)}, but made only ${shown(made)}`,
+      );
+      return;
+    }
+  }
+}
+
+function* neverWaits(lot: LinkedLot, input: Input, inflows: LinkedFlow[]): Violations {
+  let received = 0;
+  for (const { quantity, arrive } of inflows.flatMap((flow) => flow.transfers).sort((a, b) => a.arrive - b.arrive)) {
+    const units = input.to.divisible ? received / input.ratio : Math.floor(received / input.ratio + 1e-6);
+    const suffices = units > 0 && isSteady(lot.mode) && !exceeds(progress(lot, arrive - TOLERANCE), units);
+    if (arrive > lot.start + TOLERANCE && !suffices) {
+      yield broken(
+        "supply",
+        lot.id,
+        `lot ${lot.id} needs more ${input.from.id} before the transfer that arrives at ${shown(arrive)}`,
+      );
+      return;
+    }
+    received += quantity;
+  }
+}

@@ -1,0 +1,105 @@
+import { byId, greatest, groupBy, least, lookUp } from "../collections.js";
+import type { Machine } from "../machine.js";
+import type { Order } from "../order.js";
+import { inSequence, type Decisions, type Flow, type History, type Lot } from "../plan.js";
+import { finalStep, type Mode, type Moment, type Step } from "../product.js";
+import { modeOf, productOf, type Shop } from "../shop.js";
+import { TOLERANCE } from "../tolerance.js";
+import type { Route } from "../transport.js";
+
+export interface LinkedLot extends Lot {
+  mode: Mode;
+  begun: boolean;
+  inflows: LinkedFlow[];
+  outflows: LinkedFlow[];
+}
+
+export interface LinkedFlow extends Flow {
+  source: LinkedLot;
+  target: LinkedLot;
+  route: Route;
+}
+
+/** A plan whose references all resolve, indexed for the rules. */
+export class Layout {
+  readonly lots: LinkedLot[];
+  readonly flows: LinkedFlow[];
+  readonly orderById: Map<string, Order>;
+  private readonly byOrder = new Map<string, Map<string, LinkedLot[]>>();
+  private readonly byMachine: Map<string, LinkedLot[]>;
+
+  constructor(
+    readonly shop: Shop,
+    readonly orders: readonly Order[],
+    decisions: Decisions,
+    readonly history: History,
+  ) {
+    this.orderById = byId(orders);
+    this.lots = inSequence(decisions.lots).map((lot) => {
+      const { id, order, step, machine, quantity, setupStart, start, end } = lot;
+      const mode = modeOf(shop, lookUp(this.orderById, order), lot);
+      const begun = history.begun.has(id);
+      return { id, order, step, machine, quantity, setupStart, start, end, mode, begun, inflows: [], outflows: [] };
+    });
+    const lotById = byId(this.lots);
+    this.flows = decisions.flows.map(({ from, to, quantity, transfers }) => {
+      const [source, target] = [lookUp(lotById, from), lookUp(lotById, to)];
+      const { product } = lookUp(this.orderById, source.order);
+      const route = shop.transport.route(product, source.mode.machine, target.mode.machine);
+      const flow = { from, to, quantity, transfers, source, target, route };
+      source.outflows.push(flow);
+      target.inflows.push(flow);
+      return flow;
+    });
+    for (const [order, lots] of groupBy(this.lots, (lot) => lot.order)) {
+      this.byOrder.set(
+        order,
+        groupBy(lots, (lot) => lot.step),
+      );
+    }
+    const unfinished = this.lots.filter(({ id }) => !history.begun.get(id)?.finished);
+    this.byMachine = groupBy(unfinished, (lot) => lot.machine);
+  }
+
+  /** The orders that must be completed. */
+  get wanted(): Order[] {
+    return this.orders.filter(({ id }) => !this.history.cancelled.has(id));
+  }
+
+  /** Whether the order's lots must match its demand exactly. */
+  isExact(order: string): boolean {
+    return !this.history.amended.has(order) && !this.history.cancelled.has(order);
+  }
+
+  lotsOf(order: Order, step: Step): LinkedLot[] {
+    return this.byOrder.get(order.id)?.get(step.id) ?? [];
+  }
+
+  /** The machine's unfinished lots, in sequence. */
+  lotsOn(machine: Machine): LinkedLot[] {
+    return this.byMachine.get(machine.id) ?? [];
+  }
+
+  /** A step's first start or last end. */
+  moment(order: Order, step: Step, moment: Moment): number {
+    const lots = this.lotsOf(order, step);
+    return moment === "start" ? least(lots, (lot) => lot.start) : greatest(lots, (lot) => lot.end);
+  }
+
+  completion(order: Order): number {
+    return this.moment(order, finalStep(productOf(this.shop, order)), "end");
+  }
+
+  /** Each unfinished lot of a single machine, with the family that it finds the machine prepared for. */
+  *preparations(machine: Machine): Iterable<[LinkedLot, string | undefined]> {
+    let last = this.history.lastLots.get(machine.id);
+    for (const lot of this.lotsOn(machine)) {
+      const since = last?.end ?? 0;
+      const reset = machine.blocked.some(
+        ({ from, to }) => since <= from + TOLERANCE && to <= lot.setupStart + TOLERANCE,
+      );
+      yield [lot, reset ? undefined : last?.family];
+      last = { family: lot.mode.step.family, end: lot.end };
+    }
+  }
+}

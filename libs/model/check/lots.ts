@@ -1,0 +1,98 @@
+import { workBetween } from "../calendar.js";
+import { groupBy, lookUp, sum } from "../collections.js";
+import { demandOf, releaseOf, type Order } from "../order.js";
+import { runTime, type Step } from "../product.js";
+import { productOf } from "../shop.js";
+import { isWhole, shown, TOLERANCE } from "../tolerance.js";
+import type { Layout, LinkedLot } from "./layout.js";
+import { broken, type Violations } from "./violation.js";
+
+/** A step's lots add up to its demand. */
+export function* demands(layout: Layout): Violations {
+  for (const order of layout.wanted) {
+    for (const step of productOf(layout.shop, order).steps) {
+      const lots = layout.lotsOf(order, step);
+      const [made, demand] = [sum(lots, (lot) => lot.quantity), demandOf(order, step)];
+      if (lots.length === 0 || made < demand - TOLERANCE || (made > demand + TOLERANCE && layout.isExact(order.id))) {
+        const message = `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but the demand is ${shown(demand)}`;
+        yield broken("demand", order.id, message);
+      }
+    }
+  }
+}
+
+export function* lotCountsAndSizes(layout: Layout): Violations {
+  for (const order of layout.orders) {
+    if (!layout.isExact(order.id)) continue;
+    for (const step of productOf(layout.shop, order).steps) yield* splitOf(order, step, layout.lotsOf(order, step));
+  }
+  for (const { id, quantity, mode } of layout.lots) {
+    if (quantity <= 0) yield broken("lot-size", id, `lot ${id} has a quantity of ${shown(quantity)}`);
+    else if (!mode.step.divisible && !isWhole(quantity)) {
+      yield broken("lot-size", id, `lot ${id} has ${quantity} units, but step ${mode.step.id} makes whole ones`);
+    }
+  }
+}
+
+function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
+  const { min, max, perMachine } = step.lots;
+  const name = `${order.id}, step ${step.id}`;
+  if (lots.length < min || lots.length > max) {
+    yield broken("lot-count", order.id, `${name} has ${lots.length} lots, but may have ${min} to ${max}`);
+  }
+  for (const [machine, there] of lots.length > perMachine ? groupBy(lots, (lot) => lot.machine) : []) {
+    if (there.length > perMachine) {
+      yield broken("lot-count", order.id, `${name} has ${there.length} lots on ${machine}, but may have ${perMachine}`);
+    }
+  }
+  for (const { id, quantity, mode } of lots) {
+    const smallest = Math.min(mode.minQuantity, demandOf(order, step));
+    if (quantity < smallest - TOLERANCE) {
+      yield broken("lot-size", id, `lot ${id} has ${shown(quantity)} units, but needs at least ${shown(smallest)}`);
+    }
+  }
+}
+
+/** Each lot by itself: its run time, its shifts, its order's release and its machine's blocked intervals. */
+export function* lotTimes(layout: Layout): Violations {
+  for (const lot of layout.lots) {
+    if (lot.begun) continue;
+    const { id, setupStart, start, end, machine } = lot;
+    if (setupStart > start + TOLERANCE || start > end + TOLERANCE) {
+      yield broken("run-time", id, `lot ${id} must have setupStart ≤ start ≤ end`);
+    } else yield* runOf(lot);
+    const release = releaseOf(lookUp(layout.orderById, lot.order));
+    if (setupStart < release - TOLERANCE) {
+      yield broken("release", id, `lot ${id} begins at ${shown(setupStart)}, before its release at ${shown(release)}`);
+    }
+    for (const { from, to } of lot.mode.machine.blocked) {
+      if (setupStart < to - TOLERANCE && end > from + TOLERANCE) {
+        yield broken(
+          "blocked",
+          id,
+          `lot ${id} is on ${machine} while it is blocked from ${shown(from)} to ${shown(to)}`,
+        );
+      }
+    }
+  }
+}
+
+function* runOf({ id, start, end, quantity, mode }: LinkedLot): Violations {
+  const { calendar, id: machine } = mode.machine;
+  const [needed, worked] = [runTime(mode, quantity), workBetween(calendar, start, end)];
+  if (worked < needed - TOLERANCE || worked > Math.max(needed, mode.maxTime) + TOLERANCE) {
+    const stay = mode.maxTime > needed ? ` and may stay ${shown(mode.maxTime)}` : "";
+    yield broken(
+      "run-time",
+      id,
+      `lot ${id} runs for ${shown(worked)} of working time, but needs ${shown(needed)}${stay}`,
+    );
+  }
+  const margin = 2 * TOLERANCE;
+  const idleAt = (from: number): boolean => workBetween(calendar, from, from + margin) <= 0;
+  if (needed > margin && (idleAt(start) || idleAt(end - margin))) {
+    yield broken("calendar", id, `lot ${id} starts or ends outside the shifts of ${machine}`);
+  } else if (!mode.pausable && end - start > worked + TOLERANCE) {
+    yield broken("calendar", id, `lot ${id} spans a break of ${machine}, but step ${mode.step.id} may not pause`);
+  }
+}

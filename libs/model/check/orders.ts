@@ -1,0 +1,43 @@
+import { isIn } from "../machine.js";
+import type { Order } from "../order.js";
+import type { Lag } from "../product.js";
+import { productOf } from "../shop.js";
+import { shown, TOLERANCE } from "../tolerance.js";
+import type { Layout } from "./layout.js";
+import { broken, type Violations } from "./violation.js";
+
+export function* deadlines(layout: Layout): Violations {
+  const { clock } = layout.shop;
+  for (const order of layout.wanted) {
+    const completion = layout.completion(order);
+    if (order.deadline !== undefined && completion > order.deadline + TOLERANCE) {
+      const message = `${order.id} is complete at ${clock.show(completion)}, after its deadline ${clock.show(order.deadline)}`;
+      yield broken("deadline", order.id, message);
+    }
+  }
+}
+
+export function* lags(layout: Layout): Violations {
+  for (const order of layout.wanted) {
+    for (const lag of productOf(layout.shop, order).lags) {
+      for (const gap of gapsOf(layout, order, lag)) {
+        if (gap >= lag.min - TOLERANCE && gap <= lag.max + TOLERANCE) continue;
+        const limit = gap < lag.min ? `at least ${shown(lag.min)}` : `at most ${shown(lag.max)}`;
+        const name = `the ${lag.type} lag from ${lag.from.id} to ${lag.to.id}`;
+        yield broken("lag", order.id, `${order.id}: ${name} is ${shown(gap)}, but must be ${limit}`);
+      }
+    }
+  }
+}
+
+function gapsOf(layout: Layout, order: Order, lag: Lag): number[] {
+  if (lag.level === "step") {
+    return [layout.moment(order, lag.to, lag.toMoment) - layout.moment(order, lag.from, lag.fromMoment)];
+  }
+  return layout
+    .lotsOf(order, lag.to)
+    .filter(({ mode }) => isIn(mode.machine, lag.toMachine))
+    .flatMap(({ inflows }) => inflows)
+    .filter(({ source: { mode } }) => mode.step === lag.from && isIn(mode.machine, lag.fromMachine))
+    .map(({ source, target }) => target[lag.toMoment] - source[lag.fromMoment]);
+}

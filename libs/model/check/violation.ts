@@ -1,0 +1,44 @@
+export type Rule =
+  | "reference"
+  | "demand"
+  | "lot-count"
+  | "lot-size"
+  | "machine"
+  | "run-time"
+  | "calendar"
+  | "release"
+  | "blocked"
+  | "overlap"
+  | "setup"
+  | "capacity"
+  | "conditions"
+  | "forbidden"
+  | "load"
+  | "busy"
+  | "flow"
+  | "route"
+  | "transfer"
+  | "supply"
+  | "lag"
+  | "deadline"
+  | "limit"
+  | "objective"
+  | "bound";
+
+export interface Violation {
+  rule: Rule;
+  /** The id of the lot, order, machine or term that breaks the rule. */
+  subject: string;
+  message: string;
+}
+
+export type Violations = Iterable<Violation>;
+
+export function broken(rule: Rule, subject: string, message: string): Violation {
+  return { rule, subject, message };
+}
+
+/** The rules that reality can put out of reach. A running plant misses them with an alert. */
+export function isTarget(rule: Rule): boolean {
+  return rule === "deadline" || rule === "lag" || rule === "limit" || rule === "busy";
+}

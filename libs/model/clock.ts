@@ -1,0 +1,107 @@
+import { DateTime, IANAZone } from "luxon";
+import { cached } from "./collections.js";
+import { InputError, type Path } from "./input-error.js";
+import type { Scenario } from "./scenario.js";
+import { shown } from "./tolerance.js";
+
+export const DAY_MS = 86_400_000;
+const SECONDS_PER_UNIT = { second: 1, minute: 60, hour: 3600 };
+const DATE = /^\d{4}-\d\d-\d\d$/;
+const DATE_AND_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d[\d:.,]*(Z|[+-]\d\d(?::?\d\d)?)?$/;
+
+/**
+ * Converts between plant time (clock units since the origin) and dates.
+ * A "wall" time is a local date and time, counted in milliseconds as if it were UTC.
+ */
+export class Clock {
+  readonly secondsPerUnit: number;
+  private readonly zone: IANAZone;
+  private readonly originMs?: number;
+  private readonly offsetByDay = new Map<number, number>();
+
+  constructor(spec: Scenario["clock"]) {
+    if (!IANAZone.isValidZone(spec.timeZone)) {
+      throw new InputError(
+        ["clock", "timeZone"],
+        `unknown time zone "${spec.timeZone}"; use a name such as Europe/Berlin`,
+      );
+    }
+    this.secondsPerUnit = SECONDS_PER_UNIT[spec.unit];
+    this.zone = IANAZone.create(spec.timeZone);
+    if (spec.origin !== undefined) this.originMs = this.instant(spec.origin, ["clock", "origin"], false);
+  }
+
+  get hasOrigin(): boolean {
+    return this.originMs !== undefined;
+  }
+
+  /** The local date of the origin, in days since 1970. */
+  get originDay(): number {
+    const origin = this.originMs ?? 0;
+    return Math.floor((origin + this.offsetAt(origin)) / DAY_MS);
+  }
+
+  /** A point in time. A date alone is the start of that day. */
+  time(value: number | string, path: Path): number {
+    return this.resolve(value, path, false);
+  }
+
+  /** A due date or deadline. A date alone is the end of that day. */
+  dueTime(value: number | string, path: Path): number {
+    return this.resolve(value, path, true);
+  }
+
+  timeOfWall(wall: number): number {
+    return this.sinceOrigin(this.instantOfWall(wall));
+  }
+
+  /** For people: the local date and time, or the bare number if the clock has no origin. */
+  show(time: number): string {
+    if (this.originMs === undefined) return shown(time);
+    const instant = this.originMs + time * this.secondsPerUnit * 1000;
+    return DateTime.fromMillis(instant, { zone: this.zone }).toFormat("yyyy-MM-dd HH:mm");
+  }
+
+  private resolve(value: number | string, path: Path, endOfDay: boolean): number {
+    if (typeof value === "number") return value;
+    const instant = this.instant(value, path, endOfDay);
+    if (!this.hasOrigin) throw new InputError(path, `the time "${value}" is text, which needs clock.origin`);
+    return this.sinceOrigin(instant);
+  }
+
+  private sinceOrigin(instant: number): number {
+    return (instant - (this.originMs ?? 0)) / 1000 / this.secondsPerUnit;
+  }
+
+  private instant(text: string, path: Path, endOfDay: boolean): number {
+    if (DATE.test(text)) return this.instantOfWall((dayOf(text, path) + (endOfDay ? 1 : 0)) * DAY_MS);
+    const match = DATE_AND_TIME.exec(text);
+    const parsed = DateTime.fromISO(text.replace(" ", "T"), { zone: "utc" });
+    if (!match || !parsed.isValid) {
+      throw new InputError(path, `"${text}" is not an ISO 8601 time such as 2027-03-15T06:00`);
+    }
+    return match[1] ? parsed.toMillis() : this.instantOfWall(parsed.toMillis());
+  }
+
+  /** A time that a clock change skips or repeats is read with the offset from before the change. */
+  private instantOfWall(wall: number): number {
+    const day = Math.floor(wall / DAY_MS);
+    const [before, after] = [day - 1, day + 2].map((near) =>
+      cached(this.offsetByDay, near, () => this.offsetAt(near * DAY_MS)),
+    );
+    const changed =
+      before !== after && this.offsetAt(wall - before) !== before && this.offsetAt(wall - after) === after;
+    return wall - (changed ? after : before);
+  }
+
+  private offsetAt(instant: number): number {
+    return this.zone.offset(instant) * 60_000;
+  }
+}
+
+/** A date as days since 1970. */
+export function dayOf(text: string, path: Path): number {
+  const parsed = DateTime.fromISO(text, { zone: "utc" });
+  if (!DATE.test(text) || !parsed.isValid) throw new InputError(path, `"${text}" is not a date such as 2027-03-26`);
+  return parsed.toMillis() / DAY_MS;
+}

@@ -1,0 +1,46 @@
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function byId<T extends { readonly id: string }>(items: readonly T[]): Map<string, T> {
+  return new Map(items.map((item) => [item.id, item]));
+}
+
+export function sum<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
+  let total = 0;
+  for (const item of items) total += valueOf(item);
+  return total;
+}
+
+/** -Infinity for no items. */
+export function greatest<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
+  let result = -Infinity;
+  for (const item of items) result = Math.max(result, valueOf(item));
+  return result;
+}
+
+/** Infinity for no items. */
+export function least<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
+  return -greatest(items, (item) => -valueOf(item));
+}
+
+/** The value that a key is known to have. */
+export function lookUp<K, V>(map: ReadonlyMap<K, V>, key: K): V {
+  const value = map.get(key);
+  if (value === undefined) throw new Error(`nothing is stored under ${String(key)}`);
+  return value;
+}
+
+/** The value of a key, created and stored on first use. */
+export function cached<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}

@@ -1,0 +1,47 @@
+import { z } from "zod";
+import { InputError, unknownName, type Path } from "./input-error.js";
+import { closedObject, parse } from "./parse.js";
+import { idSchema, orderSchema, timeSchema } from "./scenario.js";
+
+const PREFIX = "shoptwin.";
+const at = timeSchema.optional();
+
+const dataSchemas = {
+  "order.created": closedObject({ ...orderSchema.shape, at }),
+  "order.changed": closedObject({
+    ...orderSchema.partial().shape,
+    id: idSchema,
+    // null takes the date away.
+    due: timeSchema.nullish(),
+    deadline: timeSchema.nullish(),
+    at,
+  }),
+  "order.cancelled": closedObject({ id: idSchema, at }),
+};
+type DataSchemas = typeof dataSchemas;
+
+/** What the outside world tells a plant. `source` and `id` identify it. */
+export type IncomingEvent = {
+  [Type in keyof DataSchemas]: { source: string; id: string; type: Type; data: z.output<DataSchemas[Type]> };
+}[keyof DataSchemas];
+
+// CloudEvents allows extension attributes, so other keys are no mistake here.
+const envelopeSchema = z.object({
+  specversion: z.literal("1.0"),
+  id: z.string().min(1).max(500),
+  source: z.string().min(1).max(500),
+  type: z.string(),
+  data: z.unknown().optional(),
+});
+
+/** Reads a CloudEvent in structured form. `path` is its place in a batch. */
+export function parseEvent(data: unknown, path: Path = []): IncomingEvent {
+  const envelope = parse(envelopeSchema, data, path);
+  const known = Object.keys(dataSchemas).map((type) => PREFIX + type);
+  if (!known.includes(envelope.type)) {
+    throw new InputError([...path, "type"], unknownName("event type", envelope.type, known));
+  }
+  const type = envelope.type.slice(PREFIX.length) as keyof DataSchemas;
+  const body = parse(dataSchemas[type], envelope.data, [...path, "data"]);
+  return { source: envelope.source, id: envelope.id, type, data: body } as IncomingEvent;
+}

@@ -1,0 +1,135 @@
+import { z } from "zod";
+import { reading, requireUniqueIds } from "./input-error.js";
+import { buildOrder, type Order } from "./order.js";
+import { parse } from "./parse.js";
+import { orderSchema, type Term } from "./scenario.js";
+import type { Shop } from "./shop.js";
+
+export const PLAN_FORMAT = "shoptwin/plan@1";
+
+export interface Lot {
+  id: string;
+  order: string;
+  step: string;
+  machine: string;
+  quantity: number;
+  setupStart: number;
+  start: number;
+  end: number;
+}
+
+export interface Transfer {
+  quantity: number;
+  depart: number;
+  arrive: number;
+}
+
+export interface Flow {
+  from: string;
+  to: string;
+  quantity: number;
+  transfers: Transfer[];
+}
+
+export type Terms = Record<Term, number>;
+
+/** What a plan decides. Where times tie on a machine, the order of `lots` is the sequence. */
+export interface Decisions {
+  lots: Lot[];
+  flows: Flow[];
+}
+
+export interface Plan extends Decisions {
+  format: typeof PLAN_FORMAT;
+  /** "optimal" only when proven for the whole scenario. */
+  status: "optimal" | "feasible";
+  objective: number;
+  /** No plan has a lower objective. */
+  bound: number | null;
+  terms: Terms;
+}
+
+/** A plan from elsewhere: its decisions, and whatever it claims about them. */
+export interface StatedPlan extends Decisions {
+  objective?: number;
+  bound?: number | null;
+  terms?: Partial<Terms>;
+}
+
+/** The lot that a machine finished last. */
+export interface LastLot {
+  family?: string;
+  end: number;
+}
+
+/** What has already happened in a running plant. The past is a fact, so no rule is held against it. */
+export interface History {
+  /** By lot id, for the lots whose setup has begun. */
+  begun: ReadonlyMap<string, { finished: boolean; setupCost: number }>;
+  /** By machine id. */
+  lastLots: ReadonlyMap<string, LastLot>;
+  /** Orders whose quantity changed after work began. They may need more lots than allowed, or leave a surplus. */
+  amended: ReadonlySet<string>;
+  /** Orders that only finish the lots that have begun. They have no completion. */
+  cancelled: ReadonlySet<string>;
+}
+
+export const NO_HISTORY: History = { begun: new Map(), lastLots: new Map(), amended: new Set(), cancelled: new Set() };
+
+/** Slashes inside the ids are escaped, so that no two steps share a lot id. */
+export function lotId(order: string, step: string, number: number): string {
+  const escape = (id: string): string => (/[%/]/.test(id) ? id.replace(/[%/]/g, encodeURIComponent) : id);
+  return `${escape(order)}/${escape(step)}/${number}`;
+}
+
+/** Sorts stably into the order of the machines' sequences. */
+export function inSequence<T extends Lot>(lots: readonly T[]): T[] {
+  const compare = (a: number, b: number): number => (Math.abs(a - b) < 1e-6 ? 0 : a - b);
+  return lots.toSorted(
+    (a, b) => compare(a.setupStart, b.setupStart) || compare(a.start, b.start) || compare(a.end, b.end),
+  );
+}
+
+const text = z.string();
+const number = z.number();
+// A date before the origin is a negative number once a run has written it out.
+const anyTime = z.union([number, text]).optional();
+
+const statedPlanSchema = z.object({
+  format: z.literal(PLAN_FORMAT).optional(),
+  objective: number.optional(),
+  bound: number.nullable().optional(),
+  terms: z.record(text, number).optional(),
+  lots: z.array(
+    z.object({
+      id: text,
+      order: text,
+      step: text,
+      machine: text,
+      quantity: number,
+      setupStart: number,
+      start: number,
+      end: number,
+    }),
+  ),
+  flows: z.array(
+    z.object({
+      from: text,
+      to: text,
+      quantity: number,
+      transfers: z.array(z.object({ quantity: number, depart: number, arrive: number })),
+    }),
+  ),
+  orders: z
+    .array(z.object({ ...orderSchema.shape, arrival: anyTime, release: anyTime, due: anyTime, deadline: anyTime }))
+    .optional(),
+});
+
+/** Reads a plan with the orders that it covers: its own if it lists any, as a simulated run does. */
+export function parsePlan(shop: Shop, data: unknown): { plan: StatedPlan; orders: readonly Order[] } {
+  return reading(data, () => {
+    const { orders, ...plan } = parse(statedPlanSchema, data);
+    requireUniqueIds(orders ?? [], ["orders"]);
+    return { plan, orders: orders?.map((spec, index) => buildOrder(spec, shop, ["orders", index])) ?? shop.orders };
+  });
+}

@@ -1,0 +1,198 @@
+import { z } from "zod";
+import { closedObject } from "./parse.js";
+
+export const SCENARIO_FORMAT = "shoptwin/scenario@1";
+export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] as const;
+export const TERMS = [
+  "makespan",
+  "flowTime",
+  "tardiness",
+  "maxTardiness",
+  "deviation",
+  "dueDateCost",
+  "holdingCost",
+  "setupCost",
+  "transportCost",
+] as const;
+export type Term = (typeof TERMS)[number];
+
+/** Beyond this, doubles no longer resolve the tolerance of 0.001 in sums of many values. */
+export const LARGEST = 1e10;
+
+export const idSchema = z.string().min(1).max(200);
+const name = z.string().optional();
+const amount = z.number().min(0).max(LARGEST);
+const positive = z.number().positive().max(LARGEST);
+const signed = z.number().min(-LARGEST).max(LARGEST);
+const count = z.int().min(1).max(1e6);
+
+export const timeSchema = z
+  .union([amount, z.string()], {
+    error: ({ input }) => (input === undefined ? "is missing" : "expected a number of clock units or an ISO 8601 time"),
+  })
+  .meta({ id: "time", description: "Clock units since the origin, or ISO 8601 text." });
+
+const clock = closedObject({
+  unit: z.enum(["second", "minute", "hour"]).default("minute"),
+  origin: z.string().optional().describe("ISO 8601. Needed for calendars and for times given as text."),
+  timeZone: z.string().default("UTC").describe("An IANA name such as Europe/Berlin."),
+});
+
+const timeOfDay = z.string().regex(/^(([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?|24:00(:00)?)$/, {
+  error: ({ input }) => `expected a time of day such as "06:00", found ${JSON.stringify(input)}`,
+});
+
+const calendar = closedObject({
+  id: idSchema,
+  shifts: z.array(closedObject({ days: z.array(z.enum(WEEKDAYS)).min(1), from: timeOfDay, to: timeOfDay })).min(1),
+  closed: z.array(z.string()).optional().describe("Dates on which no shift starts."),
+});
+
+const machine = closedObject({
+  id: idSchema,
+  name,
+  kind: z.enum(["single", "shared", "batch"]).default("single"),
+  calendar: idSchema.optional(),
+  blocked: z.array(closedObject({ from: timeSchema, to: timeSchema })).optional(),
+  capacity: positive.optional().describe("The most quantity × size that the machine holds at once."),
+  minBusy: amount.optional(),
+  maxBusy: amount.optional(),
+  failures: closedObject({ mtbf: positive, mttr: amount }).optional(),
+  changeovers: z
+    .array(closedObject({ from: idSchema, to: idSchema, time: amount.optional(), cost: amount.optional() }))
+    .optional(),
+  setupCostPerTime: amount.default(0),
+  forbidden: z.array(z.array(idSchema).min(1)).optional().describe("Sets of families that may not all be present."),
+});
+
+const route = closedObject({
+  from: idSchema,
+  to: idSchema,
+  product: idSchema.optional(),
+  time: amount.optional(),
+  costPerTrip: amount.optional(),
+  costPerUnit: amount.optional(),
+  minQuantity: amount.optional(),
+  maxQuantity: amount.optional().describe("0 closes the route."),
+});
+
+const mode = closedObject({
+  timePerUnit: amount.default(0),
+  timePerLot: amount.default(0),
+  setup: amount.default(0),
+  setupCost: amount.default(0),
+  maxTime: amount.optional().describe("How long a lot may stay in a batch machine to fit a load."),
+  size: amount.optional(),
+  minQuantity: amount.optional(),
+});
+
+const step = closedObject({
+  id: idSchema,
+  machines: z.record(z.string(), mode).describe("How the step runs, by machine or workshop id."),
+  inputs: z
+    .array(closedObject({ step: idSchema, ratio: positive.default(1), transferLots: count.default(1) }))
+    .optional(),
+  lots: closedObject({
+    min: count.default(1),
+    max: count.optional(),
+    perMachine: count.default(1),
+    minQuantity: amount.default(1),
+  }).prefault({}),
+  divisible: z.boolean().default(false),
+  pausable: z.boolean().optional(),
+  family: idSchema.optional(),
+  size: amount.default(1),
+  holdingCost: amount.default(0),
+  conditions: z.record(z.string(), z.tuple([signed, signed])).optional(),
+});
+
+const lag = closedObject({
+  from: idSchema,
+  to: idSchema,
+  type: z.enum(["start-start", "start-end", "end-start", "end-end"]),
+  min: signed.optional(),
+  max: signed.optional(),
+  level: z.enum(["flow", "step"]).default("flow"),
+  fromMachine: idSchema.optional(),
+  toMachine: idSchema.optional(),
+});
+
+const product = closedObject({ id: idSchema, name, steps: z.array(step).min(1), lags: z.array(lag).optional() });
+
+export const orderSchema = closedObject({
+  id: idSchema,
+  product: idSchema,
+  quantity: positive,
+  arrival: timeSchema.optional(),
+  release: timeSchema.optional(),
+  due: timeSchema.optional(),
+  deadline: timeSchema.optional(),
+  weight: amount.optional(),
+  lateCostPerTime: amount.optional(),
+  earlyCostPerTime: amount.optional(),
+  lateFee: amount.optional(),
+  earlyFee: amount.optional(),
+});
+
+const byTerm = closedObject(
+  Object.fromEntries(TERMS.map((term) => [term, z.number().min(0).optional()])) as Record<
+    Term,
+    z.ZodOptional<z.ZodNumber>
+  >,
+);
+
+const demand = closedObject({
+  meanInterarrival: positive,
+  products: z
+    .array(
+      closedObject({ product: idSchema, share: positive, quantity: z.tuple([positive, positive]), leadTime: amount }),
+    )
+    .min(1),
+});
+
+export const scenarioSchema = closedObject({
+  $schema: z.string().optional(),
+  format: z.literal(SCENARIO_FORMAT),
+  id: idSchema,
+  name,
+  clock: clock.prefault({}),
+  calendars: z.array(calendar).optional(),
+  workshops: z.array(closedObject({ id: idSchema, name, machines: z.array(machine).min(1) })).min(1),
+  transport: closedObject({
+    defaultTime: amount.default(0),
+    vehicles: count.optional(),
+    routes: z.array(route).optional(),
+  }).prefault({}),
+  products: z.array(product),
+  orders: z.array(orderSchema).optional(),
+  objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
+  limits: byTerm.optional().describe("Upper bounds by term."),
+  rolling: closedObject({
+    frozen: amount.optional(),
+    horizon: positive.optional(),
+    interval: positive.optional(),
+    stability: amount.optional(),
+  }).optional(),
+  simulation: closedObject({
+    seed: z.int().default(1),
+    runTimeCv: amount.default(0),
+    transportCv: amount.default(0),
+    demand: demand.optional(),
+  }).prefault({}),
+});
+
+/** A scenario as users write it. */
+export type ScenarioInput = z.input<typeof scenarioSchema>;
+/** A scenario of the right shape, with defaults filled in. Plain data. */
+export type Scenario = z.output<typeof scenarioSchema>;
+export type CalendarSpec = z.output<typeof calendar>;
+export type MachineSpec = z.output<typeof machine>;
+export type ProductSpec = z.output<typeof product>;
+export type StepSpec = z.output<typeof step>;
+export type LagSpec = z.output<typeof lag>;
+export type OrderSpec = z.output<typeof orderSchema>;
+export type DemandSpec = z.output<typeof demand>;
+
+export function scenarioJsonSchema(): object {
+  return { title: "shoptwin scenario", ...z.toJSONSchema(scenarioSchema, { io: "input" }) };
+}

@@ -1,0 +1,93 @@
+import { buildProduct, type Places } from "./build-product.js";
+import { ShiftCalendar, type Calendar } from "./calendar.js";
+import { Clock } from "./clock.js";
+import { byId, groupBy, lookUp } from "./collections.js";
+import { InputError, reading, requireUniqueIds, resolveId } from "./input-error.js";
+import { buildMachine, type Machine } from "./machine.js";
+import { buildOrder, fractionalStep, type Order } from "./order.js";
+import { parse } from "./parse.js";
+import type { Mode, Product } from "./product.js";
+import { scenarioSchema, type DemandSpec, type Scenario } from "./scenario.js";
+import { Transport } from "./transport.js";
+
+/** A valid scenario with every reference resolved. To send one to a thread, send its `scenario`. */
+export interface Shop {
+  readonly scenario: Scenario;
+  readonly clock: Clock;
+  readonly machines: readonly Machine[];
+  readonly machineById: ReadonlyMap<string, Machine>;
+  readonly products: ReadonlyMap<string, Product>;
+  readonly transport: Transport;
+  /** The orders that the scenario lists. */
+  readonly orders: readonly Order[];
+}
+
+/** Throws an InputError unless the data is a valid scenario. */
+export function buildShop(data: unknown): Shop {
+  return reading(data, () => {
+    const scenario = parse(scenarioSchema, data);
+    const clock = new Clock(scenario.clock);
+    const machines = buildMachines(scenario, clock);
+    const places: Places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, (m) => m.workshop)]);
+    requireUniqueIds(scenario.products, ["products"]);
+    const products = byId(scenario.products.map((spec, index) => buildProduct(spec, places, ["products", index])));
+    checkRoutes(scenario, places, products);
+    if (scenario.simulation.demand) checkDemand(scenario.simulation.demand, products);
+    requireUniqueIds(scenario.orders ?? [], ["orders"]);
+    const orders = (scenario.orders ?? []).map((spec, index) =>
+      buildOrder(spec, { clock, products }, ["orders", index]),
+    );
+    const transport = new Transport(scenario.transport, machines.length);
+    return { scenario, clock, machines, machineById: byId(machines), products, transport, orders };
+  });
+}
+
+export function productOf(shop: Shop, order: Pick<Order, "product">): Product {
+  return lookUp(shop.products, order.product);
+}
+
+/** How a lot of the order runs, given that its step can run on its machine. */
+export function modeOf(shop: Shop, order: Order, lot: { step: string; machine: string }): Mode {
+  return lookUp(lookUp(productOf(shop, order).stepById, lot.step).modes, lot.machine);
+}
+
+function buildMachines({ calendars: specs = [], workshops }: Scenario, clock: Clock): Machine[] {
+  requireUniqueIds(specs, ["calendars"]);
+  const calendars = new Map<string, Calendar>(
+    specs.map((spec, index) => [spec.id, new ShiftCalendar(spec, clock, ["calendars", index])]),
+  );
+  const ids = new Set<string>();
+  requireUniqueIds(workshops, ["workshops"], ids);
+  const machines: Machine[] = [];
+  workshops.forEach((workshop, at) => {
+    const path = ["workshops", at, "machines"];
+    requireUniqueIds(workshop.machines, path, ids);
+    workshop.machines.forEach((spec, index) => {
+      const position = { index: machines.length, workshop: workshop.id };
+      machines.push(buildMachine(spec, position, clock, calendars, [...path, index]));
+    });
+  });
+  return machines;
+}
+
+function checkRoutes({ transport }: Scenario, places: Places, products: ReadonlyMap<string, Product>): void {
+  transport.routes?.forEach(({ from, to, product, minQuantity = 0, maxQuantity = Infinity }, index) => {
+    const path = ["transport", "routes", index];
+    resolveId(places, "machine or workshop", from, [...path, "from"]);
+    resolveId(places, "machine or workshop", to, [...path, "to"]);
+    if (product !== undefined) resolveId(products, "product", product, [...path, "product"]);
+    if (maxQuantity > 0 && maxQuantity < minQuantity) {
+      throw new InputError([...path, "maxQuantity"], `${maxQuantity} is less than minQuantity ${minQuantity}`);
+    }
+  });
+}
+
+function checkDemand(demand: DemandSpec, products: ReadonlyMap<string, Product>): void {
+  demand.products.forEach(({ product: id, quantity: [min, max] }, index) => {
+    const path = ["simulation", "demand", "products", index];
+    const product = resolveId(products, "product", id, [...path, "product"]);
+    if (max < min) throw new InputError([...path, "quantity"], `the range runs from ${min} down to ${max}`);
+    const step = fractionalStep(product, min);
+    if (step) throw new InputError([...path, "quantity", 0], `${min} gives step "${step.id}" a fractional demand`);
+  });
+}
