@@ -51,8 +51,14 @@ export class Clock {
     return this.resolve(value, path, true);
   }
 
+  /** A point in time from a command line or an address, where numbers are text too. */
+  readTime(text: string, path: Path): number {
+    if (/^-\d/.test(text)) throw new InputError(path, `must not be negative, found ${text}`);
+    return this.time(/^\d+(\.\d*)?(e[+-]?\d+)?$/i.test(text) ? Number(text) : text, path);
+  }
+
   timeOfWall(wall: number): number {
-    return this.sinceOrigin(this.instantOfWall(wall));
+    return this.timeOfInstant(this.instantOfWall(wall));
   }
 
   /** For people: the local date and time, or the bare number if the clock has no origin. */
@@ -66,10 +72,11 @@ export class Clock {
     if (typeof value === "number") return value;
     const instant = this.instant(value, path, endOfDay);
     if (!this.hasOrigin) throw new InputError(path, `the time "${value}" is text, which needs clock.origin`);
-    return this.sinceOrigin(instant);
+    return this.timeOfInstant(instant);
   }
 
-  private sinceOrigin(instant: number): number {
+  /** `instant` is milliseconds since 1970. */
+  timeOfInstant(instant: number): number {
     return (instant - (this.originMs ?? 0)) / 1000 / this.secondsPerUnit;
   }
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError, unknownName, type Path } from "./input-error.js";
 import { closedObject, parse } from "./parse.js";
-import { idSchema, orderSchema, timeSchema } from "./scenario.js";
+import { idSchema, LARGEST, orderSchema, timeSchema } from "./scenario.js";
 
 const PREFIX = "shoptwin.";
 const at = timeSchema.optional();
@@ -17,6 +17,9 @@ const dataSchemas = {
     at,
   }),
   "order.cancelled": closedObject({ id: idSchema, at }),
+  "machine.failed": closedObject({ machine: idSchema, expectedRepair: z.number().min(0).max(LARGEST).optional(), at }),
+  "machine.repaired": closedObject({ machine: idSchema, expectedRepair: z.number().optional(), at }),
+  "machine.blocked": closedObject({ machine: idSchema, from: timeSchema, to: timeSchema, at }),
 };
 type DataSchemas = typeof dataSchemas;
 

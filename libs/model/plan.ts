@@ -56,7 +56,7 @@ export interface StatedPlan extends Decisions {
   terms?: Partial<Terms>;
 }
 
-/** The lot that a machine finished last. */
+/** The lot that a machine finished last. For a machine that is down, `end` is when it should be back. */
 export interface LastLot {
   family?: string;
   end: number;

@@ -50,6 +50,19 @@ export class Random {
   exponential(mean: number): number {
     return -mean * Math.log(1 - this.next());
   }
+
+  /** Gamma-distributed with mean 1 and this coefficient of variation (Marsaglia and Tsang's method). */
+  gamma(cv: number): number {
+    const shape = 1 / cv ** 2;
+    const boost = shape < 1 ? (1 - this.next()) ** (1 / shape) : 1;
+    const d = (shape < 1 ? shape + 1 : shape) - 1 / 3;
+    for (;;) {
+      const normal = Math.sqrt(2 * this.exponential(1)) * Math.cos(2 * Math.PI * this.next());
+      const cube = (1 + normal / Math.sqrt(9 * d)) ** 3;
+      if (cube > 0 && -this.exponential(1) < normal ** 2 / 2 + d * (1 - cube + Math.log(cube)))
+        return (boost * d * cube) / shape;
+    }
+  }
 }
 
 function rotate(word: number, bits: number): number {

@@ -95,9 +95,7 @@ export class Layout {
     let last = this.history.lastLots.get(machine.id);
     for (const lot of this.lotsOn(machine)) {
       const since = last?.end ?? 0;
-      const reset = machine.blocked.some(
-        ({ from, to }) => since <= from + TOLERANCE && to <= lot.setupStart + TOLERANCE,
-      );
+      const reset = machine.blocked.some(({ to }) => since < to - TOLERANCE && to <= lot.setupStart + TOLERANCE);
       yield [lot, reset ? undefined : last?.family];
       last = { family: lot.mode.step.family, end: lot.end };
     }

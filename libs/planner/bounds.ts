@@ -1,0 +1,125 @@
+import { objectiveOf, zeroTerms } from "#model/check/objective";
+import { greatest, groupBy, least, sum } from "#model/collections";
+import type { Machine } from "#model/machine";
+import { releaseOf } from "#model/order";
+import type { Terms } from "#model/plan";
+import { runTime } from "#model/product";
+import { TOLERANCE } from "#model/tolerance";
+import { shortestRun } from "./milp/time-windows.js";
+import type { Network } from "./schedule/network.js";
+import { Placement } from "./schedule/place.js";
+import type { Edge, Job, Task } from "./schedule/task.js";
+
+/** How early a lot of a task could run on one machine, with the whole shop to its order. */
+interface Earliest {
+  readonly machine: Machine;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Bounds {
+  /** By job. */
+  readonly completions: readonly number[];
+  readonly terms: Terms;
+  readonly objective: number;
+}
+
+/** Lower bounds that need no solver. They hold for plans from scratch; with fixed lots, they are all 0. */
+export function quickBounds(network: Network): Bounds {
+  const terms = zeroTerms();
+  if (network.problem.fixed.lots.length > 0) return { completions: network.jobs.map(() => 0), terms, objective: 0 };
+  const heads = new Map<Task, number>();
+  const completions = network.jobs.map((job) => {
+    const completion = earliestCompletion(network, job, heads);
+    const { order } = job;
+    const late = Math.max(0, completion - (order.due ?? Infinity));
+    terms.makespan = Math.max(terms.makespan, completion);
+    terms.flowTime += order.weight * (completion - releaseOf(order));
+    terms.tardiness += order.weight * late;
+    terms.maxTardiness = Math.max(terms.maxTardiness, late);
+    terms.dueDateCost += order.lateCostPerTime * late + (late > TOLERANCE ? order.lateFee : 0);
+    return completion;
+  });
+  terms.deviation = terms.tardiness;
+  terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
+  return { completions, terms, objective: objectiveOf(network.problem.shop, terms) };
+}
+
+function earliestCompletion({ problem }: Network, job: Job, heads: Map<Task, number>): number {
+  const placement = new Placement();
+  const earliest: Earliest[][] = [];
+  const lastEnds: number[] = [];
+  const arrival = ({ from, input, lags }: Edge, to: Machine): number => {
+    const cooling = Math.max(
+      0,
+      ...lags.filter((lag) => lag.type === "end-start" && !lag.fromMachine && !lag.toMachine).map(({ min }) => min),
+    );
+    return least(earliest[from.step.index], ({ machine, start, end }) => {
+      const { time } = problem.shop.transport.route(job.order.product, machine, to);
+      return input.transferLots > 1 ? start + time : end + Math.max(time, cooling);
+    });
+  };
+  for (const task of job.tasks) {
+    const own = task.choices.map(({ option: { machine, mode, leastSetup }, least: smallest, most }) => {
+      const ready = Math.max(job.earliest, ...task.inputs.map((edge) => arrival(edge, machine)));
+      const run = runTime(mode, task.maxLots === 1 ? most : smallest);
+      placement.find(machine, run, mode.pausable, 0, job.earliest, ready, leastSetup, leastSetup);
+      return { machine, start: placement.start, end: placement.end };
+    });
+    earliest.push(own);
+    heads.set(
+      task,
+      least(own, ({ start }) => start),
+    );
+    // Even all its machines at once need this long; and the last lot of an only input still has to be used.
+    const speed = sum(
+      task.choices,
+      ({ option, maxLots }) =>
+        (option.machine.kind === "single" ? 1 : Math.min(maxLots, task.maxLots)) / option.mode.timePerUnit,
+    );
+    const afterInputs = task.inputs
+      .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1)
+      .map(({ from }) => lastEnds[from.step.index] + shortestRun(task));
+    lastEnds.push(
+      Math.max(
+        least(own, ({ end }) => end),
+        least(own, ({ start }) => start) + task.open / speed,
+        ...afterInputs,
+      ),
+    );
+  }
+  return lastEnds[lastEnds.length - 1];
+}
+
+/** The work that only a certain group of single machines can do, shared evenly, between its least head and tail. */
+function workloadBound({ tasks }: Network, heads: ReadonlyMap<Task, number>): number {
+  const tails = new Map<Task, number>();
+  for (const task of tasks.toReversed()) {
+    const onward = task.outputs.map(({ to, input }) =>
+      input.transferLots > 1 ? 0 : (tails.get(to) ?? 0) + shortestRun(to),
+    );
+    tails.set(task, onward.length > 0 ? Math.min(...onward) : 0);
+  }
+  const onSingles = tasks.filter(({ choices }) => choices.every(({ option }) => option.machine.kind === "single"));
+  const groups = [
+    ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),
+  ].map((members) => ({
+    machines: members[0].choices.map(({ option }) => option.machine),
+    work: sum(members, ({ choices, open }) => least(choices, ({ option }) => runTime(option.mode, open))),
+    head: least(members, (task) => heads.get(task) ?? 0),
+    tail: least(members, (task) => tails.get(task) ?? 0),
+  }));
+  // Comparing every group with every other is quadratic, so only the busiest are tried.
+  const busiest = groups.toSorted((a, b) => b.work / b.machines.length - a.work / a.machines.length).slice(0, 100);
+  const sets = [
+    ...busiest.map(({ machines }) => new Set(machines)),
+    new Set(groups.flatMap(({ machines }) => machines)),
+  ];
+  return greatest(sets, (set) => {
+    const within = groups.filter(({ machines }) => machines.every((machine) => set.has(machine)));
+    if (within.length === 0) return 0;
+    return (
+      least(within, ({ head }) => head) + sum(within, ({ work }) => work) / set.size + least(within, ({ tail }) => tail)
+    );
+  });
+}

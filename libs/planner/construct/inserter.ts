@@ -1,0 +1,141 @@
+import { NOISE } from "#model/tolerance";
+import { connect } from "../schedule/flows.js";
+import { lagMiss } from "../schedule/lags.js";
+import { BROKEN, TRANSPORT_COST, type Schedule } from "../schedule/schedule.js";
+import type { Choice, Job, Task } from "../schedule/task.js";
+import type { Timing } from "../schedule/timing.js";
+import { Gaps } from "./gaps.js";
+import { fewestLots, type Share } from "./split.js";
+
+/** Machines, sizes and flows for a job's free lots that keep every rule about quantities. */
+export interface Routing {
+  readonly lots: ReadonlyMap<number, Share>;
+  readonly flows: ReadonlyMap<number, number>;
+}
+
+/** How often a job is laid out again to meet its lags. */
+const LAG_ATTEMPTS = 40;
+
+/** Puts whole jobs into the gaps of a schedule, step by step, each on the machine that serves it best. */
+export class Inserter {
+  /** How much a unit of machine time counts against a unit of delay. More suits a busier shop. */
+  thrift = 1;
+  private readonly schedule: Schedule;
+  private readonly gaps: Gaps;
+
+  constructor(private readonly timing: Timing) {
+    this.schedule = timing.schedule;
+    this.gaps = new Gaps(timing);
+  }
+
+  /** False if some step could not be divided into lots, or some flow breaks its route's limits. Needs a settle. */
+  insert(job: Job, routing?: Routing): boolean {
+    const { schedule } = this;
+    const waits = new Map<number, number>();
+    let chosen = routing;
+    for (let attempt = 0; ; attempt++) {
+      const broken = schedule.totals[BROKEN];
+      for (const task of job.tasks) {
+        if (task.open > 0 && !(chosen ? this.follow(task, chosen, waits) : this.choose(task))) return false;
+      }
+      if (schedule.totals[BROKEN] > broken + NOISE) return false;
+      let delayed = false;
+      lagMiss(schedule, job, (lot, start) => {
+        delayed ||= start > (waits.get(lot) ?? 0) + NOISE;
+        waits.set(lot, Math.max(start, waits.get(lot) ?? 0));
+      });
+      if (!delayed || attempt > LAG_ATTEMPTS) return true;
+      // Lags that waiting cannot meet would only push the job ever further out.
+      if (attempt === LAG_ATTEMPTS) waits.clear();
+      chosen ??= routingOf(schedule, job);
+      this.remove(job);
+    }
+  }
+
+  remove(job: Job): void {
+    for (const { firstFree, endLot } of job.tasks)
+      for (let lot = firstFree; lot < endLot; lot++) this.schedule.remove(lot);
+  }
+
+  private choose(task: Task): boolean {
+    const { schedule, gaps } = this;
+    const lot = task.firstFree;
+    if (task.maxLots < task.minLots) return false;
+    const whole = task.minLots === 1 && task.choices.some(({ most }) => most >= task.open - NOISE);
+    const ratings = new Map<Choice, number>();
+    let best: Choice | undefined;
+    for (const choice of task.choices) {
+      if (whole && choice.most < task.open - NOISE) continue;
+      const isFirst = schedule.option[lot] < 0;
+      schedule.assign(lot, choice.option, whole ? task.open : choice.most);
+      if (isFirst) for (const edge of task.inputs) connect(schedule, edge);
+      const rating = task.choices.length > 1 ? this.rate(lot) : 0;
+      if (!best || rating < (ratings.get(best) as number)) best = choice;
+      ratings.set(choice, rating);
+    }
+    if (whole && best) {
+      schedule.assign(lot, best.option, task.open);
+      gaps.find(lot);
+      gaps.fill(lot);
+      return true;
+    }
+    schedule.remove(lot);
+    const shares = fewestLots(
+      task,
+      [...ratings].sort((a, b) => a[1] - b[1]).map(([choice]) => choice),
+    );
+    shares?.forEach(({ choice, quantity }, index) => {
+      schedule.assign(lot + index, choice.option, quantity);
+      schedule.set(schedule.key, lot + index, index);
+    });
+    for (const edge of task.inputs) connect(schedule, edge);
+    this.placeAll(task);
+    return shares !== undefined;
+  }
+
+  /** Lower is better: the lot's end, the machine time that it takes, and what its flows cost or break. */
+  private rate(lot: number): number {
+    const { gaps, schedule } = this;
+    gaps.find(lot);
+    const { weights } = this.timing.ledger;
+    const flows = weights[TRANSPORT_COST] * schedule.totals[TRANSPORT_COST] + 1e9 * schedule.totals[BROKEN];
+    return gaps.end + this.thrift * gaps.busy + flows;
+  }
+
+  private follow(task: Task, routing: Routing, waits: ReadonlyMap<number, number>): boolean {
+    const { schedule } = this;
+    const { inflowStart } = schedule.network;
+    for (let lot = task.firstFree; lot < task.endLot; lot++) {
+      const share = routing.lots.get(lot);
+      if (!share) continue;
+      schedule.assign(lot, share.choice.option, share.quantity);
+      schedule.setWait(lot, waits.get(lot) ?? 0);
+      for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++)
+        schedule.setFlow(flow, routing.flows.get(flow) ?? 0);
+    }
+    this.placeAll(task);
+    return true;
+  }
+
+  private placeAll(task: Task): void {
+    for (const lot of this.schedule.freeLotsOf(task)) {
+      this.gaps.find(lot);
+      this.gaps.fill(lot);
+    }
+  }
+}
+
+export function choiceOf(schedule: Schedule, lot: number): Choice {
+  return schedule.network.taskOf[lot].choices.find(({ option }) => option.index === schedule.option[lot]) as Choice;
+}
+
+/** The routing that a job has in the schedule. */
+export function routingOf(schedule: Schedule, job: Job): Routing {
+  const { inflowStart } = schedule.network;
+  const [lots, flows] = [new Map<number, Share>(), new Map<number, number>()];
+  for (const lot of job.tasks.flatMap((task) => schedule.freeLotsOf(task))) {
+    lots.set(lot, { choice: choiceOf(schedule, lot), quantity: schedule.quantity[lot] });
+    for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) flows.set(flow, schedule.flowQuantity[flow]);
+  }
+  return { lots, flows };
+}

@@ -1,0 +1,64 @@
+import type { Random } from "#model/random";
+import { meetsBound } from "./optimality.js";
+import { alignKeys } from "./schedule/keys.js";
+import { isBetter, type Score } from "./schedule/ledger.js";
+import type { Snapshot } from "./schedule/schedule.js";
+import type { Timing } from "./schedule/timing.js";
+
+/** The best schedule so far, and what is proven about it. Every method starts from it and offers what it finds. */
+export class Incumbent {
+  score: Score = { fault: Infinity, cost: Infinity };
+  /** No plan that keeps every rule costs less. */
+  bound = 0;
+  isImpossible = false;
+  /** Whether every order is in it, with no rule broken that must always hold. */
+  isComplete = false;
+  /** Called when the schedule holds a new best. */
+  onImprovement: () => void = () => undefined;
+  private best?: Snapshot;
+
+  constructor(
+    readonly timing: Timing,
+    readonly random: Random,
+  ) {}
+
+  /** Whether it also meets every deadline, lag and limit. */
+  get isValid(): boolean {
+    return this.isComplete && this.score.fault === 0;
+  }
+
+  get isOptimal(): boolean {
+    return this.isValid && meetsBound(this.score.cost, this.bound);
+  }
+
+  /** Whether nothing is left to find. */
+  get isSettled(): boolean {
+    return this.isImpossible || this.isOptimal;
+  }
+
+  /** A bound above a valid plan can only be a numerical failure of the solver, and is ignored. */
+  raiseBound(bound: number): void {
+    if (this.isValid && !meetsBound(bound, this.score.cost)) return;
+    if (bound > this.bound) this.bound = bound;
+  }
+
+  /** Keeps the settled schedule if it is better. With `onTies`, one that is as good replaces the best too. */
+  offer({ onTies = false } = {}): boolean {
+    const { ledger, schedule } = this.timing;
+    const improves = isBetter(ledger, this.score);
+    if (!improves && (!onTies || isBetter(this.score, ledger))) return false;
+    this.score = ledger.score;
+    this.isComplete = !ledger.isBroken;
+    this.best = schedule.snapshot(this.best);
+    if (this.isValid && !meetsBound(this.bound, this.score.cost)) this.bound = 0;
+    if (improves) this.onImprovement();
+    return improves;
+  }
+
+  returnToBest(): void {
+    if (!this.best) return;
+    this.timing.schedule.restore(this.best);
+    this.timing.ledger.total();
+    alignKeys(this.timing.schedule);
+  }
+}

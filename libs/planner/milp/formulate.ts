@@ -1,0 +1,78 @@
+import { TERMS, type Term } from "#model/scenario";
+import { shown } from "#model/tolerance";
+import type { Timing } from "../schedule/timing.js";
+import { Formulation, type Setting } from "./formulation.js";
+import { constant, total, ZERO, type Expr } from "./linear.js";
+import { busyLimits } from "./rules/busy.js";
+import { closedProduction } from "./rules/closed-production.js";
+import { deadlines, releases } from "./rules/dates.js";
+import { materialFlows } from "./rules/flows.js";
+import { lags } from "./rules/lags.js";
+import { lotSizes } from "./rules/lots.js";
+import { multiOrderMachines } from "./rules/multi-order-machines.js";
+import { openProduction } from "./rules/open-production.js";
+import { singleMachines } from "./rules/single-machines.js";
+import { flowTime, makespan } from "./terms/completion.js";
+import { holdingCost, setupCost, transportCost } from "./terms/costs.js";
+import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dates.js";
+import type { Window } from "./window.js";
+
+// The model's table of contents. Each rule adds rows only for what the problem uses, and may build on those before it.
+const QUANTITY_RULES = [lotSizes, materialFlows];
+const TIME_RULES = [
+  closedProduction,
+  openProduction,
+  singleMachines,
+  multiOrderMachines,
+  releases,
+  lags,
+  busyLimits,
+  deadlines,
+];
+const TERM_MODELS: Record<Term, (model: Formulation) => Expr> = {
+  makespan,
+  flowTime,
+  tardiness,
+  maxTardiness,
+  deviation,
+  dueDateCost,
+  holdingCost,
+  setupCost,
+  transportCost,
+};
+
+/** The MILP of a window, with the scenario's objective. */
+export function formulate(timing: Timing, window: Window, setting: Setting): Formulation {
+  const model = formulateQuantities(timing, window, setting);
+  for (const rule of TIME_RULES) rule(model);
+  const { objective, limits = {} } = timing.schedule.network.problem.shop.scenario;
+  model.lp.objective = total(TERMS, (term) => {
+    const [weight, limit] = [objective[term] ?? 0, limits[term]];
+    if (weight === 0 && limit === undefined) return ZERO;
+    const value = TERM_MODELS[term](model);
+    if (limit !== undefined) {
+      const remedy = (miss: number): string => `it needs ${shown(limit + miss)}`;
+      const cap = term === "makespan" ? model.time(limit) : limit;
+      model.require(
+        { kind: "limit", name: `the limit ${shown(limit)} on ${term}`, remedy },
+        `limit(${term})`,
+        constant(cap),
+        value,
+      );
+    }
+    return value.times(weight);
+  });
+  return model;
+}
+
+/** Only machines, lot sizes and flows. Calendars and overlaps play no part in it, so it is always exact. */
+export function formulateQuantities(timing: Timing, window: Window, setting: Setting): Formulation {
+  const model = new Formulation(timing, window, setting);
+  for (const rule of QUANTITY_RULES) rule(model);
+  return model;
+}
+
+/** How far the model's stretched requirements are missed in all. */
+export function totalMiss({ misses }: Formulation): Expr {
+  return total([...misses.values()], (miss) => miss);
+}

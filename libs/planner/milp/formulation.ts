@@ -1,0 +1,182 @@
+import { cached, groupBy, lookUp } from "#model/collections";
+import type { Machine } from "#model/machine";
+import type { Moment } from "#model/product";
+import type { Schedule } from "../schedule/schedule.js";
+import type { Edge, Job, Task } from "../schedule/task.js";
+import type { Timing } from "../schedule/timing.js";
+import { candidatesOf, taskName, type Candidate } from "./candidates.js";
+import { constant, LinearModel, total, type Expr } from "./linear.js";
+import type { Requirement, Stance } from "./requirement.js";
+import { Surroundings } from "./surroundings.js";
+import { timeWindows, type TimeWindow } from "./time-windows.js";
+import type { Window } from "./window.js";
+
+/** A flow that the plan may have. */
+export interface Link {
+  readonly name: string;
+  readonly source: Candidate;
+  readonly target: Candidate;
+  readonly used: Expr;
+  readonly quantity: Expr;
+  readonly transit: number;
+  readonly cost: Expr;
+}
+
+/** The links of one edge. An only source feeds every target, and an only target takes from every source. */
+export interface Junction {
+  readonly edge: Edge;
+  readonly links: readonly Link[];
+  readonly onlySource: boolean;
+  readonly onlyTarget: boolean;
+}
+
+export interface Setting {
+  /** Without one, every requirement holds and only plans as good as the schedule's count. */
+  readonly stance?: (requirement: Requirement) => Stance;
+  /** Whether the schedule's decisions are offered to the solver as a start. */
+  readonly warm: boolean;
+}
+
+/** What the rules and terms of one model share: its candidate lots and flows, and the times derived from them. */
+export class Formulation {
+  readonly lp = new LinearModel();
+  readonly schedule: Schedule;
+  readonly windowLots: ReadonlySet<number>;
+  readonly windowTasks: ReadonlySet<Task>;
+  readonly hasHints: boolean;
+  /** The tasks with a lot in the window, and their candidates inside it. */
+  readonly tasks: readonly Task[];
+  readonly candidates: readonly Candidate[];
+  readonly junctions: Junction[] = [];
+  readonly surroundings: Surroundings;
+  readonly requirements = new Map<string, Requirement>();
+  /** By the name of each stretched requirement. */
+  readonly misses = new Map<string, Expr>();
+  /** The rules that this model only approximates. With any, its optimum and bound prove nothing. */
+  readonly approximations = new Set<string>();
+  private readonly windows: Map<Task, TimeWindow>;
+  private readonly byTask = new Map<Task, Candidate[]>();
+  private readonly byMachine: Map<Machine, Candidate[]>;
+  private readonly moments = new Map<string, { time: Expr; exact: boolean }>();
+  private readonly completions = new Map<Job, Expr>();
+
+  constructor(
+    readonly timing: Timing,
+    readonly window: Window,
+    private readonly setting: Setting,
+  ) {
+    this.schedule = timing.schedule;
+    this.windowLots = new Set(window.lots);
+    this.windowTasks = new Set(window.tasks);
+    this.hasHints = setting.warm;
+    this.windows = timeWindows(timing, window, !setting.stance);
+    this.tasks = [...this.windows.keys()];
+    this.candidates = this.tasks.flatMap((task) => this.lotsOf(task).filter(({ inside }) => inside));
+    this.byMachine = groupBy(this.candidates, ({ option }) => option.machine);
+    this.surroundings = new Surroundings(this);
+  }
+
+  /** The jobs with a lot in the window. */
+  get jobs(): Job[] {
+    return [...new Set(this.tasks.map(({ job }) => job))];
+  }
+
+  /** The jobs that have, or will have, a completion. */
+  get wanted(): Job[] {
+    const inWindow = new Set(this.jobs);
+    return this.schedule.network.jobs.filter(
+      (job) => job.wanted && (inWindow.has(job) || this.schedule.completion[job.index] >= 0),
+    );
+  }
+
+  timeWindowOf(task: Task): TimeWindow {
+    return lookUp(this.windows, task);
+  }
+
+  /** A task's candidates, inside the window and outside. */
+  lotsOf(task: Task): Candidate[] {
+    return cached(this.byTask, task, () => candidatesOf(this, task));
+  }
+
+  lotsOn(machine: Machine): Candidate[] {
+    return this.byMachine.get(machine) ?? [];
+  }
+
+  machinesOfKind(...kinds: Machine["kind"][]): Machine[] {
+    return [...this.byMachine.keys()].filter(({ kind }) => kinds.includes(kind));
+  }
+
+  /** A point in time on the model's axis. */
+  time(time: number): number {
+    return this.window.axis.workAt(time);
+  }
+
+  /** Whether the first lot is ahead of the second in the current schedule; undefined without hints. */
+  isAhead(first: Candidate, second: Candidate): boolean | undefined {
+    if (!this.hasHints || first.current < 0 || second.current < 0) return undefined;
+    return this.schedule.key[first.current] < this.schedule.key[second.current];
+  }
+
+  /** left ≥ right where `when` holds, as far as the setting wants this requirement kept. */
+  require(requirement: Requirement, row: string, left: Expr, right: Expr | number, when: readonly Expr[] = []): void {
+    this.requirements.set(requirement.name, requirement);
+    const stance = this.setting.stance?.(requirement) ?? "hold";
+    if (stance === "drop") return;
+    if (stance === "stretch") {
+      left = left.plus(cached(this.misses, requirement.name, () => this.lp.real(`miss(${row})`, 0, Infinity)));
+    }
+    this.lp.atLeast(row, left, right, when);
+  }
+
+  /**
+   * A task's first start or last end. Unless `exact`, it is only a bound (no later than the first start, no earlier
+   * than the last end), which is enough where the objective pushes it against the lots.
+   */
+  moment(task: Task, moment: Moment, exact: boolean): Expr {
+    const { lp } = this;
+    const lots = this.lotsOf(task);
+    if (lots.length === 0) return constant(0);
+    if (lots.every((lot) => lot[moment] === lots[0][moment])) return lots[0][moment];
+    const name = `${moment === "start" ? "first_start" : "last_end"}(${taskName(task)})`;
+    const sign = moment === "start" ? -1 : 1;
+    const entry = cached(this.moments, `${task.firstLot} ${moment}`, () => {
+      const time = lp.real(
+        name,
+        Math.min(...lots.map((lot) => lp.lowest(lot[moment]))),
+        Math.max(...lots.map((lot) => lp.highest(lot[moment]))),
+      );
+      // An absent lot has no length, so it can always lie within the span of its present siblings.
+      for (const lot of lots) lp.atLeast(`bound_${name}`, time.times(sign), lot[moment].times(sign));
+      return { time, exact: false };
+    });
+    if (exact && !entry.exact) {
+      entry.exact = true;
+      const marks = lots.map((lot) => {
+        const mark = lp.binary(`marks_${name}`);
+        lp.atMost(`present_${name}`, mark, lot.present);
+        lp.atMost(`reach_${name}`, entry.time.times(sign), lot[moment].times(sign), [mark]);
+        return mark;
+      });
+      lp.equal(
+        `one_${name}`,
+        total(marks, (mark) => mark),
+        1,
+      );
+    }
+    return entry.time;
+  }
+
+  completion(job: Job, exact = false): Expr {
+    const final = job.tasks[job.tasks.length - 1];
+    if (this.windowTasks.has(final)) return this.moment(final, "end", exact);
+    return cached(this.completions, job, () => {
+      const inside = this.windows.has(final) ? this.lotsOf(final).filter((lot) => lot.inside) : [];
+      const ends = [...inside.map(({ end }) => end), ...this.surroundings.finalEnds(job)];
+      if (ends.length === 1) return ends[0];
+      const [low, high] = [ends.map((end) => this.lp.lowest(end)), ends.map((end) => this.lp.highest(end))];
+      const completion = this.lp.real(`completion(${job.order.id})`, Math.max(...low), Math.max(...high));
+      for (const end of ends) this.lp.atLeast(`completes(${job.order.id})`, completion, end);
+      return completion;
+    });
+  }
+}

@@ -1,0 +1,87 @@
+import type { Budget } from "../budget.js";
+import type { Incumbent } from "../incumbent.js";
+import { isBetter } from "../schedule/ledger.js";
+import type { Network } from "../schedule/network.js";
+import type { Formulation } from "./formulation.js";
+import { formulate, totalMiss } from "./formulate.js";
+import { solveModel, type Outcome } from "./highs.js";
+import { adopt } from "./proposal.js";
+import { wholeWindow, windowAround, type Window } from "./window.js";
+
+/** Against a unit of the objective, a unit of missed deadline, lag or limit weighs this much more than any term. */
+const MISS_WEIGHT = 1000;
+/** The effort of one window, in ticks. The window grows while HiGHS finishes within it, and shrinks when it does not. */
+const WINDOW_TICKS = 5e5;
+const WINDOW_LOTS = { least: 4, first: 10, most: 60 };
+
+/** The pairs of candidate lots that could meet on a machine. A model's size, and its difficulty, follow this. */
+export function conflictCount({ tasks, problem }: Network): number {
+  const counts = problem.shop.machines.map(() => 0);
+  for (const { choices, maxLots } of tasks) {
+    for (const choice of choices) counts[choice.option.machine.index] += Math.min(choice.maxLots, maxLots);
+  }
+  return counts.reduce((pairs, count) => pairs + (count * (count + 1)) / 2, 0);
+}
+
+/** Solves all that is open as one MILP. Where that model is exact, what it proves goes to the incumbent. */
+export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["status"] {
+  const { timing } = incumbent;
+  const { fixed, previous, mayMiss } = timing.schedule.network.problem;
+  const window = wholeWindow(timing.schedule);
+  const model = formulate(timing, window, { warm: incumbent.isValid });
+  const outcome = solveModel(model.lp, { budget, gap: 1e-7 });
+  if (outcome.values) tryOut(incumbent, model, outcome.values);
+  // The model knows neither the gaps between fixed lots nor the price of moving a lot.
+  const isExact = model.approximations.size === 0 && fixed.lots.length + previous.lots.length === 0;
+  if (isExact && outcome.status !== "infeasible") incumbent.raiseBound(outcome.bound);
+  if (outcome.status === "infeasible" && !incumbent.isValid) {
+    if (isExact && !mayMiss) incumbent.isImpossible = true;
+    else improveWindow(incumbent, window, budget);
+  }
+  return outcome.status;
+}
+
+/** Re-optimises one window after another, each with the rest of the schedule fixed. */
+export function improveWindows(incumbent: Incumbent, budget: Budget): void {
+  const { timing, random } = incumbent;
+  const { schedule } = timing;
+  let size = WINDOW_LOTS.first;
+  // Once every lot has been in many windows to no avail, more of them will not help.
+  for (
+    let fruitless = 0;
+    fruitless < 5 * schedule.network.lotCount && !budget.isSpent && !incumbent.isSettled;
+    fruitless++
+  ) {
+    const before = incumbent.score;
+    const lots = schedule.freeLots().filter((lot) => schedule.start[lot] <= schedule.network.problem.horizonEnd);
+    if (lots.length === 0) return;
+    const window = windowAround(schedule, random.pick(lots), size, random);
+    const finished = improveWindow(incumbent, window, budget.part(1, WINDOW_TICKS));
+    size = Math.min(WINDOW_LOTS.most, Math.max(WINDOW_LOTS.least, size + (finished ? 1 : -3)));
+    if (isBetter(incumbent.score, before)) fruitless = 0;
+    budget.spend(timing.takeTicks() + 10 * schedule.network.lotCount);
+  }
+}
+
+function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): boolean {
+  const { timing } = incumbent;
+  const model = formulate(timing, window, {
+    warm: incumbent.isComplete,
+    stance: ({ kind }) => (incumbent.isValid || kind === "route" ? "hold" : "stretch"),
+  });
+  const heaviest = [...model.lp.objective.merged().values()].reduce(
+    (most, factor) => Math.max(most, Math.abs(factor)),
+    1,
+  );
+  model.lp.objective = model.lp.objective.plus(totalMiss(model).times(MISS_WEIGHT * heaviest));
+  const { status, values } = solveModel(model.lp, { budget, gap: 1e-5 });
+  if (values) tryOut(incumbent, model, values);
+  return status !== "unfinished";
+}
+
+/** The MILP only proposes. The exact times decide whether its solution is kept. */
+function tryOut(incumbent: Incumbent, model: Formulation, values: Float64Array): void {
+  adopt(model, values);
+  incumbent.offer({ onTies: true });
+  incumbent.returnToBest();
+}

@@ -1,0 +1,13 @@
+/** A rule that the user set and could relax: a deadline, a lag, a limit, a busy limit or a route's limit. */
+export interface Requirement {
+  readonly kind: "deadline" | "lag" | "limit" | "busy" | "route";
+  /** Identifies it, and reads as the subject of a sentence: "the deadline 40 of SO-7". */
+  readonly name: string;
+  /** The order that it belongs to, if any. */
+  readonly order?: string;
+  /** The value that would do, if it is missed by this much: "it needs 50". */
+  readonly remedy: (miss: number) => string;
+}
+
+/** How a model treats a requirement. One that is stretched may be missed, and the miss is minimised. */
+export type Stance = "hold" | "stretch" | "drop";

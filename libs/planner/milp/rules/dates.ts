@@ -1,0 +1,28 @@
+import { ALWAYS } from "#model/calendar";
+import type { Formulation } from "../formulation.js";
+import { constant } from "../linear.js";
+
+/** start − setup ≥ the later of the order's arrival and release */
+export function releases(model: Formulation): void {
+  for (const { name, task, start, setup, option } of model.candidates) {
+    model.lp.atLeast(`release(${name})`, start.minus(setup), model.time(task.job.earliest));
+    if (option.machine.calendar !== ALWAYS) model.approximations.add("shift calendars");
+  }
+}
+
+/** completion ≤ deadline */
+export function deadlines(model: Formulation): void {
+  const { clock } = model.schedule.network.problem.shop;
+  for (const job of model.wanted) {
+    const { id, deadline } = job.order;
+    if (deadline === undefined) continue;
+    const remedy = (miss: number): string => `it needs ${clock.show(deadline + miss)}`;
+    const requirement = {
+      kind: "deadline",
+      name: `the deadline ${clock.show(deadline)} of ${id}`,
+      order: id,
+      remedy,
+    } as const;
+    model.require(requirement, `deadline(${id})`, constant(model.time(deadline)), model.completion(job));
+  }
+}

@@ -1,0 +1,23 @@
+import type { Task } from "../../schedule/task.js";
+import type { Candidate } from "../candidates.js";
+
+export function pairsOf<T>(items: readonly T[]): [T, T][] {
+  return items.flatMap((first, at) => items.slice(at + 1).map((second): [T, T] => [first, second]));
+}
+
+/** Whether the first lot cannot follow the second: it is an earlier copy of the same step, or feeds all of its step. */
+export function isAlwaysAhead(first: Candidate, second: Candidate, candidates: readonly Candidate[]): boolean {
+  if (first.task !== second.task) return endsBefore(first.task, second.task);
+  // Lots that a window keeps are no copies of each other: each has a size of its own.
+  return !second.present.is(1) && candidates.indexOf(first) < candidates.indexOf(second);
+}
+
+function endsBefore(earlier: Task, later: Task): boolean {
+  if (earlier.job !== later.job || earlier.step.index >= later.step.index || earlier.endLot - earlier.firstLot > 1)
+    return false;
+  const reached = new Set([earlier]);
+  for (const task of reached) {
+    for (const { input, to } of task.outputs) if (input.transferLots === 1) reached.add(to);
+  }
+  return reached.has(later);
+}

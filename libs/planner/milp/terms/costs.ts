@@ -1,0 +1,31 @@
+import { sum } from "#model/collections";
+import type { Formulation } from "../formulation.js";
+import { total, type Expr } from "../linear.js";
+
+/** Σ holdingCost · demand · (completion − first start) */
+export function holdingCost(model: Formulation): Expr {
+  const held = model.wanted.flatMap(({ tasks }) => tasks.filter(({ step }) => step.holdingCost > 0));
+  return total(held, (task) =>
+    model
+      .completion(task.job)
+      .minus(model.moment(task, "start", false))
+      .times(task.step.holdingCost * task.demand),
+  );
+}
+
+/** Σ the setup cost of each lot, which the rules of its machine define */
+export function setupCost({ candidates, schedule, windowLots }: Formulation): Expr {
+  const outside = sum(schedule.setupCost.entries(), ([lot, cost]) => (windowLots.has(lot) ? 0 : cost));
+  return total(candidates, (lot) => lot.setupCost).plus(outside);
+}
+
+/** Σ costPerTrip · used + costPerUnit · flow */
+export function transportCost({ junctions, schedule, windowLots }: Formulation): Expr {
+  const { flowSource, flowTarget } = schedule.network;
+  const isInside = (flow: number): boolean => windowLots.has(flowSource[flow]) || windowLots.has(flowTarget[flow]);
+  const outside = sum(schedule.flowCost.entries(), ([flow, cost]) => (isInside(flow) ? 0 : cost));
+  return total(
+    junctions.flatMap(({ links }) => links),
+    ({ cost }) => cost,
+  ).plus(outside);
+}

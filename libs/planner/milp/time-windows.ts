@@ -1,0 +1,127 @@
+import { greatest, least, sum } from "#model/collections";
+import { runTime } from "#model/product";
+import type { Edge, Job, Task } from "../schedule/task.js";
+import type { Timing } from "../schedule/timing.js";
+import type { Window } from "./window.js";
+
+/** When a task's lots can start at the earliest and end at the latest. Every big M comes from these. */
+export interface TimeWindow {
+  earliest: number;
+  latest: number;
+  /** The least time from any of its lots' end to its order's completion. */
+  tail: number;
+}
+
+/** `strict` says that deadlines and limits hold, and that only plans as good as the schedule's are of interest. */
+export function timeWindows(timing: Timing, window: Window, strict: boolean): Map<Task, TimeWindow> {
+  const { schedule } = timing;
+  const { axis } = window;
+  const tasks = [...new Set([...window.tasks, ...window.lots.map((lot) => schedule.network.taskOf[lot])])];
+  const windows = new Map<Task, TimeWindow>();
+  if (!window.isWhole) {
+    const from = least(window.lots, (lot) => axis.workAt(schedule.setupStart[lot]));
+    const to = greatest(window.lots, (lot) => axis.workAt(schedule.end[lot]));
+    const margin = (to - from) / 2 + schedule.network.typicalTime;
+    for (const task of tasks) {
+      windows.set(task, {
+        earliest: Math.max(axis.workAt(task.job.earliest), from - margin),
+        latest: to + margin,
+        tail: 0,
+      });
+    }
+    return windows;
+  }
+  const horizon = safeHorizon(timing, window);
+  const caps = strict ? completionCaps(timing) : undefined;
+  // The least time that passes along an edge: only closed flows from lots that are all still open promise any.
+  const holds = ({ input, from, to }: Edge): boolean =>
+    input.transferLots === 1 && windows.has(from) && windows.has(to) && from.firstFree === from.firstLot;
+  for (const task of tasks) windows.set(task, { earliest: axis.workAt(task.job.earliest), latest: horizon, tail: 0 });
+  for (const [task, own] of windows) {
+    for (const edge of task.inputs.filter(holds)) {
+      own.earliest = Math.max(own.earliest, (windows.get(edge.from) as TimeWindow).earliest + shortestRun(edge.from));
+    }
+  }
+  for (const [task, own] of [...windows].reverse()) {
+    const tails = task.outputs.map((edge) =>
+      holds(edge) ? (windows.get(edge.to) as TimeWindow).tail + shortestRun(edge.to) : 0,
+    );
+    // A step's only lot serves all its consumers; one of several lots may serve just one.
+    if (tails.length > 0) own.tail = task.maxLots === 1 ? Math.max(...tails) : Math.min(...tails);
+    const cap = caps?.[task.job.index] ?? Infinity;
+    own.latest = Math.min(horizon, cap < Infinity ? axis.workAt(cap) : cap) - own.tail;
+  }
+  return windows;
+}
+
+export function shortestRun({ choices, maxLots, open }: Task): number {
+  return least(choices, (choice) => runTime(choice.option.mode, maxLots === 1 ? open : choice.least));
+}
+
+/** After the last date that matters, some best plan is never idle on all machines, routes and lags at once. */
+function safeHorizon({ schedule }: Timing, { tasks, axis }: Window): number {
+  const { problem, jobs } = schedule.network;
+  const { shop, fixed } = problem;
+  const dates = [
+    ...jobs.flatMap(({ earliest, order }) => [earliest, order.due ?? 0]),
+    ...shop.machines.map(({ blocked }) => blocked.at(-1)?.to ?? 0),
+    ...fixed.lots.map(({ end }) => end),
+  ];
+  const { defaultTime, routes = [] } = shop.scenario.transport;
+  const transit = Math.max(
+    defaultTime,
+    greatest(routes, ({ time = 0 }) => time),
+  );
+  const work = sum(tasks, ({ choices, maxLots, open }) => {
+    const perLot = greatest(
+      choices,
+      ({ option: { mode, setupTimes } }) =>
+        Math.max(mode.timePerLot, mode.maxTime) + greatest(setupTimes, (time) => time),
+    );
+    return Math.max(
+      0,
+      maxLots * (perLot + transit) + open * greatest(choices, ({ option }) => option.mode.timePerUnit),
+    );
+  });
+  const lags = sum(jobs, ({ product, tasks: own }) =>
+    sum(
+      product.lags,
+      ({ min, max, from, to }) => Math.max(0, min, -max) * (own[from.index].maxLots + own[to.index].maxLots),
+    ),
+  );
+  return (
+    axis.workAt(
+      Math.max(
+        0,
+        greatest(dates, (date) => date),
+      ),
+    ) +
+    work +
+    lags
+  );
+}
+
+/** For each job, the completion beyond which a plan misses a deadline or limit, or is worse than the schedule. */
+function completionCaps({ schedule, ledger }: Timing): number[] {
+  const { jobs, problem } = schedule.network;
+  const { objective, limits } = problem.shop.scenario;
+  const isPlan = ledger.fault === 0 && jobs.every((job) => !job.wanted || schedule.completion[job.index] >= 0);
+  const exceeds = (job: Job, completion: number): boolean => {
+    const tardiness = Math.max(0, completion - (job.order.due ?? Infinity));
+    const maxima = (objective.makespan ?? 0) * completion + (objective.maxTardiness ?? 0) * tardiness;
+    return maxima + ledger.costAt(job, completion) > ledger.cost + 1e-6 * (1 + ledger.cost);
+  };
+  return jobs.map((job) => {
+    const { deadline = Infinity, due = 0 } = job.order;
+    const given = Math.min(deadline, limits?.makespan ?? Infinity);
+    let [within, beyond] = [Math.max(due, schedule.completion[job.index]), 1e12];
+    if (!isPlan || !exceeds(job, beyond)) return given;
+    while (beyond - within > 1e-3) {
+      const middle = (within + beyond) / 2;
+      if (exceeds(job, middle)) beyond = middle;
+      else within = middle;
+    }
+    const makespanCap = objective.makespan ? ledger.cost / objective.makespan + 1e-3 : Infinity;
+    return Math.min(given, makespanCap, Math.ceil(beyond));
+  });
+}

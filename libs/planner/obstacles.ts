@@ -1,0 +1,72 @@
+import { greatest, least, sum } from "#model/collections";
+import { runTime, type Mode } from "#model/product";
+import { TERMS } from "#model/scenario";
+import { shown, TOLERANCE } from "#model/tolerance";
+import type { Bounds } from "./bounds.js";
+import type { Network } from "./schedule/network.js";
+import { isForbiddenAlone, mostByCapacity, mostByShift } from "./schedule/options.js";
+import type { Task } from "./schedule/task.js";
+
+/** Steps whose demand cannot be divided into lots that fit their machines. No solver is needed to see this. */
+export function sizeObstacles({ tasks }: Network): { order: string; reason: string }[] {
+  return tasks
+    .filter((task) => task.open > 0)
+    .flatMap((task) => {
+      const reason = whyNoLots(task);
+      const order = task.job.order.id;
+      return reason
+        ? [{ order, reason: `${order} cannot make ${shown(task.open)} units in step ${task.step.id}: ${reason}` }]
+        : [];
+    });
+}
+
+function whyNoLots(task: Task): string | undefined {
+  const { open, step, choices, minLots, maxLots } = task;
+  const sizes = choices.flatMap((choice) => Array<number>(Math.min(choice.maxLots, maxLots)).fill(choice.most));
+  const most = sum(sizes.sort((a, b) => b - a).slice(0, maxLots), (size) => size);
+  const modes = [...step.modes.values()];
+  const tight = modes.flatMap((mode) => whyTooLarge(mode, open) ?? []);
+  if (most < open - 1e-7 && tight.length > 0) {
+    const largest = greatest(choices, (choice) => choice.most);
+    const count = Math.ceil(open / largest - 1e-9);
+    const split =
+      count > 0 ? `allow ${count} lots (lots.max${count > choices.length ? " and lots.perMachine" : ""}), or ` : "";
+    return `${tight.join("; ")}. To mend it, ${split}give the step a machine that takes ${shown(open)} at once`;
+  }
+  if (minLots <= maxLots) return undefined;
+  const places = modes.length * step.lots.perMachine;
+  if (places < minLots)
+    return `lots.min is ${minLots}, but its machines take only ${places} (lots.perMachine is ${step.lots.perMachine})`;
+  const smallest = Math.max(
+    task.grain,
+    least(modes, ({ minQuantity }) => minQuantity),
+  );
+  return `lots.min asks for ${minLots} lots of at least ${shown(smallest)}${tight.map((reason) => `; ${reason}`).join("")}`;
+}
+
+function whyTooLarge(mode: Mode, quantity: number): string | undefined {
+  const { machine, step } = mode;
+  if (isForbiddenAlone(mode)) return `the family ${step.family} is forbidden on ${machine.id}`;
+  if (mostByCapacity(mode) < quantity) {
+    return `${machine.id} has a capacity of ${shown(machine.capacity)}, and they need ${shown(quantity * mode.size)}`;
+  }
+  if (mostByShift(mode) >= quantity) return undefined;
+  const stretch = shown(machine.calendar.longestStretch);
+  return `they take ${shown(runTime(mode, quantity))} on ${machine.id} and may not pause, but its longest shift lasts ${stretch}`;
+}
+
+/** Deadlines and limits that even the quick lower bounds exceed. */
+export function boundObstacles({ jobs, problem: { shop } }: Network, { completions, terms }: Bounds): string[] {
+  const late = jobs.flatMap(({ order: { id, deadline = Infinity }, index }) => {
+    if (completions[index] <= deadline + TOLERANCE) return [];
+    const [given, needed] = [shop.clock.show(deadline), shop.clock.show(completions[index])];
+    return [`${id} cannot meet its deadline ${given}: it needs ${needed} at the least, even with the shop to itself`];
+  });
+  const over = TERMS.flatMap((term) => {
+    const limit = shop.scenario.limits?.[term] ?? Infinity;
+    return terms[term] > limit + TOLERANCE
+      ? [`the limit ${shown(limit)} on ${term} cannot be kept: it needs ${shown(terms[term])} at the least`]
+      : [];
+  });
+  return [...late, ...over];
+}

@@ -1,0 +1,41 @@
+import type { Order } from "#model/order";
+import { NO_HISTORY, type Decisions, type History } from "#model/plan";
+import type { Shop } from "#model/shop";
+
+/** Where a plan starts from. Plain data, so it can be sent to a thread. */
+export interface Situation {
+  readonly orders: readonly Order[];
+  /** No new lot begins, and no new transfer leaves, before this. */
+  readonly now: number;
+  /** Lots that keep everything, with the flows into them. Whatever feeds a fixed lot is fixed too. */
+  readonly fixed: Decisions;
+  readonly history: History;
+  /** The rest of the previous plan. The planner starts from it. */
+  readonly previous: Decisions;
+  /** The price of moving one of the previous lots. */
+  readonly stability: number;
+  /** Lots that start later than this are placed, but not optimised. */
+  readonly horizonEnd: number;
+  /** In a running plant, deadlines, lags and limits are missed by as little as possible when they cannot be met. */
+  readonly mayMiss: boolean;
+}
+
+export interface Problem extends Situation {
+  readonly shop: Shop;
+}
+
+/** Planning from scratch, with every order known. */
+export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders): Problem {
+  const nothing = { lots: [], flows: [] };
+  return {
+    shop,
+    orders,
+    now: 0,
+    fixed: nothing,
+    history: NO_HISTORY,
+    previous: nothing,
+    stability: 0,
+    horizonEnd: Infinity,
+    mayMiss: false,
+  };
+}

@@ -1,0 +1,117 @@
+import { lookUp } from "#model/collections";
+import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import { NOISE } from "#model/tolerance";
+import { justAfter, latestSourceKey } from "./keys.js";
+import { isBetter } from "./ledger.js";
+import { transfersOf } from "./open-flows.js";
+import { SETUP_COST, TRANSPORT_COST, type Schedule } from "./schedule.js";
+import type { Timing } from "./timing.js";
+
+/** Reads the plan out of a settled schedule. */
+export function decisionsOf(schedule: Schedule): Decisions {
+  const { lotIds, taskOf, tasks, flowSource, flowTarget, problem } = schedule.network;
+  const slots = tasks.flatMap((task) => schedule.lotsOf(task)).sort((a, b) => schedule.key[a] - schedule.key[b]);
+  const lots = slots.map((lot): Lot => ({
+    id: lotIds[lot],
+    order: taskOf[lot].job.order.id,
+    step: taskOf[lot].step.id,
+    machine: schedule.optionOf(lot).machine.id,
+    quantity: schedule.quantity[lot],
+    setupStart: schedule.setupStart[lot],
+    start: schedule.start[lot],
+    end: schedule.end[lot],
+  }));
+  const flows: Flow[] = [...problem.fixed.flows];
+  schedule.flowQuantity.forEach((quantity, flow) => {
+    if (quantity <= 0 || !schedule.isFree(flowTarget[flow])) return;
+    flows.push({
+      from: lotIds[flowSource[flow]],
+      to: lotIds[flowTarget[flow]],
+      quantity,
+      transfers: transfersOf(schedule, flow),
+    });
+  });
+  return { lots: inSequence(lots), flows };
+}
+
+/** Writes lots and flows into a schedule with their times. Free lots wait for the start that they are given. */
+export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
+  const { network } = schedule;
+  const slots = lots.map(({ id }) => lookUp(network.slotOf, id));
+  lots.forEach(({ id, machine, quantity, setupStart, start, end }, index) => {
+    const lot = slots[index];
+    const option = network.options.for(lookUp(network.taskOf[lot].step.modes, machine));
+    schedule.assign(lot, option, quantity);
+    schedule.set(schedule.setupStart, lot, setupStart);
+    schedule.set(schedule.start, lot, start);
+    schedule.set(schedule.end, lot, end);
+    schedule.account(schedule.setupCost, lot, network.problem.history.begun.get(id)?.setupCost ?? 0, SETUP_COST);
+    if (schedule.isFree(lot)) schedule.setWait(lot, start);
+    if (option.machine.kind !== "batch") return;
+    const stay = option.machine.calendar.workAt(end) - option.machine.calendar.workAt(start);
+    if (stay > schedule.run[lot] + NOISE) schedule.set(schedule.stay, lot, Math.min(stay, option.mode.maxTime));
+  });
+  for (const { from, to, quantity, transfers } of flows) {
+    const flow = network.flowBetween(lookUp(network.slotOf, from), lookUp(network.slotOf, to));
+    schedule.setFlow(flow, quantity);
+    const { costPerTrip, costPerUnit } = schedule.routeOf(flow);
+    schedule.account(schedule.flowCost, flow, costPerTrip * transfers.length + costPerUnit * quantity, TRANSPORT_COST);
+  }
+  // Fixed lots lead on every machine, even where reality has made them later than the lots planned behind them.
+  linkByTime(schedule, slots, schedule.last);
+}
+
+/**
+ * Gives unlinked lots keys that follow their `start` and `end`. Where these tie, the order given decides.
+ * `behind` names, by machine, a lot that they must all follow, or -1.
+ */
+export function linkByTime(schedule: Schedule, lots: readonly number[], behind: ArrayLike<number> = []): void {
+  const { start, end, machine, key, network } = schedule;
+  const tie = (a: number, b: number): number => (Math.abs(a - b) < 1e-5 ? 0 : a - b);
+  const sorted = lots.toSorted((a, b) => tie(start[a], start[b]) || tie(end[a], end[b]));
+  const waiting = new Set(lots);
+  const latest = new Map([...Array.from(behind).entries()].filter(([, lot]) => lot >= 0));
+  const link = (lot: number): void => {
+    if (!waiting.delete(lot)) return;
+    const isBatch = schedule.optionOf(lot).machine.kind === "batch" && schedule.run[lot] > 0;
+    for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
+      if (schedule.flowQuantity[flow] > 0) link(network.flowSource[flow]);
+    }
+    const last = latest.get(machine[lot]);
+    const least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
+    const joinsLoad =
+      isBatch &&
+      last !== undefined &&
+      schedule.isFree(last) === schedule.isFree(lot) &&
+      tie(start[last], start[lot]) === 0;
+    if (joinsLoad && key[last] > least) schedule.link(lot, key[last]);
+    else {
+      // Room below a load's key lets it take in lots whose sources have length zero.
+      const own = isBatch ? start[lot] + (end[lot] - start[lot]) * 1e-3 : start[lot];
+      const taken = schedule.lastUpTo(machine[lot], own);
+      const floor = Math.max(least, last === undefined ? -Infinity : key[last], taken < 0 ? -Infinity : key[taken]);
+      schedule.link(lot, own > floor ? own : justAfter(floor));
+    }
+    if (isBatch || schedule.optionOf(lot).machine.kind !== "batch") latest.set(machine[lot], lot);
+  };
+  sorted.forEach(link);
+}
+
+/** Lets waiting lots start as early as they can, unless waiting is better. Then forgets the waits that bind nothing. */
+export function dropIdleWaits(timing: Timing, lots: readonly number[]): void {
+  const { schedule, ledger } = timing;
+  const waiting = lots.filter((lot) => schedule.wait[lot] > 0 || schedule.stay[lot] > 0);
+  const drop = (some: readonly number[]): boolean => {
+    const before = ledger.score;
+    for (const lot of some) {
+      schedule.setWait(lot, 0);
+      schedule.set(schedule.stay, lot, 0);
+    }
+    timing.settle();
+    const worse = isBetter(before, ledger);
+    if (worse) timing.rollBack();
+    else schedule.commit();
+    return !worse;
+  };
+  if (!drop(waiting)) for (const lot of waiting) drop([lot]);
+}

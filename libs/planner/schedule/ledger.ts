@@ -1,0 +1,201 @@
+import { workBetween } from "#model/calendar";
+import type { Machine } from "#model/machine";
+import { releaseOf } from "#model/order";
+import { TERMS } from "#model/scenario";
+import { TOLERANCE } from "#model/tolerance";
+import { lagMiss } from "./lags.js";
+import { FINISHED } from "./network.js";
+import { BROKEN, MISSED, MOVED, type Schedule } from "./schedule.js";
+import type { Job } from "./task.js";
+
+const [MAKESPAN, FLOW_TIME, TARDINESS, MAX_TARDINESS, DEVIATION, DUE_DATE_COST, HOLDING_COST] = TERMS.keys();
+/** A broken rule outweighs any miss that a move could trade it for. */
+const BROKEN_WEIGHT = 1e7;
+/** Differences below this are the drift of running totals. */
+const SLACK = TOLERANCE / 10;
+
+/** How good a schedule is. Less fault wins, and then less cost. */
+export interface Score {
+  readonly fault: number;
+  readonly cost: number;
+}
+
+export function isBetter(a: Score, b: Score): boolean {
+  if (Math.abs(a.fault - b.fault) > SLACK) return a.fault < b.fault;
+  return a.cost < b.cost - 1e-9 * Math.max(1, Math.abs(b.cost));
+}
+
+/** Keeps a schedule's objective terms, and what it misses, in step with its times. */
+export class Ledger implements Score {
+  fault = 0.5;
+  cost = 0.5;
+  readonly weights: Float64Array;
+  private readonly limits: Float64Array;
+  private readonly needsMaxima: boolean;
+  /** The machines with busy limits, each with the slots that could be on it. */
+  private readonly limited: { machine: Machine; lots: number[] }[];
+
+  constructor(private readonly schedule: Schedule) {
+    const { problem, taskOf, status } = schedule.network;
+    const { objective, limits } = problem.shop.scenario;
+    this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
+    this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
+    this.needsMaxima = this.matters(MAKESPAN) || this.matters(MAX_TARDINESS);
+    this.limited = problem.shop.machines
+      .filter(({ minBusy, maxBusy }) => minBusy > 0 || maxBusy < Infinity)
+      .map((machine) => ({
+        machine,
+        lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(machine.id)),
+      }));
+  }
+
+  /** Whether starting later can lower the objective or keep a limit. */
+  get rewardsWaiting(): boolean {
+    const { shop } = this.schedule.network.problem;
+    const resets = this.matters(TERMS.indexOf("setupCost")) && shop.machines.some(({ blocked }) => blocked.length > 0);
+    const spans = this.limited.some(({ machine }) => machine.kind !== "single");
+    return resets || spans || [DEVIATION, DUE_DATE_COST, HOLDING_COST].some((term) => this.matters(term));
+  }
+
+  get score(): Score {
+    return { fault: this.fault, cost: this.cost };
+  }
+
+  get isBroken(): boolean {
+    return this.schedule.totals[BROKEN] > SLACK;
+  }
+
+  /** Brings the totals up to date with the stale jobs. */
+  update(): void {
+    const { staleJobs, network } = this.schedule;
+    for (let at = 0; at < staleJobs.size; at++) this.updateJob(network.jobs[staleJobs.items[at]]);
+    staleJobs.clear();
+    if (this.needsMaxima) this.updateMaxima();
+    this.total();
+  }
+
+  /** Reads `fault` and `cost` off the totals; enough after a roll-back or a restore. */
+  total(): void {
+    const { totals, network } = this.schedule;
+    let cost = network.problem.stability * totals[MOVED];
+    let missed = totals[MISSED];
+    for (let term = 0; term < TERMS.length; term++) {
+      cost += this.weights[term] * totals[term];
+      if (totals[term] > this.limits[term] + SLACK) missed += totals[term] - this.limits[term];
+    }
+    for (const { machine, lots } of this.limited) missed += this.busyMiss(machine, lots);
+    this.cost = cost;
+    this.fault =
+      (missed > SLACK ? missed : 0) + (this.isBroken ? BROKEN_WEIGHT * Math.round(totals[BROKEN] * 1e3) * 1e-3 : 0);
+  }
+
+  /** What the job's completing at this time adds to the objective, leaving out the terms that take a maximum. */
+  costAt({ order }: Job, completion: number): number {
+    const { weights } = this;
+    const lateness = completion - (order.due ?? completion);
+    const flow = weights[FLOW_TIME] * order.weight * (completion - releaseOf(order));
+    if (lateness > 0) {
+      const fee = order.lateCostPerTime * lateness + (lateness > SLACK ? order.lateFee : 0);
+      return flow + (weights[TARDINESS] + weights[DEVIATION]) * order.weight * lateness + weights[DUE_DATE_COST] * fee;
+    }
+    const fee = -order.earlyCostPerTime * lateness + (-lateness > SLACK ? order.earlyFee : 0);
+    return flow - weights[DEVIATION] * order.weight * lateness + weights[DUE_DATE_COST] * fee;
+  }
+
+  /** The jobs that set the makespan and the greatest tardiness. */
+  latestJobs(): { last: number; tardiest: number } {
+    const { completion, totals, network } = this.schedule;
+    if (!this.needsMaxima) return { last: -1, tardiest: -1 };
+    const tardiest = network.jobs.findIndex(
+      ({ order, index }) => completion[index] - (order.due ?? Infinity) === totals[MAX_TARDINESS],
+    );
+    return { last: completion.indexOf(totals[MAKESPAN]), tardiest };
+  }
+
+  /** What the objective gains by each unit that the job completes sooner. A missed deadline counts as a high rate. */
+  rateOf(job: Job, latest: { last: number; tardiest: number }): number {
+    const completion = this.schedule.completion[job.index];
+    let rate = this.costAt(job, completion) - this.costAt(job, completion - 1);
+    if (job.index === latest.last) rate += this.weights[MAKESPAN];
+    if (job.index === latest.tardiest) rate += this.weights[MAX_TARDINESS];
+    const misses = completion > (job.order.deadline ?? Infinity) + SLACK || this.schedule.lagMiss[job.index] > 0;
+    return misses ? 100 * (1 + Math.abs(rate)) : rate;
+  }
+
+  private matters(term: number): boolean {
+    return this.weights[term] > 0 || this.limits[term] < Infinity;
+  }
+
+  private updateJob(job: Job): void {
+    if (!job.wanted) return;
+    const { schedule } = this;
+    const final = job.tasks[job.tasks.length - 1];
+    let completion = -1;
+    for (let lot = final.firstLot; lot < final.endLot; lot++) {
+      if (schedule.option[lot] >= 0 && schedule.end[lot] > completion) completion = schedule.end[lot];
+    }
+    if (completion !== schedule.completion[job.index]) {
+      this.book(job, schedule.completion[job.index], -1);
+      this.book(job, completion, 1);
+      schedule.set(schedule.completion, job.index, completion);
+    }
+    if (job.hasHoldingCost)
+      schedule.account(schedule.holding, job.index, this.holdingOf(job, completion), HOLDING_COST);
+    if (job.product.lags.length > 0) schedule.account(schedule.lagMiss, job.index, lagMiss(schedule, job), MISSED);
+  }
+
+  /** Adds a completion's share to the totals, or takes it out. */
+  private book({ order }: Job, completion: number, sign: 1 | -1): void {
+    if (completion < 0) return;
+    const { totals } = this.schedule;
+    totals[FLOW_TIME] += sign * order.weight * (completion - releaseOf(order));
+    if (order.deadline !== undefined && completion > order.deadline + SLACK)
+      totals[MISSED] += sign * (completion - order.deadline);
+    if (order.due === undefined) return;
+    const off = Math.abs(completion - order.due);
+    totals[DEVIATION] += sign * order.weight * off;
+    if (completion > order.due) {
+      totals[TARDINESS] += sign * order.weight * off;
+      totals[DUE_DATE_COST] += sign * (order.lateCostPerTime * off + (off > SLACK ? order.lateFee : 0));
+    } else totals[DUE_DATE_COST] += sign * (order.earlyCostPerTime * off + (off > SLACK ? order.earlyFee : 0));
+  }
+
+  private holdingOf(job: Job, completion: number): number {
+    const { option, start } = this.schedule;
+    let cost = 0;
+    for (const { firstLot, endLot, step, demand } of job.tasks) {
+      let first = completion;
+      for (let lot = firstLot; lot < endLot; lot++) if (option[lot] >= 0 && start[lot] < first) first = start[lot];
+      cost += step.holdingCost * demand * (completion - first);
+    }
+    return cost;
+  }
+
+  private updateMaxima(): void {
+    const { completion, totals, network } = this.schedule;
+    let [makespan, tardiness] = [0, 0];
+    for (let job = 0; job < completion.length; job++) {
+      if (completion[job] < 0) continue;
+      makespan = Math.max(makespan, completion[job]);
+      tardiness = Math.max(tardiness, completion[job] - (network.jobs[job].order.due ?? Infinity));
+    }
+    totals[MAKESPAN] = makespan;
+    totals[MAX_TARDINESS] = tardiness;
+  }
+
+  private busyMiss(machine: Machine, lots: number[]): number {
+    const { setupStart, start, end, machine: on } = this.schedule;
+    let [busy, longest, first, last] = [0, 0, Infinity, -Infinity];
+    for (const lot of lots) {
+      if (on[lot] !== machine.index) continue;
+      busy += workBetween(machine.calendar, setupStart[lot], end[lot]);
+      longest = Math.max(longest, end[lot] - start[lot]);
+      first = Math.min(first, start[lot]);
+      last = Math.max(last, end[lot]);
+    }
+    if (machine.kind === "single") return Math.max(0, machine.minBusy - busy, busy - machine.maxBusy);
+    let span = last - first;
+    for (const { from, to } of machine.blocked) span -= Math.max(0, Math.min(to, last) - Math.max(from, first));
+    return Math.max(0, machine.minBusy - longest) + Math.max(0, span - machine.maxBusy);
+  }
+}

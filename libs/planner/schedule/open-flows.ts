@@ -1,0 +1,63 @@
+import type { Transfer } from "#model/plan";
+import { isSteady } from "#model/product";
+import { madeAt, MOST_TRANSFERS, neededAt, transferTotals, type OpenFlow } from "../overlap/transfers.js";
+import type { Schedule } from "./schedule.js";
+
+/** A lot serves its flows one after another, in the order of their slots. */
+export function openFlowOf(schedule: Schedule, flow: number): OpenFlow {
+  const { network, flowQuantity } = schedule;
+  const [source, target, edge] = [network.flowSource[flow], network.flowTarget[flow], network.edgeOf[flow]];
+  let [sent, received] = [0, 0];
+  for (let at = network.outflowStart[source]; network.outflows[at] !== flow; at++)
+    sent += flowQuantity[network.outflows[at]];
+  for (let other = network.inflowStart[target]; other < flow; other++) {
+    if (network.edgeOf[other] === edge) received += flowQuantity[other];
+  }
+  const [from, to] = [schedule.optionOf(source).mode, schedule.optionOf(target).mode];
+  return {
+    source: {
+      calendar: from.machine.calendar,
+      timePerUnit: isSteady(from) ? from.timePerUnit : 0,
+      whole: !from.step.divisible,
+      offset: sent,
+      quantity: schedule.quantity[source],
+      end: schedule.end[source],
+    },
+    target: {
+      calendar: to.machine.calendar,
+      timePerUnit: isSteady(to) ? to.timePerUnit : 0,
+      whole: !to.step.divisible,
+      offset: received,
+      timePerLot: to.timePerLot,
+      ratio: edge.input.ratio,
+    },
+    quantity: flowQuantity[flow],
+    transit: schedule.transit[flow],
+    maxTransfers: Math.min(MOST_TRANSFERS, schedule.maxTrips[flow] || edge.input.transferLots),
+    now: network.problem.now,
+  };
+}
+
+/**
+ * The transfers of a flow into a timed lot. Material leaves just in time, the first of it for the setup's start,
+ * because a transfer that has left ties its target to a machine.
+ */
+export function transfersOf(schedule: Schedule, flow: number): Transfer[] {
+  const { network } = schedule;
+  const target = network.flowTarget[flow];
+  const [start, transit] = [schedule.start[target], schedule.transit[flow]];
+  const leaving = (quantity: number, made: number, needed: number): Transfer => {
+    const depart = Math.max(made, (needed === start ? schedule.setupStart[target] : needed) - transit);
+    return { quantity, depart, arrive: depart + transit };
+  };
+  if (network.edgeOf[flow].input.transferLots === 1) {
+    const made = Math.max(network.problem.now, schedule.end[network.flowSource[flow]]);
+    return [leaving(schedule.flowQuantity[flow], made, start)];
+  }
+  const open = openFlowOf(schedule, flow);
+  const totals = transferTotals(open, start) ?? transferTotals(open, start + 1e-5) ?? [open.quantity];
+  return totals.map((total, index) => {
+    const passed = totals[index - 1] ?? 0;
+    return leaving(total - passed, madeAt(open, total), neededAt(open, start, passed));
+  });
+}

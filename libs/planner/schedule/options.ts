@@ -1,0 +1,90 @@
+import { ALWAYS, type Calendar } from "#model/calendar";
+import { cached, groupBy } from "#model/collections";
+import type { Machine } from "#model/machine";
+import { setupCost, setupTime, type Mode } from "#model/product";
+import type { Shop } from "#model/shop";
+
+/** A mode with its look-ups done ahead: one way to run a step. */
+export interface Option {
+  readonly index: number;
+  readonly mode: Mode;
+  readonly machine: Machine;
+  /** The step's family, numbered among those of the machine. 0 is no family. */
+  readonly family: number;
+  /** By the family that the machine is prepared for. */
+  readonly setupTimes: Float64Array;
+  readonly setupCosts: Float64Array;
+  /** The shortest setup after any lot. */
+  readonly leastSetup: number;
+  /** The largest lot that fits the machine and, if it may not pause, a shift. Below 0 if none does. */
+  readonly maxQuantity: number;
+}
+
+const tables = new WeakMap<Shop, Options>();
+
+/** The options of a shop, each built when first needed. */
+export class Options {
+  readonly all: Option[] = [];
+  private readonly byMode = new Map<Mode, Option>();
+  private readonly families: Map<string | undefined, number>[];
+
+  private constructor(shop: Shop) {
+    this.families = shop.machines.map(() => new Map([[undefined, 0]]));
+    for (const { steps } of shop.products.values()) {
+      for (const { modes, family } of steps) {
+        for (const { machine } of modes.values()) {
+          const known = this.families[machine.index];
+          cached(known, family, () => known.size);
+        }
+      }
+    }
+  }
+
+  static of(shop: Shop): Options {
+    if (!tables.has(shop)) tables.set(shop, new Options(shop));
+    return tables.get(shop) as Options;
+  }
+
+  familyOn(machine: Machine, family: string | undefined): number {
+    return this.families[machine.index].get(family) ?? 0;
+  }
+
+  for(mode: Mode): Option {
+    return cached(this.byMode, mode, () => {
+      const families = [...this.families[mode.machine.index].keys()];
+      const setupTimes = Float64Array.from(families, (family) => setupTime(mode, family));
+      const option: Option = {
+        index: this.all.length,
+        mode,
+        machine: mode.machine,
+        family: this.familyOn(mode.machine, mode.step.family),
+        setupTimes,
+        setupCosts: Float64Array.from(families, (family) => setupCost(mode, family)),
+        leastSetup: setupTimes.reduce((a, b) => Math.min(a, b)),
+        maxQuantity: isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode)),
+      };
+      this.all.push(option);
+      return option;
+    });
+  }
+}
+
+/** The calendar that most of these options work by. */
+export function commonCalendar(options: readonly Option[]): Calendar {
+  const groups = [...groupBy(options, ({ machine }) => machine.calendar)];
+  return groups.sort((a, b) => b[1].length - a[1].length)[0]?.[0] ?? ALWAYS;
+}
+
+export function isForbiddenAlone({ machine, step }: Mode): boolean {
+  return machine.forbidden.some((families) => families.length === 1 && families[0] === step.family);
+}
+
+export function mostByCapacity({ machine, size }: Mode): number {
+  return machine.capacity / size;
+}
+
+export function mostByShift({ machine, pausable, timePerLot, timePerUnit }: Mode): number {
+  const room = pausable ? Infinity : machine.calendar.longestStretch - timePerLot;
+  if (room < 0) return -1;
+  return timePerUnit > 0 ? room / timePerUnit : Infinity;
+}

@@ -1,0 +1,109 @@
+import { greatest, sum } from "#model/collections";
+import type { Order } from "#model/order";
+import type { Lot } from "#model/plan";
+import type { Input, Lag, Product, Step } from "#model/product";
+import { isWhole } from "#model/tolerance";
+import type { Option, Options } from "./options.js";
+
+/** An order as the planner sees it. */
+export interface Job {
+  readonly index: number;
+  readonly order: Order;
+  readonly product: Product;
+  /** One for each step, in the product's order. */
+  readonly tasks: Task[];
+  /** When its next setup may begin. */
+  readonly earliest: number;
+  /** False for a cancelled order, which has no completion. */
+  readonly wanted: boolean;
+  readonly hasHoldingCost: boolean;
+}
+
+/** One step of one order. It owns the lot slots [firstLot, endLot), of which those before firstFree are fixed. */
+export interface Task extends Sizing {
+  readonly job: Job;
+  readonly step: Step;
+  readonly demand: number;
+  readonly firstLot: number;
+  readonly firstFree: number;
+  readonly endLot: number;
+  readonly inputs: Edge[];
+  readonly outputs: Edge[];
+}
+
+/** An input of a task. Every pair of a source lot and a target lot has a flow slot. */
+export interface Edge {
+  readonly input: Input;
+  readonly from: Task;
+  readonly to: Task;
+  readonly lags: readonly Lag[];
+}
+
+/** An option that a task can use, with the sizes and number of lots that it may put there. */
+export interface Choice {
+  readonly option: Option;
+  readonly least: number;
+  readonly most: number;
+  readonly maxLots: number;
+}
+
+/** How the quantity that is not yet fixed may be divided into lots. */
+export interface Sizing {
+  readonly open: number;
+  readonly minLots: number;
+  readonly maxLots: number;
+  /** Lot sizes are multiples of this, so that lots and their inputs are whole where they must be. 0 for any size. */
+  readonly grain: number;
+  readonly choices: readonly Choice[];
+}
+
+/** The smallest lot of a divisible step that names no least size. */
+export const SLIVER = 0.002;
+
+export function sizingOf(
+  step: Step,
+  demand: number,
+  open: number,
+  fixed: readonly Lot[],
+  amended: boolean,
+  options: Options,
+): Sizing {
+  if (open <= 0) return { open: 0, minLots: 0, maxLots: 0, grain: 0, choices: [] };
+  // What a changed order still lacks is made even if the step has used up its lots.
+  const isExtra = amended && fixed.length > 0;
+  const grain = grainOf(step, open);
+  const choices: Choice[] = [];
+  for (const mode of step.modes.values()) {
+    const option = options.for(mode);
+    const smallest = Math.max(Math.min(mode.minQuantity, isExtra ? 0 : demand), Math.min(SLIVER, open));
+    const largest = Math.min(open, option.maxQuantity);
+    const least = grain ? Math.ceil(smallest / grain - 1e-6) * grain : smallest;
+    const most = grain ? Math.floor(largest / grain + 1e-6) * grain : largest;
+    const maxLots = isExtra
+      ? Infinity
+      : step.lots.perMachine - fixed.filter((lot) => lot.machine === mode.machine.id).length;
+    if (most >= least - 1e-9 && maxLots > 0) choices.push({ option, least, most, maxLots });
+  }
+  const spare = step.lots.max - fixed.length;
+  const needed = Math.ceil(open / greatest(choices, ({ most }) => most) - 1e-9);
+  const maxLots = Math.min(
+    isExtra ? Math.max(spare, needed) : spare,
+    sum(choices, (choice) => choice.maxLots),
+    Math.max(
+      0,
+      greatest(choices, ({ least }) => Math.floor(open / least + 1e-6)),
+    ),
+  );
+  return { open, minLots: isExtra ? 1 : Math.max(1, step.lots.min - fixed.length), maxLots, grain, choices };
+}
+
+function grainOf(step: Step, open: number): number {
+  const ratios = step.inputs.filter(({ from }) => !from.divisible).map(({ ratio }) => ratio);
+  if (!step.divisible) ratios.unshift(1);
+  if (ratios.length === 0) return 0;
+  for (let multiple = 1; multiple <= 10_000 && multiple / ratios[0] < open; multiple++) {
+    const grain = multiple / ratios[0];
+    if (ratios.every((ratio) => isWhole(grain * ratio))) return isWhole(open / grain) ? grain : open;
+  }
+  return open;
+}

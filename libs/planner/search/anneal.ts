@@ -1,0 +1,121 @@
+import { sum } from "#model/collections";
+import { TERMS } from "#model/scenario";
+import type { Budget } from "../budget.js";
+import type { Incumbent } from "../incumbent.js";
+import { alignKeys } from "../schedule/keys.js";
+import type { Timing } from "../schedule/timing.js";
+import { Focus } from "./focus.js";
+import { Moves } from "./moves.js";
+import { Pressure } from "./pressure.js";
+
+export const P: Record<string, number> = { t0: 0.5, t1: 0.1, drift: 0.5, full: 30000 };
+
+/** What making a move costs before anything is timed. */
+const TICKS_PER_MOVE = 12;
+/** A cooling takes at most this many ticks times the square of the lots, and the search ends after so many coolings. */
+const COOLING_TICKS = 400;
+const COOLINGS = 12;
+
+/** Simulated annealing on the whole model. Small problems are cooled several times, each from the best so far. */
+export function anneal(incumbent: Incumbent, budget: Budget): void {
+  const lots = incumbent.timing.schedule.freeLots().length;
+  const annealer = new Annealer(incumbent);
+  for (let cooling = 0; cooling < COOLINGS && lots > 0 && !budget.isSpent && !incumbent.isSettled; cooling++) {
+    const part = budget.part(1, COOLING_TICKS * (lots + 5) ** 2);
+    // A hot start undoes more than a short run can redo.
+    const warmth =
+      Math.sqrt(Math.min(1, part.size / lots / P.full)) *
+      (cooling === 0 ? 1 : 8 ** (incumbent.random.next() * 1.5 - 0.5));
+    annealer.cool(part, P.t0 * warmth * costScale(incumbent.timing));
+    incumbent.returnToBest();
+  }
+}
+
+/** Roughly what it costs to make one order wait for one lot, or to give one lot a worse machine. */
+function costScale({ schedule, ledger }: Timing): number {
+  const { jobs, typicalTime, lotCount } = schedule.network;
+  const latest = ledger.latestJobs();
+  const rates = sum(jobs, (job) => {
+    const completion = schedule.completion[job.index];
+    if (completion < 0) return 0;
+    const change =
+      Math.abs(ledger.costAt(job, completion + typicalTime) - ledger.costAt(job, completion - typicalTime)) / 2;
+    return (
+      change +
+      (job.index === latest.last || job.index === latest.tardiest
+        ? Math.min(1e3, ledger.rateOf(job, latest)) * typicalTime
+        : 0)
+    );
+  });
+  const costs = sum(
+    ["holdingCost", "setupCost", "transportCost"] as const,
+    (term) => ledger.weights[TERMS.indexOf(term)] * schedule.totals[TERMS.indexOf(term)],
+  );
+  return rates / jobs.length + costs / lotCount;
+}
+
+class Annealer {
+  private readonly pressure: Pressure;
+  private readonly focus: Focus;
+  private readonly moves: Moves;
+  private cost = 0.5;
+  private fault = 0.5;
+  /** The ticks of the moves kept since the rates were worked out. */
+  private drift = 0.5;
+
+  constructor(private readonly incumbent: Incumbent) {
+    const { timing, random } = incumbent;
+    this.pressure = new Pressure(timing);
+    this.focus = new Focus(timing, random);
+    this.moves = new Moves(timing, this.focus, random);
+  }
+
+  cool(budget: Budget, startTemperature: number): void {
+    const { timing } = this.incumbent;
+    const { schedule, ledger } = timing;
+    const round = 40 * schedule.network.lotCount + 1000;
+    ({ cost: this.cost, fault: this.fault } = ledger);
+    while (!budget.isSpent && !this.incumbent.isSettled) {
+      const cooled = P.t1 ** budget.used;
+      alignKeys(schedule);
+      this.refresh();
+      while (timing.ticks < round && !this.focus.isEmpty)
+        this.tryMove(startTemperature * cooled, 0.2 * schedule.network.typicalTime * cooled);
+      budget.spend(timing.takeTicks() + schedule.network.lotCount);
+      if (this.focus.isEmpty) return;
+    }
+  }
+
+  private tryMove(temperature: number, faultTemperature: number): void {
+    const { incumbent, pressure } = this;
+    const { timing, random } = incumbent;
+    const { schedule, ledger } = timing;
+    const luck = random.exponential(1);
+    const ticksBefore = (timing.ticks += TICKS_PER_MOVE);
+    const move = this.moves.pick();
+    // The estimates take earlier to be better, and know nothing of misses.
+    const isWatched = move.isLocal && this.fault === 0 && !this.moves.mayWait;
+    if (isWatched) pressure.begin(luck * temperature);
+    if (!move.make() || !timing.settle(isWatched ? pressure : undefined)) return schedule.rollBack();
+    // Misses may grow for a while only as long as no plan without any is known.
+    const isKept =
+      Math.abs(ledger.fault - this.fault) < 1e-4
+        ? ledger.cost <= this.cost + luck * temperature
+        : ledger.fault <= this.fault + (incumbent.isValid ? 0 : luck * faultTemperature);
+    if (!isKept) return schedule.rollBack();
+    schedule.commit();
+    this.cost = ledger.cost;
+    this.fault = ledger.fault;
+    incumbent.offer();
+    this.drift += timing.ticks - ticksBefore;
+    if (!move.isLocal || this.drift > P.drift * schedule.network.lotCount) this.refresh();
+    else if (isWatched) pressure.commit();
+  }
+
+  private refresh(): void {
+    this.incumbent.timing.ledger.total();
+    this.pressure.refresh();
+    this.focus.refresh(this.pressure.rate);
+    this.drift = 0;
+  }
+}

@@ -1,0 +1,126 @@
+import type { Random } from "#model/random";
+import type { Budget } from "../../budget.js";
+import type { Incumbent } from "../../incumbent.js";
+import { meetsBound } from "../../optimality.js";
+import type { Choice } from "../../schedule/task.js";
+import { Graph, type Solution } from "./graph.js";
+import { TabuSearch } from "./tabu.js";
+
+/** An iteration costs about this many ticks for each lot and machine that it may use. */
+const TICKS_PER_LOT = 0.03;
+/** The pool's size at the start, and how many runs' patience the budget would pay for. Machine choices like more of both. */
+const FIXED = { poolSize: 8, runs: 250 };
+const FLEXIBLE = { poolSize: 16, runs: 600 };
+const PATIENCE = { least: 300, most: 20_000 };
+/** At the start, two solutions are kept side by side only if they differ by this much for each lot. */
+const CLOSENESS = 0.25;
+
+/** Keeps a pool of good and different solutions, and runs the tabu search from points between two of them. */
+export function searchClassic(incumbent: Incumbent, budget: Budget): void {
+  const { timing, random } = incumbent;
+  const graph = new Graph(timing.schedule.network);
+  const tabu = new TabuSearch(graph, random);
+  const weight = timing.ledger.weights[0];
+  const iterationTicks = 2 + TICKS_PER_LOT * graph.choiceMachine.length;
+  const { poolSize, runs } = graph.choiceMachine.length > 1.2 * graph.none ? FLEXIBLE : FIXED;
+  const patience = Math.min(PATIENCE.most, Math.max(PATIENCE.least, budget.size / iterationTicks / runs));
+  const goesOn = (best: number): boolean => {
+    budget.spend(64 * iterationTicks);
+    return !budget.isSpent && !meetsBound(weight * best, incumbent.bound);
+  };
+  const pool: Solution[] = [];
+  let best = Infinity;
+  for (let start = read(incumbent, graph); !budget.isSpent && !incumbent.isSettled;) {
+    graph.load(start);
+    const found = tabu.run(patience, goesOn);
+    budget.spend(graph.none);
+    if (found.makespan < best) write(incumbent, graph, found);
+    best = Math.min(best, found.makespan);
+    // The pool shrinks as time runs out, so that the search ends on its best few.
+    const size = Math.max(2, Math.round(poolSize * (1 - 0.8 * budget.used)));
+    admit(graph, pool, found, size, graph.none * CLOSENESS * (1 - budget.used));
+    const [a, b] = random.shuffled(pool);
+    start =
+      pool.length < 2 || (pool.length < size && budget.used < 0.25)
+        ? scatter(graph, found, random)
+        : between(graph, a, b, random);
+  }
+  incumbent.returnToBest();
+}
+
+/** A newcomer takes the place of a worse solution that is close to it, or else of the worst. */
+function admit(graph: Graph, pool: Solution[], found: Solution, size: number, closeness: number): void {
+  const close = pool.filter((other) => distance(graph, found, other) <= closeness);
+  if (close.every((other) => other.makespan >= found.makespan)) {
+    pool.splice(0, pool.length, found, ...pool.filter((other) => !close.includes(other)));
+  }
+  pool.sort((a, b) => a.makespan - b.makespan).splice(size);
+}
+
+/** The lots on another machine, plus how many places each of the others is from its place on the same machine. */
+function distance(graph: Graph, a: Solution, b: Solution): number {
+  const [first, second] = [a, b].map(({ order }) => {
+    const counts = new Int32Array(graph.first.length);
+    const places = new Int32Array(graph.none);
+    for (const lot of order)
+      places[lot] = a.choice[lot] === b.choice[lot] ? counts[graph.choiceMachine[a.choice[lot]]]++ : 0;
+    return places;
+  });
+  return first.reduce(
+    (total, place, lot) => total + Math.abs(place - second[lot]) / 2 + Number(a.choice[lot] !== b.choice[lot]),
+    0,
+  );
+}
+
+/** Each job takes its own blend of the two solutions' times, which keeps its lots in order. */
+function between(graph: Graph, a: Solution, b: Solution, random: Random): Omit<Solution, "makespan"> {
+  const [first, second] = [a, b].map((solution) => {
+    graph.load(solution);
+    return graph.end.map((end, lot) => (end - graph.time[lot] + graph.makespan - graph.tail[lot]) / 2);
+  });
+  const keys = new Float64Array(graph.none);
+  const choice = a.choice.slice();
+  for (let lot = 0, share = 0; lot < graph.none; lot++) {
+    if (graph.jobBefore[lot] === graph.none) share = random.next();
+    keys[lot] = (1 - share) * first[lot] + share * second[lot];
+    if (random.chance(share)) choice[lot] = b.choice[lot];
+  }
+  return { order: orderBy(graph, keys), choice };
+}
+
+/** A fresh start: the same machines, with each job moved to a random time. */
+function scatter(graph: Graph, from: Solution, random: Random): Omit<Solution, "makespan"> {
+  const keys = new Float64Array(graph.none);
+  for (let lot = 0; lot < graph.none; lot++)
+    keys[lot] = graph.jobBefore[lot] === graph.none ? 3 * random.next() : keys[lot - 1] + 2 * random.next();
+  return { order: orderBy(graph, keys), choice: from.choice };
+}
+
+function orderBy({ none, jobBefore }: Graph, keys: Float64Array): Int32Array {
+  for (let lot = 0; lot < none; lot++)
+    if (jobBefore[lot] !== none) keys[lot] = Math.max(keys[lot], keys[jobBefore[lot]]);
+  return Int32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b] || a - b);
+}
+
+function read({ timing: { schedule } }: Incumbent, graph: Graph): Omit<Solution, "makespan"> {
+  const choice = Int32Array.from(schedule.machine, (machine, lot) =>
+    graph.choiceMachine.indexOf(machine, graph.choiceStart[lot]),
+  );
+  return { order: orderBy(graph, schedule.key.slice()), choice };
+}
+
+function write(incumbent: Incumbent, graph: Graph, { order, choice }: Solution): void {
+  const { schedule } = incumbent.timing;
+  for (const lot of order) {
+    const task = schedule.network.taskOf[lot];
+    const { option } = task.choices.find(
+      (own) => own.option.machine.index === graph.choiceMachine[choice[lot]],
+    ) as Choice;
+    schedule.assign(lot, option, task.open);
+    schedule.setWait(lot, 0);
+  }
+  order.forEach((lot, position) => schedule.link(lot, position));
+  incumbent.timing.settle();
+  schedule.commit();
+  incumbent.offer();
+}

@@ -1,0 +1,55 @@
+import type { Random } from "#model/random";
+import type { Job } from "../schedule/task.js";
+import type { Timing } from "../schedule/timing.js";
+
+export const F = { anywhere: 0.2, power: 0.5 };
+
+/** Chooses what to move next: mostly the lots whose delay costs most, and never those beyond the horizon. */
+export class Focus {
+  private readonly lots: Int32Array;
+  /** Running sums of the lots' weights. */
+  private readonly weights: Float64Array;
+  private count = 0;
+
+  constructor(
+    private readonly timing: Timing,
+    private readonly random: Random,
+  ) {
+    this.lots = new Int32Array(timing.schedule.network.lotCount);
+    this.weights = new Float64Array(this.lots.length);
+  }
+
+  get isEmpty(): boolean {
+    return this.count === 0;
+  }
+
+  refresh(rates: Float64Array): void {
+    const { schedule } = this.timing;
+    const { horizonEnd } = schedule.network.problem;
+    let total = 0;
+    this.count = 0;
+    for (let lot = 0; lot < rates.length; lot++) {
+      if (schedule.option[lot] < 0 || !schedule.isFree(lot) || schedule.start[lot] > horizonEnd) continue;
+      total += Math.abs(rates[lot]) ** F.power + 1e-9;
+      this.lots[this.count] = lot;
+      this.weights[this.count++] = total;
+    }
+  }
+
+  /** A free lot; it may have left the schedule since the last refresh. */
+  lot(): number {
+    if (this.random.chance(F.anywhere)) return this.lots[this.random.below(this.count)];
+    const drawn = this.random.next() * this.weights[this.count - 1];
+    let low = 0;
+    for (let high = this.count - 1; low < high;) {
+      const middle = (low + high) >> 1;
+      if (this.weights[middle] > drawn) high = middle;
+      else low = middle + 1;
+    }
+    return this.lots[low];
+  }
+
+  job(): Job {
+    return this.timing.schedule.network.taskOf[this.lots[this.random.below(this.count)]].job;
+  }
+}

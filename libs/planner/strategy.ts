@@ -1,0 +1,53 @@
+import type { Budget } from "./budget.js";
+import type { Incumbent } from "./incumbent.js";
+import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
+import { anneal } from "./search/anneal.js";
+import { isClassic } from "./search/classic/graph.js";
+import { searchClassic } from "./search/classic/relink.js";
+import { rankOrders } from "./search/ranking.js";
+
+export const METHODS = ["auto", "milp", "search"] as const;
+export type Method = (typeof METHODS)[number];
+
+/** Sizes, in pairs of lots that could meet on a machine, up to which HiGHS may prove an optimum, or find any plan. */
+const PROVABLE = 400;
+const SOLVABLE = 4000;
+/** Below this many ticks, HiGHS would not get past its start-up. */
+const LEAST_FOR_MILP = 60_000;
+
+/**
+ * Spends a budget on improving the first schedule. Lanes run side by side on different threads, each on its own;
+ * lane 0 is the one that tries for a proof.
+ */
+export function improve(incumbent: Incumbent, budget: Budget, method: Method, lane: number): void {
+  const conflicts = conflictCount(incumbent.timing.schedule.network);
+  const isOpen = (): boolean => !incumbent.isSettled && !budget.isSpent;
+  if (!isOpen()) return;
+  if (method === "milp") {
+    const isWhole = lane === 0 && conflicts <= (incumbent.isValid ? PROVABLE : SOLVABLE);
+    if (isWhole) solveWhole(incumbent, budget.part(0.8));
+    if (isOpen()) improveWindows(incumbent, budget);
+    return;
+  }
+  if (method === "search" || lane > 0 || budget.size < LEAST_FOR_MILP) return search(incumbent, budget);
+  if (conflicts <= PROVABLE) {
+    search(incumbent, budget.part(0.1, 500 * conflicts + 20_000));
+    if (isOpen()) solveWhole(incumbent, budget.part(0.85));
+  } else if (!incumbent.isValid && conflicts <= SOLVABLE) {
+    search(incumbent, budget.part(0.3));
+    if (isOpen() && !incumbent.isValid) solveWhole(incumbent, budget.part(0.7));
+  }
+  // Windows add little to the search on sequences; they earn their time on lot sizes and deliberate waiting.
+  const { schedule, ledger } = incumbent.timing;
+  const share = ledger.rewardsWaiting ? 0.3 : isClassic(schedule.network) ? 0 : 0.05;
+  if (isOpen()) search(incumbent, budget.part(1 - share));
+  if (isOpen() && budget.size >= LEAST_FOR_MILP) improveWindows(incumbent, budget);
+  else if (isOpen()) search(incumbent, budget);
+}
+
+function search(incumbent: Incumbent, budget: Budget): void {
+  const { network } = incumbent.timing.schedule;
+  if (incumbent.isComplete && isClassic(network)) return searchClassic(incumbent, budget);
+  if (network.jobs.length > 3) rankOrders(incumbent, budget.part(0.08, 600 * network.lotCount));
+  anneal(incumbent, budget);
+}
