@@ -1,0 +1,31 @@
+import type { Machine } from "#model/machine";
+import { Random } from "#model/random";
+import type { Scenario } from "#model/scenario";
+import type { FloorLot } from "./state.js";
+
+/** The floor's random draws. Each is keyed by the seed and by what it is for, so variants of a run meet the same luck. */
+export class Luck {
+  constructor(private readonly settings: Scenario["simulation"]) {}
+
+  /** How much longer than planned an order's step takes. */
+  runFactor({ order, step }: FloorLot): number {
+    const { seed, runTimeCv } = this.settings;
+    return runTimeCv > 0 ? new Random(seed, "run", order, step).gamma(runTimeCv) : 1;
+  }
+
+  transitFactor(source: FloorLot, target: FloorLot, transfer: number): number {
+    const { seed, transportCv } = this.settings;
+    return transportCv > 0
+      ? new Random(seed, "transit", source.order, source.step, target.step, transfer).gamma(transportCv)
+      : 1;
+  }
+
+  /** The busy time that leads up to a machine's n-th failure. */
+  lifetime({ id, failures }: Machine, n: number): number {
+    return failures ? new Random(this.settings.seed, "failure", id, n).exponential(failures.mtbf) : Infinity;
+  }
+
+  repairTime({ id, failures }: Machine, n: number): number {
+    return new Random(this.settings.seed, "repair", id, n).exponential(failures?.mttr ?? 0);
+  }
+}

@@ -1,0 +1,64 @@
+import { ALWAYS, workBetween, type Calendar } from "#model/calendar";
+import { isSteady, type Mode } from "#model/product";
+import { fitTogether } from "#planner/schedule/company";
+import { isResetBetween } from "#planner/schedule/place";
+import type { FloorLot, FloorMachine } from "./state.js";
+
+/** Times this close to the planned ones are the planned ones; the rest is rounding. */
+export const ON_TIME = 1e-6;
+
+export function snap(time: number, planned: number): number {
+  return Math.abs(time - planned) < ON_TIME ? planned : time;
+}
+
+/** The clock on which a lot's current phase advances. A run that may not pause goes on past the end of its shift. */
+export function paceOf(mode: Mode, phase: FloorLot["phase"]): Calendar {
+  return phase === "setup" || mode.pausable ? mode.machine.calendar : ALWAYS;
+}
+
+/** When this much more work is done, beginning at `from`. */
+export function afterWork(calendar: Calendar, from: number, work: number): number {
+  return work <= 0 ? from : Math.max(from, calendar.endOf(calendar.workAt(from) + work));
+}
+
+/** The work that a lot in a working machine has done in its current phase by then. */
+export function doneBy(lot: FloorLot, mode: Mode, time: number): number {
+  return lot.done + Math.max(0, workBetween(paceOf(mode, lot.phase), lot.since, time));
+}
+
+/** The share of a lot's run after which this many units are made. */
+export function shareForUnits(lot: FloorLot, mode: Mode, units: number): number {
+  if (!isSteady(mode)) return 1;
+  return Math.min(
+    1,
+    (mode.timePerLot + mode.timePerUnit * units) / (mode.timePerLot + mode.timePerUnit * lot.quantity),
+  );
+}
+
+/** The family that a setup at this time finds the machine prepared for. */
+export function preparedAt(
+  { machine }: Mode,
+  { family, lastEnd }: Pick<FloorMachine, "family" | "lastEnd">,
+  time: number,
+): string | undefined {
+  return isResetBetween(machine, lastEnd, time) ? undefined : family;
+}
+
+/** Whether these lots may be in their multi-order machine at once. */
+export function mayShare(lots: readonly { mode: Mode; quantity: number }[]): boolean {
+  return fitTogether(
+    { quantity: lots.map(({ quantity }) => quantity), optionOf: (at) => lots[at] },
+    [...lots.keys()],
+    lots.length,
+  );
+}
+
+/** Whether a lot takes no time, and so no place in a multi-order machine. */
+export function isInstant({ start, end }: FloorLot): boolean {
+  return end - start < ON_TIME;
+}
+
+/** Whether two lots of a batch machine are planned as one load. */
+export function shareLoad(a: FloorLot, b: FloorLot): boolean {
+  return !isInstant(a) && !isInstant(b) && Math.abs(a.start - b.start) < ON_TIME;
+}

@@ -1,0 +1,155 @@
+import { lookUp, sum } from "#model/collections";
+import { isIn } from "#model/machine";
+import { releaseOf } from "#model/order";
+import { runTime } from "#model/product";
+import { productOf } from "#model/shop";
+import { startToEndAt } from "#planner/schedule/place";
+import { transitTime } from "../apply.js";
+import { Heap } from "../heap.js";
+import { earliestTimes } from "../placing.js";
+import { mayShare } from "../progress.js";
+import type { Report } from "../reports.js";
+import { modeAt, type FloorLot, type Site } from "../state.js";
+import { isAhead, priorityOf, urgency, type PriorityRule, type Waiting } from "./priority.js";
+import { modesFor } from "./release.js";
+
+/** Keeps the lots that wait for each machine, and lets a free machine take the best of them. */
+export class Dispatcher {
+  /** By machine id. A lot that another machine has taken stays until it comes to the top. */
+  private readonly waiting: Map<string, Heap<Waiting>>;
+  private readonly known = new WeakSet<FloorLot>();
+
+  constructor(
+    private readonly site: Site,
+    private readonly rule: PriorityRule,
+    private readonly onWaiting: (machine: string) => void,
+  ) {
+    this.waiting = new Map(site.shop.machines.map(({ id }) => [id, new Heap(isAhead)]));
+  }
+
+  /** Offers an unassigned lot to its machines, once all its material is made and any that was sent ahead is there. */
+  consider(lot: FloorLot): void {
+    const { shop, state } = this.site;
+    let since = lot.setupStart;
+    for (const { from, transfers } of lot.inflows) {
+      const source = lookUp(state.lots, from);
+      if (source.phase !== "finished" || transfers.some(({ phase }) => phase !== "arrived")) return;
+      since = Math.max(since, transfers[0]?.arrive ?? source.end);
+    }
+    if (this.known.has(lot)) return;
+    this.known.add(lot);
+    const { order } = lookUp(state.orders, lot.order);
+    const suggested = modeAt(this.site, lot);
+    for (const mode of lot.bound ? [suggested] : modesFor(shop, suggested.step, lot.quantity)) {
+      lookUp(this.waiting, mode.machine.id).push({
+        lot,
+        order,
+        mode,
+        since,
+        priority: priorityOf(this.rule, lot, order, mode, since),
+      });
+      this.onWaiting(mode.machine.id);
+    }
+  }
+
+  mayTake(id: string): boolean {
+    const { state, active, queue } = lookUp(this.site.state.machines, id);
+    if (queue.length > 0 || !lookUp(this.waiting, id).first) return false;
+    return (
+      state === "idle" ||
+      (state === "running" && active.length > 0 && lookUp(this.site.shop.machineById, id).kind === "shared")
+    );
+  }
+
+  /** The best waiting lot that fits; for a batch machine, with as many of the next best as go into its load. */
+  choose(id: string): Report[] {
+    if (!this.mayTake(id)) return [];
+    const { shop, state } = this.site;
+    const own = lookUp(state.machines, id);
+    const { kind } = lookUp(shop.machineById, id);
+    const ranked = this.ranked(lookUp(this.waiting, id), kind !== "single");
+    const inside = own.active
+      .map((active) => lookUp(state.lots, active))
+      .map((lot) => ({ lot, mode: modeAt(this.site, lot) }));
+    const fits = (lots: readonly Pick<Waiting, "lot" | "mode">[]): boolean =>
+      mayShare(lots.map(({ lot, mode }) => ({ mode, quantity: lot.quantity })));
+    const best = kind === "shared" ? ranked.find((next) => fits([...inside, next])) : ranked[0];
+    if (!best) return [];
+    const load = [best];
+    for (const next of kind === "batch" ? ranked.slice(1) : [])
+      if (lastEquallyLong([...load, next]) && fits([...load, next])) load.push(next);
+    const earliest = Math.max(state.time, ...load.map(({ order }) => releaseOf(order)));
+    const ready = Math.max(earliest, ...load.map((member) => this.readyAt(member)));
+    const { setupStart, start, end } = earliestTimes(
+      best.mode,
+      lengthOf(load),
+      load.every(({ mode }) => mode.pausable),
+      own,
+      earliest,
+      ready,
+    );
+    return load.map(({ lot }) => ({
+      type: "lot.taken",
+      data: { lot: lot.id, order: lot.order, step: lot.step, machine: id, setupStart, start, end },
+    }));
+  }
+
+  /** The waiting lots from best to worst, or only the best. */
+  private ranked(heap: Heap<Waiting>, all: boolean): Waiting[] {
+    const isWaiting = ({ lot }: Waiting): boolean => lot.phase === "unassigned";
+    while (heap.first && !isWaiting(heap.first)) heap.pop();
+    if (!heap.first) return [];
+    if (!all && this.rule !== "atc") return [heap.first];
+    const waiting = heap.items.filter(isWaiting).sort((a, b) => (isAhead(a, b) ? -1 : 1));
+    heap.items.splice(0, Infinity);
+    for (const item of waiting) heap.items.push(item);
+    if (this.rule !== "atc") return waiting;
+    const meanRun = sum(waiting, ({ lot, mode }) => runTime(mode, lot.quantity)) / waiting.length;
+    const rated = waiting.map((item) => ({ item, urgency: urgency(item, this.site.state.time, meanRun) }));
+    return rated.sort((a, b) => b.urgency - a.urgency).map(({ item }) => item);
+  }
+
+  /** When fetched material is there, and the least lags after lots that have finished are over. */
+  private readyAt({ lot, order, mode }: Waiting): number {
+    const { shop, state } = this.site;
+    let ready = 0;
+    for (const { from, transfers } of lot.inflows) {
+      if (transfers.length === 0)
+        ready = Math.max(
+          ready,
+          state.time + transitTime(this.site, lookUp(state.lots, from), { machine: mode.machine.id }),
+        );
+    }
+    for (const lag of productOf(shop, order).lags) {
+      if (lag.to !== mode.step || lag.min === -Infinity || !isIn(mode.machine, lag.toMachine)) continue;
+      for (const other of lookUp(state.orders, order.id).lots) {
+        if (other.step !== lag.from.id || other.phase === "unassigned") continue;
+        const isJoined =
+          lot.inflows.some(({ from }) => from === other.id) && isIn(modeAt(this.site, other).machine, lag.fromMachine);
+        if (lag.level === "flow" && !isJoined) continue;
+        const time = other[lag.fromMoment] + lag.min;
+        ready = Math.max(
+          ready,
+          lag.toMoment === "start" ? time : startToEndAt(mode.machine, runTime(mode, lot.quantity), time),
+        );
+      }
+    }
+    return ready;
+  }
+}
+
+function lengthOf(load: readonly Waiting[]): number {
+  return Math.max(...load.map(({ lot, mode }) => runTime(mode, lot.quantity)));
+}
+
+function lastEquallyLong(load: readonly Waiting[]): boolean {
+  const length = lengthOf(load);
+  return load.every(({ lot, mode }) => {
+    const run = runTime(mode, lot.quantity);
+    return (
+      run > 0 &&
+      length <= Math.max(run, mode.maxTime) &&
+      (mode.pausable || length <= mode.machine.calendar.longestStretch)
+    );
+  });
+}

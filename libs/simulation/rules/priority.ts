@@ -1,0 +1,65 @@
+import { least } from "#model/collections";
+import type { Order } from "#model/order";
+import { runTime, type Mode, type Step } from "#model/product";
+import type { FloorLot } from "../state.js";
+
+export const PRIORITY_RULES = ["fifo", "edd", "spt", "atc"] as const;
+export type PriorityRule = (typeof PRIORITY_RULES)[number];
+
+/** A lot that waits for a machine, as one machine that could take it sees it. */
+export interface Waiting {
+  readonly lot: FloorLot;
+  readonly order: Order;
+  readonly mode: Mode;
+  readonly since: number;
+  /** Lower goes first. */
+  readonly priority: number;
+}
+
+/** How many mean run times of slack it takes for a lot's urgency to fall to 1/e. */
+const LOOK_AHEAD = 3;
+
+/** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */
+export function priorityOf(rule: PriorityRule, lot: FloorLot, order: Order, mode: Mode, since: number): number {
+  const due = Math.min(order.due ?? Number.MAX_VALUE, order.deadline ?? Infinity);
+  switch (rule) {
+    case "fifo":
+      return since;
+    case "edd":
+      return due;
+    case "spt":
+      return runTime(mode, lot.quantity);
+    case "atc":
+      return due - runTime(mode, lot.quantity) - timeAfter(mode.step, order);
+  }
+}
+
+/** Apparent tardiness cost, as a logarithm so that far due dates do not round to nothing. Higher goes first. */
+export function urgency({ lot, order, mode, priority }: Waiting, now: number, meanRun: number): number {
+  const slack = priority > 1e300 ? 0 : Math.max(0, priority - now);
+  const unhurried = priority > 1e300 ? 1e9 : 0;
+  return (
+    Math.log((order.weight + 1e-9) / (runTime(mode, lot.quantity) + 1e-9)) -
+    slack / (LOOK_AHEAD * meanRun + 1e-9) -
+    unhurried
+  );
+}
+
+/** The run time along the longest way from a step to the product. */
+function timeAfter(step: Step, order: Order, known = new Map<Step, number>()): number {
+  let longest = known.get(step) ?? 0;
+  for (const { to } of known.has(step) ? [] : step.outputs) {
+    const run = least(to.modes.values(), (mode) => runTime(mode, order.quantity * to.perProduct));
+    longest = Math.max(longest, run + timeAfter(to, order, known));
+  }
+  known.set(step, longest);
+  return longest;
+}
+
+export function isAhead(a: Waiting, b: Waiting): boolean {
+  if (a.priority !== b.priority) return a.priority < b.priority;
+  if (a.since !== b.since) return a.since < b.since;
+  // Numbers inside ids count as numbers when they differ in length: J2 goes before J10.
+  const [first, second] = a.order === b.order ? [a.lot.id, b.lot.id] : [a.order.id, b.order.id];
+  return first.length !== second.length ? first.length < second.length : first < second;
+}

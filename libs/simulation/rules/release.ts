@@ -1,0 +1,56 @@
+import { demandOf, releaseOf, type Order } from "#model/order";
+import { lotId } from "#model/plan";
+import type { Mode, Step } from "#model/product";
+import { productOf, type Shop } from "#model/shop";
+import { Options } from "#planner/schedule/options";
+import { floorLot, type FloorLot, type Inflow } from "../state.js";
+
+/** The ways in which a step can run a lot of this size. */
+export function modesFor(shop: Shop, step: Step, quantity: number): Mode[] {
+  const options = Options.of(shop);
+  const modes: Mode[] = [];
+  for (const mode of step.modes.values()) if (options.for(mode).maxQuantity >= quantity - 1e-9) modes.push(mode);
+  return modes;
+}
+
+/** One lot a step, for any machine that can run it; undefined if the order must be split or routed with care. */
+export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
+  if (shop.transport.hasLimits) return undefined;
+  const release = releaseOf(order);
+  const lots: FloorLot[] = [];
+  const modes: Mode[][] = [];
+  for (const step of productOf(shop, order).steps) {
+    const quantity = demandOf(order, step);
+    const own = modesFor(shop, step, quantity);
+    if (step.lots.min > 1 || own.length === 0) return undefined;
+    const inflows = step.inputs.map(({ from, ratio }): Inflow => {
+      const transit = commonTransit(shop, order, modes[from.index], own);
+      const sized = from.divisible ? ratio * quantity : Math.round(ratio * quantity);
+      return { from: lots[from.index].id, quantity: sized, transfers: sentAhead(sized, transit) };
+    });
+    const lot = {
+      id: lotId(order.id, step.id, 1),
+      order: order.id,
+      step: step.id,
+      machine: own[0].machine.id,
+      quantity,
+    };
+    lots.push(floorLot({ ...lot, setupStart: release, start: release, end: release }, inflows, "unassigned"));
+    modes.push(own);
+  }
+  return lots;
+}
+
+/** Material sets out as soon as it is made if the trip is the same whichever machine takes the lot. If not, it is fetched. */
+export function sentAhead(quantity: number, transit: number): Inflow["transfers"] {
+  return transit > 0 ? [{ quantity, depart: 0, arrive: transit, phase: "planned", gates: true }] : [];
+}
+
+/** 0 unless all routes between the two sets of machines take the same time. */
+function commonTransit({ transport }: Shop, order: Order, sources: readonly Mode[], targets: readonly Mode[]): number {
+  const { time } = transport.route(order.product, sources[0].machine, targets[0].machine);
+  const isCommon = sources.every((from) =>
+    targets.every((to) => transport.route(order.product, from.machine, to.machine).time === time),
+  );
+  return time > 0 && isCommon ? time : 0;
+}

@@ -1,0 +1,190 @@
+import { lookUp } from "#model/collections";
+import type { Interval } from "#model/interval";
+import type { Order } from "#model/order";
+import type { Flow, Lot, Transfer } from "#model/plan";
+import type { Mode } from "#model/product";
+import { modeOf, type Shop } from "#model/shop";
+
+export const MACHINE_STATES = ["idle", "setup", "running", "down", "maintenance", "off-shift"] as const;
+export type MachineStateName = (typeof MACHINE_STATES)[number];
+export type Availability = "working" | "maintenance" | "off-shift";
+
+/** Its times are planned until they have happened. */
+export interface FloorTransfer extends Transfer {
+  /** "called": a vehicle is on its way to pick it up. */
+  phase: "planned" | "called" | "moving" | "arrived";
+  /** Whether its target waits for it before starting. Only in open production do some arrive later. */
+  gates: boolean;
+  vehicle?: number;
+}
+
+export interface Inflow {
+  from: string;
+  quantity: number;
+  transfers: FloorTransfer[];
+}
+
+/** Its times are planned or expected until they have happened. */
+export interface FloorLot extends Lot {
+  /** "unassigned": under a priority rule, no machine has taken it yet, and `machine` is only one that could. */
+  phase: "unassigned" | "planned" | "setup" | "running" | "finished";
+  inflows: Inflow[];
+  /** The working time that the current phase should take, and how much of it was done by `since`. */
+  work: number;
+  done: number;
+  since: number;
+  setupCost: number;
+  /** The quantity that has left for other lots. */
+  sent: number;
+  /** The part of `quantity` that came out bad. */
+  scrap: number;
+  /** Under a priority rule: only `machine` may take it. */
+  bound?: boolean;
+}
+
+export interface OpenOrder {
+  order: Order;
+  lots: FloorLot[];
+  cancelled: boolean;
+  /** Whether its lots no longer have to match its demand exactly: it changed, or scrap arose, after work began. */
+  amended: boolean;
+}
+
+export interface Outage {
+  since: number;
+  /** When the repair should be over, if anyone has said. */
+  expectedUntil?: number;
+  /** Whether the simulation caused it, and so also knows when it really ends. */
+  simulated: boolean;
+}
+
+export interface FloorMachine {
+  id: string;
+  state: MachineStateName;
+  since: number;
+  availability: Availability;
+  /** The lots in it, and those planned for it in sequence. */
+  active: string[];
+  queue: string[];
+  /** The family and end of the lot that it finished last. */
+  family?: string;
+  lastEnd: number;
+  /** The time of the last event on it. */
+  touchedAt: number;
+  outage?: Outage;
+  /** Its outages that some open order has lived through. */
+  downtimes: Interval[];
+  failures: number;
+  /** Its busy time up to the last repair. */
+  busyAtRepair: number;
+  /** The time spent in each state up to `since`. */
+  timeIn: Record<MachineStateName, number>;
+}
+
+export interface Vehicle {
+  /** The machine at which it stands, or last stood. */
+  at?: string;
+  /** When its current job began; undefined while it is free. */
+  busySince?: number;
+  freeSince: number;
+  loadedTime: number;
+  emptyTime: number;
+}
+
+/** Everything about a floor at one moment. Plain data: it can be copied, stored and sent to a thread. */
+export interface FloorState {
+  time: number;
+  /** When the lots were last rearranged from outside. */
+  revisedAt: number;
+  orders: Map<string, OpenOrder>;
+  /** The lots of the open orders; the same objects as in `orders`. */
+  lots: Map<string, FloorLot>;
+  machines: Map<string, FloorMachine>;
+  vehicles: Vehicle[];
+}
+
+/** A floor with the shop that it belongs to. */
+export interface Site {
+  readonly shop: Shop;
+  readonly state: FloorState;
+}
+
+export function emptyMachine(id: string, time: number): FloorMachine {
+  const timeIn = Object.fromEntries(MACHINE_STATES.map((name) => [name, 0])) as FloorMachine["timeIn"];
+  return {
+    id,
+    state: "idle",
+    since: time,
+    availability: "working",
+    active: [],
+    queue: [],
+    family: undefined,
+    lastEnd: 0,
+    touchedAt: time,
+    outage: undefined,
+    downtimes: [],
+    failures: 0,
+    busyAtRepair: 0,
+    timeIn,
+  };
+}
+
+export function floorLot(lot: Lot, inflows: Inflow[], phase: FloorLot["phase"]): FloorLot {
+  const { id, order, step, machine, quantity, setupStart, start, end } = lot;
+  return {
+    id,
+    order,
+    step,
+    machine,
+    quantity,
+    setupStart,
+    start,
+    end,
+    phase,
+    inflows,
+    work: 0,
+    done: 0,
+    since: 0,
+    setupCost: 0,
+    sent: 0,
+    scrap: 0,
+  };
+}
+
+/** A floor lot as a plan has it. */
+export function plainLot({ id, order, step, machine, quantity, setupStart, start, end }: Lot): Lot {
+  return { id, order, step, machine, quantity, setupStart, start, end };
+}
+
+export function flowsInto({ id, inflows }: FloorLot): Flow[] {
+  return inflows.map(({ from, quantity, transfers }) => ({
+    from,
+    to: id,
+    quantity,
+    transfers: transfers.map((transfer) => ({
+      quantity: transfer.quantity,
+      depart: transfer.depart,
+      arrive: transfer.arrive,
+    })),
+  }));
+}
+
+export function modeAt({ shop, state }: Site, lot: Pick<Lot, "order" | "step" | "machine">): Mode {
+  return modeOf(shop, lookUp(state.orders, lot.order).order, lot);
+}
+
+export function hasBegun({ phase }: FloorLot): boolean {
+  return phase !== "planned" && phase !== "unassigned";
+}
+
+/** Whether the lot can no longer be planned differently: it has begun, or material is on its way to it. */
+export function isCommitted(lot: FloorLot): boolean {
+  return hasBegun(lot) || lot.inflows.some(({ transfers }) => transfers.some(({ phase }) => phase !== "planned"));
+}
+
+/** The lots with everything that feeds them. */
+export function withUpstream(state: FloorState, lots: Iterable<FloorLot>): Set<FloorLot> {
+  const found = new Set(lots);
+  for (const { inflows } of found) for (const { from } of inflows) found.add(lookUp(state.lots, from));
+  return found;
+}

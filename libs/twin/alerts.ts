@@ -1,0 +1,64 @@
+import { lookUp } from "#model/collections";
+import { TOLERANCE } from "#model/tolerance";
+import type { Report } from "#simulation/reports";
+import { modeAt } from "#simulation/state";
+import type { Plant } from "./plant.js";
+import type { Alert, PlantState } from "./state.js";
+
+/** A lot that starts or ends further from its plan than this share of `rolling.interval` is news. */
+const DRIFT = 1 / 8;
+
+export function alertOf(kind: Alert["kind"], subject: string, message: string): Omit<Alert, "since"> {
+  return { id: `${kind}:${subject}`, kind, subject, message };
+}
+
+export function raise(state: PlantState, kind: Alert["kind"], subject: string, message: string): void {
+  const alert = alertOf(kind, subject, message);
+  state.alerts.set(alert.id, { ...alert, since: state.time });
+}
+
+/** The alerts that each replan decides afresh. */
+export function isFromPlan({ kind }: Alert): boolean {
+  return kind !== "overrun" && kind !== "machine-down" && kind !== "event-rejected";
+}
+
+/** Raises and clears the alerts for a report that is about to be folded in. Returns a reason to replan, if it is one. */
+export function noticeTrouble(plant: Plant, report: Report): string | undefined {
+  const { state, shop } = plant;
+  switch (report.type) {
+    case "machine.failed": {
+      const { machine, expectedRepair } = report.data;
+      const back =
+        expectedRepair === undefined ? "" : `, and is expected back at ${shop.clock.show(state.time + expectedRepair)}`;
+      raise(state, "machine-down", machine, `${machine} is down${back}`);
+      return `${machine} failed`;
+    }
+    case "machine.repaired":
+      state.alerts.delete(`machine-down:${report.data.machine}`);
+      return `${report.data.machine} was repaired`;
+    case "machine.availability": {
+      const { machine, availability } = report.data;
+      const inside = lookUp(state.machines, machine).active.map((id) => lookUp(state.lots, id));
+      const late = inside.find(
+        (lot) => availability === "maintenance" || (lot.phase === "running" && !modeAt(plant, lot).pausable),
+      );
+      const limit =
+        availability === "maintenance" ? "into a blocked interval, which starts late" : "past the end of its shift";
+      if (late && availability !== "working")
+        raise(state, "overrun", machine, `lot ${late.id} runs on ${machine} ${limit}`);
+      return undefined;
+    }
+    case "lot.started":
+    case "lot.finished": {
+      if (report.type === "lot.finished" && state.alerts.size > 0)
+        state.alerts.delete(`overrun:${report.data.machine}`);
+      if (state.policy !== "rolling") return undefined;
+      const lot = lookUp(state.lots, report.data.lot);
+      const drift = state.time - (report.type === "lot.started" ? lot.start : lot.end);
+      if (Math.abs(drift) <= Math.max(TOLERANCE, DRIFT * state.rolling.interval)) return undefined;
+      return `lot ${lot.id} ${report.type === "lot.started" ? "started" : "ended"} ${drift > 0 ? "late" : "early"}`;
+    }
+    default:
+      return undefined;
+  }
+}

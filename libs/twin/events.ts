@@ -1,0 +1,71 @@
+import type { Order } from "#model/order";
+import type { Flow, Lot } from "#model/plan";
+import type { Scenario } from "#model/scenario";
+import type { Report } from "#simulation/reports";
+import type { FloorLot } from "#simulation/state";
+import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
+
+/** null takes a date away. */
+export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline">> & {
+  due?: number | null;
+  deadline?: number | null;
+};
+
+/** An incoming event with its times as numbers. Whether it can be carried out depends on the state at its time. */
+export type Command =
+  | { type: "order.created"; data: Order }
+  | { type: "order.changed"; data: { id: string } & OrderChanges }
+  | { type: "order.cancelled"; data: { id: string } }
+  | { type: "machine.failed"; data: { machine: string; expectedRepair?: number } }
+  | { type: "machine.repaired"; data: { machine: string } }
+  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } };
+
+/** Planned lots that can no longer run as planned, and why. */
+export interface Freed {
+  lots: string[];
+  reason: string;
+}
+
+/** A plan, as the changes from the one before. */
+export interface PlanChange extends PlanSummary {
+  /** The seq of the state that it was made from. */
+  basis: number;
+  /** The lots that are new or different, in sequence, and all flows into them. */
+  lots: Lot[];
+  flows: Flow[];
+  removed: string[];
+  /** Frozen lots that had to be planned anew. */
+  freed: Freed[];
+  alerts: Omit<Alert, "since">[];
+}
+
+/** Everything that a plant's log can hold. Stored logs must stay readable, so add to these and never change one. */
+export type PlantEvent =
+  | Report
+  | {
+      type: "plant.created";
+      data: { scenario: Scenario; mode: Mode; policy: Policy; rolling: Rolling; speed: number; orders: Order[] };
+    }
+  | { type: "clock.set"; data: { speed: number } }
+  | { type: "event.deferred"; data: Omit<Pending, "ticket"> }
+  | { type: "event.rejected"; data: { command: Command; reason: string } }
+  | { type: "order.created"; data: Order & { generated?: true } }
+  | { type: "order.changed"; data: { id: string; changes: OrderChanges; freed?: Freed } }
+  | { type: "order.cancelled"; data: { id: string; freed: Freed } }
+  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } }
+  | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
+  | { type: "plan.adopted"; data: PlanChange };
+
+/** Where an entry came from, if not from the twin itself. */
+export interface Origin {
+  /** The CloudEvent that caused it. */
+  source?: string;
+  id?: string;
+  /** The date that a late event gave. */
+  dated?: number;
+  /** The pending event that it carries out. */
+  ticket?: number;
+}
+
+/** `time` is the plant time at which the event took effect. It never falls as `seq` rises. */
+export type Entry = PlantEvent & Origin & { seq: number; time: number };

@@ -1,0 +1,75 @@
+import { sum } from "#model/collections";
+import type { MachineStateName } from "#simulation/state";
+import type { PlantState } from "./state.js";
+
+/** A share or mean is null while there is nothing to take it of. Times are clock units. */
+export interface Kpis {
+  ordersCompleted: number;
+  ordersCancelled: number;
+  /** Of the completed orders that have a due date. */
+  onTimeShare: number | null;
+  meanTardiness: number | null;
+  meanFlowTime: number | null;
+  /** Open orders: now, and averaged over time. */
+  workInProgress: number;
+  meanWorkInProgress: number | null;
+  replans: number;
+  lotsMovedPerReplan: number | null;
+  /** The share of planned lots that a replan leaves where they were. */
+  planStability: number | null;
+  fleet: { vehicles: number; loadedShare: number | null; emptyShare: number | null } | null;
+  machines: MachineKpis[];
+}
+
+export interface MachineKpis {
+  id: string;
+  timeIn: Record<MachineStateName, number>;
+  /** Setup and running over the planned busy time, which is all time but breaks and maintenance. */
+  utilisation: number | null;
+  /** ISO 22400: production time over planned busy time. */
+  availability: number | null;
+  /** Busy time over busy and down time. It tends to mtbf / (mtbf + mttr). */
+  technicalAvailability: number | null;
+  failures: number;
+}
+
+export function kpisOf(state: PlantState, time: number): Kpis {
+  const { tally, vehicles, orders } = state;
+  const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
+  const machines = [...state.machines.values()].map((machine): MachineKpis => {
+    const timeIn = { ...machine.timeIn, [machine.state]: machine.timeIn[machine.state] + time - machine.since };
+    const busy = timeIn.setup + timeIn.running;
+    const planned = busy + timeIn.idle + timeIn.down;
+    return {
+      id: machine.id,
+      timeIn,
+      utilisation: ratio(busy, planned),
+      availability: ratio(timeIn.running, planned),
+      technicalAvailability: ratio(busy, busy + timeIn.down),
+      failures: machine.failures,
+    };
+  });
+  const elapsed = sum(Object.values(machines[0].timeIn), (own) => own);
+  const fleetShare = (key: "loadedTime" | "emptyTime"): number | null =>
+    ratio(
+      sum(vehicles, (vehicle) => vehicle[key]),
+      vehicles.length * elapsed,
+    );
+  return {
+    ordersCompleted: tally.completed,
+    ordersCancelled: tally.cancelled,
+    onTimeShare: ratio(tally.onTime, tally.dated),
+    meanTardiness: ratio(tally.tardiness, tally.dated),
+    meanFlowTime: ratio(tally.flowTime, tally.completed),
+    workInProgress: orders.size,
+    meanWorkInProgress: ratio(tally.orderTime + orders.size * (time - state.time), elapsed),
+    replans: tally.replans,
+    lotsMovedPerReplan: ratio(tally.lotsMoved, tally.replans),
+    planStability: ratio(Math.max(0, tally.lotsReplanned - tally.lotsMoved), tally.lotsReplanned),
+    fleet:
+      vehicles.length > 0
+        ? { vehicles: vehicles.length, loadedShare: fleetShare("loadedTime"), emptyShare: fleetShare("emptyTime") }
+        : null,
+    machines,
+  };
+}

@@ -1,0 +1,100 @@
+import { lookUp } from "#model/collections";
+import type { FloorLot } from "#simulation/state";
+import type { Entry, Freed, PlanChange } from "./events.js";
+import type { Plant } from "./plant.js";
+import type { Alert, ClosedOrder } from "./state.js";
+import { closedOrderView, lotView, machineView, orderView, transferView } from "./views.js";
+import type { LotView, MachineView, OrderView, TransferView } from "./views.js";
+
+/** What subscribers are told, by the name of the message. Each also carries the `plant`, `seq` and `time` of its entry. */
+export interface Updates {
+  machine: MachineView;
+  /** With the planned lots that a change or cancellation took away. */
+  order: OrderView & { freed?: Freed };
+  lot: LotView;
+  transfer: TransferView;
+  /** The changes from the plan before, and each open order as it now stands. */
+  plan: Omit<PlanChange, "lots" | "alerts" | "basis"> & { lots: LotView[]; orders: OrderView[] };
+  alert: Alert & { active: boolean };
+  clock: { speed: number };
+}
+
+export interface Stamp {
+  plant: string;
+  seq: number;
+  time: number;
+}
+
+export type Message = { [Name in keyof Updates]: { name: Name; body: Updates[Name] & Stamp } }[keyof Updates];
+
+/** Turns each entry of a plant's log into the messages that keep a client's copy of the state up to date. */
+export class Narrator {
+  private alerts: Map<string, Alert>;
+  /** The status that each open order was last announced with. */
+  private readonly statuses: Map<string, OrderView["status"]>;
+
+  constructor(private readonly plant: Plant) {
+    this.alerts = new Map(plant.state.alerts);
+    this.statuses = new Map([...plant.state.orders].map(([id, own]) => [id, orderView(plant, own).status]));
+  }
+
+  /** Call it right after the entry has been folded in. */
+  messagesOf(entry: Entry, closed: ClosedOrder | undefined): Message[] {
+    const { plant } = this;
+    const { state } = plant;
+    const messages: Message[] = [];
+    const say = <Name extends keyof Updates>(name: Name, body: Updates[Name]): void => {
+      messages.push({ name, body: { ...body, plant: state.scenario.id, seq: entry.seq, time: entry.time } } as Message);
+    };
+    const announce = (id: string, always: boolean, freed?: Freed): void => {
+      const view = closed ? closedOrderView(closed) : orderView(plant, lookUp(state.orders, id));
+      if (always || view.status !== this.statuses.get(id)) say("order", { ...view, ...(freed && { freed }) });
+      if (closed) this.statuses.delete(id);
+      else this.statuses.set(id, view.status);
+    };
+    switch (entry.type) {
+      case "clock.set":
+        say("clock", entry.data);
+        break;
+      case "order.created":
+        announce(entry.data.id, true);
+        break;
+      case "order.changed":
+      case "order.cancelled":
+        announce(entry.data.id, true, entry.data.freed);
+        break;
+      case "plan.adopted": {
+        const { alerts, basis, ...change } = entry.data;
+        const orders = [...state.orders.values()].map((own) => orderView(plant, own));
+        say("plan", { ...change, lots: change.lots.map(({ id }) => lotView(lookUp(state.lots, id))), orders });
+        for (const { id, status } of orders) if (status !== this.statuses.get(id)) announce(id, true);
+        break;
+      }
+      case "lot.setup":
+      case "lot.started":
+      case "lot.finished": {
+        const { lot, machine, order } = entry.data;
+        say("machine", machineView(plant, machine));
+        say("lot", lotView(state.lots.get(lot) ?? (closed?.lots.find(({ id }) => id === lot) as FloorLot)));
+        announce(order, false);
+        break;
+      }
+      case "transfer.called":
+      case "transfer.departed":
+      case "transfer.arrived":
+        say("transfer", transferView(plant, entry.data));
+        break;
+      case "machine.availability":
+      case "machine.failed":
+      case "machine.repaired":
+      case "machine.blocked":
+        say("machine", machineView(plant, entry.data.machine));
+    }
+    if (state.alerts.size + this.alerts.size === 0) return messages;
+    for (const [id, alert] of this.alerts) if (!state.alerts.has(id)) say("alert", { ...alert, active: false });
+    for (const [id, alert] of state.alerts)
+      if (this.alerts.get(id)?.message !== alert.message) say("alert", { ...alert, active: true });
+    this.alerts = new Map(state.alerts);
+    return messages;
+  }
+}

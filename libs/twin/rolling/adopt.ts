@@ -1,0 +1,53 @@
+import { groupBy } from "#model/collections";
+import type { Flow, Lot } from "#model/plan";
+import { TOLERANCE } from "#model/tolerance";
+import { replaceLots } from "#simulation/apply";
+import { ON_TIME } from "#simulation/progress";
+import { floorLot, hasBegun, type FloorLot, type FloorTransfer } from "#simulation/state";
+import { isFromPlan } from "../alerts.js";
+import type { PlanChange } from "../events.js";
+import type { Plant } from "../plant.js";
+
+/** Folds a new plan into the state. Whatever has happened stays as it is; only expectations change. */
+export function adoptPlan(plant: Plant, change: PlanChange): void {
+  const { state } = plant;
+  const { at, frozenUntil, reasons, status, objective, bound, terms } = change;
+  const inflows = groupBy(change.flows, ({ to }) => to);
+  state.tally.replans++;
+  for (const { queue } of state.machines.values()) state.tally.lotsReplanned += queue.length;
+  state.tally.lotsMoved +=
+    change.removed.length + change.lots.filter((lot) => hasMoved(state.lots.get(lot.id), lot)).length;
+  replaceLots(
+    plant,
+    change.removed,
+    change.lots.map((lot) => revised(state.lots.get(lot.id), lot, inflows.get(lot.id) ?? [])),
+  );
+  state.plan = { at, frozenUntil, reasons, status, objective, bound, terms };
+  state.news = state.news.filter(({ seq }) => seq > change.basis);
+  const former = state.alerts;
+  state.alerts = new Map([...former].filter(([, alert]) => !isFromPlan(alert)));
+  for (const alert of change.alerts)
+    state.alerts.set(alert.id, { ...alert, since: former.get(alert.id)?.since ?? state.time });
+}
+
+export function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {
+  return own?.phase === "planned" && (own.machine !== lot.machine || Math.abs(own.start - lot.start) > TOLERANCE);
+}
+
+function revised(own: FloorLot | undefined, lot: Lot, flows: readonly Flow[]): FloorLot {
+  const inflows = flows.map(({ from, quantity, transfers }) => {
+    const known = own?.inflows.find((inflow) => inflow.from === from)?.transfers;
+    return {
+      from,
+      quantity,
+      transfers: transfers.map((transfer, at): FloorTransfer => {
+        const former = known?.[at];
+        if (former && former.phase !== "planned") return former;
+        const gates = former && own && hasBegun(own) ? former.gates : transfer.arrive <= lot.start + 100 * ON_TIME;
+        return { ...transfer, phase: "planned", gates };
+      }),
+    };
+  });
+  if (!own || !hasBegun(own)) return floorLot(lot, inflows, "planned");
+  return { ...own, inflows, start: own.phase === "setup" ? lot.start : own.start, end: lot.end };
+}

@@ -1,0 +1,72 @@
+import { byId, groupBy } from "#model/collections";
+import type { Flow, Lot } from "#model/plan";
+import { isInstant, ON_TIME } from "#simulation/progress";
+import { hasBegun, isCommitted, type FloorLot } from "#simulation/state";
+import type { PlanChange } from "../events.js";
+import type { PlantState } from "../state.js";
+import type { Replanned } from "./replan.js";
+import type { ReplanRequest } from "./situation.js";
+
+/** What it takes to get from the floor's plan to a new one; undefined if events have overtaken the new one. */
+export function planChange(
+  state: PlantState,
+  time: number,
+  request: ReplanRequest,
+  { plan, alerts }: Replanned,
+): PlanChange | undefined {
+  const fixed = new Set(request.situation.fixed.lots.map(({ id }) => id));
+  if (state.upsetSeq > request.basis) return undefined;
+  const known = new Set(request.situation.orders.map(({ id }) => id));
+  const current = [...state.lots.values()].filter(({ order }) => known.has(order));
+  if (current.some((lot) => isCommitted(lot) && !fixed.has(lot.id))) return undefined;
+
+  const inflows = groupBy(plan.flows, ({ to }) => to);
+  const lots = plan.lots.filter((lot) => {
+    const own = state.lots.get(lot.id);
+    if (!own) return state.orders.has(lot.order);
+    // What has begun since the plan was asked for is better known by now.
+    if (own.phase === "finished" || (hasBegun(own) && !request.situation.history.begun.has(lot.id))) return false;
+    // Times cannot tell the sequence of lots that take none, so they are always listed.
+    return !isSame(own, lot, inflows.get(lot.id) ?? []) || (isInstant(own) && !hasBegun(own));
+  });
+  const beginsAt = ({ id, setupStart }: Lot): number =>
+    Math.min(setupStart, ...(inflows.get(id) ?? []).map(({ transfers }) => transfers[0].depart));
+  if (lots.some((lot) => !fixed.has(lot.id) && beginsAt(lot) < time - ON_TIME)) return undefined;
+  const kept = byId(plan.lots);
+  const { status, objective, bound, terms } = plan;
+  return {
+    at: request.at,
+    frozenUntil: request.frozenUntil,
+    reasons: request.reasons,
+    basis: request.basis,
+    status,
+    objective,
+    bound,
+    terms,
+    lots,
+    flows: lots.flatMap(({ id }) => inflows.get(id) ?? []),
+    removed: current.filter(({ id }) => !kept.has(id)).map(({ id }) => id),
+    freed: request.freed,
+    alerts,
+  };
+}
+
+function isSame(own: FloorLot, lot: Lot, flows: readonly Flow[]): boolean {
+  const near = (a: number, b: number): boolean => Math.abs(a - b) < ON_TIME / 10;
+  const sameLot =
+    own.machine === lot.machine &&
+    (["quantity", "setupStart", "start", "end"] as const).every((key) => near(own[key], lot[key]));
+  return (
+    sameLot &&
+    flows.length === own.inflows.length &&
+    flows.every(({ from, transfers }) => {
+      const mine = own.inflows.find((inflow) => inflow.from === from)?.transfers ?? [];
+      return (
+        mine.length === transfers.length &&
+        transfers.every(
+          ({ quantity, depart }, at) => near(quantity, mine[at].quantity) && near(depart, mine[at].depart),
+        )
+      );
+    })
+  );
+}

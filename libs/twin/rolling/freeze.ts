@@ -1,0 +1,106 @@
+import { lookUp } from "#model/collections";
+import { shareLoad } from "#simulation/progress";
+import { hasBegun, isCommitted, modeAt, withUpstream, type FloorLot, type FloorMachine } from "#simulation/state";
+import type { Freed } from "../events.js";
+import type { Plant } from "../plant.js";
+
+/** How a replan treats the lots on the floor. All three lists are in sequence on each machine. */
+export interface Division {
+  readonly fixed: FloorLot[];
+  /** The lots that the planner starts from and may move. */
+  readonly movable: FloorLot[];
+  readonly freed: Freed[];
+}
+
+/** When a machine that is down should be back. An overdue or unknown repair is taken to last a typical while longer. */
+export function backAt({ shop, state }: Plant, { id, outage }: FloorMachine): number {
+  if (outage?.expectedUntil !== undefined && outage.expectedUntil >= state.time) return outage.expectedUntil;
+  return (
+    state.time + (lookUp(shop.machineById, id).failures?.mttr || state.rolling.frozen + 2 * state.rolling.interval)
+  );
+}
+
+/** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. */
+export function divideLots(plant: Plant, now: number, frozenUntil: number): Division {
+  const { state } = plant;
+  const ahead = new Map<FloorLot, FloorLot>();
+  const planned: FloorLot[] = [];
+  for (const { queue } of state.machines.values()) {
+    queue.forEach((id, at) => {
+      planned.push(lookUp(state.lots, id));
+      if (at > 0) ahead.set(lookUp(state.lots, id), lookUp(state.lots, queue[at - 1]));
+    });
+  }
+  const begun = [...state.lots.values()].filter(hasBegun);
+  const committed = withUpstream(state, [...begun, ...planned.filter(isCommitted)]);
+  const stalled = stalledLots(plant, frozenUntil);
+  const isDue = (lot: FloorLot): boolean =>
+    lot.setupStart < frozenUntil || lot.inflows.some(({ transfers }) => transfers.some(({ depart }) => depart < now));
+  const frozen = new Set([...committed, ...planned.filter((lot) => isDue(lot) && !stalled.has(lot))]);
+  // A frozen lot keeps its times only if all that those depend on is frozen too.
+  for (const lot of frozen) {
+    for (const { from } of lot.inflows) frozen.add(lookUp(state.lots, from));
+    for (const other of openSiblings(plant, lot)) if (!stalled.has(other)) frozen.add(other);
+    if (hasBegun(lot) || stalled.has(lot)) continue;
+    let before = ahead.get(lot);
+    while (before && stalled.has(before)) before = ahead.get(before);
+    if (before) frozen.add(before);
+    if (modeAt(plant, lot).machine.kind !== "batch") continue;
+    const queue = lookUp(state.machines, lot.machine).queue.map((id) => lookUp(state.lots, id));
+    for (const mate of queue) if (shareLoad(lot, mate) && !stalled.has(mate)) frozen.add(mate);
+  }
+  const inSequence = planned.toSorted((a, b) => a.start - b.start);
+  // A stalled lot that must keep its machine steps back there, so that it holds up nobody.
+  const fixed = inSequence
+    .filter((lot) => frozen.has(lot))
+    .sort((a, b) => Number(stalled.has(a)) - Number(stalled.has(b)));
+  const free = inSequence.filter((lot) => !frozen.has(lot));
+  const clogged = new Set(fixed.filter((lot) => stalled.has(lot)).map(({ machine }) => machine));
+  const startOver = new Set(
+    free.filter((lot) => stalled.has(lot) || clogged.has(lot.machine)).map(({ order }) => order),
+  );
+  const reasons = [...new Set(free.filter(isDue).flatMap((lot) => stalled.get(lot) ?? []))];
+  return {
+    fixed: [...begun, ...fixed],
+    movable: free.filter(({ order }) => !startOver.has(order)),
+    freed: reasons.map((reason) => ({
+      reason,
+      lots: free.filter((lot) => isDue(lot) && stalled.get(lot) === reason).map(({ id }) => id),
+    })),
+  };
+}
+
+/** The lots that wait, directly or not, for a machine that is down past the frozen window; each with the reason. */
+function stalledLots(plant: Plant, frozenUntil: number): Map<FloorLot, string> {
+  const { state, shop } = plant;
+  const stalled = new Map<FloorLot, string>();
+  const stall = (lot: FloorLot, reason: string): void => void (stalled.has(lot) || stalled.set(lot, reason));
+  const stallMachine = ({ active, queue }: FloorMachine, reason: string): void => {
+    for (const id of [...active, ...queue]) stall(lookUp(state.lots, id), reason);
+  };
+  for (const machine of state.machines.values()) {
+    const back = machine.outage ? backAt(plant, machine) : 0;
+    if (back > frozenUntil) stallMachine(machine, `${machine.id} is down until ${shop.clock.show(back)}`);
+  }
+  for (const [lot, reason] of stalled) {
+    if (hasBegun(lot)) stallMachine(lookUp(state.machines, lot.machine), reason);
+    for (const other of lookUp(state.orders, lot.order).lots)
+      if (other.inflows.some(({ from }) => from === lot.id)) stall(other, reason);
+  }
+  return stalled;
+}
+
+/** The other lots that a lot's sources feed in open production. They share out the sources' units as these are made. */
+function openSiblings(plant: Plant, lot: FloorLot): FloorLot[] {
+  const { lots, orders } = plant.state;
+  const sources = lot.inflows
+    .map(({ from }) => lookUp(lots, from))
+    .filter(
+      (source) =>
+        source.phase !== "finished" && modeAt(plant, source).step.outputs.some(({ transferLots }) => transferLots > 1),
+    );
+  if (sources.length === 0) return [];
+  return lookUp(orders, lot.order).lots.filter(({ inflows }) =>
+    inflows.some(({ from }) => sources.some(({ id }) => id === from)),
+  );
+}

@@ -1,0 +1,43 @@
+import type { Plan } from "#model/plan";
+import type { Shop } from "#model/shop";
+import type { Budget } from "#planner/budget";
+import type { Problem } from "#planner/problem";
+import { solve } from "#planner/solve";
+import { alertOf } from "../alerts.js";
+import type { PlanChange } from "../events.js";
+import type { ReplanRequest } from "./situation.js";
+
+/** The effort of a replan unless the user sets another. */
+export const DEFAULT_EFFORT = 200;
+
+export interface Replanned {
+  readonly plan: Plan;
+  readonly alerts: PlanChange["alerts"];
+}
+
+/** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
+export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, budget: Budget): Replanned {
+  const alerts: PlanChange["alerts"] = [];
+  for (let problem: Problem = { ...situation, shop }; ;) {
+    const solved = solve(problem, { budget, seed: seed + basis });
+    if (solved.outcome === "planned") {
+      const missed = solved.misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
+      return { plan: solved.plan, alerts: [...alerts, ...missed] };
+    }
+    if (solved.orders.length === 0) throw new Error(`the replan failed: ${solved.reasons.join("; ")}`);
+    alerts.push(...solved.orders.map((order, at) => alertOf("unplannable", order, solved.reasons[at])));
+    problem = without(problem, new Set(solved.orders));
+  }
+}
+
+/** The orders only finish their fixed lots, as if they were cancelled. */
+function without(problem: Problem, orders: ReadonlySet<string>): Problem {
+  const { history, previous } = problem;
+  const lots = previous.lots.filter(({ order }) => !orders.has(order));
+  const ids = new Set(lots.map(({ id }) => id));
+  return {
+    ...problem,
+    history: { ...history, cancelled: new Set([...history.cancelled, ...orders]) },
+    previous: { lots, flows: previous.flows.filter(({ to }) => ids.has(to)) },
+  };
+}

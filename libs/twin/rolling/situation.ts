@@ -1,0 +1,80 @@
+import type { Decisions, History, LastLot } from "#model/plan";
+import type { Scenario } from "#model/scenario";
+import type { Situation } from "#planner/problem";
+import { isResetBetween } from "#planner/schedule/place";
+import { forecast } from "#simulation/forecast";
+import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";
+import type { Freed } from "../events.js";
+import type { Plant } from "../plant.js";
+import { backAt, divideLots } from "./freeze.js";
+
+/** All that a replan needs. Plain data, so it can be sent to a thread. */
+export interface ReplanRequest {
+  readonly scenario: Scenario;
+  readonly situation: Situation;
+  readonly seed: number;
+  /** The seq and time of the state that it was taken from. */
+  readonly basis: number;
+  readonly at: number;
+  readonly frozenUntil: number;
+  readonly reasons: string[];
+  readonly freed: Freed[];
+}
+
+/** Reasons beyond this many are only counted. */
+const REASONS_NAMED = 5;
+
+/**
+ * The plant as the planner sees it. `lead` is how far the floor may run on before the plan is ready:
+ * nothing new is planned for that time, and the frozen window begins after it.
+ */
+export function replanRequest(plant: Plant, at: number, lead: number): ReplanRequest {
+  const { state } = plant;
+  const { frozen, horizon, stability } = state.rolling;
+  const now = at + lead;
+  const current = { shop: plant.shop, state: { ...state, time: at } };
+  const { fixed, movable, freed } = divideLots(current, now, now + frozen);
+  const reasons = state.news.slice(0, REASONS_NAMED).map(({ reason }) => reason);
+  if (state.news.length > REASONS_NAMED) reasons.push(`and ${state.news.length - REASONS_NAMED} more`);
+  return {
+    scenario: state.scenario,
+    situation: {
+      orders: [...state.orders.values()].map(({ order }) => order),
+      now,
+      fixed: decisionsFrom(forecast(current, fixed, (machine) => backAt(current, machine))),
+      history: historyOf(current),
+      previous: decisionsFrom(movable),
+      stability,
+      horizonEnd: at + horizon,
+      mayMiss: true,
+    },
+    seed: state.scenario.simulation.seed,
+    basis: state.seq,
+    at,
+    frozenUntil: now + frozen,
+    reasons,
+    freed,
+  };
+}
+
+export function decisionsFrom(lots: readonly FloorLot[]): Decisions {
+  return { lots: lots.map(plainLot), flows: lots.flatMap(flowsInto) };
+}
+
+export function historyOf(plant: Plant): History {
+  const { state, shop } = plant;
+  const orders = [...state.orders.values()];
+  const lastLots = shop.machines.flatMap((machine): [string, LastLot][] => {
+    const own = state.machines.get(machine.id);
+    if (!own) return [];
+    const end = own.outage ? backAt(plant, own) : own.lastEnd;
+    return [[machine.id, { family: isResetBetween(machine, own.lastEnd, end) ? undefined : own.family, end }]];
+  });
+  const begun = [...state.lots.values()].filter(hasBegun);
+  return {
+    begun: new Map(begun.map(({ id, phase, setupCost }) => [id, { finished: phase === "finished", setupCost }])),
+    lastLots: new Map(lastLots),
+    amended: new Set(orders.filter(({ amended }) => amended).map(({ order }) => order.id)),
+    cancelled: new Set(orders.filter(({ cancelled }) => cancelled).map(({ order }) => order.id)),
+  };
+}

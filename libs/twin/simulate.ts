@@ -1,0 +1,125 @@
+import { checkPlan } from "#model/check/check";
+import { isTarget, type Violation } from "#model/check/violation";
+import { InputError } from "#model/input-error";
+import type { Order } from "#model/order";
+import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
+import type { Shop } from "#model/shop";
+import { Budget } from "#planner/budget";
+import { ImpossibleError } from "#planner/impossible-error";
+import { whyUnplannable } from "#planner/solve";
+import { plainLot, type FloorLot } from "#simulation/state";
+import { kpisOf, type Kpis } from "./kpis.js";
+import { DEFAULT_EFFORT, replan } from "./rolling/replan.js";
+import { decisionsFrom } from "./rolling/situation.js";
+import type { Policy } from "./state.js";
+import { foundingEntry, plantFrom, Twin } from "./twin.js";
+
+export interface SimulateOptions {
+  readonly policy?: Policy;
+  /** For each replan. */
+  readonly effort?: number;
+  /** Replaces the scenario's. */
+  readonly seed?: number;
+  /** No order arrives after this. The run goes on until all that did are complete. */
+  readonly until?: number;
+  readonly onPlan?: (plan: { at: number; frozenUntil: number; lots: Lot[] }) => void;
+  readonly onProgress?: (progress: { time: number; completed: number }) => void;
+}
+
+/** What happened, in the plan format. */
+export interface Run extends Plan {
+  orders: Order[];
+  kpis: Kpis;
+  /** The deadlines, lags and limits that the run missed. */
+  misses: Violation[];
+}
+
+/** Runs a twin on the calling thread until its orders are done, replanning whenever that is due. Time stands still meanwhile. */
+export function runToEnd(twin: Twin, effort: number): void {
+  for (;;) {
+    const { nextReplan, nextTime, nextArrival, state } = twin;
+    if (state.orders.size === 0 && nextArrival === Infinity) return;
+    if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
+      twin.time = nextReplan;
+      const request = twin.replanRequest();
+      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
+        throw new Error("a fresh plan was refused");
+    } else if (nextTime < Infinity) twin.step();
+    if (nextArrival === Infinity || Math.min(nextTime, nextReplan) === Infinity) requireProgress(twin);
+  }
+}
+
+/** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */
+function requireProgress({ state, nextTime, nextReplan, nextArrival }: Twin): void {
+  if (state.orders.size === 0 || nextArrival < Infinity) return;
+  for (const { kind, subject, message } of state.alerts.values()) {
+    const outage = kind === "machine-down" ? state.machines.get(subject)?.outage : undefined;
+    if (kind === "unplannable") throw new ImpossibleError(message);
+    if (outage && !outage.simulated && outage.expectedUntil === undefined) {
+      throw new ImpossibleError(
+        `${subject} is never repaired; give its failure an expectedRepair, or add a machine.repaired event`,
+      );
+    }
+  }
+  if (Math.min(nextTime, nextReplan) === Infinity)
+    throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
+}
+
+export function simulate(
+  given: Shop,
+  { policy, effort = DEFAULT_EFFORT, seed, until, onPlan, onProgress }: SimulateOptions = {},
+): Run {
+  const shop =
+    seed === undefined
+      ? given
+      : { ...given, scenario: { ...given.scenario, simulation: { ...given.scenario.simulation, seed } } };
+  if (shop.scenario.simulation.demand && until === undefined) {
+    throw new InputError(
+      ["simulation", "demand"],
+      "creates orders without end, so the run needs a time to stop taking them (--until)",
+    );
+  }
+  const listed = shop.orders.filter(({ arrival }) => arrival <= (until ?? Infinity));
+  for (const order of listed) {
+    const reason = whyUnplannable(shop, order);
+    if (reason) throw new ImpossibleError(reason);
+  }
+  const orders: Order[] = [];
+  const lots: FloorLot[] = [];
+  const twin: Twin = new Twin(plantFrom(foundingEntry({ ...shop, orders: listed }, { policy })), (entry, closed) => {
+    const { state } = twin;
+    if (entry.type === "lot.finished")
+      lots.push(state.lots.get(entry.data.lot) ?? (closed?.lots.find(({ id }) => id === entry.data.lot) as FloorLot));
+    if (closed) {
+      orders.push(closed.order);
+      onProgress?.({ time: entry.time, completed: orders.length });
+    }
+    if (entry.type !== "plan.adopted" || !onPlan) return;
+    const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
+    onPlan({ at: entry.data.at, frozenUntil: entry.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
+  });
+  twin.lastArrival = until ?? Infinity;
+  runToEnd(twin, effort);
+
+  const decisions = decisionsFrom(inSequence(lots));
+  const { violations, value } = checkPlan(shop, orders, decisions);
+  if (!value) throw new Error(`the run lost work: ${violations[0].message}`);
+  const { simulation, workshops } = shop.scenario;
+  // On an uncertain floor, times differ from the nominal ones by design.
+  const isExact =
+    simulation.runTimeCv + simulation.transportCv === 0 &&
+    twin.state.vehicles.length === 0 &&
+    workshops.every(({ machines }) => machines.every(({ failures }) => !failures));
+  const fault = isExact ? violations.find(({ rule }) => !isTarget(rule)) : undefined;
+  if (fault) throw new Error(`the floor broke a rule: ${fault.message}`);
+  return {
+    format: PLAN_FORMAT,
+    status: "feasible",
+    ...value,
+    bound: null,
+    ...decisions,
+    orders: orders.sort((a, b) => a.arrival - b.arrival),
+    kpis: kpisOf(twin.state, twin.time),
+    misses: violations.filter(({ rule }) => isTarget(rule)),
+  };
+}

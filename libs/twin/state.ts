@@ -1,0 +1,94 @@
+import type { Rule } from "#model/check/violation";
+import type { Order } from "#model/order";
+import type { Plan } from "#model/plan";
+import type { Scenario } from "#model/scenario";
+import type { PriorityRule } from "#simulation/rules/priority";
+import type { FloorLot, FloorState } from "#simulation/state";
+import type { Command } from "./events.js";
+
+/** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
+export type Mode = "simulate" | "shadow";
+export type Policy = "rolling" | PriorityRule;
+
+export interface Rolling {
+  frozen: number;
+  horizon: number;
+  interval: number;
+  stability: number;
+}
+
+export interface Alert {
+  /** The same for as long as the same trouble lasts. */
+  id: string;
+  kind: Rule | "unplannable" | "overrun" | "machine-down" | "event-rejected";
+  /** The order, machine, lot or term concerned. */
+  subject: string;
+  message: string;
+  since: number;
+}
+
+/** What the last replan found. The lots themselves are on the floor. */
+export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound" | "terms"> {
+  at: number;
+  frozenUntil: number;
+  /** What made the twin replan. */
+  reasons: string[];
+}
+
+export interface ClosedOrder {
+  order: Order;
+  status: "completed" | "cancelled";
+  at: number;
+  lots: FloorLot[];
+}
+
+/** An event dated ahead. */
+export interface Pending {
+  /** Numbers the pending events of a plant. */
+  ticket: number;
+  at: number;
+  command: Command;
+}
+
+/** Running sums over the plant's whole life. */
+export interface Tally {
+  completed: number;
+  cancelled: number;
+  /** Of the completed orders: those with a due date, and those that kept it. */
+  dated: number;
+  onTime: number;
+  tardiness: number;
+  flowTime: number;
+  /** The number of open orders, integrated over time. */
+  orderTime: number;
+  replans: number;
+  /** Summed over replans: the lots that they found planned, and those that they gave another machine or start. */
+  lotsReplanned: number;
+  lotsMoved: number;
+}
+
+/** A plant at one point of its log: the fold of all entries up to `seq`. Plain data. */
+export interface PlantState extends FloorState {
+  seq: number;
+  /** Without its orders, and with the blocked intervals that events have added. */
+  scenario: Scenario;
+  mode: Mode;
+  policy: Policy;
+  rolling: Rolling;
+  /** Plant seconds for each real second. */
+  speed: number;
+  /** The latest first, so that the next is the last. */
+  pending: Pending[];
+  tickets: number;
+  /** How many orders `simulation.demand` has created, and when the last of them arrived. */
+  generated: { count: number; at: number };
+  /** The most recently closed orders, the oldest first. */
+  closed: Map<string, ClosedOrder>;
+  plan?: PlanSummary;
+  /** What has happened since the state that the plan was made from. */
+  news: { seq: number; reason: string }[];
+  /** The last entry that makes a plan begun before it useless. */
+  upsetSeq: number;
+  alerts: Map<string, Alert>;
+  tally: Tally;
+}

@@ -1,0 +1,207 @@
+import type { IncomingEvent } from "#model/events";
+import { InputError, type Path } from "#model/input-error";
+import type { Order } from "#model/order";
+import type { Shop } from "#model/shop";
+import { generatedOrder } from "#simulation/demand";
+import { Floor } from "#simulation/floor";
+import { commandOf } from "./commands.js";
+import { Admission, decide } from "./decide.js";
+import { evolve, initialPlant } from "./evolve.js";
+import type { Command, Entry, Origin, PlantEvent } from "./events.js";
+import type { Plant } from "./plant.js";
+import { lotsToRelease } from "./release.js";
+import { planChange } from "./rolling/change.js";
+import type { Replanned } from "./rolling/replan.js";
+import { rollingOf } from "./rolling/settings.js";
+import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
+import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
+
+/** Told of each entry right after it has been folded in, with the order that it closed, if any. */
+export type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
+
+export interface Founding {
+  mode?: Mode;
+  policy?: Policy;
+  speed?: number;
+  /** The plant time at which the log begins. */
+  time?: number;
+}
+
+/** The first entry of a plant's log. Defaults are written into it, so that later releases replay it the same. */
+export function foundingEntry(
+  shop: Shop,
+  { mode = "simulate", policy = "rolling", speed = 0, time = 0 }: Founding = {},
+): Entry {
+  const scenario = { ...shop.scenario, orders: undefined };
+  return {
+    seq: 1,
+    time,
+    type: "plant.created",
+    data: { scenario, mode, policy, rolling: rollingOf(shop), speed, orders: [...shop.orders] },
+  };
+}
+
+export function plantFrom(first: Entry): Plant {
+  if (first.type !== "plant.created") throw new Error(`a log cannot begin with ${first.type}`);
+  return initialPlant(first.data, first.time);
+}
+
+/**
+ * Runs one plant: turns incoming events, the passing of time and new plans into log entries, and folds them in.
+ * It has no clock and no threads of its own. Its caller says what time it is, stores the entries and runs the planner.
+ */
+export class Twin {
+  /** The plant time. It runs ahead of the state's, which is that of the last entry. */
+  time: number;
+  /** No order arrives after this. */
+  lastArrival = Infinity;
+  private cachedFloor?: Floor;
+  private nextDemand?: Order;
+
+  constructor(
+    readonly plant: Plant,
+    private readonly listener: Listener = () => undefined,
+  ) {
+    this.time = plant.state.time;
+    this.drawDemand();
+  }
+
+  get state(): PlantState {
+    return this.plant.state;
+  }
+
+  /** When something happens next without help from outside; Infinity if nothing does. */
+  get nextTime(): number {
+    return Math.max(this.time, Math.min(this.nextArrival, this.floor.nextTime));
+  }
+
+  /** When the next order, or other event dated ahead, is due. */
+  get nextArrival(): number {
+    const demand = this.nextDemand && this.nextDemand.arrival <= this.lastArrival ? this.nextDemand.arrival : Infinity;
+    return Math.min(this.state.pending.at(-1)?.at ?? Infinity, demand);
+  }
+
+  /** When a new plan is due: at once after news, and otherwise after the interval if there is anything to gain. */
+  get nextReplan(): number {
+    const { policy, news, plan, rolling, orders } = this.state;
+    if (policy !== "rolling") return Infinity;
+    if (news.length > 0 || !plan) return this.time;
+    return orders.size === 0 || plan.status === "optimal" ? Infinity : Math.max(this.time, plan.at + rolling.interval);
+  }
+
+  /** Takes in all of the events or, with an InputError, none. `pathOf` gives an event's place in the request. */
+  submit(events: readonly IncomingEvent[], pathOf: (index: number) => Path = (index) => [index]): void {
+    const admission = new Admission(this.plant).withPending();
+    const arrivals = new Map<string, number>();
+    for (const { command, at } of this.state.pending)
+      if (command.type === "order.created") arrivals.set(command.data.id, at);
+    const commands = events.map((event, index) => {
+      const path = [...pathOf(index), "data"];
+      const { command, at } = commandOf(this.plant.shop, event, this.time, path);
+      admission.admit(command, path);
+      if (command.type === "order.created") arrivals.set(command.data.id, at);
+      // What is said about an order that has not arrived yet waits for it.
+      return { command, at: "id" in command.data ? Math.max(at, arrivals.get(command.data.id) ?? -Infinity) : at };
+    });
+    commands.forEach(({ command, at }, index) => {
+      const origin = { source: events[index].source, id: events[index].id };
+      if (at > this.time) this.record({ type: "event.deferred", data: { at, command } }, origin);
+      else this.carryOut(command, at < this.time ? { ...origin, dated: at } : origin);
+    });
+  }
+
+  setSpeed(speed: number): void {
+    this.record({ type: "clock.set", data: { speed } });
+  }
+
+  /** Lets everything happen that is due by then. */
+  advance(to: number): void {
+    while (this.nextTime <= to) this.step();
+    this.time = Math.max(this.time, to);
+  }
+
+  /** Lets the next thing happen. Events from outside go first, all of a moment together, so that one plan covers them. */
+  step(): void {
+    const { floor, state } = this;
+    this.time = this.nextTime;
+    if (this.nextArrival > this.time) {
+      for (const report of floor.take()) {
+        this.record(report);
+        floor.noticed(report);
+      }
+      return;
+    }
+    for (let next = state.pending.at(-1); next && next.at <= this.time; next = state.pending.at(-1))
+      this.carryOutPending(next.command, next.ticket);
+    while (this.nextDemand && this.nextArrival <= this.time) {
+      let { id } = this.nextDemand;
+      while (state.orders.has(id) || state.closed.has(id)) id += "+";
+      this.record({ type: "order.created", data: { ...this.nextDemand, id, generated: true } });
+      this.release(id);
+      this.drawDemand();
+    }
+  }
+
+  replanRequest(lead = 0): ReplanRequest {
+    return replanRequest(this.plant, this.time, lead);
+  }
+
+  /** False if events have overtaken the plan; it is dropped then. */
+  adopt(request: ReplanRequest, replanned: Replanned): boolean {
+    const change = planChange(this.state, this.time, request, replanned);
+    if (!change) return false;
+    this.record({ type: "plan.adopted", data: change });
+    this.cachedFloor = undefined;
+    return true;
+  }
+
+  private get floor(): Floor {
+    const { mode, policy } = this.state;
+    return (this.cachedFloor ??= new Floor(this.plant, {
+      isSimulated: mode === "simulate",
+      rule: policy === "rolling" ? undefined : policy,
+    }));
+  }
+
+  private drawDemand(): void {
+    const { generated, mode } = this.state;
+    this.nextDemand =
+      mode === "simulate" ? generatedOrder(this.plant.shop, generated.count + 1, generated.at) : undefined;
+  }
+
+  /** A pending event was admitted when it came, but the plant has moved on since. */
+  private carryOutPending(command: Command, ticket: number): void {
+    try {
+      if (command.type !== "order.created" || this.state.orders.has(command.data.id))
+        new Admission(this.plant).admit(command, []);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return this.record(
+        { type: "event.rejected", data: { command, reason: `${command.type} came too late: ${error.reason}` } },
+        { ticket },
+      );
+    }
+    this.carryOut(command, { ticket });
+  }
+
+  private carryOut(command: Command, origin: Origin): void {
+    const event = decide(this.plant, command);
+    this.record(event, origin);
+    if (event.type !== "order.created") this.cachedFloor = undefined;
+    if (event.type === "order.created" || event.type === "order.changed") this.release(event.data.id);
+  }
+
+  /** Under a priority rule there is no plan, so an order's lots go to the floor as they are. */
+  private release(id: string): void {
+    const own = this.state.policy === "rolling" ? undefined : this.state.orders.get(id);
+    if (!own) return;
+    this.record({ type: "lots.released", data: { order: id, lots: lotsToRelease(this.plant, own) } });
+    this.cachedFloor?.released(own.lots);
+  }
+
+  private record({ type, data }: PlantEvent, origin?: Origin): void {
+    const entry = { seq: this.state.seq + 1, time: this.time, type, data } as Entry;
+    if (origin) Object.assign(entry, origin);
+    this.listener(entry, evolve(this.plant, entry));
+  }
+}

@@ -1,0 +1,213 @@
+import { Layout } from "#model/check/layout";
+import { objectiveOf, termsOf } from "#model/check/objective";
+import { greatest, lookUp, sum } from "#model/collections";
+import type { Machine } from "#model/machine";
+import type { Order } from "#model/order";
+import { inSequence, PLAN_FORMAT, type Lot, type Plan, type Transfer } from "#model/plan";
+import { finalStep } from "#model/product";
+import type { Scenario } from "#model/scenario";
+import { productOf } from "#model/shop";
+import { TOLERANCE } from "#model/tolerance";
+import { transferAt } from "#simulation/apply";
+import type { TransferRef } from "#simulation/reports";
+import {
+  hasBegun,
+  modeAt,
+  plainLot,
+  type FloorLot,
+  type FloorTransfer,
+  type MachineStateName,
+  type OpenOrder,
+} from "#simulation/state";
+import { kpisOf, type Kpis } from "./kpis.js";
+import type { Plant } from "./plant.js";
+import { decisionsFrom, historyOf } from "./rolling/situation.js";
+import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "./state.js";
+
+// What clients see of a plant. Programs rely on these shapes, so keys may be added but never changed.
+
+export interface LotView extends Lot {
+  phase: FloorLot["phase"];
+}
+
+export interface MachineView {
+  id: string;
+  name: string;
+  workshop: string;
+  kind: Machine["kind"];
+  capacity: number | null;
+  state: MachineStateName;
+  since: number;
+  /** The lots in it, and how much of its capacity they take. */
+  lots: LotView[];
+  load: number;
+  /** While it is down: when it should be back, if anyone has said. */
+  expectedBack: number | null;
+}
+
+export interface OrderView extends Order {
+  /** "new" until it is in a plan. */
+  status: "new" | "planned" | "in-progress" | "completed" | "cancelled";
+  /** Expected, or real once it is completed. */
+  completion: number | null;
+}
+
+export interface TransferView extends TransferRef, Transfer {
+  order: string;
+  fromMachine: string;
+  toMachine: string;
+  phase: FloorTransfer["phase"];
+}
+
+export interface StateView {
+  seq: number;
+  time: number;
+  id: string;
+  name: string;
+  mode: Mode;
+  speed: number;
+  clock: Scenario["clock"];
+  rolling: Rolling;
+  workshops: { id: string; name: string }[];
+  machines: MachineView[];
+  /** The open orders, and the most recently closed. */
+  orders: OrderView[];
+  /** Those on their way. */
+  transfers: TransferView[];
+  alerts: Alert[];
+  plan: PlanSummary | null;
+  kpis: Kpis;
+}
+
+export interface PlanView extends Plan, Pick<PlanSummary, "at" | "frozenUntil"> {
+  seq: number;
+  lots: LotView[];
+  /** The orders that it covers. */
+  orders: Order[];
+}
+
+export function stateView(plant: Plant, time: number): StateView {
+  const { state, shop } = plant;
+  const { id, name = id, clock, workshops } = state.scenario;
+  const transfers = [...state.lots.values()].flatMap((lot) =>
+    lot.inflows.flatMap(({ from, transfers: own }) =>
+      own.flatMap(({ phase }, index) =>
+        phase === "moving" || phase === "called" ? [transferView(plant, { from, to: lot.id, index })] : [],
+      ),
+    ),
+  );
+  return {
+    seq: state.seq,
+    time,
+    id,
+    name,
+    mode: state.mode,
+    speed: state.speed,
+    clock,
+    rolling: state.rolling,
+    workshops: workshops.map((workshop) => ({ id: workshop.id, name: workshop.name ?? workshop.id })),
+    machines: shop.machines.map((machine) => machineView(plant, machine.id)),
+    orders: [
+      ...[...state.closed.values()].map(closedOrderView),
+      ...[...state.orders.values()].map((own) => orderView(plant, own)),
+    ],
+    transfers,
+    alerts: [...state.alerts.values()],
+    plan: state.plan ?? null,
+    kpis: kpisOf(state, time),
+  };
+}
+
+export function lotView(lot: FloorLot): LotView {
+  return { ...plainLot(lot), phase: lot.phase };
+}
+
+export function machineView({ shop, state }: Plant, id: string): MachineView {
+  const { name, workshop, kind, capacity } = lookUp(shop.machineById, id);
+  const own = lookUp(state.machines, id);
+  const lots = own.active.map((lot) => lookUp(state.lots, lot));
+  return {
+    id,
+    name,
+    workshop,
+    kind,
+    capacity: capacity < Infinity ? capacity : null,
+    state: own.state,
+    since: own.since,
+    lots: lots.map(lotView),
+    load: sum(lots, (lot) => lot.quantity * modeAt({ shop, state }, lot).size),
+    expectedBack: own.outage?.expectedUntil ?? null,
+  };
+}
+
+export function orderView(plant: Plant, own: OpenOrder): OrderView {
+  const { order, lots, cancelled } = own;
+  const completion = completionOf(plant, own);
+  const status = cancelled
+    ? "cancelled"
+    : lots.some(hasBegun)
+      ? "in-progress"
+      : completion === null
+        ? "new"
+        : "planned";
+  return { ...order, status, completion };
+}
+
+export function closedOrderView({ order, status, at }: ClosedOrder): OrderView {
+  return { ...order, status, completion: status === "completed" ? at : null };
+}
+
+/** null unless the plan makes the whole order. */
+export function completionOf({ shop }: Plant, { order, lots, cancelled }: OpenOrder): number | null {
+  const { id } = finalStep(productOf(shop, order));
+  const finals = lots.filter(({ step, phase }) => step === id && phase !== "unassigned");
+  const isCovered =
+    finals.length > 0 && sum(finals, ({ quantity, scrap }) => quantity - scrap) >= order.quantity - TOLERANCE;
+  return isCovered && !cancelled ? greatest(finals, ({ end }) => end) : null;
+}
+
+export function transferView(plant: Plant, { from, to, index }: TransferRef): TransferView {
+  const [source, target] = [lookUp(plant.state.lots, from), lookUp(plant.state.lots, to)];
+  const { quantity, depart, arrive, phase } = transferAt(plant, { from, to, index });
+  return {
+    from,
+    to,
+    index,
+    order: source.order,
+    fromMachine: source.machine,
+    toMachine: target.machine,
+    quantity,
+    depart,
+    arrive,
+    phase,
+  };
+}
+
+/** The open orders' lots: as they ran, and from now on as planned. */
+export function planView(plant: Plant): PlanView {
+  const { state, shop } = plant;
+  const covered = [...state.orders.values()].filter((own) => own.cancelled || completionOf(plant, own) !== null);
+  const ids = new Set(covered.map(({ order }) => order.id));
+  const lots = inSequence([...state.lots.values()].filter(({ order }) => ids.has(order)));
+  const [orders, decisions] = [covered.map(({ order }) => order), decisionsFrom(lots)];
+  const terms = termsOf(new Layout(shop, orders, decisions, historyOf(plant)));
+  const objective = objectiveOf(shop, terms);
+  // What was proven of the last plan holds only as long as this is still that plan.
+  const proven =
+    state.news.length === 0 && state.plan && Math.abs(state.plan.objective - objective) < TOLERANCE
+      ? state.plan
+      : undefined;
+  return {
+    format: PLAN_FORMAT,
+    status: proven?.status ?? "feasible",
+    objective,
+    bound: proven?.bound ?? null,
+    terms,
+    seq: state.seq,
+    at: state.plan?.at ?? state.time,
+    frozenUntil: state.plan?.frozenUntil ?? state.time,
+    lots: lots.map(lotView),
+    flows: decisions.flows,
+    orders,
+  };
+}
