@@ -47,7 +47,10 @@ export default defineConfig(
   { ignores: ["dist", "coverage", "libs/store/generated", "bench/.venv"] },
   js.configs.recommended,
   ts.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: "error", "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] },
+  },
   { files: ["apps/web/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["**/*.{ts,tsx}"],

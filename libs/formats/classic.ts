@@ -29,7 +29,8 @@ class Line {
   take(what: string): number {
     if (this.left === 0) this.fail(`the line ends where ${what} is expected`);
     const [word] = this.words[this.next++];
-    if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(word)) this.fail(`expected ${what}, found "${word.slice(0, 40)}"`);
+    if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(word))
+      this.fail(`expected ${what}, found "${word.slice(0, 40)}"`);
     if (Number(word) < 0) this.fail(`${what} must not be negative, found ${word}`);
     return Number(word);
   }
@@ -37,14 +38,19 @@ class Line {
   takeWhole(what: string, min: number, max: number): number {
     const value = this.take(what);
     if (!Number.isInteger(value) || value < min || value > max) {
-      this.fail(`${what} must be a whole number ${max < Infinity ? `from ${min} to ${max}` : `of at least ${min}`}, found ${value}`);
+      this.fail(
+        `${what} must be a whole number ${max < Infinity ? `from ${min} to ${max}` : `of at least ${min}`}, found ${value}`,
+      );
     }
     return value;
   }
 
   /** Fails at the number taken last. */
   fail(reason: string): never {
-    throw new FileError(this.file, reason, { line: this.number, column: this.words[Math.max(0, this.next - 1)].index + 1 });
+    throw new FileError(this.file, reason, {
+      line: this.number,
+      column: this.words[Math.max(0, this.next - 1)].index + 1,
+    });
   }
 }
 
@@ -60,15 +66,22 @@ export function parseClassic(text: string, file: string, format: ClassicFormat, 
   if (header.left > (format === "fjsp" ? 1 : 0)) {
     header.fail(`the first line has too many numbers${format === "jsp" ? "; is this an fjsp file?" : ""}`);
   }
-  if (lines.length !== jobs) (lines[jobs] ?? header).fail(`the first line announces ${jobs} jobs, but ${lines.length} follow`);
-  const routings = lines.map((line) => (format === "jsp" ? fixedRouting(line, machines) : flexibleRouting(line, machines)));
+  if (lines.length !== jobs)
+    (lines[jobs] ?? header).fail(`the first line announces ${jobs} jobs, but ${lines.length} follow`);
+  const routings = lines.map((line) =>
+    format === "jsp" ? fixedRouting(line, machines) : flexibleRouting(line, machines),
+  );
   return {
     format: SCENARIO_FORMAT,
     id,
     workshops: [{ id: "shop", machines: Array.from({ length: machines }, (_, at) => ({ id: `M${at + 1}` })) }],
     products: routings.map((steps, job) => ({
       id: `J${job + 1}`,
-      steps: steps.map((own, at) => ({ id: `S${at + 1}`, machines: own, ...(at > 0 && { inputs: [{ step: `S${at}` }] }) })),
+      steps: steps.map((own, at) => ({
+        id: `S${at + 1}`,
+        machines: own,
+        ...(at > 0 && { inputs: [{ step: `S${at}` }] }),
+      })),
     })),
     orders: routings.map((_, job) => ({ id: `J${job + 1}`, product: `J${job + 1}`, quantity: 1 })),
     objective: { makespan: 1 },
@@ -87,7 +100,7 @@ function fixedRouting(line: Line, machines: number): Machines[] {
 
 function flexibleRouting(line: Line, machines: number): Machines[] {
   const steps: Machines[] = [];
-  for (const count = line.takeWhole("the number of steps", 1, Infinity); steps.length < count; ) {
+  for (const count = line.takeWhole("the number of steps", 1, Infinity); steps.length < count;) {
     const step: Machines = {};
     for (let choices = line.takeWhole("the number of choices", 1, Infinity); choices > 0; choices--) {
       const machine = `M${line.takeWhole("a machine", 1, machines)}`;

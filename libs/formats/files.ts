@@ -5,7 +5,7 @@ import { readFile, stat } from "node:fs/promises";
 import { parse as parsePath } from "node:path";
 import { parseClassic, type ClassicFormat } from "./classic.js";
 import { interpret, type Document } from "./document.js";
-import { FileError } from "./file-error.js";
+import { FileError, systemReason } from "./file-error.js";
 import { parseJson } from "./json.js";
 import { decodeText } from "./text.js";
 
@@ -25,7 +25,14 @@ export async function readDocument(file: string, from?: ClassicFormat): Promise<
   const { name, ext } = parsePath(file);
   if (text.trim() === "") throw new FileError(file, "is empty");
   if (from) return { file, data: parseClassic(text, file, from, name), locate: () => undefined };
-  if (/^\d+[ \t]+\d+([ \t]|$)/.test(text.split("\n", 100).find((line) => !/^\s*(#|$)/.test(line))?.trim() ?? "")) {
+  if (
+    /^\d+[ \t]+\d+([ \t]|$)/.test(
+      text
+        .split("\n", 100)
+        .find((line) => !/^\s*(#|$)/.test(line))
+        ?.trim() ?? "",
+    )
+  ) {
     throw new FileError(file, "looks like a classic benchmark file; add --from jsp or --from fjsp");
   }
   if (!/^\.ya?ml$/i.test(ext) && (/^\.json$/i.test(ext) || /^\s*[{[]/.test(text))) return parseJson(text, file);
@@ -40,16 +47,4 @@ async function readBytes(file: string): Promise<Uint8Array> {
     throw new FileError(file, systemReason(error));
   }
   throw new FileError(file, `is larger than ${MAX_MEGABYTES} MB`);
-}
-
-/** Why the system refused a file, in plain words. */
-export function systemReason(error: unknown): string {
-  const { code = "", message } = error as NodeJS.ErrnoException;
-  const reasons: Record<string, string> = {
-    ENOENT: "no such file or folder",
-    EISDIR: "is a folder, not a file",
-    EACCES: "permission denied",
-    ENOSPC: "the disk is full",
-  };
-  return reasons[code] ?? message;
 }

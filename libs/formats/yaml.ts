@@ -1,9 +1,30 @@
-import { isNode, isPair, isScalar, isSeq, parseDocument, visit, type Node, type Pair, type Document as Yaml } from "yaml";
+import {
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  parseDocument,
+  visit,
+  type Node,
+  type Pair,
+  type Document as Yaml,
+} from "yaml";
 import { MAX_DEPTH, type Document } from "./document.js";
 import { FileError, positionAt } from "./file-error.js";
 
 /** The keys whose values are always text. YAML would read `id: 004711` as the number 4711. */
-const TEXT_KEYS = new Set(["id", "name", "product", "step", "family", "calendar", "order", "machine", "fromMachine", "toMachine"]);
+const TEXT_KEYS = new Set([
+  "id",
+  "name",
+  "product",
+  "step",
+  "family",
+  "calendar",
+  "order",
+  "machine",
+  "fromMachine",
+  "toMachine",
+]);
 /** The lists in which `from` and `to` are ids, or whose entries are. */
 const ID_LISTS = new Set(["routes", "lags", "changeovers", "flows", "forbidden"]);
 
@@ -14,8 +35,10 @@ export function parseYaml(text: string, file: string): Document {
   visit(document, {
     Scalar(role, node, ancestors) {
       const position = (): ReturnType<typeof positionAt> => positionAt(text, node.range?.[0] ?? 0);
-      if (ancestors.length > 2 * MAX_DEPTH) throw new FileError(file, `nests more than ${MAX_DEPTH} levels deep`, position());
-      if (role === "key" && node.value === "__proto__") throw new FileError(file, '"__proto__" cannot be a key', position());
+      if (ancestors.length > 2 * MAX_DEPTH)
+        throw new FileError(file, `nests more than ${MAX_DEPTH} levels deep`, position());
+      if (role === "key" && node.value === "__proto__")
+        throw new FileError(file, '"__proto__" cannot be a key', position());
       const isTyped = typeof node.value === "number" || typeof node.value === "boolean";
       if (isTyped && (role === "key" || isText(ancestors))) node.value = node.source;
     },
@@ -34,7 +57,10 @@ export function parseYaml(text: string, file: string): Document {
 }
 
 function isText(ancestors: readonly (Yaml | Node | Pair)[]): boolean {
-  const [key, list] = ancestors.filter(isPair).map((pair) => (isScalar(pair.key) ? String(pair.key.value) : "")).reverse();
+  const [key, list] = ancestors
+    .filter(isPair)
+    .map((pair) => (isScalar(pair.key) ? String(pair.key.value) : ""))
+    .reverse();
   if (isSeq(ancestors.at(-1))) return ID_LISTS.has(key);
   return TEXT_KEYS.has(key) || ((key === "from" || key === "to") && ID_LISTS.has(list));
 }

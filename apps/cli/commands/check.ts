@@ -1,0 +1,33 @@
+import { readPlan, readScenario } from "#formats/files";
+import { checkPlan } from "#model/check/check";
+import { shown } from "#model/tolerance";
+import { EXIT } from "../exit.js";
+import type { ResultOptions, ScenarioOptions } from "../options.js";
+import { counted, deliver } from "../output.js";
+import { scenarioSummary, termTable } from "../summaries.js";
+
+const VIOLATIONS_SHOWN = 50;
+
+export async function run(
+  scenarioFile: string,
+  planFile: string | undefined,
+  options: ScenarioOptions & ResultOptions,
+): Promise<void> {
+  const shop = await readScenario(scenarioFile, options.from);
+  if (planFile === undefined)
+    return deliver(options, { valid: true, violations: [] }, [scenarioSummary(shop), "The scenario is valid."]);
+  const { plan, orders } = await readPlan(planFile, shop);
+  const { violations, value } = checkPlan(shop, orders, plan);
+  const result = { valid: violations.length === 0, ...value, violations };
+  if (result.valid && value)
+    return deliver(options, result, [
+      `The plan keeps every rule. Objective ${shown(value.objective)}`,
+      ...termTable(shop, value.terms),
+    ]);
+  process.exitCode = EXIT.brokenRules;
+  await deliver(options, result, [
+    `The plan has ${counted(violations.length, "fault")}:`,
+    ...violations.slice(0, VIOLATIONS_SHOWN).map(({ rule, message }) => `  ${rule}: ${message}`),
+    ...(violations.length > VIOLATIONS_SHOWN ? ["  --json lists them all."] : []),
+  ]);
+}

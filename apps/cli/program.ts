@@ -1,0 +1,122 @@
+import { Argument, Option, type Command } from "commander";
+import { amount, numberBetween, policyOption, seed, withFrom, withPlanning, withResult } from "./options.js";
+
+/** Each command's code, and so its libraries, are loaded only when it runs. */
+function runs(
+  load: () => Promise<{ run: (...args: never[]) => Promise<void> | void }>,
+): (...args: unknown[]) => Promise<void> {
+  return async (...args) => (await load()).run(...(args as never[]));
+}
+
+export function addCommands(program: Command): void {
+  const add = (usage: string, summary: string, ...examples: string[]): Command =>
+    program
+      .command(usage)
+      .description(summary)
+      .addHelpText("after", `\nExample:\n${examples.map((line) => `  shoptwin ${line}`).join("\n")}`);
+
+  withFrom(
+    add(
+      "serve [scenario]",
+      "run the twin with its live page; without a scenario, the demo",
+      "serve plant.yaml --speed 600",
+    ),
+  )
+    .option("--port <port>", "0 takes any free port", numberBetween(0, 65535, true), 3000)
+    .option("--host <address>", "the address to listen on", "127.0.0.1")
+    .option("--data <folder>", "where the event log is kept", ".shoptwin")
+    .option(
+      "--speed <n>",
+      "plant seconds per real second; 0 starts paused (default: 60, or as it was)",
+      numberBetween(0, 1e6),
+    )
+    .addOption(new Option("--mode <mode>", "simulate the floor, or follow a real one").choices(["simulate", "shadow"]))
+    .action(runs(() => import("./commands/serve.js")));
+
+  withResult(
+    withPlanning(
+      withFrom(add("plan <scenario>", "plan all orders of a scenario", "plan plant.yaml --time 10 --out plan.json")),
+      10,
+    ),
+  ).action(runs(() => import("./commands/plan.js")));
+
+  withResult(
+    withFrom(
+      add("check <scenario> [plan]", "check a scenario, or a plan against its scenario", "check plant.yaml plan.json"),
+    ),
+  ).action(runs(() => import("./commands/check.js")));
+
+  withResult(
+    withFrom(
+      add(
+        "simulate <scenario>",
+        "run the floor until every order is complete",
+        "simulate plant.yaml --policy edd --until 2027-04-01",
+      ),
+    ),
+  )
+    .addOption(policyOption().default("rolling"))
+    .option("--effort <n>", "work for each replan; 1000 is about a second (default: 200)", amount)
+    .option("--seed <n>", "replaces the scenario's simulation.seed", seed)
+    .option("--until <time>", "no order arrives after this time")
+    .option("--plans <file>", "write one line of JSON for each replan")
+    .action(runs(() => import("./commands/simulate.js")));
+
+  withResult(
+    withPlanning(
+      withFrom(
+        add(
+          "tradeoff <scenario>",
+          "find the efficient points between two terms",
+          "tradeoff plant.yaml makespan setupCost --svg front.svg",
+        ),
+      ),
+      60,
+    ),
+  )
+    .addArgument(new Argument("<first>", "a term of the objective"))
+    .addArgument(new Argument("<second>", "another term"))
+    .option("--points <n>", "how many points to look for", numberBetween(2, 100, true), 8)
+    .option("--svg <file>", "draw the points (default: beside --out)")
+    .action(runs(() => import("./commands/tradeoff.js")));
+
+  withResult(
+    add(
+      "overlap",
+      "size the transfers between two operations",
+      "overlap --first 100 --second 300 --quantity 1000 --transit 15 --transfers 4",
+      "overlap --first 16 --second 48 --transit 2 --sizes 1,3,4",
+    ),
+  )
+    .requiredOption("--first <time>", "run time of the first operation", amount)
+    .requiredOption("--second <time>", "run time of the second operation", amount)
+    .option("--quantity <units>", "units passed on (default: the sum of --sizes)", amount)
+    .option("--transit <time>", "time that a transfer takes", amount, 0)
+    .addOption(
+      new Option("--transfers <n>", "find the best sizes for this many transfers").argParser(amount).conflicts("sizes"),
+    )
+    .option("--sizes <list>", "rate these sizes, separated by commas", (text) => text.split(",").map(amount))
+    .option("--whole", "transfers are whole numbers of units")
+    .action(runs(() => import("./commands/overlap.js")));
+
+  withFrom(
+    add(
+      "export-model <scenario>",
+      "write the scenario's MILP for another solver",
+      "export-model plant.yaml --out plant.lp",
+    ),
+  )
+    .requiredOption("--out <file>", "ending in .lp or .mps")
+    .option("--json", "write the model's size to standard output")
+    .action(runs(() => import("./commands/export-model.js")));
+
+  withResult(
+    withFrom(
+      add(
+        "convert <file>",
+        "turn a classic benchmark file, or YAML, into a JSON scenario",
+        "convert ft06.txt --from jsp --out ft06.json",
+      ),
+    ),
+  ).action(runs(() => import("./commands/convert.js")));
+}

@@ -1,0 +1,100 @@
+import { parseEvent } from "#model/events";
+import { InputError, type Path } from "#model/input-error";
+import { closedObject, parse } from "#model/parse";
+import { buildShop } from "#model/shop";
+import { restorePlant } from "#store/restore";
+import { Store } from "#store/store";
+import type { Entry } from "#twin/events";
+import type { Plant } from "#twin/plant";
+import type { Twin } from "#twin/twin";
+import { planView, stateView, type PlanView, type StateView } from "#twin/views";
+import { Controller, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
+import type { Request, Response } from "express";
+import { z } from "zod";
+import { PlantsService } from "../plants/plants.service.js";
+import { MAX_SPEED } from "../settings.js";
+import { bodyOf } from "./body.js";
+
+type PlantSummary = Pick<StateView, "id" | "name" | "mode" | "speed" | "seq" | "time">;
+
+const wholeNumber = z
+  .string()
+  .regex(/^\d{1,9}$/, "expected a whole number")
+  .transform(Number);
+const pageSchema = z.object({
+  after: wholeNumber.default(0),
+  limit: wholeNumber.pipe(z.number().min(1).max(5000)).default(500),
+});
+const clockSchema = closedObject({ speed: z.number().min(0).max(MAX_SPEED) });
+
+@Controller("api/plants")
+export class PlantsController {
+  constructor(
+    private readonly plants: PlantsService,
+    private readonly store: Store,
+  ) {}
+
+  @Get()
+  list(): Promise<PlantSummary[]> {
+    return Promise.all(this.plants.all().map((runner) => runner.read(summaryOf)));
+  }
+
+  @Put(":id")
+  async create(
+    @Param("id") id: string,
+    @Req() request: Request,
+    @Res({ passthrough: true }) response: Response,
+  ): Promise<PlantSummary> {
+    const shop = buildShop(bodyOf(request));
+    if (id.length > 200) throw new InputError(["id"], "may have at most 200 characters");
+    // The address names the plant, so one scenario can found several.
+    const isNew = await this.plants.open({ ...shop, scenario: { ...shop.scenario, id } });
+    response.status(isNew ? 201 : 200);
+    return this.plants.get(id).read(summaryOf);
+  }
+
+  @Post(":id/events")
+  @HttpCode(202)
+  submit(@Param("id") id: string, @Req() request: Request): Promise<{ accepted: number; duplicates: number }> {
+    const runner = this.plants.get(id);
+    const body = bodyOf(request);
+    const pathOf = (index: number): Path => (Array.isArray(body) ? [index] : []);
+    const events = (Array.isArray(body) ? body : [body]).map((event, index) => parseEvent(event, pathOf(index)));
+    return runner.submit(events, pathOf);
+  }
+
+  @Get(":id/events")
+  async log(@Param("id") id: string, @Query() query: unknown): Promise<{ events: Entry[]; next: number | null }> {
+    const { after, limit } = parse(pageSchema, query);
+    const entries = await this.store.read(this.plants.get(id).id, after, limit + 1);
+    const events = entries
+      .slice(0, limit)
+      .map((entry) => ({ ...entry, type: `shoptwin.${entry.type}` }) as unknown as Entry);
+    return { events, next: entries.length > limit ? entries[limit - 1].seq : null };
+  }
+
+  @Get(":id/state")
+  async state(@Param("id") id: string, @Query("at") at?: unknown): Promise<StateView> {
+    const runner = this.plants.get(id);
+    if (at === undefined) return runner.read(({ plant, time }) => stateView(plant, time));
+    const time = await runner.read(({ plant, time: now }) =>
+      Math.min(now, plant.shop.clock.readTime(String(at), ["at"])),
+    );
+    return stateView((await restorePlant(this.store, id, time)) as Plant, time);
+  }
+
+  @Get(":id/plan")
+  plan(@Param("id") id: string): Promise<PlanView> {
+    return this.plants.get(id).read(({ plant }) => planView(plant));
+  }
+
+  @Post(":id/clock")
+  @HttpCode(200)
+  clock(@Param("id") id: string, @Req() request: Request): Promise<{ speed: number; time: number }> {
+    return this.plants.get(id).setSpeed(parse(clockSchema, bodyOf(request)).speed);
+  }
+}
+
+function summaryOf({ state: { scenario, mode, speed, seq }, time }: Twin): PlantSummary {
+  return { id: scenario.id, name: scenario.name ?? scenario.id, mode, speed, seq, time };
+}

@@ -1,0 +1,103 @@
+import type { Replanned } from "#twin/rolling/replan";
+import type { ReplanRequest } from "#twin/rolling/situation";
+import type { Twin } from "#twin/twin";
+import { wallClock } from "#workers/limit";
+import type { WorkerPool } from "#workers/pool";
+import type { Logger } from "pino";
+
+/** Real seconds. */
+const THOROUGH_SECONDS = { least: 0.1, most: 2 };
+const PAUSE_AFTER_FAILURE = 1;
+const HUNG_AFTER = 30;
+
+export interface ReplanHost {
+  readonly twin: Twin;
+  /** Clock units for each real second. */
+  readonly rate: number;
+  /** Offers a plan to the twin in its turn, and says whether it was taken. */
+  adopt(request: ReplanRequest, replanned: Replanned): Promise<boolean>;
+  /** Asks for `poll` to be called again. */
+  wake(): void;
+}
+
+/**
+ * Keeps a plant's plan fresh without ever holding up its floor. News gets a quick plan first, which only fits it into
+ * the gaps, and a thorough one after that. News that comes meanwhile is gathered into the next quick plan.
+ */
+export class Replanner {
+  private isQuickRunning = false;
+  private thorough?: AbortController;
+  private wantsThorough = false;
+  /** Real seconds from a request to its adoption, beyond the planning time allowed. */
+  private overhead = 0.2;
+  private restUntil = 0;
+  private isStopped = false;
+
+  constructor(
+    private readonly host: ReplanHost,
+    private readonly pool: WorkerPool,
+    private readonly log: Logger,
+  ) {}
+
+  /** Whether a plan is being made, or is about to be. */
+  get isBusy(): boolean {
+    return this.isQuickRunning || this.thorough !== undefined;
+  }
+
+  /** Starts a replan if one is due. Call it whenever the twin has moved on. */
+  poll(): void {
+    const { twin } = this.host;
+    if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil) return;
+    if (twin.state.news.length > 0 || !twin.state.plan) {
+      this.thorough?.abort();
+      this.isQuickRunning = true;
+      void this.run(0).then((adopted) => {
+        this.isQuickRunning = false;
+        this.wantsThorough = adopted && twin.state.orders.size > 0 && twin.state.plan?.status !== "optimal";
+        this.host.wake();
+      });
+    } else if (!this.thorough && (this.wantsThorough || twin.nextReplan <= twin.time)) {
+      this.wantsThorough = false;
+      this.thorough = new AbortController();
+      void this.run(this.thoroughSeconds(), this.thorough.signal).then(() => {
+        this.thorough = undefined;
+        this.host.wake();
+      });
+    }
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.thorough?.abort();
+  }
+
+  /** The floor should not get further than the frozen window while a plan is made. */
+  private thoroughSeconds(): number {
+    const { frozen, interval } = this.host.twin.state.rolling;
+    const seconds = Math.max(frozen, interval / 16) / this.host.rate;
+    return Math.min(THOROUGH_SECONDS.most, Math.max(THOROUGH_SECONDS.least, seconds));
+  }
+
+  private async run(seconds: number, wrapUp?: AbortSignal): Promise<boolean> {
+    const began = wallClock();
+    try {
+      const request = this.host.twin.replanRequest(this.host.rate * (seconds + 1.5 * this.overhead));
+      const limit = seconds > 0 ? { until: began + seconds } : { effort: 0 };
+      const replanned = await this.pool.run(
+        "replan",
+        { request, limit },
+        { wrapUp, timeoutSeconds: seconds + HUNG_AFTER },
+      );
+      if (wrapUp?.aborted || this.isStopped) return false;
+      const adopted = await this.host.adopt(request, replanned);
+      const overhead = Math.max(0.01, wallClock() - began - seconds);
+      this.overhead = Math.max(overhead, (this.overhead + overhead) / 2);
+      this.log.debug({ adopted, seconds: wallClock() - began, objective: replanned.plan.objective }, "replanned");
+      return adopted;
+    } catch (error) {
+      if (!this.isStopped) this.log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
+      this.restUntil = wallClock() + PAUSE_AFTER_FAILURE;
+      return false;
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import type { Plan } from "#model/plan";
+import type { Scenario } from "#model/scenario";
+import { buildShop, type Shop } from "#model/shop";
+import { Budget } from "#planner/budget";
+import { freshProblem } from "#planner/problem";
+import { solve, type Solved } from "#planner/solve";
+import type { Method } from "#planner/strategy";
+import { replan, type Replanned } from "#twin/rolling/replan";
+import type { ReplanRequest } from "#twin/rolling/situation";
+import { wallClock, type Limit } from "./limit.js";
+
+export interface JobContext<Progress> {
+  isStopped(): boolean;
+  report(progress: Progress): void;
+}
+
+/** Reading a plan out may take this share of a lane's time, and happens at most so often. */
+const REPORTING_SHARE = 0.03;
+const REPORTING_SECONDS = 0.25;
+
+/** What a worker thread can be asked to do. Inputs and results are plain data. */
+export const jobs = {
+  /** One lane of `plan`. It reports its first plan at once, and better ones from time to time. */
+  plan(
+    input: { scenario: Scenario; limit: Limit; seed: number; method: Method; lane: number },
+    context: JobContext<Plan>,
+  ): Solved {
+    const { scenario, limit, ...options } = input;
+    let nextReport = 0;
+    const onBetter = (read: () => Plan | undefined): void => {
+      const began = wallClock();
+      const plan = began >= nextReport ? read() : undefined;
+      if (!plan) return;
+      context.report(plan);
+      nextReport = wallClock() + Math.max(REPORTING_SECONDS, (wallClock() - began) / REPORTING_SHARE);
+    };
+    return solve(freshProblem(buildShop(scenario)), { ...options, budget: budgetOf(limit, context), onBetter });
+  },
+
+  replan({ request, limit }: { request: ReplanRequest; limit: Limit }, context: JobContext<never>): Replanned {
+    return replan(shopOf(request.scenario), request, budgetOf(limit, context));
+  },
+};
+
+export type Jobs = typeof jobs;
+
+function budgetOf(limit: Limit, { isStopped }: Pick<JobContext<never>, "isStopped">): Budget {
+  if ("effort" in limit) return Budget.ofEffort(limit.effort, isStopped);
+  return Budget.ofSeconds("until" in limit ? limit.until - wallClock() : limit.seconds, wallClock, isStopped);
+}
+
+const SHOPS_KEPT = 8;
+const shops = new Map<string, Shop>();
+
+/** A plant replans with the same scenario again and again, and its calendars and routes are worth keeping. */
+function shopOf(scenario: Scenario): Shop {
+  const key = JSON.stringify(scenario);
+  if (!shops.has(key) && shops.size === SHOPS_KEPT) shops.clear();
+  if (!shops.has(key)) shops.set(key, buildShop(scenario));
+  return shops.get(key) as Shop;
+}

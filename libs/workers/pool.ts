@@ -1,0 +1,122 @@
+import { InputError, type Path } from "#model/input-error";
+import { Worker } from "node:worker_threads";
+import type { Jobs } from "./jobs.js";
+
+export type JobName = keyof Jobs;
+type Input<Name extends JobName> = Parameters<Jobs[Name]>[0];
+type Progress<Name extends JobName> = Parameters<Parameters<Jobs[Name]>[1]["report"]>[0];
+type Output<Name extends JobName> = ReturnType<Jobs[Name]>;
+
+export interface Assignment {
+  name: JobName;
+  input: unknown;
+  /** Becomes 1 when the job should wrap up. A busy thread reads no messages, but it can read this. */
+  stop: Int32Array;
+}
+
+export type Reply =
+  | { kind: "progress" | "done"; value: unknown }
+  | { kind: "refused"; path: Path; reason: string }
+  | { kind: "failed"; name: string; message: string; stack?: string };
+
+export interface RunOptions<Name extends JobName> {
+  onProgress?: (progress: Progress<Name>) => void;
+  /** Asks the job to wrap up and return what it has. */
+  wrapUp?: AbortSignal;
+  /** Ends the job's thread. The promise is rejected. */
+  signal?: AbortSignal;
+  /** A job that takes longer counts as hung, and its thread is ended. */
+  timeoutSeconds?: number;
+}
+
+/** Runs jobs on up to `size` threads, the rest in turn. A thread that dies is replaced when one is next needed. */
+export class WorkerPool {
+  private readonly idle: Worker[] = [];
+  private readonly all = new Set<Worker>();
+  private readonly waiting: (() => void)[] = [];
+  private busy = 0;
+  private isClosed = false;
+
+  constructor(readonly size: number) {}
+
+  /** Starts the threads now, so that they load while the caller prepares their work. */
+  warmUp(count: number = this.size): this {
+    while (this.all.size < count) this.idle.push(this.spawn());
+    return this;
+  }
+
+  async run<Name extends JobName>(
+    name: Name,
+    input: Input<Name>,
+    options: RunOptions<Name> = {},
+  ): Promise<Output<Name>> {
+    if (this.busy < this.size) this.busy++;
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      options.signal?.throwIfAborted();
+      if (this.isClosed) throw new Error("the worker pool is closed");
+      return (await this.assign(this.idle.pop() ?? this.spawn(), name, input, options)) as Output<Name>;
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.busy--;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.all([...this.all].map((worker) => worker.terminate()));
+  }
+
+  private spawn(): Worker {
+    // The flags of the main process, such as a test runner's, do not suit a worker.
+    const worker = new Worker(new URL(import.meta.resolve("#workers/worker")), { execArgv: [] });
+    this.all.add(worker);
+    // A thread's error reaches the job that it runs. One without a job only has to leave the pool.
+    worker.on("error", () => undefined);
+    worker.once("exit", () => {
+      this.all.delete(worker);
+      if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
+    });
+    return worker;
+  }
+
+  private assign<Name extends JobName>(
+    worker: Worker,
+    name: Name,
+    input: unknown,
+    options: RunOptions<Name>,
+  ): Promise<unknown> {
+    const { onProgress, wrapUp, signal, timeoutSeconds } = options;
+    const stop = new Int32Array(new SharedArrayBuffer(4));
+    return new Promise((resolve, reject) => {
+      const askToStop = (): void => void Atomics.store(stop, 0, 1);
+      const settle = (isReusable: boolean, outcome: () => void): void => {
+        clearTimeout(timer);
+        wrapUp?.removeEventListener("abort", askToStop);
+        signal?.removeEventListener("abort", onAbort);
+        worker.off("message", onReply).off("error", fail).off("exit", onExit);
+        if (isReusable) this.idle.push(worker);
+        else void worker.terminate();
+        outcome();
+      };
+      const fail = (error: unknown): void => settle(false, () => reject(error));
+      const onAbort = (): void => fail(signal?.reason);
+      const onExit = (code: number): void => fail(new Error(`the worker thread ended with code ${code}`));
+      const onReply = (reply: Reply): void => {
+        if (reply.kind === "progress") onProgress?.(reply.value as Progress<Name>);
+        else if (reply.kind === "done") settle(true, () => resolve(reply.value));
+        else if (reply.kind === "refused") settle(true, () => reject(new InputError(reply.path, reply.reason)));
+        else if (reply.kind === "failed")
+          fail(Object.assign(new Error(reply.message), { name: reply.name, stack: reply.stack }));
+      };
+      const hang = (): void => fail(new Error(`the ${name} job gave no answer within ${timeoutSeconds} s`));
+      const timer = timeoutSeconds === undefined ? undefined : setTimeout(hang, timeoutSeconds * 1000);
+      if (wrapUp?.aborted) askToStop();
+      wrapUp?.addEventListener("abort", askToStop);
+      signal?.addEventListener("abort", onAbort);
+      worker.on("message", onReply).on("error", fail).on("exit", onExit);
+      worker.postMessage({ name, input, stop } satisfies Assignment);
+    });
+  }
+}

@@ -1,0 +1,18 @@
+CREATE TABLE "Entry" (
+  "plant" TEXT NOT NULL,
+  "seq" INTEGER NOT NULL,
+  "time" REAL NOT NULL,
+  "type" TEXT NOT NULL,
+  "version" INTEGER NOT NULL,
+  "body" TEXT NOT NULL,
+  "source" TEXT,
+  "eventId" TEXT,
+  PRIMARY KEY ("plant", "seq")
+);
+
+CREATE UNIQUE INDEX "Entry_plant_source_eventId_key" ON "Entry" ("plant", "source", "eventId");
+
+CREATE TABLE "Plant" (
+  "id" TEXT NOT NULL PRIMARY KEY,
+  "createdAt" DATETIME NOT NULL
+);
