@@ -56,7 +56,7 @@ export function addCommands(program: Command): void {
     ),
   )
     .addOption(policyOption().default("rolling"))
-    .option("--effort <n>", "work for each replan; 1000 is about a second (default: 200)", amount)
+    .option("--effort <n>", "work for each replan; 1000 is about a second (default: 500)", amount)
     .option("--seed <n>", "replaces the scenario's simulation.seed", seed)
     .option("--until <time>", "no order arrives after this time")
     .option("--plans <file>", "write one line of JSON for each replan")

@@ -64,6 +64,8 @@ export interface LastLot {
 
 /** What has already happened in a running plant. The past is a fact, so no rule is held against it. */
 export interface History {
+  /** The present. A transfer that has arrived by then took as long as it took. */
+  time: number;
   /** By lot id, for the lots whose setup has begun. */
   begun: ReadonlyMap<string, { finished: boolean; setupCost: number }>;
   /** By machine id. */
@@ -74,7 +76,13 @@ export interface History {
   cancelled: ReadonlySet<string>;
 }
 
-export const NO_HISTORY: History = { begun: new Map(), lastLots: new Map(), amended: new Set(), cancelled: new Set() };
+export const NO_HISTORY: History = {
+  time: -Infinity,
+  begun: new Map(),
+  lastLots: new Map(),
+  amended: new Set(),
+  cancelled: new Set(),
+};
 
 /** Slashes inside the ids are escaped, so that no two steps share a lot id. */
 export function lotId(order: string, step: string, number: number): string {

@@ -48,6 +48,6 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 function search(incumbent: Incumbent, budget: Budget): void {
   const { network } = incumbent.timing.schedule;
   if (incumbent.isComplete && isClassic(network)) return searchClassic(incumbent, budget);
-  if (network.jobs.length > 3) rankOrders(incumbent, budget.part(0.08, 600 * network.lotCount));
+  rankOrders(incumbent, budget.part(0.08, 600 * network.lotCount));
   anneal(incumbent, budget);
 }

@@ -8,6 +8,8 @@ import { PrismaClient, type Entry as Row } from "./generated/client.js";
 import { migrate } from "./migrate.js";
 
 const ENTRY_VERSION = 1;
+const WHAT_IF_VERSION = 1;
+const WHAT_IFS_LISTED = 50;
 /** Rows in one statement or one page. SQLite limits a statement's parameters. */
 const BATCH = 500;
 
@@ -81,6 +83,25 @@ export class Store {
       }
     }
     return found;
+  }
+
+  /** Stores a what-if, or its new status. */
+  async saveWhatIf(plant: string, whatIf: { id: string }): Promise<void> {
+    const { id } = whatIf;
+    const update = { version: WHAT_IF_VERSION, body: JSON.stringify(whatIf) };
+    await this.inTurn(() =>
+      this.client.whatIf.upsert({ where: { id }, update, create: { id, plant, createdAt: new Date(), ...update } }),
+    );
+  }
+
+  /** A plant's latest what-ifs, the newest first; or the one with this id. */
+  async whatIfs<Stored>(plant: string, id?: string): Promise<Stored[]> {
+    const query = { where: { plant, id }, orderBy: { createdAt: "desc" }, take: WHAT_IFS_LISTED } as const;
+    return (await this.inTurn(() => this.client.whatIf.findMany(query))).map(({ body }) => JSON.parse(body) as Stored);
+  }
+
+  async deleteWhatIf(plant: string, id: string): Promise<void> {
+    await this.inTurn(() => this.client.whatIf.deleteMany({ where: { plant, id } }));
   }
 
   async close(): Promise<void> {

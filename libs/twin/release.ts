@@ -19,7 +19,7 @@ export function lotsToRelease({ shop, state }: Plant, { order, lots, amended }: 
   const fresh = freshProblem(shop, [order]);
   // Only the quantities of the lots that it has matter here, so they all count as finished.
   const begun = new Map(lots.map(({ id }) => [id, { finished: true, setupCost: 0 }]));
-  const history = { ...fresh.history, begun, amended: new Set(amended ? [order.id] : []) };
+  const history = { ...fresh.history, time: state.time, begun, amended: new Set(amended ? [order.id] : []) };
   const solved = solve(
     { ...fresh, now: state.time, fixed: decisionsFrom(lots), history, mayMiss: true },
     { budget: Budget.ofEffort(0), seed: 0 },

@@ -24,11 +24,11 @@ export function* flows(layout: Layout): Violations {
       const message = `${name} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
       yield broken("route", source.order, message);
     }
-    yield* transfersOf(flow, input, name);
+    yield* transfersOf(flow, input, name, layout.history.time);
   }
 }
 
-function* transfersOf(flow: LinkedFlow, input: Input, name: string): Violations {
+function* transfersOf(flow: LinkedFlow, input: Input, name: string, now: number): Violations {
   const { source, target, route, transfers } = flow;
   if (transfers.length < 1 || transfers.length > input.transferLots) {
     yield broken(
@@ -46,7 +46,7 @@ function* transfersOf(flow: LinkedFlow, input: Input, name: string): Violations 
       yield broken("transfer", flow.to, `${name} has a transfer of ${quantity}`);
     }
     if (target.begun) continue;
-    if (arrive - depart < route.time - TOLERANCE) {
+    if (arrive > now && arrive - depart < route.time - TOLERANCE) {
       yield broken(
         "route",
         source.order,

@@ -1,12 +1,19 @@
 import { isIn } from "#model/machine";
 import type { Lag, Moment } from "#model/product";
-import { TOLERANCE } from "#model/tolerance";
+import { NOISE, TOLERANCE } from "#model/tolerance";
 import { startToEndAt } from "./place.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
 export function timeOf(schedule: Schedule, lot: number, moment: Moment): number {
   return moment === "start" ? schedule.start[lot] : schedule.end[lot];
+}
+
+/** The least lags from an earlier step to a later one. Unlike all lags together, waiting can always meet these. */
+function forwardLags({ product }: Job): Lag[] {
+  return product.lags
+    .filter(({ from, to, min }) => from.index < to.index && min > -Infinity)
+    .map((lag) => ({ ...lag, max: Infinity }));
 }
 
 export function joins(schedule: Schedule, lag: Lag, source: number, target: number): boolean {
@@ -30,7 +37,12 @@ function startFor(schedule: Schedule, lot: number, moment: Moment, time: number)
  * How far a job misses its lags. A missed lag is mended by starting one side later:
  * `delay` is told each free lot that this applies to, and its new start.
  */
-export function lagMiss(schedule: Schedule, job: Job, delay?: (lot: number, start: number) => void): number {
+export function lagMiss(
+  schedule: Schedule,
+  job: Job,
+  delay?: (lot: number, start: number) => void,
+  lags: readonly Lag[] = job.product.lags,
+): number {
   const { inflowStart, flowSource, taskOf } = schedule.network;
   let total = 0;
   const postpone = (lots: number[], moment: Moment, time: number): void => {
@@ -51,7 +63,7 @@ export function lagMiss(schedule: Schedule, job: Job, delay?: (lot: number, star
     if (moment === "start") return lots.sort((a, b) => schedule.start[a] - schedule.start[b]);
     return lots.sort((a, b) => schedule.end[b] - schedule.end[a]).slice(0, 1);
   };
-  for (const lag of job.product.lags) {
+  for (const lag of lags) {
     if (lag.level === "step") {
       compare(lag, side(lag.from, lag.fromMoment), side(lag.to, lag.toMoment));
       continue;
@@ -70,4 +82,40 @@ export function lagMiss(schedule: Schedule, job: Job, delay?: (lot: number, star
     }
   }
   return total;
+}
+
+/** Lags that still push lots after this many rounds chase each other in a circle. */
+const LAG_ROUNDS = 12;
+const TICKS_PER_LAG = 5;
+
+/** Holds back the lots of stale jobs that start too early for a lag, re-timing in between. Returns its work in ticks. */
+export function holdForLags(schedule: Schedule, propagate: () => void): number {
+  const { staleJobs, network } = schedule;
+  let ticks = 0;
+  const hold = (job: Job, lags: readonly Lag[]): boolean => {
+    let held = false;
+    ticks += TICKS_PER_LAG * lags.length;
+    const delay = (lot: number, start: number): void => {
+      if (start <= schedule.hold[lot] + NOISE) return;
+      schedule.set(schedule.hold, lot, start);
+      schedule.stale.add(lot);
+      held = true;
+    };
+    lagMiss(schedule, job, delay, lags);
+    return held;
+  };
+  const restless = new Set<Job>();
+  for (let round = 0; round < LAG_ROUNDS; round++) {
+    const jobs = Array.from(staleJobs.items.subarray(0, staleJobs.size), (job) => network.jobs[job]);
+    const held = jobs.filter((job) => job.wanted && job.product.lags.length > 0 && hold(job, job.product.lags));
+    if (held.length === 0) return ticks;
+    propagate();
+    if (round >= LAG_ROUNDS - 3) for (const job of held) restless.add(job);
+  }
+  // Waiting for lags that cannot all be met would put their order off further with every replan.
+  for (const job of restless) schedule.touch(job.tasks[0].firstLot);
+  propagate();
+  for (let round = 0; round < 3 && [...restless].filter((job) => hold(job, forwardLags(job))).length > 0; round++)
+    propagate();
+  return ticks;
 }

@@ -4,15 +4,13 @@ import type { Machine } from "#model/machine";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { earliestStart } from "../overlap/transfers.js";
 import { collectLoad, fitTogether } from "./company.js";
-import { joins, lagMiss, timeOf } from "./lags.js";
+import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
 import { BEGUN, FINISHED, FREE, FROZEN } from "./network.js";
 import { openFlowOf, transfersOf } from "./open-flows.js";
 import { isResetBetween, Placement } from "./place.js";
 import { BROKEN, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST, type Schedule } from "./schedule.js";
 
-/** Lags that still push lots after this many rounds chase each other in a circle. */
-const LAG_ROUNDS = 12;
 /** What sizing the transfers of one open flow costs, in ticks. */
 const OPEN_FLOW_TICKS = 40;
 
@@ -65,7 +63,7 @@ export class Timing {
     const isComplete = this.propagate();
     this.lookout = undefined;
     if (!isComplete) return false;
-    for (let round = 0; this.hasLags && round < LAG_ROUNDS && this.holdForLags(); round++) this.propagate();
+    if (this.hasLags) this.ticks += holdForLags(this.schedule, () => this.propagate());
     this.ticks += 2 + this.schedule.staleJobs.size;
     this.ledger.update();
     return true;
@@ -324,22 +322,5 @@ export class Timing {
       const cost = costPerTrip * transfersOf(schedule, flow).length + costPerUnit * schedule.flowQuantity[flow];
       schedule.account(schedule.flowCost, flow, cost, TRANSPORT_COST);
     }
-  }
-
-  /** Holds back the lots that start too early for a lag, and says whether there were any. */
-  private holdForLags(): boolean {
-    const { schedule } = this;
-    const { staleJobs, network } = schedule;
-    for (let at = 0; at < staleJobs.size; at++) {
-      const job = network.jobs[staleJobs.items[at]];
-      if (!job.wanted || job.product.lags.length === 0) continue;
-      this.ticks += 10 * job.product.lags.length;
-      lagMiss(schedule, job, (lot, start) => {
-        if (start <= schedule.hold[lot] + NOISE) return;
-        schedule.set(schedule.hold, lot, start);
-        schedule.stale.add(lot);
-      });
-    }
-    return schedule.stale.size > 0;
   }
 }

@@ -8,8 +8,12 @@ import { Focus } from "./focus.js";
 import { Moves } from "./moves.js";
 import { Pressure } from "./pressure.js";
 
-export const P: Record<string, number> = { t0: 0.5, t1: 0.1, drift: 0.5, full: 30000 };
-
+/** The first temperature as a share of the cost scale, and the last as a share of the first. */
+const TEMPERATURE = { first: 0.4, last: 0.1 };
+/** With fewer ticks than this for each lot, a cooling starts colder. */
+const AMPLE_TICKS = 30_000;
+/** The rates are worked out afresh once kept moves have re-timed this share of the lots. */
+const DRIFT = 0.5;
 /** What making a move costs before anything is timed. */
 const TICKS_PER_MOVE = 12;
 /** A cooling takes at most this many ticks times the square of the lots, and the search ends after so many coolings. */
@@ -24,9 +28,9 @@ export function anneal(incumbent: Incumbent, budget: Budget): void {
     const part = budget.part(1, COOLING_TICKS * (lots + 5) ** 2);
     // A hot start undoes more than a short run can redo.
     const warmth =
-      Math.sqrt(Math.min(1, part.size / lots / P.full)) *
+      Math.sqrt(Math.min(1, part.size / lots / AMPLE_TICKS)) *
       (cooling === 0 ? 1 : 8 ** (incumbent.random.next() * 1.5 - 0.5));
-    annealer.cool(part, P.t0 * warmth * costScale(incumbent.timing));
+    annealer.cool(part, TEMPERATURE.first * warmth * costScale(incumbent.timing));
     incumbent.returnToBest();
   }
 }
@@ -76,7 +80,7 @@ class Annealer {
     const round = 40 * schedule.network.lotCount + 1000;
     ({ cost: this.cost, fault: this.fault } = ledger);
     while (!budget.isSpent && !this.incumbent.isSettled) {
-      const cooled = P.t1 ** budget.used;
+      const cooled = TEMPERATURE.last ** budget.used;
       alignKeys(schedule);
       this.refresh();
       while (timing.ticks < round && !this.focus.isEmpty)
@@ -108,7 +112,7 @@ class Annealer {
     this.fault = ledger.fault;
     incumbent.offer();
     this.drift += timing.ticks - ticksBefore;
-    if (!move.isLocal || this.drift > P.drift * schedule.network.lotCount) this.refresh();
+    if (!move.isLocal || this.drift > DRIFT * schedule.network.lotCount) this.refresh();
     else if (isWatched) pressure.commit();
   }
 

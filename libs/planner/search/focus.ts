@@ -2,7 +2,8 @@ import type { Random } from "#model/random";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 
-export const F = { anywhere: 0.2, power: 0.5 };
+/** The share of moves aimed at any lot, whatever its delay costs. */
+const ANYWHERE = 0.3;
 
 /** Chooses what to move next: mostly the lots whose delay costs most, and never those beyond the horizon. */
 export class Focus {
@@ -30,7 +31,7 @@ export class Focus {
     this.count = 0;
     for (let lot = 0; lot < rates.length; lot++) {
       if (schedule.option[lot] < 0 || !schedule.isFree(lot) || schedule.start[lot] > horizonEnd) continue;
-      total += Math.abs(rates[lot]) ** F.power + 1e-9;
+      total += Math.sqrt(Math.abs(rates[lot])) + 1e-9;
       this.lots[this.count] = lot;
       this.weights[this.count++] = total;
     }
@@ -38,7 +39,7 @@ export class Focus {
 
   /** A free lot; it may have left the schedule since the last refresh. */
   lot(): number {
-    if (this.random.chance(F.anywhere)) return this.lots[this.random.below(this.count)];
+    if (this.random.chance(ANYWHERE)) return this.lots[this.random.below(this.count)];
     const drawn = this.random.next() * this.weights[this.count - 1];
     let low = 0;
     for (let high = this.count - 1; low < high;) {

@@ -8,8 +8,6 @@ import { SequenceMoves } from "./sequence-moves.js";
 import { SizeMoves } from "./size-moves.js";
 import { WaitMoves } from "./wait-moves.js";
 
-export const W: Record<string, number> = {};
-
 export interface Move {
   readonly share: number;
   /** Whether it leaves all timing to the settle that follows, so that this can be watched and given up. */
@@ -49,19 +47,19 @@ export class Moves {
       },
     });
     this.kinds = [
-      ofLot(W.advance ?? 15, true, (lot) => sequences.advance(lot)),
-      ofLot(W.overtake ?? 15, true, (lot) => sequences.overtake(lot)),
-      ofLot(W.reassign ?? 25, hasChoice, (lot) => sequences.reassign(lot)),
-      ofLot(W.exchange ?? 25, hasChoice, (lot) => sequences.exchange(lot)),
+      ofLot(15, true, (lot) => sequences.advance(lot)),
+      ofLot(15, true, (lot) => sequences.overtake(lot)),
+      ofLot(25, hasChoice, (lot) => sequences.reassign(lot)),
+      ofLot(25, hasChoice, (lot) => sequences.exchange(lot)),
       ofLot(
-        W.family ?? 10,
+        10,
         options.some(({ family }) => family > 0),
         (lot) => sequences.joinFamily(lot),
       ),
-      ofLot(W.joinLoad ?? 15, hasLoads, (lot) => sequences.joinLoad(lot)),
-      ofLot(W.moveLoad ?? 8, hasLoads, (lot) => sequences.moveLoad(lot)),
+      ofLot(15, hasLoads, (lot) => sequences.joinLoad(lot)),
+      ofLot(8, hasLoads, (lot) => sequences.moveLoad(lot)),
       ofLot(
-        W.resize ?? 25,
+        25,
         tasks.some(({ maxLots }) => maxLots > 1),
         (lot) => sizes.resize(lot),
       ),
@@ -73,10 +71,10 @@ export class Moves {
       ofLot(15, this.mayWait, (lot) => waits.nudge(lot)),
       { share: this.mayWait ? 8 : 0, isLocal: true, make: () => waits.justInTime(focus.job()) },
       { share: this.mayWait || hasWaits ? 2 : 0, isLocal: true, make: () => waits.release(focus.job()) },
-      { share: W.hurry ?? 0.3, isLocal: true, make: () => orders.hurry(focus.job()) },
-      { share: W.delay ?? 0.5, isLocal: true, make: () => orders.delay(focus.job()) },
+      { share: 0.3, isLocal: true, make: () => orders.hurry(focus.job()) },
+      { share: 0.5, isLocal: true, make: () => orders.delay(focus.job()) },
       {
-        share: W.reinsert ?? 0.2,
+        share: 0.2,
         isLocal: false,
         make: () => orders.reinsert([...new Set([focus.job(), focus.job()])]),
       },

@@ -19,6 +19,8 @@ interface Recipe {
   readonly thrift: number;
 }
 
+/** Fewer orders than this are ranked well enough by moves of single lots. */
+const LEAST_JOBS = 4;
 /** Trial changes of a ranking for each order in it. */
 const TRIALS_PER_JOB = 200;
 
@@ -32,6 +34,7 @@ export function rankOrders(incumbent: Incumbent, budget: Budget): void {
   const { schedule, ledger } = timing;
   const inserter = new Inserter(timing);
   const jobs = schedule.network.jobs.filter(({ tasks }) => tasks.some((task) => schedule.freeLotsOf(task).length > 0));
+  if (jobs.length < LEAST_JOBS) return;
   let best = { recipe: { focus: 4, margin: 2, thrift: 2 } as Recipe, score: { fault: Infinity, cost: Infinity } };
   for (let attempt = 0; !budget.isSpent && !incumbent.isSettled; attempt++) {
     const recipe = attempt < 2 ? best.recipe : vary(best.recipe, random);

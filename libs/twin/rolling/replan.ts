@@ -1,5 +1,6 @@
+import { sum } from "#model/collections";
 import type { Plan } from "#model/plan";
-import type { Shop } from "#model/shop";
+import { productOf, type Shop } from "#model/shop";
 import type { Budget } from "#planner/budget";
 import type { Problem } from "#planner/problem";
 import { solve } from "#planner/solve";
@@ -8,7 +9,9 @@ import type { PlanChange } from "../events.js";
 import type { ReplanRequest } from "./situation.js";
 
 /** The effort of a replan unless the user sets another. */
-export const DEFAULT_EFFORT = 200;
+export const DEFAULT_EFFORT = 500;
+/** Once work is under way, a replan spends at most this many ticks for each lot that it could move. */
+const TICKS_PER_LOT = 5000;
 
 export interface Replanned {
   readonly plan: Plan;
@@ -16,7 +19,13 @@ export interface Replanned {
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
-export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, budget: Budget): Replanned {
+export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, allowed: Budget): Replanned {
+  const open = sum(situation.orders, (order) => productOf(shop, order).steps.length) - situation.fixed.lots.length;
+  const isUnderWay = situation.fixed.lots.length > 0;
+  const budget = allowed.part(
+    1,
+    isUnderWay ? TICKS_PER_LOT * Math.max(open, situation.previous.lots.length, 1) : Infinity,
+  );
   const alerts: PlanChange["alerts"] = [];
   for (let problem: Problem = { ...situation, shop }; ;) {
     const solved = solve(problem, { budget, seed: seed + basis });

@@ -72,6 +72,7 @@ export function historyOf(plant: Plant): History {
   });
   const begun = [...state.lots.values()].filter(hasBegun);
   return {
+    time: state.time,
     begun: new Map(begun.map(({ id, phase, setupCost }) => [id, { finished: phase === "finished", setupCost }])),
     lastLots: new Map(lastLots),
     amended: new Set(orders.filter(({ amended }) => amended).map(({ order }) => order.id)),

@@ -1,3 +1,4 @@
+import { runTime } from "#model/product";
 import type { Task } from "../../schedule/task.js";
 import type { Candidate } from "../candidates.js";
 
@@ -7,7 +8,9 @@ export function pairsOf<T>(items: readonly T[]): [T, T][] {
 
 /** Whether the first lot cannot follow the second: it is an earlier copy of the same step, or feeds all of its step. */
 export function isAlwaysAhead(first: Candidate, second: Candidate, candidates: readonly Candidate[]): boolean {
-  if (first.task !== second.task) return endsBefore(first.task, second.task);
+  // Two lots that take no time can run at the same moment in either order, even if one feeds the other.
+  const takeTime = [first, second].some(({ option, least }) => runTime(option.mode, least) > 0);
+  if (first.task !== second.task) return takeTime && endsBefore(first.task, second.task);
   // Lots that a window keeps are no copies of each other: each has a size of its own.
   return !second.present.is(1) && candidates.indexOf(first) < candidates.indexOf(second);
 }

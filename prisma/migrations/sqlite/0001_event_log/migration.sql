@@ -16,3 +16,13 @@ CREATE TABLE "Plant" (
   "id" TEXT NOT NULL PRIMARY KEY,
   "createdAt" DATETIME NOT NULL
 );
+
+CREATE TABLE "WhatIf" (
+  "id" TEXT NOT NULL PRIMARY KEY,
+  "plant" TEXT NOT NULL,
+  "createdAt" DATETIME NOT NULL,
+  "version" INTEGER NOT NULL,
+  "body" TEXT NOT NULL
+);
+
+CREATE INDEX "WhatIf_plant_createdAt_idx" ON "WhatIf" ("plant", "createdAt");

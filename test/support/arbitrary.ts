@@ -1,0 +1,187 @@
+import { TERMS, type ScenarioInput } from "#model/scenario";
+import fc from "fast-check";
+
+type Product = ScenarioInput["products"][number];
+
+/** The same cases on every run. Set PROPERTY_RUNS and PROPERTY_SEED to look further. */
+export const runs = (count: number) => ({
+  seed: Number(process.env.PROPERTY_SEED ?? 1),
+  numRuns: Number(process.env.PROPERTY_RUNS ?? 1) * count,
+  endOnFailure: true,
+});
+
+export interface Mix {
+  /** Deadlines, lags, limits and busy limits, which can make a scenario impossible. */
+  targets?: boolean;
+  /** Shifts and open production, which the MILP only approximates. */
+  approximate?: boolean;
+  /** Small whole numbers and at most four lots, so that every plan can be tried. */
+  tiniest?: boolean;
+  arrivals?: boolean;
+}
+
+/** The latest completion in a tiniest scenario. */
+export const TINIEST_HORIZON = 11;
+
+/** Small valid scenarios that mix the model's rules at random. */
+export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
+  return fc
+    .noBias(fc.gen())
+    .map((gen) => {
+      const int = (min: number, max: number) => gen(fc.integer, { min, max });
+      const chance = (percent: number) => int(1, 100) <= percent;
+      const pick = <T>(items: readonly T[]) => items[int(0, items.length - 1)];
+      const maybe = <T>(percent: number, make: () => T) => (chance(percent) ? make() : undefined);
+      const list = <T>(count: number, make: (at: number) => T) => Array.from({ length: count }, (_, at) => make(at));
+      const time = (most: number) => (mix.tiniest ? int(0, Math.ceil(most / 12)) : int(0, 2 * most) / 2);
+      const family = () => pick(["steel", "alu", "brass"]);
+      const target = <T>(percent: number, make: () => T) => (mix.targets ? maybe(percent, make) : undefined);
+
+      const machines = list(mix.tiniest ? 2 : int(2, 4), (at) => {
+        const kind = pick(["single", "single", "single", "shared", "batch"] as const);
+        const blocked = maybe(30, () =>
+          list(int(1, 2), () => time(80)).map((from) => ({ from, to: from + 1 + time(15) })),
+        );
+        return {
+          id: `M${at + 1}`,
+          kind,
+          blocked,
+          calendar: mix.approximate ? maybe(30, () => pick(["short", "long"])) : undefined,
+          capacity: maybe(kind === "single" ? 10 : 60, () => (mix.tiniest ? int(1, 3) : int(8, 24))),
+          minBusy: target(5, () => time(20)),
+          maxBusy: target(8, () => time(20) + (mix.tiniest ? 2 : 40)),
+          ...(kind === "single"
+            ? {
+                changeovers: list(int(0, 3), () => ({
+                  from: family(),
+                  to: family(),
+                  time: maybe(80, () => time(20)),
+                  cost: maybe(50, () => int(0, 9)),
+                })),
+                setupCostPerTime: maybe(20, () => 1),
+              }
+            : {
+                forbidden: maybe(30, () => [
+                  pick([
+                    ["steel", "alu"],
+                    ["alu", "brass"],
+                    ["steel", "alu", "brass"],
+                  ]),
+                ]),
+              }),
+        };
+      });
+      const machine = () => pick(machines).id;
+
+      const product = (id: string, size: number, maySplit: boolean): Product => {
+        const divisible = !mix.tiniest && chance(20);
+        const steps: Product["steps"] = list(size, (at) => ({
+          id: `s${at + 1}`,
+          machines: Object.fromEntries(
+            list(int(1, 2), () => [
+              chance(15) ? "shop" : machine(),
+              {
+                timePerUnit: maybe(60, () => time(3)),
+                timePerLot: maybe(70, () => time(20)),
+                setup: maybe(60, () => time(10)),
+                setupCost: maybe(30, () => int(1, 9)),
+                maxTime: maybe(30, () => time(36)),
+              },
+            ]),
+          ),
+          inputs: [],
+          lots: maySplit
+            ? maybe(40, () => ({
+                min: chance(10) ? 2 : 1,
+                max: mix.tiniest ? 2 : int(2, 3),
+                perMachine: int(1, 2),
+                minQuantity: mix.tiniest ? 1 : int(1, 2),
+              }))
+            : undefined,
+          divisible: divisible && chance(80),
+          pausable: maybe(20, () => chance(50)),
+          family: maybe(60, family),
+          holdingCost: maybe(30, () => int(1, 4) / 10),
+          conditions: maybe(30, () => ({
+            heat: pick<[number, number]>([
+              [0, 5],
+              [4, 9],
+              [8, 12],
+            ]),
+          })),
+        }));
+        steps.slice(0, -1).forEach((step, at) => {
+          for (const consumer of new Set(list(chance(20) ? 2 : 1, () => steps[int(at + 1, size - 1)]))) {
+            const transferLots = mix.approximate ? maybe(30, () => int(2, 4)) : undefined;
+            consumer.inputs?.push({ step: step.id, ratio: mix.tiniest ? 1 : pick([1, 1, 1, 2]), transferLots });
+          }
+        });
+        const lags = target(35, () => {
+          const to = pick(steps);
+          const input = to.inputs?.[0];
+          const range = chance(50) ? { min: time(15) - time(6) } : { max: time(40) + (mix.tiniest ? 0 : 10) };
+          const type = pick(["start-start", "start-end", "end-start", "end-end"] as const);
+          if (input && chance(60))
+            return [{ from: input.step, to: to.id, type, ...range, toMachine: maybe(20, machine) }];
+          return [{ from: pick(steps).id, to: to.id, type, level: "step" as const, ...range }];
+        });
+        return { id, steps, lags };
+      };
+
+      // A tiniest scenario has three lots or four: steps of one lot, or fewer steps that may split in two.
+      const shape = mix.tiniest ? pick([[2, 1], [1, 1, 1], [3], [2], [1, 1]]) : list(int(1, 3), () => int(1, 4));
+      const maySplit = !mix.tiniest || shape.reduce((a, b) => a + b) === 2;
+      const products = shape.map((size, at) => product(`P${at + 1}`, size, maySplit));
+      const ordered = mix.tiniest ? products : list(int(1, mix.arrivals ? 7 : 4), () => pick(products));
+      const data: ScenarioInput = {
+        format: "shoptwin/scenario@1",
+        id: "random",
+        ...(mix.approximate && {
+          clock: { origin: "2027-03-27T00:00", timeZone: "Europe/Berlin" },
+          calendars: [
+            {
+              id: "short",
+              shifts: [
+                ["00:10", "01:00"],
+                ["01:20", "04:00"],
+              ].map(([from, to]) => ({ days: ["sat", "sun", "tue"], from, to })),
+            },
+            { id: "long", shifts: [{ days: ["fri", "sat", "sun", "mon"], from: "01:30", to: "00:45" }] },
+          ],
+        }),
+        workshops: [{ id: "shop", machines }],
+        transport: {
+          defaultTime: maybe(50, () => time(6)),
+          routes: list(int(0, 2), () => ({
+            from: machine(),
+            to: machine(),
+            time: maybe(60, () => time(12)),
+            costPerTrip: maybe(50, () => int(1, 9)),
+            costPerUnit: maybe(30, () => 1),
+            ...maybe(25, () => pick([{ maxQuantity: 0 }, { maxQuantity: mix.tiniest ? 1 : 4 }, { minQuantity: 2 }])),
+          })),
+        },
+        products,
+        orders: ordered.map(({ id }, at) => ({
+          id: `O${at + 1}`,
+          product: id,
+          quantity: mix.tiniest ? int(1, 2) : int(2, 6),
+          arrival: mix.arrivals ? maybe(70, () => time(120)) : undefined,
+          release: maybe(30, () => time(30)),
+          due: maybe(80, () => time(100)),
+          deadline: mix.tiniest ? int(TINIEST_HORIZON - 3, TINIEST_HORIZON) : target(15, () => 40 + time(100)),
+          weight: int(1, 3),
+          lateCostPerTime: int(0, 3),
+          earlyCostPerTime: int(0, 2),
+          lateFee: pick([0, 20]),
+          earlyFee: pick([0, 0, 7]),
+        })),
+        objective: Object.fromEntries(list(int(1, 3), () => [pick(TERMS), pick([1, 1, 0.5, 3])])),
+        limits: target(15, () => ({ [pick(TERMS)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
+      };
+      return JSON.parse(JSON.stringify(data));
+    })
+    .filter(({ workshops }) =>
+      workshops[0].machines.every(({ minBusy = 0, maxBusy = Infinity }) => minBusy <= maxBusy),
+    );
+}

@@ -1,0 +1,45 @@
+import type { ScenarioInput } from "#model/scenario";
+import { buildShop } from "#model/shop";
+import { Budget } from "#planner/budget";
+import { freshProblem } from "#planner/problem";
+import { solve, type SolveOptions } from "#planner/solve";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+export const fixture = (name: string) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
+
+export const fixtureData = (name: string): ScenarioInput => JSON.parse(readFileSync(fixture(name), "utf8"));
+
+type Machine = ScenarioInput["workshops"][number]["machines"][number];
+type Step = ScenarioInput["products"][number]["steps"][number];
+
+/** A scenario with one workshop, and by default the machines M1 and M2 and a product P that passes through both. */
+export function scenario(parts: Partial<ScenarioInput> & { machines?: Machine[]; steps?: Step[] } = {}): ScenarioInput {
+  const { machines = [{ id: "M1" }, { id: "M2" }], steps, ...rest } = parts;
+  return {
+    format: "shoptwin/scenario@1",
+    id: "test",
+    workshops: [{ id: "shop", machines }],
+    products: [
+      {
+        id: "P",
+        steps: steps ?? [
+          { id: "cut", machines: { M1: { timePerUnit: 2, setup: 5 } } },
+          { id: "finish", machines: { M2: { timePerUnit: 3, setup: 4 } }, inputs: [{ step: "cut" }] },
+        ],
+      },
+    ],
+    orders: [{ id: "A", product: "P", quantity: 10 }],
+    ...rest,
+  };
+}
+
+export function solved(data: ScenarioInput, effort = 2000, options: Partial<SolveOptions> = {}) {
+  return solve(freshProblem(buildShop(data)), { budget: Budget.ofEffort(effort), seed: 1, ...options });
+}
+
+export function planned(data: ScenarioInput, effort = 2000, options: Partial<SolveOptions> = {}) {
+  const result = solved(data, effort, options);
+  if (result.outcome !== "planned") throw new Error(result.reasons.join("\n"));
+  return result.plan;
+}
