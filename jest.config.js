@@ -1,9 +1,11 @@
 export default {
   roots: ["libs", "apps", "test"],
   testMatch: ["**/*.test.ts"],
+  // These need a broker and a database server; `npm run test:services` runs them.
+  testPathIgnorePatterns: ["/node_modules/", "<rootDir>/test/services/"],
   extensionsToTreatAsEsm: [".ts"],
   moduleNameMapper: {
-    "^#(model|planner|simulation|twin|formats|workers|store)/(.*)$": "<rootDir>/libs/$1/$2.ts",
+    "^#(model|planner|simulation|twin|formats|workers|store|messaging)/(.*)$": "<rootDir>/libs/$1/$2.ts",
     "^#server/(.*)$": "<rootDir>/apps/server/$1.ts",
     "^#test/(.*)$": "<rootDir>/test/support/$1.ts",
     "^(\\.{1,2}/.*)\\.js$": "$1",
