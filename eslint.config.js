@@ -49,7 +49,10 @@ export default defineConfig(
   ts.configs.recommended,
   {
     languageOptions: { globals: globals.node },
-    rules: { eqeqeq: "error", "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] },
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true, argsIgnorePattern: "^_" }],
+    },
   },
   { files: ["apps/web/**"], languageOptions: { globals: globals.browser } },
   {

@@ -60,7 +60,36 @@ export function addCommands(program: Command): void {
     .option("--seed <n>", "replaces the scenario's simulation.seed", seed)
     .option("--until <time>", "no order arrives after this time")
     .option("--plans <file>", "write one line of JSON for each replan")
+    .option("--kpis <file>", "write the KPIs as CSV")
     .action(runs(() => import("./commands/simulate.js")));
+
+  withResult(
+    withFrom(
+      add(
+        "whatif <scenario> <changes>",
+        "compare a scenario with a changed one, on the same luck",
+        "whatif plant.yaml changes.yaml --runs 30 --policy edd",
+      ),
+    ),
+  )
+    .option("--runs <n>", "runs of each side", numberBetween(1, 1000, true), 30)
+    .addOption(policyOption().default("rolling"))
+    .option("--effort <n>", "work for each replan (default: 20)", numberBetween(0, 100_000))
+    .option("--workers <n>", "threads (default: the cores, at most 8)", numberBetween(1, 64, true))
+    .option("--seed <n>", "replaces the scenario's simulation.seed", seed)
+    .action(runs(() => import("./commands/whatif.js")));
+
+  withResult(
+    add(
+      "replay",
+      "show a stored plant as it was at some time",
+      "replay --data .shoptwin --plant gearbox-works --at 2027-03-16T10:00",
+    ),
+  )
+    .option("--data <folder>", "where the event log is kept", ".shoptwin")
+    .requiredOption("--plant <id>", "the plant's id")
+    .option("--at <time>", "default: the end of its log")
+    .action(runs(() => import("./commands/replay.js")));
 
   withResult(
     withPlanning(

@@ -8,6 +8,10 @@ import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import { destination, pino, type Logger } from "pino";
+import { AnalysisController } from "./analysis/analysis.controller.js";
+import { HistoryService } from "./analysis/history.service.js";
+import { WhatIfsController } from "./analysis/what-ifs.controller.js";
+import { WhatIfsService } from "./analysis/what-ifs.service.js";
 import { HealthController } from "./http/health.controller.js";
 import { PlantsController } from "./http/plants.controller.js";
 import { ProblemFilter } from "./http/problem.filter.js";
@@ -26,7 +30,10 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-@Module({ controllers: [PlantsController, HealthController], providers: [PlantsService, StreamGateway] })
+@Module({
+  controllers: [PlantsController, AnalysisController, WhatIfsController, HealthController],
+  providers: [PlantsService, HistoryService, WhatIfsService, StreamGateway],
+})
 class AppModule {
   static with(settings: Settings, store: Store, pool: WorkerPool, log: Logger): DynamicModule {
     const providers = [

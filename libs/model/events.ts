@@ -6,6 +6,20 @@ import { idSchema, LARGEST, orderSchema, timeSchema } from "./scenario.js";
 const PREFIX = "shoptwin.";
 const at = timeSchema.optional();
 
+const total = z.number().min(0).max(LARGEST).optional();
+const lot = z.string().min(1).max(2000);
+const pin = closedObject({ lot, machine: idSchema.optional(), start: timeSchema.optional(), at });
+const floorReport = closedObject({
+  order: idSchema,
+  step: idSchema,
+  machine: idSchema,
+  // The floor's own name for the lot. It tells apart lots of one step that share a machine.
+  lot: lot.optional(),
+  good: total,
+  scrap: total,
+  at,
+});
+
 const dataSchemas = {
   "order.created": closedObject({ ...orderSchema.shape, at }),
   "order.changed": closedObject({
@@ -20,6 +34,11 @@ const dataSchemas = {
   "machine.failed": closedObject({ machine: idSchema, expectedRepair: z.number().min(0).max(LARGEST).optional(), at }),
   "machine.repaired": closedObject({ machine: idSchema, expectedRepair: z.number().optional(), at }),
   "machine.blocked": closedObject({ machine: idSchema, from: timeSchema, to: timeSchema, at }),
+  "lot.pinned": pin,
+  "lot.unpinned": pin,
+  "lot.started": floorReport,
+  "lot.progressed": floorReport,
+  "lot.finished": floorReport,
 };
 type DataSchemas = typeof dataSchemas;
 

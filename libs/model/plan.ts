@@ -67,10 +67,10 @@ export interface History {
   /** The present. A transfer that has arrived by then took as long as it took. */
   time: number;
   /** By lot id, for the lots whose setup has begun. */
-  begun: ReadonlyMap<string, { finished: boolean; setupCost: number }>;
+  begun: ReadonlyMap<string, { finished: boolean; setupCost: number; scrap: number }>;
   /** By machine id. */
   lastLots: ReadonlyMap<string, LastLot>;
-  /** Orders whose quantity changed after work began. They may need more lots than allowed, or leave a surplus. */
+  /** Orders that changed, or left their plan, after work began. They may need more lots than allowed, or leave a surplus. */
   amended: ReadonlySet<string>;
   /** Orders that only finish the lots that have begun. They have no completion. */
   cancelled: ReadonlySet<string>;

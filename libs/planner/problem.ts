@@ -2,6 +2,12 @@ import type { Order } from "#model/order";
 import { NO_HISTORY, type Decisions, type History } from "#model/plan";
 import type { Shop } from "#model/shop";
 
+export interface Pin {
+  readonly machine: string;
+  readonly quantity: number;
+  readonly start?: number;
+}
+
 /** Where a plan starts from. Plain data, so it can be sent to a thread. */
 export interface Situation {
   readonly orders: readonly Order[];
@@ -12,6 +18,8 @@ export interface Situation {
   readonly history: History;
   /** The rest of the previous plan. The planner starts from it. */
   readonly previous: Decisions;
+  /** By lot id: where a planner wants some of the previous lots. */
+  readonly pins: ReadonlyMap<string, Pin>;
   /** The price of moving one of the previous lots. */
   readonly stability: number;
   /** Lots that start later than this are placed, but not optimised. */
@@ -34,6 +42,7 @@ export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders)
     fixed: nothing,
     history: NO_HISTORY,
     previous: nothing,
+    pins: new Map(),
     stability: 0,
     horizonEnd: Infinity,
     mayMiss: false,

@@ -1,13 +1,13 @@
-import { workBetween } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import { inSequence } from "#model/plan";
-import { runTime, setupCost, setupTime } from "#model/product";
-import { afterWork, doneBy, paceOf, preparedAt, snap } from "./progress.js";
+import { setupCost, setupTime } from "#model/product";
+import { afterWork, doneBy, paceOf, plannedLength, preparedAt, snap } from "./progress.js";
 import type { Report, TransferRef } from "./reports.js";
 import {
   modeAt,
   type FloorLot,
   type FloorMachine,
+  type FloorState,
   type FloorTransfer,
   type MachineStateName,
   type Site,
@@ -81,11 +81,8 @@ function start(site: Site, machine: FloorMachine, lot: FloorLot): void {
   const { time } = site.state;
   if (lot.phase !== "setup") enter(site, machine, lot);
   const mode = modeAt(site, lot);
-  // In a batch machine a lot may be planned to stay longer than it needs.
-  lot.work =
-    mode.machine.kind === "batch"
-      ? workBetween(mode.machine.calendar, lot.start, lot.end)
-      : runTime(mode, lot.quantity);
+  lot.setupEnd = Math.min(time, afterWork(mode.machine.calendar, lot.since, lot.work - lot.done));
+  lot.work = plannedLength(lot, mode);
   lot.phase = "running";
   lot.since = lot.start = time;
   lot.done = 0;
@@ -204,6 +201,7 @@ function releaseVehicle({ state }: Site, transfer: FloorTransfer, at: string): v
 export function replaceLots(site: Site, removed: readonly string[], added: readonly FloorLot[]): void {
   const { state } = site;
   const touched = new Set<string>();
+  const shrunk = new Set(removed.map((id) => lookUp(state.lots, id).order));
   for (const id of removed) {
     const lot = lookUp(state.lots, id);
     for (const transfer of lot.inflows.flatMap(({ transfers }) => transfers)) {
@@ -223,6 +221,7 @@ export function replaceLots(site: Site, removed: readonly string[], added: reado
     lookUp(state.orders, lot.order).lots.push(lot);
     if (lot.phase !== "unassigned") touched.add(lot.machine);
   }
+  for (const order of shrunk) recountSent(state, order);
   if (touched.size === 0) return;
   state.revisedAt = state.time;
   const machines = [...touched].map((id) => lookUp(state.machines, id));
@@ -233,4 +232,13 @@ export function replaceLots(site: Site, removed: readonly string[], added: reado
   for (const { id, phase, machine } of inSequence(unfinished))
     lookUp(state.machines, machine)[phase === "planned" ? "queue" : "active"].push(id);
   for (const machine of machines) updateState(site, machine);
+}
+
+/** Material for a lot that is gone goes back to its source. */
+export function recountSent(state: FloorState, order: string): void {
+  const { lots } = lookUp(state.orders, order);
+  for (const lot of lots) lot.sent = 0;
+  for (const { from, transfers } of lots.flatMap(({ inflows }) => inflows)) {
+    for (const { phase, quantity } of transfers) if (phase !== "planned") lookUp(state.lots, from).sent += quantity;
+  }
 }

@@ -10,8 +10,9 @@ import type { FloorLot, Site } from "./state.js";
 import { nextTransfer } from "./transport.js";
 
 export interface FloorOptions {
-  /** False for a real floor, of which only the shifts and blocked intervals are known ahead. */
+  /** False for a real floor. Its lots are reported, and only its shifts and transfers are taken to go as planned. */
   readonly isSimulated: boolean;
+  readonly replaysFailures: boolean;
   /** Without one, the floor follows the planned lots. */
   readonly rule?: PriorityRule;
 }
@@ -36,7 +37,11 @@ export class Floor {
     private readonly site: Site,
     private readonly options: FloorOptions,
   ) {
-    this.luck = new Luck(site.shop.scenario.simulation);
+    const { simulation } = site.shop.scenario;
+    this.luck = new Luck(
+      options.isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 },
+      options.replaysFailures,
+    );
     if (options.rule) this.dispatcher = new Dispatcher(site, options.rule, (machine) => this.offerTurn(machine));
     for (const { id } of site.shop.machines) {
       this.watchShifts(id);
@@ -121,7 +126,7 @@ export class Floor {
   }
 
   private watchLot(lot: FloorLot): void {
-    if (!this.options.isSimulated || lot.phase === "finished") return;
+    if (lot.phase === "finished") return;
     const next = nextTransfer(this.site, this.luck, lot);
     this.agenda.book(this.material, lot.id, next, next?.readyAt);
     if (this.site.state.vehicles.length > 0) {

@@ -5,7 +5,11 @@ import type { FloorLot } from "./state.js";
 
 /** The floor's random draws. Each is keyed by the seed and by what it is for, so variants of a run meet the same luck. */
 export class Luck {
-  constructor(private readonly settings: Scenario["simulation"]) {}
+  constructor(
+    private readonly settings: Scenario["simulation"],
+    /** Whether failures and repairs come from a record of what really happened, and not from chance. */
+    readonly replaysFailures = false,
+  ) {}
 
   /** How much longer than planned an order's step takes. */
   runFactor({ order, step }: FloorLot): number {
@@ -28,4 +32,12 @@ export class Luck {
   repairTime({ id, failures }: Machine, n: number): number {
     return new Random(this.settings.seed, "repair", id, n).exponential(failures?.mttr ?? 0);
   }
+}
+
+/** Whether a floor runs the same whatever the seed. */
+export function isCertain({ simulation, workshops }: Scenario): boolean {
+  return (
+    simulation.runTimeCv + simulation.transportCv === 0 &&
+    workshops.every(({ machines }) => machines.every(({ failures }) => !failures))
+  );
 }

@@ -9,14 +9,14 @@ import { modeAt, type FloorLot, type FloorMachine, type Site } from "./state.js"
 
 /** What a simulated machine does next, if nothing comes between. */
 export function nextOnMachine(site: Site, luck: Luck, machine: Machine, own: FloorMachine): Upcoming | undefined {
-  if (own.outage) return nextRepair(luck, machine, own);
+  if (own.outage) return luck.replaysFailures ? undefined : nextRepair(luck, machine, own);
   let next: Upcoming | undefined;
   for (const id of own.active) {
     const lot = lookUp(site.state.lots, id);
     next = earlier(next, lot.phase === "setup" ? afterSetup(site, own, lot) : finishing(site, luck, own, lot));
   }
   if (own.queue.length > 0) next = earlier(next, beginning(site, machine, own));
-  return machine.failures ? earlier(next, nextFailure(luck, machine, own)) : next;
+  return machine.failures && !luck.replaysFailures ? earlier(next, nextFailure(luck, machine, own)) : next;
 }
 
 function earlier(a: Upcoming | undefined, b: Upcoming | undefined): Upcoming | undefined {

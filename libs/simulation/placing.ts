@@ -1,8 +1,7 @@
-import { workBetween } from "#model/calendar";
 import type { Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
 import { Placement } from "#planner/schedule/place";
-import { ON_TIME, snap } from "./progress.js";
+import { ON_TIME, plannedLength, snap } from "./progress.js";
 import type { FloorLot, FloorMachine } from "./state.js";
 
 export type Times = Pick<Lot, "setupStart" | "start" | "end">;
@@ -44,10 +43,7 @@ export function followPlan(
   ready: number,
 ): Times {
   const [{ lot, mode }] = load;
-  const length =
-    mode.machine.kind === "batch"
-      ? workBetween(mode.machine.calendar, lot.start, lot.end)
-      : runTime(mode, lot.quantity);
+  const length = plannedLength(lot, mode);
   const pausable = load.every((member) => member.mode.pausable);
   const from = earliest < lot.setupStart + ON_TIME ? lot.setupStart : earliest;
   const times = earliestTimes(mode, length, pausable, previous, from, ready < lot.start + ON_TIME ? lot.start : ready);

@@ -1,5 +1,5 @@
 import { ALWAYS, workBetween, type Calendar } from "#model/calendar";
-import { isSteady, type Mode } from "#model/product";
+import { isSteady, runTime, type Mode } from "#model/product";
 import { fitTogether } from "#planner/schedule/company";
 import { isResetBetween } from "#planner/schedule/place";
 import type { FloorLot, FloorMachine } from "./state.js";
@@ -19,6 +19,14 @@ export function paceOf(mode: Mode, phase: FloorLot["phase"]): Calendar {
 /** When this much more work is done, beginning at `from`. */
 export function afterWork(calendar: Calendar, from: number, work: number): number {
   return work <= 0 ? from : Math.max(from, calendar.endOf(calendar.workAt(from) + work));
+}
+
+/** The working time that a lot's run should take. In a batch machine it may be planned to stay longer than it needs. */
+export function plannedLength(lot: FloorLot, mode: Mode): number {
+  const run = runTime(mode, lot.quantity);
+  return mode.maxTime <= run
+    ? run
+    : Math.max(run, Math.min(mode.maxTime, workBetween(mode.machine.calendar, lot.start, lot.end)));
 }
 
 /** The work that a lot in a working machine has done in its current phase by then. */

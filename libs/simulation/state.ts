@@ -34,6 +34,8 @@ export interface FloorLot extends Lot {
   done: number;
   since: number;
   setupCost: number;
+  /** When its setup was done, once its run has started. */
+  setupEnd: number;
   /** The quantity that has left for other lots. */
   sent: number;
   /** The part of `quantity` that came out bad. */
@@ -46,7 +48,7 @@ export interface OpenOrder {
   order: Order;
   lots: FloorLot[];
   cancelled: boolean;
-  /** Whether its lots no longer have to match its demand exactly: it changed, or scrap arose, after work began. */
+  /** Whether its lots no longer have to match its demand exactly: it changed, or left its plan, after work began. */
   amended: boolean;
 }
 
@@ -146,6 +148,7 @@ export function floorLot(lot: Lot, inflows: Inflow[], phase: FloorLot["phase"]):
     done: 0,
     since: 0,
     setupCost: 0,
+    setupEnd: start,
     sent: 0,
     scrap: 0,
   };

@@ -17,6 +17,23 @@ export function raise(state: PlantState, kind: Alert["kind"], subject: string, m
   state.alerts.set(alert.id, { ...alert, since: state.time });
 }
 
+/** Notes a reason to replan. One that `upsets` also spoils any plan that is being made. */
+export function tell(state: PlantState, reason: string, upsets: boolean): void {
+  if (state.policy === "rolling") state.news.push({ seq: state.seq, reason });
+  if (upsets) state.upsetSeq = state.seq;
+}
+
+/** A reason to replan if a lot has started or ended this much later than expected. */
+export function driftOf(
+  { rolling }: PlantState,
+  lot: string,
+  moment: "started" | "ended",
+  drift: number,
+): string | undefined {
+  const isNews = Math.abs(drift) > Math.max(TOLERANCE, DRIFT * rolling.interval);
+  return isNews ? `lot ${lot} ${moment} ${drift > 0 ? "late" : "early"}` : undefined;
+}
+
 /** The alerts that each replan decides afresh. */
 export function isFromPlan({ kind }: Alert): boolean {
   return kind !== "overrun" && kind !== "machine-down" && kind !== "event-rejected";
@@ -54,9 +71,8 @@ export function noticeTrouble(plant: Plant, report: Report): string | undefined 
         state.alerts.delete(`overrun:${report.data.machine}`);
       if (state.policy !== "rolling") return undefined;
       const lot = lookUp(state.lots, report.data.lot);
-      const drift = state.time - (report.type === "lot.started" ? lot.start : lot.end);
-      if (Math.abs(drift) <= Math.max(TOLERANCE, DRIFT * state.rolling.interval)) return undefined;
-      return `lot ${lot.id} ${report.type === "lot.started" ? "started" : "ended"} ${drift > 0 ? "late" : "early"}`;
+      if (report.type === "lot.started") return driftOf(state, lot.id, "started", state.time - lot.start);
+      return driftOf(state, lot.id, "ended", state.time - lot.end);
     }
     default:
       return undefined;

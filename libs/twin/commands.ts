@@ -2,7 +2,7 @@ import type { IncomingEvent } from "#model/events";
 import { InputError, resolveId, type Path } from "#model/input-error";
 import { buildOrder } from "#model/order";
 import type { Shop } from "#model/shop";
-import type { Command, OrderChanges } from "./events.js";
+import type { Command, FloorReport, OrderChanges } from "./events.js";
 
 /** Resolves an incoming event's times and fixed ids. `at` is when it is dated, now by default. */
 export function commandOf(
@@ -40,6 +40,18 @@ export function commandOf(
           ? {}
           : { expectedRepair: Math.max(0, data.expectedRepair - Math.max(0, now - at)) };
       return { command: { type, data: { machine: data.machine, ...rest } }, at };
+    }
+    case "lot.pinned": {
+      const start = data.start === undefined ? undefined : clock.time(data.start, [...path, "start"]);
+      return { command: { type, data: { lot: data.lot, machine: data.machine, start } }, at };
+    }
+    case "lot.unpinned":
+      return { command: { type, data: { lot: data.lot } }, at };
+    case "lot.started":
+    case "lot.progressed":
+    case "lot.finished": {
+      const kind = type.slice("lot.".length) as FloorReport["kind"];
+      return { command: { type: "lot.reported", data: { ...data, kind, at: Math.max(0, at) } }, at };
     }
     case "machine.repaired":
       return { command: { type, data: { machine: data.machine } }, at };

@@ -2,14 +2,14 @@ import { InputError, type Path } from "#model/input-error";
 import { buildOrder, releaseOf, type Order } from "#model/order";
 import { whyUnplannable } from "#planner/solve";
 import { hasBegun, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
+import { ConflictError } from "./conflict-error.js";
 import { changed } from "./evolve.js";
 import type { Command, Freed, PlantEvent } from "./events.js";
+import { pinFor } from "./pin.js";
 import type { Plant } from "./plant.js";
+import { admitReport, observe } from "./shadow/observe.js";
 
-/** An event that is well formed, but does not fit what has happened in the plant. */
-export class ConflictError extends InputError {
-  override readonly name: string = "ConflictError";
-}
+export { ConflictError };
 
 /**
  * Checks commands against the plant as it will be once those checked before them have been carried out.
@@ -53,6 +53,12 @@ export class Admission {
     } else if (type === "order.cancelled") {
       this.openOrder(data.id, path);
       this.expected.set(data.id, "cancelled");
+    } else if (type === "lot.pinned") pinFor(this.plant, data, path);
+    else if (type === "lot.reported") {
+      const expected = this.expected.get(data.order);
+      const order =
+        typeof expected === "object" ? expected : (state.orders.get(data.order) ?? state.closed.get(data.order))?.order;
+      admitReport(this.plant, order, data, path);
     }
   }
 
@@ -71,13 +77,14 @@ export class Admission {
   }
 }
 
-/** The event that carries out an admitted command now. */
+/** The event that carries out an admitted command now. An InputError if the commands before it have overtaken it. */
 export function decide(plant: Plant, command: Command): PlantEvent {
   const { type, data } = command;
+  if (type === "lot.reported") return { type, data: observe(plant, data) };
+  if (type === "lot.pinned") return { type, data: { lot: data.lot, ...pinFor(plant, data, []) } };
   if (type !== "order.changed" && type !== "order.cancelled") return command as Extract<Command, PlantEvent>;
   const own = plant.state.orders.get(data.id);
-  // An earlier command of the same batch can have completed the order, by lowering its quantity to what is made.
-  if (!own) return { type: "event.rejected", data: { command, reason: `the order "${data.id}" is not open` } };
+  if (!own) throw new ConflictError([], `the order "${data.id}" is not open`);
   if (type === "order.cancelled")
     return { type, data: { id: data.id, freed: allBut(plant, own, hasBegun, `order ${data.id} was cancelled`) } };
   const { id, ...changes } = data;

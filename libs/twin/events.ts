@@ -1,6 +1,7 @@
 import type { Order } from "#model/order";
 import type { Flow, Lot } from "#model/plan";
 import type { Scenario } from "#model/scenario";
+import type { Pin } from "#planner/problem";
 import type { Report } from "#simulation/reports";
 import type { FloorLot } from "#simulation/state";
 import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
@@ -18,7 +19,33 @@ export type Command =
   | { type: "order.cancelled"; data: { id: string } }
   | { type: "machine.failed"; data: { machine: string; expectedRepair?: number } }
   | { type: "machine.repaired"; data: { machine: string } }
-  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } };
+  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } }
+  | { type: "lot.pinned"; data: { lot: string; machine?: string; start?: number } }
+  | { type: "lot.unpinned"; data: { lot: string } }
+  | { type: "lot.reported"; data: FloorReport };
+
+/** What a real floor says about a lot. `good` and `scrap` are totals so far. */
+export interface FloorReport {
+  kind: "started" | "progressed" | "finished";
+  order: string;
+  step: string;
+  machine: string;
+  lot?: string;
+  good?: number;
+  scrap?: number;
+  at: number;
+  /** The twin concluded this itself, because the machine went on to another lot. */
+  assumed?: true;
+}
+
+/** A floor's report, and what follows from it for the lots of its order. */
+export interface Observation {
+  report: FloorReport;
+  /** The lots that are new or different. */
+  lots: FloorLot[];
+  /** Present if the floor has left the plan. */
+  freed?: Freed;
+}
 
 /** Planned lots that can no longer run as planned, and why. */
 export interface Freed {
@@ -53,6 +80,9 @@ export type PlantEvent =
   | { type: "order.changed"; data: { id: string; changes: OrderChanges; freed?: Freed } }
   | { type: "order.cancelled"; data: { id: string; freed: Freed } }
   | { type: "machine.blocked"; data: { machine: string; from: number; to: number } }
+  | { type: "lot.pinned"; data: Pin & { lot: string } }
+  | { type: "lot.unpinned"; data: { lot: string } }
+  | { type: "lot.reported"; data: Observation }
   | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
   | { type: "plan.adopted"; data: PlanChange };
 

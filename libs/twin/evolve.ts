@@ -1,19 +1,16 @@
-import { lookUp, sum } from "#model/collections";
-import { releaseOf, type Order } from "#model/order";
-import { finalStep } from "#model/product";
-import { buildShop, productOf } from "#model/shop";
-import { TOLERANCE } from "#model/tolerance";
+import { lookUp } from "#model/collections";
+import { type Order } from "#model/order";
+import { buildShop } from "#model/shop";
 import { applyReport, replaceLots } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
-import { emptyMachine, type OpenOrder } from "#simulation/state";
-import { noticeTrouble, raise } from "./alerts.js";
+import { emptyMachine } from "#simulation/state";
+import { noticeTrouble, raise, tell } from "./alerts.js";
+import { closeIfDone } from "./closing.js";
 import type { Entry, OrderChanges, PlantEvent } from "./events.js";
 import { plantOf, type Plant } from "./plant.js";
 import { adoptPlan } from "./rolling/adopt.js";
+import { applyObservation } from "./shadow/apply.js";
 import type { ClosedOrder, Pending, PlantState } from "./state.js";
-
-/** Older orders are found by replaying the log, so that memory stays flat. */
-const CLOSED_ORDERS_KEPT = 500;
 
 type Data<Type extends PlantEvent["type"]> = Extract<PlantEvent, { type: Type }>["data"];
 
@@ -40,7 +37,7 @@ export function initialPlant(
     orders: new Map(),
     lots: new Map(),
     machines: new Map(machines.map(({ id }) => [id, emptyMachine(id, time)])),
-    vehicles: Array.from({ length: scenario.transport.vehicles ?? 0 }, () => ({
+    vehicles: Array.from({ length: mode === "simulate" ? (scenario.transport.vehicles ?? 0) : 0 }, () => ({
       freeSince: time,
       loadedTime: 0,
       emptyTime: 0,
@@ -49,6 +46,8 @@ export function initialPlant(
     tickets: pending.length,
     generated: { count: 0, at: time },
     closed: new Map(),
+    pins: new Map(),
+    reports: new Map(),
     news: [],
     upsetSeq: 0,
     alerts: new Map(),
@@ -100,6 +99,16 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return cancel(plant, entry.data);
     case "machine.blocked":
       return void block(plant, entry.data);
+    case "lot.pinned": {
+      const { lot, ...pin } = entry.data;
+      state.pins.set(lot, pin);
+      return void tell(state, `lot ${lot} was pinned`, true);
+    }
+    case "lot.unpinned":
+      if (state.pins.delete(entry.data.lot)) tell(state, `lot ${entry.data.lot} was unpinned`, true);
+      return;
+    case "lot.reported":
+      return applyObservation(plant, entry.data);
     case "lots.released":
       return void replaceLots(plant, [], entry.data.lots.map(copyOf));
     case "plan.adopted":
@@ -112,12 +121,6 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return entry.type === "lot.finished" ? closeIfDone(plant, lookUp(state.orders, entry.data.order)) : undefined;
     }
   }
-}
-
-/** Notes a reason to replan. One that `upsets` also spoils any plan that is being made. */
-function tell(state: PlantState, reason: string, upsets: boolean): void {
-  if (state.policy === "rolling") state.news.push({ seq: state.seq, reason });
-  if (upsets) state.upsetSeq = state.seq;
 }
 
 function open(state: PlantState, { generated, ...order }: Data<"order.created">): void {
@@ -134,6 +137,7 @@ export function changed(order: Order, changes: OrderChanges): Order {
 function change(plant: Plant, { id, changes, freed }: Data<"order.changed">): ClosedOrder | undefined {
   const own = lookUp(plant.state.orders, id);
   replaceLots(plant, freed?.lots ?? [], []);
+  for (const lot of freed?.lots ?? []) plant.state.pins.delete(lot);
   own.amended ||= own.lots.length > 0 && (changes.quantity ?? own.order.quantity) !== own.order.quantity;
   own.order = changed(own.order, changes);
   tell(plant.state, `order ${id} changed`, true);
@@ -143,6 +147,7 @@ function change(plant: Plant, { id, changes, freed }: Data<"order.changed">): Cl
 function cancel(plant: Plant, { id, freed }: Data<"order.cancelled">): ClosedOrder | undefined {
   const own = lookUp(plant.state.orders, id);
   replaceLots(plant, freed.lots, []);
+  for (const lot of freed.lots) plant.state.pins.delete(lot);
   own.cancelled = true;
   tell(plant.state, `order ${id} was cancelled`, true);
   return closeIfDone(plant, own);
@@ -160,35 +165,4 @@ function block(plant: Plant, { machine, from, to }: Data<"machine.blocked">): vo
   state.revisedAt = state.time;
   plant.shop = buildShop(state.scenario);
   tell(state, `${machine} is blocked from ${plant.shop.clock.show(from)} to ${plant.shop.clock.show(to)}`, true);
-}
-
-function closeIfDone(plant: Plant, { order, lots, cancelled }: OpenOrder): ClosedOrder | undefined {
-  const { state, shop } = plant;
-  if (lots.some(({ phase }) => phase !== "finished")) return undefined;
-  const finals = lots.filter(({ step }) => step === finalStep(productOf(shop, order)).id);
-  if (
-    !cancelled &&
-    (finals.length === 0 || sum(finals, ({ quantity, scrap }) => quantity - scrap) < order.quantity - TOLERANCE)
-  )
-    return undefined;
-  const at = cancelled ? state.time : Math.max(...finals.map(({ end }) => end));
-  const closed: ClosedOrder = { order, status: cancelled ? "cancelled" : "completed", at, lots };
-  for (const { id } of lots) state.lots.delete(id);
-  state.orders.delete(order.id);
-  state.closed.set(order.id, closed);
-  // Finding a map's oldest key gets slower with each deletion, so the oldest go in batches.
-  if (state.closed.size > CLOSED_ORDERS_KEPT * 1.2)
-    state.closed = new Map([...state.closed].slice(-CLOSED_ORDERS_KEPT));
-  for (const alert of state.alerts.values())
-    if (alert.subject === order.id && alert.kind !== "machine-down") state.alerts.delete(alert.id);
-  const { tally } = state;
-  tally[closed.status]++;
-  if (cancelled) return closed;
-  tally.flowTime += at - releaseOf(order);
-  if (order.due !== undefined) {
-    tally.dated++;
-    tally.onTime += Number(at <= order.due + TOLERANCE);
-    tally.tardiness += Math.max(0, at - order.due);
-  }
-  return closed;
 }

@@ -1,4 +1,5 @@
 import { lookUp } from "#model/collections";
+import type { Pin } from "#planner/problem";
 import type { FloorLot } from "#simulation/state";
 import type { Entry, Freed, PlanChange } from "./events.js";
 import type { Plant } from "./plant.js";
@@ -16,6 +17,7 @@ export interface Updates {
   /** The changes from the plan before, and each open order as it now stands. */
   plan: Omit<PlanChange, "lots" | "alerts" | "basis"> & { lots: LotView[]; orders: OrderView[] };
   alert: Alert & { active: boolean };
+  pin: { lot: string; pin: Pin | null };
   clock: { speed: number };
 }
 
@@ -79,6 +81,18 @@ export class Narrator {
         announce(order, false);
         break;
       }
+      case "lot.reported": {
+        const { report, lots, freed } = entry.data;
+        for (const id of new Set([report.machine, ...lots.map(({ machine }) => machine)]))
+          say("machine", machineView(plant, id));
+        for (const lot of lots) say("lot", lotView(lot));
+        announce(report.order, closed !== undefined || freed !== undefined, freed);
+        break;
+      }
+      case "lot.pinned":
+      case "lot.unpinned":
+        say("pin", { lot: entry.data.lot, pin: state.pins.get(entry.data.lot) ?? null });
+        break;
       case "transfer.called":
       case "transfer.departed":
       case "transfer.arrived":

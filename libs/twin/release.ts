@@ -18,7 +18,7 @@ export function lotsToRelease({ shop, state }: Plant, { order, lots, amended }: 
   if (simple) return simple;
   const fresh = freshProblem(shop, [order]);
   // Only the quantities of the lots that it has matter here, so they all count as finished.
-  const begun = new Map(lots.map(({ id }) => [id, { finished: true, setupCost: 0 }]));
+  const begun = new Map(lots.map(({ id, scrap }) => [id, { finished: true, setupCost: 0, scrap }]));
   const history = { ...fresh.history, time: state.time, begun, amended: new Set(amended ? [order.id] : []) };
   const solved = solve(
     { ...fresh, now: state.time, fixed: decisionsFrom(lots), history, mayMiss: true },

@@ -7,7 +7,9 @@ import type { Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
+import { isCertain } from "#simulation/luck";
 import { plainLot, type FloorLot } from "#simulation/state";
+import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./analysis/explain.js";
 import { kpisOf, type Kpis } from "./kpis.js";
 import { DEFAULT_EFFORT, replan } from "./rolling/replan.js";
 import { decisionsFrom } from "./rolling/situation.js";
@@ -22,6 +24,8 @@ export interface SimulateOptions {
   readonly seed?: number;
   /** No order arrives after this. The run goes on until all that did are complete. */
   readonly until?: number;
+  /** Whether to add where each order's time went, and the bottleneck. */
+  readonly explain?: boolean;
   readonly onPlan?: (plan: { at: number; frozenUntil: number; lots: Lot[] }) => void;
   readonly onProgress?: (progress: { time: number; completed: number }) => void;
 }
@@ -32,20 +36,24 @@ export interface Run extends Plan {
   kpis: Kpis;
   /** The deadlines, lags and limits that the run missed. */
   misses: Violation[];
+  explanations?: Explanation[];
+  bottlenecks?: Bottleneck[];
 }
 
-/** Runs a twin on the calling thread until its orders are done, replanning whenever that is due. Time stands still meanwhile. */
-export function runToEnd(twin: Twin, effort: number): void {
+/** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
+export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
   for (;;) {
     const { nextReplan, nextTime, nextArrival, state } = twin;
-    if (state.orders.size === 0 && nextArrival === Infinity) return;
+    if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
+      return void (twin.time = Math.max(twin.time, stopAt));
+    if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
     if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
       twin.time = nextReplan;
       const request = twin.replanRequest();
       if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
         throw new Error("a fresh plan was refused");
     } else if (nextTime < Infinity) twin.step();
-    if (nextArrival === Infinity || Math.min(nextTime, nextReplan) === Infinity) requireProgress(twin);
+    if (stopAt === Infinity && (state.alerts.size > 0 || nextTime === Infinity)) requireProgress(twin);
   }
 }
 
@@ -67,7 +75,7 @@ function requireProgress({ state, nextTime, nextReplan, nextArrival }: Twin): vo
 
 export function simulate(
   given: Shop,
-  { policy, effort = DEFAULT_EFFORT, seed, until, onPlan, onProgress }: SimulateOptions = {},
+  { policy, effort = DEFAULT_EFFORT, seed, until, explain, onPlan, onProgress }: SimulateOptions = {},
 ): Run {
   const shop =
     seed === undefined
@@ -86,12 +94,14 @@ export function simulate(
   }
   const orders: Order[] = [];
   const lots: FloorLot[] = [];
+  const explanations: Explanation[] = [];
   const twin: Twin = new Twin(plantFrom(foundingEntry({ ...shop, orders: listed }, { policy })), (entry, closed) => {
     const { state } = twin;
     if (entry.type === "lot.finished")
       lots.push(state.lots.get(entry.data.lot) ?? (closed?.lots.find(({ id }) => id === entry.data.lot) as FloorLot));
     if (closed) {
       orders.push(closed.order);
+      if (explain) explanations.push(explainOrder(twin.plant, closed, entry.time));
       onProgress?.({ time: entry.time, completed: orders.length });
     }
     if (entry.type !== "plan.adopted" || !onPlan) return;
@@ -104,12 +114,8 @@ export function simulate(
   const decisions = decisionsFrom(inSequence(lots));
   const { violations, value } = checkPlan(shop, orders, decisions);
   if (!value) throw new Error(`the run lost work: ${violations[0].message}`);
-  const { simulation, workshops } = shop.scenario;
   // On an uncertain floor, times differ from the nominal ones by design.
-  const isExact =
-    simulation.runTimeCv + simulation.transportCv === 0 &&
-    twin.state.vehicles.length === 0 &&
-    workshops.every(({ machines }) => machines.every(({ failures }) => !failures));
+  const isExact = isCertain(shop.scenario) && twin.state.vehicles.length === 0;
   const fault = isExact ? violations.find(({ rule }) => !isTarget(rule)) : undefined;
   if (fault) throw new Error(`the floor broke a rule: ${fault.message}`);
   return {
@@ -121,5 +127,6 @@ export function simulate(
     orders: orders.sort((a, b) => a.arrival - b.arrival),
     kpis: kpisOf(twin.state, twin.time),
     misses: violations.filter(({ rule }) => isTarget(rule)),
+    ...(explain && { explanations, bottlenecks: bottlenecksOf(twin.plant, twin.time, explanations) }),
   };
 }

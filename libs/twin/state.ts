@@ -2,9 +2,10 @@ import type { Rule } from "#model/check/violation";
 import type { Order } from "#model/order";
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
+import type { Pin } from "#planner/problem";
 import type { PriorityRule } from "#simulation/rules/priority";
 import type { FloorLot, FloorState } from "#simulation/state";
-import type { Command } from "./events.js";
+import type { Command, FloorReport } from "./events.js";
 
 /** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
 export type Mode = "simulate" | "shadow";
@@ -20,7 +21,7 @@ export interface Rolling {
 export interface Alert {
   /** The same for as long as the same trouble lasts. */
   id: string;
-  kind: Rule | "unplannable" | "overrun" | "machine-down" | "event-rejected";
+  kind: Rule | "unplannable" | "pin" | "overrun" | "machine-down" | "event-rejected";
   /** The order, machine, lot or term concerned. */
   subject: string;
   message: string;
@@ -40,6 +41,8 @@ export interface ClosedOrder {
   status: "completed" | "cancelled";
   at: number;
   lots: FloorLot[];
+  /** In shadow mode, all that the floor has reported of it. */
+  reports?: FloorReport[];
 }
 
 /** An event dated ahead. */
@@ -84,6 +87,10 @@ export interface PlantState extends FloorState {
   generated: { count: number; at: number };
   /** The most recently closed orders, the oldest first. */
   closed: Map<string, ClosedOrder>;
+  /** By lot id. */
+  pins: Map<string, Pin>;
+  /** In shadow mode: all that the floor has reported, by open order. */
+  reports: Map<string, FloorReport[]>;
   plan?: PlanSummary;
   /** What has happened since the state that the plan was made from. */
   news: { seq: number; reason: string }[];

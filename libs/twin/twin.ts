@@ -14,6 +14,7 @@ import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
+import { assumedEnds } from "./shadow/observe.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
@@ -61,6 +62,8 @@ export class Twin {
   constructor(
     readonly plant: Plant,
     private readonly listener: Listener = () => undefined,
+    /** Whether machines fail only as pending events say, and not by chance. */
+    private readonly replaysFailures = false,
   ) {
     this.time = plant.state.time;
     this.drawDemand();
@@ -92,20 +95,21 @@ export class Twin {
   /** Takes in all of the events or, with an InputError, none. `pathOf` gives an event's place in the request. */
   submit(events: readonly IncomingEvent[], pathOf: (index: number) => Path = (index) => [index]): void {
     const admission = new Admission(this.plant).withPending();
-    const arrivals = new Map<string, number>();
+    const awaited = new Map<string, number>();
     for (const { command, at } of this.state.pending)
-      if (command.type === "order.created") arrivals.set(command.data.id, at);
-    const commands = events.map((event, index) => {
-      const path = [...pathOf(index), "data"];
-      const { command, at } = commandOf(this.plant.shop, event, this.time, path);
-      admission.admit(command, path);
-      if (command.type === "order.created") arrivals.set(command.data.id, at);
-      // What is said about an order that has not arrived yet waits for it.
-      return { command, at: "id" in command.data ? Math.max(at, arrivals.get(command.data.id) ?? -Infinity) : at };
-    });
-    commands.forEach(({ command, at }, index) => {
+      const commands = events.map((event, index) => {
+        const path = [...pathOf(index), "data"];
+        const { command, at } = commandOf(this.plant.shop, event, this.time, path);
+        admission.admit(command, path);
+        // What is said about an order that has not arrived yet waits for it.
+        const order = "id" in command.data ? command.data.id : "order" in command.data ? command.data.order : "";
+        const waits = (awaited.has(order) && command.type !== "order.created") || at > this.time;
+        if (waits && command.type === "order.created") awaited.set(order, at);
+        return { command, at: Math.max(at, awaited.get(order) ?? -Infinity), waits };
+      });
+    commands.forEach(({ command, at, waits }, index) => {
       const origin = { source: events[index].source, id: events[index].id };
-      if (at > this.time) this.record({ type: "event.deferred", data: { at, command } }, origin);
+      if (waits) this.record({ type: "event.deferred", data: { at, command } }, origin);
       else this.carryOut(command, at < this.time ? { ...origin, dated: at } : origin);
     });
   }
@@ -159,6 +163,7 @@ export class Twin {
     const { mode, policy } = this.state;
     return (this.cachedFloor ??= new Floor(this.plant, {
       isSimulated: mode === "simulate",
+      replaysFailures: this.replaysFailures,
       rule: policy === "rolling" ? undefined : policy,
     }));
   }
@@ -171,31 +176,33 @@ export class Twin {
 
   /** A pending event was admitted when it came, but the plant has moved on since. */
   private carryOutPending(command: Command, ticket: number): void {
-    try {
-      if (command.type !== "order.created" || this.state.orders.has(command.data.id))
-        new Admission(this.plant).admit(command, []);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return this.record(
-        { type: "event.rejected", data: { command, reason: `${command.type} came too late: ${error.reason}` } },
-        { ticket },
-      );
-    }
-    this.carryOut(command, { ticket });
+    this.carryOut(command, { ticket }, command.type !== "order.created" || this.state.orders.has(command.data.id));
   }
 
-  private carryOut(command: Command, origin: Origin): void {
-    const event = decide(this.plant, command);
+  private carryOut(command: Command, origin: Origin, admitAgain = false): void {
+    let event: PlantEvent;
+    try {
+      if (admitAgain) new Admission(this.plant).admit(command, []);
+      event = decide(this.plant, command);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      event = { type: "event.rejected", data: { command, reason: `${command.type} came too late: ${error.reason}` } };
+    }
     this.record(event, origin);
+    if (event.type === "lot.reported") {
+      for (const report of assumedEnds(this.plant, event.data.report.machine))
+        this.record(decide(this.plant, { type: "lot.reported", data: report }));
+    }
     if (event.type !== "order.created") this.cachedFloor = undefined;
     if (event.type === "order.created" || event.type === "order.changed") this.release(event.data.id);
   }
 
   /** Under a priority rule there is no plan, so an order's lots go to the floor as they are. */
-  private release(id: string): void {
+  release(id: string): void {
     const own = this.state.policy === "rolling" ? undefined : this.state.orders.get(id);
     if (!own) return;
-    this.record({ type: "lots.released", data: { order: id, lots: lotsToRelease(this.plant, own) } });
+    const lots = lotsToRelease(this.plant, own);
+    if (lots.length > 0) this.record({ type: "lots.released", data: { order: id, lots } });
     this.cachedFloor?.released(own.lots);
   }
 

@@ -1,13 +1,12 @@
 import { Layout } from "#model/check/layout";
 import { objectiveOf, termsOf } from "#model/check/objective";
-import { greatest, lookUp, sum } from "#model/collections";
+import { lookUp, sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan, type Transfer } from "#model/plan";
-import { finalStep } from "#model/product";
 import type { Scenario } from "#model/scenario";
-import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
+import type { Pin } from "#planner/problem";
 import { transferAt } from "#simulation/apply";
 import type { TransferRef } from "#simulation/reports";
 import {
@@ -19,6 +18,7 @@ import {
   type MachineStateName,
   type OpenOrder,
 } from "#simulation/state";
+import { completionOf } from "./closing.js";
 import { kpisOf, type Kpis } from "./kpis.js";
 import type { Plant } from "./plant.js";
 import { decisionsFrom, historyOf } from "./rolling/situation.js";
@@ -28,6 +28,8 @@ import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "./state.js"
 
 export interface LotView extends Lot {
   phase: FloorLot["phase"];
+  /** The part of its quantity that came out bad, if any. */
+  scrap?: number;
 }
 
 export interface MachineView {
@@ -75,6 +77,7 @@ export interface StateView {
   /** Those on their way. */
   transfers: TransferView[];
   alerts: Alert[];
+  pins: (Pin & { lot: string })[];
   plan: PlanSummary | null;
   kpis: Kpis;
 }
@@ -113,13 +116,14 @@ export function stateView(plant: Plant, time: number): StateView {
     ],
     transfers,
     alerts: [...state.alerts.values()],
+    pins: [...state.pins].map(([lot, pin]) => ({ lot, ...pin })),
     plan: state.plan ?? null,
     kpis: kpisOf(state, time),
   };
 }
 
 export function lotView(lot: FloorLot): LotView {
-  return { ...plainLot(lot), phase: lot.phase };
+  return { ...plainLot(lot), phase: lot.phase, ...(lot.scrap > 0 && { scrap: lot.scrap }) };
 }
 
 export function machineView({ shop, state }: Plant, id: string): MachineView {
@@ -155,15 +159,6 @@ export function orderView(plant: Plant, own: OpenOrder): OrderView {
 
 export function closedOrderView({ order, status, at }: ClosedOrder): OrderView {
   return { ...order, status, completion: status === "completed" ? at : null };
-}
-
-/** null unless the plan makes the whole order. */
-export function completionOf({ shop }: Plant, { order, lots, cancelled }: OpenOrder): number | null {
-  const { id } = finalStep(productOf(shop, order));
-  const finals = lots.filter(({ step, phase }) => step === id && phase !== "unassigned");
-  const isCovered =
-    finals.length > 0 && sum(finals, ({ quantity, scrap }) => quantity - scrap) >= order.quantity - TOLERANCE;
-  return isCovered && !cancelled ? greatest(finals, ({ end }) => end) : null;
 }
 
 export function transferView(plant: Plant, { from, to, index }: TransferRef): TransferView {

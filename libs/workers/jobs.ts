@@ -7,6 +7,8 @@ import { solve, type Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
 import { replan, type Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
+import { quote, type Quote, type QuoteRequest } from "#twin/what-if/quote";
+import { runPair, type RunPair, type WhatIfJob } from "#twin/what-if/run";
 import { wallClock, type Limit } from "./limit.js";
 
 export interface JobContext<Progress> {
@@ -39,6 +41,14 @@ export const jobs = {
 
   replan({ request, limit }: { request: ReplanRequest; limit: Limit }, context: JobContext<never>): Replanned {
     return replan(shopOf(request.scenario), request, budgetOf(limit, context));
+  },
+
+  whatIfRun(job: WhatIfJob, _context: JobContext<never>): RunPair {
+    return runPair(job);
+  },
+
+  quote(request: QuoteRequest, _context: JobContext<never>): Quote {
+    return quote(request);
   },
 };
 

@@ -1,4 +1,5 @@
 import { readScenario } from "#formats/files";
+import { kpisCsv } from "#formats/kpis";
 import { shown } from "#model/tolerance";
 import type { Kpis } from "#twin/kpis";
 import { simulate } from "#twin/simulate";
@@ -14,13 +15,14 @@ interface Options extends ScenarioOptions, ResultOptions {
   seed?: number;
   until?: string;
   plans?: string;
+  kpis?: string;
 }
 
 export async function run(file: string, options: Options): Promise<void> {
   const { policy, effort, seed, plans } = options;
   const shop = await readScenario(file, options.from);
   const until = options.until === undefined ? undefined : shop.clock.readTime(options.until, ["--until"]);
-  await requireWritable(options.out, plans);
+  await requireWritable(options.out, plans, options.kpis);
   if (plans) await write(plans, "");
   const progress = new ProgressLine();
   const result = simulate(shop, {
@@ -28,16 +30,22 @@ export async function run(file: string, options: Options): Promise<void> {
     effort,
     seed,
     until,
+    explain: true,
     onPlan: plans ? (plan) => appendFileSync(plans, `${JSON.stringify(plan)}\n`) : undefined,
     onProgress: ({ time, completed }) =>
       progress.show(() => `${shop.clock.show(time)}, ${counted(completed, "order")} complete`),
   });
   progress.clear();
+  if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));
+  const [bottleneck] = result.bottlenecks ?? [];
   await deliver(options, result, [
     `${shop.scenario.id} under ${policy}: ${counted(result.orders.length, "order")} complete by ${shop.clock.show(result.terms.makespan)}`,
     `Objective ${shown(result.objective)}`,
     ...termTable(shop, result.terms),
     ...kpiLines(result.kpis),
+    ...(bottleneck?.waiting
+      ? [`Bottleneck: ${bottleneck.machine}, for which orders waited ${shown(bottleneck.waiting)} in all`]
+      : []),
     ...result.misses.map(({ message }) => `Missed: ${message}`),
   ]);
 }

@@ -18,7 +18,7 @@ export function* flows(layout: Layout): Violations {
     if (target.inflows.find((other) => other.source === source) !== flow) {
       yield broken("flow", flow.to, `${name} is listed twice`);
     }
-    if (quantity < route.minQuantity - TOLERANCE || quantity > route.maxQuantity + TOLERANCE) {
+    if (!target.begun && (quantity < route.minQuantity - TOLERANCE || quantity > route.maxQuantity + TOLERANCE)) {
       const limit = quantity < route.minQuantity ? `at least ${route.minQuantity}` : `at most ${route.maxQuantity}`;
       const rule = route.maxQuantity === 0 ? "is closed" : `takes ${limit}`;
       const message = `${name} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
@@ -77,7 +77,7 @@ export function* material(layout: Layout): Violations {
     const { step } = lot.mode;
     const sent = sum(lot.outflows, ({ quantity }) => quantity);
     const mustSendAll = step.outputs.length > 0 && layout.isExact(lot.order);
-    if (sent > lot.quantity + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
+    if (sent > lot.good + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
       yield broken("flow", lot.id, `lot ${lot.id} makes ${shown(lot.quantity)}, but sends on ${shown(sent)}`);
     }
     if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1)) yield* sendsOnlyWhatIsMade(lot);

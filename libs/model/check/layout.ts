@@ -10,6 +10,8 @@ import type { Route } from "../transport.js";
 export interface LinkedLot extends Lot {
   mode: Mode;
   begun: boolean;
+  /** Its quantity less any scrap. */
+  good: number;
   inflows: LinkedFlow[];
   outflows: LinkedFlow[];
 }
@@ -38,8 +40,22 @@ export class Layout {
     this.lots = inSequence(decisions.lots).map((lot) => {
       const { id, order, step, machine, quantity, setupStart, start, end } = lot;
       const mode = modeOf(shop, lookUp(this.orderById, order), lot);
-      const begun = history.begun.has(id);
-      return { id, order, step, machine, quantity, setupStart, start, end, mode, begun, inflows: [], outflows: [] };
+      const [begun, good] = [history.begun.has(id), quantity - (history.begun.get(id)?.scrap ?? 0)];
+      return {
+        id,
+        order,
+        step,
+        machine,
+        quantity,
+        setupStart,
+        start,
+        end,
+        mode,
+        begun,
+        good,
+        inflows: [],
+        outflows: [],
+      };
     });
     const lotById = byId(this.lots);
     this.flows = decisions.flows.map(({ from, to, quantity, transfers }) => {

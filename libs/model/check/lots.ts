@@ -12,7 +12,7 @@ export function* demands(layout: Layout): Violations {
   for (const order of layout.wanted) {
     for (const step of productOf(layout.shop, order).steps) {
       const lots = layout.lotsOf(order, step);
-      const [made, demand] = [sum(lots, (lot) => lot.quantity), demandOf(order, step)];
+      const [made, demand] = [sum(lots, (lot) => lot.good), demandOf(order, step)];
       if (lots.length === 0 || made < demand - TOLERANCE || (made > demand + TOLERANCE && layout.isExact(order.id))) {
         const message = `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but the demand is ${shown(demand)}`;
         yield broken("demand", order.id, message);

@@ -3,6 +3,7 @@ import { runTime } from "#model/product";
 import { findRouting } from "../milp/routing.js";
 import { dropIdleWaits, enter } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
+import { moveToPin } from "../schedule/pins.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { Inserter } from "./inserter.js";
@@ -40,6 +41,12 @@ export function construct(timing: Timing): Unplaced[] {
     else inserter.insert(job, routing);
   }
   settle();
+  alignKeys(schedule);
+  for (const lot of schedule.network.pins.keys()) {
+    const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;
+    if (isPlaced) schedule.commit();
+    else timing.rollBack();
+  }
   dropIdleWaits(timing, schedule.freeLots());
   alignKeys(schedule);
   return unplaced;

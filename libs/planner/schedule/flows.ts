@@ -5,7 +5,7 @@ const DUST = 1e-7;
 
 /** What a lot has made and not yet promised to anyone. */
 export function unsent({ network, quantity, flowQuantity }: Schedule, lot: number): number {
-  let rest = quantity[lot];
+  let rest = quantity[lot] - network.scrap[lot];
   for (let at = network.outflowStart[lot]; at < network.outflowStart[lot + 1]; at++)
     rest -= flowQuantity[network.outflows[at]];
   return rest;

@@ -5,6 +5,7 @@ import { TERMS } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { lagMiss } from "./lags.js";
 import { FINISHED } from "./network.js";
+import { pinMiss } from "./pins.js";
 import { BROKEN, MISSED, MOVED, type Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
@@ -84,6 +85,7 @@ export class Ledger implements Score {
       if (totals[term] > this.limits[term] + SLACK) missed += totals[term] - this.limits[term];
     }
     for (const { machine, lots } of this.limited) missed += this.busyMiss(machine, lots);
+    if (network.pins.size > 0) missed += pinMiss(this.schedule);
     this.cost = cost;
     this.fault =
       (missed > SLACK ? missed : 0) + (this.isBroken ? BROKEN_WEIGHT * Math.round(totals[BROKEN] * 1e3) * 1e-3 : 0);

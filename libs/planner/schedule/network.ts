@@ -1,10 +1,10 @@
 import { groupBy, lookUp, sum } from "#model/collections";
 import { demandOf, releaseOf, type Order } from "#model/order";
-import { lotId, type Lot } from "#model/plan";
+import { lotId, type History, type Lot } from "#model/plan";
 import { runTime, type Step } from "#model/product";
 import { productOf } from "#model/shop";
 import { isWhole, TOLERANCE } from "#model/tolerance";
-import type { Problem } from "../problem.js";
+import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
 import { sizingOf, type Edge, type Job, type Sizing, type Task } from "./task.js";
 
@@ -26,6 +26,10 @@ export class Network {
   readonly taskOf: Task[] = [];
   /** FREE, FROZEN, BEGUN or FINISHED, by lot. */
   readonly status: Uint8Array;
+  /** By lot: the part of a begun lot that came out bad. */
+  readonly scrap: Float64Array;
+  /** By free lot. */
+  readonly pins = new Map<number, Pin>();
   /** Whether the lot has open or lagged inputs, which take longer to time. */
   readonly intricate: Uint8Array;
   // The flows into lot l are [inflowStart[l], inflowStart[l + 1]); those out of it are the same range of outflows.
@@ -49,6 +53,10 @@ export class Network {
     for (const { id } of problem.fixed.lots) {
       const begun = problem.history.begun.get(id);
       this.status[lookUp(this.slotOf, id)] = begun ? (begun.finished ? FINISHED : BEGUN) : FROZEN;
+    }
+    this.scrap = Float64Array.from(this.lotIds, (id) => problem.history.begun.get(id)?.scrap ?? 0);
+    for (const { id } of problem.pins.size > 0 ? problem.previous.lots : []) {
+      if (problem.pins.has(id)) this.pins.set(lookUp(this.slotOf, id), lookUp(problem.pins, id));
     }
     this.intricate = Uint8Array.from(this.taskOf, ({ inputs }) =>
       Number(inputs.some(({ input, lags }) => input.transferLots > 1 || lags.length > 0)),
@@ -106,7 +114,7 @@ export class Network {
     };
     this.jobs.push(job);
     const fixedOf = product.steps.map((step) => fixed.filter((lot) => lot.step === step.id));
-    const open = openQuantities(job, fixedOf);
+    const open = openQuantities(job, fixedOf, history);
     for (const step of product.steps) {
       const amended = history.amended.has(order.id);
       const sizing = sizingOf(
@@ -164,14 +172,15 @@ export class Network {
 }
 
 /** For each step, what its consumers need beyond what its fixed lots make. */
-function openQuantities({ order, product, wanted }: Job, fixed: Lot[][]): number[] {
+function openQuantities({ order, product, wanted }: Job, fixed: Lot[][], { begun }: History): number[] {
   const total: number[] = [];
   const open: number[] = [];
   for (const { index, outputs, divisible } of product.steps.toReversed()) {
     const ordered = wanted ? order.quantity : 0;
     const needed = outputs.length > 0 ? sum(outputs, ({ to, ratio }) => ratio * total[to.index]) : ordered;
     const made = sum(fixed[index], ({ quantity }) => quantity);
-    const lacking = made > 0 && needed - made < TOLERANCE / 2 ? 0 : needed - made;
+    const good = made - sum(fixed[index], ({ id }) => begun.get(id)?.scrap ?? 0);
+    const lacking = made > 0 && needed - good < TOLERANCE / 2 ? 0 : needed - good;
     open[index] = divisible ? lacking : isWhole(lacking) ? Math.round(lacking) : Math.ceil(lacking);
     total[index] = made + open[index];
   }

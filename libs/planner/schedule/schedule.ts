@@ -347,7 +347,8 @@ export class Schedule {
     this.set(this.transit, flow, route.time);
     this.account(this.flowCost, flow, route.costPerTrip + route.costPerUnit * quantity, TRANSPORT_COST);
     const outside = Math.max(route.minQuantity - quantity, quantity - route.maxQuantity);
-    this.account(this.flowFault, flow, outside > TOLERANCE / 10 ? 1 + outside : 0, BROKEN);
+    const isFault = outside > TOLERANCE / 10 && this.isFree(this.network.flowTarget[flow]);
+    this.account(this.flowFault, flow, isFault ? 1 + outside : 0, BROKEN);
   }
 }
 

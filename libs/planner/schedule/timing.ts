@@ -46,6 +46,12 @@ export class Timing {
     this.initialFamily = Int32Array.from(machines, (machine) =>
       options.familyOn(machine, lastLots[machine.index]?.family),
     );
+    // On a real floor, loads can overlap; the next one waits for them all.
+    for (const { id, machine, end } of problem.fixed.lots) {
+      const { kind, index } = lookUp(machineById, machine);
+      if (kind === "batch" && problem.history.begun.has(id))
+        this.initialEnd[index] = Math.max(this.initialEnd[index], end);
+    }
     this.company = new Int32Array(lotCount);
     this.hasLags = jobs.some(({ product }) => product.lags.length > 0);
     this.now = problem.now;
@@ -85,6 +91,7 @@ export class Timing {
   ready(lot: number): number {
     const { network, flowQuantity, transit, end, wait, hold } = this.schedule;
     let ready = Math.max(wait[lot], hold[lot], network.taskOf[lot].job.earliest);
+    if (network.pins.size > 0) ready = Math.max(ready, network.pins.get(lot)?.start ?? 0);
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (flowQuantity[flow] <= 0) continue;
       if (network.intricate[lot]) ready = Math.max(ready, this.readyByFlow(flow));

@@ -22,6 +22,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     change.removed,
     change.lots.map((lot) => revised(state.lots.get(lot.id), lot, inflows.get(lot.id) ?? [])),
   );
+  for (const lot of state.pins.keys()) if (state.lots.get(lot)?.phase !== "planned") state.pins.delete(lot);
   state.plan = { at, frozenUntil, reasons, status, objective, bound, terms };
   state.news = state.news.filter(({ seq }) => seq > change.basis);
   const former = state.alerts;

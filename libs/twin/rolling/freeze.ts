@@ -1,4 +1,5 @@
 import { lookUp } from "#model/collections";
+import { keepsPin } from "#planner/schedule/pins";
 import { shareLoad } from "#simulation/progress";
 import { hasBegun, isCommitted, modeAt, withUpstream, type FloorLot, type FloorMachine } from "#simulation/state";
 import type { Freed } from "../events.js";
@@ -34,9 +35,13 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
   const begun = [...state.lots.values()].filter(hasBegun);
   const committed = withUpstream(state, [...begun, ...planned.filter(isCommitted)]);
   const stalled = stalledLots(plant, frozenUntil);
+  const displaced = displacedByPins(plant);
   const isDue = (lot: FloorLot): boolean =>
     lot.setupStart < frozenUntil || lot.inflows.some(({ transfers }) => transfers.some(({ depart }) => depart < now));
-  const frozen = new Set([...committed, ...planned.filter((lot) => isDue(lot) && !stalled.has(lot))]);
+  const frozen = new Set([
+    ...committed,
+    ...planned.filter((lot) => isDue(lot) && !stalled.has(lot) && !displaced.has(lot)),
+  ]);
   // A frozen lot keeps its times only if all that those depend on is frozen too.
   for (const lot of frozen) {
     for (const { from } of lot.inflows) frozen.add(lookUp(state.lots, from));
@@ -59,13 +64,16 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
   const startOver = new Set(
     free.filter((lot) => stalled.has(lot) || clogged.has(lot.machine)).map(({ order }) => order),
   );
-  const reasons = [...new Set(free.filter(isDue).flatMap((lot) => stalled.get(lot) ?? []))];
+  for (const id of state.pins.keys()) startOver.delete(state.lots.get(id)?.order ?? "");
+  const whyFreed = (lot: FloorLot): string | undefined =>
+    isDue(lot) ? (stalled.get(lot) ?? displaced.get(lot)) : undefined;
+  const reasons = [...new Set(free.flatMap((lot) => whyFreed(lot) ?? []))];
   return {
     fixed: [...begun, ...fixed],
     movable: free.filter(({ order }) => !startOver.has(order)),
     freed: reasons.map((reason) => ({
       reason,
-      lots: free.filter((lot) => isDue(lot) && stalled.get(lot) === reason).map(({ id }) => id),
+      lots: free.filter((lot) => whyFreed(lot) === reason).map(({ id }) => id),
     })),
   };
 }
@@ -88,6 +96,30 @@ function stalledLots(plant: Plant, frozenUntil: number): Map<FloorLot, string> {
       if (other.inflows.some(({ from }) => from === lot.id)) stall(other, reason);
   }
   return stalled;
+}
+
+/** The lots that a pin which is not yet kept has to move: the pinned lot, those in its way, and all that follows them. */
+function displacedByPins({ shop, state }: Plant): Map<FloorLot, string> {
+  const displaced = new Map<FloorLot, string>();
+  for (const [id, pin] of state.pins) {
+    const lot = state.lots.get(id);
+    if (lot?.phase !== "planned" || keepsPin(lot, pin)) continue;
+    const begins = (pin.start ?? Infinity) - modeAt({ shop, state }, { ...lot, machine: pin.machine }).setup;
+    const inTheWay = lookUp(state.machines, pin.machine)
+      .queue.map((other) => lookUp(state.lots, other))
+      .filter(({ end }) => end > begins);
+    for (const own of [lot, ...inTheWay]) displaced.set(own, `lot ${id} was pinned`);
+  }
+  for (const [lot, reason] of displaced) {
+    const { queue } = lookUp(state.machines, lot.machine);
+    const behind = queue.slice(queue.indexOf(lot.id) + 1).map((other) => lookUp(state.lots, other));
+    const fed = lookUp(state.orders, lot.order).lots.filter(({ inflows }) =>
+      inflows.some(({ from }) => from === lot.id),
+    );
+    for (const other of [...behind, ...fed])
+      if (other.phase === "planned" && !displaced.has(other)) displaced.set(other, reason);
+  }
+  return displaced;
 }
 
 /** The other lots that a lot's sources feed in open production. They share out the sources' units as these are made. */

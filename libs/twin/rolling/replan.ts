@@ -3,6 +3,7 @@ import type { Plan } from "#model/plan";
 import { productOf, type Shop } from "#model/shop";
 import type { Budget } from "#planner/budget";
 import type { Problem } from "#planner/problem";
+import { keepsPin } from "#planner/schedule/pins";
 import { solve } from "#planner/solve";
 import { alertOf } from "../alerts.js";
 import type { PlanChange } from "../events.js";
@@ -31,12 +32,21 @@ export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, al
     const solved = solve(problem, { budget, seed: seed + basis });
     if (solved.outcome === "planned") {
       const missed = solved.misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
-      return { plan: solved.plan, alerts: [...alerts, ...missed] };
+      return { plan: solved.plan, alerts: [...alerts, ...missed, ...missedPins(problem, solved.plan)] };
     }
     if (solved.orders.length === 0) throw new Error(`the replan failed: ${solved.reasons.join("; ")}`);
     alerts.push(...solved.orders.map((order, at) => alertOf("unplannable", order, solved.reasons[at])));
     problem = without(problem, new Set(solved.orders));
   }
+}
+
+function missedPins({ pins, shop, history }: Problem, { lots }: Plan): PlanChange["alerts"] {
+  return [...pins].flatMap(([id, pin]) => {
+    const lot = lots.find((own) => own.id === id);
+    if (history.begun.has(id) || (lot && keepsPin(lot, pin))) return [];
+    const place = lot ? `is planned on ${lot.machine} at ${shop.clock.show(lot.start)}` : "is no longer in the plan";
+    return [alertOf("pin", id, `lot ${id} could not be kept where it was pinned, and ${place}`)];
+  });
 }
 
 /** The orders only finish their fixed lots, as if they were cancelled. */

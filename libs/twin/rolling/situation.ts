@@ -44,6 +44,7 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
       fixed: decisionsFrom(forecast(current, fixed, (machine) => backAt(current, machine))),
       history: historyOf(current),
       previous: decisionsFrom(movable),
+      pins: state.pins,
       stability,
       horizonEnd: at + horizon,
       mayMiss: true,
@@ -73,7 +74,9 @@ export function historyOf(plant: Plant): History {
   const begun = [...state.lots.values()].filter(hasBegun);
   return {
     time: state.time,
-    begun: new Map(begun.map(({ id, phase, setupCost }) => [id, { finished: phase === "finished", setupCost }])),
+    begun: new Map(
+      begun.map(({ id, phase, setupCost, scrap }) => [id, { finished: phase === "finished", setupCost, scrap }]),
+    ),
     lastLots: new Map(lastLots),
     amended: new Set(orders.filter(({ amended }) => amended).map(({ order }) => order.id)),
     cancelled: new Set(orders.filter(({ cancelled }) => cancelled).map(({ order }) => order.id)),

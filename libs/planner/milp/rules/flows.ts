@@ -22,7 +22,9 @@ export function materialFlows(model: Formulation): void {
   );
   for (const [source, links] of bySource) {
     const sent = total(links, ({ quantity }) => quantity);
-    const supply = source.quantity.minus(source.inside ? 0 : sentOutside(model, source.current));
+    const supply = source.quantity.minus(
+      source.inside ? 0 : sentOutside(model, source.current) + schedule.network.scrap[source.current],
+    );
     const hasSurplus = !source.inside && schedule.network.problem.history.amended.has(source.task.job.order.id);
     if (hasSurplus) lp.atMost(`send_at_most(${source.name})`, sent, supply);
     else lp.equal(`send_all(${source.name})`, sent, supply);

@@ -1,0 +1,88 @@
+import { interpret } from "#formats/document";
+import { FileError } from "#formats/file-error";
+import { readDocument, readScenario } from "#formats/files";
+import { InputError } from "#model/input-error";
+import { TERMS } from "#model/scenario";
+import type { Shop } from "#model/shop";
+import type { Policy } from "#twin/state";
+import { parseChanges, settingsSchema } from "#twin/what-if/changes";
+import { forkScenario } from "#twin/what-if/fork";
+import type { Comparison, Prospect, WhatIfReport } from "#twin/what-if/report";
+import { runWhatIf, threadExecutor } from "#workers/what-if";
+import { UsageError } from "../exit.js";
+import type { ResultOptions, ScenarioOptions } from "../options.js";
+import { counted, deliver, ProgressLine, requireWritable, table } from "../output.js";
+import { withThreads } from "../planning.js";
+
+interface Options extends ScenarioOptions, ResultOptions {
+  runs: number;
+  policy: Policy;
+  seed?: number;
+  effort?: number;
+  workers?: number;
+}
+
+const ORDERS_SHOWN = 15;
+
+export function run(scenarioFile: string, changesFile: string, options: Options): Promise<void> {
+  const { runs, seed, effort, workers, policy } = options;
+  return withThreads({ workers }, async (pool, signal) => {
+    const shop = await readScenario(scenarioFile, options.from);
+    const document = await readDocument(changesFile);
+    const changes = interpret(document, parseChanges);
+    const fork = interpret(document, () => forkScenario(shop, changes, policy));
+    await requireWritable(options.out);
+    const progress = new ProgressLine();
+    const onProgress = (done: number): void => progress.show(() => `${done} of ${runs} runs`);
+    const report = await runWhatIf(
+      threadExecutor(pool),
+      { fork, changes, settings: settingsSchema.parse({ runs, seed, effort }) },
+      { onProgress, signal },
+    )
+      .catch((error: unknown) => {
+        if (signal.aborted) throw new UsageError("interrupted");
+        throw error instanceof InputError
+          ? new FileError(changesFile, error.message, document.locate(error.path))
+          : error;
+      })
+      .finally(() => progress.clear());
+    await deliver(options, report, summaryOf(shop, report));
+  });
+}
+
+function summaryOf({ scenario, clock }: Shop, report: WhatIfReport): string[] {
+  const row = (name: string, { baseline, variant, difference }: Comparison, scale = 1): string[] => {
+    const [before, after, mean, low, high] = [
+      baseline.mean,
+      variant.mean,
+      difference.mean,
+      difference.low,
+      difference.high,
+    ].map((value) => (scale * value).toFixed(1));
+    return [name, before, after, mean, `${low} to ${high}`];
+  };
+  const shift = ({ baseline, variant }: WhatIfReport["orders"][number]): number =>
+    baseline && variant ? Math.abs(variant.p50 - baseline.p50) : Number.MAX_VALUE;
+  const affected = report.orders.filter((order) => shift(order) > 0).sort((a, b) => shift(b) - shift(a));
+  const cells = (prospect: Prospect | null): string[] =>
+    prospect ? [`${Math.round(100 * prospect.onTime)} %`, clock.show(prospect.p90)] : ["", ""];
+  const orders = affected
+    .slice(0, ORDERS_SHOWN)
+    .map(({ id, baseline, variant }) => [id, ...cells(baseline), ...cells(variant)]);
+  return [
+    `${report.name ?? "What-if"}: ${counted(report.runs, "run")} of ${scenario.id}`,
+    ...table([
+      ["", "baseline", "variant", "difference", "95 % interval"],
+      row("objective", report.objective),
+      ...TERMS.filter((term) => scenario.objective[term] || term === "makespan").map((term) =>
+        row(term, report.terms[term]),
+      ),
+      row("on time, %", report.onTimeShare, 100),
+    ]),
+    "",
+    ...(orders.length > 0
+      ? table([["order", "on time", "90 % by", "in the variant", "90 % by"], ...orders])
+      : ["No order's completion changes."]),
+    ...(affected.length > ORDERS_SHOWN ? [`and ${affected.length - ORDERS_SHOWN} more; --json lists them all.`] : []),
+  ];
+}

@@ -1,0 +1,151 @@
+import { restorePlant } from "#store/restore";
+import { Store } from "#store/store";
+import type { Entry } from "#twin/events";
+import { plantOf, type Plant } from "#twin/plant";
+import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
+import { forkPlant, type Fork } from "#twin/what-if/fork";
+import type { Quote } from "#twin/what-if/quote";
+import type { WhatIfRecord } from "#twin/what-if/record";
+import { requireApplicable } from "#twin/what-if/run";
+import type { OrderSpec } from "#model/scenario";
+import { WorkerPool } from "#workers/pool";
+import { runWhatIf, threadExecutor, type RunExecutor } from "#workers/what-if";
+import {
+  HttpException,
+  HttpStatus,
+  Inject,
+  Injectable,
+  NotFoundException,
+  type BeforeApplicationShutdown,
+} from "@nestjs/common";
+import { randomUUID } from "node:crypto";
+import { availableParallelism } from "node:os";
+import type { Logger } from "pino";
+import { PlantsService } from "../plants/plants.service.js";
+import { LOG } from "../settings.js";
+
+const MOST_AT_ONCE = 10;
+const QUOTE_HUNG_AFTER_SECONDS = 60;
+
+/** Runs what-ifs and quotes on copies of the plants, on threads of their own, so that the live twin never waits for them. */
+@Injectable()
+export class WhatIfsService implements BeforeApplicationShutdown {
+  /** One core is left to the live plants. */
+  private readonly runThreads = new WorkerPool(Math.max(1, availableParallelism() - 1));
+  /** A quote is wanted at once, so it does not queue behind runs. */
+  private readonly quoteThread = new WorkerPool(1);
+  executor: RunExecutor = threadExecutor(this.runThreads);
+  private readonly running = new Map<
+    string,
+    { plant: string; record: WhatIfRecord; cancel: AbortController; ended: Promise<void> }
+  >();
+
+  constructor(
+    private readonly plants: PlantsService,
+    private readonly store: Store,
+    @Inject(LOG) private readonly log: Logger,
+  ) {}
+
+  async beforeApplicationShutdown(): Promise<void> {
+    const running = [...this.running.values()];
+    for (const { cancel } of running) cancel.abort();
+    await Promise.all(running.map(({ ended }) => ended));
+    await Promise.all([this.runThreads.close(), this.quoteThread.close()]);
+  }
+
+  async start(plant: string, changes: Changes, settings: WhatIfSettings): Promise<WhatIfRecord> {
+    if (this.running.size >= MOST_AT_ONCE) {
+      throw new HttpException(
+        `${MOST_AT_ONCE} what-ifs are running; wait for one, or cancel it`,
+        HttpStatus.TOO_MANY_REQUESTS,
+      );
+    }
+    const fork = await this.fork(plant, changes);
+    requireApplicable(fork, changes);
+    const record: WhatIfRecord = {
+      id: randomUUID(),
+      name: changes.name,
+      createdAt: new Date().toISOString(),
+      status: "running",
+      from: fork.from,
+      progress: { done: 0, runs: settings.runs },
+      changes: { ...changes, events: changes.events.map(({ type, data }) => ({ type: `shoptwin.${type}`, data })) },
+    };
+    await this.store.saveWhatIf(plant, record);
+    const cancel = new AbortController();
+    const ended = runWhatIf(
+      this.executor,
+      { fork, changes, settings },
+      { signal: cancel.signal, onProgress: (done) => (record.progress.done = done) },
+    )
+      .then(
+        (report): Partial<WhatIfRecord> => ({ status: "done", report }),
+        ({ message }: Error): Partial<WhatIfRecord> =>
+          cancel.signal.aborted ? { status: "cancelled" } : { status: "failed", error: message },
+      )
+      .then((outcome) => this.store.saveWhatIf(plant, { ...record, ...outcome }))
+      .catch((error: unknown) => this.log.error({ err: error, plant }, "a what-if could not be stored"))
+      .finally(() => this.running.delete(record.id));
+    this.running.set(record.id, { plant, record, cancel, ended });
+    return record;
+  }
+
+  /** The newest first, without their reports. */
+  async list(plant: string): Promise<WhatIfRecord[]> {
+    return (await this.records(plant)).map(({ report, ...rest }) => rest);
+  }
+
+  async get(plant: string, id: string): Promise<WhatIfRecord> {
+    const [record] = await this.records(plant, id);
+    if (!record) throw new NotFoundException(`the plant has no what-if "${id}"`);
+    return record;
+  }
+
+  /** Cancels a what-if that is running, and deletes one that is over. */
+  async remove(plant: string, id: string): Promise<WhatIfRecord> {
+    const record = await this.get(plant, id);
+    const running = this.running.get(id);
+    if (!running) return this.store.deleteWhatIf(plant, id).then(() => ({ ...record, report: undefined }));
+    running.cancel.abort();
+    await running.ended;
+    return this.get(plant, id);
+  }
+
+  async quote(plant: string, order: OrderSpec): Promise<Quote> {
+    const copy = await this.plants
+      .get(plant)
+      .read(({ state, time }) => ({ state: structuredClone({ ...state, closed: new Map() }), time }));
+    return this.quoteThread.run("quote", { ...copy, order }, { timeoutSeconds: QUOTE_HUNG_AFTER_SECONDS });
+  }
+
+  private async records(plant: string, id?: string): Promise<WhatIfRecord[]> {
+    const live = new Map(this.running);
+    const stored = await this.store.whatIfs<WhatIfRecord>(this.plants.get(plant).id, id);
+    return stored.map((record) => {
+      if (record.status !== "running") return record;
+      return (
+        (live.get(record.id) ?? this.running.get(record.id))?.record ?? {
+          ...record,
+          status: "failed",
+          error: "the server stopped before it was done",
+        }
+      );
+    });
+  }
+
+  private async fork(id: string, changes: Changes): Promise<Fork> {
+    const { present, now, from } = await this.plants.get(id).read(({ state, time, plant }) => ({
+      present: structuredClone({ ...state, closed: new Map() }),
+      now: time,
+      from: changes.from === undefined ? time : plant.shop.clock.time(changes.from, ["from"]),
+    }));
+    if (from >= now) return forkPlant(plantOf(present), from, [], present, now, changes);
+    const then = (await restorePlant(this.store, id, from)) as Plant;
+    const since: Entry[] = [];
+    for await (const entry of this.store.readAll(id, then.state.seq)) {
+      if (entry.seq > present.seq) break;
+      if (entry.type !== "plan.adopted") since.push(entry);
+    }
+    return forkPlant(then, Math.max(from, then.state.time), since, present, now, changes);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Lot } from "#model/plan";
+import { TOLERANCE } from "#model/tolerance";
+import type { Pin } from "../problem.js";
+import { justAfter, justBefore, latestSourceKey, pushTargets } from "./keys.js";
+import type { Schedule } from "./schedule.js";
+
+/** A lot on another machine, or of another size, misses its pin by this many typical lot times. */
+const ELSEWHERE = 1000;
+
+export function keepsPin(lot: Pick<Lot, "machine" | "start">, { machine, start = lot.start }: Pin): boolean {
+  return lot.machine === machine && Math.abs(lot.start - start) <= TOLERANCE;
+}
+
+/** How far the pinned lots are from where they are wanted. */
+export function pinMiss(schedule: Schedule): number {
+  const { pins, typicalTime } = schedule.network;
+  let miss = 0;
+  for (const [lot, { machine, quantity, start }] of pins) {
+    const isThere = schedule.option[lot] >= 0 && schedule.optionOf(lot).machine.id === machine;
+    if (!isThere || Math.abs(schedule.quantity[lot] - quantity) > TOLERANCE) miss += ELSEWHERE * typicalTime;
+    else if (start !== undefined) miss += Math.abs(schedule.start[lot] - start);
+  }
+  return miss;
+}
+
+/** Moves a pinned lot to its machine, and ahead of whatever would keep it from its start. It reads keys as times. */
+export function moveToPin(schedule: Schedule, lot: number): boolean {
+  const pin = schedule.network.pins.get(lot);
+  const choice = schedule.network.taskOf[lot].choices.find(({ option }) => option.machine.id === pin?.machine);
+  if (!pin || !choice || schedule.option[lot] < 0) return false;
+  if (keepsPin({ machine: schedule.optionOf(lot).machine.id, start: schedule.start[lot] }, pin)) return false;
+  schedule.assign(lot, choice.option, schedule.quantity[lot]);
+  schedule.setWait(lot, 0);
+  makeWay(schedule, lot, pin.start ?? schedule.start[lot], pin.start !== undefined);
+  return true;
+}
+
+function makeWay(schedule: Schedule, lot: number, start: number, isUrgent: boolean): void {
+  const { network, key, end, before } = schedule;
+  for (let flow = network.inflowStart[lot]; isUrgent && flow < network.inflowStart[lot + 1]; flow++) {
+    const source = network.flowSource[flow];
+    if (schedule.flowQuantity[flow] <= 0 || !schedule.isFree(source) || end[source] + schedule.transit[flow] <= start)
+      continue;
+    schedule.setWait(source, 0);
+    makeWay(schedule, source, start - schedule.transit[flow] - schedule.run[source], true);
+  }
+  schedule.unlink(lot);
+  const { machine, setupTimes } = schedule.optionOf(lot);
+  let own = start;
+  for (
+    let ahead = schedule.lastUpTo(machine.index, start);
+    isUrgent && machine.kind !== "shared" && ahead >= 0;
+    ahead = before[ahead]
+  ) {
+    if (!schedule.isFree(ahead) || end[ahead] + setupTimes[schedule.optionOf(ahead).family] <= start) break;
+    own = justBefore(key[ahead]);
+  }
+  let fixed = schedule.last[machine.index];
+  while (fixed >= 0 && schedule.isFree(fixed)) fixed = before[fixed];
+  schedule.link(
+    lot,
+    justAfter(Math.max(own - 2e-6, latestSourceKey(schedule, lot), fixed < 0 ? -Infinity : key[fixed])),
+  );
+  pushTargets(schedule, lot);
+}

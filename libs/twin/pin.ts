@@ -1,0 +1,118 @@
+import { lookUp } from "#model/collections";
+import { InputError, type Path } from "#model/input-error";
+import { releaseOf } from "#model/order";
+import { runTime, type Mode } from "#model/product";
+import { shown, TOLERANCE } from "#model/tolerance";
+import type { Pin } from "#planner/problem";
+import { Options } from "#planner/schedule/options";
+import { transitTime } from "#simulation/apply";
+import { earliestTimes } from "#simulation/placing";
+import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
+import { ConflictError } from "./conflict-error.js";
+import type { Plant } from "./plant.js";
+import { backAt } from "./rolling/freeze.js";
+
+/** The pin that a planner asks for, or an error that names the rule against it. With no place given, the lot stays put. */
+export function pinFor(plant: Plant, asked: { lot: string; machine?: string; start?: number }, path: Path): Pin {
+  const lot = plant.state.lots.get(asked.lot);
+  if (!lot) throw new InputError([...path, "lot"], `the plan has no lot "${asked.lot}"`);
+  if (lot.phase !== "planned")
+    throw new ConflictError([...path, "lot"], `lot ${lot.id} ${hasBegun(lot) ? "has begun" : "is in no plan"}`);
+  const { machine = lot.machine, start = asked.machine === undefined ? lot.start : undefined } = asked;
+  const moved = { ...lot, machine };
+  const againstMachine = machine === lot.machine ? undefined : whyNotThere(plant, lot, machine);
+  if (againstMachine) throw new ConflictError([...path, "machine"], againstMachine);
+  const againstStart = start === undefined ? undefined : whyNotThen(plant, moved, start);
+  if (againstStart) throw new ConflictError([...path, "start"], againstStart);
+  return { machine, quantity: lot.quantity, ...(start !== undefined && { start }) };
+}
+
+function whyNotThere(plant: Plant, lot: FloorLot, machine: string): string | undefined {
+  const { shop, state } = plant;
+  const { step } = modeAt(plant, lot);
+  const mode = step.modes.get(machine);
+  if (!mode) return `${machine} cannot run step ${step.id}; it runs on ${[...step.modes.keys()].join(", ")}`;
+  if (isCommitted(lot)) return `material for lot ${lot.id} has already left for ${lot.machine}`;
+  if (lot.quantity > Options.of(shop).for(mode).maxQuantity + TOLERANCE)
+    return `${shown(lot.quantity)} units exceed the capacity or the longest shift of ${machine}`;
+  const { order, lots } = lookUp(state.orders, lot.order);
+  if (lot.quantity < Math.min(mode.minQuantity, order.quantity * step.perProduct) - TOLERANCE)
+    return `${machine} takes lots of at least ${mode.minQuantity}`;
+  if (lots.filter((other) => other.step === lot.step && other.machine === machine).length >= step.lots.perMachine) {
+    return `step ${step.id} may have only ${step.lots.perMachine} of its lots on ${machine} (lots.perMachine)`;
+  }
+  for (const target of lots) {
+    for (const { from, quantity } of target.inflows.filter((inflow) => target === lot || inflow.from === lot.id)) {
+      const [a, b] = [lookUp(state.lots, from), target].map((own) =>
+        lookUp(shop.machineById, own === lot ? machine : own.machine),
+      );
+      const { minQuantity, maxQuantity } = shop.transport.route(order.product, a, b);
+      if (quantity < minQuantity || quantity > maxQuantity)
+        return `the route from ${a.id} to ${b.id} does not take ${shown(quantity)} units`;
+    }
+  }
+  return undefined;
+}
+
+function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefined {
+  const { shop, state } = plant;
+  const mode = modeAt(plant, lot);
+  const { machine } = mode;
+  const show = (time: number): string => shop.clock.show(time);
+  const current = lookUp(state.lots, lot.id);
+  if (current.machine === lot.machine && Math.abs(current.start - start) <= TOLERANCE) return undefined;
+  if (start < state.time) return `${show(start)} is in the past`;
+  const earliest = earliestStart(plant, lot, mode);
+  if (start < earliest - TOLERANCE) {
+    return `lot ${lot.id} cannot start before ${show(earliest)}: its release, its material, its setup and the work in ${machine.id} come first`;
+  }
+  const next = timesFrom(lot, mode, 0, start);
+  if (next.start > start + TOLERANCE) {
+    const block = machine.blocked.find(({ from, to }) => to > start - mode.setup && from < next.start);
+    const cause = block ? `is blocked from ${show(block.from)} to ${show(block.to)}` : "has no shift for it then";
+    return `${machine.id} ${cause}; the next possible start is ${show(next.start)}`;
+  }
+  for (const [id, pin] of machine.kind === "single" ? state.pins : []) {
+    const other = state.lots.get(id);
+    if (!other || id === lot.id || pin.machine !== machine.id || pin.start === undefined) continue;
+    const { end } = timesFrom(other, modeAt(plant, { ...other, machine: pin.machine }), 0, pin.start);
+    if (pin.start < next.end && start < end)
+      return `lot ${id} is pinned on ${machine.id} from ${show(pin.start)} to ${show(end)}`;
+  }
+  return undefined;
+}
+
+function timesFrom(lot: FloorLot, mode: Mode, earliest: number, ready: number): { start: number; end: number } {
+  return earliestTimes(
+    mode,
+    runTime(mode, lot.quantity),
+    mode.pausable,
+    { family: mode.step.family, lastEnd: 0 },
+    earliest,
+    ready,
+  );
+}
+
+/** When the lot could start if it and all that feeds it went ahead of everything that has not begun. */
+function earliestStart(plant: Plant, lot: FloorLot, mode: Mode): number {
+  const { state } = plant;
+  const own = lookUp(state.machines, lot.machine);
+  const busyUntil = mode.machine.kind === "shared" ? [] : own.active.map((id) => lookUp(state.lots, id).end);
+  const free = Math.max(
+    state.time,
+    releaseOf(lookUp(state.orders, lot.order).order),
+    own.outage ? backAt(plant, own) : 0,
+    ...busyUntil,
+  );
+  const arrivals = lot.inflows.map(({ from, transfers }) => {
+    const source = lookUp(state.lots, from);
+    if (transfers[0].phase !== "planned") return transfers[0].arrive;
+    const sourceMode = modeAt(plant, source);
+    const times = hasBegun(source)
+      ? source
+      : timesFrom(source, sourceMode, 0, earliestStart(plant, source, sourceMode));
+    const isOpen = mode.step.inputs.some((input) => input.from.id === source.step && input.transferLots > 1);
+    return Math.max(state.time, isOpen ? times.start : times.end) + transitTime(plant, source, lot);
+  });
+  return timesFrom(lot, mode, free, Math.max(free, ...arrivals)).start;
+}

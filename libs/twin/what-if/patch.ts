@@ -1,0 +1,148 @@
+import { byId, lookUp } from "#model/collections";
+import type { IncomingEvent } from "#model/events";
+import { InputError, requireUniqueIds } from "#model/input-error";
+import { buildOrder } from "#model/order";
+import { parse } from "#model/parse";
+import { orderSchema, type OrderSpec, type Scenario } from "#model/scenario";
+import { buildShop, productOf, type Shop } from "#model/shop";
+import { Options } from "#planner/schedule/options";
+import { replaceLots, transitTime } from "#simulation/apply";
+import { emptyMachine, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
+import { applyPatch, type Operation } from "rfc6902";
+import { z } from "zod";
+import { tell } from "../alerts.js";
+import type { Plant } from "../plant.js";
+import type { Changes } from "./changes.js";
+
+type Patchable = Scenario & { orders: OrderSpec[] };
+
+const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+/** Applies a JSON Patch to a forked plant's scenario. Changes to orders that have arrived come back as events. */
+export function patchPlant(plant: Plant, orders: readonly OrderSpec[], patch: Changes["patch"]): IncomingEvent[] {
+  const before = patchable(plant, orders);
+  const after = patchable(plant, orders);
+  patch.forEach((operation, index) => {
+    const [failure] = applyPatch(after, [operation as Operation]);
+    if (failure)
+      throw new InputError(
+        ["patch", index],
+        operation.op === "test" ? "the test fails" : `the scenario has nothing at ${operation.from ?? operation.path}`,
+      );
+  });
+  try {
+    if (!same({ ...before, orders: [] }, { ...after, orders: [] }))
+      moveInto(plant, buildShop({ ...after, orders: undefined }));
+    return same(before.orders, after.orders) ? [] : changeOrders(plant, before.orders, after.orders);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(["patch"], `after it, ${error.message}`) : error;
+  }
+}
+
+/** The scenario with the lists and settings that it may leave out, so that a patch can add to them. */
+function patchable({ state: { scenario, rolling } }: Plant, orders: readonly OrderSpec[]): Patchable {
+  const { calendars = [], limits = {}, transport, workshops } = scenario;
+  const filled = workshops.map((workshop) => ({
+    ...workshop,
+    machines: workshop.machines.map((machine) => ({ blocked: [], ...machine })),
+  }));
+  return JSON.parse(
+    JSON.stringify({
+      ...scenario,
+      calendars,
+      limits,
+      rolling,
+      transport: { routes: [], ...transport },
+      workshops: filled,
+      orders,
+    }),
+  ) as Patchable;
+}
+
+function moveInto(plant: Plant, shop: Shop): void {
+  const { state } = plant;
+  if (!same(shop.scenario.clock, state.scenario.clock))
+    throw new InputError(["clock"], "cannot be changed in a what-if");
+  for (const { command } of state.pending) {
+    if (command.type === "order.created") buildOrder(command.data, shop, ["orders"]);
+  }
+  state.pending = state.pending.filter(
+    ({ command: { data } }) => !("machine" in data) || shop.machineById.has(data.machine ?? ""),
+  );
+  for (const own of state.orders.values()) {
+    buildOrder(own.order, shop, ["orders"]);
+    const kept = withUpstream(state, own.lots.filter(isCommitted));
+    const misfit = [...kept].find((lot) => !fits(shop, own, lot));
+    const isAlike = same(...([plant.shop, shop].map((either) => skeletonOf(either, own)) as [unknown, unknown]));
+    if (misfit || (kept.size > 0 && !isAlike))
+      throw new InputError([], `the work under way on ${misfit?.id ?? own.order.id} no longer fits the scenario`);
+    const isValid =
+      isAlike &&
+      !shop.transport.hasLimits &&
+      state.policy === "rolling" &&
+      own.lots.every((lot) => fits(shop, own, lot));
+    if (!isValid)
+      replaceLots(
+        plant,
+        own.lots.filter((lot) => !kept.has(lot)).map(({ id }) => id),
+        [],
+      );
+  }
+  plant.shop = shop;
+  state.scenario = {
+    ...shop.scenario,
+    simulation: { ...shop.scenario.simulation, seed: state.scenario.simulation.seed },
+  };
+  state.rolling = { ...state.rolling, ...shop.scenario.rolling };
+  state.machines = new Map(shop.machines.map(({ id }) => [id, state.machines.get(id) ?? emptyMachine(id, state.time)]));
+  const vehicles = shop.scenario.transport.vehicles ?? 0;
+  while (state.vehicles.length > vehicles && state.vehicles.at(-1)?.busySince === undefined) state.vehicles.pop();
+  while (state.vehicles.length < vehicles) state.vehicles.push({ freeSince: state.time, loadedTime: 0, emptyTime: 0 });
+  for (const lot of state.lots.values()) {
+    for (const { from, transfers } of lot.inflows) {
+      for (const transfer of transfers)
+        if (transfer.phase === "planned")
+          transfer.arrive = transfer.depart + transitTime(plant, lookUp(state.lots, from), lot);
+    }
+  }
+  tell(state, "the scenario changed", true);
+}
+
+function fits(shop: Shop, { order }: OpenOrder, lot: FloorLot): boolean {
+  const mode = productOf(shop, order).stepById.get(lot.step)?.modes.get(lot.machine);
+  return (
+    mode !== undefined && (lot.phase === "finished" || Options.of(shop).for(mode).maxQuantity >= lot.quantity - 1e-9)
+  );
+}
+
+/** What an order's lots and flows depend on, whichever machines run them. */
+function skeletonOf(shop: Shop, { order }: OpenOrder): unknown {
+  return productOf(shop, order).steps.map(({ id, divisible, inputs }) => [
+    id,
+    divisible,
+    inputs.map(({ from, ratio }) => [from.id, ratio]),
+  ]);
+}
+
+function changeOrders({ shop, state }: Plant, before: OrderSpec[], patched: unknown): IncomingEvent[] {
+  const former = byId(before);
+  const listed = parse(z.array(z.looseObject({ id: z.string() })), patched ?? [], ["orders"]);
+  requireUniqueIds(listed, ["orders"]);
+  const events: IncomingEvent[] = [];
+  const origin = (): { source: string; id: string } => ({ source: "patch", id: String(events.length) });
+  const withdraw = (id: string): boolean => {
+    const at = state.pending.findIndex(({ command }) => command.type === "order.created" && command.data.id === id);
+    return at >= 0 && state.pending.splice(at, 1).length > 0;
+  };
+  listed.forEach((given, index) => {
+    if (same(given, former.get(given.id))) return;
+    const data = parse(orderSchema, given, ["orders", index]);
+    buildOrder(data, shop, ["orders", index]);
+    if (!former.has(data.id) || withdraw(data.id)) events.push({ ...origin(), type: "order.created", data });
+    else events.push({ ...origin(), type: "order.changed", data: { due: null, deadline: null, ...data } });
+  });
+  const kept = byId(listed);
+  for (const { id } of before)
+    if (!kept.has(id) && !withdraw(id)) events.push({ ...origin(), type: "order.cancelled", data: { id } });
+  return events;
+}
