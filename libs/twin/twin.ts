@@ -97,16 +97,17 @@ export class Twin {
     const admission = new Admission(this.plant).withPending();
     const awaited = new Map<string, number>();
     for (const { command, at } of this.state.pending)
-      const commands = events.map((event, index) => {
-        const path = [...pathOf(index), "data"];
-        const { command, at } = commandOf(this.plant.shop, event, this.time, path);
-        admission.admit(command, path);
-        // What is said about an order that has not arrived yet waits for it.
-        const order = "id" in command.data ? command.data.id : "order" in command.data ? command.data.order : "";
-        const waits = (awaited.has(order) && command.type !== "order.created") || at > this.time;
-        if (waits && command.type === "order.created") awaited.set(order, at);
-        return { command, at: Math.max(at, awaited.get(order) ?? -Infinity), waits };
-      });
+      if (command.type === "order.created") awaited.set(command.data.id, at);
+    const commands = events.map((event, index) => {
+      const path = [...pathOf(index), "data"];
+      const { command, at } = commandOf(this.plant.shop, event, this.time, path);
+      admission.admit(command, path);
+      // What is said about an order that has not arrived yet waits for it.
+      const order = "id" in command.data ? command.data.id : "order" in command.data ? command.data.order : "";
+      const waits = (awaited.has(order) && command.type !== "order.created") || at > this.time;
+      if (waits && command.type === "order.created") awaited.set(order, at);
+      return { command, at: Math.max(at, awaited.get(order) ?? -Infinity), waits };
+    });
     commands.forEach(({ command, at, waits }, index) => {
       const origin = { source: events[index].source, id: events[index].id };
       if (waits) this.record({ type: "event.deferred", data: { at, command } }, origin);
