@@ -1,6 +1,6 @@
 // Installs and builds whatever is missing or out of date. It needs nothing but Node.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync, chmodSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync, chmodSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -36,15 +36,24 @@ step("Installing packages", "node_modules/.package-lock.json", ["package-lock.js
   }),
 );
 step(
-  "Generating the database client",
+  "Generating the database clients",
   "libs/store/generated/.stamp",
   ["prisma/schema.prisma", "package-lock.json"],
-  () =>
-    // Generating needs no schema engine, and naming any executable as one stops Prisma from downloading it.
-    tool("prisma/build/index.js", ["generate", "--no-hints"], {
-      PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
-      CHECKPOINT_DISABLE: "1",
-    }),
+  () => {
+    // The models are written once. A Prisma client speaks one dialect, so PostgreSQL's schema is derived.
+    const derived = "libs/store/generated/postgresql.prisma";
+    rmSync(dirname(derived), { recursive: true, force: true });
+    mkdirSync(dirname(derived));
+    const schema = readFileSync("prisma/schema.prisma", "utf8");
+    writeFileSync(derived, schema.replace("../libs/store/generated/", "./").replaceAll("sqlite", "postgresql"));
+    for (const file of ["prisma/schema.prisma", derived]) {
+      // Generating needs no schema engine, and naming any executable as one stops Prisma from downloading it.
+      tool("prisma/build/index.js", ["generate", "--no-hints", "--schema", file], {
+        PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+        CHECKPOINT_DISABLE: "1",
+      });
+    }
+  },
 );
 step("Compiling", "dist/.stamp", ["libs", "apps/cli", "apps/server", "bench", "tsconfig.json"], () => {
   tool("typescript/bin/tsc", []);

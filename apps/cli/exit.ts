@@ -11,6 +11,7 @@ const CODES: Record<string, number> = {
   FileError: EXIT.invalid,
   InputError: EXIT.invalid,
   ConflictError: EXIT.invalid,
+  StoreError: EXIT.invalid,
   ImpossibleError: EXIT.noPlan,
 };
 

@@ -1,74 +1,84 @@
 import { groupBy } from "#model/collections";
 import type { Entry } from "#twin/events";
-import { PrismaLibSql } from "@prisma/adapter-libsql";
-import { mkdir } from "node:fs/promises";
-import { join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { PrismaClient, type Entry as Row } from "./generated/client.js";
+import type { Database } from "./database.js";
+import { isStorable, keyText, type EventKey } from "./keys.js";
 import { migrate } from "./migrate.js";
+import { Requests } from "./requests.js";
+import { entryOf, insertion, rowOf } from "./rows.js";
+import { Snapshots } from "./snapshots.js";
 
-const ENTRY_VERSION = 1;
 const WHAT_IF_VERSION = 1;
 const WHAT_IFS_LISTED = 50;
-/** Rows in one statement or one page. SQLite limits a statement's parameters. */
+/** Rows in one statement or one page. Both databases limit a statement's parameters. */
 const BATCH = 500;
 
-export interface EventKey {
-  source: string;
-  id: string;
+export function isDatabaseUrl(place: string): boolean {
+  return /^postgres(ql)?:\/\//.test(place);
 }
 
-export function keyText({ source, id }: EventKey): string {
-  return JSON.stringify([source, id]);
-}
-
-/** The plants' logs, in the embedded database. */
+/** The plants' logs. A call that the database fails ends in an UnavailableError. */
 export class Store {
-  /** All work goes through one queue: the one connection must not mix a transaction with other statements. */
-  private queue: Promise<unknown> = Promise.resolve();
+  readonly snapshots: Snapshots;
 
-  private constructor(private readonly client: PrismaClient) {}
+  private constructor(private readonly database: Database) {
+    this.snapshots = new Snapshots(database);
+  }
 
-  static async open(folder: string): Promise<Store> {
-    await mkdir(folder, { recursive: true });
-    const adapter = new PrismaLibSql({ url: pathToFileURL(resolve(join(folder, "shoptwin.db"))).href });
-    const client = new PrismaClient({ adapter });
-    await client.$queryRaw`PRAGMA journal_mode = WAL`;
-    await client.$queryRaw`PRAGMA synchronous = FULL`;
-    await migrate(client);
-    return new Store(client);
+  /** `place` is a folder for the embedded database, or a PostgreSQL URL. A folder admits one server at a time. */
+  static async open(place: string, { asServer = false } = {}): Promise<Store> {
+    const database = isDatabaseUrl(place)
+      ? await (await import("./postgres.js")).openPostgres(place)
+      : await (await import("./embedded.js")).openEmbedded(place, asServer);
+    try {
+      await migrate(database);
+    } catch (error) {
+      await database.close();
+      throw error;
+    }
+    return new Store(database);
   }
 
   async plants(): Promise<string[]> {
-    const rows = await this.inTurn(() => this.client.plant.findMany({ orderBy: { createdAt: "asc" } }));
+    const rows = await this.database.run(({ plant }) => plant.findMany({ orderBy: { createdAt: "asc" } }));
     return rows.map(({ id }) => id);
   }
 
-  /** Stores all of the entries or none. They are on disk when it returns. Entry 1 creates the plant. */
+  /**
+   * Stores all of the entries or none. They are on disk when it returns. Entry 1 creates the plant.
+   * It fails if the log has one of their seqs already, which is what shuts out a second writer.
+   */
   async append(plant: string, entries: readonly Entry[]): Promise<void> {
     const rows = entries.map((entry) => rowOf(plant, entry));
-    await this.inTurn(() =>
-      this.client.$transaction([
-        ...(entries[0]?.seq === 1 ? [this.client.plant.create({ data: { id: plant, createdAt: new Date() } })] : []),
-        ...batches(rows).map((data) => this.client.entry.createMany({ data })),
-      ]),
-    );
+    await this.database.run<unknown>((client) => {
+      const writes = [
+        ...(entries[0]?.seq === 1 ? [client.plant.createMany({ data: { id: plant, createdAt: new Date() } })] : []),
+        ...batches(rows).map((batch) => client.$executeRawUnsafe(...insertion(this.database.dialect, batch))),
+      ];
+      return writes.length === 1 ? writes[0] : client.$transaction(writes);
+    });
+  }
+
+  /** 0 if there is no such plant. */
+  async lastSeq(plant: string): Promise<number> {
+    if (!isStorable(plant)) return 0;
+    const query = { where: { plant }, orderBy: { seq: "desc" }, select: { seq: true } } as const;
+    return (await this.database.run(({ entry }) => entry.findFirst(query)))?.seq ?? 0;
   }
 
   async read(plant: string, after: number, limit: number): Promise<Entry[]> {
-    const rows = await this.inTurn(() =>
-      this.client.entry.findMany({ where: { plant, seq: { gt: after } }, orderBy: { seq: "asc" }, take: limit }),
+    const rows = await this.database.run(({ entry }) =>
+      entry.findMany({ where: { plant, seq: { gt: after } }, orderBy: { seq: "asc" }, take: limit }),
     );
     return rows.map(entryOf);
   }
 
   async *readAll(plant: string, after = 0): AsyncIterable<Entry> {
-    for (
-      let page = await this.read(plant, after, BATCH);
-      page.length > 0;
-      page = await this.read(plant, page[page.length - 1].seq, BATCH)
-    ) {
+    for (let seq = after; ; seq += BATCH) {
+      const page = await this.read(plant, seq, BATCH);
       yield* page;
+      if (page.length < BATCH) return;
+      // The embedded database answers at once, so a long read would otherwise shut out all other work.
+      await new Promise(setImmediate);
     }
   }
 
@@ -78,62 +88,58 @@ export class Store {
     for (const [source, own] of groupBy(keys, (key) => key.source)) {
       for (const batch of batches(own)) {
         const where = { plant, source, eventId: { in: batch.map(({ id }) => id) } };
-        const rows = await this.inTurn(() => this.client.entry.findMany({ where, select: { eventId: true } }));
+        const rows = await this.database.run(({ entry }) => entry.findMany({ where, select: { eventId: true } }));
         for (const { eventId } of rows) found.add(keyText({ source, id: eventId ?? "" }));
       }
     }
     return found;
   }
 
+  /** The last seq whose messages Kafka has taken. */
+  async published(id: string): Promise<number> {
+    return (await this.database.run(({ plant }) => plant.findUnique({ where: { id } })))?.published ?? 0;
+  }
+
+  async notePublished(id: string, published: number): Promise<void> {
+    const where = { id, published: { lt: published } };
+    await this.database.run(({ plant }) => plant.updateMany({ where, data: { published } }));
+  }
+
+  requests<Body, Answer>(): Requests<Body, Answer> {
+    return new Requests(this.database);
+  }
+
   /** Stores a what-if, or its new status. */
   async saveWhatIf(plant: string, whatIf: { id: string }): Promise<void> {
     const { id } = whatIf;
     const update = { version: WHAT_IF_VERSION, body: JSON.stringify(whatIf) };
-    await this.inTurn(() =>
-      this.client.whatIf.upsert({ where: { id }, update, create: { id, plant, createdAt: new Date(), ...update } }),
+    await this.database.run((client) =>
+      client.whatIf.upsert({ where: { id }, update, create: { id, plant, createdAt: new Date(), ...update } }),
     );
   }
 
   /** A plant's latest what-ifs, the newest first; or the one with this id. */
   async whatIfs<Stored>(plant: string, id?: string): Promise<Stored[]> {
+    if (!isStorable(id ?? "")) return [];
     const query = { where: { plant, id }, orderBy: { createdAt: "desc" }, take: WHAT_IFS_LISTED } as const;
-    return (await this.inTurn(() => this.client.whatIf.findMany(query))).map(({ body }) => JSON.parse(body) as Stored);
+    const rows = await this.database.run(({ whatIf }) => whatIf.findMany(query));
+    return rows.map(({ body }) => JSON.parse(body) as Stored);
   }
 
   async deleteWhatIf(plant: string, id: string): Promise<void> {
-    await this.inTurn(() => this.client.whatIf.deleteMany({ where: { plant, id } }));
+    await this.database.run(({ whatIf }) => whatIf.deleteMany({ where: { plant, id } }));
   }
 
-  async close(): Promise<void> {
-    await this.inTurn(() => this.client.$disconnect());
+  /** Fails unless the database answers. */
+  async ping(): Promise<void> {
+    await this.database.run(({ plant }) => plant.findFirst({ select: { id: true } }));
   }
 
-  private inTurn<T>(work: () => PromiseLike<T>): Promise<T> {
-    const result = this.queue.then(work);
-    this.queue = result.catch(() => undefined);
-    return result;
+  close(): Promise<void> {
+    return this.database.close();
   }
 }
 
 function batches<T>(items: readonly T[]): T[][] {
   return Array.from({ length: Math.ceil(items.length / BATCH) }, (_, at) => items.slice(at * BATCH, (at + 1) * BATCH));
-}
-
-function rowOf(plant: string, { seq, time, type, source, id, ...body }: Entry): Row {
-  return {
-    plant,
-    seq,
-    time,
-    type,
-    version: ENTRY_VERSION,
-    body: JSON.stringify(body),
-    source: source ?? null,
-    eventId: id ?? null,
-  };
-}
-
-function entryOf({ plant, seq, time, type, version, body, source, eventId }: Row): Entry {
-  if (version > ENTRY_VERSION)
-    throw new Error(`entry ${seq} of ${plant} was written by a newer shoptwin; upgrade to read it`);
-  return { seq, time, type, ...(JSON.parse(body) as object), ...(source !== null && { source, id: eventId }) } as Entry;
 }

@@ -1,7 +1,8 @@
 import type { IncomingEvent } from "#model/events";
 import { InputError, type Path } from "#model/input-error";
 import { restorePlant } from "#store/restore";
-import { keyText, type Store } from "#store/store";
+import { keyText } from "#store/keys";
+import type { Store } from "#store/store";
 import { ConflictError } from "#twin/decide";
 import type { Entry } from "#twin/events";
 import { Narrator, type Message } from "#twin/messages";
