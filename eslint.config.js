@@ -13,6 +13,7 @@ const LAYERS = [
   "libs/formats",
   "libs/workers",
   "libs/store",
+  "libs/messaging",
   "apps/server",
   "apps/cli",
   "apps/web",
