@@ -1,74 +1,128 @@
 import "reflect-metadata";
+import { Broker } from "#messaging/broker";
 import { Store } from "#store/store";
 import { WorkerPool } from "#workers/pool";
-import { Module, type DynamicModule } from "@nestjs/common";
+import { Module, type Provider } from "@nestjs/common";
 import { NestFactory } from "@nestjs/core";
 import type { NestExpressApplication } from "@nestjs/platform-express";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
-import { destination, pino, type Logger } from "pino";
+import type { Logger } from "pino";
 import { AnalysisController } from "./analysis/analysis.controller.js";
 import { HistoryService } from "./analysis/history.service.js";
 import { WhatIfsController } from "./analysis/what-ifs.controller.js";
 import { WhatIfsService } from "./analysis/what-ifs.service.js";
-import { HealthController } from "./http/health.controller.js";
+import { Peers } from "./cluster/peers.js";
+import { Writers } from "./cluster/writers.js";
+import { Draining } from "./http/draining.js";
+import { KnownPlantGuard } from "./http/known-plant.guard.js";
 import { PlantsController } from "./http/plants.controller.js";
 import { ProblemFilter } from "./http/problem.filter.js";
+import { KafkaLink } from "./kafka/kafka-link.js";
+import { createLog } from "./log.js";
+import { Metrics } from "./operations/metrics.js";
+import { OperationsController } from "./operations/operations.controller.js";
+import { within } from "./patience.js";
 import { PlantsService } from "./plants/plants.service.js";
 import { StreamGateway } from "./plants/stream.gateway.js";
+import { Access } from "./security/access.js";
+import { guardHttp } from "./security/http-guards.js";
+import { GuardedSockets } from "./security/socket-guards.js";
 import { LOG, SETTINGS, type Settings } from "./settings.js";
 
 const WEB_ROOT = fileURLToPath(new URL("dist/web", import.meta.resolve("shoptwin/package.json")));
 /** One thread for a thorough plan, and one for a quick plan that cannot wait for it. */
 const PLANNING_THREADS = 2;
+/** What each step of a stop may take. Cutting one short loses nothing, since all that was acknowledged is stored. */
+const STOP_STEP_SECONDS = 4;
 
 export interface RunningServer {
   readonly plants: PlantsService;
-  /** Starts taking requests, and returns the address. */
+  readonly log: Logger;
+  /** Starts taking requests and Kafka's events, and returns the address. */
   listen(): Promise<string>;
   close(): Promise<void>;
 }
 
 @Module({
-  controllers: [PlantsController, AnalysisController, WhatIfsController, HealthController],
+  controllers: [PlantsController, AnalysisController, WhatIfsController, OperationsController],
   providers: [PlantsService, HistoryService, WhatIfsService, StreamGateway],
 })
-class AppModule {
-  static with(settings: Settings, store: Store, pool: WorkerPool, log: Logger): DynamicModule {
-    const providers = [
-      { provide: SETTINGS, useValue: settings },
-      { provide: Store, useValue: store },
-      { provide: WorkerPool, useValue: pool },
-      { provide: LOG, useValue: log },
-    ];
-    return { module: AppModule, providers };
-  }
-}
+class AppModule {}
 
 /** Opens the store and resumes the plants in it. */
 export async function createServer(settings: Settings): Promise<RunningServer> {
-  const log = pino({ level: process.env.SHOPTWIN_LOG_LEVEL ?? "info", base: undefined }, destination(2));
-  const store = await Store.open(settings.data);
+  const access = new Access(settings);
+  const log = createLog(settings.logLevel);
+  const store = await Store.open(settings.databaseUrl ?? settings.data, { asServer: true });
   const pool = new WorkerPool(PLANNING_THREADS).warmUp();
-  const options = { logger: false as const, bodyParser: false, forceCloseConnections: true, abortOnError: false };
-  const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, store, pool, log), options);
-  app.disable("x-powered-by");
-  app.useBodyParser("raw", { type: () => true, limit: "20mb" });
+  const metrics = new Metrics();
+  const peers = settings.databaseUrl === undefined ? undefined : new Peers(settings.databaseUrl, store);
+  const broker = settings.kafka && new Broker(settings.kafka, log);
+  const kafka = broker && new KafkaLink(broker, store, metrics);
+  const app = await createApp([
+    { provide: SETTINGS, useValue: settings },
+    { provide: LOG, useValue: log },
+    { provide: Store, useValue: store },
+    { provide: WorkerPool, useValue: pool },
+    { provide: Metrics, useValue: metrics },
+    ...(peers ? [{ provide: Peers, useValue: peers }] : []),
+    ...(kafka ? [{ provide: KafkaLink, useValue: kafka }] : []),
+  ]);
+  const plants = app.get(PlantsService);
+  const writers = peers && new Writers(plants, peers, log);
+  const draining = new Draining();
+  app.use(draining.middleware);
+  guardHttp(app, access, settings);
+  app.useWebSocketAdapter(new GuardedSockets(app, access, settings));
+  app.useGlobalGuards(new KnownPlantGuard(plants));
   app.useGlobalFilters(new ProblemFilter(log));
   app.useStaticAssets(WEB_ROOT);
-  await app.init();
+
+  const close = async (): Promise<void> => {
+    const steps = {
+      "finish requests": () => draining.drain(STOP_STEP_SECONDS - 1),
+      "leave Kafka": () => kafka?.stop(),
+      "stop the plants": () => writers?.stop().then(() => plants.stop()) ?? plants.stop(),
+      "hand over the plants": () => peers?.presence.close(),
+      "close connections": () => app.close(),
+      "let go": () => Promise.all([pool.close(), broker?.close(), store.close()]),
+    };
+    for (const [step, take] of Object.entries(steps)) {
+      await within<unknown>(STOP_STEP_SECONDS, Promise.resolve(take())).catch((error: unknown) =>
+        log.warn({ err: error }, `could not ${step} in good order`),
+      );
+    }
+  };
+  try {
+    await app.init();
+    await plants.findAll();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  let url: string | undefined;
   return {
-    plants: app.get(PlantsService),
+    plants,
+    log,
     async listen() {
       await app.listen(settings.port, settings.host);
+      kafka?.start(plants, writers);
       const { port } = (app.getHttpServer() as Server).address() as AddressInfo;
-      return `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;
+      url = `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;
+      // Someone at a terminal has the command's own line.
+      if (!process.stderr.isTTY) log.info({ url }, "listening");
+      return url;
     },
     async close() {
-      await app.close();
-      await pool.close();
-      await store.close();
+      await close();
+      if (url && !process.stderr.isTTY) log.info("stopped");
     },
   };
+}
+
+function createApp(providers: Provider[]): Promise<NestExpressApplication> {
+  const options = { logger: false as const, bodyParser: false, forceCloseConnections: true, abortOnError: false };
+  return NestFactory.create<NestExpressApplication>({ module: AppModule, providers }, options);
 }

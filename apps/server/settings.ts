@@ -1,14 +1,35 @@
+import type { KafkaSettings } from "#messaging/settings";
 import type { Mode } from "#twin/state";
 
-export interface Settings {
+/** What the command line sets. */
+export interface Options {
   host: string;
   port: number;
   /** The folder of the embedded database. */
   data: string;
+  /** Serve an address that others can reach, although no token is set. */
+  allowAnonymous?: boolean;
   /** For the plants that this server creates. */
   mode?: Mode;
   speed?: number;
 }
+
+/** What environment variables set. */
+export interface Environment {
+  token?: string;
+  readToken?: string;
+  /** The origins of other pages that may use the API, and the names under which a tokenless twin is reached. */
+  origins: string[];
+  /** For each client address. */
+  requestsPerSecond: number;
+  /** A replan that overruns by this many seconds counts as hung. */
+  replanTimeout: number;
+  logLevel: string;
+  databaseUrl?: string;
+  kafka?: KafkaSettings;
+}
+
+export type Settings = Options & Environment;
 
 // Injection tokens.
 export const SETTINGS = Symbol("settings");

@@ -1,5 +1,4 @@
-import { parseEvent } from "#model/events";
-import { InputError, type Path } from "#model/input-error";
+import { InputError } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
 import { buildShop } from "#model/shop";
 import { restorePlant } from "#store/restore";
@@ -11,7 +10,9 @@ import { planView, stateView, type PlanView, type StateView } from "#twin/views"
 import { Controller, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
 import type { Request, Response } from "express";
 import { z } from "zod";
+import { submissionOf, type Receipt } from "../plants/intake.js";
 import { PlantsService } from "../plants/plants.service.js";
+import { requireScenarioInLimits } from "../security/limits.js";
 import { MAX_SPEED } from "../settings.js";
 import { bodyOf } from "./body.js";
 
@@ -35,8 +36,8 @@ export class PlantsController {
   ) {}
 
   @Get()
-  list(): Promise<PlantSummary[]> {
-    return Promise.all(this.plants.all().map((runner) => runner.read(summaryOf)));
+  async list(): Promise<PlantSummary[]> {
+    return Promise.all((await this.plants.findAll()).map((runner) => runner.read(summaryOf)));
   }
 
   @Put(":id")
@@ -45,7 +46,9 @@ export class PlantsController {
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
   ): Promise<PlantSummary> {
-    const shop = buildShop(bodyOf(request));
+    const scenario = bodyOf(request);
+    requireScenarioInLimits(scenario);
+    const shop = buildShop(scenario);
     if (id.length > 200) throw new InputError(["id"], "may have at most 200 characters");
     // The address names the plant, so one scenario can found several.
     const isNew = await this.plants.open({ ...shop, scenario: { ...shop.scenario, id } });
@@ -55,12 +58,10 @@ export class PlantsController {
 
   @Post(":id/events")
   @HttpCode(202)
-  submit(@Param("id") id: string, @Req() request: Request): Promise<{ accepted: number; duplicates: number }> {
+  submit(@Param("id") id: string, @Req() request: Request): Promise<Receipt> {
     const runner = this.plants.get(id);
-    const body = bodyOf(request);
-    const pathOf = (index: number): Path => (Array.isArray(body) ? [index] : []);
-    const events = (Array.isArray(body) ? body : [body]).map((event, index) => parseEvent(event, pathOf(index)));
-    return runner.submit(events, pathOf);
+    const { events, paths } = submissionOf(bodyOf(request));
+    return runner.submit(events, (index) => paths[index]);
   }
 
   @Get(":id/events")

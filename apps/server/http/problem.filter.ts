@@ -1,10 +1,12 @@
 import { FileError } from "#formats/file-error";
 import { fieldName, InputError } from "#model/input-error";
-import { ConflictError } from "#twin/decide";
+import { UnavailableError } from "#store/errors";
+import { ConflictError } from "#twin/conflict-error";
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from "@nestjs/common";
 import type { Response } from "express";
 import { STATUS_CODES } from "node:http";
 import type { Logger } from "pino";
+import { TooLargeError } from "../security/limits.js";
 
 interface Problem {
   status: number;
@@ -21,23 +23,31 @@ export class ProblemFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const problem = problemOf(error);
     if (problem.status >= 500) this.log.error({ err: error }, "a request failed");
-    const body = { type: "about:blank", title: STATUS_CODES[problem.status], ...problem };
-    host.switchToHttp().getResponse<Response>().status(problem.status).type("application/problem+json").json(body);
+    const response = host.switchToHttp().getResponse<Response>();
+    if (problem.status === 503) response.set("Retry-After", "1");
+    sendProblem(response, problem);
   }
+}
+
+export function sendProblem(response: Response, problem: Problem): void {
+  const body = { type: "about:blank", title: STATUS_CODES[problem.status], ...problem };
+  response.status(problem.status).type("application/problem+json").json(body);
 }
 
 function problemOf(error: unknown): Problem {
   if (error instanceof InputError) {
     return {
-      status: error instanceof ConflictError ? 409 : 400,
+      status: error instanceof ConflictError ? 409 : error instanceof TooLargeError ? 413 : 400,
       detail: error.message,
       field: fieldName(error.path) || undefined,
     };
   }
+  if (error instanceof UnavailableError) return { status: 503, detail: `${error.message}; it is safe to try again` };
   if (error instanceof FileError) return { status: 400, detail: error.message };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
   // Express and its body reader mark the errors that a client caused.
-  const { status = 500, message } = error as { status?: number; message: string };
+  const { status = 500, message, limit } = error as { status?: number; message: string; limit?: number };
+  if (status === 413) return { status, detail: `the body is too large; the limit is ${limit} bytes` };
   return status < 500
     ? { status, detail: message }
     : { status: 500, detail: "the server could not do this; its log says why" };

@@ -1,65 +1,81 @@
-import type { IncomingEvent } from "#model/events";
-import { InputError, type Path } from "#model/input-error";
-import { restorePlant } from "#store/restore";
-import { keyText } from "#store/keys";
+import { InputError } from "#model/input-error";
+import { UnavailableError } from "#store/errors";
+import { SNAPSHOT_EVERY } from "#store/snapshots";
 import type { Store } from "#store/store";
-import { ConflictError } from "#twin/decide";
 import type { Entry } from "#twin/events";
-import { Narrator, type Message } from "#twin/messages";
-import type { Plant } from "#twin/plant";
+import type { Message } from "#twin/messages";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
 import { Twin } from "#twin/twin";
-import type { WorkerPool } from "#workers/pool";
-import type { Logger } from "pino";
+import { Follower } from "./follower.js";
 import { PlantClock } from "./plant-clock.js";
-import { Replanner, type ReplanHost } from "./replanner.js";
+import { MESSAGES_KEPT, RecentMessages } from "./recent-messages.js";
+import { Replanner, type ReplanDependencies, type ReplanHost } from "./replanner.js";
 
-/** How many messages a client can have missed and still catch up without a new snapshot. */
-const MESSAGES_KEPT = 2000;
 /** A clock so fast that more entries than this fall due at once is slowed down to what can be stored. */
 const ENTRIES_PER_TURN = 2000;
 /** Real seconds between turns. */
 const PAUSE = { least: 0.01, most: 1 };
 
-export interface RunnerDependencies {
+export interface RunnerDependencies extends ReplanDependencies {
   store: Store;
-  pool: WorkerPool;
-  log: Logger;
-  /** Told of what has been stored, in order. */
+  /** Told of what has been stored, in order, whichever server stored it. */
   publish(messages: readonly Message[]): void;
 }
 
 /**
- * The one writer of a plant. Everything happens in turns, and each turn has the same steps: let time pass, do the
- * work, store the new entries, and only then answer and broadcast. So nobody sees what a crash could take back.
+ * One plant on one server. Everything happens in turns. The plant's writer lets time pass, does the work, stores the
+ * new entries, and only then answers and broadcasts, so nobody sees what a crash could take back. On any other server
+ * a turn begins by reading what the writer has stored.
  */
 export class PlantRunner implements ReplanHost {
   twin!: Twin;
   private clock!: PlantClock;
-  private readonly replanner: Replanner;
+  /** Only the writer has one. */
+  private replanner?: Replanner;
   private unsaved: { entry: Entry; messages: Message[] }[] = [];
-  private recent: Message[] = [];
-  /** `recent` holds every message after this seq. */
-  private recentAfter = 0;
-  /** Whether the twin is ahead of the log because a write failed. */
+  private readonly recent: RecentMessages;
+  /** The last entry that is stored and has been broadcast. */
+  private told: number;
+  /** Whether the twin may differ from the log, because a turn failed. */
   private isSpoilt = false;
   private turns: Promise<unknown> = Promise.resolve();
   private timer?: NodeJS.Timeout;
   private isStopped = false;
 
-  constructor(
+  protected constructor(
     readonly id: string,
-    plant: Plant,
-    private readonly dependencies: RunnerDependencies,
+    private follower: Follower,
+    protected readonly dependencies: RunnerDependencies,
   ) {
-    this.take(plant);
-    this.replanner = new Replanner(this, dependencies.pool, dependencies.log);
-    this.wake();
+    this.told = follower.seq;
+    this.recent = new RecentMessages(follower.seq);
+    this.takeOver();
+  }
+
+  /** It begins a little before the log's end, so that clients of a server that has died can still catch up. */
+  protected static async followerOf(store: Store, id: string): Promise<Follower> {
+    return Follower.after(store, id, (await store.lastSeq(id)) - MESSAGES_KEPT);
+  }
+
+  get isWriter(): boolean {
+    return this.replanner !== undefined;
   }
 
   get rate(): number {
     return this.clock.rate;
+  }
+
+  async setWriter(isWriter: boolean): Promise<void> {
+    // Stepping down cannot wait for a turn, which would begin by writing.
+    this.replanner?.stop();
+    this.replanner = undefined;
+    await this.read(({ time }) => {
+      if (!isWriter || this.isStopped) return;
+      this.clock.restartAt(time);
+      this.replanner = new Replanner(this, this.dependencies);
+      this.replanner.poll();
+    });
   }
 
   /** Reads the plant as it is now. */
@@ -70,51 +86,31 @@ export class PlantRunner implements ReplanHost {
     );
   }
 
-  submit(
-    events: readonly IncomingEvent[],
-    pathOf: (index: number) => Path,
-  ): Promise<{ accepted: number; duplicates: number }> {
-    return this.inTurn(async () => {
-      const seen = await this.dependencies.store.known(this.id, events);
-      const fresh = [...events.keys()].filter(
-        (index) => !seen.has(keyText(events[index])) && seen.add(keyText(events[index])),
-      );
-      this.twin.submit(
-        fresh.map((index) => events[index]),
-        (at) => pathOf(fresh[at]),
-      );
-      return { accepted: fresh.length, duplicates: events.length - fresh.length };
-    });
-  }
-
-  setSpeed(speed: number): Promise<{ speed: number; time: number }> {
-    return this.inTurn(() => {
-      if (this.twin.state.mode === "shadow")
-        throw new ConflictError(["speed"], "a plant in shadow mode follows the real clock");
-      if (speed !== this.twin.state.speed) this.twin.setSpeed(speed);
-      this.clock.restartAt(this.twin.time);
-      return { speed, time: this.twin.time };
+  /** Catches up with the writer, whose clock showed this time just now. */
+  follow(time: number): Promise<void> {
+    return this.read(({ state }) => {
+      if (!this.isWriter) this.clock.restartAt(Math.max(time, state.time));
     });
   }
 
   adopt(request: ReplanRequest, replanned: Replanned): Promise<boolean> {
-    return this.inTurn(() => this.twin.adopt(request, replanned));
+    return this.inTurn(() => this.isWriter && this.twin.adopt(request, replanned));
   }
 
   /** The messages after a seq; undefined if they are not all at hand. Ask within `read`. */
   messagesAfter(seq: number): Message[] | undefined {
-    return seq < this.recentAfter || seq > this.twin.state.seq
-      ? undefined
-      : this.recent.filter(({ body }) => body.seq > seq);
+    return seq > this.told ? undefined : this.recent.after(seq);
   }
 
   wake(seconds = 0): void {
     clearTimeout(this.timer);
     if (this.isStopped) return;
-    const turn = (): void =>
-      void this.inTurn(() => undefined).catch((error: unknown) =>
-        this.dependencies.log.error({ err: error }, "the plant could not go on"),
-      );
+    const turn = (): void => {
+      const wasSpoilt = this.isSpoilt;
+      this.read(() => undefined).catch((error: unknown) => {
+        if (!wasSpoilt) this.dependencies.log.error({ err: error }, "the plant could not go on; trying again");
+      });
+    };
     this.timer = setTimeout(turn, seconds * 1000);
   }
 
@@ -122,42 +118,44 @@ export class PlantRunner implements ReplanHost {
   async stop(): Promise<void> {
     this.isStopped = true;
     clearTimeout(this.timer);
-    this.replanner.stop();
+    this.replanner?.stop();
     await this.inTurn(() => {
       const { time, state } = this.twin;
-      if (time > state.time && state.mode === "simulate") this.twin.setSpeed(state.speed);
+      if (this.isWriter && time > state.time && state.mode === "simulate") this.twin.setSpeed(state.speed);
     });
+    this.replanner = undefined;
   }
 
-  private take(plant: Plant): void {
-    const narrator = new Narrator(plant);
-    this.twin = new Twin(plant, (entry, closed) =>
-      this.unsaved.push({ entry, messages: narrator.messagesOf(entry, closed) }),
-    );
-    this.clock = new PlantClock(plant, plant.state.time);
-    this.unsaved = [];
-    this.recent = [];
-    this.recentAfter = plant.state.seq;
-    this.isSpoilt = false;
+  /** Lets the writer change the plant. The result comes once the change is stored. */
+  protected write<T>(work: (twin: Twin, clock: PlantClock) => T | Promise<T>): Promise<T> {
+    return this.inTurn(() => {
+      if (!this.isWriter) throw new UnavailableError(`the plant "${this.id}" is moving to another server`);
+      return work(this.twin, this.clock);
+    });
   }
 
   private inTurn<T>(work: () => T | Promise<T>): Promise<T>;
   private inTurn<T>(work: () => unknown, answer: () => T): Promise<T>;
   private inTurn(work: () => unknown, answer?: () => unknown): Promise<unknown> {
     const result = this.turns.then(async () => {
+      let done: unknown;
       try {
-        if (this.isSpoilt) this.take((await restorePlant(this.dependencies.store, this.id)) as Plant);
+        if (this.isSpoilt || !this.isWriter) await this.catchUp();
         this.passTime();
         await this.save();
-        const done = await work();
-        this.twin.advance(this.twin.time);
+        done = await work();
+        if (this.isWriter) this.twin.advance(this.twin.time);
         await this.save();
-        this.replanner.poll();
-        return answer ? answer() : done;
+        this.replanner?.poll();
       } catch (error) {
-        // A refusal changes nothing. After anything else, only the log can be trusted.
-        if (!(error instanceof InputError) || this.unsaved.length > 0) this.isSpoilt = true;
+        // A refusal changes nothing, and nor does a failed read. After anything else, only the log can be trusted.
+        const isHarmless = error instanceof InputError || error instanceof UnavailableError;
+        if (!isHarmless || this.unsaved.length > 0) this.isSpoilt = true;
+        this.wake(PAUSE.most);
         throw error;
+      }
+      try {
+        return answer ? answer() : done;
       } finally {
         this.wake(this.secondsToNextTurn());
       }
@@ -166,9 +164,37 @@ export class PlantRunner implements ReplanHost {
     return result;
   }
 
+  /** A write that seemed to fail may have been stored after all, so this starts from what clients were last told. */
+  private async catchUp(): Promise<void> {
+    if (this.isSpoilt) {
+      this.follower = await Follower.after(this.dependencies.store, this.id, this.told);
+      this.takeOver();
+    }
+    for (let isDone = false; !isDone;) {
+      const { messages, isLast } = await this.follower.next();
+      isDone = isLast;
+      if (this.follower.seq === this.told) break;
+      this.takeOver();
+      this.tell(messages);
+    }
+    this.isSpoilt = false;
+  }
+
+  /** Goes on from the follower's plant, and forgets all that was derived from an earlier state. */
+  private takeOver(): void {
+    const { plant, narrator } = this.follower;
+    this.twin = new Twin(plant, (entry, closed) =>
+      this.unsaved.push({ entry, messages: narrator.messagesOf(entry, closed) }),
+    );
+    this.clock = new PlantClock(plant, plant.state.time);
+    this.unsaved = [];
+  }
+
   private passTime(): void {
     const { twin, clock } = this;
     const now = clock.now();
+    // Only the writer may pass the next thing that happens.
+    if (!this.isWriter) return void (twin.time = Math.max(twin.time, Math.min(now, twin.nextTime)));
     while (twin.nextTime <= now && (this.unsaved.length < ENTRIES_PER_TURN || twin.nextTime === twin.time)) twin.step();
     if (twin.nextTime <= now) clock.restartAt(twin.time);
     else twin.advance(now);
@@ -176,22 +202,26 @@ export class PlantRunner implements ReplanHost {
 
   private async save(): Promise<void> {
     if (this.unsaved.length === 0) return;
-    await this.dependencies.store.append(
+    const { store, log } = this.dependencies;
+    const { state } = this.twin;
+    await store.append(
       this.id,
       this.unsaved.map(({ entry }) => entry),
     );
-    const messages = this.unsaved.flatMap((own) => own.messages);
-    this.unsaved = [];
-    this.recent = this.recent.concat(messages);
-    if (this.recent.length > 2 * MESSAGES_KEPT) {
-      this.recentAfter = this.recent[this.recent.length - MESSAGES_KEPT].body.seq;
-      this.recent = this.recent.slice(-MESSAGES_KEPT);
-    }
+    const isSnapshotDue = Math.floor(state.seq / SNAPSHOT_EVERY) > Math.floor(this.told / SNAPSHOT_EVERY);
+    this.tell(this.unsaved.splice(0).flatMap(({ messages }) => messages));
+    if (isSnapshotDue)
+      store.snapshots.save(state).catch((error: unknown) => log.warn({ err: error }, "could not store a snapshot"));
+  }
+
+  private tell(messages: readonly Message[]): void {
+    this.told = this.twin.state.seq;
+    this.recent.add(messages);
     this.dependencies.publish(messages);
   }
 
   private secondsToNextTurn(): number {
-    if (this.isSpoilt) return PAUSE.most;
+    if (!this.replanner) return PAUSE.most;
     const next = Math.min(this.twin.nextTime, this.replanner.isBusy ? Infinity : this.twin.nextReplan);
     return Math.min(PAUSE.most, Math.max(PAUSE.least, this.clock.secondsUntil(next)));
   }

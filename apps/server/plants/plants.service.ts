@@ -1,134 +1,112 @@
-import { buildShop, type Shop } from "#model/shop";
-import { restorePlant } from "#store/restore";
+import type { Shop } from "#model/shop";
+import { requireStorable } from "#store/keys";
 import { Store } from "#store/store";
-import { ConflictError } from "#twin/decide";
-import type { Entry } from "#twin/events";
 import type { Message } from "#twin/messages";
-import type { Plant } from "#twin/plant";
-import type { Mode } from "#twin/state";
-import { foundingEntry, plantFrom, Twin } from "#twin/twin";
 import { WorkerPool } from "#workers/pool";
-import {
-  Inject,
-  Injectable,
-  NotFoundException,
-  type BeforeApplicationShutdown,
-  type OnModuleInit,
-} from "@nestjs/common";
-import { isDeepStrictEqual } from "node:util";
+import { Inject, Injectable, NotFoundException, Optional } from "@nestjs/common";
+import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
+import { Peers } from "../cluster/peers.js";
+import { Metrics } from "../operations/metrics.js";
 import { LOG, SETTINGS, type Settings } from "../settings.js";
-import { PlantRunner } from "./plant-runner.js";
+import { firstEntries, requireFoundedOn, type Opening } from "./founding.js";
+import { ServedPlant } from "./served-plant.js";
 
-/** Real seconds for a new plant's first plan. Its first lots freeze at once, so it is worth a moment. */
-const FIRST_PLAN_SECONDS = 1;
-const DEFAULT_SPEED = 60;
-
-export interface Opening {
-  mode?: Mode;
-  speed?: number;
-  /** Plant time that is simulated before anyone looks. */
-  headStart?: number;
-}
-
-/** The plants that this server runs. */
+/** The plants of the store. It emits each plant's messages once their entries are stored. */
 @Injectable()
-export class PlantsService implements OnModuleInit, BeforeApplicationShutdown {
-  /** Told of each plant's messages once their entries are stored. */
-  onMessages: (plant: string, messages: readonly Message[]) => void = () => undefined;
-  private readonly runners = new Map<string, PlantRunner>();
+export class PlantsService extends EventEmitter<{ messages: [plant: string, messages: readonly Message[]] }> {
+  private readonly plants = new Map<string, ServedPlant>();
+  private readonly resuming = new Map<string, Promise<ServedPlant>>();
   private openings: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly store: Store,
     private readonly pool: WorkerPool,
+    private readonly metrics: Metrics,
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOG) private readonly log: Logger,
-  ) {}
-
-  async onModuleInit(): Promise<void> {
-    for (const id of await this.store.plants()) this.run(id, (await restorePlant(this.store, id)) as Plant);
+    @Optional() private readonly peers?: Peers,
+  ) {
+    super();
   }
 
-  async beforeApplicationShutdown(): Promise<void> {
-    await Promise.allSettled(this.all().map((runner) => runner.stop()));
+  /** Those that this server has resumed so far. */
+  all(): ServedPlant[] {
+    return [...this.plants.values()];
   }
 
-  all(): PlantRunner[] {
-    return [...this.runners.values()];
+  /** Every plant in the store, the oldest first. */
+  async findAll(): Promise<ServedPlant[]> {
+    const found: ServedPlant[] = [];
+    for (const id of await this.store.plants()) found.push(await this.resume(id));
+    return found;
   }
 
-  get(id: string): PlantRunner {
-    const runner = this.runners.get(id);
-    if (!runner) throw new NotFoundException(`there is no plant "${id}"`);
-    return runner;
+  /** Also finds a plant that another server has just created. */
+  async find(id: string): Promise<ServedPlant | undefined> {
+    return this.plants.get(id) ?? ((await this.store.lastSeq(id)) > 0 ? this.resume(id) : undefined);
+  }
+
+  /** For a plant that `find` has been asked for, as happens before every route that names one. */
+  get(id: string): ServedPlant {
+    const plant = this.plants.get(id);
+    if (!plant) throw new NotFoundException(`there is no plant "${id}"`);
+    return plant;
   }
 
   /** Creates the scenario's plant, unless it exists with this very scenario. Says whether it is new. */
   open(shop: Shop, opening: Opening = {}): Promise<boolean> {
+    const { id } = shop.scenario;
     const result = this.openings.then(async () => {
-      const exists = this.runners.has(shop.scenario.id);
-      await (exists ? this.requireSame(shop, opening) : this.create(shop, opening));
-      return !exists;
+      requireStorable(id, ["id"]);
+      const isNew = !(await this.find(id)) && (await this.create(shop, opening));
+      if (!isNew) requireFoundedOn((await this.store.read(id, 0, 1))[0], shop, opening);
+      await this.resume(id);
+      return isNew;
     });
     this.openings = result.catch(() => undefined);
     return result;
   }
 
-  private async create(
-    given: Shop,
-    { mode = this.settings.mode ?? "simulate", speed = this.settings.speed, headStart = 0 }: Opening,
-  ): Promise<void> {
-    const isShadow = mode === "shadow";
-    const shop = isShadow ? withOrigin(given, new Date().toISOString()) : given;
-    const time = isShadow ? Math.max(0, shop.clock.timeOfInstant(Date.now())) : 0;
-    const entries: Entry[] = [foundingEntry(shop, { mode, speed: isShadow ? 1 : (speed ?? DEFAULT_SPEED), time })];
-    const twin = new Twin(plantFrom(entries[0]), (entry) => entries.push(entry));
-    twin.advance(time);
-    for (let seconds = FIRST_PLAN_SECONDS; ; seconds = 0) {
-      const request = twin.replanRequest();
-      twin.adopt(request, await this.pool.run("replan", { request, limit: { seconds } }));
-      while (twin.time < time + headStart && twin.state.news.length === 0)
-        twin.advance(Math.min(twin.nextTime, time + headStart));
-      if (twin.time >= time + headStart) break;
-    }
-    if (headStart > 0) twin.setSpeed(twin.state.speed);
-    await this.store.append(shop.scenario.id, entries);
-    this.run(shop.scenario.id, twin.plant);
+  async stop(): Promise<void> {
+    await Promise.allSettled(this.resuming.values());
+    await Promise.allSettled(this.all().map((plant) => plant.stop()));
   }
 
-  private async requireSame(shop: Shop, { mode }: Opening): Promise<void> {
+  /** False if another server got there first. */
+  private async create(shop: Shop, opening: Opening): Promise<boolean> {
     const { id } = shop.scenario;
-    const [stored] = await this.store.read(id, 0, 1);
-    if (stored.type !== "plant.created") return;
-    const { scenario, orders } = stored.data;
-    const given = stored.data.mode === "shadow" ? withOrigin(shop, scenario.clock.origin) : shop;
-    const plain = (value: unknown): unknown => JSON.parse(JSON.stringify(value));
-    const [before, now] = [
-      { ...buildShop(scenario).scenario, orders },
-      { ...given.scenario, orders: given.orders },
-    ].map(plain) as Record<string, unknown>[];
-    const differing = Object.keys({ ...before, ...now }).filter(
-      (key) => key !== "$schema" && !isDeepStrictEqual(before[key], now[key]),
-    );
-    if (differing.length > 0) {
-      throw new ConflictError(
-        [],
-        `the scenario has changed since the plant "${id}" was created from it (in ${differing.join(", ")})`,
-      );
+    const { mode = this.settings.mode, speed = this.settings.speed } = opening;
+    const planning = { pool: this.pool, replanTimeout: this.settings.replanTimeout };
+    const entries = await firstEntries(shop, { ...opening, mode, speed }, planning);
+    try {
+      await this.store.append(id, entries);
+    } catch (error) {
+      if (await this.find(id)) return false;
+      throw error;
     }
-    if (mode && mode !== stored.data.mode)
-      throw new ConflictError([], `the plant "${id}" was created in ${stored.data.mode} mode`);
+    this.peers?.presence.announce({ kind: "seats" });
+    return true;
   }
 
-  private run(id: string, plant: Plant): void {
-    const { store, pool } = this;
-    const publish = (messages: readonly Message[]): void => this.onMessages(id, messages);
-    this.runners.set(id, new PlantRunner(id, plant, { store, pool, log: this.log.child({ plant: id }), publish }));
+  private resume(id: string): Promise<ServedPlant> {
+    const { store, pool, metrics, peers } = this;
+    let resumed = this.resuming.get(id);
+    if (resumed) return resumed;
+    const dependencies = {
+      store,
+      pool,
+      metrics,
+      replanTimeout: this.settings.replanTimeout,
+      log: this.log.child({ plant: id }),
+      publish: (messages: readonly Message[]) => void this.emit("messages", id, messages),
+    };
+    resumed = ServedPlant.resume(id, dependencies, peers && ((instruction) => peers.ask(id, instruction)));
+    this.resuming.set(id, resumed);
+    resumed.then(
+      (plant) => this.plants.set(id, plant),
+      () => this.resuming.delete(id),
+    );
+    return resumed;
   }
-}
-
-/** A shadow follows the real clock, so it needs an origin. */
-function withOrigin(shop: Shop, origin: string | undefined): Shop {
-  return shop.clock.hasOrigin ? shop : buildShop({ ...shop.scenario, clock: { ...shop.scenario.clock, origin } });
 }

@@ -4,13 +4,22 @@ import type { Twin } from "#twin/twin";
 import { wallClock } from "#workers/limit";
 import type { WorkerPool } from "#workers/pool";
 import type { Logger } from "pino";
+import type { Metrics } from "../operations/metrics.js";
 
 /** Real seconds. */
 const THOROUGH_SECONDS = { least: 0.1, most: 2 };
 const PAUSE_AFTER_FAILURE = 1;
-const HUNG_AFTER = 30;
+
+export interface ReplanDependencies {
+  pool: WorkerPool;
+  log: Logger;
+  metrics: Metrics;
+  /** A replan that overruns by this many seconds counts as hung, and its thread is replaced. */
+  replanTimeout: number;
+}
 
 export interface ReplanHost {
+  readonly id: string;
   readonly twin: Twin;
   /** Clock units for each real second. */
   readonly rate: number;
@@ -35,8 +44,7 @@ export class Replanner {
 
   constructor(
     private readonly host: ReplanHost,
-    private readonly pool: WorkerPool,
-    private readonly log: Logger,
+    private readonly dependencies: ReplanDependencies,
   ) {}
 
   /** Whether a plan is being made, or is about to be. */
@@ -79,25 +87,31 @@ export class Replanner {
   }
 
   private async run(seconds: number, wrapUp?: AbortSignal): Promise<boolean> {
+    const { pool, log, metrics, replanTimeout } = this.dependencies;
     const began = wallClock();
+    let outcome: "adopted" | "dropped" | "failed" = "dropped";
     try {
       const request = this.host.twin.replanRequest(this.host.rate * (seconds + 1.5 * this.overhead));
       const limit = seconds > 0 ? { until: began + seconds } : { effort: 0 };
-      const replanned = await this.pool.run(
+      const replanned = await pool.run(
         "replan",
         { request, limit },
-        { wrapUp, timeoutSeconds: seconds + HUNG_AFTER },
+        { wrapUp, timeoutSeconds: seconds + replanTimeout },
       );
       if (wrapUp?.aborted || this.isStopped) return false;
       const adopted = await this.host.adopt(request, replanned);
       const overhead = Math.max(0.01, wallClock() - began - seconds);
       this.overhead = Math.max(overhead, (this.overhead + overhead) / 2);
-      this.log.debug({ adopted, seconds: wallClock() - began, objective: replanned.plan.objective }, "replanned");
+      log.debug({ adopted, seconds: wallClock() - began, objective: replanned.plan.objective }, "replanned");
+      if (adopted) outcome = "adopted";
       return adopted;
     } catch (error) {
-      if (!this.isStopped) this.log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
+      if (!this.isStopped) log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
       this.restUntil = wallClock() + PAUSE_AFTER_FAILURE;
+      outcome = "failed";
       return false;
+    } finally {
+      metrics.replanSeconds.observe({ plant: this.host.id, outcome }, wallClock() - began);
     }
   }
 }

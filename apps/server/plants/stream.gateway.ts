@@ -1,5 +1,6 @@
 import { parse } from "#model/parse";
 import { stateView } from "#twin/views";
+import { Inject } from "@nestjs/common";
 import {
   ConnectedSocket,
   MessageBody,
@@ -7,8 +8,14 @@ import {
   WebSocketGateway,
   type OnGatewayInit,
 } from "@nestjs/websockets";
+import type { Logger } from "pino";
 import type { Server, Socket } from "socket.io";
 import { z } from "zod";
+import { Metrics } from "../operations/metrics.js";
+import { LIMITS } from "../security/limits.js";
+import { RateLimit } from "../security/rate-limit.js";
+import { dropWhenSlow } from "../security/socket-guards.js";
+import { LOG } from "../settings.js";
 import { PlantsService } from "./plants.service.js";
 
 const subscriptionSchema = z.object({ plant: z.string(), after: z.int().min(0).nullish() });
@@ -18,12 +25,27 @@ const roomOf = (plant: string): string => `plant:${plant}`;
 /** Streams each plant's messages to its subscribers. */
 @WebSocketGateway()
 export class StreamGateway implements OnGatewayInit<Server> {
-  constructor(private readonly plants: PlantsService) {}
+  private readonly rate = new RateLimit(LIMITS.subscriptionsPerSecond);
+
+  constructor(
+    private readonly plants: PlantsService,
+    private readonly metrics: Metrics,
+    @Inject(LOG) private readonly log: Logger,
+  ) {}
 
   afterInit(server: Server): void {
-    this.plants.onMessages = (plant, messages) => {
+    this.plants.on("messages", (plant, messages) => {
+      if (!server.sockets.adapter.rooms.has(roomOf(plant))) return;
       for (const { name, body } of messages) server.to(roomOf(plant)).emit(name, body);
-    };
+    });
+    server.on("connection", (socket) => {
+      this.metrics.sockets.inc();
+      socket.once("disconnect", () => this.metrics.sockets.dec());
+      dropWhenSlow(socket, () => {
+        this.metrics.droppedSockets.inc();
+        this.log.warn({ address: socket.handshake.address }, "dropped a socket client that could not keep up");
+      });
+    });
   }
 
   @SubscribeMessage("subscribe")
@@ -33,9 +55,13 @@ export class StreamGateway implements OnGatewayInit<Server> {
   ): Promise<{ ok: boolean; detail?: string }> {
     try {
       const { plant, after } = parse(subscriptionSchema, body);
+      const wait = await this.rate.secondsToWait(socket.id);
+      if (wait > 0) throw new Error(`too many subscriptions; try again in ${wait} s`);
+      await this.plants.find(plant);
       const runner = this.plants.get(plant);
       // Within the plant's turn, no message can slip in between the snapshot and the joining.
       await runner.read((twin) => {
+        if (!socket.connected) return;
         const missed = typeof after === "number" ? runner.messagesAfter(after) : undefined;
         if (!missed) socket.emit("snapshot", { ...stateView(twin.plant, twin.time), plant });
         for (const message of missed ?? []) socket.emit(message.name, message.body);
