@@ -20,7 +20,7 @@ const floorReport = closedObject({
   at,
 });
 
-const dataSchemas = {
+export const dataSchemas = {
   "order.created": closedObject({ ...orderSchema.shape, at }),
   "order.changed": closedObject({
     ...orderSchema.partial().shape,

@@ -1,6 +1,5 @@
 import type { PlantState } from "#twin/state";
-import { createHash } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { codeVersion } from "#workers/code-version";
 import { promisify } from "node:util";
 import { deserialize, serialize } from "node:v8";
 import { constants, gunzipSync, gzip } from "node:zlib";
@@ -26,7 +25,7 @@ export class Snapshots {
     const { seq, time } = state;
     const plant = state.scenario.id;
     const body = new Uint8Array(await promisify(gzip)(serialize(state), { level: constants.Z_BEST_SPEED }));
-    const update = { time, version: foldVersion(), body };
+    const update = { time, version: codeVersion(), body };
     await this.database.run(async ({ snapshot }) => {
       await snapshot.upsert({ where: { plant_seq: { plant, seq } }, update, create: { plant, seq, ...update } });
       await snapshot.deleteMany({ where: { plant, version: { not: update.version } } });
@@ -40,7 +39,7 @@ export class Snapshots {
 
   /** The latest that this code can use. One that is damaged counts as none. */
   async load(plant: string, { seq, time }: Until = {}): Promise<PlantState | undefined> {
-    const where = { plant, version: foldVersion(), seq: { lte: seq }, time: { lte: time } };
+    const where = { plant, version: codeVersion(), seq: { lte: seq }, time: { lte: time } };
     const row = await this.database.run(({ snapshot }) => snapshot.findFirst({ where, orderBy: { seq: "desc" } }));
     try {
       return row ? (deserialize(gunzipSync(row.body)) as PlantState) : undefined;
@@ -48,18 +47,4 @@ export class Snapshots {
       return undefined;
     }
   }
-}
-
-let version: string | undefined;
-
-/** A hash of all code that shapes a state. Nobody has to remember to raise a number when the fold changes. */
-function foldVersion(): string {
-  if (version) return version;
-  const hash = createHash("sha256");
-  for (const library of ["model", "simulation", "twin"]) {
-    const folder = new URL(`dist/libs/${library}/`, import.meta.resolve("shoptwin/package.json"));
-    const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
-    for (const name of files.sort()) hash.update(readFileSync(new URL(name, folder)));
-  }
-  return (version = hash.digest("hex").slice(0, 16));
 }

@@ -7,7 +7,7 @@ import { z } from "zod";
 const policy = z.enum(["rolling", ...PRIORITY_RULES]);
 const pointer = z.string().regex(/^\//, 'must begin with "/"');
 
-const changesSchema = closedObject({
+export const changesSchema = closedObject({
   name: z.string().max(200).optional(),
   /** When the variant parts from the baseline: now by default. */
   from: timeSchema.optional(),
