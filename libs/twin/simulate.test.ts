@@ -1,0 +1,208 @@
+import { describe, expect, test } from "@jest/globals";
+import { checkPlan } from "#model/check/check";
+import { sum } from "#model/collections";
+import { InputError } from "#model/input-error";
+import { Random } from "#model/random";
+import type { ScenarioInput } from "#model/scenario";
+import { buildShop } from "#model/shop";
+import { whyUnplannable } from "#planner/solve";
+import { PRIORITY_RULES } from "#simulation/rules/priority";
+import { runs, scenarios } from "#test/arbitrary";
+import { expectSound, uncertain } from "#test/invariants";
+import { folded, running } from "#test/plant";
+import { fixtureData, planned, scenario } from "#test/scenarios";
+import fc from "fast-check";
+import { simulate } from "./simulate.js";
+
+const makeable = scenarios({ approximate: true, arrivals: true }).filter((data) => {
+  const shop = buildShop(data);
+  return shop.orders.every((order) => !whyUnplannable(shop, order));
+});
+const policies = fc.constantFrom("rolling" as const, "rolling" as const, ...PRIORITY_RULES);
+
+test.each([
+  "one-order-split",
+  "overlap-slow-follower",
+  "overlap-whole-units",
+  "oven-loads",
+  "shared-conditions",
+  "lags",
+  "busy-limits",
+  "due-date-cost",
+  "shift-clock-change",
+])("without noise, the run of %s equals its plan", (name) => {
+  const data = fixtureData(`cases/${name}.json`);
+  const run = simulate(buildShop(data), { effort: 20_000 });
+  expect(run.objective).toBeCloseTo(planned(data, 20_000).objective, 4);
+  expect(run.misses).toEqual([]);
+});
+
+test("without noise, every run passes the checker, split, overlapped or batched", () => {
+  fc.assert(
+    fc.property(makeable, (data) => {
+      const shop = buildShop(data);
+      for (const policy of ["rolling", ...PRIORITY_RULES] as const) {
+        expect(checkPlan(shop, shop.orders, simulate(shop, { policy, effort: 3 })).violations).toEqual([]);
+      }
+    }),
+    runs(40),
+  );
+});
+
+test.each([
+  ["fifo", "first long urgent short"],
+  ["edd", "first urgent long short"],
+  ["spt", "first short urgent long"],
+  ["atc", "first urgent short long"],
+] as const)("under %s a free machine takes %s", (policy, sequence) => {
+  const orders = [
+    ["first", 5, 0, 99],
+    ["long", 20, 1, 60],
+    ["urgent", 6, 2, 10],
+    ["short", 2, 3, 61],
+  ] as const;
+  const data = scenario({
+    steps: [{ id: "cut", machines: { M1: { timePerUnit: 1 } } }],
+    orders: orders.map(([id, quantity, arrival, due]) => ({
+      id,
+      product: "P",
+      quantity,
+      arrival,
+      due,
+      weight: id === "urgent" ? 2 : 1,
+    })),
+  });
+  expect(
+    simulate(buildShop(data), { policy })
+      .lots.map(({ order }) => order)
+      .join(" "),
+  ).toBe(sequence);
+});
+
+test("transfers queue for a vehicle, which drives back empty", () => {
+  const steps = [
+    { id: "cut", machines: { M1: { timePerLot: 1 } } },
+    { id: "finish", machines: { M2: { timePerLot: 1 } }, inputs: [{ step: "cut" }] },
+  ];
+  const orders = ["A", "B"].map((id) => ({ id, product: "P", quantity: 1 }));
+  const run = simulate(buildShop(scenario({ steps, orders, transport: { defaultTime: 10, vehicles: 1 } })), {
+    policy: "fifo",
+  });
+  expect(run.flows.map(({ transfers: [{ depart, arrive }] }) => [depart, arrive])).toEqual([
+    [1, 11],
+    [21, 31],
+  ]);
+  expect(run.kpis.fleet).toEqual({ vehicles: 1, loadedShare: 20 / 32, emptyShare: 10 / 32 });
+});
+
+test("an order's time is divided by cause, and adds up", () => {
+  const data = scenario({
+    clock: { origin: "2027-01-04" },
+    calendars: [{ id: "c", shifts: [{ days: ["mon", "tue"], from: "00:00", to: "01:40" }] }],
+    machines: [
+      { id: "M1", blocked: [{ from: 0, to: 7 }] },
+      { id: "M2", calendar: "c" },
+    ],
+    transport: { defaultTime: 3 },
+    orders: ["A", "B"].map((id) => ({ id, product: "P", quantity: 10 })),
+  });
+  const { explanations, bottlenecks } = simulate(buildShop(data), { policy: "fifo", explain: true });
+  expect(explanations![1]).toMatchObject({
+    from: 0,
+    to: 1443,
+    parts: {
+      working: 50,
+      setup: 9,
+      transport: 3,
+      waitingForMachine: 34,
+      waitingForMaterial: 0,
+      offShift: 1340,
+      downtime: 7,
+    },
+    waits: [
+      { machine: "M1", time: 25 },
+      { machine: "M2", time: 9 },
+    ],
+  });
+  expect(bottlenecks![0].machine).toBe("M1");
+});
+
+describe("on an uncertain floor", () => {
+  test("every explanation adds up", () => {
+    fc.assert(
+      fc.property(makeable, policies, fc.nat(99), (data, policy, seed) => {
+        const run = simulate(buildShop(uncertain(data, seed)), { policy, effort: 1, explain: true });
+        for (const { order, parts } of run.explanations!) {
+          const { arrival, release } = run.orders.find(({ id }) => id === order)!;
+          const completion = Math.max(...run.lots.filter((lot) => lot.order === order).map(({ end }) => end));
+          expect(sum(Object.values(parts), (time) => time)).toBeCloseTo(completion - Math.max(arrival, release), 6);
+          expect(Math.min(...Object.values(parts))).toBeGreaterThanOrEqual(0);
+        }
+      }),
+      runs(30),
+    );
+  });
+
+  test("a run that is stopped, stored and resumed equals an unbroken one", () => {
+    fc.assert(
+      fc.property(
+        makeable,
+        policies,
+        fc.nat(99),
+        fc.double({ min: 0, max: 1, noNaN: true }),
+        (given, policy, seed, share) => {
+          const demand = {
+            meanInterarrival: 60,
+            products: [{ product: "P1", share: 1, quantity: [2, 2] as [number, number], leadTime: 90 }],
+          };
+          const data: ScenarioInput = uncertain(given, seed);
+          if (given.orders!.some(({ product, quantity }) => product === "P1" && quantity === 2))
+            data.simulation!.demand = demand;
+          const finish = (plant: ReturnType<typeof running>) => ((plant.twin.lastArrival = 200), plant.finish());
+          const whole = finish(running(data, { policy, effort: 2 }));
+          // A server stores whole moments, never half of one.
+          const stop = whole.log[Math.floor(share * (whole.log.length - 1))].time;
+          const resumed = finish(
+            running(data, { effort: 2, past: whole.log.filter(({ seq, time }) => time < stop || seq === 1) }),
+          );
+          expect(JSON.stringify(resumed.log)).toBe(JSON.stringify(whole.log));
+          expect(folded(whole.log).state).toEqual(whole.state);
+        },
+      ),
+      runs(40),
+    );
+  });
+
+  test("whatever befalls it, material is conserved, nothing is overbooked, and every order has a plan and completes", () => {
+    fc.assert(
+      fc.property(makeable, policies, fc.nat(999), (data, policy, seed) => {
+        const plant = running(uncertain(data, seed), { policy, effort: 2 });
+        const random = new Random(seed);
+        for (let time = 0; time < 200; time += 1 + random.below(25)) {
+          plant.runTo(time);
+          const [{ id }, machine] = [random.pick(data.orders!), random.pick(data.workshops[0].machines).id];
+          const lot = random.pick([...plant.state.lots.keys(), "none"]);
+          const [type, body] = random.pick<[string, object]>([
+            ["order.changed", { id, quantity: 1 + random.below(8) }],
+            ["order.changed", { id, release: time + random.below(40), deadline: time + 30 }],
+            ["order.cancelled", { id }],
+            ["machine.failed", { machine, expectedRepair: random.below(80) }],
+            ["machine.blocked", { machine, from: time + random.below(20), to: time + 20 + random.below(30) }],
+            ["lot.pinned", { lot, machine }],
+            ["lot.pinned", { lot, start: time + random.below(60) }],
+          ]);
+          try {
+            plant.send(type, body);
+          } catch (error) {
+            if (!(error instanceof InputError)) throw error;
+          }
+          if (policy !== "rolling") continue;
+          plant.replan();
+          expect(plant.plan().orders).toHaveLength(plant.state.orders.size);
+        }
+        expectSound(plant.finish(), data.orders!.length);
+      }),
+      runs(60),
+    );
+  });
+});

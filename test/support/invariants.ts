@@ -1,0 +1,64 @@
+import { expect } from "@jest/globals";
+import { groupBy, sum } from "#model/collections";
+import type { ScenarioInput } from "#model/scenario";
+import { modeOf, productOf } from "#model/shop";
+import type { Running } from "./plant.js";
+
+/** The scenario with noisy times, frequent failures and, for most seeds, a small fleet. */
+export function uncertain(data: ScenarioInput, seed: number): ScenarioInput {
+  return {
+    ...data,
+    simulation: { seed, runTimeCv: 0.4, transportCv: 0.3 },
+    transport: { ...data.transport, vehicles: seed % 3 || undefined },
+    workshops: data.workshops.map((workshop) => ({
+      ...workshop,
+      machines: workshop.machines.map((machine) => ({ ...machine, failures: { mtbf: 80, mttr: 20 } })),
+    })),
+  };
+}
+
+/** What must hold of any plant that has run to its end. */
+export function expectSound(
+  {
+    state,
+    twin: {
+      plant: { shop },
+    },
+  }: Running,
+  orders: number,
+) {
+  expect([state.orders.size, state.closed.size]).toEqual([0, orders]);
+  const all = [...state.closed.values()].flatMap(({ order, lots }) =>
+    lots.map((lot) => ({ ...lot, mode: modeOf(shop, order, lot) })),
+  );
+  for (const { order, status, lots } of state.closed.values()) {
+    const final = productOf(shop, order).steps.at(-1)!.id;
+    const made = sum(
+      lots.filter(({ step }) => step === final),
+      ({ quantity, scrap }) => quantity - scrap,
+    );
+    if (status === "completed") expect(made).toBeGreaterThan(order.quantity - 1e-3);
+  }
+  const byId = new Map(all.map((lot) => [lot.id, lot]));
+  const outflows = groupBy(
+    all.flatMap(({ inflows }) => inflows),
+    ({ from }) => from,
+  );
+  for (const lot of all) {
+    expect(sum(outflows.get(lot.id) ?? [], ({ quantity }) => quantity)).toBeLessThan(lot.quantity - lot.scrap + 1e-3);
+    for (const { from, ratio, transferLots } of lot.mode.step.inputs) {
+      const inflows = lot.inflows.filter((inflow) => byId.get(inflow.from)!.step === from.id);
+      expect(sum(inflows, ({ quantity }) => quantity)).toBeCloseTo(ratio * lot.quantity, 3);
+      if (transferLots === 1)
+        for (const inflow of inflows) expect(byId.get(inflow.from)!.end).toBeLessThan(lot.start + 1e-3);
+    }
+    if (lot.end - lot.setupStart < 1e-3) continue;
+    const { machine } = lot.mode;
+    const inside = all.filter(
+      (other) =>
+        other.machine === lot.machine && other.setupStart <= lot.setupStart && lot.setupStart < other.end - 1e-3,
+    );
+    if (machine.kind === "single") expect(inside).toHaveLength(1);
+    expect(sum(inside, ({ quantity, mode }) => quantity * mode.size)).toBeLessThan(machine.capacity + 1e-3);
+  }
+}
