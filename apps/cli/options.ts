@@ -1,8 +1,7 @@
+import type { ReadOptions } from "#formats/intake";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
-export interface ScenarioOptions {
-  from?: "jsp" | "fjsp";
-}
+export type ScenarioOptions = Omit<ReadOptions, "onNote">;
 
 export interface ResultOptions {
   out?: string;
@@ -29,8 +28,24 @@ export function numberBetween(min: number, max: number, whole = false): (text: s
 export const amount = numberBetween(0, Number.MAX_SAFE_INTEGER);
 export const seed = numberBetween(0, Number.MAX_SAFE_INTEGER, true);
 
+/** The flags of every command that takes a scenario: a file, a workbook or a folder of tables. */
 export function withFrom(command: Command): Command {
-  return command.addOption(new Option("--from <format>", "read a classic benchmark file").choices(["jsp", "fjsp"]));
+  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  const options = [
+    new Option("--from <format>", "read a classic benchmark file").choices(["jsp", "fjsp"]),
+    new Option("--encoding <name>", "of text that is neither Unicode nor Windows-1252"),
+    new Option("--time-zone <zone>", "tables: the plant's zone, such as Europe/Berlin (default: UTC)"),
+    new Option("--origin <time>", "tables: when the plan starts (default: the day of the first release)"),
+    new Option("--id <id>", "tables: the plant's id (default: plant)"),
+    new Option("--date-order <order>", "tables: settles dates such as 03/04/2027").choices(["dmy", "mdy", "ymd"]),
+    new Option("--decimal <mark>", "tables: settles numbers such as 1.500").choices(["point", "comma"]),
+    new Option("--column <column=header>", 'tables: a header of your own, as in orders.due="Ship by"').argParser(
+      repeated,
+    ),
+    new Option("--table <table=name>", "tables: a file or sheet of your own, as in orders=Backlog").argParser(repeated),
+  ];
+  for (const option of options) command.addOption(option.helpGroup("Reading the scenario:"));
+  return command;
 }
 
 export function withResult(command: Command): Command {

@@ -143,6 +143,17 @@ export function addCommands(program: Command): void {
   withResult(
     withFrom(
       add(
+        "import <tables>",
+        "turn a workbook, or a folder of CSV files, into a scenario",
+        "import plant.xlsx --time-zone Europe/Berlin --out plant.json",
+        'import export/ --column orders.due="Ship by" --date-order mdy --out plant.json',
+      ),
+    ),
+  ).action(runs(() => import("./commands/convert.js")));
+
+  withResult(
+    withFrom(
+      add(
         "convert <file>",
         "turn a classic benchmark file, or YAML, into a JSON scenario",
         "convert ft06.txt --from jsp --out ft06.json",

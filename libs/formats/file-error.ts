@@ -1,10 +1,41 @@
-/** A fault in a user's file. The message begins with the file's name and, where known, line and column. */
+/** One thing that is wrong in a user's file, and where. */
+export interface Fault {
+  file: string;
+  /** The sheet of a workbook. */
+  sheet?: string;
+  /** Counted from 1: the row of a table as a spreadsheet numbers it, or the line of any other file. */
+  row?: number;
+  /** In a table the column's header, elsewhere the position in the line. */
+  column?: string | number;
+  /** In a table, such as C7. */
+  cell?: string;
+  message: string;
+}
+
+/** What is wrong with a user's files. Each line of the message begins with a place. */
 export class FileError extends Error {
   override readonly name: string = "FileError";
+  readonly errors: readonly Fault[];
 
-  constructor(file: string, reason: string, position?: Position) {
-    super(`${position ? `${file}:${position.line}:${position.column}` : file}: ${reason}`);
+  constructor(file: string, reason: string, position?: Position);
+  /** `total` counts the faults that are not listed, too. */
+  constructor(faults: readonly Fault[], total?: number);
+  constructor(given: string | readonly Fault[], detail?: string | number, position?: Position) {
+    const errors =
+      typeof given === "string"
+        ? [{ file: given, ...(position && { row: position.line, column: position.column }), message: String(detail) }]
+        : given;
+    const total = typeof detail === "number" ? detail : errors.length;
+    const lines = [...errors.map(faultText), ...(total > errors.length ? [`and ${total - errors.length} more`] : [])];
+    super(total > 1 ? [`${total} faults:`, ...lines].join("\n  ") : lines[0]);
+    this.errors = errors;
   }
+}
+
+export function faultText({ file, sheet, row, column, cell, message }: Fault): string {
+  if (typeof column === "number") return `${file}:${row}:${column}: ${message}`;
+  const place = [file, sheet && `sheet "${sheet}"`, row && `row ${row}`, column && `column "${column}"`];
+  return `${place.filter(Boolean).join(", ")}${cell ? ` (${cell})` : ""}: ${message}`;
 }
 
 export interface Position {
@@ -23,6 +54,8 @@ export function systemReason(error: unknown): string {
   const reasons: Record<string, string> = {
     ENOENT: "no such file or folder",
     EISDIR: "is a folder, not a file",
+    ENOTDIR: "a part of the path is not a folder",
+    EBUSY: "another program has it open",
     EACCES: "permission denied",
     ENOSPC: "the disk is full",
   };

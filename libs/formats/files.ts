@@ -1,50 +1,66 @@
 import type { Order } from "#model/order";
 import { parsePlan, type StatedPlan } from "#model/plan";
 import { buildShop, type Shop } from "#model/shop";
-import { readFile, stat } from "node:fs/promises";
-import { parse as parsePath } from "node:path";
-import { parseClassic, type ClassicFormat } from "./classic.js";
+import { createReadStream } from "node:fs";
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import type { ClassicFormat } from "./classic.js";
 import { interpret, type Document } from "./document.js";
 import { FileError, systemReason } from "./file-error.js";
-import { parseJson } from "./json.js";
-import { decodeText } from "./text.js";
+import { documentOf, scenarioDocument, type ReadOptions } from "./intake.js";
+import { hasTableEnding, type Source } from "./source.js";
 
-const MAX_MEGABYTES = 200;
+const MAX_MEGABYTES = 100;
 
-export async function readScenario(file: string, from?: ClassicFormat): Promise<Shop> {
-  return interpret(await readDocument(file, from), buildShop);
+export async function readScenario(path: string, options: ReadOptions | ClassicFormat = {}): Promise<Shop> {
+  return interpret(
+    await readScenarioDocument(path, typeof options === "string" ? { from: options } : options),
+    buildShop,
+  );
+}
+
+/** A scenario file, a workbook, or a folder of tables. */
+export async function readScenarioDocument(path: string, options: ReadOptions = {}): Promise<Document> {
+  const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+  return scenarioDocument(isFolder ? await readFolder(path, options) : await readSource(path), path, options);
 }
 
 export async function readPlan(file: string, shop: Shop): Promise<{ plan: StatedPlan; orders: readonly Order[] }> {
   return interpret(await readDocument(file), (data) => parsePlan(shop, data));
 }
 
-/** JSON or YAML by the file's extension or, failing that, its first character; or a classic format if one is named. */
-export async function readDocument(file: string, from?: ClassicFormat): Promise<Document> {
-  const text = decodeText(await readBytes(file), file);
-  const { name, ext } = parsePath(file);
-  if (text.trim() === "") throw new FileError(file, "is empty");
-  if (from) return { file, data: parseClassic(text, file, from, name), locate: () => undefined };
-  if (
-    /^\d+[ \t]+\d+([ \t]|$)/.test(
-      text
-        .split("\n", 100)
-        .find((line) => !/^\s*(#|$)/.test(line))
-        ?.trim() ?? "",
-    )
-  ) {
-    throw new FileError(file, "looks like a classic benchmark file; add --from jsp or --from fjsp");
-  }
-  if (!/^\.ya?ml$/i.test(ext) && (/^\.json$/i.test(ext) || /^\s*[{[]/.test(text))) return parseJson(text, file);
-  // The YAML parser takes a while to load, and most runs do not need it.
-  return (await import("./yaml.js")).parseYaml(text, file);
+/** JSON or YAML. */
+export async function readDocument(file: string): Promise<Document> {
+  return documentOf(await readSource(file));
 }
 
-async function readBytes(file: string): Promise<Uint8Array> {
-  try {
-    if ((await stat(file)).size <= MAX_MEGABYTES * 2 ** 20) return await readFile(file);
-  } catch (error) {
-    throw new FileError(file, systemReason(error));
+async function readFolder(folder: string, { onNote }: ReadOptions): Promise<Source[]> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) => {
+    throw new FileError(folder, systemReason(error));
+  });
+  const sources: Source[] = [];
+  for (const { name } of entries.filter((entry) => !entry.isDirectory()).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    // Office programs keep such files beside those that they have open.
+    if (/^(\.|~\$)/.test(name)) continue;
+    if (hasTableEnding(name) || /\.txt$/i.test(name)) sources.push(await readSource(join(folder, name)));
+    else onNote?.(`${join(folder, name)}: not read, being neither a CSV file nor a workbook`);
   }
-  throw new FileError(file, `is larger than ${MAX_MEGABYTES} MB`);
+  return sources;
+}
+
+/** Counts as it reads, since a pipe does not know its size. */
+async function readSource(name: string): Promise<Source> {
+  const chunks: Buffer[] = [];
+  const tooLarge = new FileError(name, `is larger than ${MAX_MEGABYTES} MB`);
+  try {
+    let size = 0;
+    if ((await stat(name)).size > MAX_MEGABYTES * 2 ** 20) throw tooLarge;
+    for await (const chunk of createReadStream(name, { highWaterMark: 2 ** 20 }) as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > MAX_MEGABYTES * 2 ** 20) throw tooLarge;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw error === tooLarge ? error : new FileError(name, systemReason(error));
+  }
+  return { name, bytes: Buffer.concat(chunks) };
 }

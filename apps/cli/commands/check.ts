@@ -1,9 +1,10 @@
-import { readPlan, readScenario } from "#formats/files";
+import { readPlan } from "#formats/files";
 import { checkPlan } from "#model/check/check";
 import { shown } from "#model/tolerance";
 import { EXIT } from "../exit.js";
 import type { ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver } from "../output.js";
+import { loadScenario } from "../scenario.js";
 import { scenarioSummary, termTable } from "../summaries.js";
 
 const VIOLATIONS_SHOWN = 50;
@@ -13,7 +14,7 @@ export async function run(
   planFile: string | undefined,
   options: ScenarioOptions & ResultOptions,
 ): Promise<void> {
-  const shop = await readScenario(scenarioFile, options.from);
+  const shop = await loadScenario(scenarioFile, options);
   if (planFile === undefined)
     return deliver(options, { valid: true, violations: [] }, [scenarioSummary(shop), "The scenario is valid."]);
   const { plan, orders } = await readPlan(planFile, shop);

@@ -1,16 +1,16 @@
-import { readScenario } from "#formats/files";
 import { exportModel } from "#planner/milp/export";
 import { UsageError } from "../exit.js";
 import type { ScenarioOptions } from "../options.js";
 import { counted, deliver, requireWritable, write } from "../output.js";
+import { loadScenario } from "../scenario.js";
 
 export async function run(
   file: string,
-  { from, out, json }: ScenarioOptions & { out: string; json?: boolean },
+  { out, json, ...options }: ScenarioOptions & { out: string; json?: boolean },
 ): Promise<void> {
   const format = (["lp", "mps"] as const).find((ending) => out.toLowerCase().endsWith(`.${ending}`));
   if (!format) throw new UsageError(`--out must end in .lp or .mps, found ${out}`);
-  const shop = await readScenario(file, from);
+  const shop = await loadScenario(file, options);
   await requireWritable(out);
   const { text, ...model } = exportModel(shop, format);
   await write(out, text);

@@ -8,9 +8,9 @@ import { deadlineAfter, noPlanError, withThreads } from "../planning.js";
 export function run(file: string, options: ScenarioOptions & PlanningOptions & ResultOptions): Promise<void> {
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ readScenario }, { termTable }] = await Promise.all([import("#formats/files"), import("../summaries.js")]);
+    const [{ loadScenario }, { termTable }] = await Promise.all([import("../scenario.js"), import("../summaries.js")]);
     const { time = 10, effort, seed = 1, method } = options;
-    const shop = await readScenario(file, options.from);
+    const shop = await loadScenario(file, options);
     await requireWritable(options.out);
     const progress = new ProgressLine();
     const onPlan = ({ objective }: Plan): void => progress.show(() => `objective ${shown(objective)}`);

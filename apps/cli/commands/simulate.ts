@@ -1,4 +1,3 @@
-import { readScenario } from "#formats/files";
 import { kpisCsv } from "#formats/kpis";
 import { shown } from "#model/tolerance";
 import type { Kpis } from "#twin/kpis";
@@ -7,6 +6,7 @@ import type { Policy } from "#twin/state";
 import { appendFileSync } from "node:fs";
 import type { ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
+import { loadScenario } from "../scenario.js";
 import { termTable } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions {
@@ -20,7 +20,7 @@ interface Options extends ScenarioOptions, ResultOptions {
 
 export async function run(file: string, options: Options): Promise<void> {
   const { policy, effort, seed, plans } = options;
-  const shop = await readScenario(file, options.from);
+  const shop = await loadScenario(file, options);
   const until = options.until === undefined ? undefined : shop.clock.readTime(options.until, ["--until"]);
   await requireWritable(options.out, plans, options.kpis);
   if (plans) await write(plans, "");

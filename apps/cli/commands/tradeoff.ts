@@ -1,4 +1,3 @@
-import { readScenario } from "#formats/files";
 import { tradeoffSvg } from "#formats/svg/tradeoff";
 import { unknownName } from "#model/input-error";
 import { TERMS, type Scenario, type Term } from "#model/scenario";
@@ -11,6 +10,7 @@ import { UsageError } from "../exit.js";
 import type { PlanningOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { deliver, ProgressLine, requireWritable, table, write } from "../output.js";
 import { deadlineAfter, noPlanError, withThreads } from "../planning.js";
+import { loadScenario } from "../scenario.js";
 
 type Options = ScenarioOptions & PlanningOptions & ResultOptions & { points: number; svg?: string };
 
@@ -19,7 +19,7 @@ export async function run(file: string, first: string, second: string, options: 
   const terms: [Term, Term] = [termNamed(first), termNamed(second)];
   if (first === second) throw new UsageError("name two different terms");
   const svg = options.svg ?? (out && `${out.replace(/\.(json|svg)$/i, "")}.svg`);
-  const shop = await readScenario(file, options.from);
+  const shop = await loadScenario(file, options);
   await requireWritable(out, svg);
   await withThreads(options, async (pool, signal) => {
     const progress = new ProgressLine();

@@ -1,0 +1,46 @@
+import { dateReadings } from "./dates.js";
+import { agreed, DecimalClues } from "./numbers.js";
+import type { DateOrder, TableOptions } from "./options.js";
+import type { Table } from "./table.js";
+import { specOf } from "./vocabulary.js";
+
+interface Clues {
+  table: Table;
+  decimal: DecimalClues;
+  dateOrders: Set<DateOrder>;
+}
+
+/**
+ * Works out how each table writes numbers and dates. An option goes first, then what the table itself shows, then what
+ * the tables that were saved the same way show. Without a clue nothing is assumed, and an ambiguous value is a fault.
+ */
+export function settleNotation(tables: readonly Table[], options: TableOptions): void {
+  const all = tables.map(cluesIn);
+  for (const { table, decimal, dateOrders } of all) {
+    const alike = all.filter((other) => other.table.sheet.delimiter === table.sheet.delimiter);
+    const certain = alike.flatMap((other) => [...other.decimal.certain]);
+    const likely = alike.flatMap((other) => [...other.decimal.likely]);
+    table.decimal = options.decimal ?? agreed(decimal.certain, certain, decimal.likely, likely);
+    // Wherever people write decimal commas, the day comes before the month.
+    const custom: DateOrder[] = agreed(decimal.certain, certain) === "comma" ? ["dmy"] : [];
+    const elsewhere = alike.flatMap((other) => [...other.dateOrders]);
+    table.dateOrder = options.dateOrder ?? agreed(dateOrders, elsewhere, custom);
+  }
+}
+
+function cluesIn(table: Table): Clues {
+  const clues = { table, decimal: new DecimalClues(), dateOrders: new Set<DateOrder>() };
+  for (const [column, { kind }] of Object.entries(specOf(table.name).columns)) {
+    if (kind === "text") continue;
+    for (const row of table.rows) {
+      const { text, number } = table.cell(row, column);
+      if (!text || number !== undefined) continue;
+      if (kind !== "date") clues.decimal.add(text, kind === "count", table.sheet.delimiter);
+      else if (/^(\p{L}+\W+)?\d\d?[/-]\d/u.test(text)) {
+        const orders = Object.keys(dateReadings(text)) as DateOrder[];
+        if (orders.length === 1) clues.dateOrders.add(orders[0]);
+      }
+    }
+  }
+  return clues;
+}

@@ -1,0 +1,54 @@
+import { fractionalStep } from "#model/order";
+import type { Product } from "#model/product";
+import type { OrderSpec } from "#model/scenario";
+import { shown } from "#model/tolerance";
+import { rowsOf, type Row } from "./row.js";
+import type { Table } from "./table.js";
+import { timeColumn } from "./times.js";
+
+export interface OrderRow {
+  order: OrderSpec;
+  row: Row<"orders">;
+}
+
+/** The states in which Odoo, ERPNext, SAP and German sheets have nothing left to make. */
+const CLOSED =
+  /^(done|completed?|finished|closed|cancel(l?ed)?|erledigt|fertig|abgeschlossen|storniert|abgebrochen)$|\b(TECO|TABG|CLSD|ABGS|DLFL)\b/i;
+
+/** `products` has every known id, with undefined for those whose routing is faulty. */
+export function readOrders(
+  table: Table<"orders">,
+  products: ReadonlyMap<string, Product | undefined> | undefined,
+  timeZone: string | undefined,
+): OrderRow[] {
+  const dates = (["release", "due", "deadline"] as const).map((column) => timeColumn(table, column, timeZone));
+  const firstRows = new Map<string, number>();
+  return rowsOf(table).flatMap((row) => {
+    const status = row.cell("status")?.text ?? "";
+    if (CLOSED.test(status)) {
+      row.note("status", `left out, being "${status}"`);
+      return [];
+    }
+    const [id, product] = [row.id("order"), row.reference("product", "product", products)];
+    const [quantity, weight] = [row.positive("quantity"), row.amount("weight")];
+    const [release, due, deadline] = dates.map((read) => read(row));
+    if (id !== undefined && firstRows.has(id))
+      row.fault("order", `the order "${id}" is in row ${firstRows.get(id)} already; each row needs an id of its own`);
+    else if (id !== undefined) firstRows.set(id, row.number);
+    if (id === undefined || product === undefined || quantity === undefined) return [];
+    requireWholeUnits(row, products?.get(product), quantity);
+    if (typeof due === "string" && due.endsWith("T00:00"))
+      row.note("due", "00:00 is the start of the day; a date without a time is due at its end");
+    if (typeof due === "string" && typeof release === "string" && due.slice(0, 10) < release.slice(0, 10))
+      row.note("due", "lies before the release");
+    const optional = Object.entries({ release, due, deadline, weight }).filter(([, value]) => value !== undefined);
+    return [{ row, order: { id, product, quantity, ...Object.fromEntries(optional) } }];
+  });
+}
+
+function requireWholeUnits(row: Row<"orders">, product: Product | undefined, quantity: number): void {
+  const step = product && fractionalStep(product, quantity);
+  if (!step) return;
+  const demand = `${quantity} gives step "${step.id}" a fractional demand of ${shown(quantity * step.perProduct)}`;
+  row.fault("quantity", `${demand}; change the quantity, or mark the step as divisible in the routings`);
+}

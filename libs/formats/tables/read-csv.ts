@@ -1,0 +1,68 @@
+import { greatest } from "#model/collections";
+import { CsvError, parse } from "csv-parse/sync";
+import { FileError } from "../file-error.js";
+import type { Source } from "../source.js";
+import { decodeText } from "../text.js";
+import { MAX_COLUMNS, MAX_ROWS, textCell, type Sheet, type SheetRow } from "./sheet.js";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+/** The delimiter is told from this much of the file. */
+const SAMPLE = { rows: 60, characters: 20_000 };
+
+/** `rate` says how well rows hold the expected header. The delimiter that gives the best header is the file's. */
+export function readCsv(source: Source, rate: (rows: readonly SheetRow[]) => number, encoding?: string): Sheet {
+  const file = source.name;
+  const whole = decodeText(source.bytes, file, encoding);
+  // Excel obeys a first line such as "sep=;", and does not count it as a row.
+  const declared = /^"?sep=([^\n"])"?[,;\t ]*\n/i.exec(whole);
+  const text = declared ? whole.slice(declared[0].length) : whole;
+  const delimiter = declared?.[1] ?? delimiterOf(text, rate);
+  requireModest(text, delimiter, file);
+  try {
+    return { file, delimiter, rows: rowsOf(text, delimiter) };
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const message =
+      error.code === "CSV_QUOTE_NOT_CLOSED"
+        ? "a quote opens here and is never closed"
+        : 'text follows a closing quote; inside quotes, write a quote as ""';
+    throw new FileError([{ file, row: Number(error.records) + Number(error.empty_lines) + 1, message }]);
+  }
+}
+
+function requireModest(text: string, delimiter: string, file: string): void {
+  let [lines, cells] = [1, 1];
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === "\n") [lines, cells] = [lines + 1, 1];
+    else if (text[at] === delimiter) cells++;
+    // Spreadsheets pad rows up to their own last column, which is the 16384th.
+    if (cells > 20 * MAX_COLUMNS) throw new FileError([{ file, row: lines, message: "has too many columns" }]);
+    if (lines > 3 * MAX_ROWS) throw new FileError(file, `has more than ${MAX_ROWS} rows`);
+  }
+}
+
+function delimiterOf(text: string, rate: (rows: readonly SheetRow[]) => number): string {
+  const lines = text.slice(0, SAMPLE.characters).split("\n", SAMPLE.rows);
+  const scores = DELIMITERS.map((delimiter) => {
+    // Split without regard to quotes, so that a broken file still shows its delimiter.
+    const rows = lines.map((line, at) => ({ number: at + 1, cells: line.split(delimiter, MAX_COLUMNS).map(textCell) }));
+    return rate(rows) + greatest(rows, ({ cells }) => cells.length) / (MAX_COLUMNS + 1);
+  });
+  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+}
+
+function rowsOf(text: string, delimiter: string): SheetRow[] {
+  const options = { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: true };
+  const rows: SheetRow[] = [];
+  parse(text, {
+    ...options,
+    skip_empty_lines: true,
+    on_record: (record: string[], { records, empty_lines }) => {
+      // A quoted value that spaces follow comes with its quotes.
+      const cells = record.map((value) => textCell(/^"[^]*" +$/.test(value) ? value.trim().slice(1, -1) : value));
+      if (cells.some((cell) => cell.text)) rows.push({ number: records + empty_lines, cells });
+      return record;
+    },
+  });
+  return rows;
+}

@@ -1,0 +1,184 @@
+/** What a column holds. A "count" is a whole number. */
+export type ValueKind = "text" | "number" | "count" | "duration" | "date";
+
+export interface ColumnSpec {
+  readonly kind: ValueKind;
+  readonly required?: boolean;
+  /** The other headers that it goes by, separated by commas. Where a table has several, the earliest here wins. */
+  readonly aliases: string;
+}
+
+export interface TableSpec {
+  readonly required?: boolean;
+  /** The other names of its file or sheet. */
+  readonly aliases: string;
+  readonly columns: Readonly<Record<string, ColumnSpec>>;
+}
+
+const needs = (kind: ValueKind, aliases: string): ColumnSpec => ({ kind, aliases, required: true });
+const may = (kind: ValueKind, aliases: string): ColumnSpec => ({ kind, aliases });
+
+const MACHINE = `machine id, machine no, machine number, machine code, Maschine, Maschinen-Nr, Maschinennummer, ARBPL,
+  Arbeitsplatz, Arbeitsplatznummer, work center, work centre, work ctr, workcenter_id, workstation, workstation name,
+  resource, Ressource, Anlage, Betriebsmittel, machine name, work center name`;
+const PRODUCT = `product id, product code, product no, product number, Artikel, Artikel-Nr, Artikelnummer, Art-Nr, Produkt,
+  PLNBEZ, MATNR, material, material number, material no, Materialnummer, Material-Nr, item to manufacture, production_item,
+  item, item code, item no, item number, part, part no, part number, Teil, Teilenummer, Teile-Nr, Sachnummer, SKU, article,
+  Erzeugnis, product_tmpl_id, product variant`;
+const CALENDAR = `calendar id, Kalender, Schichtmodell, Schichtplan, Schichtkalender, shift model, shift pattern,
+  shift calendar, working hours, working time, resource_calendar_id, resource's calendar, Arbeitszeit, Arbeitszeiten`;
+const MINUTES = "minutes, duration, Zeit, Dauer, Minuten";
+
+/** The tables, their columns, and what spreadsheets in German, SAP, Odoo and ERPNext call them. */
+export const TABLES = {
+  machines: {
+    required: true,
+    aliases: `machine, Maschinen, Arbeitsplätze, Ressourcen, resources, work centers, work center, work centres,
+      workstations, workstation, mrp.workcenter, CRHD`,
+    columns: {
+      machine: needs("text", `${MACHINE}, name, id, code`),
+      workshop: may(
+        "text",
+        `Werkstatt, department, Abteilung, Bereich, area, shop, machine group, Maschinengruppe, Arbeitsplatzgruppe,
+        workstation type, plant floor, work center, work centre, group, Gruppe, Kostenstelle, cost center, KOSTL, tag, tags`,
+      ),
+      kind: may("text", "machine kind, Art, Maschinenart, type, machine type, Typ, Maschinentyp"),
+      capacity: may("number", "Kapazität, Fassungsvermögen, max load"),
+      calendar: may("text", `${CALENDAR}, shift, shifts, Schicht`),
+    },
+  },
+  routings: {
+    required: true,
+    aliases: `routing, Arbeitspläne, Arbeitsplan, Arbeitsgänge, Vorgänge, operations, steps, BOM operations, BOM operation,
+      BOM, bill of material, bills of materials, work center usage, mrp.routing.workcenter, PLPO`,
+    columns: {
+      product: needs("text", `${PRODUCT}, bill of material, bill of materials, bom_id, BOM, Stückliste`),
+      step: needs(
+        "text",
+        `step id, step no, Vorgang, Vorgangsnummer, Vorgangs-Nr, VORNR, Vrg, Arbeitsgang, Arbeitsgangnummer, AG, AG-Nr, AFO,
+        Schritt, Arbeitsschritt, operation no, operation number, op no, operation, operation/activity, activity, op,
+        operation name, name, sequence, sequence id, seq`,
+      ),
+      machine: needs("text", `${MACHINE}, workstation type, workshop, Werkstatt`),
+      time_per_unit: may(
+        "duration",
+        `time per piece, unit time, minutes per unit, Stückzeit, Zeit je Einheit, Zeit pro Stück, Zeit je Stück, te,
+        Einzelzeit, VGW02, Maschinenzeit, machine time, Bearbeitungszeit, cycle time, Taktzeit, Zykluszeit, run time,
+        processing time, operation time, time_in_mins, time_cycle_manual, manual duration, default duration, time_cycle,
+        duration, time, Dauer, Zeit`,
+      ),
+      per: may("number", "per units, BMSCH, Basismenge, base quantity, base qty, Bezugsmenge, je, pro, batch size"),
+      time_per_lot: may(
+        "duration",
+        "lot time, time per batch, batch time, Loszeit, Zeit je Los, Zeit pro Los, Chargenzeit, Fixzeit",
+      ),
+      setup: may("duration", "setup time, Rüstzeit, Rüsten, tr, VGW01, time_start"),
+      family: may("text", "setup family, setup group, Familie, Rüstfamilie, Rüstgruppe, RFGRP"),
+      size: may("number", "unit size, Größe, Platzbedarf"),
+      max_lots: may("count", "maximum lots, splits, max splits, Max Lose, maximale Lose, Splittungen, SPLIM"),
+      inputs: may("text", "input, predecessors, predecessor, Vorgänger, Eingänge, blocked by"),
+      transfer_lots: may("count", "Transportlose, Weitergabelose"),
+      divisible: may("text", "teilbar"),
+      time_unit: may("text", "Zeiteinheit, VGE02, unit, Einheit"),
+      setup_unit: may("text", "Rüstzeiteinheit, VGE01"),
+      fixed_time: may("text", ""),
+    },
+  },
+  orders: {
+    required: true,
+    aliases: `order, Aufträge, Fertigungsaufträge, Kundenaufträge, production orders, production order, work orders,
+      work order, manufacturing orders, manufacturing order, jobs, mrp.production, AFKO, COOIS`,
+    columns: {
+      order: needs(
+        "text",
+        `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, AUFNR,
+        Fertigungsauftrag, FA, FA-Nr, production order, work order, manufacturing order, MO, job, job no, job number,
+        reference, Referenz, name, id, Nr, number, sales order, Kundenauftrag`,
+      ),
+      product: needs("text", PRODUCT),
+      quantity: needs(
+        "count",
+        `qty, order quantity, order qty, Menge, Auftragsmenge, GAMNG, PSMNG, Gesamtmenge, Sollmenge, Stückzahl, Anzahl,
+        total order quantity, target quantity, target qty, quantity to produce, product_qty, qty to manufacture,
+        zu produzierende Menge, Stück, pieces, pcs, units`,
+      ),
+      release: may(
+        "date",
+        `release date, release time, Freigabe, Freigabedatum, Freigabetermin, earliest start, frühester Start, GSTRP,
+        Eckstart, Eckstarttermin, basic start date, bas. start date, Starttermin, Startdatum, start date,
+        planned start date, planned start, date_planned_start, date_start, scheduled date, start, Beginn, FTRMI`,
+      ),
+      due: may(
+        "date",
+        `due date, due time, Liefertermin, Lieferdatum, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
+        Eckende, Eckendtermin, basic finish date, basic fin. date, Endtermin, Wunschtermin, delivery date,
+        expected delivery date, required date, promised date, deadline, date_deadline, Frist, finish date, end date,
+        planned end date`,
+      ),
+      weight: may("number", "order weight, Gewichtung, importance"),
+      deadline: may("date", "hard deadline, spätester Termin"),
+      status: may("text", "state, system status, Systemstatus"),
+    },
+  },
+  shifts: {
+    aliases:
+      "shift, Schichten, Schichtplan, calendars, calendar, Kalender, working hours, working times, Arbeitszeiten",
+    columns: {
+      calendar: needs("text", `${CALENDAR}, calendar_id, name, id, shift, Schicht`),
+      days: needs("text", "day, weekdays, weekday, day of week, Tage, Tag, Wochentage, Wochentag"),
+      from: needs("text", "start, start time, begin, work from, hour_from, Von, Beginn, Schichtbeginn, BEGZT"),
+      to: needs("text", "end, end time, until, work to, hour_to, Bis, Ende, Schichtende, ENDZT"),
+    },
+  },
+  holidays: {
+    aliases: "holiday, holiday list, Feiertage, Betriebsferien",
+    columns: {
+      date: needs("date", "holiday date, from, Datum, Von, day, Tag"),
+      to: may("date", "until, Bis"),
+      calendar: may("text", CALENDAR),
+    },
+  },
+  maintenance: {
+    aliases: "Wartung, Wartungen, Instandhaltung",
+    columns: {
+      machine: needs("text", MACHINE),
+      from: needs("date", "start, from time, Von, Beginn"),
+      to: needs("date", "end, until, to time, Bis, Ende"),
+    },
+  },
+  changeovers: {
+    aliases: "changeover, setups, setup matrix, Rüstmatrix, Umrüstzeiten, Rüstzeiten, Umrüstungen",
+    columns: {
+      machine: needs("text", `${MACHINE}, workshop, Werkstatt`),
+      from: needs("text", "from family, Von, Von Familie"),
+      to: needs("text", "to family, Nach, Nach Familie, Auf, Zu, Bis"),
+      time: needs("duration", `changeover time, setup time, setup, Rüstzeit, Umrüstzeit, ${MINUTES}`),
+      cost: may("number", "costs, changeover cost, setup cost, Kosten, Rüstkosten"),
+    },
+  },
+  routes: {
+    aliases: "route, transport, transports, transport times, Wege, Routen, Transportzeiten, Transportwege",
+    columns: {
+      from: needs("text", "source, origin, Von"),
+      to: needs("text", "target, destination, Nach, Zu, Bis"),
+      time: needs("duration", `transport time, transit time, Transportzeit, Wegezeit, ${MINUTES}`),
+    },
+  },
+  settings: {
+    aliases: "Einstellungen",
+    columns: { setting: needs("text", "key, name, Einstellung"), value: needs("text", "Wert") },
+  },
+} as const satisfies Record<string, TableSpec>;
+
+export type TableName = keyof typeof TABLES;
+export type ColumnName<Name extends TableName> = keyof (typeof TABLES)[Name]["columns"] & string;
+export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
+
+export function specOf(table: TableName): TableSpec {
+  return TABLES[table];
+}
+
+/** The name itself, then its aliases. */
+export function namesOf(name: string, { aliases }: { aliases: string }): string[] {
+  return [name, ...aliases.split(",").map((alias) => alias.trim())].filter(Boolean);
+}
