@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { createRequire } from "node:module";
 import { EXIT, exitCodeOf } from "./exit.js";
+import { requireInputsKept } from "./overwriting.js";
 import { addCommands } from "./program.js";
 
 const { version, description } = createRequire(import.meta.url)("shoptwin/package.json") as Record<string, string>;
@@ -15,6 +16,7 @@ const program = new Command("shoptwin")
   .description(description)
   .version(version)
   .exitOverride()
+  .hook("preAction", (_, command) => requireInputsKept(command))
   .showHelpAfterError("(--help shows the usage)");
 addCommands(program);
 try {

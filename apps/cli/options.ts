@@ -8,6 +8,12 @@ export interface ResultOptions {
   json?: boolean;
 }
 
+export interface FloorOptions {
+  csv?: string;
+  xlsx?: string;
+  gantt?: string;
+}
+
 export interface PlanningOptions {
   time?: number;
   effort?: number;
@@ -52,6 +58,13 @@ export function withResult(command: Command): Command {
   return command
     .option("--out <file>", "write the result to a file, as JSON")
     .option("--json", "write the result to standard output");
+}
+
+export function withFloor(command: Command): Command {
+  return command
+    .option("--csv <file>", "write the lots as a table, in local time")
+    .option("--xlsx <file>", "write a workbook with the plan, the deliveries and a dispatch list for each machine")
+    .option("--gantt <file>", "draw a Gantt chart, as SVG");
 }
 
 export function withPlanning(command: Command, defaultSeconds: number): Command {

@@ -1,5 +1,5 @@
 import { Argument, Option, type Command } from "commander";
-import { amount, numberBetween, policyOption, seed, withFrom, withPlanning, withResult } from "./options.js";
+import { amount, numberBetween, policyOption, seed, withFloor, withFrom, withPlanning, withResult } from "./options.js";
 
 /** Each command's code, and so its libraries, are loaded only when it runs. */
 function runs(
@@ -14,6 +14,11 @@ export function addCommands(program: Command): void {
       .command(usage)
       .description(summary)
       .addHelpText("after", `\nExample:\n${examples.map((line) => `  shoptwin ${line}`).join("\n")}`);
+
+  add("init", "write an example plant to start from", "init plant.xlsx", "init tables --time-zone America/Chicago")
+    .argument("[target]", "a workbook that ends in .xlsx, or a folder for CSV files", "plant.xlsx")
+    .option("--time-zone <zone>", "the plant's zone (default: this computer's)")
+    .action(runs(() => import("./commands/init.js")));
 
   withFrom(
     add(
@@ -36,7 +41,16 @@ export function addCommands(program: Command): void {
 
   withResult(
     withPlanning(
-      withFrom(add("plan <scenario>", "plan all orders of a scenario", "plan plant.yaml --time 10 --out plan.json")),
+      withFloor(
+        withFrom(
+          add(
+            "plan <scenario>",
+            "plan all orders of a scenario",
+            "plan plant.yaml --time 10 --out plan.json",
+            "plan plant.xlsx --xlsx plan.xlsx --gantt plan.svg",
+          ),
+        ),
+      ),
       10,
     ),
   ).action(runs(() => import("./commands/plan.js")));
@@ -48,11 +62,27 @@ export function addCommands(program: Command): void {
   ).action(runs(() => import("./commands/check.js")));
 
   withResult(
-    withFrom(
-      add(
-        "simulate <scenario>",
-        "run the floor until every order is complete",
-        "simulate plant.yaml --policy edd --until 2027-04-01",
+    withFloor(
+      withFrom(
+        add(
+          "dispatch <scenario> <plan>",
+          "list what each machine does in a plan, in local time",
+          "dispatch plant.xlsx plan.json --machine Mill",
+        ),
+      ),
+    ),
+  )
+    .option("--machine <id>", "only this machine or workshop")
+    .action(runs(() => import("./commands/dispatch.js")));
+
+  withResult(
+    withFloor(
+      withFrom(
+        add(
+          "simulate <scenario>",
+          "run the floor until every order is complete",
+          "simulate plant.yaml --policy edd --until 2027-04-01",
+        ),
       ),
     ),
   )

@@ -1,3 +1,4 @@
+import { completions, type FloorPlan } from "#formats/floor/lists";
 import type { Terms } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
@@ -24,4 +25,22 @@ export function termTable({ scenario: { objective, limits } }: Shop, terms: Term
     String(limits?.[term] ?? ""),
   ]);
   return table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
+}
+
+const LATE_ORDERS_SHOWN = 5;
+
+/** What a planner asks first. Nothing if no order has a due date. */
+export function lateOrders(floor: FloorPlan): string[] {
+  const { orders, shop } = floor;
+  if (orders.every(({ due }) => due === undefined)) return [];
+  const late = [...completions(floor)].filter(([, own]) => own.late > 0).sort(([, a], [, b]) => b.late - a.late);
+  if (late.length === 0) return ["Every order is on time."];
+  const hours = (time: number): string => ((time * shop.clock.secondsPerUnit) / 3600).toFixed(1);
+  return [
+    `Late: ${late.length} of ${counted(orders.length, "order")}`,
+    ...late
+      .slice(0, LATE_ORDERS_SHOWN)
+      .map(([id, own]) => `  ${id} ends ${shop.clock.show(own.at)}, ${hours(own.late)} h late`),
+    ...(late.length > LATE_ORDERS_SHOWN ? ["  --xlsx lists them all."] : []),
+  ];
 }

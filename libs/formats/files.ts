@@ -4,7 +4,6 @@ import { buildShop, type Shop } from "#model/shop";
 import { createReadStream } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import type { ClassicFormat } from "./classic.js";
 import { interpret, type Document } from "./document.js";
 import { FileError, systemReason } from "./file-error.js";
 import { documentOf, scenarioDocument, type ReadOptions } from "./intake.js";
@@ -12,11 +11,8 @@ import { hasTableEnding, type Source } from "./source.js";
 
 const MAX_MEGABYTES = 100;
 
-export async function readScenario(path: string, options: ReadOptions | ClassicFormat = {}): Promise<Shop> {
-  return interpret(
-    await readScenarioDocument(path, typeof options === "string" ? { from: options } : options),
-    buildShop,
-  );
+export async function readScenario(path: string, options: ReadOptions = {}): Promise<Shop> {
+  return interpret(await readScenarioDocument(path, options), buildShop);
 }
 
 /** A scenario file, a workbook, or a folder of tables. */

@@ -1,17 +1,26 @@
 import type { Plan } from "#model/plan";
 import { shown } from "#model/tolerance";
 import { planInParallel } from "#workers/plan";
-import type { PlanningOptions, ResultOptions, ScenarioOptions } from "../options.js";
-import { counted, deliver, ProgressLine, requireWritable } from "../output.js";
-import { deadlineAfter, noPlanError, withThreads } from "../planning.js";
+import { noPlanError } from "#workers/planning";
+import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js";
+import type { FloorOptions, PlanningOptions, ResultOptions, ScenarioOptions } from "../options.js";
+import { counted, deliver, ProgressLine } from "../output.js";
+import { deadlineAfter, withThreads } from "../planning.js";
 
-export function run(file: string, options: ScenarioOptions & PlanningOptions & ResultOptions): Promise<void> {
+export function run(
+  file: string,
+  given: ScenarioOptions & PlanningOptions & ResultOptions & FloorOptions,
+): Promise<void> {
+  const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ loadScenario }, { termTable }] = await Promise.all([import("../scenario.js"), import("../summaries.js")]);
+    const [{ loadScenario }, { lateOrders, termTable }] = await Promise.all([
+      import("../scenario.js"),
+      import("../summaries.js"),
+    ]);
     const { time = 10, effort, seed = 1, method } = options;
     const shop = await loadScenario(file, options);
-    await requireWritable(options.out);
+    await requireFloorFiles(options);
     const progress = new ProgressLine();
     const onPlan = ({ objective }: Plan): void => progress.show(() => `objective ${shown(objective)}`);
     const limit = effort === undefined ? { until: deadlineAfter(time) } : { effort };
@@ -20,10 +29,13 @@ export function run(file: string, options: ScenarioOptions & PlanningOptions & R
     );
     if (solved.outcome !== "planned") throw noPlanError(solved);
     const { plan } = solved;
+    const floor = { shop, orders: shop.orders, plan };
     await deliver(options, plan, [
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...termTable(shop, plan.terms),
+      ...lateOrders(floor),
+      ...(await writeFloorFiles(floor, options)),
     ]);
   });
 }

@@ -4,12 +4,13 @@ import type { Kpis } from "#twin/kpis";
 import { simulate } from "#twin/simulate";
 import type { Policy } from "#twin/state";
 import { appendFileSync } from "node:fs";
-import type { ResultOptions, ScenarioOptions } from "../options.js";
+import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js";
+import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
 import { termTable } from "../summaries.js";
 
-interface Options extends ScenarioOptions, ResultOptions {
+interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
   effort?: number;
   seed?: number;
@@ -18,11 +19,13 @@ interface Options extends ScenarioOptions, ResultOptions {
   kpis?: string;
 }
 
-export async function run(file: string, options: Options): Promise<void> {
+export async function run(file: string, given: Options): Promise<void> {
+  const options = withOutByEnding(given);
   const { policy, effort, seed, plans } = options;
   const shop = await loadScenario(file, options);
   const until = options.until === undefined ? undefined : shop.clock.readTime(options.until, ["--until"]);
-  await requireWritable(options.out, plans, options.kpis);
+  await requireFloorFiles(options);
+  await requireWritable(plans, options.kpis);
   if (plans) await write(plans, "");
   const progress = new ProgressLine();
   const result = simulate(shop, {
@@ -47,6 +50,7 @@ export async function run(file: string, options: Options): Promise<void> {
       ? [`Bottleneck: ${bottleneck.machine}, for which orders waited ${shown(bottleneck.waiting)} in all`]
       : []),
     ...result.misses.map(({ message }) => `Missed: ${message}`),
+    ...(await writeFloorFiles({ shop, orders: result.orders, plan: result }, options)),
   ]);
 }
 

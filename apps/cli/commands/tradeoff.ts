@@ -6,10 +6,11 @@ import type { Solved } from "#planner/solve";
 import { tradeoff } from "#planner/tradeoff";
 import { wallClock } from "#workers/limit";
 import { planInParallel } from "#workers/plan";
+import { noPlanError } from "#workers/planning";
 import { UsageError } from "../exit.js";
 import type { PlanningOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { deliver, ProgressLine, requireWritable, table, write } from "../output.js";
-import { deadlineAfter, noPlanError, withThreads } from "../planning.js";
+import { deadlineAfter, withThreads } from "../planning.js";
 import { loadScenario } from "../scenario.js";
 
 type Options = ScenarioOptions & PlanningOptions & ResultOptions & { points: number; svg?: string };

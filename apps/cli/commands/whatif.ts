@@ -1,6 +1,6 @@
 import { interpret } from "#formats/document";
 import { FileError } from "#formats/file-error";
-import { readDocument, readScenario } from "#formats/files";
+import { readDocument } from "#formats/files";
 import { InputError } from "#model/input-error";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
@@ -13,6 +13,7 @@ import { UsageError } from "../exit.js";
 import type { ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, table } from "../output.js";
 import { withThreads } from "../planning.js";
+import { loadScenario } from "../scenario.js";
 
 interface Options extends ScenarioOptions, ResultOptions {
   runs: number;
@@ -27,7 +28,7 @@ const ORDERS_SHOWN = 15;
 export function run(scenarioFile: string, changesFile: string, options: Options): Promise<void> {
   const { runs, seed, effort, workers, policy } = options;
   return withThreads({ workers }, async (pool, signal) => {
-    const shop = await readScenario(scenarioFile, options.from);
+    const shop = await loadScenario(scenarioFile, options);
     const document = await readDocument(changesFile);
     const changes = interpret(document, parseChanges);
     const fork = interpret(document, () => forkScenario(shop, changes, policy));

@@ -7,7 +7,7 @@ import { chosenHeaders, chosenSheets, type TableOptions } from "./options.js";
 import { readCsv } from "./read-csv.js";
 import { folded, type Sheet } from "./sheet.js";
 import { Table } from "./table.js";
-import { namesOf, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
+import { HELP_SHEET, namesOf, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
 
 /** The tables that could be read. `listed` also has those that were found but could not. */
 export type Tables = { [Name in TableName]?: Table<Name> } & { listed: ReadonlySet<TableName> };
@@ -58,7 +58,8 @@ export async function gatherTables(
     if (sheet?.rows.length !== 0) listed.add(name);
   }
   for (const { source, sheet } of free)
-    if (sheet?.rows.length !== 0) findings.note({ file: source.name, sheet: sheet?.name }, NOT_READ);
+    if (sheet?.rows.length !== 0 && sheet?.name !== HELP_SHEET)
+      findings.note({ file: source.name, sheet: sheet?.name }, NOT_READ);
   settleNotation([...tables.values()], options);
   return { ...Object.fromEntries(tables), listed };
 }

@@ -170,6 +170,9 @@ export const TABLES = {
   },
 } as const satisfies Record<string, TableSpec>;
 
+/** The sheet of the template that explains the others. */
+export const HELP_SHEET = "Help";
+
 export type TableName = keyof typeof TABLES;
 export type ColumnName<Name extends TableName> = keyof (typeof TABLES)[Name]["columns"] & string;
 export const TABLE_NAMES = Object.keys(TABLES) as TableName[];

@@ -1,0 +1,113 @@
+import { byId, cached, greatest, groupBy, lookUp } from "#model/collections";
+import { isIn, type Machine } from "#model/machine";
+import type { Order } from "#model/order";
+import { inSequence, type Decisions, type Lot } from "#model/plan";
+import type { Shop } from "#model/shop";
+import { TOLERANCE } from "#model/tolerance";
+import { LocalTime } from "./local-time.js";
+
+/** A plan with all that it takes to show it to people. */
+export interface FloorPlan {
+  readonly shop: Shop;
+  readonly orders: readonly Order[];
+  readonly plan: Decisions;
+  /** Shows only this machine or workshop. */
+  readonly place?: string;
+}
+
+/** A Date holds local time. */
+export type Value = string | number | Date | null;
+
+/** People build on these headers, so columns may be added at the end but never changed. */
+export const LOT_COLUMNS = [
+  "workshop",
+  "machine",
+  "position",
+  "order",
+  "product",
+  "step",
+  "quantity",
+  "setup_start",
+  "start",
+  "end",
+  "due",
+  "comes_from",
+  "goes_to",
+  "lot",
+] as const;
+export const DELIVERY_COLUMNS = ["order", "product", "quantity", "due", "completion", "on_time", "hours_late"] as const;
+
+export type LotLine = Record<(typeof LOT_COLUMNS)[number], Value>;
+export type DeliveryLine = Record<(typeof DELIVERY_COLUMNS)[number], Value>;
+
+/** What each machine does, in turn. */
+export function dispatchLists({ shop, orders, plan, place }: FloorPlan): { machine: Machine; lines: LotLine[] }[] {
+  const local = new LocalTime(shop);
+  const [orderById, lotById] = [byId(orders), byId(plan.lots)];
+  const [sources, targets] = [new Map<string, Set<string>>(), new Map<string, Set<string>>()];
+  for (const { from, to } of plan.flows) {
+    const [source, target] = [lotById.get(from), lotById.get(to)];
+    if (source) cached(sources, to, () => new Set()).add(source.machine);
+    if (target) cached(targets, from, () => new Set()).add(target.machine);
+  }
+  const lineOf = (machine: Machine, lot: Lot, at: number): LotLine => {
+    const { product, due } = lookUp(orderById, lot.order);
+    return {
+      workshop: machine.workshop,
+      machine: machine.id,
+      position: at + 1,
+      order: lot.order,
+      product,
+      step: lot.step,
+      quantity: Number(lot.quantity.toFixed(3)),
+      setup_start: local.value(lot.setupStart),
+      start: local.value(lot.start),
+      end: local.value(lot.end),
+      due: dueValue(local, due),
+      comes_from: [...(sources.get(lot.id) ?? [])].join(", "),
+      goes_to: [...(targets.get(lot.id) ?? [])].join(", "),
+      lot: lot.id,
+    };
+  };
+  const lots = groupBy(inSequence(plan.lots), ({ machine }) => machine);
+  return shop.machines
+    .filter((machine) => isIn(machine, place))
+    .map((machine) => ({
+      machine,
+      lines: (lots.get(machine.id) ?? []).map((lot, at) => lineOf(machine, lot, at)),
+    }));
+}
+
+/** By order id: when it is complete, and by how much that is late. */
+export function completions({ orders, plan }: FloorPlan): Map<string, { at: number; late: number }> {
+  const lots = groupBy(plan.lots, ({ order }) => order);
+  return new Map(
+    orders.map(({ id, due = Infinity }) => {
+      const at = greatest(lots.get(id) ?? [], ({ end }) => end);
+      return [id, { at, late: at - due > TOLERANCE ? at - due : 0 }];
+    }),
+  );
+}
+
+export function deliveryList(floor: FloorPlan): DeliveryLine[] {
+  const local = new LocalTime(floor.shop);
+  const ends = completions(floor);
+  return floor.orders.map(({ id, product, quantity, due }) => {
+    const { at, late } = lookUp(ends, id);
+    return {
+      order: id,
+      product,
+      quantity,
+      due: dueValue(local, due),
+      completion: Number.isFinite(at) ? local.value(at) : null,
+      on_time: due === undefined ? null : late > 0 ? "no" : "yes",
+      hours_late: late > 0 ? Number(((late * floor.shop.clock.secondsPerUnit) / 3600).toFixed(2)) : null,
+    };
+  });
+}
+
+/** An order due on the 4th is due at the midnight that begins the 5th, but to show the 5th would promise a day more. */
+function dueValue(local: LocalTime, due: number | undefined): Value {
+  const value = due === undefined ? null : local.value(due);
+  return value instanceof Date && value.getTime() % 86_400_000 === 0 ? new Date(value.getTime() - 1000) : value;
+}

@@ -1,0 +1,63 @@
+import { parse } from "csv-parse/sync";
+import type { SheetToWrite } from "../write-workbook.js";
+import { HELP_SHEET, specOf, TABLE_NAMES, type TableName, type ValueKind } from "./vocabulary.js";
+
+/** The example plant's tables, each with its header. */
+export type Template = [table: TableName, rows: string[][]][];
+
+const HELP = [
+  [
+    "all",
+    "",
+    "Replace the example rows with your own. Only machines, routings and orders are needed. Times are minutes.",
+  ],
+  ["machines", "kind", "single: one lot at a time. batch: lots start and end together. shared: lots come and go."],
+  ["machines", "capacity", "The most quantity × size that the machine holds at once. Empty: no limit."],
+  ["machines", "calendar", "A name from the shifts sheet. Empty: the machine always works."],
+  ["routings", "machine", "A machine, or a workshop for all of its machines. A step takes one row for each choice."],
+  ["routings", "time_per_unit", "Minutes for one unit, or for as many as the column per says."],
+  ["routings", "time_per_lot", "Minutes for a lot, whatever its size."],
+  ["routings", "family", "Lots of one family need no setup between them."],
+  ["routings", "max_lots", "Into how many lots the step may be split. Empty: one."],
+  ["routings", "inputs", "The steps that it needs, as in housing + pins*2. Empty: the step above. A dash: none."],
+  ["orders", "release", "Nothing of the order starts before this."],
+  ["orders", "due", "A date without a time means the end of that day."],
+  ["orders", "weight", "How much its lateness counts. Empty: 1."],
+  ["shifts", "days", "Such as mon-fri, or mon, wed. A shift that ends before it starts runs overnight."],
+  ["holidays", "date", "No shift starts from this day to the one in the column to. Without a calendar, in any."],
+  ["maintenance", "machine", "Does no work between the two times."],
+  ["changeovers", "time", "Replaces the setup when one family follows another."],
+  ["routes", "time", "Minutes of transport between two machines or workshops."],
+  ["settings", "origin", "When the plan starts. Empty: the day of the first release."],
+];
+
+export async function templateOf(
+  readTable: (table: TableName) => Promise<string>,
+  timeZone: string,
+): Promise<Template> {
+  const rowsOf = async (table: TableName): Promise<string[][]> =>
+    parse(await readTable(table)).map((row) =>
+      table === "settings" && row[0] === "time_zone" ? [row[0], timeZone] : row,
+    );
+  return Promise.all(TABLE_NAMES.map(async (table) => [table, await rowsOf(table)]));
+}
+
+/** Numbers and dates as cells of their own types, so that they show as the user's spreadsheet is set. */
+export function templateSheets(template: Template): SheetToWrite[] {
+  const sheets = template.map(([name, [header, ...rows]]) => {
+    const kinds = header.map((column) => specOf(name).columns[column].kind);
+    return {
+      name,
+      header,
+      rows: rows.map((row) => row.map((text, at) => typed(text, kinds[at]))),
+      textColumns: header.filter((_, at) => kinds[at] === "text"),
+    };
+  });
+  return [...sheets, { name: HELP_SHEET, header: ["sheet", "column", "meaning"], rows: HELP }];
+}
+
+function typed(text: string, kind: ValueKind): SheetToWrite["rows"][number][number] {
+  if (text === "" || kind === "text") return text;
+  if (kind !== "date") return Number(text);
+  return text.includes(" ") ? new Date(`${text.replace(" ", "T")}Z`) : { day: new Date(text) };
+}
