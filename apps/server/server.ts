@@ -19,6 +19,7 @@ import { Draining } from "./http/draining.js";
 import { KnownPlantGuard } from "./http/known-plant.guard.js";
 import { PlantsController } from "./http/plants.controller.js";
 import { ProblemFilter } from "./http/problem.filter.js";
+import { TablesController } from "./http/tables.controller.js";
 import { KafkaLink } from "./kafka/kafka-link.js";
 import { createLog } from "./log.js";
 import { Metrics } from "./operations/metrics.js";
@@ -46,7 +47,7 @@ export interface RunningServer {
 }
 
 @Module({
-  controllers: [PlantsController, AnalysisController, WhatIfsController, OperationsController],
+  controllers: [PlantsController, AnalysisController, WhatIfsController, TablesController, OperationsController],
   providers: [PlantsService, HistoryService, WhatIfsService, StreamGateway],
 })
 class AppModule {}

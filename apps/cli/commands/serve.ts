@@ -9,17 +9,18 @@ import { mkdir } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../exit.js";
 import type { ScenarioOptions } from "../options.js";
+import { loadScenario } from "../scenario.js";
 import { exitSoon, stopSignal } from "../signals.js";
 
 const DEMO = fileURLToPath(new URL("examples/gearbox-works.yaml", import.meta.resolve("shoptwin/package.json")));
 /** The demo has run for a day, in its minutes, when it opens, so that every workshop has work. */
 const DEMO_HEAD_START = 26 * 60;
 
-export async function run(file: string | undefined, { from, ...options }: ScenarioOptions & Options): Promise<void> {
+export async function run(file: string | undefined, options: ScenarioOptions & Options): Promise<void> {
   const settings = { ...options, ...readEnvironment() };
   if (settings.mode === "shadow" && settings.speed !== undefined)
     throw new UsageError("a shadow follows the real clock, so --speed does not apply");
-  const shop = file === undefined ? undefined : await readScenario(file, from);
+  const shop = file === undefined ? undefined : await loadScenario(file, options);
   if (!settings.databaseUrl)
     await mkdir(settings.data, { recursive: true }).catch((error: unknown) => {
       throw new FileError(settings.data, `cannot hold the data: ${systemReason(error)}`);

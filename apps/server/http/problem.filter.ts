@@ -13,6 +13,8 @@ interface Problem {
   detail: string;
   /** Where in the request the fault is. */
   field?: string;
+  /** Every fault in a file, with its place. */
+  errors?: FileError["errors"];
 }
 
 /** Answers every error as application/problem+json (RFC 9457). */
@@ -43,7 +45,8 @@ function problemOf(error: unknown): Problem {
     };
   }
   if (error instanceof UnavailableError) return { status: 503, detail: `${error.message}; it is safe to try again` };
-  if (error instanceof FileError) return { status: 400, detail: error.message };
+  if (error instanceof FileError)
+    return { status: error.cause instanceof ConflictError ? 409 : 400, detail: error.message, errors: error.errors };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
   // Express and its body reader mark the errors that a client caused.
   const { status = 500, message, limit } = error as { status?: number; message: string; limit?: number };
