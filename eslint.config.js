@@ -12,6 +12,7 @@ const LAYERS = [
   "libs/twin",
   "libs/formats",
   "libs/workers",
+  "libs/library",
   "libs/store",
   "libs/messaging",
   "apps/server",

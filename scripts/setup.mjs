@@ -30,7 +30,10 @@ function step(title, stamp, sources, make) {
 const tool = (script, args, env) =>
   run(process.execPath, [`node_modules/${script}`, ...args], { env: { ...process.env, ...env } });
 
-step("Installing packages", "node_modules/.package-lock.json", ["package-lock.json"], () =>
+// When `npm install` runs this as "prepare", it has just installed the packages, and may write the lock file after them.
+const locks =
+  process.env.npm_lifecycle_event === "prepare" && process.env.npm_command !== "pack" ? [] : ["package-lock.json"];
+step("Installing packages", "node_modules/.package-lock.json", locks, () =>
   run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"], {
     shell: process.platform === "win32",
   }),

@@ -1,0 +1,146 @@
+import { interpret } from "#formats/document";
+import { readScenarioDocument } from "#formats/files";
+import type { ReadOptions } from "#formats/intake";
+import { checkPlan } from "#model/check/check";
+import type { Violation } from "#model/check/violation";
+import { InputError } from "#model/input-error";
+import { closedObject, parse } from "#model/parse";
+import { parsePlan, type Decisions, type Plan, type Terms } from "#model/plan";
+import { timeSchema, type ScenarioInput } from "#model/scenario";
+import { buildShop } from "#model/shop";
+import { ImpossibleError } from "#planner/impossible-error";
+import { PRIORITY_RULES } from "#simulation/rules/priority";
+import { simulate as simulateShop, type Run } from "#twin/simulate";
+import type { Policy } from "#twin/state";
+import { parseChanges, settingsSchema, type ChangesInput } from "#twin/what-if/changes";
+import { forkScenario } from "#twin/what-if/fork";
+import type { WhatIfReport } from "#twin/what-if/report";
+import { wallClock } from "#workers/limit";
+import { planInParallel } from "#workers/plan";
+import { noPlanError, threadsFor } from "#workers/planning";
+import { WorkerPool } from "#workers/pool";
+import { runWhatIf, threadExecutor } from "#workers/what-if";
+import { z } from "zod";
+
+export interface PlanOptions {
+  /** Seconds of wall-clock time; 10 by default. */
+  time?: number;
+  /** Counts work instead of time, so that a seed always gives the same plan. 1000 is about a second. */
+  effort?: number;
+  method?: "auto" | "milp" | "search";
+  /** Threads. */
+  workers?: number;
+  seed?: number;
+  /** Told of the first plan, and of better ones from time to time. */
+  onPlan?: (plan: Plan) => void;
+  /** Ends the search early, with the best plan so far. */
+  signal?: AbortSignal;
+}
+
+export interface SimulateOptions {
+  policy?: Policy;
+  /** For each replan. */
+  effort?: number;
+  seed?: number;
+  /** No order arrives after this time. */
+  until?: number | string;
+}
+
+export interface WhatIfOptions {
+  /** 30 by default. */
+  runs?: number;
+  /** The baseline's. */
+  policy?: Policy;
+  /** For each replan. */
+  effort?: number;
+  workers?: number;
+  seed?: number;
+  /** Cancels the what-if. The promise is rejected. */
+  signal?: AbortSignal;
+}
+
+export interface CheckResult {
+  valid: boolean;
+  violations: Violation[];
+  /** Missing without a plan, or with one that is too broken to be valued. */
+  objective?: number;
+  terms?: Terms;
+}
+
+// Callers without types get the same errors for a misspelt option as for a misspelt key.
+const amount = z.number().min(0).optional();
+const common = { effort: amount, seed: z.int().min(0).optional() };
+const threads = { workers: z.int().min(1).max(64).optional(), signal: z.instanceof(AbortSignal).optional() };
+const policy = z.enum(["rolling", ...PRIORITY_RULES]).optional();
+const planSchema = closedObject({
+  ...common,
+  ...threads,
+  time: amount,
+  method: z.enum(["auto", "milp", "search"]).optional(),
+  onPlan: z.custom<PlanOptions["onPlan"]>((value) => typeof value === "function", "expected a function").optional(),
+});
+const simulateSchema = closedObject({ ...common, policy, until: timeSchema.optional() });
+const whatIfSchema = closedObject({ ...common, ...threads, policy, runs: amount });
+
+/** Reads and checks a JSON or YAML file, a workbook, a folder of tables or a benchmark file. */
+export async function readScenario(path: string, options: ReadOptions = {}): Promise<ScenarioInput> {
+  const document = await readScenarioDocument(path, options);
+  interpret(document, buildShop);
+  return document.data as ScenarioInput;
+}
+
+/** Plans all orders, on worker threads. */
+export async function plan(scenario: ScenarioInput, options: PlanOptions = {}): Promise<Plan> {
+  const { time, effort, method = "auto", seed = 1, onPlan, signal } = parse(planSchema, options, ["options"]);
+  if (time !== undefined && effort !== undefined) throw new InputError(["options"], "give time or effort, not both");
+  const limit = effort === undefined ? { until: wallClock() + (time ?? 10) } : { effort };
+  const shop = buildShop(scenario);
+  const solved = await onThreads(threadsFor(options), (pool) =>
+    planInParallel(pool, shop.scenario, { limit, seed, method, onPlan, signal }),
+  );
+  if (solved.outcome !== "planned") throw noPlanError(solved, "time or effort");
+  return solved.plan;
+}
+
+/** Judges a plan by the scenario's rules. A scenario that is not valid is an InputError. */
+export function check(scenario: ScenarioInput, plan?: Decisions): CheckResult {
+  const shop = buildShop(scenario);
+  if (plan === undefined) return { valid: true, violations: [] };
+  const stated = parsePlan(shop, plan);
+  const { violations, value } = checkPlan(shop, stated.orders, stated.plan);
+  return { valid: violations.length === 0, ...value, violations };
+}
+
+/** Runs the floor until every order is complete. It keeps the calling thread busy meanwhile. */
+export async function simulate(scenario: ScenarioInput, options: SimulateOptions = {}): Promise<Run> {
+  const { until, ...rest } = parse(simulateSchema, options, ["options"]);
+  const shop = buildShop(scenario);
+  const lastArrival = until === undefined ? undefined : shop.clock.time(until, ["options", "until"]);
+  return simulateShop(shop, { ...rest, until: lastArrival, explain: true });
+}
+
+/** Compares a scenario with a changed one over many runs with the same luck, on worker threads. */
+export async function whatIf(
+  scenario: ScenarioInput,
+  changes: ChangesInput,
+  options: WhatIfOptions = {},
+): Promise<WhatIfReport> {
+  const { workers, signal, policy, ...rest } = parse(whatIfSchema, options, ["options"]);
+  const [settings, parsed] = [parse(settingsSchema, rest, ["options"]), parseChanges(changes)];
+  const fork = forkScenario(buildShop(scenario), parsed, policy);
+  return onThreads(threadsFor({ workers }), (pool) =>
+    runWhatIf(threadExecutor(pool), { fork, changes: parsed, settings }, { signal }),
+  );
+}
+
+async function onThreads<T>(count: number, work: (pool: WorkerPool) => Promise<T>): Promise<T> {
+  const pool = new WorkerPool(count);
+  try {
+    return await work(pool);
+  } catch (error) {
+    // An error from a thread keeps only its name, and callers test for the class.
+    throw error instanceof Error && error.name === "ImpossibleError" ? new ImpossibleError(error.message) : error;
+  } finally {
+    await pool.close();
+  }
+}
