@@ -39,6 +39,10 @@ export function addCommands(program: Command): void {
     .addOption(new Option("--mode <mode>", "simulate the floor, or follow a real one").choices(["simulate", "shadow"]))
     .action(runs(() => import("./commands/serve.js")));
 
+  add("worker", "do the runs of the servers' what-ifs; needs KAFKA_BROKERS", "worker --threads 4")
+    .option("--threads <n>", "runs at a time (default: one for each core)", numberBetween(1, 256, true))
+    .action(runs(() => import("./commands/worker.js")));
+
   withResult(
     withPlanning(
       withFloor(

@@ -2,31 +2,24 @@ import "reflect-metadata";
 import { Broker } from "#messaging/broker";
 import { Store } from "#store/store";
 import { WorkerPool } from "#workers/pool";
-import { Module, type Provider } from "@nestjs/common";
+import type { Provider } from "@nestjs/common";
 import { NestFactory } from "@nestjs/core";
 import type { NestExpressApplication } from "@nestjs/platform-express";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import type { Logger } from "pino";
-import { AnalysisController } from "./analysis/analysis.controller.js";
-import { HistoryService } from "./analysis/history.service.js";
-import { WhatIfsController } from "./analysis/what-ifs.controller.js";
-import { WhatIfsService } from "./analysis/what-ifs.service.js";
+import { AppModule } from "./app.module.js";
 import { Peers } from "./cluster/peers.js";
 import { Writers } from "./cluster/writers.js";
 import { Draining } from "./http/draining.js";
 import { KnownPlantGuard } from "./http/known-plant.guard.js";
-import { PlantsController } from "./http/plants.controller.js";
 import { ProblemFilter } from "./http/problem.filter.js";
-import { TablesController } from "./http/tables.controller.js";
 import { KafkaLink } from "./kafka/kafka-link.js";
 import { createLog } from "./log.js";
 import { Metrics } from "./operations/metrics.js";
-import { OperationsController } from "./operations/operations.controller.js";
 import { within } from "./patience.js";
 import { PlantsService } from "./plants/plants.service.js";
-import { StreamGateway } from "./plants/stream.gateway.js";
 import { Access } from "./security/access.js";
 import { guardHttp } from "./security/http-guards.js";
 import { GuardedSockets } from "./security/socket-guards.js";
@@ -46,12 +39,6 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-@Module({
-  controllers: [PlantsController, AnalysisController, WhatIfsController, TablesController, OperationsController],
-  providers: [PlantsService, HistoryService, WhatIfsService, StreamGateway],
-})
-class AppModule {}
-
 /** Opens the store and resumes the plants in it. */
 export async function createServer(settings: Settings): Promise<RunningServer> {
   const access = new Access(settings);
@@ -69,6 +56,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
     { provide: WorkerPool, useValue: pool },
     { provide: Metrics, useValue: metrics },
     ...(peers ? [{ provide: Peers, useValue: peers }] : []),
+    ...(broker ? [{ provide: Broker, useValue: broker }] : []),
     ...(kafka ? [{ provide: KafkaLink, useValue: kafka }] : []),
   ]);
   const plants = app.get(PlantsService);

@@ -7,7 +7,12 @@ import { TOPICS, type KafkaSettings, type Topic } from "./settings.js";
 const { CompressionTypes, logLevel, Partitioners } = kafkajs;
 
 /** For the topics that do not exist yet. It bounds how many servers, or workers, can share the load. */
-const PARTITIONS = 12;
+export const PARTITIONS = 12;
+/** Jobs and their results are of no use once their what-if is over. */
+const SHORT_LIVED = [
+  { name: "retention.ms", value: "3600000" },
+  { name: "segment.ms", value: "3600000" },
+];
 const partitioner = Partitioners.DefaultPartitioner();
 
 export interface Outgoing extends Message {
@@ -76,22 +81,26 @@ export class Broker {
     }
   }
 
-  /** The offset after each partition's last message, by partition. */
-  async ends(topic: Topic): Promise<{ low: number; high: number }[]> {
-    await this.connect();
-    const offsets = await this.admin.fetchTopicOffsets(this.nameOf(topic));
-    return offsets.sort((a, b) => a.partition - b.partition).map(({ low, high }) => ({ low: +low, high: +high }));
-  }
-
   /** How many messages the group has yet to commit, by partition. */
-  async lag(group: "servers" | "workers", topic: Topic): Promise<number[]> {
-    const ends = await this.ends(topic);
+  async lag(group: "servers", topic: Topic): Promise<number[]> {
+    await this.connect();
+    const ends = await this.admin.fetchTopicOffsets(this.nameOf(topic));
     const [{ partitions }] = await this.admin.fetchOffsets({
       groupId: this.nameOf(group),
       topics: [this.nameOf(topic)],
     });
     const committed = new Map(partitions.map(({ partition, offset }) => [partition, Number(offset)]));
-    return ends.map(({ low, high }, partition) => Math.max(0, high - Math.max(low, committed.get(partition) ?? 0)));
+    return ends
+      .sort((a, b) => a.partition - b.partition)
+      .map(({ partition, low, high }) =>
+        Math.max(0, Number(high) - Math.max(Number(low), committed.get(partition) ?? 0)),
+      );
+  }
+
+  async hasMembers(group: "workers"): Promise<boolean> {
+    await this.connect();
+    const { groups } = await this.admin.describeGroups([this.nameOf(group)]);
+    return groups.some(({ members }) => members.length > 0);
   }
 
   async close(): Promise<void> {
@@ -101,10 +110,10 @@ export class Broker {
   private async prepare(): Promise<void> {
     await this.admin.connect();
     const existing = await this.admin.listTopics();
-    const missing = TOPICS.map((topic) => this.nameOf(topic)).filter((topic) => !existing.includes(topic));
     // One by one, since another process may be creating them too. -1 leaves replication to the cluster's default.
-    for (const topic of missing) {
-      const topics = [{ topic, numPartitions: PARTITIONS, replicationFactor: -1 }];
+    for (const topic of TOPICS.filter((own) => !existing.includes(this.nameOf(own)))) {
+      const configEntries = topic === "jobs" || topic === "results" ? SHORT_LIVED : [];
+      const topics = [{ topic: this.nameOf(topic), numPartitions: PARTITIONS, replicationFactor: -1, configEntries }];
       await this.admin.createTopics({ topics, waitForLeaders: false });
     }
   }

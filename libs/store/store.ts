@@ -6,22 +6,23 @@ import { migrate } from "./migrate.js";
 import { Requests } from "./requests.js";
 import { entryOf, insertion, rowOf } from "./rows.js";
 import { Snapshots } from "./snapshots.js";
+import { WhatIfs } from "./what-ifs.js";
 
-const WHAT_IF_VERSION = 1;
-const WHAT_IFS_LISTED = 50;
 /** Rows in one statement or one page. Both databases limit a statement's parameters. */
 const BATCH = 500;
 
-export function isDatabaseUrl(place: string): boolean {
+function isDatabaseUrl(place: string): boolean {
   return /^postgres(ql)?:\/\//.test(place);
 }
 
 /** The plants' logs. A call that the database fails ends in an UnavailableError. */
 export class Store {
   readonly snapshots: Snapshots;
+  readonly whatIfs: WhatIfs;
 
   private constructor(private readonly database: Database) {
     this.snapshots = new Snapshots(database);
+    this.whatIfs = new WhatIfs(database);
   }
 
   /** `place` is a folder for the embedded database, or a PostgreSQL URL. A folder admits one server at a time. */
@@ -107,27 +108,6 @@ export class Store {
 
   requests<Body, Answer>(): Requests<Body, Answer> {
     return new Requests(this.database);
-  }
-
-  /** Stores a what-if, or its new status. */
-  async saveWhatIf(plant: string, whatIf: { id: string }): Promise<void> {
-    const { id } = whatIf;
-    const update = { version: WHAT_IF_VERSION, body: JSON.stringify(whatIf) };
-    await this.database.run((client) =>
-      client.whatIf.upsert({ where: { id }, update, create: { id, plant, createdAt: new Date(), ...update } }),
-    );
-  }
-
-  /** A plant's latest what-ifs, the newest first; or the one with this id. */
-  async whatIfs<Stored>(plant: string, id?: string): Promise<Stored[]> {
-    if (!isStorable(id ?? "")) return [];
-    const query = { where: { plant, id }, orderBy: { createdAt: "desc" }, take: WHAT_IFS_LISTED } as const;
-    const rows = await this.database.run(({ whatIf }) => whatIf.findMany(query));
-    return rows.map(({ body }) => JSON.parse(body) as Stored);
-  }
-
-  async deleteWhatIf(plant: string, id: string): Promise<void> {
-    await this.database.run(({ whatIf }) => whatIf.deleteMany({ where: { plant, id } }));
   }
 
   /** Fails unless the database answers. */

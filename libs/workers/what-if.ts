@@ -2,6 +2,7 @@ import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
 import type { Fork } from "#twin/what-if/fork";
 import { reportOf, type WhatIfReport } from "#twin/what-if/report";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
+import { setMaxListeners } from "node:events";
 import type { WorkerPool } from "./pool.js";
 
 /** Does the runs of what-ifs somewhere: on local threads, or on other machines. A run's result does not depend on where. */
@@ -30,6 +31,8 @@ export async function runWhatIf(
   const pairs: RunPair[] = [];
   const failed = new AbortController();
   const stop = signal ? AbortSignal.any([signal, failed.signal]) : failed.signal;
+  // Every run under way listens to it.
+  setMaxListeners(0, stop);
   let [next, done] = [0, 0];
   const work = async (): Promise<void> => {
     for (let run = next++; run < runs; run = next++) {

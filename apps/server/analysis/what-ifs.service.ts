@@ -1,3 +1,5 @@
+import { Broker } from "#messaging/broker";
+import { JobClient } from "#messaging/jobs";
 import { restorePlant } from "#store/restore";
 import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
@@ -6,7 +8,7 @@ import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { Quote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
-import { requireApplicable } from "#twin/what-if/run";
+import { requireApplicable, type RunPair, type WhatIfJob } from "#twin/what-if/run";
 import type { OrderSpec } from "#model/scenario";
 import { WorkerPool } from "#workers/pool";
 import { runWhatIf, threadExecutor, type RunExecutor } from "#workers/what-if";
@@ -16,16 +18,21 @@ import {
   Inject,
   Injectable,
   NotFoundException,
+  Optional,
   type BeforeApplicationShutdown,
 } from "@nestjs/common";
 import { randomUUID } from "node:crypto";
 import { availableParallelism } from "node:os";
 import type { Logger } from "pino";
+import { Peers } from "../cluster/peers.js";
 import { PlantsService } from "../plants/plants.service.js";
 import { LOG } from "../settings.js";
+import { workerExecutor } from "./worker-executor.js";
 
 const MOST_AT_ONCE = 10;
 const QUOTE_HUNG_AFTER_SECONDS = 60;
+/** A running what-if is stored this often. One that has not been for far longer has lost its server. */
+const ALIVE_MS = { every: 1000, atMost: 20_000 };
 
 /** Runs what-ifs and quotes on copies of the plants, on threads of their own, so that the live twin never waits for them. */
 @Injectable()
@@ -34,7 +41,8 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   private readonly runThreads = new WorkerPool(Math.max(1, availableParallelism() - 1));
   /** A quote is wanted at once, so it does not queue behind runs. */
   private readonly quoteThread = new WorkerPool(1);
-  executor: RunExecutor = threadExecutor(this.runThreads);
+  private readonly jobs?: JobClient<WhatIfJob, RunPair>;
+  private readonly executor: RunExecutor;
   private readonly running = new Map<
     string,
     { plant: string; record: WhatIfRecord; cancel: AbortController; ended: Promise<void> }
@@ -44,13 +52,19 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     private readonly plants: PlantsService,
     private readonly store: Store,
     @Inject(LOG) private readonly log: Logger,
-  ) {}
+    @Optional() broker?: Broker,
+    @Optional() private readonly peers?: Peers,
+  ) {
+    const local = threadExecutor(this.runThreads);
+    this.jobs = broker && new JobClient(broker);
+    this.executor = this.jobs ? workerExecutor(this.jobs, local, log) : local;
+  }
 
   async beforeApplicationShutdown(): Promise<void> {
     const running = [...this.running.values()];
     for (const { cancel } of running) cancel.abort();
     await Promise.all(running.map(({ ended }) => ended));
-    await Promise.all([this.runThreads.close(), this.quoteThread.close()]);
+    await Promise.all([this.runThreads.close(), this.quoteThread.close(), this.jobs?.stop()]);
   }
 
   async start(plant: string, changes: Changes, settings: WhatIfSettings): Promise<WhatIfRecord> {
@@ -71,8 +85,13 @@ export class WhatIfsService implements BeforeApplicationShutdown {
       progress: { done: 0, runs: settings.runs },
       changes: { ...changes, events: changes.events.map(({ type, data }) => ({ type: `shoptwin.${type}`, data })) },
     };
-    await this.store.saveWhatIf(plant, record);
+    await this.store.whatIfs.add(plant, record);
     const cancel = new AbortController();
+    // That is also how other servers learn of its progress, and how this one learns that they have cancelled it.
+    const showAlive = async (): Promise<void> => {
+      if (!(await this.store.whatIfs.update(record).catch(() => true))) cancel.abort();
+    };
+    const alive = setInterval(() => void showAlive(), ALIVE_MS.every);
     const ended = runWhatIf(
       this.executor,
       { fork, changes, settings },
@@ -83,7 +102,8 @@ export class WhatIfsService implements BeforeApplicationShutdown {
         ({ message }: Error): Partial<WhatIfRecord> =>
           cancel.signal.aborted ? { status: "cancelled" } : { status: "failed", error: message },
       )
-      .then((outcome) => this.store.saveWhatIf(plant, { ...record, ...outcome }))
+      .finally(() => clearInterval(alive))
+      .then(async (outcome) => void (await this.store.whatIfs.update({ ...record, ...outcome })))
       .catch((error: unknown) => this.log.error({ err: error, plant }, "a what-if could not be stored"))
       .finally(() => this.running.delete(record.id));
     this.running.set(record.id, { plant, record, cancel, ended });
@@ -105,9 +125,12 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   async remove(plant: string, id: string): Promise<WhatIfRecord> {
     const record = await this.get(plant, id);
     const running = this.running.get(id);
-    if (!running) return this.store.deleteWhatIf(plant, id).then(() => ({ ...record, report: undefined }));
-    running.cancel.abort();
-    await running.ended;
+    if (record.status !== "running") {
+      await this.store.whatIfs.remove(plant, id);
+      return { ...record, report: undefined };
+    }
+    running?.cancel.abort();
+    await (running?.ended ?? this.store.whatIfs.update({ ...record, status: "cancelled" }));
     return this.get(plant, id);
   }
 
@@ -120,16 +143,13 @@ export class WhatIfsService implements BeforeApplicationShutdown {
 
   private async records(plant: string, id?: string): Promise<WhatIfRecord[]> {
     const live = new Map(this.running);
-    const stored = await this.store.whatIfs<WhatIfRecord>(this.plants.get(plant).id, id);
-    return stored.map((record) => {
+    const stored = await this.store.whatIfs.find(this.plants.get(plant).id, id);
+    return stored.map(({ record, aliveAt }) => {
       if (record.status !== "running") return record;
-      return (
-        (live.get(record.id) ?? this.running.get(record.id))?.record ?? {
-          ...record,
-          status: "failed",
-          error: "the server stopped before it was done",
-        }
-      );
+      const own = live.get(record.id) ?? this.running.get(record.id);
+      if (own) return own.record;
+      const runsElsewhere = this.peers && Date.now() - Number(aliveAt) < ALIVE_MS.atMost;
+      return runsElsewhere ? record : { ...record, status: "failed", error: "the server stopped before it was done" };
     });
   }
 

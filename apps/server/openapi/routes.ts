@@ -1,0 +1,108 @@
+import type { SchemaName } from "./schemas.js";
+
+/** JSON of a named schema, or anything of a media type. */
+export type Content = SchemaName | `${string}/${string}`;
+
+export interface Route {
+  operationId: string;
+  summary: string;
+  query?: (keyof typeof QUERY)[];
+  body?: Content;
+  answers: Record<number, Content>;
+}
+
+export const QUERY = {
+  at: { type: "string", description: "A past plant time, in clock units or ISO 8601; now by default" },
+  after: { type: "integer", description: "The last seq already read; 0 by default" },
+  limit: { type: "integer", description: "Entries on a page: 500 by default, 5000 at most" },
+  points: { type: "integer", description: "100 by default, 1000 at most" },
+};
+
+const PLANT = "/api/plants/{id}";
+const view = (operationId: string, summary: string, content: Content): Route => ({
+  operationId,
+  summary,
+  query: ["at"],
+  answers: { 200: content },
+});
+
+/** Generated clients take their method names from the operation ids, so these never change. */
+export const ROUTES: Record<string, Route> = {
+  "GET /health": {
+    operationId: "getHealth",
+    summary: "Whether the server can do its work",
+    answers: { 200: "Health" },
+  },
+  "GET /metrics": { operationId: "getMetrics", summary: "Metrics for Prometheus", answers: { 200: "text/plain" } },
+  "GET /api/openapi.json": {
+    operationId: "getOpenApi",
+    summary: "This description",
+    answers: { 200: "application/json" },
+  },
+  "GET /api/plants": { operationId: "listPlants", summary: "The plants, the oldest first", answers: { 200: "Plants" } },
+  [`PUT ${PLANT}`]: {
+    operationId: "createPlant",
+    summary: "Creates a plant, unless it exists with this very scenario",
+    body: "Scenario",
+    answers: { 200: "Plant", 201: "Plant" },
+  },
+  [`POST ${PLANT}/events`]: {
+    operationId: "sendEvents",
+    summary: "Takes all of the events or none, and answers once they are stored",
+    body: "Events",
+    answers: { 202: "Receipt" },
+  },
+  [`GET ${PLANT}/events`]: {
+    operationId: "readLog",
+    summary: "A page of the log",
+    query: ["after", "limit"],
+    answers: { 200: "Log" },
+  },
+  [`GET ${PLANT}/state`]: view("getState", "Machines, orders, transfers and alerts", "State"),
+  [`GET ${PLANT}/plan`]: { operationId: "getPlan", summary: "The current plan", answers: { 200: "Plan" } },
+  [`POST ${PLANT}/clock`]: {
+    operationId: "setSpeed",
+    summary: "Sets the speed of a simulated plant; 0 pauses it",
+    body: "Speed",
+    answers: { 200: "Clock" },
+  },
+  [`GET ${PLANT}/scenario`]: view("getScenario", "The scenario in force, without orders", "Scenario"),
+  [`GET ${PLANT}/schedule`]: view("getSchedule", "Past and planned lots, and the machines' pauses", "Schedule"),
+  [`GET ${PLANT}/orders/{order}`]: view("getOrder", "An order, and where its time goes", "OrderDetail"),
+  [`GET ${PLANT}/bottlenecks`]: view("getBottlenecks", "The machines that orders wait for", "Bottlenecks"),
+  [`GET ${PLANT}/kpis`]: view("getKpis", "KPIs over the plant's life", "Kpis"),
+  [`GET ${PLANT}/kpis.csv`]: view("getKpisCsv", "KPIs as a table", "text/csv"),
+  [`GET ${PLANT}/kpis/series`]: {
+    operationId: "getKpiSeries",
+    summary: "KPIs at even steps from the plant's start until now",
+    query: ["points"],
+    answers: { 200: "KpiSeries" },
+  },
+  [`POST ${PLANT}/what-ifs`]: {
+    operationId: "startWhatIf",
+    summary: "Starts a what-if",
+    body: "Changes",
+    answers: { 202: "WhatIf" },
+  },
+  [`GET ${PLANT}/what-ifs`]: {
+    operationId: "listWhatIfs",
+    summary: "The latest what-ifs, without their reports",
+    answers: { 200: "WhatIfs" },
+  },
+  [`GET ${PLANT}/what-ifs/{whatIf}`]: {
+    operationId: "getWhatIf",
+    summary: "A what-if's progress or report",
+    answers: { 200: "WhatIf" },
+  },
+  [`DELETE ${PLANT}/what-ifs/{whatIf}`]: {
+    operationId: "removeWhatIf",
+    summary: "Cancels a what-if that is running, and deletes one that is over",
+    answers: { 200: "WhatIf" },
+  },
+  [`POST ${PLANT}/quotes`]: {
+    operationId: "quote",
+    summary: "When an order could be delivered, and whom it would delay; changes nothing",
+    body: "Enquiry",
+    answers: { 200: "Quote" },
+  },
+};

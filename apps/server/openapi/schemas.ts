@@ -1,0 +1,206 @@
+import { dataSchemas } from "#model/events";
+import { PLAN_FORMAT } from "#model/plan";
+import { orderSchema, scenarioSchema, TERMS } from "#model/scenario";
+import { MACHINE_STATES } from "#simulation/state";
+import { changesSchema, settingsSchema } from "#twin/what-if/changes";
+import { z } from "zod";
+import { LIMITS } from "../security/limits.js";
+import { MAX_SPEED } from "../settings.js";
+
+// Requests are described by the schemas that check them. Answers may gain keys, so their objects are open.
+
+const { array, boolean, int, looseObject: object, number, string } = z;
+const time = number().describe("In clock units since the plant's origin");
+const maybe = number().nullable();
+const interval = object({ from: time, to: time });
+const byTerm = (value: z.ZodType): z.ZodType => object(Object.fromEntries(TERMS.map((term) => [term, value])));
+
+const Event = z.union(
+  Object.entries(dataSchemas).map(([type, data]) =>
+    object({
+      specversion: z.literal("1.0"),
+      id: string(),
+      source: string(),
+      type: z.literal(`shoptwin.${type}`),
+      data,
+    }),
+  ),
+);
+const Plant = object({
+  id: string(),
+  name: string(),
+  mode: z.enum(["simulate", "shadow"]),
+  speed: number(),
+  seq: int(),
+  time,
+});
+const Lot = object({
+  id: string(),
+  order: string(),
+  step: string(),
+  machine: string(),
+  quantity: number(),
+  setupStart: time,
+  start: time,
+  end: time,
+  phase: z.enum(["unassigned", "planned", "setup", "running", "finished"]),
+  scrap: number().optional(),
+});
+const transfer = { quantity: number(), depart: time, arrive: time };
+const Flow = object({ from: string(), to: string(), quantity: number(), transfers: array(object(transfer)) });
+const Machine = object({
+  id: string(),
+  name: string(),
+  workshop: string(),
+  kind: z.enum(["single", "shared", "batch"]),
+  capacity: maybe,
+  state: z.enum(MACHINE_STATES),
+  since: time,
+  lots: array(Lot),
+  load: number(),
+  expectedBack: time.nullable(),
+});
+const ordered = {
+  id: string(),
+  product: string(),
+  quantity: number(),
+  due: time.optional(),
+  deadline: time.optional(),
+};
+const Order = object({
+  ...ordered,
+  status: z.enum(["new", "planned", "in-progress", "completed", "cancelled"]),
+  completion: time.nullable(),
+});
+const shopKpis = {
+  ordersCompleted: int(),
+  ordersCancelled: int(),
+  onTimeShare: maybe,
+  meanTardiness: maybe,
+  meanFlowTime: maybe,
+  workInProgress: int(),
+  meanWorkInProgress: maybe,
+  replans: int(),
+  planStability: maybe,
+};
+const Kpis = object({
+  ...shopKpis,
+  machines: array(object({ id: string(), utilisation: maybe, availability: maybe, failures: int() })),
+});
+const planSummary = {
+  status: z.enum(["optimal", "feasible"]),
+  objective: number(),
+  bound: maybe,
+  terms: byTerm(number()),
+  at: time,
+  frozenUntil: time,
+};
+const Estimate = object({ mean: number(), low: number(), high: number() }).describe("With its 95 % interval");
+const Comparison = object({ baseline: Estimate, variant: Estimate, difference: Estimate });
+const prospect = object({ onTime: number(), p50: time, p90: time }).nullable();
+const WhatIf = object({
+  id: string(),
+  name: string().optional(),
+  createdAt: string(),
+  status: z.enum(["running", "done", "cancelled", "failed"]),
+  from: time,
+  progress: object({ done: int(), runs: int() }),
+  error: string().optional(),
+  report: object({
+    runs: int(),
+    objective: Comparison,
+    terms: byTerm(Comparison),
+    orders: array(object({ id: string(), baseline: prospect, variant: prospect })),
+  }).optional(),
+});
+const service = z.enum(["up", "down"]);
+
+/** By the names that they have in the description. */
+export const SCHEMAS = {
+  Scenario: scenarioSchema,
+  Event,
+  Events: z.union([Event, array(Event).max(LIMITS.events)]),
+  Speed: z.strictObject({ speed: number().min(0).max(MAX_SPEED).describe("Plant seconds for each real second") }),
+  Changes: z.strictObject({ ...changesSchema.shape, ...settingsSchema.shape }),
+  Enquiry: orderSchema.partial({ id: true }),
+  Problem: object({ title: string(), status: int(), detail: string(), field: string().optional() }),
+  Health: object({ status: z.literal("ok"), database: service, broker: service.optional() }),
+  Plant,
+  Plants: array(Plant),
+  Receipt: object({ accepted: int(), duplicates: int() }),
+  Clock: object({ speed: number(), time }),
+  Log: object({
+    events: array(
+      object({
+        seq: int(),
+        time,
+        type: string(),
+        data: object({}),
+        source: string().optional(),
+        id: string().optional(),
+      }),
+    ),
+    next: int().nullable().describe("The `after` of the next page; null on the last"),
+  }),
+  Lot,
+  Flow,
+  Machine,
+  Order,
+  Kpis,
+  State: Plant.extend({
+    machines: array(Machine),
+    orders: array(Order),
+    transfers: array(object({ from: string(), to: string(), fromMachine: string(), toMachine: string(), ...transfer })),
+    alerts: array(object({ id: string(), kind: string(), subject: string(), message: string(), since: time })),
+    pins: array(object({ lot: string() })),
+    plan: object(planSummary).nullable(),
+    kpis: Kpis,
+  }),
+  Plan: object({
+    format: z.literal(PLAN_FORMAT),
+    ...planSummary,
+    seq: int(),
+    lots: array(Lot),
+    flows: array(Flow),
+    orders: array(object(ordered)),
+  }),
+  Schedule: interval.extend({
+    seq: int(),
+    time,
+    frozenUntil: time,
+    lots: array(Lot),
+    flows: array(Flow),
+    machines: array(
+      object({ id: string(), offShift: array(interval), blocked: array(interval), down: array(interval) }),
+    ),
+  }),
+  OrderDetail: Order.extend({
+    steps: array(object({ id: string(), inputs: array(string()), machines: array(string()) })),
+    lots: array(Lot),
+    flows: array(Flow),
+    explanation: interval
+      .extend({
+        parts: z.record(string(), number()),
+        waits: array(object({ machine: string(), time: number() })),
+        stretches: array(interval.extend({ cause: string(), lot: string(), step: string(), machine: string() })),
+      })
+      .nullable(),
+  }),
+  Bottlenecks: array(object({ machine: string(), workshop: string(), waiting: number(), utilisation: maybe })),
+  KpiSeries: array(object({ time, ...shopKpis, utilisation: maybe })),
+  Estimate,
+  Comparison,
+  WhatIf,
+  WhatIfs: array(WhatIf),
+  Quote: object({
+    order: string(),
+    completion: time,
+    p50: time,
+    p90: time,
+    onTime: maybe,
+    runs: int(),
+    delays: array(object({ id: string(), before: time, after: time, delay: number(), becomesLate: boolean() })),
+  }),
+};
+
+export type SchemaName = keyof typeof SCHEMAS;
