@@ -1,0 +1,216 @@
+import { eventually, scratch, start } from "#test/cli";
+import { scenario } from "#test/scenarios";
+import { cloudEvent, serve, type Served } from "#test/server";
+import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import kafkajs from "kafkajs";
+import { randomBytes } from "node:crypto";
+import { startKafka, type Kafka } from "./support/kafka.js";
+import { keyed, siteOn, type Site } from "./support/site.js";
+
+const files = scratch();
+const plant = files.write("plant.json", scenario({ orders: [], simulation: { runTimeCv: 0.3 } }));
+const PLANT = "/api/plants/test";
+const order = (id: string, more = {}) => cloudEvent("order.created", { id, product: "P", quantity: 10, ...more }, id);
+const orderIds = async (server: Served) =>
+  (await server.get(`${PLANT}/state`)).orders.map(({ id }: { id: string }) => id);
+const arrival = (server: Served, id: string) => eventually(async () => (await orderIds(server)).includes(id), id);
+
+let kafka: Kafka;
+beforeAll(async () => void (kafka = await startKafka()));
+afterAll(() => kafka?.remove());
+
+describe("a server on Kafka", () => {
+  let site: Site;
+  let server: Served;
+  beforeAll(async () => {
+    site = siteOn(kafka);
+    server = await site.serve([plant, "--data", files.path("data"), "--speed", "0"]);
+  });
+  afterAll(() => site.close());
+
+  test("takes structured and binary events, and counts each once however it comes", async () => {
+    const { data, ...attributes } = order("binary");
+    const headers = Object.fromEntries(Object.entries(attributes).map(([name, value]) => [`ce_${name}`, value]));
+    const binary = { ...keyed(data), headers: { ...headers, "content-type": "application/json" } };
+    const structured = { ...keyed(order("structured")), headers: { "content-type": "application/cloudevents+json" } };
+    await site.send([structured, binary, structured, keyed(order("binary"))]);
+    await site.send([binary, keyed([order("structured"), order("last")])]);
+    await arrival(server, "last");
+    expect((await server.request("POST", `${PLANT}/events`, order("binary"))).body).toEqual({
+      accepted: 0,
+      duplicates: 1,
+    });
+    expect((await server.log()).flatMap(({ id }) => id ?? [])).toEqual(["structured", "binary", "last"]);
+    expect(await server.metric('shoptwin_events_total{plant="test",outcome="duplicate"}')).toBe(5);
+    await eventually(async () => (await server.metric("shoptwin_consumer_lag")) === 0);
+  });
+
+  test("sends each poison message to the rejected topic as it came, with the reason, and goes on", async () => {
+    const poison: [object, RegExp][] = [
+      [{ key: "test", value: '{"id": ' }, /value:1:8: broken JSON/],
+      [{ key: "test", value: Buffer.from([0xff, 0, 0, 0, 0x80, 0]) }, /not a text file/],
+      [{ key: "test", value: null }, /no value/],
+      [{ key: "test", value: "[".repeat(100_000) }, /nests more than 64/],
+      [{ value: JSON.stringify(order("keyless")) }, /no key/],
+      [keyed(order("lost"), "nowhere"), /no plant "nowhere"/],
+      [keyed(order("odd", { product: "Q" })), /data.product: unknown product "Q"/],
+      [keyed({ ...order("last"), id: "again" }), /data.id: .*exists already/],
+      [keyed({ ...order("nul"), source: "a\0b" }), /source: must not hold a NUL/],
+      [keyed([order("half"), cloudEvent("order.cancelled", { id: "X" })]), /\[1\].data.id: unknown order "X"/],
+    ];
+    const messages = poison.map(([message], at) => ({ value: null, ...message, headers: { case: String(at) } }));
+    const rejected = await site.watch("rejected");
+    await site.send([keyed(order("before")), ...messages, keyed(order("after"))]);
+    await arrival(server, "after");
+    await eventually(() => rejected.length === poison.length);
+    for (const { value, headers = {} } of rejected) {
+      const at = Number(headers.case);
+      expect(String(headers["shoptwin-reason"])).toMatch(poison[at][1]);
+      expect(value?.toString("hex")).toBe(
+        messages[at].value === null ? undefined : Buffer.from(messages[at].value).toString("hex"),
+      );
+    }
+    expect((await orderIds(server)).slice(3)).toEqual(["before", "after"]);
+
+    // This one fits into the events topic, but not into the rejected topic with its reason.
+    await site.send([{ key: "test", value: randomBytes(1_048_400) }]);
+    await site.send([keyed(order("beyond"))]);
+    await arrival(server, "beyond");
+    await eventually(() => rejected.length > poison.length);
+    expect(String(rejected.at(-1)?.headers?.["shoptwin-abridged"])).toBe("true");
+  });
+
+  test.each(["gzip", "snappy", "lz4", "zstd"])("reads batches that Kafka has compressed with %s", async (codec) => {
+    const admin = kafka.client.admin();
+    await admin.connect();
+    const resource = { type: kafkajs.ConfigResourceTypes.TOPIC, name: site.topic("events") };
+    await admin.alterConfigs({
+      validateOnly: false,
+      resources: [{ ...resource, configEntries: [{ name: "compression.type", value: codec }] }],
+    });
+    await eventually(async () => {
+      const { resources } = await admin.describeConfigs({
+        includeSynonyms: false,
+        resources: [{ ...resource, configNames: ["compression.type"] }],
+      });
+      return resources[0].configEntries[0].configValue === codec;
+    });
+    await admin.disconnect();
+    // Enough for several of the codec's blocks.
+    const padded = [1, 2, 3].map((at) =>
+      keyed({ ...order(`${codec}-${at}`), note: randomBytes(300).toString("hex").repeat(150) }),
+    );
+    await site.send(padded, { compression: kafkajs.CompressionTypes.GZIP });
+    await arrival(server, `${codec}-3`);
+    expect((await orderIds(server)).slice(-3)).toEqual([1, 2, 3].map((at) => `${codec}-${at}`));
+  });
+
+  test("publishes machine states and plan changes as CloudEvents", async () => {
+    const states = await site.watch("states");
+    await site.send([keyed(cloudEvent("machine.failed", { machine: "M2" }))]);
+    const events = () => states.map(({ value }) => JSON.parse(String(value)));
+    const down = await eventually(() => events().find(({ data }) => data.state === "down"));
+    expect(down).toMatchObject({
+      specversion: "1.0",
+      id: `${down.data.seq}/machine/M2`,
+      source: "/shoptwin/plants/test",
+      type: "shoptwin.state.machine",
+      subject: "M2",
+    });
+    await eventually(() =>
+      events().some(({ type, data }) => type === "shoptwin.state.plan" && data.seq > down.data.seq),
+    );
+    expect(new Set(states.map(({ key }) => String(key)))).toEqual(new Set(["test"]));
+  });
+
+  test("stops cleanly, with a log that is all JSON", async () => {
+    const { code, stderr } = await server.stop();
+    const lines = stderr
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    expect([code, lines.at(-1).msg, lines.filter(({ msg }) => /in good order/.test(msg))]).toEqual([0, "stopped", []]);
+  });
+});
+
+test("connects with TLS and SASL, and tells when the password or the certificate is wrong", async () => {
+  const site = siteOn(kafka, kafka.secureSettings);
+  const args = [plant, "--data", files.path("secure"), "--speed", "0"];
+  try {
+    const wrong = [
+      [{ KAFKA_SASL_PASSWORD: "wrong" }, /Invalid username or password/],
+      [{ KAFKA_TLS_CA: "", KAFKA_TLS: "true" }, /self.signed certificate/],
+    ] as const;
+    for (const [settings, reason] of wrong) {
+      const refused = await serve(args, { ...site.env, ...settings });
+      site.onClose(() => refused.stop("SIGKILL"));
+      await eventually(() => reason.test(refused.output.stderr), String(reason));
+      expect(await refused.request("GET", "/health")).toMatchObject({ status: 503, body: { broker: "down" } });
+      expect((await refused.stop()).code).toBe(0);
+    }
+    const server = await site.serve(args);
+    await site.send([keyed(order("secret"))]);
+    await arrival(server, "secret");
+  } finally {
+    await site.close();
+  }
+});
+
+describe("what-if workers", () => {
+  let site: Site;
+  let server: Served;
+  let local: unknown;
+  const RUNS = 24;
+  const begin = async () => {
+    const changes = {
+      runs: RUNS,
+      seed: 7,
+      effort: 5,
+      events: [{ type: "machine.failed", data: { machine: "M1", expectedRepair: 30 } }],
+    };
+    return `${PLANT}/what-ifs/${(await server.request("POST", `${PLANT}/what-ifs`, changes)).body.id}`;
+  };
+  const reportOf = async (path: string) => {
+    await eventually(async () => (await server.get(path)).status !== "running");
+    expect(await server.get(path)).toMatchObject({ status: "done" });
+    return (await server.get(path)).report;
+  };
+  const startWorker = async () => {
+    const { child, output, finished } = start(["worker", "--threads", "1"], site.env);
+    site.onClose(() => (child.kill("SIGKILL"), finished));
+    await eventually(() => output.stderr.includes("joined the consumer group"));
+    return { child, finished, answers: () => output.stderr.split("answered a job").length - 1 };
+  };
+  beforeAll(async () => {
+    site = siteOn(kafka);
+    const orders = ["A", "B", "C"].map((id) => ({ id, product: "P", quantity: 10, due: 100 }));
+    const file = files.write("busy.json", scenario({ orders, simulation: { runTimeCv: 0.3 } }));
+    server = await site.serve([file, "--data", files.path("what-ifs"), "--speed", "0"]);
+    local = await reportOf(await begin());
+  });
+  afterAll(() => site.close());
+
+  test("give the same report as local threads, also when one is lost with runs in hand", async () => {
+    const [lost, kept] = [await startWorker(), await startWorker()];
+    await site.send([{ value: "no job" }], { topic: "jobs" });
+    lost.child.kill("SIGSTOP");
+    const path = await begin();
+    await eventually(() => kept.answers() > 0);
+    lost.child.kill("SIGKILL");
+    expect(await reportOf(path)).toEqual(local);
+    expect(kept.answers()).toBeGreaterThanOrEqual(RUNS);
+    kept.child.kill("SIGTERM");
+    expect((await kept.finished).code).toBe(0);
+  });
+
+  test("leave their runs to the server when the last of them is lost", async () => {
+    const jobs = await site.watch("jobs");
+    const last = await startWorker();
+    const before = RUNS + 1;
+    last.child.kill("SIGSTOP");
+    const path = await begin();
+    await eventually(() => jobs.length > before);
+    last.child.kill("SIGKILL");
+    expect(await reportOf(path)).toEqual(local);
+  });
+});

@@ -1,0 +1,59 @@
+import { execFileSync } from "node:child_process";
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import pg from "pg";
+import { Daemon, freePorts } from "./daemon.js";
+
+const DEBIAN = "/usr/lib/postgresql";
+
+export interface Postgres {
+  /** The URL of a new, empty database. */
+  newDatabase(): Promise<string>;
+  /** Without a checkpoint, so that the next start has to recover. */
+  crash(): Promise<void>;
+  start(): Promise<void>;
+  remove(): Promise<void>;
+}
+
+/** Runs Debian's PostgreSQL, or the one in POSTGRES_BIN, on a free loopback port and in a folder of its own. */
+export async function startPostgres(): Promise<Postgres> {
+  const installed = existsSync(DEBIAN) ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, "bin")) : [];
+  const bin = process.env.POSTGRES_BIN ?? installed.findLast((folder) => existsSync(join(folder, "postgres")));
+  if (!bin) throw new Error("PostgreSQL is missing: run `apt-get install postgresql`, or set POSTGRES_BIN");
+  const folder = mkdtempSync(join(tmpdir(), "shoptwin-postgres-"));
+  // PostgreSQL refuses to run as root.
+  const idOf = (flag: string): number => Number(execFileSync("id", [flag, "postgres"]));
+  const user = process.getuid?.() === 0 ? { uid: idOf("-u"), gid: idOf("-g") } : undefined;
+  if (user) chownSync(folder, user.uid, user.gid);
+  const options = { ...user, cwd: folder };
+  execFileSync(
+    join(bin, "initdb"),
+    ["-D", folder, "-U", "shoptwin", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"],
+    options,
+  );
+  const [port] = await freePorts(1);
+  const urlOf = (name: string): string => `postgresql://shoptwin@127.0.0.1:${port}/${name}`;
+  const run = async (sql: string): Promise<void> => {
+    const client = new pg.Client(urlOf("postgres"));
+    await client.connect();
+    await client.query(sql).finally(() => client.end());
+  };
+  const command = [join(bin, "postgres"), "-D", folder, "-h", "127.0.0.1", "-p", String(port), "-k", ""];
+  const daemon = new Daemon(command, () => run("SELECT 1"), options);
+  await daemon.start();
+  let databases = 0;
+  return {
+    async newDatabase() {
+      const name = `twin_${++databases}`;
+      await run(`CREATE DATABASE ${name}`);
+      return urlOf(name);
+    },
+    crash: () => daemon.stop("SIGQUIT"),
+    start: () => daemon.start(),
+    async remove() {
+      await daemon.stop("SIGQUIT");
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
