@@ -45,8 +45,17 @@ function decodeAs(bytes: Uint8Array, file: string, encoding: string): string {
 
 /** UTF-8 for the accented letters, punctuation and mark that Western text uses, with each byte as one character. */
 const UTF8_PART = /(\xC2[\xA0-\xBF]|\xC3[\x80-\xBF]|\xE2[\x80-\x84][\x80-\xBF]|\xEF\xBB\xBF)/;
-/** What other code pages look like in Windows-1252: unused bytes, long runs of accents, and signs inside words. */
-const FOREIGN = /[\x81\x8D\x8F\x90\x9D]|(?!(.)\1\1\1)[\xA1-\xFF]{4}|[a-z][\xA3\xA5\xAF\xB3\xB9\xBE\xBF][a-z]/;
+/** What other code pages look like in Windows-1252. */
+const FOREIGN = new RegExp(
+  [
+    /[\x81\x8D\x8F\x90\x9D]/, // bytes that it does not use
+    /(?!(.)\1\1\1)[\x80-\xFF]{4}/, // whole words of accents and signs: Cyrillic, Greek, Chinese, Korean
+    /\x83.\x83|[\x86-\x89\x98][\x80-\xFF]/, // the first bytes of Japanese characters
+    /[a-z][\xA3\xA5\xAF\xB3\xB9\xBE\xBF][a-z]/, // signs inside words: Polish, Slovak
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+);
 
 /** Windows-1252. A file that two programs have edited may have UTF-8 in places. */
 function decodeWestern(bytes: Uint8Array, file: string): string {

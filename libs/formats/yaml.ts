@@ -3,7 +3,9 @@ import {
   isPair,
   isScalar,
   isSeq,
+  Lexer,
   parseDocument,
+  Parser,
   visit,
   type Node,
   type Pair,
@@ -28,15 +30,28 @@ const TEXT_KEYS = new Set([
 /** The lists in which `from` and `to` are ids, or whose entries are. */
 const ID_LISTS = new Set(["routes", "lags", "changeovers", "flows", "forbidden"]);
 
+/** YAML takes some thirty times as long to read as JSON. */
+const MAX_MEGABYTES = 10;
+
 export function parseYaml(text: string, file: string): Document {
+  if (text.length > MAX_MEGABYTES * 2 ** 20)
+    throw new FileError(file, `is larger than ${MAX_MEGABYTES} MB, which is too much for YAML; use JSON`);
+  requireShallow(text, file);
   const document = parseDocument(text, { merge: true, prettyErrors: false, stringKeys: false });
   const [error] = document.errors;
-  if (error) throw new FileError(file, `broken YAML: ${error.message}`, positionAt(text, error.pos[0]));
+  const reason = error?.code === "MULTIPLE_DOCS" ? "a second document begins here" : error?.message;
+  if (error) throw new FileError(file, `broken YAML: ${reason}`, positionAt(text, error.pos[0]));
   visit(document, {
+    Alias(_, { source, range }, ancestors) {
+      if (ancestors.some((own) => isNode(own) && own.anchor === source))
+        throw new FileError(
+          file,
+          `the alias *${source} lies inside what it stands for`,
+          positionAt(text, range?.[0] ?? 0),
+        );
+    },
     Scalar(role, node, ancestors) {
       const position = (): ReturnType<typeof positionAt> => positionAt(text, node.range?.[0] ?? 0);
-      if (ancestors.length > 2 * MAX_DEPTH)
-        throw new FileError(file, `nests more than ${MAX_DEPTH} levels deep`, position());
       if (role === "key" && node.value === "__proto__")
         throw new FileError(file, '"__proto__" cannot be a key', position());
       const isTyped = typeof node.value === "number" || typeof node.value === "boolean";
@@ -54,6 +69,16 @@ export function parseYaml(text: string, file: string): Document {
       return undefined;
     },
   };
+}
+
+/** The parser keeps its own stack, so it can be stopped before anything recurses or reads on. */
+function requireShallow(text: string, file: string): void {
+  const parser = new Parser();
+  for (const token of new Lexer().lex(text)) {
+    Array.from(parser.next(token));
+    if (parser.stack.length > MAX_DEPTH)
+      throw new FileError(file, `nests more than ${MAX_DEPTH} levels deep`, positionAt(text, parser.offset));
+  }
 }
 
 function isText(ancestors: readonly (Yaml | Node | Pair)[]): boolean {

@@ -31,7 +31,7 @@ export function timeTicks(shop: Shop, from: number, to: number, count: number): 
     const isMajor = wall % DAY_MS === 0;
     const time = shop.clock.timeOfWall(wall);
     // The hour that a clock change skips has no place of its own.
-    if (ticks.at(-1)?.time === time) ticks.pop();
+    if (!isMajor && local.wall(time).getTime() !== wall) continue;
     ticks.push({ time, text: isMajor ? `${weekday} ${Number(day)} ${month}` : clock.slice(0, 5), isMajor });
   }
   return ticks;

@@ -82,7 +82,7 @@ function dayOf(yearText: string, monthText: string, dayText: string): number | u
   const year = Number(yearText) + (yearText.length === 2 ? 2000 : 0);
   const month = /^\d\d?$/.test(monthText) ? Number(monthText) : monthNamed(monthText);
   const date = new Date(Date.UTC(year, month - 1, Number(dayText)));
-  return year >= 1900 && date.getUTCMonth() === month - 1 ? date.getTime() / DAY_MS : undefined;
+  return year >= 1900 && year < 9999 && date.getUTCMonth() === month - 1 ? date.getTime() / DAY_MS : undefined;
 }
 
 function minutesOfOffset(text: string): number {

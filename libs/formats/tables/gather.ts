@@ -113,15 +113,18 @@ function rankAs(names: readonly string[], table: TableName, chosen: ReadonlyMap<
   const known = namesOf(table, specOf(table)).map(folded);
   if (names.some((name) => folded(name) === known[0])) return 0;
   if (names.some((name) => known.includes(folded(name)))) return 1;
-  const words = names[0]
-    .normalize("NFC")
-    .split(/[^\p{L}]+/u)
-    .slice(0, 20)
-    .map(folded);
-  const runs = words.flatMap((_, from) => [1, 2, 3].map((length) => words.slice(from, from + length).join("")));
-  // A sheet such as "Shift notes" should not become a table by chance, so optional ones allow only numbers beside it.
-  const isNamed = specOf(table).required
-    ? runs.some((run) => known.includes(run))
-    : known.includes(words.join("")) || words.at(-1) === known[0];
-  return isNamed ? 2 : Infinity;
+  const lengths = names.flatMap((name) => {
+    const words = name
+      .normalize("NFC")
+      .split(/[^\p{L}]+/u, 20)
+      .filter(Boolean)
+      .map(folded);
+    // A sheet such as "Shift notes" must not become a table by chance, so the optional ones are found less readily.
+    const runs = specOf(table).required
+      ? words.flatMap((_, from) => [1, 2, 3].map((length) => words.slice(from, from + length).join("")))
+      : [words.join(""), words.at(-1) === known[0] ? known[0] : ""];
+    return runs.filter((run) => known.includes(run)).map(({ length }) => length);
+  });
+  // The longest match counts: "Work Center Usage" is not the work centers.
+  return lengths.length > 0 ? 2 + 1 / Math.max(...lengths) : Infinity;
 }

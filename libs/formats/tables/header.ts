@@ -18,14 +18,19 @@ export interface Header {
 export function findHeader(rows: readonly SheetRow[], table: TableName, chosen: ReadonlyMap<string, string>): Header {
   let best: Header = { index: 0, positions: new Map() };
   rows.slice(0, ROWS_SEARCHED).forEach((row, index) => {
-    const positions = columnsIn(row, table, chosen);
+    const positions = columnsIn(row, rows.at(index + 1), table, chosen);
     if (positions.size > best.positions.size) best = { index, positions };
   });
   return best;
 }
 
 /** Gives each column the header that fits it best, and no header to two columns. */
-function columnsIn({ cells }: SheetRow, table: TableName, chosen: ReadonlyMap<string, string>): Map<string, number> {
+function columnsIn(
+  { cells }: SheetRow,
+  below: SheetRow | undefined,
+  table: TableName,
+  chosen: ReadonlyMap<string, string>,
+): Map<string, number> {
   const matches: { column: string; position: number; rank: number }[] = [];
   const columns = Object.entries(specOf(table).columns);
   cells.slice(0, MAX_COLUMNS).forEach((cell, position) => {
@@ -38,6 +43,8 @@ function columnsIn({ cells }: SheetRow, table: TableName, chosen: ReadonlyMap<st
           matches.push({ column, position, rank: -1 });
         return;
       }
+      // Odoo's "id" is a key of its database, which no other table refers to.
+      if (below?.cells[position]?.text.startsWith("__export__.")) return;
       // An order's weight says how much it matters, not what it weighs.
       if (column === "weight" && /\b(kg|g|t|lbs?)\b/i.test(cell.text)) return;
       const ranks = ranksOf(table, column);

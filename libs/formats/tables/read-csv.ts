@@ -19,7 +19,7 @@ export function readCsv(source: Source, rate: (rows: readonly SheetRow[]) => num
   const delimiter = declared?.[1] ?? delimiterOf(text, rate);
   requireModest(text, delimiter, file);
   try {
-    return { file, delimiter, rows: rowsOf(text, delimiter) };
+    return { file, delimiter, rows: rowsOf(text, delimiter, file) };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const message =
@@ -51,18 +51,27 @@ function delimiterOf(text: string, rate: (rows: readonly SheetRow[]) => number):
   return DELIMITERS[scores.indexOf(Math.max(...scores))];
 }
 
-function rowsOf(text: string, delimiter: string): SheetRow[] {
+function rowsOf(text: string, delimiter: string, file: string): SheetRow[] {
   const options = { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: true };
   const rows: SheetRow[] = [];
   parse(text, {
     ...options,
     skip_empty_lines: true,
     on_record: (record: string[], { records, empty_lines }) => {
+      const number = records + empty_lines;
+      if (record.some((value) => holdsRows(value, delimiter, record.length)))
+        throw new FileError([{ file, row: number, message: "a quote opens here and takes in the rows below it" }]);
       // A quoted value that spaces follow comes with its quotes.
       const cells = record.map((value) => textCell(/^"[^]*" +$/.test(value) ? value.trim().slice(1, -1) : value));
-      if (cells.some((cell) => cell.text)) rows.push({ number: records + empty_lines, cells });
+      if (cells.some((cell) => cell.text)) rows.push({ number, cells });
       return record;
     },
   });
   return rows;
+}
+
+/** A stray quote is closed by the next one, however many rows further down, and those rows would be lost. */
+function holdsRows(value: string, delimiter: string, width: number): boolean {
+  const lines = value.includes("\n") ? value.split("\n").slice(1) : [];
+  return lines.some((line) => line.split(delimiter).length >= Math.max(3, width));
 }

@@ -20,6 +20,9 @@ export function readWorkbook(source: Source): Sheet[] {
 }
 
 function open({ name, bytes }: Source): WorkBook {
+  // SheetJS prints remarks on number formats that ordinary files have, and has no option against it.
+  const { error: print } = console;
+  console.error = () => undefined;
   try {
     const options = { dense: true, cellNF: true, cellText: false, cellHTML: false, sheetStubs: true, nodim: true };
     return read(bytes[0] === 0x50 ? unpacked(bytes, name) : bytes, options);
@@ -30,6 +33,8 @@ function open({ name, bytes }: Source): WorkBook {
       name,
       isLocked ? "is protected by a password; save a copy without one" : "is damaged, or is not a workbook",
     );
+  } finally {
+    console.error = print;
   }
 }
 

@@ -170,7 +170,11 @@ export class Table<Name extends TableName = TableName> {
     if (filled.length === 1 && /^(# |\/\/)/.test(first)) return "it is a comment";
     const keys = [...this.positions.keys()].filter((own) => columns[own].required && columns[own].kind === "text");
     const named = filled.filter((own) => keys.includes(own) || own === "workshop" || own === "kind");
-    const isTotal = TOTAL.test(first) && named.every((own) => this.cell(row, own).text === first);
+    // Whoever adds up every column adds up the step numbers too.
+    const texts = named.map((own) => this.cell(row, own).text).filter((text) => text !== first);
+    const isTotal =
+      TOTAL.test(first) &&
+      (texts.length === 0 || (named.length < keys.length && texts.every((text) => /^[\d.,]+$/.test(text))));
     return isTotal ? "it holds totals" : undefined;
   }
 

@@ -7,14 +7,14 @@ import type { DateOrder } from "./options.js";
 import type { Row } from "./row.js";
 import { quoted, type Cell } from "./sheet.js";
 import type { Table } from "./table.js";
-import type { ColumnName, TableName } from "./vocabulary.js";
+import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
 
 /** A bare number in this range is a date from 2009 to 2064 that has lost its format. */
 const SERIALS = { from: 40_000, to: 60_000 };
 /** 31 December 9999. */
 const LAST_SERIAL = 2_958_465;
-/** How SAP writes that there is no date. */
-const NO_DATE = /^(0{8}|00\W00\W0000|0000-00-00( 00:00:00)?)$/;
+/** How SAP and others write that there is no date: with zeros, or as the last day there is. */
+const NO_DATE = /^(0{8}|00\W00\W0000|0000-00-00|9999\W?12\W?31|(31\W12|12\W31)\W9999)([T ]|$)/;
 
 /** A point in time as a scenario takes it: local ISO 8601 text, or clock units since the origin. */
 export type Time = string | number;
@@ -34,7 +34,13 @@ export function timeColumn<Name extends TableName>(
   const hasTimes = cells.some(({ shows, number = 0 }) => shows && !Number.isInteger(number));
   return (row) => {
     const cell = row.cell(column);
-    if (!cell || NO_DATE.test(cell.text)) return undefined;
+    if (!cell) return undefined;
+    if (NO_DATE.test(cell.text) || (cell.shows && (cell.number ?? 0) >= LAST_SERIAL)) {
+      if (specOf(table.name).columns[column].required)
+        return row.fault(column, `needs a real date, found ${cell.text}`);
+      row.note(column, `${cell.text} is read as no date`);
+      return undefined;
+    }
     const number = bareNumber(cell);
     if (countsUnits && number !== undefined) {
       row.note(column, "bare numbers are read as time since the origin");
@@ -42,7 +48,7 @@ export function timeColumn<Name extends TableName>(
     }
     if (isSerial(number)) row.note(column, "bare numbers are read as a spreadsheet's day numbers");
     const serial = isSerial(number) ? number : cell.shows && cell.shows !== "time" ? cell.number : undefined;
-    if (serial !== undefined && serial >= 2 && serial < LAST_SERIAL + 0.9) {
+    if (serial !== undefined && serial >= 2) {
       const { day, seconds = hasTimes && cell.shows === "date and time" ? 0 : undefined } = momentOfSerial(serial);
       return isoText({ day, seconds });
     }

@@ -19,8 +19,9 @@ const needs = (kind: ValueKind, aliases: string): ColumnSpec => ({ kind, aliases
 const may = (kind: ValueKind, aliases: string): ColumnSpec => ({ kind, aliases });
 
 const MACHINE = `machine id, machine no, machine number, machine code, Maschine, Maschinen-Nr, Maschinennummer, ARBPL,
-  Arbeitsplatz, Arbeitsplatznummer, work center, work centre, work ctr, workcenter_id, workstation, workstation name,
-  resource, Ressource, Anlage, Betriebsmittel, machine name, work center name`;
+  Arbeitsplatz, Arbeitsplatznummer, work center, work centre, work ctr, workcenter_id, workstation, resource,
+  Ressource, Anlage, Betriebsmittel`;
+const MACHINE_NAME = "machine name, work center name, workstation name";
 const PRODUCT = `product id, product code, product no, product number, Artikel, Artikel-Nr, Artikelnummer, Art-Nr, Produkt,
   PLNBEZ, MATNR, material, material number, material no, Materialnummer, Material-Nr, item to manufacture, production_item,
   item, item code, item no, item number, part, part no, part number, Teil, Teilenummer, Teile-Nr, Sachnummer, SKU, article,
@@ -36,7 +37,7 @@ export const TABLES = {
     aliases: `machine, Maschinen, Arbeitsplätze, Ressourcen, resources, work centers, work center, work centres,
       workstations, workstation, mrp.workcenter, CRHD`,
     columns: {
-      machine: needs("text", `${MACHINE}, name, id, code`),
+      machine: needs("text", `${MACHINE}, id, ${MACHINE_NAME}, name, code`),
       workshop: may(
         "text",
         `Werkstatt, department, Abteilung, Bereich, area, shop, machine group, Maschinengruppe, Arbeitsplatzgruppe,
@@ -59,7 +60,7 @@ export const TABLES = {
         Schritt, Arbeitsschritt, operation no, operation number, op no, operation, operation/activity, activity, op,
         operation name, name, sequence, sequence id, seq`,
       ),
-      machine: needs("text", `${MACHINE}, workstation type, workshop, Werkstatt`),
+      machine: needs("text", `${MACHINE}, ${MACHINE_NAME}, workstation type, workshop, Werkstatt`),
       time_per_unit: may(
         "duration",
         `time per piece, unit time, minutes per unit, Stückzeit, Zeit je Einheit, Zeit pro Stück, Zeit je Stück, te,
@@ -93,7 +94,7 @@ export const TABLES = {
         "text",
         `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, AUFNR,
         Fertigungsauftrag, FA, FA-Nr, production order, work order, manufacturing order, MO, job, job no, job number,
-        reference, Referenz, name, id, Nr, number, sales order, Kundenauftrag`,
+        reference, Referenz, id, name, Nr, number, sales order, Kundenauftrag`,
       ),
       product: needs("text", PRODUCT),
       quantity: needs(
