@@ -17,13 +17,13 @@ export default {
         jsc: {
           target: "es2022",
           parser: { syntax: "typescript", decorators: true },
-          transform: { legacyDecorator: true, decoratorMetadata: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: false },
         },
       },
     ],
   },
   // Globals such as Math are slow to reach from inside jest's sandbox, and the planner reaches them in hot loops.
-  sandboxInjectedGlobals: ["Math"],
+  sandboxInjectedGlobals: ["Math", "Infinity", "Number", "Map", "Set", "Array", "Object"],
   testTimeout: 120_000,
   maxWorkers: 2,
 };

@@ -20,7 +20,7 @@ test("a fast follower takes shrinking ones", () => {
 
 test.each([
   [64 / 3, 26 / 3, [2, 3], 1],
-  [48, 12, [1], 4],
+  [48, 12, [1, 2], 4],
 ])("given transfers 1, 3, 4 before a run of %d overlap by %d", (second, expected, binding, buffer) => {
   const result = overlap({ first: 16, second, quantity: 8, transit: 2, transfers: [1, 3, 4] });
   expect(result).toMatchObject({ overlap: expect.closeTo(expected), binding });

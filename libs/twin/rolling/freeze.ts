@@ -108,7 +108,13 @@ function displacedByPins({ shop, state }: Plant): Map<FloorLot, string> {
     const inTheWay = lookUp(state.machines, pin.machine)
       .queue.map((other) => lookUp(state.lots, other))
       .filter(({ end }) => end > begins);
-    for (const own of [lot, ...inTheWay]) displaced.set(own, `lot ${id} was pinned`);
+    // To start sooner, the lots that feed it may have to overtake others too.
+    const feeding =
+      (pin.start ?? Infinity) < lot.start
+        ? [...withUpstream(state, [lot])].filter((own) => own !== lot && !hasBegun(own))
+        : [];
+    const overtaken = feeding.map(({ machine }) => lookUp(state.lots, lookUp(state.machines, machine).queue[0]));
+    for (const own of [lot, ...inTheWay, ...overtaken]) displaced.set(own, `lot ${id} was pinned`);
   }
   for (const [lot, reason] of displaced) {
     const { queue } = lookUp(state.machines, lot.machine);
