@@ -1,0 +1,32 @@
+import { Command, Option } from "commander";
+import { cpus, totalmem } from "node:os";
+import { classic } from "./suites/classic.js";
+import { newOrders, quotes } from "./suites/live.js";
+import { methods, shops, stream } from "./suites/shops.js";
+import { simulation } from "./suites/simulation.js";
+import { policies, whatIfs } from "./suites/what-if.js";
+
+const SUITES: Record<string, (data: string) => Promise<void>> = {
+  jsp: (data) => classic(data, "jsp"),
+  fjsp: (data) => classic(data, "fjsp"),
+  shops,
+  stream,
+  methods,
+  "new-orders": newOrders,
+  simulation,
+  "what-ifs": whatIfs,
+  quotes,
+  policies,
+};
+
+const { data, only } = new Command("npm run bench --")
+  .description("Measures planning and simulation, and prints Markdown tables. Run it on an otherwise idle machine.")
+  .requiredOption("--data <folder>", "holds benchmarks/, shops/ and cases/")
+  .addOption(new Option("--only <suites...>", "run only these").choices(Object.keys(SUITES)))
+  .parse()
+  .opts<{ data: string; only?: string[] }>();
+
+console.log(
+  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.versions.node}`,
+);
+for (const name of only ?? Object.keys(SUITES)) await SUITES[name](data);

@@ -1,0 +1,60 @@
+import type { ClassicFormat } from "#formats/classic";
+import { sum } from "#model/collections";
+import { writeFileSync } from "node:fs";
+import { join, parse } from "node:path";
+import {
+  checkedObjective,
+  checkedRun,
+  csvRows,
+  peer,
+  percent,
+  scratch,
+  seconds,
+  shoptwin,
+  startTable,
+} from "../harness.js";
+
+const SECONDS = "10";
+
+/** The public instances of one set, against their best known makespans and against CP-SAT. */
+export async function classic(data: string, set: string): Promise<void> {
+  const row = startTable(
+    `${set}, ${SECONDS} s each`,
+    "Instance",
+    "Best known",
+    "shoptwin",
+    "Above",
+    "Took",
+    "CP-SAT",
+    "Above",
+  );
+  const gaps: [number, number][] = [];
+  for (const instance of csvRows(join(data, "benchmarks/bounds.csv")).filter((own) => own.set === set)) {
+    const [file, format, best] = [
+      join(data, "benchmarks", instance.file),
+      instance.format as ClassicFormat,
+      Number(instance.best_known),
+    ];
+    const ours = await checkedRun("plan", file, ["--time", SECONDS, "--workers", "2"], format);
+    await shoptwin("convert", file, "--from", format, "--out", scratch("instance.json"));
+    const { stdout } = await peer("cp_sat.py", scratch("instance.json"), SECONDS);
+    writeFileSync(scratch("peer.json"), stdout);
+    const theirs = stdout.trim() === "null" ? NaN : await checkedObjective(file, scratch("peer.json"), format);
+    const [ourGap, theirGap] = [ours.objective / best - 1, theirs / best - 1];
+    gaps.push([ourGap, theirGap]);
+    row(
+      parse(file).name,
+      best,
+      ours.objective,
+      percent(ourGap, 2),
+      seconds(ours.seconds),
+      theirs || "no plan",
+      theirs ? percent(theirGap, 2) : "",
+    );
+  }
+  const mean = (side: 0 | 1): string => {
+    const known = gaps.map((pair) => pair[side]).filter((gap) => !Number.isNaN(gap));
+    return `**${percent(sum(known, (gap) => gap) / known.length, 2)}**`;
+  };
+  row("**Mean**", "", "", mean(0), "", "", mean(1));
+}

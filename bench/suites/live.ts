@@ -1,0 +1,102 @@
+import type { ScenarioInput } from "#model/scenario";
+import type { Updates } from "#twin/messages";
+import { quantile } from "#twin/what-if/statistics";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { io } from "socket.io-client";
+import { CLI, scratch, seconds, startTable } from "../harness.js";
+
+type Post = (route: string, body: object) => Promise<void>;
+
+async function withServer(scenario: ScenarioInput, work: (url: string, post: Post) => Promise<void>): Promise<void> {
+  writeFileSync(scratch("served.json"), JSON.stringify(scenario));
+  const args = [CLI, "serve", scratch("served.json"), "--port", "0", "--data", scratch(`data-${scenario.id}`)];
+  const server = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
+  try {
+    const [url] = /http:\S+/.exec(String(await once(server.stdout, "data"))) ?? [""];
+    await work(url, async (route, body) => {
+      const response = await fetch(`${url}/api/plants/${scenario.id}/${route}`, {
+        method: "POST",
+        headers: { "content-type": "application/json" },
+        body: JSON.stringify(body),
+      });
+      const text = await response.text();
+      if (!response.ok) throw new Error(text);
+    });
+  } finally {
+    server.kill();
+    await once(server, "close");
+  }
+}
+
+const read = (data: string, name: string): ScenarioInput =>
+  JSON.parse(readFileSync(join(data, `shops/${name}.json`), "utf8")) as ScenarioInput;
+
+/** From posting an order to the socket message of a stored plan that holds it, while the clock runs at its default speed. */
+export async function newOrders(data: string): Promise<void> {
+  const scenario = read(data, "book-300");
+  const times: number[] = [];
+  await withServer(scenario, async (url, post) => {
+    const socket = io(url, { transports: ["websocket"] });
+    await socket.emitWithAck("subscribe", { plant: scenario.id });
+    for (const [at, { product, quantity }] of (scenario.orders ?? []).slice(0, 40).entries()) {
+      await sleep(1000);
+      const id = `new-${at}`;
+      const planned = new Promise((resolve) =>
+        socket.on("plan", ({ lots }: Updates["plan"]) => lots.some(({ order }) => order === id) && resolve(id)),
+      );
+      const began = performance.now();
+      await post("events", {
+        specversion: "1.0",
+        source: "bench",
+        id,
+        type: "shoptwin.order.created",
+        data: { id, product, quantity, due: 9000 },
+      });
+      await planned;
+      times.push(performance.now() - began);
+      socket.off("plan");
+    }
+    socket.close();
+  });
+  const row = startTable(
+    "A new order in the running twin, with book-300 open",
+    "Orders",
+    "Median",
+    "95th percentile",
+    "Longest",
+  );
+  row(times.length, ...[0.5, 0.95, 1].map((share) => `${quantile(times, share).toFixed(0)} ms`));
+}
+
+export async function quotes(data: string): Promise<void> {
+  const scenario = uncertain(read(data, "book-30"));
+  const times: number[] = [];
+  await withServer(scenario, async (_, post) => {
+    for (const { product, quantity } of (scenario.orders ?? []).slice(0, 6)) {
+      const began = performance.now();
+      await post("quotes", { product, quantity, due: 4000 });
+      times.push((performance.now() - began) / 1000);
+    }
+  });
+  startTable(
+    "A quote on book-30, on the uncertain floor",
+    "Quotes",
+    "First",
+    "Median",
+    "Longest",
+  )(times.length, seconds(times[0]), seconds(quantile(times, 0.5)), seconds(quantile(times, 1)));
+}
+
+/** Run times vary by 20 %, and every machine is available 95 % of its busy time. */
+export function uncertain(scenario: ScenarioInput): ScenarioInput {
+  const failures = { mtbf: 1900, mttr: 100 };
+  const workshops = scenario.workshops.map((workshop) => ({
+    ...workshop,
+    machines: workshop.machines.map((machine) => ({ ...machine, failures })),
+  }));
+  return { ...scenario, workshops, simulation: { runTimeCv: 0.2 } };
+}
