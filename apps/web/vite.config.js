@@ -5,5 +5,5 @@ export default defineConfig({
   plugins: [react()],
   resolve: { tsconfigPaths: true },
   base: "./",
-  build: { outDir: "../../dist/web", emptyOutDir: true },
+  build: { outDir: "../../dist/web", emptyOutDir: true, chunkSizeWarningLimit: 900 },
 });

@@ -1,43 +1,51 @@
-import { Clock } from "#model/clock";
-import { useMemo, type ReactElement } from "react";
+import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import { createRoot } from "react-dom/client";
-import { Gantt } from "./gantt.js";
-import { useLivePlant, usePlantTime, type Live } from "./live.js";
-import "./style.css";
+import { createHashRouter, Navigate, RouterProvider } from "react-router";
+import { FloorPage } from "./floor/floor-page";
+import { HistoryPage } from "./history/history-page";
+import { OrderPage } from "./orders/order-page";
+import { OrdersPage } from "./orders/orders-page";
+import { PlantsPage } from "./plants/plants-page";
+import { SchedulePage } from "./schedule/schedule-page";
+import { App, Crash, Home, NotFound } from "./shell/app";
+import { PlantShell } from "./shell/plant-shell";
+import "./styles/index.css";
+import { Loading } from "./ui/status";
+import { followTheme } from "./ui/theme";
+import { WhatIfPage } from "./what-if/what-if-page";
 
-function Plant({ live }: { live: Live }): ReactElement {
-  const { state, lots } = live;
-  const time = usePlantTime(live);
-  const clock = useMemo(() => new Clock(state.clock), [state.clock]);
-  return (
-    <main>
-      <h1>
-        {state.name} <small>{clock.show(time)}</small>
-      </h1>
-      <div className="floor">
-        {state.workshops.map((workshop) => (
-          <section key={workshop.id}>
-            <h2>{workshop.name}</h2>
-            {state.machines
-              .filter((machine) => machine.workshop === workshop.id)
-              .map((machine) => (
-                <p key={machine.id} data-state={machine.state}>
-                  <b>{machine.name}</b> {machine.state}
-                  <br />
-                  {machine.lots.map(({ order, step }) => `${order} ${step}`).join(", ") || "–"}
-                </p>
-              ))}
-          </section>
-        ))}
-      </div>
-      <Gantt state={state} lots={lots} time={time} />
-    </main>
-  );
-}
+const plantViews = [
+  { index: true, element: <Navigate to="floor" replace /> },
+  { path: "floor", Component: FloorPage },
+  { path: "schedule", Component: SchedulePage },
+  { path: "orders", Component: OrdersPage },
+  { path: "orders/:order", Component: OrderPage },
+  { path: "what-ifs/:whatIf?", Component: WhatIfPage },
+  { path: "history", Component: HistoryPage },
+  // The chart library is as large as all the rest, and only this view needs it.
+  { path: "kpis", lazy: async () => ({ Component: (await import("./kpis/kpis-page")).KpisPage }) },
+];
 
-function App(): ReactElement {
-  const live = useLivePlant();
-  return live ? <Plant live={live} /> : <main>Connecting…</main>;
-}
+const router = createHashRouter([
+  {
+    Component: App,
+    ErrorBoundary: Crash,
+    hydrateFallbackElement: <Loading what="the page" />,
+    children: [
+      { index: true, Component: Home },
+      { path: "plants", Component: PlantsPage },
+      { path: "plants/:plant", Component: PlantShell, children: [{ ErrorBoundary: Crash, children: plantViews }] },
+      { path: "*", Component: NotFound },
+    ],
+  },
+]);
 
-createRoot(document.getElementById("root") as HTMLElement).render(<App />);
+// The server may well be on this computer, so the browser's idea of being offline says nothing.
+const queries = new QueryClient({ defaultOptions: { queries: { retry: false, networkMode: "always" } } });
+
+followTheme();
+createRoot(document.getElementById("root") as HTMLElement).render(
+  <QueryClientProvider client={queries}>
+    <RouterProvider router={router} />
+  </QueryClientProvider>,
+);

@@ -1,0 +1,82 @@
+import type { Fault } from "#formats/file-error";
+import { currentToken, noteRefusal } from "./token";
+
+interface Problem {
+  detail?: string;
+  field?: string;
+  errors?: Fault[];
+}
+
+/** The server's refusal. Its status is 0 if there was no answer at all. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    readonly problem: Problem,
+  ) {
+    const { detail = `the server answered ${status}`, field } = problem;
+    // A person sees the form, so the name of the field in the request would only puzzle.
+    super(field && detail.startsWith(`${field}: `) ? detail.slice(field.length + 2) : detail);
+  }
+}
+
+export function plantPath(plant: string, ...parts: string[]): string {
+  return ["plants", plant, ...parts].map(encodeURIComponent).join("/");
+}
+
+async function send(method: string, path: string, body?: unknown, token = currentToken()): Promise<Response> {
+  const isFile = body instanceof Blob;
+  const headers = {
+    ...(body !== undefined && { "content-type": isFile ? "application/octet-stream" : "application/json" }),
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
+  const response = await fetch(`api/${path}`, { method, headers, body: isFile ? body : JSON.stringify(body) }).catch(
+    () => {
+      throw new ApiError(0, { detail: "the server cannot be reached" });
+    },
+  );
+  if (response.ok) return response;
+  if (response.status === 401) noteRefusal();
+  throw new ApiError(response.status, (await response.json().catch(() => ({}))) as Problem);
+}
+
+export async function request<T>(method: string, path: string, body?: unknown): Promise<T> {
+  return (await send(method, path, body)).json() as Promise<T>;
+}
+
+export function get<T>(path: string): Promise<T> {
+  return request("GET", path);
+}
+
+/** Throws unless the server accepts this token. */
+export async function tryToken(token: string): Promise<void> {
+  await send("GET", "plants", undefined, token);
+}
+
+/** A plain link could not carry the token. */
+export async function download(plant: string, file: string): Promise<void> {
+  const href = URL.createObjectURL(await (await send("GET", plantPath(plant, file))).blob());
+  Object.assign(document.createElement("a"), { href, download: `${plant}-${file}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** `type` is without its prefix. */
+export async function sendEvent(plant: string, type: string, data: object): Promise<void> {
+  // crypto.randomUUID exists only on https and localhost.
+  const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const event = { specversion: "1.0", id, source: "control-room", type: `shoptwin.${type}`, data };
+  await request("POST", plantPath(plant, "events"), event);
+}
+
+export interface Upload {
+  name: string;
+  base64: string;
+}
+
+export function uploadOf(file: File): Promise<Upload> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name: file.name, base64: String(reader.result).replace(/^data:.*?(,|$)/, "") });
+    reader.onerror = () => reject(new Error(`${file.name} cannot be read; if it is a folder, choose the files in it`));
+    reader.readAsDataURL(file);
+  });
+}

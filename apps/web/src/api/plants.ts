@@ -1,0 +1,13 @@
+import type { StateView } from "#twin/views";
+import { useQuery, type UseQueryResult } from "@tanstack/react-query";
+import { get } from "./http";
+
+export type PlantSummary = Pick<StateView, "id" | "name" | "mode" | "speed" | "seq" | "time">;
+
+export function listPlants(): Promise<PlantSummary[]> {
+  return get("plants");
+}
+
+export function usePlants(): UseQueryResult<PlantSummary[]> {
+  return useQuery({ queryKey: ["plants"], queryFn: listPlants });
+}

@@ -1,0 +1,56 @@
+import { groupBy } from "#model/collections";
+import { useMemo, type CSSProperties, type ReactNode } from "react";
+import { useAddress } from "../plant/links";
+import { useNow, useScene } from "../plant/scene";
+import { Headline } from "./headline";
+import { MachineDialog } from "./machine-dialog";
+import { MachineTile } from "./machine-tile";
+import { TransportMap } from "./transport-map";
+import { workByMachine, type Work } from "./work";
+
+const NO_WORK: Work = { active: [], queue: [], pauses: [] };
+
+export function FloorPage(): ReactNode {
+  const { state, schedule } = useScene();
+  const [address, setAddress] = useAddress();
+  const now = useNow();
+  const work = useMemo(() => workByMachine(schedule), [schedule]);
+  const byWorkshop = groupBy(state.machines, ({ workshop }) => workshop);
+  const opened = state.machines.find(({ id }) => id === address.machine);
+  return (
+    <div className="page floor">
+      <Headline />
+      {state.workshops.length > 1 && <TransportMap />}
+      <div className="workshops">
+        {state.workshops.map(({ id, name }) => {
+          const machines = byWorkshop.get(id) ?? [];
+          return (
+            <section key={id} className="workshop" style={{ "--machines": machines.length } as CSSProperties}>
+              <h2 className="caption">
+                <span className="clip">{name}</span>
+              </h2>
+              <div className="tiles">
+                {machines.map((machine) => (
+                  <MachineTile
+                    key={machine.id}
+                    machine={machine}
+                    work={work.get(machine.id) ?? NO_WORK}
+                    now={now}
+                    onOpen={() => setAddress({ machine: machine.id })}
+                  />
+                ))}
+              </div>
+            </section>
+          );
+        })}
+      </div>
+      {opened && (
+        <MachineDialog
+          machine={opened}
+          work={work.get(opened.id) ?? NO_WORK}
+          onClose={() => setAddress({ machine: undefined })}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,123 @@
+import type { LotView, MachineView } from "#twin/views";
+import { useState, type ReactNode } from "react";
+import { Link } from "react-router";
+import { sendEvent } from "../api/http";
+import { useLinks } from "../plant/links";
+import { useNow, useScene } from "../plant/scene";
+import { DurationInput, TimeInput, timeOf } from "../time/fields";
+import { Dialog } from "../ui/dialog";
+import { choiceOf, Form, numberOf } from "../ui/form";
+import { Segments } from "../ui/parts";
+import { tell } from "../ui/toasts";
+import { amount } from "../ui/words";
+import { StateLabel } from "./machine-state";
+import type { Work } from "./work";
+
+const QUEUE_SHOWN = 5;
+
+interface Props {
+  machine: MachineView;
+  onClose(): void;
+}
+
+export function MachineDialog({ machine, work, onClose }: Props & { work: Work }): ReactNode {
+  const { time, source } = useScene();
+  const now = useNow();
+  const { id, state, since, load, capacity } = machine;
+  const queued = work.queue.length > QUEUE_SHOWN ? `Next ${QUEUE_SHOWN} of ${work.queue.length} lots` : "Queue";
+  return (
+    <Dialog title={choiceOf(machine).label} onClose={onClose}>
+      <p className="row">
+        <StateLabel state={state} />
+        <span className="muted grow">
+          for {time.duration(now - since)}
+          {capacity !== null && ` · holds ${amount(load)} of ${amount(capacity)}`}
+        </span>
+        <Link to={useLinks().schedule({ search: id })}>Show in the schedule</Link>
+      </p>
+      <LotList title="In the machine" lots={work.active} />
+      <LotList title={queued} lots={work.queue.slice(0, QUEUE_SHOWN)} />
+      {source !== "past" && <Disruptions {...{ machine, onClose }} />}
+    </Dialog>
+  );
+}
+
+function LotList({ title, lots }: { title: string; lots: LotView[] }): ReactNode {
+  const { time, now } = useScene();
+  const links = useLinks();
+  return (
+    lots.length > 0 && (
+      <section>
+        <h3 className="caption">{title}</h3>
+        <ul className="list">
+          {lots.map(({ id, order, step, quantity, setupStart, end }) => (
+            <li key={id}>
+              <Link to={links.schedule({ lot: id })}>
+                <span className="clip">
+                  <strong>{order}</strong> {step} ×{amount(quantity)}
+                </span>
+                <span className="muted">
+                  {time.near(setupStart, now())} – {time.near(end, now())}
+                </span>
+              </Link>
+            </li>
+          ))}
+        </ul>
+      </section>
+    )
+  );
+}
+
+function Disruptions({ machine: { id: machine, state }, onClose }: Props): ReactNode {
+  const { time, now, state: plant } = useScene();
+  const [kind, setKind] = useState<"failure" | "block">("failure");
+  const send = async (type: string, data: object, done: string): Promise<void> => {
+    await sendEvent(plant.id, type, { machine, ...data });
+    tell(`${machine} ${done}. The twin is replanning.`);
+    onClose();
+  };
+  return (
+    <section className="divided stack">
+      <Segments
+        label="Disruption"
+        options={{ failure: "Breakdown", block: "Maintenance" }}
+        value={kind}
+        onChange={(value) => setKind(value)}
+      />
+      {kind === "block" ? (
+        <Form
+          key="block"
+          onSubmit={({ from, to }) =>
+            send("machine.blocked", { from: timeOf(time, from), to: timeOf(time, to) }, "is blocked")
+          }
+          actions={<button className="primary">Block the machine</button>}
+        >
+          <div className="fields">
+            <TimeInput name="from" label="From" required initial={now()} />
+            <TimeInput name="to" label="Until" required />
+          </div>
+        </Form>
+      ) : state === "down" ? (
+        <Form
+          key="repair"
+          onSubmit={() => send("machine.repaired", {}, "is repaired")}
+          actions={<button className="primary">Report the repair</button>}
+        />
+      ) : (
+        <Form
+          key="failure"
+          onSubmit={({ expectedRepair }) =>
+            send("machine.failed", { expectedRepair: numberOf(expectedRepair) }, "is down")
+          }
+          actions={<button className="danger">Report a failure</button>}
+        >
+          <DurationInput
+            name="expectedRepair"
+            label="Expected repair time"
+            hint="Leave it empty if nobody knows yet."
+          />
+        </Form>
+      )}
+    </section>
+  );
+}

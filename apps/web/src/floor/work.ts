@@ -1,0 +1,38 @@
+import { byId, groupBy, sum } from "#model/collections";
+import { mergeIntervals, type Interval } from "#model/interval";
+import type { ScheduleView } from "#twin/analysis/views";
+import type { LotView } from "#twin/views";
+
+/** What the schedule has for one machine. */
+export interface Work {
+  active: LotView[];
+  /** Its planned lots, in sequence. */
+  queue: LotView[];
+  /** When it stands still, for whatever reason. */
+  pauses: Interval[];
+}
+
+export function workByMachine({ lots, machines }: ScheduleView): Map<string, Work> {
+  const open = lots.filter(({ phase }) => phase !== "finished").sort((a, b) => a.setupStart - b.setupStart);
+  const byMachine = groupBy(open, ({ machine }) => machine);
+  return byId(
+    machines.map(({ id, offShift, down }) => {
+      const own = byMachine.get(id) ?? [];
+      const active = own.filter(({ phase }) => phase === "setup" || phase === "running");
+      return {
+        id,
+        active,
+        queue: own.filter(({ phase }) => phase === "planned"),
+        pauses: mergeIntervals([...offShift, ...down]),
+      };
+    }),
+  );
+}
+
+/** How much of its setup, or of its run, a lot has behind it. Nights and breakdowns do not count. */
+export function progressOf(lot: LotView, pauses: readonly Interval[], now: number): number {
+  const [from, to] = lot.phase === "setup" ? [lot.setupStart, lot.start] : [lot.start, lot.end];
+  const workUntil = (until: number): number =>
+    until - from - sum(pauses, (pause) => Math.max(0, Math.min(until, pause.to) - Math.max(from, pause.from)));
+  return workUntil(to) > 0 ? workUntil(Math.min(now, to)) / workUntil(to) : 1;
+}

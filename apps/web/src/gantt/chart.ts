@@ -1,0 +1,39 @@
+import type { Flow, Lot } from "#model/plan";
+import type { MachinePauses } from "#twin/analysis/views";
+import type { LotView, MachineView } from "#twin/views";
+import type { Move } from "../plant/replans";
+
+export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap">>;
+export type ChartMachine = Pick<MachineView, "id" | "workshop" | "kind"> & Partial<Pick<MachineView, "state">>;
+
+/** What a Gantt chart shows. */
+export interface Chart {
+  workshops: { id: string; name: string }[];
+  machines: ChartMachine[];
+  lots: ChartLot[];
+  pauses: MachinePauses[];
+  now(): number;
+  /** What the line at `now` is called, if not by its time. */
+  nowLabel?: string;
+  /** The length of the frozen zone. */
+  frozen?: number;
+  /** Lots by id. If `lit` is given, all others fade. */
+  lit?: ReadonlySet<string>;
+  pinned?: ReadonlySet<string>;
+  moved?: ReadonlySet<string>;
+  lateOrders?: ReadonlySet<string>;
+  /** Drawn as arrows. */
+  flows?: Flow[];
+  /** Drawn as outlines where the lots were. */
+  moves?: Move[];
+  due?: number;
+}
+
+/** Where a dragged lot would go. */
+export interface Drop {
+  lot: ChartLot;
+  machine: string;
+  start: number;
+  /** The machines that can run its step, if known. */
+  allowed?: ReadonlySet<string>;
+}

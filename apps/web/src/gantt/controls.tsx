@@ -1,0 +1,53 @@
+import { LocateFixed, MoveHorizontal, ZoomIn, ZoomOut } from "lucide-react";
+import type { ReactNode } from "react";
+import { IconButton } from "../ui/parts";
+import type { Chart } from "./chart";
+import { ZOOM_STEP } from "./gestures";
+import { extentOf, type Viewport } from "./viewport";
+
+export function ZoomControls({ viewport, chart }: { viewport: Viewport; chart: Chart }): ReactNode {
+  return (
+    <div className="segments" role="group" aria-label="Zoom">
+      <IconButton icon={ZoomOut} label="Zoom out" onClick={() => viewport.zoom(1 / ZOOM_STEP)} />
+      <IconButton icon={ZoomIn} label="Zoom in" onClick={() => viewport.zoom(ZOOM_STEP)} />
+      <button onClick={() => viewport.fit(extentOf(chart.lots))}>
+        <MoveHorizontal size={15} />
+        Fit
+      </button>
+      {!chart.nowLabel && (
+        <button onClick={() => viewport.goTo(chart.now())}>
+          <LocateFixed size={15} />
+          Now
+        </button>
+      )}
+    </div>
+  );
+}
+
+const SIGNS = {
+  lot: "Lot, coloured by order",
+  setup: "Setup",
+  load: "Load",
+  frozen: "Frozen",
+  "off-shift": "Off shift",
+  maintenance: "Maintenance",
+  down: "Down",
+  late: "Late order",
+  moved: "Moved",
+  pinned: "Pinned",
+};
+
+export function Legend({ without = [] }: { without?: (keyof typeof SIGNS)[] }): ReactNode {
+  return (
+    <ul className="legend" aria-label="Legend">
+      {(Object.keys(SIGNS) as (keyof typeof SIGNS)[])
+        .filter((sign) => !without.includes(sign))
+        .map((sign) => (
+          <li key={sign}>
+            <i className={`sign-${sign}`} />
+            {SIGNS[sign]}
+          </li>
+        ))}
+    </ul>
+  );
+}

@@ -1,0 +1,61 @@
+import type { PlantTime } from "../time/plant-time";
+import type { Chart, Drop } from "./chart";
+import { AXIS_HEIGHT, type Frame } from "./frame";
+import { paintAxis, paintGrid, paintMachines, paintNow } from "./paint-axes";
+import { paintDrop, paintFlows, paintLabel, paintLot, paintMoves, shapesOf } from "./paint-lots";
+import type { Pen } from "./pen";
+
+export interface Painting {
+  pen: Pen;
+  frame: Frame;
+  chart: Chart;
+  time: PlantTime;
+  now: number;
+}
+
+/** Draws what is in view, from the back to the front. */
+export function paint(painting: Painting, drop?: Drop): void {
+  painting.pen.begin(painting.frame.width, painting.frame.height);
+  paintGrid(painting);
+  paintFrozenZone(painting);
+  const shapes = shapesOf(painting);
+  for (const shape of shapes) paintLot(painting, shape);
+  paintPauses(painting);
+  paintMoves(painting);
+  for (const shape of shapes) paintLabel(painting, shape);
+
+  paintFlows(painting);
+  if (drop) paintDrop(painting, drop);
+  paintMachines(painting);
+  paintAxis(painting);
+  paintNow(painting);
+}
+
+function paintFrozenZone({ pen, frame, chart: { frozen }, now }: Painting): void {
+  if (!frozen || !frame.shows(now, now + frozen)) return;
+  const zone = { ...frame.box(now, now + frozen, { y: 0, height: frame.plotHeight }), y: AXIS_HEIGHT };
+  pen.fill(zone, pen.palette.frozen, 0.22);
+  pen.fill({ ...zone, x: zone.x + zone.width, width: 1 }, pen.palette.frozen);
+}
+
+/** Over the lots, so that one that rests overnight fades for that time. */
+function paintPauses({ pen, frame, chart }: Painting): void {
+  const { palette } = pen;
+  for (const row of frame.visible(frame.layout.rows)) {
+    const pauses = chart.pauses.find(({ id }) => id === row.machine.id);
+    for (const kind of ["offShift", "blocked", "down"] as const) {
+      for (const { from, to } of pauses?.[kind] ?? []) {
+        if (!frame.shows(from, to)) continue;
+        const box = frame.box(from, to, row);
+        if (kind === "offShift") {
+          pen.fill(box, palette.surface, 0.6);
+          pen.fill(box, palette.break);
+        } else {
+          const state = kind === "down" ? "down" : "maintenance";
+          pen.fill(box, palette[state], 0.14);
+          pen.fill(box, palette.hatches[state], 0.7);
+        }
+      }
+    }
+  }
+}

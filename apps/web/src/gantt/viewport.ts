@@ -1,0 +1,88 @@
+import { greatest, least } from "#model/collections";
+import type { Interval } from "#model/interval";
+import type { Lot } from "#model/plan";
+
+/** Where "now" stands, as a share of the width. */
+const NOW_AT = 0.28;
+/** A first look shows this many typical lots side by side. */
+const LOTS_ACROSS = 16;
+
+/** The stretch of time that a chart shows, and how far down it is scrolled. Charts that share one move together. */
+export class Viewport {
+  from = 0;
+  span = 100;
+  top = 0;
+  /** Until the user pans, the view turns the page whenever now runs out of it. */
+  private followsNow = true;
+  private readonly usualSpan: number;
+  private readonly listeners = new Set<() => void>();
+
+  constructor(lots: readonly Lot[], now: number, fallbackSpan: number) {
+    const lengths = lots
+      .map(({ setupStart, end }) => end - setupStart)
+      .filter((length) => length > 0)
+      .sort((a, b) => a - b);
+    this.span = this.usualSpan = lengths.length > 0 ? LOTS_ACROSS * lengths[lengths.length >> 1] : fallbackSpan;
+    const all = extentOf(lots);
+    if (lots.length > 0 && Math.max(all.to, now) - Math.min(all.from, now) < this.span * 1.25)
+      this.fit({ from: Math.min(all.from, now), to: Math.max(all.to, now) });
+    else this.goTo(now);
+  }
+
+  get to(): number {
+    return this.from + this.span;
+  }
+
+  subscribe(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** By a share of the width, and by pixels down. */
+  pan(share: number, down = 0): void {
+    if (share !== 0) this.followsNow = false;
+    this.top = Math.max(0, this.top + down);
+    this.show(this.from + share * this.span, this.span);
+  }
+
+  /** Keeps the time at this share of the width in place. */
+  zoom(factor: number, about = 0.5): void {
+    const span = Math.min(this.usualSpan * 1000, Math.max(this.usualSpan / 500, this.span / factor));
+    this.followsNow = false;
+    this.show(this.from + about * (this.span - span), span);
+  }
+
+  fit({ from, to }: Interval): void {
+    if (from > to) return;
+    const span = to - from || this.usualSpan;
+    this.followsNow = false;
+    this.show(from - 0.03 * span, 1.06 * span);
+  }
+
+  /** Moves no more than it takes to show all of it. */
+  reveal({ from, to }: Interval): void {
+    if (from > to || (from >= this.from && to <= this.to)) return;
+    this.followsNow = false;
+    if (to - from > 0.94 * this.span) this.fit({ from, to });
+    else this.show((from + to - this.span) / 2, this.span);
+  }
+
+  goTo(now: number): void {
+    this.followsNow = true;
+    // There is nothing to see before the plant's time begins.
+    this.show(Math.max(now - NOW_AT * this.span, -0.02 * this.span), this.span);
+  }
+
+  follow(now: number): void {
+    if (this.followsNow && (now < this.from || now > this.from + 0.6 * this.span)) this.goTo(now);
+  }
+
+  private show(from: number, span: number): void {
+    [this.from, this.span] = [Math.max(from, -span / 2), span];
+    for (const listener of this.listeners) listener();
+  }
+}
+
+export function extentOf(lots: readonly Lot[]): Interval {
+  return { from: least(lots, ({ setupStart }) => setupStart), to: greatest(lots, ({ end }) => end) };
+}

@@ -1,0 +1,85 @@
+import { sum } from "#model/collections";
+import { TOLERANCE } from "#model/tolerance";
+import type { Cause, Explanation as Explained } from "#twin/analysis/explain";
+import type { OrderView } from "#twin/views";
+import type { ReactNode } from "react";
+import { useScene } from "../plant/scene";
+import type { PlantTime } from "../time/plant-time";
+import { Card } from "../ui/parts";
+import { percent } from "../ui/words";
+import { dueOf, riskOf } from "./risk";
+
+const CAUSES: Record<Cause, string> = {
+  working: "Working",
+  setup: "Setup",
+  transport: "Transport",
+  waitingForMachine: "Waiting for a machine",
+  waitingForMaterial: "Waiting for material",
+  offShift: "Off shift",
+  downtime: "Downtime",
+};
+const NEEDED: Cause[] = ["working", "setup", "transport"];
+
+/** The order's time from release to completion, along the chain of lots that decides it. */
+export function Explanation({ order, explanation }: { order: OrderView; explanation: Explained }): ReactNode {
+  const { time } = useScene();
+  const { from, to, parts, stretches } = explanation;
+  const causes = (Object.keys(CAUSES) as Cause[])
+    .filter((cause) => parts[cause] > TOLERANCE)
+    .sort((a, b) => parts[b] - parts[a]);
+  const due = dueOf(order);
+  if (causes.length === 0) return null;
+  return (
+    <Card title={riskOf(order) === "late" ? "Why it is late" : "Where its time goes"}>
+      <div className="card-body stack">
+        <p className="lead">{verdictOf(time, order, explanation, causes)}</p>
+        <div className="stretches" role="img" aria-label="The order's time by cause, from release to completion">
+          {stretches.map((own) => (
+            <span
+              key={own.from}
+              data-cause={own.cause}
+              style={{ flexGrow: (100 * (own.to - own.from)) / (to - from) }}
+              title={`${CAUSES[own.cause]}: ${time.duration(own.to - own.from)}, ${own.step} on ${own.machine}`}
+            />
+          ))}
+          {due !== undefined && due > from && due < to && (
+            <i className="due" style={{ left: percent((due - from) / (to - from)) }}>
+              Due
+            </i>
+          )}
+        </div>
+        <p className="row muted">
+          <span className="grow">{time.full(from)}</span>
+          {time.full(to)}
+        </p>
+        <ul className="legend">
+          {causes.map((cause) => (
+            <li key={cause}>
+              <i data-cause={cause} />
+              {CAUSES[cause]} <strong>{time.duration(parts[cause])}</strong>
+            </li>
+          ))}
+        </ul>
+      </div>
+    </Card>
+  );
+}
+
+function verdictOf(time: PlantTime, order: OrderView, { from, to, parts, waits }: Explained, causes: Cause[]): string {
+  const needed = sum(NEEDED, (cause) => parts[cause]);
+  const allowed = (dueOf(order) ?? Infinity) - from;
+  const loss = causes.find((cause) => !NEEDED.includes(cause));
+  const places = waits.slice(0, 2).map(({ machine, time: wait }) => `${time.duration(wait)} for ${machine}`);
+  return [
+    `Work, setups and transport take ${time.duration(needed)} of its ${time.duration(to - from)}.`,
+    allowed <= 0
+      ? "It was due before it could begin."
+      : needed > allowed &&
+        `That alone is more than the ${time.duration(allowed)} between its release and its due date.`,
+    loss &&
+      `The largest loss is ${loss === "offShift" ? "time off shift" : CAUSES[loss].toLowerCase()}, ${time.duration(parts[loss])}.`,
+    places.length > 0 && `It waits ${places.join(" and ")}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}

@@ -1,0 +1,64 @@
+import type { Scenario } from "#model/scenario";
+import type { OrderView } from "#twin/views";
+import type { ReactNode } from "react";
+import { TimeInput, timeOf } from "../time/fields";
+import type { PlantTime } from "../time/plant-time";
+import { choiceOf, Input, numberOf, Select, type Values } from "../ui/form";
+
+/** Empty for a new order, or filled in from one that is to change. */
+export function OrderFields({ scenario, order }: { scenario: Scenario; order?: OrderView }): ReactNode {
+  return (
+    <div className="fields">
+      {!order && <Input name="id" label="Order" required maxLength={200} />}
+      <Select name="product" label="Product" choices={scenario.products.map(choiceOf)} defaultValue={order?.product} />
+      <Input name="quantity" label="Quantity" type="number" min={0} required defaultValue={order?.quantity} />
+      <Input
+        name="weight"
+        label="Weight"
+        type="number"
+        min={0}
+        defaultValue={order?.weight ?? 1}
+        hint="Raise it for a rush order."
+      />
+      <TimeInput name="due" label="Due" initial={order?.due} />
+      <TimeInput name="deadline" label="Hard deadline" initial={order?.deadline} />
+      <TimeInput
+        name="release"
+        label="Release"
+        initial={order?.release || undefined}
+        hint="Nothing begins before it."
+      />
+    </div>
+  );
+}
+
+export function orderOf(time: PlantTime, values: Values): Record<string, string | number | undefined> {
+  return {
+    id: values.id?.trim(),
+    product: values.product,
+    quantity: numberOf(values.quantity),
+    weight: numberOf(values.weight),
+    due: timeOf(time, values.due),
+    deadline: timeOf(time, values.deadline),
+    release: timeOf(time, values.release),
+  };
+}
+
+/** Only what the user has changed. A field shows a time rounded, which must not count as a change. */
+export function changesOf(time: PlantTime, values: Values, order: OrderView): object {
+  const given = orderOf(time, values);
+  const textOf = (moment: number | undefined): string | undefined =>
+    moment === undefined ? undefined : time.toInput(moment);
+  const isAsShown = (key: "due" | "deadline" | "release"): boolean =>
+    textOf(timeOf(time, values[key])) === textOf(order[key]);
+  return {
+    ...Object.fromEntries(
+      (["product", "quantity", "weight"] as const)
+        .filter((key) => given[key] !== order[key])
+        .map((key) => [key, given[key]]),
+    ),
+    ...(!isAsShown("due") && { due: given.due ?? null }),
+    ...(!isAsShown("deadline") && { deadline: given.deadline ?? null }),
+    ...(!isAsShown("release") && (values.release ?? order.release) !== 0 && { release: given.release ?? 0 }),
+  };
+}

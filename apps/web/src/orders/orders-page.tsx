@@ -1,0 +1,140 @@
+import { groupBy, sum } from "#model/collections";
+import type { LotView, OrderView } from "#twin/views";
+import { Plus, Upload } from "lucide-react";
+import { useMemo, type ReactNode } from "react";
+import { Link } from "react-router";
+import { useAddress, useLinks } from "../plant/links";
+import { useScene } from "../plant/scene";
+import { Meter, Segments } from "../ui/parts";
+import { matches, SearchBox } from "../ui/search-box";
+import { Empty } from "../ui/status";
+import { Table, type Column } from "../ui/table";
+import { amount } from "../ui/words";
+import { ImportOrdersDialog } from "./import-dialog";
+import { NewOrderDialog } from "./order-dialogs";
+import { dueOf, isOpen, RiskBadge, riskOf, RISKS, slackOf, STATUSES } from "./risk";
+
+const FILTERS = {
+  open: { title: "Open", keeps: isOpen },
+  risk: {
+    title: "Late or at risk",
+    keeps: (order: OrderView) => isOpen(order) && ["late", "tight"].includes(riskOf(order)),
+  },
+  closed: { title: "Recently closed", keeps: (order: OrderView) => !isOpen(order) },
+};
+type Filter = keyof typeof FILTERS;
+
+export function OrdersPage(): ReactNode {
+  const { orders } = useScene().state;
+  const [{ show = "", search = "", sort = "Due", dialog }, setAddress] = useAddress();
+  const filter = Object.hasOwn(FILTERS, show) ? (show as Filter) : "open";
+  const rows = orders.filter((order) => FILTERS[filter].keeps(order) && matches(search, order.id, order.product));
+  const options = Object.fromEntries(
+    Object.entries(FILTERS).map(([key, { title, keeps }]) => [
+      key,
+      <>
+        {title} <span className="count">{orders.filter(keeps).length}</span>
+      </>,
+    ]),
+  );
+  const columns = useColumns();
+  const close = (): void => setAddress({ dialog: undefined });
+  return (
+    <div className="page">
+      <div className="toolbar">
+        <Segments label="Show" options={options} value={filter} onChange={(value) => setAddress({ show: value })} />
+        <SearchBox label="Find an order" initial={search} onChange={(text) => setAddress({ search: text })} />
+        <span className="grow" />
+        <button onClick={() => setAddress({ dialog: "import" })}>
+          <Upload size={15} />
+          Import
+        </button>
+        <button className="primary" onClick={() => setAddress({ dialog: "new" })}>
+          <Plus size={16} />
+          New order
+        </button>
+      </div>
+      <div className="card">
+        {rows.length > 0 ? (
+          <Table
+            label="Orders"
+            rows={rows}
+            idOf={({ id }) => id}
+            columns={columns}
+            sort={sort}
+            onSort={(value) => setAddress({ sort: value })}
+          />
+        ) : orders.length === 0 ? (
+          <Empty title="No orders yet">Create one, or import a table of them.</Empty>
+        ) : (
+          <Empty title="No such orders">
+            {search ? "Nothing here matches the search." : "There are none at the moment."}
+          </Empty>
+        )}
+      </div>
+      {dialog === "new" && <NewOrderDialog onClose={close} />}
+      {dialog === "import" && <ImportOrdersDialog onClose={close} />}
+    </div>
+  );
+}
+
+function useColumns(): Column<OrderView>[] {
+  const { schedule, time, now } = useScene();
+  const links = useLinks();
+  const lots = useMemo(() => groupBy(schedule.lots, ({ order }) => order), [schedule.lots]);
+  const progressOf = ({ id, status }: OrderView): number =>
+    status === "completed" ? 1 : shareDone(lots.get(id) ?? [], now());
+  const shown = (value: number | undefined, show: (value: number) => string): string | undefined =>
+    value === undefined ? undefined : show(value);
+  return [
+    {
+      title: "Order",
+      value: ({ id }) => id,
+      cell: ({ id }) => (
+        <Link className="name" to={links.order(id)}>
+          {id}
+        </Link>
+      ),
+    },
+    { title: "Product", value: ({ product }) => product },
+    {
+      title: "Quantity",
+      isNumeric: true,
+      isMinor: true,
+      value: ({ quantity }) => quantity,
+      cell: ({ quantity }) => amount(quantity),
+    },
+    { title: "Weight", isNumeric: true, isMinor: true, value: ({ weight }) => weight },
+    { title: "Status", value: ({ status }) => STATUSES[status] },
+    {
+      title: "Progress",
+      isMinor: true,
+      value: progressOf,
+      cell: (order) => <Meter share={progressOf(order)} label={`Progress of ${order.id}`} />,
+    },
+    { title: "Due", value: dueOf, cell: (order) => shown(dueOf(order), (due) => time.due(due)) },
+    {
+      title: "Completion",
+      value: ({ completion }) => completion ?? undefined,
+      cell: ({ completion }) => shown(completion ?? undefined, (at) => time.full(at)),
+    },
+    {
+      title: "Slack",
+      isNumeric: true,
+      value: slackOf,
+      cell: (order) => shown(slackOf(order), (slack) => time.shift(slack)),
+    },
+    {
+      title: "Risk",
+      value: (order) => Object.keys(RISKS).indexOf(riskOf(order)),
+      cell: (order) => <RiskBadge order={order} />,
+    },
+  ];
+}
+
+function shareDone(lots: readonly LotView[], now: number): number {
+  const done = sum(lots, ({ phase, start, end }) =>
+    phase === "running" || phase === "finished" ? Math.min(now, end) - start : 0,
+  );
+  return done / sum(lots, ({ start, end }) => end - start) || 0;
+}

@@ -1,0 +1,41 @@
+import type { Quote } from "#twin/what-if/quote";
+import type { ReactNode } from "react";
+import { useScene } from "../plant/scene";
+import { Badge, Facts } from "../ui/parts";
+import { counted, percent } from "../ui/words";
+
+const LISTED = 5;
+
+export function QuoteResult({ quote: { completion, p50, p90, onTime, runs, delays } }: { quote: Quote }): ReactNode {
+  const { time } = useScene();
+  const worst = delays.toSorted((a, b) => Number(b.becomesLate) - Number(a.becomesLate)).slice(0, LISTED);
+  return (
+    <section className="quote stack" aria-label="Quote" aria-live="polite">
+      <p className="row">
+        <strong className="grow">Could be ready {time.full(completion)}</strong>
+        {onTime !== null && (
+          <Badge tone={onTime >= 0.9 ? "good" : onTime >= 0.5 ? "warn" : "bad"}>{percent(onTime)} on time</Badge>
+        )}
+      </p>
+      {runs > 1 && (
+        <Facts
+          rows={{
+            "50% sure by": time.full(p50),
+            "90% sure by": time.full(p90),
+            "Based on": counted(runs, "simulated run"),
+          }}
+        />
+      )}
+      <h3 className="caption">
+        It would delay {delays.length === 0 ? "no other order" : counted(delays.length, "order")}
+      </h3>
+      {worst.map(({ id, delay, becomesLate }) => (
+        <p key={id} className="row">
+          <span className="clip grow">{id}</span>
+          {becomesLate && <Badge tone="bad">Becomes late</Badge>}
+          <span className="muted">{time.shift(delay)}</span>
+        </p>
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,33 @@
+import type { LotView, OrderView } from "#twin/views";
+import type { Replan } from "../plant/replans";
+import type { Scene } from "../plant/scene";
+import { matches } from "../ui/search-box";
+
+/** What the schedule's address picks out. */
+export interface Focus {
+  lot?: LotView;
+  order?: OrderView;
+  replan?: Replan;
+  /** The lots that stand out; undefined if all are alike. */
+  lit?: LotView[];
+}
+
+export function focusOf(
+  { state, schedule: { lots }, replans }: Scene,
+  address: Partial<Record<string, string>>,
+): Focus {
+  const lot = lots.find(({ id }) => id === address.lot);
+  const order = state.orders.find(({ id }) => id === (lot?.order ?? address.order));
+  if (order) return { lot, order, lit: lots.filter((own) => own.order === order.id) };
+  const replan = replans.find(({ seq }) => String(seq) === address.replan);
+  if (replan) {
+    const changed = new Set([...replan.added, ...replan.moves.map(({ after }) => after.id)]);
+    return { replan, lit: lots.filter(({ id }) => changed.has(id)) };
+  }
+  return { lit: address.search?.trim() ? search(lots, state.orders, address.search) : undefined };
+}
+
+export function search(lots: readonly LotView[], orders: readonly OrderView[], text: string): LotView[] {
+  const products = new Map(orders.map(({ id, product }) => [id, product]));
+  return lots.filter(({ id, order, machine }) => matches(text, id, order, machine, products.get(order)));
+}

@@ -1,0 +1,76 @@
+import type { Alert } from "#twin/state";
+import { Bell, CircleCheck, TriangleAlert } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { Link } from "react-router";
+import { useLinks } from "../plant/links";
+import { useScene } from "../plant/scene";
+import { Dialog } from "../ui/dialog";
+import { counted, sentence } from "../ui/words";
+
+/** The latest first. */
+export function AlertList({ onFollow }: { onFollow?(): void }): ReactNode {
+  const { state, schedule, time, now, source } = useScene();
+  const links = useLinks();
+  const linkOf = ({ subject }: Alert): string | undefined => {
+    const isSubject = ({ id }: { id: string }): boolean => id === subject;
+    if (source === "past") return undefined;
+    if (state.machines.some(isSubject)) return links.view("floor", { machine: subject });
+    if (state.orders.some(isSubject)) return links.order(subject);
+    return schedule.lots.some(isSubject) ? links.schedule({ lot: subject }) : undefined;
+  };
+  if (state.alerts.length === 0)
+    return (
+      <p className="all-clear">
+        <CircleCheck className="good" size={18} />
+        No alerts
+      </p>
+    );
+  return (
+    <ul className="alerts" aria-label="Alerts" tabIndex={0}>
+      {state.alerts
+        .toSorted((a, b) => b.since - a.since)
+        .map((alert) => {
+          const [link, text] = [linkOf(alert), sentence(alert.message)];
+          return (
+            <li key={alert.id}>
+              <TriangleAlert className={alert.kind === "machine-down" ? "bad" : "warn"} size={16} />
+              <span className="grow">
+                {link ? (
+                  <Link to={link} onClick={onFollow}>
+                    {text}
+                  </Link>
+                ) : (
+                  text
+                )}
+              </span>
+              <span className="muted">{time.near(alert.since, now())}</span>
+            </li>
+          );
+        })}
+    </ul>
+  );
+}
+
+export function AlertsButton(): ReactNode {
+  const { length } = useScene().state.alerts;
+  const [isOpen, setOpen] = useState(false);
+  const close = (): void => setOpen(false);
+  return (
+    <>
+      <button
+        className={length > 0 ? "alarm" : "icon"}
+        aria-label={counted(length, "alert")}
+        title="Alerts"
+        onClick={() => setOpen(true)}
+      >
+        <Bell size={16} />
+        {length > 0 && length}
+      </button>
+      {isOpen && (
+        <Dialog title="Alerts" onClose={close}>
+          <AlertList onFollow={close} />
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,111 @@
+import type { Term } from "#model/scenario";
+import type { Comparison, WhatIfReport } from "#twin/what-if/report";
+import type { Estimate } from "#twin/what-if/statistics";
+import type { ReactNode } from "react";
+import { useScene } from "../plant/scene";
+import { Badge, Card, type Tone } from "../ui/parts";
+import { amount } from "../ui/words";
+
+const TERMS: Record<Term, { title: string; isTime?: true }> = {
+  tardiness: { title: "Tardiness, weighted", isTime: true },
+  maxTardiness: { title: "Worst tardiness", isTime: true },
+  flowTime: { title: "Flow time, weighted", isTime: true },
+  makespan: { title: "Makespan", isTime: true },
+  deviation: { title: "Deviation from due dates", isTime: true },
+  dueDateCost: { title: "Due-date cost" },
+  holdingCost: { title: "Holding cost" },
+  setupCost: { title: "Setup cost" },
+  transportCost: { title: "Transport cost" },
+};
+const NOTHING = 1e-6;
+
+interface Measure extends Comparison {
+  title: string;
+  show(size: number): string;
+  isMoreBetter?: boolean;
+}
+
+export function Differences({ report }: { report: WhatIfReport }): ReactNode {
+  const { time } = useScene();
+  const terms = (Object.keys(TERMS) as Term[]).map((term): Measure => ({
+    ...report.terms[term],
+    title: TERMS[term].title,
+    show: (size) => (TERMS[term].isTime ? time.duration(size) : amount(size)),
+  }));
+  const measures: Measure[] = [
+    { ...report.objective, title: "Objective", show: (size) => amount(size) },
+    {
+      ...report.onTimeShare,
+      title: "Orders on time",
+      show: (share) => `${amount(100 * share, 1)}%`,
+      isMoreBetter: true,
+    },
+    ...terms.filter(({ baseline, variant }) => baseline.mean !== 0 || variant.mean !== 0),
+  ];
+  return (
+    <Card title="Differences" note="Means over the runs. A difference is clear if its 95% interval leaves out zero.">
+      <div className="table">
+        <table>
+          <thead>
+            <tr>
+              <th>Measure</th>
+              {["Baseline", "Variant", "Difference", "95% interval"].map((title) => (
+                <th key={title} className="numeric">
+                  {title}
+                </th>
+              ))}
+              <th className="minor">
+                <span className="unseen">The interval against zero</span>
+              </th>
+              <th>Verdict</th>
+            </tr>
+          </thead>
+          <tbody>
+            {measures.map((measure) => {
+              const { title, baseline, variant, difference, show } = measure;
+              const signed = (value: number): string =>
+                Math.abs(value) < NOTHING ? "0" : (value < 0 ? "−" : "+") + show(Math.abs(value));
+              const { word, tone } = verdictOf(measure);
+              return (
+                <tr key={title}>
+                  <th scope="row">{title}</th>
+                  <td className="numeric">{show(baseline.mean)}</td>
+                  <td className="numeric">{show(variant.mean)}</td>
+                  <td className="numeric">
+                    <strong>{signed(difference.mean)}</strong>
+                  </td>
+                  <td className="numeric muted">
+                    {report.runs > 1 ? `${signed(difference.low)} to ${signed(difference.high)}` : "needs 2 runs"}
+                  </td>
+                  <td className="minor">
+                    <Whisker difference={difference} tone={tone} />
+                  </td>
+                  <td>
+                    <Badge tone={tone}>{word}</Badge>
+                  </td>
+                </tr>
+              );
+            })}
+          </tbody>
+        </table>
+      </div>
+    </Card>
+  );
+}
+
+function verdictOf({ difference: { low, high }, isMoreBetter = false }: Measure): { word: string; tone: Tone } {
+  if (Math.max(-low, high) < NOTHING) return { word: "Same", tone: "plain" };
+  if (low <= 0 && high >= 0) return { word: "Unclear", tone: "plain" };
+  return low > 0 === isMoreBetter ? { word: "Better", tone: "good" } : { word: "Worse", tone: "bad" };
+}
+
+function Whisker({ difference: { low, mean, high }, tone }: { difference: Estimate; tone: Tone }): ReactNode {
+  const x = (value: number): number => (58 * value) / Math.max(NOTHING, -low, high);
+  return (
+    <svg className={`whisker ${tone}`} width={128} height={20} viewBox="-64 -10 128 20" aria-hidden>
+      <line className="zero" y1={-10} y2={10} />
+      <line x1={x(low)} x2={x(high)} />
+      <circle cx={x(mean)} r={4} />
+    </svg>
+  );
+}
