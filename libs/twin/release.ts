@@ -20,8 +20,11 @@ export function lotsToRelease({ shop, state }: Plant, { order, lots, amended }: 
   // Only the quantities of the lots that it has matter here, so they all count as finished.
   const begun = new Map(lots.map(({ id, scrap }) => [id, { finished: true, setupCost: 0, scrap }]));
   const history = { ...fresh.history, time: state.time, begun, amended: new Set(amended ? [order.id] : []) };
+  const fixed = decisionsFrom(lots);
+  for (const { quantity, transfers } of fixed.flows)
+    if (transfers.length === 0) transfers.push({ quantity, depart: 0, arrive: 0 });
   const solved = solve(
-    { ...fresh, now: state.time, fixed: decisionsFrom(lots), history, mayMiss: true },
+    { ...fresh, now: state.time, fixed, history, mayMiss: true },
     { budget: Budget.ofEffort(0), seed: 0 },
   );
   if (solved.outcome !== "planned") return [];

@@ -105,7 +105,7 @@ test.each<[ChangesInput, string]>([
   [{ events: [{ type: "machine.failed", data: { machine: "M1" } }] }, "M1 is never repaired"],
   [{ patch: [{ op: "remove", path: "/nothing" }] }, "patch[0]: the scenario has nothing at /nothing"],
   [{ patch: [{ op: "remove", path: "/workshops/0/machines/0" }] }, 'unknown machine or workshop "M1"'],
-  [{ patch: [{ op: "add", path: "/__proto__/polluted", value: 1 }] }, "patch[0]"],
+  [{ patch: [{ op: "add", path: "/__proto__/polluted", value: 1 }] }, 'unknown key "polluted"'],
 ])("refuses %j", (changes, message) => {
   expect(() => whatIf(two, changes)).toThrow(message);
 });
