@@ -237,7 +237,7 @@ describe("faults", () => {
   it("include a damaged workbook, and one that unpacks to too much", async () => {
     const whole = readFileSync(fixture("tables/workbooks/libreoffice.xlsx"));
     expect(await faultsOf({ orders: undefined, "orders.xlsx": whole.subarray(0, 3000) })).toContain("is damaged");
-    const archive = Buffer.from(zipSync({ "xl/workbook.xml": new Uint8Array(10) }));
+    const archive = Buffer.from(zipSync({ "xl/workbook.xml": new Uint8Array(2 ** 20) }, { level: 0 }));
     archive.writeUInt32LE(2 ** 30, archive.indexOf("PK\x01\x02") + 24);
     expect(await faultsOf({ orders: undefined, "orders.xlsx": archive })).toContain("unpacks to more than");
   });
