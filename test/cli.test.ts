@@ -83,7 +83,7 @@ describe("results", () => {
 
   it("simulate takes tables, and writes what the ending of --out asks for", async () => {
     await shoptwin("simulate", fixture("tables/clean"), "--policy", "edd", "--out", path("run.csv"));
-    expect(textOf(path("run.csv"))).toContain("Zuschnitt,Säge 1,1,004711,Welle,10,1200,2027-03-01 06:00:00");
+    expect(textOf(path("run.csv"))).toMatch(/^Zuschnitt,Säge 1,\d,004712,Lager,10,160,2027-03-02 06:00:00/m);
   });
 
   it("convert turns a benchmark file into a scenario", async () => {

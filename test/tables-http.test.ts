@@ -70,6 +70,12 @@ it("imports files without storing anything", async () => {
   expect(await server.get("/api/plants")).toHaveLength(1);
 });
 
+it("describes these routes", async () => {
+  const { paths, components } = await server.get("/api/openapi.json");
+  expect(Object.keys(paths["/api/plants/{id}/orders"].post.requestBody.content)).toHaveLength(2);
+  expect(components.schemas.Files.required).toEqual(["files"]);
+});
+
 it("hands out the plan as CSV, as a workbook and as a chart", async () => {
   const get = (ending: string) => fetch(`${server.url}/api/plants/werk/plan.${ending}`);
   expect(await (await get("csv")).text()).toMatch(/^Härterei,Ofen,\d,004711,Welle,30,1200,2027-03-0/m);

@@ -6,46 +6,22 @@ import { scenarioDocument } from "#formats/intake";
 import { hasTableEnding, type Source } from "#formats/source";
 import { ganttSvg } from "#formats/svg/gantt";
 import { importOrders } from "#formats/tables/import";
-import { DATE_ORDERS, DECIMAL_MARKS } from "#formats/tables/options";
 import type { OrderRow } from "#formats/tables/orders";
 import { sum } from "#model/collections";
 import type { IncomingEvent } from "#model/events";
 import { InputError } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
-import { closedObject, parse } from "#model/parse";
+import { parse } from "#model/parse";
 import { buildShop } from "#model/shop";
 import type { Plant } from "#twin/plant";
 import { planView } from "#twin/views";
 import { Controller, Get, HttpCode, Param, Post, Query, Req, StreamableFile } from "@nestjs/common";
 import type { Request } from "express";
 import { createHash } from "node:crypto";
-import { z } from "zod";
 import { PlantsService } from "../plants/plants.service.js";
 import { LIMITS, requireAtMost, requireScenarioInLimits, TooLargeError } from "../security/limits.js";
 import { bodyOf } from "./body.js";
-
-const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
-const text = z.string().max(200);
-const pairs = z.union([text.transform((one) => [one]), z.array(text).max(200)]).optional();
-const decimal = z.enum(DECIMAL_MARKS).optional();
-const notationSchema = closedObject({
-  dateOrder: z.enum(DATE_ORDERS).optional(),
-  decimal,
-  encoding: text.optional(),
-  column: pairs,
-  table: pairs,
-});
-const importSchema = closedObject({
-  files: z
-    .array(closedObject({ name: text.min(1), base64: z.string().regex(/^[\w+/=\s-]*$/, "is not base64") }))
-    .min(1)
-    .max(50),
-  from: z.enum(["jsp", "fjsp"]).optional(),
-  id: text.optional(),
-  origin: text.optional(),
-  timeZone: text.optional(),
-  ...notationSchema.shape,
-});
+import { importSchema, notationSchema, XLSX } from "./table-requests.js";
 
 /** Spreadsheets in, and lists for the floor out. */
 @Controller("api")
@@ -92,7 +68,10 @@ export class TablesController {
 
   @Get("plants/:id/plan.csv")
   async csv(@Param("id") id: string, @Query() query: object): Promise<StreamableFile> {
-    const content = planCsv(await this.floorOf(id), parse(z.object({ decimal }), query).decimal);
+    const content = planCsv(
+      await this.floorOf(id),
+      parse(notationSchema.pick({ decimal: true }).strip(), { ...query }).decimal,
+    );
     return download(content, "text/csv; charset=utf-8", "plan.csv");
   }
 

@@ -68,6 +68,7 @@ function operationOf(path: string, { query = [], body, answers, ...names }: Rout
   };
 }
 
-function contentOf(content: Content): object {
+function contentOf(content: Content | Content[]): object {
+  if (Array.isArray(content)) return Object.fromEntries(content.flatMap((one) => Object.entries(contentOf(one))));
   return content.includes("/") ? { [content]: {} } : { "application/json": { schema: { $ref: uri(content) } } };
 }

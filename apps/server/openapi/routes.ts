@@ -1,3 +1,5 @@
+import { DATE_ORDERS, DECIMAL_MARKS } from "#formats/tables/options";
+import { XLSX } from "../http/table-requests.js";
 import type { SchemaName } from "./schemas.js";
 
 /** JSON of a named schema, or anything of a media type. */
@@ -7,7 +9,7 @@ export interface Route {
   operationId: string;
   summary: string;
   query?: (keyof typeof QUERY)[];
-  body?: Content;
+  body?: Content | Content[];
   answers: Record<number, Content>;
 }
 
@@ -16,6 +18,11 @@ export const QUERY = {
   after: { type: "integer", description: "The last seq already read; 0 by default" },
   limit: { type: "integer", description: "Entries on a page: 500 by default, 5000 at most" },
   points: { type: "integer", description: "100 by default, 1000 at most" },
+  dateOrder: { type: "string", enum: DATE_ORDERS, description: "Settles dates such as 03/04/2027" },
+  decimal: { type: "string", enum: DECIMAL_MARKS, description: "The table's decimal mark" },
+  encoding: { type: "string", description: "For text that is neither Unicode nor Windows-1252" },
+  column: { type: "array", items: { type: "string" }, description: "Headers of your own, each as due=Ship by" },
+  table: { type: "array", items: { type: "string" }, description: "The workbook's sheet, as orders=Backlog" },
 };
 
 const PLANT = "/api/plants/{id}";
@@ -60,6 +67,35 @@ export const ROUTES: Record<string, Route> = {
   },
   [`GET ${PLANT}/state`]: view("getState", "Machines, orders, transfers and alerts", "State"),
   [`GET ${PLANT}/plan`]: { operationId: "getPlan", summary: "The current plan", answers: { 200: "Plan" } },
+  [`GET ${PLANT}/plan.csv`]: {
+    operationId: "getPlanCsv",
+    summary: "The current plan's lots, machine by machine, in local time",
+    query: ["decimal"],
+    answers: { 200: "text/csv" },
+  },
+  [`GET ${PLANT}/plan.xlsx`]: {
+    operationId: "getPlanWorkbook",
+    summary: "The current plan, with a dispatch list for each machine",
+    answers: { 200: XLSX },
+  },
+  [`GET ${PLANT}/plan.svg`]: {
+    operationId: "getPlanChart",
+    summary: "The current plan as a Gantt chart",
+    answers: { 200: "image/svg+xml" },
+  },
+  [`POST ${PLANT}/orders`]: {
+    operationId: "sendOrdersTable",
+    summary: "Takes all new rows of a table of orders, or none",
+    query: ["dateOrder", "decimal", "encoding", "column", "table"],
+    body: ["text/csv", XLSX],
+    answers: { 202: "OrdersReceipt" },
+  },
+  "POST /api/imports": {
+    operationId: "importFiles",
+    summary: "Turns tables, a workbook or a scenario file into a scenario; stores nothing",
+    body: "Files",
+    answers: { 200: "Imported" },
+  },
   [`POST ${PLANT}/clock`]: {
     operationId: "setSpeed",
     summary: "Sets the speed of a simulated plant; 0 pauses it",

@@ -4,6 +4,7 @@ import { orderSchema, scenarioSchema, TERMS } from "#model/scenario";
 import { MACHINE_STATES } from "#simulation/state";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
 import { z } from "zod";
+import { importSchema } from "../http/table-requests.js";
 import { LIMITS } from "../security/limits.js";
 import { MAX_SPEED } from "../settings.js";
 
@@ -14,6 +15,15 @@ const time = number().describe("In clock units since the plant's origin");
 const maybe = number().nullable();
 const interval = object({ from: time, to: time });
 const byTerm = (value: z.ZodType): z.ZodType => object(Object.fromEntries(TERMS.map((term) => [term, value])));
+
+const Fault = object({
+  file: string(),
+  sheet: string().optional(),
+  row: int().optional(),
+  column: z.union([string(), int()]).optional(),
+  cell: string().optional(),
+  message: string(),
+});
 
 const Event = z.union(
   Object.entries(dataSchemas).map(([type, data]) =>
@@ -123,11 +133,20 @@ export const SCHEMAS = {
   Speed: z.strictObject({ speed: number().min(0).max(MAX_SPEED).describe("Plant seconds for each real second") }),
   Changes: z.strictObject({ ...changesSchema.shape, ...settingsSchema.shape }),
   Enquiry: orderSchema.partial({ id: true }),
-  Problem: object({ title: string(), status: int(), detail: string(), field: string().optional() }),
+  Problem: object({
+    title: string(),
+    status: int(),
+    detail: string(),
+    field: string().optional(),
+    errors: array(Fault).optional(),
+  }),
   Health: object({ status: z.literal("ok"), database: service, broker: service.optional() }),
   Plant,
   Plants: array(Plant),
   Receipt: object({ accepted: int(), duplicates: int() }),
+  OrdersReceipt: object({ accepted: int(), duplicates: int(), notes: array(string()) }),
+  Files: importSchema,
+  Imported: object({ scenario: scenarioSchema, notes: array(string()) }),
   Clock: object({ speed: number(), time }),
   Log: object({
     events: array(

@@ -17,10 +17,13 @@ export interface Header {
 /** The row that names most of the table's columns. `chosen` has the headers that the user has named. */
 export function findHeader(rows: readonly SheetRow[], table: TableName, chosen: ReadonlyMap<string, string>): Header {
   let best: Header = { index: 0, positions: new Map() };
-  rows.slice(0, ROWS_SEARCHED).forEach((row, index) => {
+  const required = Object.entries(specOf(table).columns).filter(([, spec]) => spec.required);
+  for (const [index, row] of rows.slice(0, ROWS_SEARCHED).entries()) {
     const positions = columnsIn(row, rows.at(index + 1), table, chosen);
     if (positions.size > best.positions.size) best = { index, positions };
-  });
+    // A title can name a column or two by chance, but not all that the table needs and more.
+    if (positions.size > 2 && required.every(([column]) => positions.has(column))) break;
+  }
   return best;
 }
 

@@ -1,0 +1,29 @@
+import { CLASSIC_FORMATS } from "#formats/classic";
+import { DATE_ORDERS, DECIMAL_MARKS } from "#formats/tables/options";
+import { closedObject } from "#model/parse";
+import { z } from "zod";
+
+export const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+const text = z.string().max(200);
+const pairs = z.union([text.transform((one) => [one]), z.array(text).max(200)]).optional();
+
+/** The flags that settle how a table is read. */
+export const notationSchema = closedObject({
+  dateOrder: z.enum(DATE_ORDERS).optional(),
+  decimal: z.enum(DECIMAL_MARKS).optional(),
+  encoding: text.optional(),
+  column: pairs,
+  table: pairs,
+});
+
+export const importSchema = closedObject({
+  files: z
+    .array(closedObject({ name: text.min(1), base64: z.string().regex(/^[\w+/=\s-]*$/, "is not base64") }))
+    .min(1)
+    .max(50),
+  from: z.enum(CLASSIC_FORMATS).optional(),
+  id: text.optional(),
+  origin: text.optional(),
+  timeZone: text.optional(),
+  ...notationSchema.shape,
+});
