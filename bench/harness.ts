@@ -61,7 +61,7 @@ let installed: Promise<unknown> | undefined;
 
 /** A plan's objective as the checker finds it. A broken rule ends the benchmark. */
 export async function checkedObjective(scenario: string, planFile: string, from?: ClassicFormat): Promise<number> {
-  const shop = await readScenario(scenario, from);
+  const shop = await readScenario(scenario, { from });
   const { plan, orders } = await readPlan(planFile, shop);
   const { violations, value } = checkPlan(shop, orders, plan);
   if (violations.length > 0 || !value) throw new Error(`${scenario}: ${violations[0].message}`);
