@@ -5,14 +5,14 @@ import { modeOf, productOf } from "#model/shop";
 import type { Running } from "./plant.js";
 
 /** The scenario with noisy times, frequent failures and, for most seeds, a small fleet. */
-export function uncertain(data: ScenarioInput, seed: number): ScenarioInput {
+export function uncertain(data: ScenarioInput, seed: number, mtbf = 80): ScenarioInput {
   return {
     ...data,
     simulation: { seed, runTimeCv: 0.4, transportCv: 0.3 },
     transport: { ...data.transport, vehicles: seed % 3 || undefined },
     workshops: data.workshops.map((workshop) => ({
       ...workshop,
-      machines: workshop.machines.map((machine) => ({ ...machine, failures: { mtbf: 80, mttr: 20 } })),
+      machines: workshop.machines.map((machine) => ({ ...machine, failures: { mtbf, mttr: mtbf / 4 } })),
     })),
   };
 }

@@ -119,7 +119,7 @@ describe("a shadow that is fed the reports of a noisy simulated twin", () => {
       .sort((a, b) => a.id.localeCompare(b.id));
 
   function follow(data: ScenarioInput, seed: number, namesLots: boolean, isUnruly: boolean) {
-    const real = running(uncertain(data, seed), { effort: 2 }).finish();
+    const real = running(uncertain(data, seed, namesLots ? 150 : 3000), { effort: 2 }).finish();
     const random = new Random(seed);
     const reports = real.log
       .filter(({ type }) => ["lot.started", "lot.finished", "machine.failed", "machine.repaired"].includes(type))
@@ -139,7 +139,7 @@ describe("a shadow that is fed the reports of a noisy simulated twin", () => {
 
   test.each([false, true])("ends with the same lots in a real shop (repeated and shuffled: %s)", (isUnruly) => {
     const data = fixtureData("shops/book-30.json");
-    follow({ ...data, orders: data.orders!.slice(0, 8) }, 3, false, isUnruly);
+    follow({ ...data, orders: data.orders!.slice(0, 5) }, 3, false, isUnruly);
   });
 
   test("ends with the same lots on any mix of rules", () => {

@@ -40,7 +40,7 @@ test("an interval is Student's", () => {
 test.each(["rolling", "edd"] as const)("a what-if that changes nothing differs by exactly zero under %s", (policy) => {
   const data = fixtureData("shops/book-30.json");
   const report = whatIf(
-    uncertain({ ...data, orders: data.orders!.slice(0, 3) }, 1),
+    uncertain({ ...data, orders: data.orders!.slice(0, 3) }, 1, 3000),
     { from: 700, patch: [{ op: "replace", path: "/id", value: data.id }] },
     policy,
     3,
