@@ -1,27 +1,37 @@
 /** A seeded stream of random numbers (xoshiro128**). The same key always gives the same stream. */
 export class Random {
-  private readonly state = new Int32Array(4);
+  private a: number;
+  private b: number;
+  private c: number;
+  private d: number;
 
   constructor(...key: readonly (string | number)[]) {
-    const text = JSON.stringify(key);
-    for (let word = 0; word < 4; word++) {
-      let hash = mix(word + 1);
-      for (let at = 0; at < text.length; at++) hash = mix(hash + text.charCodeAt(at));
-      this.state[word] = hash;
+    let [first, second] = [1, 2];
+    for (const part of key) {
+      const text = String(part);
+      for (let at = 0; at <= text.length; at++) {
+        // The length closes each part, so that ("ab", "c") and ("a", "bc") differ.
+        const code = at < text.length ? text.charCodeAt(at) : ~text.length;
+        first = mix(first + code);
+        second = mix(second ^ first) + code;
+      }
     }
+    this.a = mix(first + 1);
+    this.b = mix(second + 2);
+    this.c = mix(first ^ mix(second + 3));
+    this.d = mix(second ^ mix(first + 4));
   }
 
   /** In [0, 1). */
   next(): number {
-    const { state } = this;
-    const result = Math.imul(rotate(Math.imul(state[1], 5), 7), 9);
-    const shifted = state[1] << 9;
-    state[2] ^= state[0];
-    state[3] ^= state[1];
-    state[1] ^= state[2];
-    state[0] ^= state[3];
-    state[2] ^= shifted;
-    state[3] = rotate(state[3], 11);
+    const result = Math.imul(rotate(Math.imul(this.b, 5), 7), 9);
+    const shifted = this.b << 9;
+    this.c ^= this.a;
+    this.d ^= this.b;
+    this.b ^= this.c;
+    this.a ^= this.d;
+    this.c ^= shifted;
+    this.d = rotate(this.d, 11);
     return (result >>> 0) / 2 ** 32;
   }
 

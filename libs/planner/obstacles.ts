@@ -22,6 +22,7 @@ export function sizeObstacles({ tasks }: Network): { order: string; reason: stri
 
 function whyNoLots(task: Task): string | undefined {
   const { open, step, choices, minLots, maxLots } = task;
+  if (minLots === 1 && maxLots > 0 && choices.some((choice) => choice.most >= open)) return undefined;
   const sizes = choices.flatMap((choice) => Array<number>(Math.min(choice.maxLots, maxLots)).fill(choice.most));
   const most = sum(sizes.sort((a, b) => b - a).slice(0, maxLots), (size) => size);
   const modes = [...step.modes.values()];

@@ -15,6 +15,11 @@ export class Heap<T> {
     items[at] = item;
   }
 
+  replaceBy(items: readonly T[]): void {
+    this.items.length = 0;
+    for (const item of items) this.push(item);
+  }
+
   pop(): T | undefined {
     const { items } = this;
     const first = items[0];

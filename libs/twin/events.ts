@@ -57,6 +57,8 @@ export interface Freed {
 export interface PlanChange extends PlanSummary {
   /** The seq of the state that it was made from. */
   basis: number;
+  /** If it only puts these orders behind all others, as a stopgap. */
+  appended?: string[];
   /** The lots that are new or different, in sequence, and all flows into them. */
   lots: Lot[];
   flows: Flow[];

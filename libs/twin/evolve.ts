@@ -50,6 +50,8 @@ export function initialPlant(
     reports: new Map(),
     news: [],
     upsetSeq: 0,
+    planSeq: 0,
+    appended: [],
     alerts: new Map(),
     tally: {
       completed: 0,
@@ -112,7 +114,6 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
     case "lots.released":
       return void replaceLots(plant, [], entry.data.lots.map(copyOf));
     case "plan.adopted":
-      state.upsetSeq = state.seq;
       return void adoptPlan(plant, entry.data);
     default: {
       const reason = noticeTrouble(plant, entry);

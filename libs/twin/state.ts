@@ -96,6 +96,10 @@ export interface PlantState extends FloorState {
   news: { seq: number; reason: string }[];
   /** The last entry that makes a plan begun before it useless. */
   upsetSeq: number;
+  /** The entry of the last replan. */
+  planSeq: number;
+  /** The orders that have only a stopgap place in the plan. */
+  appended: string[];
   alerts: Map<string, Alert>;
   tally: Tally;
 }

@@ -10,6 +10,7 @@ import { evolve, initialPlant } from "./evolve.js";
 import type { Command, Entry, Origin, PlantEvent } from "./events.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease } from "./release.js";
+import { appendOrders } from "./rolling/append.js";
 import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
@@ -158,6 +159,14 @@ export class Twin {
     this.record({ type: "plan.adopted", data: change });
     this.cachedFloor = undefined;
     return true;
+  }
+
+  /** Gives new orders of a large plant a place at once, until a replan has found a better one. */
+  appendOrders(lead = 0): void {
+    const change = appendOrders(this.plant, this.time + lead);
+    if (!change) return;
+    this.record({ type: "plan.adopted", data: change });
+    this.cachedFloor = undefined;
   }
 
   private get floor(): Floor {

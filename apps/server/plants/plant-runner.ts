@@ -14,6 +14,8 @@ import { Replanner, type ReplanDependencies, type ReplanHost } from "./replanner
 
 /** A clock so fast that more entries than this fall due at once is slowed down to what can be stored. */
 const ENTRIES_PER_TURN = 2000;
+/** An appended order waits this many real seconds, so that the replans under way can still move it. */
+const APPEND_LEAD_SECONDS = 5;
 /** Real seconds between turns. */
 const PAUSE = { least: 0.01, most: 1 };
 
@@ -145,6 +147,7 @@ export class PlantRunner implements ReplanHost {
         await this.save();
         done = await work();
         if (this.isWriter) this.twin.advance(this.twin.time);
+        if (this.isWriter) this.twin.appendOrders(this.rate * APPEND_LEAD_SECONDS);
         await this.save();
         this.replanner?.poll();
       } catch (error) {

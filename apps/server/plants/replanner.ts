@@ -56,7 +56,10 @@ export class Replanner {
   poll(): void {
     const { twin } = this.host;
     if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil) return;
-    if (twin.state.news.length > 0 || !twin.state.plan) {
+    const { news, plan, upsetSeq, planSeq, orders } = twin.state;
+    // News waits for a thorough plan that is under way, unless it spoils that plan or leaves an order without one.
+    const isUrgent = (): boolean => upsetSeq > planSeq || [...orders.values()].some(({ lots }) => lots.length === 0);
+    if (!plan || (news.length > 0 && (!this.thorough || isUrgent()))) {
       this.thorough?.abort();
       this.isQuickRunning = true;
       void this.run(0).then((adopted) => {

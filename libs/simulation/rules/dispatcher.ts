@@ -17,7 +17,8 @@ import { modesFor } from "./release.js";
 export class Dispatcher {
   /** By machine id. A lot that another machine has taken stays until it comes to the top. */
   private readonly waiting: Map<string, Heap<Waiting>>;
-  private readonly known = new WeakSet<FloorLot>();
+  /** The lots that have been offered and not yet taken. */
+  private readonly known = new Set<FloorLot>();
 
   constructor(
     private readonly site: Site,
@@ -78,6 +79,7 @@ export class Dispatcher {
     const load = [best];
     for (const next of kind === "batch" ? ranked.slice(1) : [])
       if (lastEquallyLong([...load, next]) && fits([...load, next])) load.push(next);
+    for (const { lot } of load) this.known.delete(lot);
     const earliest = Math.max(state.time, ...load.map(({ order }) => releaseOf(order)));
     const ready = Math.max(earliest, ...load.map((member) => this.readyAt(member)));
     const { setupStart, start, end } = earliestTimes(
@@ -100,13 +102,19 @@ export class Dispatcher {
     while (heap.first && !isWaiting(heap.first)) heap.pop();
     if (!heap.first) return [];
     if (!all && this.rule !== "atc") return [heap.first];
-    const waiting = heap.items.filter(isWaiting).sort((a, b) => (isAhead(a, b) ? -1 : 1));
-    heap.items.splice(0, Infinity);
-    for (const item of waiting) heap.items.push(item);
-    if (this.rule !== "atc") return waiting;
-    const meanRun = sum(waiting, ({ lot, mode }) => runTime(mode, lot.quantity)) / waiting.length;
-    const rated = waiting.map((item) => ({ item, urgency: urgency(item, this.site.state.time, meanRun) }));
-    return rated.sort((a, b) => b.urgency - a.urgency).map(({ item }) => item);
+    const waiting = heap.items.filter(isWaiting);
+    if (2 * waiting.length < heap.items.length) heap.replaceBy(waiting);
+    // Rounded, so that the order of the sum cannot decide anything.
+    const meanRun = Math.fround(sum(waiting, ({ lot, mode }) => runTime(mode, lot.quantity)) / waiting.length);
+    const rated = waiting.map((item) => ({
+      item,
+      urgency: this.rule === "atc" ? urgency(item, this.site.state.time, meanRun) : 0,
+    }));
+    type Rated = (typeof rated)[number];
+    const compare = (a: Rated, b: Rated): number => b.urgency - a.urgency || (isAhead(a.item, b.item) ? -1 : 1);
+    return all
+      ? rated.sort(compare).map(({ item }) => item)
+      : [rated.reduce((a, b) => (compare(a, b) < 0 ? a : b)).item];
   }
 
   /** When fetched material is there, and the least lags after lots that have finished are over. */

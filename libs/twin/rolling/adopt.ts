@@ -13,8 +13,13 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
   const { state } = plant;
   const { at, frozenUntil, reasons, status, objective, bound, terms } = change;
   const inflows = groupBy(change.flows, ({ to }) => to);
-  state.tally.replans++;
-  for (const { queue } of state.machines.values()) state.tally.lotsReplanned += queue.length;
+  if (change.appended) state.appended = [...state.appended, ...change.appended];
+  else {
+    state.upsetSeq = state.planSeq = state.seq;
+    state.appended = [];
+    state.tally.replans++;
+    for (const { queue } of state.machines.values()) state.tally.lotsReplanned += queue.length;
+  }
   state.tally.lotsMoved +=
     change.removed.length + change.lots.filter((lot) => hasMoved(state.lots.get(lot.id), lot)).length;
   replaceLots(

@@ -16,8 +16,8 @@ export function planChange(
 ): PlanChange | undefined {
   const fixed = new Set(request.situation.fixed.lots.map(({ id }) => id));
   if (state.upsetSeq > request.basis) return undefined;
-  const known = new Set(request.situation.orders.map(({ id }) => id));
-  const current = [...state.lots.values()].filter(({ order }) => known.has(order));
+  // An order that was appended meanwhile is not in the new plan, and loses its lots to it.
+  const current = [...state.lots.values()];
   if (current.some((lot) => isCommitted(lot) && !fixed.has(lot.id))) return undefined;
 
   const inflows = groupBy(plan.flows, ({ to }) => to);

@@ -64,6 +64,7 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
   const startOver = new Set(
     free.filter((lot) => stalled.has(lot) || clogged.has(lot.machine)).map(({ order }) => order),
   );
+  for (const order of state.appended) startOver.add(order);
   for (const id of state.pins.keys()) startOver.delete(state.lots.get(id)?.order ?? "");
   const whyFreed = (lot: FloorLot): string | undefined =>
     isDue(lot) ? (stalled.get(lot) ?? displaced.get(lot)) : undefined;

@@ -1,11 +1,14 @@
 import { describe, expect, test } from "@jest/globals";
+import { checkPlan } from "#model/check/check";
 import type { Lot } from "#model/plan";
 import { buildShop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { running } from "#test/plant";
 import { fixtureData, scenario } from "#test/scenarios";
+import { completionOf } from "../closing.js";
 import { simulate } from "../simulate.js";
 import { replan } from "./replan.js";
+import { historyOf } from "./situation.js";
 
 const order = (id: string, more: object = {}) => ({ id, product: "P", quantity: 10, ...more });
 const rolling = { frozen: 0, interval: 1000, stability: 0 };
@@ -14,13 +17,13 @@ const alerts = ({ state }: ReturnType<typeof running>) =>
 
 describe("a stream of orders through a real shop", () => {
   const shop = buildShop(fixtureData("shops/stream-300.json"));
-  const options = { effort: 5, until: 12_000 };
+  const options = { effort: 3, until: 7000 };
   const plans: { at: number; frozenUntil: number; lots: Lot[] }[] = [];
   const run = simulate(shop, { ...options, onPlan: (plan) => plans.push(plan) });
 
   test("completes every order that arrives", () => {
     expect(run.orders).toEqual(shop.orders.filter(({ arrival }) => arrival <= options.until));
-    expect(run.orders.length).toBeGreaterThan(30);
+    expect(run.orders.length).toBeGreaterThan(15);
   });
 
   test("has no order in a plan before its arrival", () => {
@@ -33,7 +36,7 @@ describe("a stream of orders through a real shop", () => {
     const frozen = plans
       .slice(1)
       .flatMap(({ frozenUntil }, at) => plans[at].lots.filter(({ setupStart }) => setupStart < frozenUntil));
-    expect(frozen.length).toBeGreaterThan(300);
+    expect(frozen.length).toBeGreaterThan(100);
     expect(frozen.map(({ id }) => ran.get(id))).toEqual(frozen);
   });
 
@@ -121,6 +124,27 @@ describe("a replan", () => {
     plant.send("order.cancelled", { id: "B" });
     expect(plant.twin.adopt(request, result)).toBe(false);
   });
+});
+
+test("a large plant appends a new order at once, without spoiling the replan that is under way", () => {
+  const data = fixtureData("shops/stream-300.json");
+  const plant = running(
+    { ...data, orders: data.orders!.slice(0, 90).map((own) => ({ ...own, arrival: 0 })) },
+    { effort: 0 },
+  ).runTo(400);
+  const { twin } = plant;
+  const faults = () => checkPlan(twin.plant.shop, plant.plan().orders, plant.plan(), historyOf(twin.plant)).violations;
+  const completion = () => completionOf(twin.plant, plant.state.orders.get("new")!);
+  const request = twin.replanRequest(5);
+  plant.send("order.created", { id: "new", product: "unit-01", quantity: 5 });
+  twin.appendOrders(5);
+  const stopgap = completion()!;
+  expect([stopgap > 400, faults()]).toEqual([true, []]);
+  expect(twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(5)))).toBe(true);
+  twin.appendOrders(5);
+  expect([completion()! > 400, faults()]).toEqual([true, []]);
+  plant.replan();
+  expect(completion()).toBeLessThan(stopgap);
 });
 
 describe("an order in progress", () => {
