@@ -1,0 +1,80 @@
+import { objectiveOf } from "#model/check/objective";
+import { greatest, lookUp } from "#model/collections";
+import type { LastLot } from "#model/plan";
+import { TERMS } from "#model/scenario";
+import { Budget } from "#planner/budget";
+import { freshProblem } from "#planner/problem";
+import { solve } from "#planner/solve";
+import { modeAt } from "#simulation/state";
+import { alertOf, isFromPlan } from "../alerts.js";
+import type { PlanChange } from "../events.js";
+import type { Plant } from "../plant.js";
+import { historyOf } from "./situation.js";
+
+/** With fewer lots than this, a whole replan is quick enough. */
+const LARGE_PLANT = 1000;
+/** A larger burst is left to the replan. */
+const MOST_ORDERS = 20;
+
+/**
+ * A stopgap for a large plant: new orders go behind everything that is planned. That touches no other lot, so it takes
+ * no longer with thousands of them. The replan that is still due then finds the orders a better place.
+ */
+export function appendOrders(plant: Plant, now: number): PlanChange | undefined {
+  const { shop, state } = plant;
+  if (!state.plan || state.news.length === 0 || state.lots.size < LARGE_PLANT) return undefined;
+  const orders = [...state.orders.values()].filter(
+    ({ order, lots }) => lots.length === 0 && !state.alerts.has(`unplannable:${order.id}`),
+  );
+  if (orders.length === 0 || orders.length > MOST_ORDERS) return undefined;
+  // Until a replan has allowed for a failure or a change, the planned ends of the queues cannot be trusted.
+  if (state.upsetSeq > state.planSeq) return undefined;
+
+  const fresh = freshProblem(
+    shop,
+    orders.map(({ order }) => order),
+  );
+  const history = { ...fresh.history, lastLots: queueEnds(plant) };
+  const solved = solve({ ...fresh, now, history, mayMiss: true }, { budget: Budget.ofEffort(0), seed: 0 });
+  if (solved.outcome !== "planned") return undefined;
+  const terms = { ...state.plan.terms };
+  for (const term of TERMS) {
+    const own = solved.plan.terms[term];
+    terms[term] = term === "makespan" || term === "maxTardiness" ? Math.max(terms[term], own) : terms[term] + own;
+  }
+  const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag");
+  return {
+    ...state.plan,
+    status: "feasible",
+    objective: objectiveOf(shop, terms),
+    bound: null,
+    terms,
+    reasons: orders.map(({ order }) => `order ${order.id} is queued last until the next replan`),
+    basis: 0,
+    appended: orders.map(({ order }) => order.id),
+    lots: solved.plan.lots,
+    flows: solved.plan.flows,
+    removed: [],
+    freed: [],
+    alerts: [
+      ...[...state.alerts.values()].filter(isFromPlan),
+      ...missed.map(({ rule, subject, message }) => alertOf(rule, subject, message)),
+    ],
+  };
+}
+
+/** For each machine, the lot that ends last of those that it has or is planned to have. */
+function queueEnds(plant: Plant): Map<string, LastLot> {
+  const { lots, machines } = plant.state;
+  const ends = new Map(historyOf(plant).lastLots);
+  for (const { id, active, queue } of machines.values()) {
+    const own = [...active, ...queue].map((lot) => lookUp(lots, lot));
+    if (own.length === 0) continue;
+    const end = Math.max(
+      lookUp(ends, id).end,
+      greatest(own, (lot) => lot.end),
+    );
+    ends.set(id, { family: modeAt(plant, own[own.length - 1]).step.family, end });
+  }
+  return ends;
+}
