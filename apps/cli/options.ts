@@ -35,7 +35,7 @@ export const amount = numberBetween(0, Number.MAX_SAFE_INTEGER);
 export const seed = numberBetween(0, Number.MAX_SAFE_INTEGER, true);
 
 /** The flags of every command that takes a scenario: a file, a workbook or a folder of tables. */
-export function withFrom(command: Command): Command {
+export function withScenario(command: Command): Command {
   const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   const options = [
     new Option("--from <format>", "read a classic benchmark file").choices(["jsp", "fjsp"]),

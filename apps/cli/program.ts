@@ -1,5 +1,14 @@
 import { Argument, Option, type Command } from "commander";
-import { amount, numberBetween, policyOption, seed, withFloor, withFrom, withPlanning, withResult } from "./options.js";
+import {
+  amount,
+  numberBetween,
+  policyOption,
+  seed,
+  withFloor,
+  withScenario,
+  withPlanning,
+  withResult,
+} from "./options.js";
 
 /** Each command's code, and so its libraries, are loaded only when it runs. */
 function runs(
@@ -20,7 +29,7 @@ export function addCommands(program: Command): void {
     .option("--time-zone <zone>", "the plant's zone (default: this computer's)")
     .action(runs(() => import("./commands/init.js")));
 
-  withFrom(
+  withScenario(
     add(
       "serve [scenario]",
       "run the twin with its live page; without a scenario, the demo",
@@ -46,7 +55,7 @@ export function addCommands(program: Command): void {
   withResult(
     withPlanning(
       withFloor(
-        withFrom(
+        withScenario(
           add(
             "plan <scenario>",
             "plan all orders of a scenario",
@@ -60,14 +69,14 @@ export function addCommands(program: Command): void {
   ).action(runs(() => import("./commands/plan.js")));
 
   withResult(
-    withFrom(
+    withScenario(
       add("check <scenario> [plan]", "check a scenario, or a plan against its scenario", "check plant.yaml plan.json"),
     ),
   ).action(runs(() => import("./commands/check.js")));
 
   withResult(
     withFloor(
-      withFrom(
+      withScenario(
         add(
           "dispatch <scenario> <plan>",
           "list what each machine does in a plan, in local time",
@@ -81,7 +90,7 @@ export function addCommands(program: Command): void {
 
   withResult(
     withFloor(
-      withFrom(
+      withScenario(
         add(
           "simulate <scenario>",
           "run the floor until every order is complete",
@@ -99,7 +108,7 @@ export function addCommands(program: Command): void {
     .action(runs(() => import("./commands/simulate.js")));
 
   withResult(
-    withFrom(
+    withScenario(
       add(
         "whatif <scenario> <changes>",
         "compare a scenario with a changed one, on the same luck",
@@ -128,7 +137,7 @@ export function addCommands(program: Command): void {
 
   withResult(
     withPlanning(
-      withFrom(
+      withScenario(
         add(
           "tradeoff <scenario>",
           "find the efficient points between two terms",
@@ -163,7 +172,7 @@ export function addCommands(program: Command): void {
     .option("--whole", "transfers are whole numbers of units")
     .action(runs(() => import("./commands/overlap.js")));
 
-  withFrom(
+  withScenario(
     add(
       "export-model <scenario>",
       "write the scenario's MILP for another solver",
@@ -175,7 +184,7 @@ export function addCommands(program: Command): void {
     .action(runs(() => import("./commands/export-model.js")));
 
   withResult(
-    withFrom(
+    withScenario(
       add(
         "import <tables>",
         "turn a workbook, or a folder of CSV files, into a scenario",
@@ -186,7 +195,7 @@ export function addCommands(program: Command): void {
   ).action(runs(() => import("./commands/convert.js")));
 
   withResult(
-    withFrom(
+    withScenario(
       add(
         "convert <file>",
         "turn a classic benchmark file, or YAML, into a JSON scenario",

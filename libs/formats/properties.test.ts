@@ -12,6 +12,7 @@ import { FileError } from "./file-error.js";
 import { scenarioDocument, type ReadOptions } from "./intake.js";
 import type { Source } from "./source.js";
 
+/** PROPERTY_SCALE=10 searches ten times as long. */
 const runs = (numRuns: number) => ({ seed: 8, numRuns: numRuns * Number(process.env.PROPERTY_SCALE ?? 1) });
 
 const SPLINTERS = [

@@ -1,12 +1,13 @@
 import {
+  Composer,
   isNode,
   isPair,
   isScalar,
   isSeq,
   Lexer,
-  parseDocument,
   Parser,
   visit,
+  type CST,
   type Node,
   type Pair,
   type Document as Yaml,
@@ -36,11 +37,11 @@ const MAX_MEGABYTES = 10;
 export function parseYaml(text: string, file: string): Document {
   if (text.length > MAX_MEGABYTES * 2 ** 20)
     throw new FileError(file, `is larger than ${MAX_MEGABYTES} MB, which is too much for YAML; use JSON`);
-  requireShallow(text, file);
-  const document = parseDocument(text, { merge: true, prettyErrors: false, stringKeys: false });
+  const [document, second] = new Composer({ merge: true }).compose(shallowTokens(text, file), true, text.length);
   const [error] = document.errors;
-  const reason = error?.code === "MULTIPLE_DOCS" ? "a second document begins here" : error?.message;
-  if (error) throw new FileError(file, `broken YAML: ${reason}`, positionAt(text, error.pos[0]));
+  if (error) throw new FileError(file, `broken YAML: ${error.message}`, positionAt(text, error.pos[0]));
+  if (second)
+    throw new FileError(file, "broken YAML: a second document begins here", positionAt(text, second.range[0]));
   visit(document, {
     Alias(_, { source, range }, ancestors) {
       if (ancestors.some((own) => isNode(own) && own.anchor === source))
@@ -72,13 +73,14 @@ export function parseYaml(text: string, file: string): Document {
 }
 
 /** The parser keeps its own stack, so it can be stopped before anything recurses or reads on. */
-function requireShallow(text: string, file: string): void {
+function* shallowTokens(text: string, file: string): Generator<CST.Token> {
   const parser = new Parser();
   for (const token of new Lexer().lex(text)) {
-    Array.from(parser.next(token));
+    yield* parser.next(token);
     if (parser.stack.length > MAX_DEPTH)
       throw new FileError(file, `nests more than ${MAX_DEPTH} levels deep`, positionAt(text, parser.offset));
   }
+  yield* parser.end();
 }
 
 function isText(ancestors: readonly (Yaml | Node | Pair)[]): boolean {

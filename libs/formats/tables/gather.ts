@@ -7,7 +7,7 @@ import { chosenHeaders, chosenSheets, type TableOptions } from "./options.js";
 import { readCsv } from "./read-csv.js";
 import { folded, type Sheet } from "./sheet.js";
 import { Table } from "./table.js";
-import { HELP_SHEET, namesOf, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
+import { HELP_SHEET, namesOf, specOf, type TableName } from "./vocabulary.js";
 
 /** The tables that could be read. `listed` also has those that were found but could not. */
 export type Tables = { [Name in TableName]?: Table<Name> } & { listed: ReadonlySet<TableName> };

@@ -72,7 +72,10 @@ function detailsOf(row: Row<"machines">, calendars: ReadonlyMap<string, unknown>
     row.note("capacity", "1 limits a lot to one unit; --column machines.capacity= leaves it out");
   const calendar =
     calendars?.size === 0 && row.id("calendar")
-      ? row.fault("calendar", `the calendar "${row.id("calendar")}" needs rows in a shifts table`)
+      ? row.fault(
+          "calendar",
+          `the calendar "${row.id("calendar")}" needs rows in a shifts table; --column machines.calendar= plans without shifts`,
+        )
       : row.reference("calendar", "calendar", calendars);
   return { ...(!isSingle && { kind }), ...(capacity && { capacity }), ...(calendar && { calendar }) };
 }
