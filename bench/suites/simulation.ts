@@ -1,7 +1,8 @@
+import { sum } from "#model/collections";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
-import { kpisOf } from "#twin/kpis";
+import { PlainRun } from "#simulation/rules/plain-shop";
 import { runToEnd } from "#twin/simulate";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
 import { writeFileSync } from "node:fs";
@@ -15,13 +16,11 @@ function plainJobShop(orders: number): ScenarioInput {
   const machines = Array.from({ length: MACHINES }, (_, at) => ({ id: `M${at + 1}` }));
   const products = Array.from({ length: 20 }, (_, product) => ({
     id: `P${product + 1}`,
-    steps: random
-      .shuffled(machines)
-      .map(({ id }, at) => ({
-        id: `S${at + 1}`,
-        machines: { [id]: { timePerLot: 1 + 18 * random.next() } },
-        inputs: at > 0 ? [{ step: `S${at}` }] : [],
-      })),
+    steps: random.shuffled(machines).map(({ id }, at) => ({
+      id: `S${at + 1}`,
+      machines: { [id]: { timePerLot: 1 + 18 * random.next() } },
+      inputs: at > 0 ? [{ step: `S${at}` }] : [],
+    })),
   }));
   let arrival = 0;
   const listed = Array.from({ length: orders }, (_, at) => ({
@@ -39,19 +38,24 @@ function plainJobShop(orders: number): ScenarioInput {
   };
 }
 
-/** Both sides are timed from the loaded scenario to the end of the run. */
+function timed<T>(work: () => T): { result: T; seconds: number } {
+  const began = performance.now();
+  return { result: work(), seconds: (performance.now() - began) / 1000 };
+}
+
+/** Lots a second. SimPy and "the run" are both timed from the loaded scenario until every lot's times are recorded. */
 export async function simulation(): Promise<void> {
-  const row = startTable(
-    "A plain job shop under FIFO",
+  const columns = [
     "Lots",
-    "shoptwin",
-    "Lots a second",
     "SimPy",
-    "Lots a second",
+    "The run",
     "Ratio",
     "Mean flow times",
+    "On the whole floor",
     "Whole command",
-  );
+    "Took",
+  ];
+  const row = startTable("A plain job shop under FIFO, in lots a second", ...columns);
   for (const orders of [3000, 30_000]) {
     const scenario = plainJobShop(orders);
     writeFileSync(scratch("plain.json"), JSON.stringify(scenario));
@@ -61,23 +65,22 @@ export async function simulation(): Promise<void> {
       meanFlowTime: number;
     };
     const shop = buildShop(scenario);
-    const began = performance.now();
-    const twin = new Twin(plantFrom(foundingEntry(shop, { policy: "fifo" })));
-    runToEnd(twin, 0);
-    const ours = (performance.now() - began) / 1000;
-    const flowTimes = [kpisOf(twin.state, twin.time).meanFlowTime ?? NaN, theirs.meanFlowTime]
-      .map((time) => time.toFixed(3))
-      .join(", ");
+    const { result: run, seconds: ours } = timed(() => new PlainRun(shop, shop.orders, "fifo"));
+    const meanFlowTime =
+      sum(shop.orders.entries(), ([at, { arrival }]) => run.end[run.firstLot[at + 1] - 1] - arrival) / orders;
+    const floor = timed(() => runToEnd(new Twin(plantFrom(foundingEntry(shop, { policy: "fifo" }))), 0));
     const command = await shoptwin("simulate", scratch("plain.json"), "--policy", "fifo");
-    const rate = (time: number): number => Math.round(theirs.lots / time);
+    const rate = (time: number): number => Math.round(theirs.lots / time / 1000) * 1000;
+    const flowTimes = [theirs.meanFlowTime, meanFlowTime].map((time) => time.toFixed(3)).join(", ");
+    const ratio = (theirs.seconds / ours).toFixed(1);
     row(
       theirs.lots,
-      seconds(ours),
-      rate(ours),
-      seconds(theirs.seconds),
       rate(theirs.seconds),
-      (theirs.seconds / ours).toFixed(1),
+      `${rate(ours)} (${seconds(ours)})`,
+      ratio,
       flowTimes,
+      rate(floor.seconds),
+      rate(command.seconds),
       seconds(command.seconds),
     );
   }

@@ -13,6 +13,9 @@ import {
   type Site,
 } from "./state.js";
 
+/** Enough to explain the orders that a state still knows. */
+const DOWNTIMES_KEPT = 200;
+
 type Data<Type extends Report["type"]> = Extract<Report, { type: Type }>["data"];
 
 /** Folds a report, made at the state's time, into the state. */
@@ -109,12 +112,7 @@ function fail(site: Site, machine: FloorMachine, { expectedRepair, simulated = f
 function repair({ state }: Site, machine: FloorMachine): void {
   if (!machine.outage) return;
   for (const id of machine.active) lookUp(state.lots, id).since = state.time;
-  // Only an order that lived through an outage can have been held up by it, and the oldest open order comes first.
-  const oldest = state.orders.values().next().value?.order.arrival ?? Infinity;
-  machine.downtimes = [
-    ...machine.downtimes.filter(({ to }) => to > oldest),
-    { from: machine.outage.since, to: state.time },
-  ];
+  machine.downtimes = [...machine.downtimes.slice(1 - DOWNTIMES_KEPT), { from: machine.outage.since, to: state.time }];
   machine.outage = undefined;
   machine.busyAtRepair = machine.timeIn.setup + machine.timeIn.running;
 }

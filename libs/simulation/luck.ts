@@ -12,7 +12,7 @@ export class Luck {
   ) {}
 
   /** How much longer than planned an order's step takes. */
-  runFactor({ order, step }: FloorLot): number {
+  runFactor({ order, step }: Pick<FloorLot, "order" | "step">): number {
     const { seed, runTimeCv } = this.settings;
     return runTimeCv > 0 ? new Random(seed, "run", order, step).gamma(runTimeCv) : 1;
   }

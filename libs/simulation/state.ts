@@ -74,7 +74,7 @@ export interface FloorMachine {
   /** The time of the last event on it. */
   touchedAt: number;
   outage?: Outage;
-  /** Its outages that some open order has lived through. */
+  /** Its latest outages. */
   downtimes: Interval[];
   failures: number;
   /** Its busy time up to the last repair. */

@@ -1,6 +1,8 @@
 import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
+import { cached, lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
+import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
@@ -11,6 +13,7 @@ import { isCertain } from "#simulation/luck";
 import { plainLot, type FloorLot } from "#simulation/state";
 import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./analysis/explain.js";
 import { kpisOf, type Kpis } from "./kpis.js";
+import { runIfPlain, type Aftermath } from "./plain-run.js";
 import { DEFAULT_EFFORT, replan } from "./rolling/replan.js";
 import { decisionsFrom } from "./rolling/situation.js";
 import type { Policy } from "./state.js";
@@ -73,10 +76,8 @@ function requireProgress({ state, nextTime, nextReplan, nextArrival }: Twin): vo
     throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
 }
 
-export function simulate(
-  given: Shop,
-  { policy, effort = DEFAULT_EFFORT, seed, until, explain, onPlan, onProgress }: SimulateOptions = {},
-): Run {
+export function simulate(given: Shop, options: SimulateOptions = {}): Run {
+  const { policy = "rolling", seed, until, explain } = options;
   const shop =
     seed === undefined
       ? given
@@ -92,30 +93,16 @@ export function simulate(
     const reason = whyUnplannable(shop, order);
     if (reason) throw new ImpossibleError(reason);
   }
-  const orders: Order[] = [];
-  const lots: FloorLot[] = [];
-  const explanations: Explanation[] = [];
-  const twin: Twin = new Twin(plantFrom(foundingEntry({ ...shop, orders: listed }, { policy })), (entry, closed) => {
-    const { state } = twin;
-    if (entry.type === "lot.finished")
-      lots.push(state.lots.get(entry.data.lot) ?? (closed?.lots.find(({ id }) => id === entry.data.lot) as FloorLot));
-    if (closed) {
-      orders.push(closed.order);
-      if (explain) explanations.push(explainOrder(twin.plant, closed, entry.time));
-      onProgress?.({ time: entry.time, completed: orders.length });
-    }
-    if (entry.type !== "plan.adopted" || !onPlan) return;
-    const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
-    onPlan({ at: entry.data.at, frozenUntil: entry.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
-  });
-  twin.lastArrival = until ?? Infinity;
-  runToEnd(twin, effort);
-
+  const ordered = { ...shop, orders: listed };
+  const { plant, closed, lots } = runIfPlain(ordered, policy, until ?? Infinity) ?? runTwin(ordered, options);
+  const { time } = plant.state;
+  const orders = closed.map(({ order }) => order);
+  const explanations = explain ? closed.map((own) => explainOrder(plant, own, time)) : undefined;
   const decisions = decisionsFrom(inSequence(lots));
   const { violations, value } = checkPlan(shop, orders, decisions);
   if (!value) throw new Error(`the run lost work: ${violations[0].message}`);
   // On an uncertain floor, times differ from the nominal ones by design.
-  const isExact = isCertain(shop.scenario) && twin.state.vehicles.length === 0;
+  const isExact = isCertain(shop.scenario) && plant.state.vehicles.length === 0;
   const fault = isExact ? violations.find(({ rule }) => !isTarget(rule)) : undefined;
   if (fault) throw new Error(`the floor broke a rule: ${fault.message}`);
   return {
@@ -125,8 +112,40 @@ export function simulate(
     bound: null,
     ...decisions,
     orders: orders.sort((a, b) => a.arrival - b.arrival),
-    kpis: kpisOf(twin.state, twin.time),
+    kpis: kpisOf(plant.state, time),
     misses: violations.filter(({ rule }) => isTarget(rule)),
-    ...(explain && { explanations, bottlenecks: bottlenecksOf(twin.plant, twin.time, explanations) }),
+    ...(explanations && { explanations, bottlenecks: bottlenecksOf(plant, time, explanations) }),
   };
+}
+
+function runTwin(
+  shop: Shop,
+  { policy, effort = DEFAULT_EFFORT, until, onPlan, onProgress }: SimulateOptions,
+): Aftermath {
+  const plant = plantFrom(foundingEntry(shop, { policy }));
+  const { state } = plant;
+  const aftermath: Aftermath = { plant, closed: [], lots: [] };
+  const downtimes = new Map<string, Interval[]>();
+  const twin = new Twin(plant, (entry, closed) => {
+    if (entry.type === "lot.finished") {
+      aftermath.lots.push(
+        state.lots.get(entry.data.lot) ?? (closed?.lots.find(({ id }) => id === entry.data.lot) as FloorLot),
+      );
+    } else if (entry.type === "machine.repaired") {
+      cached(downtimes, entry.data.machine, () => []).push(
+        ...lookUp(state.machines, entry.data.machine).downtimes.slice(-1),
+      );
+    } else if (entry.type === "plan.adopted" && onPlan) {
+      const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
+      onPlan({ at: entry.data.at, frozenUntil: entry.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
+    }
+    if (!closed) return;
+    aftermath.closed.push(closed);
+    onProgress?.({ time: entry.time, completed: aftermath.closed.length });
+  });
+  twin.lastArrival = until ?? Infinity;
+  runToEnd(twin, effort);
+  // A running plant forgets old outages, but the explanations of a whole run need them all.
+  for (const [machine, all] of downtimes) lookUp(state.machines, machine).downtimes = all;
+  return aftermath;
 }

@@ -47,7 +47,7 @@ export class Dispatcher {
         order,
         mode,
         since,
-        priority: priorityOf(this.rule, lot, order, mode, since),
+        priority: priorityOf(this.rule, lot.quantity, order, mode, since),
       });
       this.onWaiting(mode.machine.id);
     }

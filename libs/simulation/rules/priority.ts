@@ -20,7 +20,7 @@ export interface Waiting {
 const LOOK_AHEAD = 3;
 
 /** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */
-export function priorityOf(rule: PriorityRule, lot: FloorLot, order: Order, mode: Mode, since: number): number {
+export function priorityOf(rule: PriorityRule, quantity: number, order: Order, mode: Mode, since: number): number {
   const due = Math.min(order.due ?? Number.MAX_VALUE, order.deadline ?? Infinity);
   switch (rule) {
     case "fifo":
@@ -28,9 +28,9 @@ export function priorityOf(rule: PriorityRule, lot: FloorLot, order: Order, mode
     case "edd":
       return due;
     case "spt":
-      return runTime(mode, lot.quantity);
+      return runTime(mode, quantity);
     case "atc":
-      return due - runTime(mode, lot.quantity) - timeAfter(mode.step, order);
+      return due - runTime(mode, quantity) - timeAfter(mode.step, order);
   }
 }
 
@@ -59,7 +59,10 @@ function timeAfter(step: Step, order: Order, known = new Map<Step, number>()): n
 export function isAhead(a: Waiting, b: Waiting): boolean {
   if (a.priority !== b.priority) return a.priority < b.priority;
   if (a.since !== b.since) return a.since < b.since;
-  // Numbers inside ids count as numbers when they differ in length: J2 goes before J10.
-  const [first, second] = a.order === b.order ? [a.lot.id, b.lot.id] : [a.order.id, b.order.id];
-  return first.length !== second.length ? first.length < second.length : first < second;
+  return (compareIds(a.order.id, b.order.id) || compareIds(a.lot.id, b.lot.id)) < 0;
+}
+
+/** Shorter ids go first, so that J2 goes before J10. */
+export function compareIds(a: string, b: string): number {
+  return a.length - b.length || (a < b ? -1 : a > b ? 1 : 0);
 }

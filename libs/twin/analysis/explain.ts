@@ -93,7 +93,7 @@ function stretchesOf(
   const { machine, pausable } = modeOf(plant.shop, order, lot);
   const own = lookUp(plant.state.machines, machine.id);
   const outages = [
-    ...own.downtimes,
+    ...own.downtimes.filter(({ from, to }) => to > span.from && from < span.to),
     ...(own.outage ? [{ from: own.outage.since, to: Math.max(now, backAt(plant, own)) }] : []),
   ];
   const setupEnd = lot.phase === "running" || lot.phase === "finished" ? lot.setupEnd : lot.start;
