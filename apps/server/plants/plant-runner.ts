@@ -129,10 +129,10 @@ export class PlantRunner implements ReplanHost {
   }
 
   /** Lets the writer change the plant. The result comes once the change is stored. */
-  protected write<T>(work: (twin: Twin, clock: PlantClock) => T | Promise<T>): Promise<T> {
+  protected write<T>(work: (twin: Twin, clock: PlantClock, replanner: Replanner) => T | Promise<T>): Promise<T> {
     return this.inTurn(() => {
-      if (!this.isWriter) throw new UnavailableError(`the plant "${this.id}" is moving to another server`);
-      return work(this.twin, this.clock);
+      if (!this.replanner) throw new UnavailableError(`the plant "${this.id}" is moving to another server`);
+      return work(this.twin, this.clock, this.replanner);
     });
   }
 

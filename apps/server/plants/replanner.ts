@@ -9,6 +9,8 @@ import type { Metrics } from "../operations/metrics.js";
 /** Real seconds. */
 const THOROUGH_SECONDS = { least: 0.1, most: 2 };
 const PAUSE_AFTER_FAILURE = 1;
+/** Events this close together are a burst. The next plan waits for its end, but only so long. */
+const BURST = { gap: 0.15, longest: 2 };
 
 export interface ReplanDependencies {
   pool: WorkerPool;
@@ -40,6 +42,8 @@ export class Replanner {
   /** Real seconds from a request to its adoption, beyond the planning time allowed. */
   private overhead = 0.2;
   private restUntil = 0;
+  private eventsCameAt = 0;
+  private quickBeganAt = 0;
   private isStopped = false;
 
   constructor(
@@ -56,12 +60,14 @@ export class Replanner {
   poll(): void {
     const { twin } = this.host;
     if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil) return;
+    if (twin.state.policy !== "rolling") return;
     const { news, plan, upsetSeq, planSeq, orders } = twin.state;
     // News waits for a thorough plan that is under way, unless it spoils that plan or leaves an order without one.
     const isUrgent = (): boolean => upsetSeq > planSeq || [...orders.values()].some(({ lots }) => lots.length === 0);
     if (!plan || (news.length > 0 && (!this.thorough || isUrgent()))) {
       this.thorough?.abort();
       this.isQuickRunning = true;
+      this.quickBeganAt = wallClock();
       void this.run(0).then((adopted) => {
         this.isQuickRunning = false;
         this.wantsThorough = adopted && twin.state.orders.size > 0 && twin.state.plan?.status !== "optimal";
@@ -75,6 +81,14 @@ export class Replanner {
         this.host.wake();
       });
     }
+  }
+
+  /** A lone event gets its plan at once. Only those that follow on its heels are made to wait. */
+  noteEvents(): void {
+    const now = wallClock();
+    if (now - this.eventsCameAt < BURST.gap)
+      this.restUntil = Math.max(this.restUntil, Math.min(now + BURST.gap, this.quickBeganAt + BURST.longest));
+    this.eventsCameAt = now;
   }
 
   stop(): void {

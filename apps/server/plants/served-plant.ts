@@ -90,7 +90,10 @@ export class ServedPlant extends PlantRunner {
     const keys = submissions.flatMap(({ events }) => events).filter(({ source, id }) => isStorable(`${source} ${id}`));
     let outcomes: Outcome[];
     try {
-      outcomes = await this.write(async (twin) => takeIn(twin, submissions, await store.known(this.id, keys)));
+      outcomes = await this.write(async (twin, _clock, replanner) => {
+        replanner.noteEvents();
+        return takeIn(twin, submissions, await store.known(this.id, keys));
+      });
     } catch (error) {
       if (error instanceof UnavailableError) throw error;
       // An event that trips the twin itself must not take the others with it, nor be tried for ever.
