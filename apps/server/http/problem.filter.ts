@@ -6,7 +6,7 @@ import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from "
 import type { Response } from "express";
 import { STATUS_CODES } from "node:http";
 import type { Logger } from "pino";
-import { TooLargeError } from "../security/limits.js";
+import { LIMITS, TooLargeError } from "../security/limits.js";
 
 interface Problem {
   status: number;
@@ -47,10 +47,11 @@ function problemOf(error: unknown): Problem {
   if (error instanceof UnavailableError) return { status: 503, detail: `${error.message}; it is safe to try again` };
   if (error instanceof FileError)
     return { status: error.cause instanceof ConflictError ? 409 : 400, detail: error.message, errors: error.errors };
+  if ((error as Error).message === "request entity too large")
+    return { status: 413, detail: `the body is too large; the limit is ${LIMITS.bodyBytes} bytes` };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
   // Express and its body reader mark the errors that a client caused.
-  const { status = 500, message, limit } = error as { status?: number; message: string; limit?: number };
-  if (status === 413) return { status, detail: `the body is too large; the limit is ${limit} bytes` };
+  const { status = 500, message } = error as { status?: number; message: string };
   return status < 500
     ? { status, detail: message }
     : { status: 500, detail: "the server could not do this; its log says why" };

@@ -1,6 +1,6 @@
 import { dataSchemas } from "#model/events";
 import { PLAN_FORMAT } from "#model/plan";
-import { orderSchema, scenarioSchema, TERMS } from "#model/scenario";
+import { orderSchema, scenarioSchema, TERMS, timeSchema } from "#model/scenario";
 import { MACHINE_STATES } from "#simulation/state";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
 import { z } from "zod";
@@ -127,6 +127,7 @@ const service = z.enum(["up", "down"]);
 
 /** By the names that they have in the description. */
 export const SCHEMAS = {
+  Time: timeSchema,
   Scenario: scenarioSchema,
   Event,
   Events: z.union([Event, array(Event).max(LIMITS.events)]),
