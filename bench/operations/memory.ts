@@ -1,0 +1,54 @@
+import type { StateView } from "#twin/views";
+import { quantile } from "#twin/what-if/statistics";
+import { io } from "socket.io-client";
+import { DEMO, demo, newFolder, PLANT, serve, until, whole, type Figure } from "./rig.js";
+
+const YEAR = (365 * 86_400) / demo.clock.secondsPerUnit;
+const SPEED = 600_000;
+const MB = 1024 * 1024;
+/** Growth from the second quarter to the fourth that still counts as flat. The first fills the caches. */
+const FLAT = 1.15;
+
+/** A served plant with a subscriber, through a simulated year. */
+export async function memory(): Promise<Figure[]> {
+  const server = await serve(newFolder(), [DEMO, "--speed", String(SPEED)]);
+  const client = io(server.url, { transports: ["websocket"] }).emit("subscribe", { plant: demo.scenario.id });
+  const samples: { quarter: number; heap: number; resident: number }[] = [];
+  await until(
+    "a year has passed",
+    async () => {
+      const [{ time }] = await server.get<StateView[]>("/api/plants");
+      const heap = await server.metric("nodejs_heap_size_used_bytes");
+      samples.push({
+        quarter: Math.floor((4 * time) / YEAR),
+        heap,
+        resident: await server.metric("process_resident_memory_bytes"),
+      });
+      return time >= YEAR;
+    },
+    200,
+  );
+  const { seq, kpis } = await server.get<StateView>(`${PLANT}/state`);
+  client.close();
+  await server.stop();
+  // The heap saws up and down with each collection; its low points are what is really held.
+  return (
+    [
+      ["heap", "Heap in use", 0],
+      ["resident", "Resident memory", 0.5],
+    ] as const
+  ).map(([key, name, share]) => {
+    const byQuarter = [0, 1, 2, 3].map((own) =>
+      quantile(
+        samples.filter(({ quarter }) => quarter === own).map((sample) => sample[key]),
+        share,
+      ),
+    );
+    return {
+      what: `${name} by quarter of a simulated year (${whole(kpis.ordersCompleted)} orders, ${whole(seq)} events)`,
+      measured: `${byQuarter.map((bytes) => whole(bytes / MB)).join(", ")} MB`,
+      target: `flat (at most ${whole(100 * (FLAT - 1))} % from the second quarter to the fourth)`,
+      isMet: byQuarter[3] <= FLAT * byQuarter[1],
+    };
+  });
+}
