@@ -5,20 +5,15 @@ import { InputError } from "#model/input-error";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
-import { whyUnplannable } from "#planner/solve";
 import { isPlainShop } from "#simulation/rules/plain-shop";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
-import { runs, scenarios } from "#test/arbitrary";
+import { makeable, runs, scenarios } from "#test/arbitrary";
 import { expectSound, uncertain } from "#test/invariants";
 import { folded, running } from "#test/plant";
 import { fixtureData, planned, scenario } from "#test/scenarios";
 import fc from "fast-check";
 import { simulate } from "./simulate.js";
 
-const makeable = scenarios({ approximate: true, arrivals: true }).filter((data) => {
-  const shop = buildShop(data);
-  return shop.orders.every((order) => !whyUnplannable(shop, order));
-});
 const policies = fc.constantFrom("rolling" as const, "rolling" as const, ...PRIORITY_RULES);
 
 test.each([

@@ -1,3 +1,6 @@
+import { Random } from "#model/random";
+import { buildShop } from "#model/shop";
+import { whyUnplannable } from "#planner/solve";
 import { TERMS, type ScenarioInput } from "#model/scenario";
 import fc from "fast-check";
 
@@ -26,9 +29,10 @@ export const TINIEST_HORIZON = 11;
 /** Small valid scenarios that mix the model's rules at random. */
 export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
   return fc
-    .noBias(fc.gen())
-    .map((gen) => {
-      const int = (min: number, max: number) => gen(fc.integer, { min, max });
+    .noBias(fc.nat())
+    .map((seed) => {
+      const random = new Random(seed);
+      const int = (min: number, max: number) => min + random.below(max - min + 1);
       const chance = (percent: number) => int(1, 100) <= percent;
       const pick = <T>(items: readonly T[]) => items[int(0, items.length - 1)];
       const maybe = <T>(percent: number, make: () => T) => (chance(percent) ? make() : undefined);
@@ -185,3 +189,9 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
       workshops[0].machines.every(({ minBusy = 0, maxBusy = Infinity }) => minBusy <= maxBusy),
     );
 }
+
+/** Scenarios for a running plant: orders arrive over time, and each of them can be made. */
+export const makeable = scenarios({ approximate: true, arrivals: true }).filter((data) => {
+  const shop = buildShop(data);
+  return shop.orders.every((order) => !whyUnplannable(shop, order));
+});

@@ -1,18 +1,11 @@
 import { describe, expect, test } from "@jest/globals";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
-import { buildShop } from "#model/shop";
-import { whyUnplannable } from "#planner/solve";
-import { runs, scenarios } from "#test/arbitrary";
+import { makeable, runs } from "#test/arbitrary";
 import { expectSound, uncertain } from "#test/invariants";
 import { folded, running, type Running } from "#test/plant";
 import { fixtureData, scenario } from "#test/scenarios";
 import fc from "fast-check";
-
-const makeable = scenarios({ approximate: true, arrivals: true }).filter((data) => {
-  const shop = buildShop(data);
-  return shop.orders.every((order) => !whyUnplannable(shop, order));
-});
 
 describe("a shadow follows its floor", () => {
   const steps = [
