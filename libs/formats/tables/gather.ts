@@ -2,7 +2,6 @@ import { parse as parsePath } from "node:path";
 import { isWorkbook, type Source } from "../source.js";
 import type { Findings } from "./findings.js";
 import { findHeader } from "./header.js";
-import { settleNotation } from "./notation.js";
 import { chosenHeaders, chosenSheets, type TableOptions } from "./options.js";
 import { readCsv } from "./read-csv.js";
 import { folded, type Sheet } from "./sheet.js";
@@ -60,7 +59,6 @@ export async function gatherTables(
   for (const { source, sheet } of free)
     if (sheet?.rows.length !== 0 && sheet?.name !== HELP_SHEET)
       findings.note({ file: source.name, sheet: sheet?.name }, NOT_READ);
-  settleNotation([...tables.values()], options);
   return { ...Object.fromEntries(tables), listed };
 }
 

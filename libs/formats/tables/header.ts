@@ -55,8 +55,8 @@ function columnsIn(
       const at = tried.findIndex((reading) => ranks.has(reading));
       if (at < 0) return;
       const rank = ranks.get(tried[at]) ?? 0;
-      // A column's own name goes first. Odoo and others call the due date "deadline", so due may take that one too.
-      const isOwnName = rank === 0 && column !== "deadline";
+      // A column's own name goes first. But a lone "deadline" is the due date, and a lone "sequence" the step.
+      const isOwnName = rank === 0 && column !== "deadline" && column !== "sequence";
       matches.push({ column, position, rank: (isOwnName ? 0 : (order + 1) * 1000) + rank + at / 10 });
     });
   });

@@ -67,6 +67,7 @@ describe("one plant, however it was saved", () => {
     ["padding", ' "Order" , PRODUCT\u00A0, Quantity ,\n\n , ,\n "A" , "Shaft" , 10 ,\n,,,\n'],
     ["other columns first", "Customer\tqty\tItem\tOrder No.\nNorth, Ltd\t10\tShaft\tA\n"],
     ["titles with commas", "Orders, week 9, plant 1, all\nExported;2027-03-01\n\norder;product;quantity\nA;Shaft;10\n"],
+    ["a footer", "order,product,quantity\nA,Shaft,10\n\nPrinted on Monday\n"],
     ["units and totals", "order,product,quantity\n,,pcs\nA,Shaft,10\nTotal,,10\n"],
     ["a header on every page", "order,product,quantity\norder,product,quantity\nA,Shaft,10\n"],
     ["a fenced Markdown table", "```\n| order | product | quantity |\n|---|---|---|\n| A | Shaft | 10 |\n```\n"],
@@ -111,6 +112,27 @@ describe("the scenario", () => {
       `product|step|machine|time_per_lot|inputs\nShaft|a|Saw|1|\n|b|Saw|1|-\n|c|Mill|1|${inputs}\n`,
     );
     expect(steps.map((step) => step.inputs)).toEqual([undefined, undefined, [{ step: "a", ratio: 2 }, { step: "b" }]]);
+  });
+
+  it("puts named operations in the order of their sequence numbers, and keeps a repeated one apart", async () => {
+    const steps = await stepsOf(
+      "Item,Seq,Operation,Work Centre,Run Time\nShaft,20,Check,Mill,1\nShaft,10,Turn,Saw,1\nShaft,30,Turn,Mill,1\n",
+    );
+    expect(steps.map(({ id, inputs }) => [id, inputs?.[0].step])).toEqual([
+      ["Turn", undefined],
+      ["Check", "Turn"],
+      ["Turn (30)", "Check"],
+    ]);
+  });
+
+  it("takes several machines from one cell", async () => {
+    const [step] = await stepsOf('product,step,machine,time_per_lot\nShaft,cut,"Saw, Mill",5\n');
+    expect(step.machines).toEqual({ Saw: { timePerLot: 5 }, Mill: { timePerLot: 5 } });
+  });
+
+  it("points out a header that is probably misspelt", async () => {
+    const { notes } = await imported({ orders: "order,product,quantity,wieght\nA,Shaft,1,2\n" });
+    expect(notes).toContain('orders.csv: if "wieght" means weight, correct the header');
   });
 
   it("lets a workshop have the name of its machine", async () => {

@@ -10,6 +10,7 @@ import { addHolidays, readShifts } from "./calendars.js";
 import { Findings } from "./findings.js";
 import { gatherTables, type Tables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
+import { settleNotation } from "./notation.js";
 import type { TableOptions } from "./options.js";
 import { readOrders, type OrderRow } from "./orders.js";
 import { readRoutings, type Routing } from "./routings.js";
@@ -27,6 +28,11 @@ export async function importTables(
 ): Promise<{ scenario: ScenarioInput; notes: string[] }> {
   const findings = new Findings();
   const tables = await gatherTables(sources, TABLE_NAMES, label, options, findings);
+  settleNotation(
+    TABLE_NAMES.flatMap((table) => tables[table] ?? []),
+    options,
+    tables.routings?.has("divisible") ?? false,
+  );
   const { id, name, origin: givenOrigin, timeZone } = readSettings(tables.settings, options);
 
   // Where a table could not be read, its ids are unknown, and references to them go unchecked.
@@ -78,6 +84,8 @@ export async function importOrders(
 ): Promise<{ orders: OrderRow[]; notes: string[] }> {
   const findings = new Findings();
   const { orders: table } = await gatherTables([source], ["orders"], source.name, options, findings);
+  const hasFractions = shop.scenario.products.some(({ steps }) => steps.some(({ divisible }) => divisible));
+  if (table) settleNotation([table], options, hasFractions);
   const orders = table ? readOrders(table, shop.products, shop.scenario.clock.timeZone) : [];
   findings.throwFaults();
   table?.noteColumns();

@@ -13,14 +13,16 @@ interface Clues {
 /**
  * Works out how each table writes numbers and dates. An option goes first, then what the table itself shows, then what
  * the tables that were saved the same way show. Without a clue nothing is assumed, and an ambiguous value is a fault.
+ * `hasFractions` says that a quantity need not be whole.
  */
-export function settleNotation(tables: readonly Table[], options: TableOptions): void {
-  const all = tables.map(cluesIn);
+export function settleNotation(tables: readonly Table[], options: TableOptions, hasFractions: boolean): void {
+  const all = tables.map((table) => cluesIn(table, hasFractions));
   for (const { table, decimal, dateOrders } of all) {
     const alike = all.filter((other) => other.table.sheet.delimiter === table.sheet.delimiter);
     const certain = alike.flatMap((other) => [...other.decimal.certain]);
     const likely = alike.flatMap((other) => [...other.decimal.likely]);
     table.decimal = options.decimal ?? agreed(decimal.certain, certain, decimal.likely, likely);
+    table.isDecimalAssumed = !options.decimal && certain.length === 0;
     // Wherever people write decimal commas, the day comes before the month.
     const custom: DateOrder[] = agreed(decimal.certain, certain) === "comma" ? ["dmy"] : [];
     const elsewhere = alike.flatMap((other) => [...other.dateOrders]);
@@ -28,14 +30,19 @@ export function settleNotation(tables: readonly Table[], options: TableOptions):
   }
 }
 
-function cluesIn(table: Table): Clues {
+function cluesIn(table: Table, hasFractions: boolean): Clues {
+  const { delimiter } = table.sheet;
+  const hasDottedDates = table.rows.some(({ cells }) =>
+    cells.some((cell) => /^\d\d?\.\d\d?\.20\d\d/.test(cell?.text ?? "")),
+  );
   const clues = { table, decimal: new DecimalClues(), dateOrders: new Set<DateOrder>() };
   for (const [column, { kind }] of Object.entries(specOf(table.name).columns)) {
     if (kind === "text") continue;
     for (const row of table.rows) {
       const { text, number } = table.cell(row, column);
       if (!text || number !== undefined) continue;
-      if (kind !== "date") clues.decimal.add(text, kind === "count", table.sheet.delimiter);
+      if (kind !== "date")
+        clues.decimal.add(text, { isWhole: kind === "count" && !hasFractions, delimiter, hasDottedDates });
       else if (/^(\p{L}+\W+)?\d\d?[/-]\d/u.test(text)) {
         const orders = Object.keys(dateReadings(text)) as DateOrder[];
         if (orders.length === 1) clues.dateOrders.add(orders[0]);

@@ -29,16 +29,18 @@ export function readingsOf(given: string): Readings {
 export class DecimalClues {
   /** From numbers that can be read in one way only, such as 12,5. */
   readonly certain = new Set<DecimalMark>();
-  /** From 1.200 where only whole numbers make sense, and from 1.125 between commas. */
+  /** From the others, and what surrounds them. */
   readonly likely = new Set<DecimalMark>();
 
-  add(text: string, isWhole: boolean, delimiter: string | undefined): void {
+  add(text: string, around: { isWhole: boolean; delimiter?: string; hasDottedDates: boolean }): void {
     const { point, comma } = readingsOf(text);
     if (point === comma) return;
     if (point === undefined || comma === undefined) this.certain.add(point === undefined ? "comma" : "point");
-    else if (delimiter === "," && text.includes(".")) this.likely.add("point");
-    else if (isWhole && Number.isInteger(point) !== Number.isInteger(comma))
+    else if (around.delimiter === "," && text.includes(".")) this.likely.add("point");
+    else if (around.isWhole && Number.isInteger(point) !== Number.isInteger(comma))
       this.likely.add(Number.isInteger(point) ? "point" : "comma");
+    // SAP writes 80 as 80,000. Nowhere do dates with dots go together with commas between thousands.
+    else if (around.hasDottedDates && around.delimiter !== "," && text.includes(",")) this.likely.add("comma");
   }
 }
 

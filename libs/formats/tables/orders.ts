@@ -2,6 +2,7 @@ import { fractionalStep } from "#model/order";
 import type { Product } from "#model/product";
 import type { OrderSpec } from "#model/scenario";
 import { shown } from "#model/tolerance";
+import { readingsOf } from "./numbers.js";
 import { rowsOf, type Row } from "./row.js";
 import type { Table } from "./table.js";
 import { timeColumn } from "./times.js";
@@ -50,5 +51,10 @@ function requireWholeUnits(row: Row<"orders">, product: Product | undefined, qua
   const step = product && fractionalStep(product, quantity);
   if (!step) return;
   const demand = `${quantity} gives step "${step.id}" a fractional demand of ${shown(quantity * step.perProduct)}`;
-  row.fault("quantity", `${demand}; change the quantity, or mark the step as divisible in the routings`);
+  const { point = 0, comma = 0 } = readingsOf(row.cell("quantity")?.text ?? "");
+  const other =
+    Math.max(point, comma) > quantity
+      ? `add --decimal ${comma > point ? "comma" : "point"} if it means ${Math.max(point, comma)}, `
+      : "";
+  row.fault("quantity", `${demand}; ${other}change the quantity, or mark the step as divisible in the routings`);
 }

@@ -1,9 +1,9 @@
-import { cached, sum } from "#model/collections";
+import { cached, lookUp, sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { readInputs } from "./inputs.js";
 import type { Places } from "./machines.js";
 import { rowsOf, tidy, type Row } from "./row.js";
-import { quoted } from "./sheet.js";
+import { folded, quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import type { Table } from "./table.js";
 import { minutesIn } from "./units.js";
@@ -29,6 +29,9 @@ export function readRoutings(
   ordered: ReadonlySet<string>,
 ): Map<string, Routing> {
   table.keepIf("time_unit", minutesIn);
+  // Steps that have numbers of their own need no other, and a column that merely counts the rows must not split them.
+  if (folded(table.heading("step")) === "step" || table.rows.every((row) => /^\d*$/.test(table.cell(row, "step").text)))
+    table.drop("sequence");
   if (!table.has("time_per_unit") && !table.has("time_per_lot")) {
     const way = "if it has another name, add --column routings.time_per_unit=NAME";
     table.findings.fault({ ...table.place(), column: "time_per_unit" }, `is missing, and so is time_per_lot; ${way}`);
@@ -37,8 +40,8 @@ export function readRoutings(
   const routings = new Map<string, Routing>();
   for (const [id, steps] of groupRows(table, ordered)) {
     const before = table.findings.faultCount;
-    const ids = [...steps.keys()];
-    const rows = [...steps.values()];
+    const ids = inSequence(steps);
+    const rows = ids.map((step) => lookUp(steps, step));
     const product = {
       id,
       steps: rows.map((own, at): Step => {
@@ -78,6 +81,11 @@ function groupRows(table: Table<"routings">, ordered: ReadonlySet<string>): Map<
     if (!row.isBlank("step") || !step)
       step = cached(stepSpellings, product, () => new Spellings()).of(row, "step", row.id("step"));
     if (step === undefined) continue;
+    const [number, earlier] = [row, steps.get(step)?.[0]].map((own) => own?.cell("sequence")?.text);
+    if (number && earlier && number !== earlier) {
+      step = `${step} (${number})`;
+      row.note("step", "comes again under another sequence number, and so is a step of its own");
+    }
     if (steps.has(step) && lastSteps.get(product) !== step)
       row.note("step", "is read as another machine for the step of this name further up; a new step needs a new name");
     lastSteps.set(product, step);
@@ -87,19 +95,35 @@ function groupRows(table: Table<"routings">, ordered: ReadonlySet<string>): Map<
   return products;
 }
 
+/** ERP systems name an operation in one column, and number it in another. */
+function inSequence(steps: ReadonlyMap<string, readonly RoutingRow[]>): string[] {
+  const numbered = [...steps].map(([id, [row]]) => ({ id, number: row.amount("sequence") ?? NaN }));
+  if (numbered.every(({ number }) => number >= 0)) numbered.sort((a, b) => a.number - b.number);
+  return numbered.map(({ id }) => id);
+}
+
+/** A cell may list several, as in "Lathe 1, Lathe 2". */
+function placesIn(row: RoutingRow, places: Places | undefined): string[] {
+  const text = row.table.cell(row.own, "machine").text;
+  const listed = text.split(/[,;/|]/).map((part) => part.trim());
+  if (!places?.has(text) && listed.every((id) => places?.has(id))) return listed;
+  const place = row.reference("machine", "machine or workshop", places);
+  return place === undefined ? [] : [place];
+}
+
 function modesOf(rows: readonly RoutingRow[], places: Places | undefined): Pick<Step, "machines" | "size"> {
   const modes = new Map<string, Mode>();
   const sizes = rows.map((row) => row.amount("size"));
   const size = sizes.find((own) => own !== undefined);
   rows.forEach((row, at) => {
-    const place = row.reference("machine", "machine or workshop", places);
     const mode = { ...timesOf(row), ...(sizes[at] !== undefined && sizes[at] !== size && { size: sizes[at] }) };
-    if (place === undefined) return;
-    if (modes.has(place))
-      row.fault("machine", `the step has a row for "${place}" already; a new step needs a new name`);
-    if (mode.setup && places?.get(place)?.every(({ kind }) => kind))
-      row.note("setup", "has no effect, since shared and batch machines have no setups; add it to time_per_lot");
-    modes.set(place, mode);
+    for (const place of placesIn(row, places)) {
+      if (modes.has(place))
+        row.fault("machine", `the step has a row for "${place}" already; a new step needs a new name`);
+      if (mode.setup && places?.get(place)?.every(({ kind }) => kind))
+        row.note("setup", "has no effect, since shared and batch machines have no setups; add it to time_per_lot");
+      modes.set(place, mode);
+    }
   });
   return { machines: Object.fromEntries(modes), ...(size !== undefined && { size }) };
 }

@@ -19,7 +19,7 @@ interface Known {
 export class Row<Name extends TableName> {
   constructor(
     readonly table: Table<Name>,
-    private readonly own: SheetRow,
+    readonly own: SheetRow,
   ) {}
 
   get number(): number {
@@ -129,8 +129,12 @@ export class Row<Name extends TableName> {
     const worth = unit ? worthOf(unit) : bareWorth;
     if (point === undefined || comma === undefined || worth === undefined)
       return this.fault(column, `expected a number, found ${quoted(text)}`);
-    if (point === comma || this.table.decimal)
-      return this.inRange(column, (this.table.decimal === "comma" ? comma : point) * worth);
+    const value = this.table.decimal === "comma" ? comma : point;
+    // A point between commas is too ordinary to remark on.
+    const isOrdinary = this.table.sheet.delimiter === "," && text.includes(".");
+    if (point !== comma && this.table.decimal && this.table.isDecimalAssumed && !isOrdinary)
+      this.note(column, `read with a decimal ${this.table.decimal}, which is likely; --decimal settles it`);
+    if (point === comma || this.table.decimal) return this.inRange(column, value * worth);
     const ways = `${point} (--decimal point) or ${comma} (--decimal comma)`;
     return this.fault(column, `${text} is ambiguous: it can be ${ways}`);
   }

@@ -1,12 +1,12 @@
 import { unknownName } from "#model/input-error";
+import { distance } from "fastest-levenshtein";
 import type { Findings, Place } from "./findings.js";
 import { findHeader } from "./header.js";
+import { sortRows } from "./layout.js";
 import type { DateOrder, DecimalMark } from "./options.js";
 import { BLANK, columnLetter, folded, MAX_ROWS, quoted, type Cell, type Sheet, type SheetRow } from "./sheet.js";
-import { isPieceUnit, minutesIn, minutesUnder } from "./units.js";
+import { minutesUnder } from "./units.js";
 import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
-
-const TOTAL = /^((grand|sub) ?)?(totals?|sum|summe|gesamt(summe)?|zwischensumme|(gesamt)?ergebnis)\b|^\*+$/i;
 
 /** A sheet whose header has been found: its columns by name, and the rows that hold data. */
 export class Table<Name extends TableName = TableName> {
@@ -14,6 +14,8 @@ export class Table<Name extends TableName = TableName> {
   /** How this table writes numbers and dates, where that is known. */
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
+  /** Whether the decimal mark is only likely. */
+  isDecimalAssumed = false;
   /** By column, the minutes that its numbers count, if its heading says. */
   readonly units = new Map<string, number>();
 
@@ -21,7 +23,7 @@ export class Table<Name extends TableName = TableName> {
     readonly name: Name,
     readonly sheet: Sheet,
     readonly findings: Findings,
-    private readonly header: SheetRow,
+    readonly header: SheetRow,
     private readonly positions: Map<string, number>,
   ) {}
 
@@ -42,8 +44,15 @@ export class Table<Name extends TableName = TableName> {
     const table = new Table(name, sheet, findings, sheet.rows[index], positions);
     if (!table.hasItsColumns(chosen)) return undefined;
     for (const row of sheet.rows.slice(0, index)) findings.note(table.place(row), "skipped, being above the header");
-    table.takeRows(sheet.rows.slice(index + 1));
+    const { data, units } = sortRows(table, sheet.rows.slice(index + 1));
+    table.rows = data;
+    table.readUnits(units);
     return table;
+  }
+
+  /** The columns that it has. */
+  get columns(): string[] {
+    return [...this.positions.keys()];
   }
 
   has(column: ColumnName<Name>): boolean {
@@ -72,8 +81,11 @@ export class Table<Name extends TableName = TableName> {
   /** Gives up a column that was matched by a vague header, such as "Type", if none of its values fits. */
   keepIf(column: ColumnName<Name>, fits: (text: string) => unknown): void {
     const texts = this.rows.map((row) => this.cell(row, column).text).filter(Boolean);
-    if (folded(this.heading(column)) !== folded(column) && texts.length > 0 && !texts.some(fits))
-      this.positions.delete(column);
+    if (folded(this.heading(column)) !== folded(column) && texts.length > 0 && !texts.some(fits)) this.drop(column);
+  }
+
+  drop(column: ColumnName<Name>): void {
+    this.positions.delete(column);
   }
 
   /** Says which headers were taken for which columns, and which hold values that nothing uses. */
@@ -90,12 +102,16 @@ export class Table<Name extends TableName = TableName> {
       .sort((a, b) => a - b)
       .map((at) => (this.header.cells[at]?.text ? quoted(this.header.cells[at].text) : `column ${columnLetter(at)}`));
     if (unused.length > 0) this.findings.note(this.place(), `not used: ${unused.join(", ")}`);
+    for (const column of Object.keys(specOf(this.name).columns).filter((own) => !this.positions.has(own))) {
+      const slip = unused.find((header) => distance(folded(header), folded(column)) <= (column.length > 4 ? 2 : 1));
+      if (slip) this.findings.note(this.place(), `if ${slip} means ${column}, correct the header`);
+    }
   }
 
   private hasItsColumns(chosen: ReadonlyMap<string, string>): boolean {
     const before = this.findings.faultCount;
     const headers = this.header.cells.flatMap((cell) => (cell?.text ? [cell.text] : []));
-    const free = headers.filter((text) => ![...this.positions.keys()].some((column) => this.heading(column) === text));
+    const free = headers.filter((text) => !this.columns.some((column) => this.heading(column) === text));
     for (const [column, { required }] of Object.entries(specOf(this.name).columns)) {
       const fault = (message: string): void => this.findings.fault({ ...this.place(this.header), column }, message);
       const wanted = chosen.get(column);
@@ -121,71 +137,13 @@ export class Table<Name extends TableName = TableName> {
     return this.header.cells.some((cell, at) => cell && folded(cell.text) === name && differs(at));
   }
 
-  private takeRows(rows: readonly SheetRow[]): void {
-    const units = rows.length > 0 && this.isUnitsRow(rows[0]) ? rows[0] : undefined;
+  private readUnits(unitsRow: SheetRow | undefined): void {
     for (const column of this.positions.keys()) {
       if (specOf(this.name).columns[column].kind !== "duration") continue;
-      const minutes = (units && minutesUnder(this.cell(units, column).text)) ?? minutesUnder(this.heading(column));
+      const minutes =
+        minutesUnder(unitsRow ? this.cell(unitsRow, column).text : "") ?? minutesUnder(this.heading(column));
       if (minutes) this.units.set(column, minutes);
       if (minutes && minutes !== 1) this.findings.note(this.place(undefined, column), "converted to minutes");
     }
-    const isPadded = rows.every(({ cells }) => cells.length === rows[0].cells.length && !cells.at(-1)?.text);
-    this.rows = rows.filter((row) => {
-      if (row.cells.every((cell) => /^[-=_+: ]*$/.test(cell?.text ?? ""))) return false;
-      const reason = row === units ? "it holds units" : this.whyNoData(row);
-      if (reason) this.findings.note(this.place(row), `skipped, since ${reason}`);
-      else if (this.overflows(row, isPadded)) {
-        const message = `has more values than the header has columns; put quotes around a value with ${JSON.stringify(this.sheet.delimiter)} in it`;
-        this.findings.fault(this.place(row), message);
-      }
-      return !reason;
-    });
-  }
-
-  private isUnitsRow(row: SheetRow): boolean {
-    const { columns } = specOf(this.name);
-    const filled = [...this.positions.keys()].filter((column) => this.cell(row, column).text);
-    const isUnit = (text: string): boolean =>
-      /^[[(].*[\])]$|^-$|^(kg|mm|m|%|€|eur|usd|text|date|datum)$/i.test(text) ||
-      isPieceUnit(text) ||
-      minutesIn(text.split("/")[0]) !== undefined;
-    const isId = (column: string): boolean => columns[column].kind === "text";
-    return (
-      filled.some((column) => !isId(column)) &&
-      filled.every(
-        (column) =>
-          isUnit(this.cell(row, column).text) ||
-          (!isId(column) && /^\D{1,20}$/.test(this.cell(row, column).text) && !filled.some(isId)),
-      )
-    );
-  }
-
-  private whyNoData(row: SheetRow): string | undefined {
-    const { columns } = specOf(this.name);
-    const filled = [...this.positions.keys()].filter((column) => this.cell(row, column).text);
-    if (filled.length === 0) return "it has nothing in the columns that are read";
-    if (filled.length === this.positions.size && filled.every((own) => this.cell(row, own).text === this.heading(own)))
-      return "it repeats the header";
-    const first = row.cells.find((cell) => cell?.text)?.text ?? "";
-    if (filled.length === 1 && /^(# |\/\/)/.test(first)) return "it is a comment";
-    const keys = [...this.positions.keys()].filter((own) => columns[own].required && columns[own].kind === "text");
-    const named = filled.filter((own) => keys.includes(own) || own === "workshop" || own === "kind");
-    // Whoever adds up every column adds up the step numbers too.
-    const texts = named.map((own) => this.cell(row, own).text).filter((text) => text !== first);
-    const isTotal =
-      TOTAL.test(first) &&
-      (texts.length === 0 || (named.length < keys.length && texts.every((text) => /^[\d.,]+$/.test(text))));
-    return isTotal ? "it holds totals" : undefined;
-  }
-
-  /** A delimiter inside a value shifts the rest of its row. Where the last cells are blank, only the length shows it. */
-  private overflows({ cells }: SheetRow, isPadded: boolean): boolean {
-    const width = this.header.cells.length;
-    if (this.sheet.delimiter === undefined || cells.length <= width) return false;
-    if (cells.slice(width).some((cell) => cell?.text)) return true;
-    const isDigits = (cell: Cell | undefined): boolean => /^\d+$/.test(cell?.text ?? "");
-    return (
-      this.sheet.delimiter === "," && !isPadded && cells.some((cell, at) => isDigits(cell) && isDigits(cells[at + 1]))
-    );
   }
 }

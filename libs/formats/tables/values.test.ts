@@ -40,8 +40,17 @@ describe("numbers", () => {
   });
 
   it("knows that a quantity is whole", async () => {
-    const { scenario } = await imported({ orders: "order;product;quantity\nA;Shaft;1.200 Stk\n" });
-    expect(scenario.orders?.[0].quantity).toBe(1200);
+    const orders = "order;product;quantity\nA;Shaft;1.200 Stk\n";
+    const { scenario, notes } = await imported({ orders });
+    expect([scenario.orders?.[0].quantity, notes]).toEqual([1200, [expect.stringContaining("decimal comma")]]);
+    const routings = "product,step,machine,time_per_unit,divisible\nShaft,cut,Saw,2,yes\n";
+    expect(await faultsOf({ orders, routings })).toContain("is ambiguous");
+    expect(await faultsOf({ orders: orders.replaceAll(";", ",") })).toContain("--decimal comma if it means 1200");
+  });
+
+  it("reads 80,000 beside dates with dots as 80", async () => {
+    const { scenario } = await imported({ orders: "order;product;quantity;due\nA;Shaft;80,000;04.03.2027\n" });
+    expect(scenario.orders?.[0].quantity).toBe(80);
   });
 
   it.each(["1.2.3", "12,34.5", "NaN", "Infinity", "1e99", "0x10", "5 kg", "50%"])("refuses %s", async (text) => {

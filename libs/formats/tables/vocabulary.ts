@@ -78,6 +78,7 @@ export const TABLES = {
       size: may("number", "unit size, Größe, Platzbedarf"),
       max_lots: may("count", "maximum lots, splits, max splits, Max Lose, maximale Lose, Splittungen, SPLIM"),
       inputs: may("text", "input, predecessors, predecessor, Vorgänger, Eingänge, blocked by"),
+      sequence: may("number", "sequence id, seq, Reihenfolge, Folge"),
       transfer_lots: may("count", "Transportlose, Weitergabelose"),
       divisible: may("text", "teilbar"),
       time_unit: may("text", "Zeiteinheit, VGE02, unit, Einheit"),
@@ -92,7 +93,7 @@ export const TABLES = {
     columns: {
       order: needs(
         "text",
-        `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, AUFNR,
+        `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, Auftr-Nr, AUFNR,
         Fertigungsauftrag, FA, FA-Nr, production order, work order, manufacturing order, MO, job, job no, job number,
         reference, Referenz, id, name, Nr, number, sales order, Kundenauftrag`,
       ),
@@ -111,7 +112,7 @@ export const TABLES = {
       ),
       due: may(
         "date",
-        `due date, due time, Liefertermin, Lieferdatum, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
+        `due date, due time, Liefertermin, Lieferdatum, Lief-Termin, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
         Eckende, Eckendtermin, basic finish date, basic fin. date, Endtermin, Wunschtermin, delivery date,
         expected delivery date, required date, promised date, deadline, date_deadline, Frist, finish date, end date,
         planned end date`,
