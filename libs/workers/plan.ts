@@ -39,7 +39,10 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
   signal?.addEventListener("abort", hurry);
 
   const onProgress = (plan: Plan): void => {
-    if (!best || plan.objective < best.objective) onPlan?.((best = plan));
+    if (!best || plan.objective < best.objective) {
+      best = plan;
+      onPlan?.(plan);
+    }
     if (isOverdue) abandon.abort();
   };
   const runLane = async (lane: number): Promise<void> => {
