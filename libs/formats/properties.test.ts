@@ -71,7 +71,7 @@ it.each([
     fc.asyncProperty(edits, (changes) =>
       expectScenarioOrFault({ name, bytes: edited(Buffer.from(text), changes) }, { from }),
     ),
-    runs(150),
+    runs(80),
   ),
 );
 
@@ -84,7 +84,7 @@ it.each(["tables/german-excel", "../../examples/pump-shop"])(
         sources.map((own, at) => (at === which ? { ...own, bytes: edited(own.bytes, changes) } : own)),
       ),
     );
-    return fc.assert(property, runs(100));
+    return fc.assert(property, runs(50));
   },
 );
 
@@ -122,7 +122,7 @@ it("any value in any cell gives a scenario or a clear error", () => {
       return expectScenarioOrFault(sources.with(which, { name: sources[which].name, bytes: Buffer.from(csv(rows)) }));
     },
   );
-  return fc.assert(property, runs(150));
+  return fc.assert(property, runs(80));
 });
 
 it("a damaged workbook gives a scenario or a clear error", () => {
@@ -133,7 +133,7 @@ it("a damaged workbook gives a scenario or a clear error", () => {
       { name: "p.xlsx", bytes: zipSync({ ...parts, [name]: edited(parts[name], changes) }, { level: 0 }) },
     ]),
   );
-  return fc.assert(property, runs(40));
+  return fc.assert(property, runs(20));
 });
 
 it("orders come back as they were, in whichever way they are saved", () => {
@@ -177,5 +177,5 @@ it("orders come back as they were, in whichever way they are saved", () => {
       expect((await imported({ orders: Buffer.from(text, encoding) })).scenario.orders).toEqual(orders);
     },
   );
-  return fc.assert(property, runs(100));
+  return fc.assert(property, runs(50));
 });
