@@ -93,11 +93,11 @@ class Forecaster {
         ? { family: modeAt(site, ahead[ahead.length - 1]).step.family, lastEnd: ahead[ahead.length - 1].end }
         : own;
     const members = load.map((member) => ({ lot: member, mode: modeAt(site, member) }));
-    let times = followPlan(members, previous, earliest, ready);
+    let times = followPlan(site.state, members, previous, earliest, ready);
     while (kind === "shared" && needsRoom) {
       const inside = ahead.filter(({ end }) => end > times.start + ON_TIME);
       if (mayShare([lot, ...inside].map((other) => ({ mode: modeAt(site, other), quantity: other.quantity })))) break;
-      times = followPlan(members, previous, Math.min(...inside.map(({ end }) => end)), ready);
+      times = followPlan(site.state, members, previous, Math.min(...inside.map(({ end }) => end)), ready);
     }
     for (const member of load) Object.assign(member, times);
   }

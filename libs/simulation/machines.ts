@@ -56,7 +56,7 @@ function beginning(site: Site, machine: Machine, own: FloorMachine): Upcoming | 
   const earliest = Math.max(own.touchedAt, revisedAt);
   let ready = 0;
   for (const { lot } of load) ready = Math.max(ready, materialAt(lot));
-  const times = followPlan(load, own, earliest, ready === Infinity ? 0 : ready);
+  const times = followPlan(site.state, load, own, earliest, ready === Infinity ? 0 : ready);
   if (times.setupStart < times.start)
     return { time: times.setupStart, reports: [{ type: "lot.setup", data: refTo(head) }] };
   if (ready === Infinity) return undefined;

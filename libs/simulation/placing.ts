@@ -1,8 +1,10 @@
+import { lookUp } from "#model/collections";
+import { releaseOf } from "#model/order";
 import type { Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
 import { Placement } from "#planner/schedule/place";
 import { ON_TIME, plannedLength, snap } from "./progress.js";
-import type { FloorLot, FloorMachine } from "./state.js";
+import type { FloorLot, FloorMachine, FloorState } from "./state.js";
 
 export type Times = Pick<Lot, "setupStart" | "start" | "end">;
 
@@ -37,6 +39,7 @@ export function earliestTimes(
  * `earliest` is when the machine can turn to it, and `ready` when its material is there.
  */
 export function followPlan(
+  { orders }: FloorState,
   load: readonly { lot: FloorLot; mode: Mode }[],
   previous: Pick<FloorMachine, "family" | "lastEnd">,
   earliest: number,
@@ -45,6 +48,8 @@ export function followPlan(
   const [{ lot, mode }] = load;
   const length = plannedLength(lot, mode);
   const pausable = load.every((member) => member.mode.pausable);
+  // An order's release can have been put off after material left for its lot.
+  for (const member of load) earliest = Math.max(earliest, releaseOf(lookUp(orders, member.lot.order).order));
   const from = earliest < lot.setupStart + ON_TIME ? lot.setupStart : earliest;
   const times = earliestTimes(mode, length, pausable, previous, from, ready < lot.start + ON_TIME ? lot.start : ready);
   return {
