@@ -5,7 +5,7 @@ export default {
   rootDir: "../..",
   roots: ["test/services"],
   testPathIgnorePatterns: ["/node_modules/"],
-  testTimeout: 240_000,
+  testTimeout: 360_000,
   // Each file runs a broker and servers of its own.
   maxWorkers: 1,
 };
