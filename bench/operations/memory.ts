@@ -1,33 +1,31 @@
+import type { Kpis } from "#twin/kpis";
 import type { StateView } from "#twin/views";
 import { quantile } from "#twin/what-if/statistics";
+import { setTimeout as sleep } from "node:timers/promises";
 import { io } from "socket.io-client";
-import { DEMO, demo, newFolder, PLANT, serve, until, whole, type Figure } from "./rig.js";
+import { DEMO, demo, newFolder, PLANT, serve, whole, type Figure } from "./rig.js";
 
 const YEAR = (365 * 86_400) / demo.clock.secondsPerUnit;
-const SPEED = 600_000;
+/** At full speed a slow machine's planner falls behind, and the pile of open orders would pass for a leak. */
+const SPEED = { full: 750_000, catchingUp: 100_000 };
+const MOST_OPEN_ORDERS = 50;
 const MB = 1024 * 1024;
 /** Growth from the second quarter to the fourth that still counts as flat. The first fills the caches. */
 const FLAT = 1.15;
 
 /** A served plant with a subscriber, through a simulated year. */
 export async function memory(): Promise<Figure[]> {
-  const server = await serve(newFolder(), [DEMO, "--speed", String(SPEED)]);
+  const server = await serve(newFolder(), [DEMO, "--speed", String(SPEED.full)]);
   const client = io(server.url, { transports: ["websocket"] }).emit("subscribe", { plant: demo.scenario.id });
   const samples: { quarter: number; heap: number; resident: number }[] = [];
-  await until(
-    "a year has passed",
-    async () => {
-      const [{ time }] = await server.get<StateView[]>("/api/plants");
-      const heap = await server.metric("nodejs_heap_size_used_bytes");
-      samples.push({
-        quarter: Math.floor((4 * time) / YEAR),
-        heap,
-        resident: await server.metric("process_resident_memory_bytes"),
-      });
-      return time >= YEAR;
-    },
-    200,
-  );
+  for (let time = 0; time < YEAR; await sleep(200)) {
+    [{ time }] = await server.get<StateView[]>("/api/plants");
+    const { workInProgress } = await server.get<Kpis>(`${PLANT}/kpis`);
+    await server.post(`${PLANT}/clock`, { speed: workInProgress > MOST_OPEN_ORDERS ? SPEED.catchingUp : SPEED.full });
+    const heap = await server.metric("nodejs_heap_size_used_bytes");
+    const resident = await server.metric("process_resident_memory_bytes");
+    samples.push({ quarter: Math.floor((4 * time) / YEAR), heap, resident });
+  }
   const { seq, kpis } = await server.get<StateView>(`${PLANT}/state`);
   client.close();
   await server.stop();
