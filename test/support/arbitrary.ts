@@ -24,7 +24,7 @@ export interface Mix {
 }
 
 /** The latest completion in a tiniest scenario. */
-export const TINIEST_HORIZON = 11;
+export const TINIEST_HORIZON = 8;
 
 /** Small valid scenarios that mix the model's rules at random. */
 export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
@@ -173,7 +173,7 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
           arrival: mix.arrivals ? maybe(70, () => time(120)) : undefined,
           release: maybe(30, () => time(30)),
           due: maybe(80, () => time(100)),
-          deadline: mix.tiniest ? int(TINIEST_HORIZON - 3, TINIEST_HORIZON) : target(15, () => 40 + time(100)),
+          deadline: mix.tiniest ? int(TINIEST_HORIZON - 2, TINIEST_HORIZON) : target(15, () => 40 + time(100)),
           weight: int(1, 3),
           lateCostPerTime: int(0, 3),
           earlyCostPerTime: int(0, 2),

@@ -47,10 +47,13 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
           const [source, target] = [flow.from, flow.to].map((id) => timed.find((lot) => lot.id === id)!);
           return { ...flow, transfers: [{ quantity: flow.quantity, depart: source.end, arrive: target.start }] };
         });
-        const ties = timed.some((a) =>
-          timed.some((b) => a !== b && a.machine === b.machine && a.setupStart === b.setupStart && a.end === b.end),
+        const tied = timed.filter(
+          (a) =>
+            shop.machineById.get(a.machine)!.kind === "single" &&
+            timed.some((b) => a !== b && a.machine === b.machine && a.setupStart === b.setupStart && a.end === b.end),
         );
-        for (const sequence of ties ? permutations(timed) : [timed]) {
+        const others = timed.filter((lot) => !tied.includes(lot));
+        for (const sequence of permutations(tied).map((own) => [...own, ...others])) {
           const { violations, value } = checkPlan(shop, shop.orders, { lots: sequence, flows: withTransfers });
           if (violations.length === 0) best = Math.min(best, value!.objective);
         }
@@ -81,7 +84,7 @@ function flowChoices(lots: Sized[]): Omit<Flow, "transfers">[][] {
   return product(options).map((own) => own.flat());
 }
 
-/** Leaves out only what no rule could excuse: starts before the material is made, and overlaps on single machines. */
+/** Leaves out only what no rule could excuse: starts before the material is made, overlaps and blocked time. */
 function* timings(lots: Sized[], flows: Omit<Flow, "transfers">[], done: Lot[], horizon: number): Iterable<Lot[]> {
   if (done.length === lots.length) return yield done;
   const { mode, release, ...lot } = lots[done.length];
@@ -99,7 +102,8 @@ function* timings(lots: Sized[], flows: Omit<Flow, "transfers">[], done: Lot[], 
         const clashes =
           mode.machine.kind === "single" &&
           done.some((other) => other.machine === lot.machine && other.setupStart < end && start - setup < other.end);
-        if (!clashes)
+        const isBlocked = mode.machine.blocked.some(({ from, to }) => from < end && start - setup < to);
+        if (!clashes && !isBlocked)
           yield* timings(lots, flows, [...done, { ...lot, setupStart: start - setup, start, end }], horizon);
       }
     }
