@@ -8,6 +8,8 @@ import { MachineTile } from "./machine-tile";
 import { TransportMap } from "./transport-map";
 import { workByMachine, type Work } from "./work";
 
+/** A plant with more machines gets smaller tiles. */
+const MOST_ROOMY = 30;
 const NO_WORK: Work = { active: [], queue: [], pauses: [] };
 
 export function FloorPage(): ReactNode {
@@ -18,7 +20,7 @@ export function FloorPage(): ReactNode {
   const byWorkshop = groupBy(state.machines, ({ workshop }) => workshop);
   const opened = state.machines.find(({ id }) => id === address.machine);
   return (
-    <div className="page floor">
+    <div className={state.machines.length > MOST_ROOMY ? "page floor dense" : "page floor"}>
       <Headline />
       {state.workshops.length > 1 && <TransportMap />}
       <div className="workshops">

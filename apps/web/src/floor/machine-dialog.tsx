@@ -97,24 +97,32 @@ function Disruptions({ machine: { id: machine, state }, onClose }: Props): React
             <TimeInput name="to" label="Until" required />
           </div>
         </Form>
-      ) : state === "down" ? (
-        <Form
-          key="repair"
-          onSubmit={() => send("machine.repaired", {}, "is repaired")}
-          actions={<button className="primary">Report the repair</button>}
-        />
       ) : (
         <Form
           key="failure"
-          onSubmit={({ expectedRepair }) =>
-            send("machine.failed", { expectedRepair: numberOf(expectedRepair) }, "is down")
+          onSubmit={({ expectedRepair }, action) =>
+            action === "repair"
+              ? send("machine.repaired", {}, "is repaired")
+              : send("machine.failed", { expectedRepair: numberOf(expectedRepair) }, "is down")
           }
-          actions={<button className="danger">Report a failure</button>}
+          actions={
+            state === "down" ? (
+              <>
+                <button>Update the estimate</button>
+                <button className="primary" value="repair" formNoValidate>
+                  Report the repair
+                </button>
+              </>
+            ) : (
+              <button className="danger">Report a failure</button>
+            )
+          }
         >
           <DurationInput
             name="expectedRepair"
             label="Expected repair time"
-            hint="Leave it empty if nobody knows yet."
+            required={state === "down"}
+            hint={state === "down" ? "Counted from now." : "Leave it empty if nobody knows yet."}
           />
         </Form>
       )}

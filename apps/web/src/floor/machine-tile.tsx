@@ -41,7 +41,14 @@ export function MachineTile({ machine, work, now, onOpen }: Props & { onOpen(): 
       </div>
       <footer className="line muted">
         <span className="clip">
-          {next ? `Next ${time.near(next.setupStart, now)} · ${next.order}` : "Nothing planned"}
+          {next ? (
+            <>
+              Next {time.near(next.setupStart, now)}
+              <span className="minor"> · {next.order}</span>
+            </>
+          ) : (
+            "Nothing planned"
+          )}
         </span>
         {next && (
           <span className="queue" title={`${counted(work.queue.length, "lot")} in its queue`}>

@@ -6,7 +6,7 @@ import { counted } from "../ui/words";
 import type { Chart, ChartLot, Drop } from "./chart";
 import { AXIS_HEIGHT, Frame } from "./frame";
 import { Gestures, type Point, type Stage } from "./gestures";
-import { layOut } from "./layout";
+import { layOut, type Bar } from "./layout";
 import { paint } from "./paint";
 import { paletteOf } from "./palette";
 import { Pen } from "./pen";
@@ -131,6 +131,8 @@ export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDr
 function bringIntoView(frame: Frame, lots: ChartLot[]): void {
   frame.viewport.reveal(extentOf(lots));
   const bars = lots.flatMap(({ id }) => frame.layout.bars.get(id) ?? []);
-  if (bars.length === 0 || frame.visible(bars).length > 0) return;
+  const isWhollyInView = (bar: Bar): boolean =>
+    frame.y(bar) >= AXIS_HEIGHT && frame.y(bar) + bar.height <= frame.height;
+  if (bars.length === 0 || bars.some(isWhollyInView)) return;
   frame.pan(0, bars.reduce((a, b) => (b.y < a.y ? b : a)).y - frame.plotHeight / 4 - frame.top);
 }

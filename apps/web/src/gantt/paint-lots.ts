@@ -62,7 +62,7 @@ export function paintLabel({ pen, frame, chart }: Painting, { lot, box, runsFrom
     `${lot.order} ${lot.step} ×${amount(lot.quantity)}`,
     `${lot.order} ${lot.step}`,
     lot.order,
-    /\d{2,}$/.exec(lot.order)?.[0],
+    /(?<!\d)\d{2,6}$/.exec(lot.order)?.[0],
   ];
   const label = labels.find((text) => text && pen.widthOf(text) <= room) ?? pen.shortened(lot.order, room);
   pen.text(label, left, box.y + box.height / 2 + 0.5, palette["on-lot"], alpha < 1 ? 0.7 : 1);

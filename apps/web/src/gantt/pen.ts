@@ -69,12 +69,12 @@ export class Pen {
     return width;
   }
 
-  /** The text, or else its end, since that is where long ids tend to differ. */
+  /** Without its middle if need be, since long ids tend to differ at their ends. */
   shortened(text: string, room: number): string {
     const width = this.widthOf(text);
     if (width <= room) return text;
     const kept = Math.floor((text.length * room) / width) - 2;
-    return kept < 3 ? "" : `…${text.slice(-kept)}`;
+    return kept < 5 ? "" : `${text.slice(0, kept >> 1)}…${text.slice((kept >> 1) - kept)}`;
   }
 
   text(text: string, x: number, y: number, colour: string, alpha = 1): void {

@@ -29,14 +29,15 @@ function History({ beginning }: { beginning: number }): ReactNode {
   const [address, setAddress] = useAddress();
   const [links, now] = [useLinks(), useNow(1000)];
   const linked = Number(address.at ?? NaN);
-  const [at, setAt] = useState(Number.isFinite(linked) ? Math.max(beginning, Math.min(linked, now)) : now);
+  const [opened] = useState(now);
+  const [at, setAt] = useState(Number.isFinite(linked) ? Math.max(beginning, Math.min(linked, now)) : opened);
   const [isReplaying, setReplaying] = useState(false);
   const { query, isCurrent } = usePast(state.id, at);
   const show = address.show === "schedule" ? "schedule" : "floor";
 
   // Browsers limit how often the address may change, so it follows only once the slider rests.
   useEffect(() => {
-    if (at === linked) return;
+    if (at === (Number.isFinite(linked) ? linked : opened)) return;
     const timer = setTimeout(() => setAddress({ at }), 2 * REPLAY.each);
     return () => clearTimeout(timer);
   }, [at]);

@@ -66,7 +66,7 @@ function Machines(): ReactNode {
       title: "Machine",
       value: ({ id }) => id,
       cell: ({ id }) => (
-        <Link className="name" to={links.view("floor", { machine: id })}>
+        <Link className="name" title={id} to={links.view("floor", { machine: id })}>
           {id}
         </Link>
       ),

@@ -91,12 +91,20 @@ function useColumns(): Column<OrderView>[] {
       title: "Order",
       value: ({ id }) => id,
       cell: ({ id }) => (
-        <Link className="name" to={links.order(id)}>
+        <Link className="name" title={id} to={links.order(id)}>
           {id}
         </Link>
       ),
     },
-    { title: "Product", value: ({ product }) => product },
+    {
+      title: "Product",
+      value: ({ product }) => product,
+      cell: ({ product }) => (
+        <span className="clip" title={product}>
+          {product}
+        </span>
+      ),
+    },
     {
       title: "Quantity",
       isNumeric: true,

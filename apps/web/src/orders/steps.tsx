@@ -25,7 +25,9 @@ export function Steps({ order: { steps, lots } }: { order: OrderDetail }): React
   const cellsOf = (lot: LotView): ReactNode => (
     <>
       <td>
-        <Link to={links.schedule({ lot: lot.id })}>{lot.machine}</Link>
+        <Link className="clip" title={lot.machine} to={links.schedule({ lot: lot.id })}>
+          {lot.machine}
+        </Link>
       </td>
       <td className="numeric">
         {amount(lot.quantity)}
@@ -67,7 +69,9 @@ export function Steps({ order: { steps, lots } }: { order: OrderDetail }): React
               const own = lots.filter(({ step }) => step === id).sort((a, b) => a.start - b.start);
               const name = (
                 <th scope="row" rowSpan={Math.max(1, own.length)}>
-                  {id} {inputs.length > 0 && <span className="muted minor">after {inputs.join(", ")}</span>}
+                  <span className="clip" title={id}>
+                    {id} {inputs.length > 0 && <span className="muted minor">after {inputs.join(", ")}</span>}
+                  </span>
                 </th>
               );
               if (own.length === 0)

@@ -41,6 +41,7 @@ export class PlantStream {
   private overtaking?: Message[];
   private reloadDue = 0;
   private announcing?: number;
+  private retry?: number;
 
   constructor(readonly plant: string) {}
 
@@ -68,13 +69,13 @@ export class PlantStream {
       reconnectionDelayMax: RETRY_AFTER,
       forceNew: true,
     }));
-    let retry: number | undefined;
+
     const lose = (): void => {
       this.setTime(this.now());
       this.change({ connection: "lost" });
       // After a refusal socket.io gives up. Asking over HTTP brings up the token prompt if that is the cause.
       if (!socket.active)
-        retry = window.setTimeout(() => void this.syncTime().then(() => socket.connect()), RETRY_AFTER);
+        this.retry = window.setTimeout(() => void this.syncTime().then(() => this.socket?.connect()), RETRY_AFTER);
     };
     socket.on("connect", () => this.join(this.live.state?.seq));
     socket.on("disconnect", lose).on("connect_error", lose);
@@ -83,7 +84,8 @@ export class PlantStream {
     const timer = setInterval(() => void this.reloadIfDue(), RELOAD_AFTER.least);
     return () => {
       clearInterval(timer);
-      clearTimeout(retry);
+      clearTimeout(this.retry);
+      this.socket = undefined;
       socket.off().close();
     };
   }
@@ -94,7 +96,8 @@ export class PlantStream {
     this.socket?.emit("subscribe", { plant: this.plant, after }, ({ detail }: { detail?: string }) => {
       if (this.live.connection === "lost") this.setTime(this.anchor.time);
       this.change({ connection: "live", problem: detail });
-      if (after !== undefined) void this.syncTime();
+      if (detail) this.retry = window.setTimeout(() => this.socket?.connected && this.join(), RETRY_AFTER);
+      else if (after !== undefined) void this.syncTime();
     });
   }
 

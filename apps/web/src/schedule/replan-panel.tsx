@@ -73,14 +73,7 @@ function summaryOf({ moves, added }: Replan): string {
 }
 
 function Reasons({ reasons }: { reasons: string[] }): ReactNode {
-  const distinct = [...new Set(reasons)];
-  const more = distinct.length > 3 ? `, and ${distinct.length - 3} more` : "";
-  return (
-    <p>
-      {sentence(distinct.slice(0, 3).join("; ") || "a routine search for a better plan")}
-      {more}
-    </p>
-  );
+  return <p>{sentence(reasons.join("; ") || "a routine search for a better plan")}</p>;
 }
 
 function Changes({ replan: { moves, shifts, freed } }: { replan: Replan }): ReactNode {

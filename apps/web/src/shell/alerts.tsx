@@ -34,7 +34,7 @@ export function AlertList({ onFollow }: { onFollow?(): void }): ReactNode {
           return (
             <li key={alert.id}>
               <TriangleAlert className={alert.kind === "machine-down" ? "bad" : "warn"} size={16} />
-              <span className="grow">
+              <span className="grow" title={text}>
                 {link ? (
                   <Link to={link} onClick={onFollow}>
                     {text}

@@ -73,6 +73,7 @@ export class PlantTime {
       `${Math.floor(count / per)} ${large}${count % per > 0 ? ` ${count % per} ${small}` : ""}`;
     const minutes = Math.round(seconds / 60);
     if (seconds < 60 && (seconds > 0 || this.spec.unit === "second")) return `${seconds} s`;
+    if (seconds < 3600 && this.spec.unit === "second") return pair(seconds, 60, "min", "s");
     if (minutes < 60) return `${minutes} min`;
     return minutes < 1440 ? pair(minutes, 60, "h", "min") : pair(Math.round(minutes / 60), 24, "d", "h");
   }

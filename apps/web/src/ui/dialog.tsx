@@ -16,7 +16,8 @@ export function Dialog({
   useLayoutEffect(() => {
     const dialog = ref.current;
     dialog?.showModal();
-    dialog?.querySelector<HTMLElement>("input, select")?.focus();
+    // Only where the form is all there is. Elsewhere a second Enter would send it unread.
+    dialog?.querySelector<HTMLElement>(":scope > form :is(input, select)")?.focus();
     return () => dialog?.close();
   }, []);
   return (

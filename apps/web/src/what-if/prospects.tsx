@@ -24,7 +24,15 @@ export function Prospects({ report: { orders } }: { report: WhatIfReport }): Rea
   );
   const dueOf = ({ baseline, variant }: Row): number | undefined => (variant ?? baseline)?.due ?? undefined;
   const columns: Column<Row>[] = [
-    { title: "Order", value: ({ id }) => id, cell: ({ id }) => <span className="name">{id}</span> },
+    {
+      title: "Order",
+      value: ({ id }) => id,
+      cell: ({ id }) => (
+        <span className="name" title={id}>
+          {id}
+        </span>
+      ),
+    },
     {
       title: "Due",
       isMinor: true,

@@ -1,0 +1,43 @@
+import { expect, test } from "@jest/globals";
+import { PlantTime } from "./plant-time";
+import { snap, ticksOf } from "./ticks";
+
+// The clocks go forward at 02:00 on the next day.
+const berlin = new PlantTime({ unit: "minute", origin: "2027-03-27T22:00", timeZone: "Europe/Berlin" });
+const plain = new PlantTime({ unit: "hour", timeZone: "UTC" });
+
+test("times are shown and read in the plant's zone, across a clock change", () => {
+  expect([0, 239, 240].map((time) => berlin.full(time))).toEqual([
+    "Sat 27 Mar 22:00",
+    "Sun 28 Mar 01:59",
+    "Sun 28 Mar 03:00",
+  ]);
+  expect(berlin.toInput(300)).toBe("2027-03-28T04:00");
+  expect(berlin.fromInput("2027-03-28T04:00")).toBe(300);
+  expect(berlin.due(120)).toBe("Sat 27 Mar 24:00");
+});
+
+test("ticks and snapping keep to the wall clock", () => {
+  const ticks = ticksOf(berlin, { from: 130, to: 310 }, 45).map(({ time, label }) => `${time} ${label}`);
+  expect(ticks).toEqual(["120 00:00", "180 01:00", "240 03:00", "300 04:00"]);
+  const kathmandu = new PlantTime({ unit: "minute", origin: "2027-03-15T06:10", timeZone: "Asia/Kathmandu" });
+  expect(kathmandu.timeOfDay(snap(kathmandu, 47, 30))).toBe("07:00");
+});
+
+test("durations take the two largest units", () => {
+  expect([0, 0.5, 59.8, 135, 1439.9, 3000].map((span) => berlin.duration(span))).toEqual([
+    "0 min",
+    "30 s",
+    "1 h",
+    "2 h 15 min",
+    "1 d",
+    "2 d 2 h",
+  ]);
+  const seconds = new PlantTime({ unit: "second", origin: "2027-03-15T06:00", timeZone: "UTC" });
+  expect([seconds.duration(95), seconds.full(95)]).toEqual(["1 min 35 s", "Mon 15 Mar 06:01:35"]);
+});
+
+test("without an origin, times are plain numbers", () => {
+  expect([plain.full(1234.5), plain.shift(-2.5), plain.fromInput("7.25")]).toEqual(["1,235", "−2.5 h", 7.25]);
+  expect(ticksOf(plain, { from: -3, to: 11 }, 4).map(({ label }) => label)).toEqual(["0", "5", "10"]);
+});
