@@ -1,0 +1,51 @@
+import { eventually } from "#test/cli";
+import { cloudEvent } from "#test/server";
+import { expect, test } from "@jest/globals";
+import { userOfTheTwin } from "./user.js";
+
+const user = userOfTheTwin();
+
+test.each([
+  ["light", 1440],
+  ["dark", 820],
+] as const)(
+  "in the %s theme at %i pixels, axe finds nothing serious and no view is too wide",
+  async (colorScheme, width) => {
+    const { page } = user;
+    await user.runPast(60);
+    const events = [
+      cloudEvent("machine.failed", { machine: "LATHE-2", expectedRepair: 90 }),
+      cloudEvent("order.created", { id: "D", product: "shaft", quantity: 5 }),
+    ];
+    await user.api("POST", "/events", events);
+    const { id } = await user.api("POST", "/what-ifs", { runs: 2, policy: "fifo" });
+    await eventually(async () => (await user.api("GET", "/orders/D")).completion);
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 900 });
+    const views = {
+      floor: "Queue",
+      "floor?machine=SAW": "Report a failure",
+      "schedule?lot=D/turn/1": "Pin to machine",
+      orders: "Late",
+      "orders?dialog=new": "Hard deadline",
+      "orders/A": "Why it is late",
+      "what-ifs": "Changes to try",
+      [`what-ifs/${id}`]: "One of the runs",
+      "history?at=5": "Queue",
+      kpis: "Orders wait",
+      "/plants": "On this server",
+    };
+    const findings: string[] = [];
+    for (const [view, text] of Object.entries(views)) {
+      await user.open(view);
+      await user.sees(text);
+      findings.push(...(await user.seriousAxeFindings()).map((finding) => `${view}: ${finding}`));
+      const tooWide = await page.evaluate(
+        `[...document.querySelectorAll("html, main, .table")].some((part) => part.scrollWidth > part.clientWidth)`,
+      );
+      if (tooWide) findings.push(`${view}: scrolls sideways`);
+    }
+    expect(findings).toEqual([]);
+    expect(await page.locator("html").getAttribute("data-theme")).toBe(colorScheme);
+  },
+);
