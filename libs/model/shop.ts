@@ -24,22 +24,22 @@ export interface Shop {
 
 /** Throws an InputError unless the data is a valid scenario. */
 export function buildShop(data: unknown): Shop {
-  return reading(data, () => {
-    const scenario = parse(scenarioSchema, data);
-    const clock = new Clock(scenario.clock);
-    const machines = buildMachines(scenario, clock);
-    const places: Places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, (m) => m.workshop)]);
-    requireUniqueIds(scenario.products, ["products"]);
-    const products = byId(scenario.products.map((spec, index) => buildProduct(spec, places, ["products", index])));
-    checkRoutes(scenario, places, products);
-    if (scenario.simulation.demand) checkDemand(scenario.simulation.demand, products);
-    requireUniqueIds(scenario.orders ?? [], ["orders"]);
-    const orders = (scenario.orders ?? []).map((spec, index) =>
-      buildOrder(spec, { clock, products }, ["orders", index]),
-    );
-    const transport = new Transport(scenario.transport, machines.length);
-    return { scenario, clock, machines, machineById: byId(machines), products, transport, orders };
-  });
+  return reading(data, () => shopOf(parse(scenarioSchema, data)));
+}
+
+/** For a scenario whose shape is known to be right, such as that of another shop. */
+export function shopOf(scenario: Scenario): Shop {
+  const clock = new Clock(scenario.clock);
+  const machines = buildMachines(scenario, clock);
+  const places: Places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, (m) => m.workshop)]);
+  requireUniqueIds(scenario.products, ["products"]);
+  const products = byId(scenario.products.map((spec, index) => buildProduct(spec, places, ["products", index])));
+  checkRoutes(scenario, places, products);
+  if (scenario.simulation.demand) checkDemand(scenario.simulation.demand, products);
+  requireUniqueIds(scenario.orders ?? [], ["orders"]);
+  const orders = (scenario.orders ?? []).map((spec, index) => buildOrder(spec, { clock, products }, ["orders", index]));
+  const transport = new Transport(scenario.transport, machines.length);
+  return { scenario, clock, machines, machineById: byId(machines), products, transport, orders };
 }
 
 export function productOf(shop: Shop, order: Pick<Order, "product">): Product {

@@ -1,5 +1,5 @@
 import { cached, groupBy, lookUp } from "#model/collections";
-import { runTime } from "#model/product";
+import { isSteady, runTime } from "#model/product";
 import { followPlan, startAfterSetup } from "./placing.js";
 import { afterWork, isInstant, mayShare, ON_TIME, paceOf, shareLoad, snap } from "./progress.js";
 import { modeAt, type FloorLot, type FloorMachine, type FloorTransfer, type Site } from "./state.js";
@@ -105,26 +105,31 @@ class Forecaster {
   /** Times the transfers into a lot, and returns the earliest start at which it never waits for them. */
   private supply(lot: FloorLot): number {
     const { time } = this.site.state;
-    const { calendar } = modeAt(this.site, lot).machine;
-    let ready = 0;
     for (const { from, transfers } of lot.inflows) {
       const source = this.timed(from);
       for (const transfer of transfers) {
-        const planned = transfer.arrive;
         if (transfer.phase === "planned") {
-          const depart = snap(
-            Math.max(transfer.depart, time, this.madeAt(source, lot, lookUp(this.claims, transfer))),
-            transfer.depart,
-          );
+          const made = this.madeAt(source, lot, lookUp(this.claims, transfer));
+          const depart = snap(Math.max(transfer.depart, time, made), transfer.depart);
           transfer.arrive += depart - transfer.depart;
           transfer.depart = depart;
         } else if (transfer.phase !== "arrived") transfer.arrive = Math.max(transfer.arrive, time);
-        if (transfer.gates) ready = Math.max(ready, transfer.arrive);
-        else if (transfer.arrive > planned) {
-          // It is needed as far into the run as it was planned to arrive.
-          const lead = Math.max(0, calendar.workAt(planned) - calendar.workAt(lot.start));
-          ready = Math.max(ready, calendar.startOf(calendar.workAt(transfer.arrive) - lead));
-        }
+      }
+    }
+    const mode = modeAt(this.site, lot);
+    const { calendar } = mode.machine;
+    let ready = 0;
+    for (const { from, ratio } of mode.step.inputs) {
+      const inflows = lot.inflows.filter((inflow) => lookUp(this.copies, inflow.from).step === from.id);
+      let received = 0;
+      for (const { gates, arrive, quantity } of inflows
+        .flatMap(({ transfers }) => transfers)
+        .sort((a, b) => a.arrive - b.arrive)) {
+        // A later transfer is needed once the lot has worked through those before it.
+        const units = mode.step.divisible ? received / ratio : Math.floor(received / ratio + 1e-9);
+        const lead = gates || units <= 0 || !isSteady(mode) ? 0 : runTime(mode, units);
+        ready = Math.max(ready, lead === 0 ? arrive : calendar.startOf(calendar.workAt(arrive) - lead));
+        received += quantity;
       }
     }
     return ready;

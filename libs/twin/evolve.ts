@@ -1,6 +1,6 @@
 import { lookUp } from "#model/collections";
 import { type Order } from "#model/order";
-import { buildShop } from "#model/shop";
+import { shopOf } from "#model/shop";
 import { applyReport, replaceLots } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { emptyMachine } from "#simulation/state";
@@ -164,6 +164,6 @@ function block(plant: Plant, { machine, from, to }: Data<"machine.blocked">): vo
   }));
   state.scenario = { ...state.scenario, workshops };
   state.revisedAt = state.time;
-  plant.shop = buildShop(state.scenario);
+  plant.shop = shopOf(state.scenario);
   tell(state, `${machine} is blocked from ${plant.shop.clock.show(from)} to ${plant.shop.clock.show(to)}`, true);
 }

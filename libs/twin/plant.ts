@@ -1,4 +1,4 @@
-import { buildShop, type Shop } from "#model/shop";
+import { shopOf, type Shop } from "#model/shop";
 import type { Site } from "#simulation/state";
 import type { PlantState } from "./state.js";
 
@@ -9,5 +9,5 @@ export interface Plant extends Site {
 }
 
 export function plantOf(state: PlantState): Plant {
-  return { shop: buildShop(state.scenario), state };
+  return { shop: shopOf(state.scenario), state };
 }

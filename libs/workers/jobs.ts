@@ -1,14 +1,14 @@
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
-import { buildShop, type Shop } from "#model/shop";
+import { shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve, type Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
-import { replan, type Replanned } from "#twin/rolling/replan";
+import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
-import { quote, type Quote, type QuoteRequest } from "#twin/what-if/quote";
-import { runPair, type RunPair, type WhatIfJob } from "#twin/what-if/run";
+import type { Quote, QuoteRequest } from "#twin/what-if/quote";
+import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import { wallClock, type Limit } from "./limit.js";
 
 export interface JobContext<Progress> {
@@ -20,7 +20,7 @@ export interface JobContext<Progress> {
 const REPORTING_SHARE = 0.03;
 const REPORTING_SECONDS = 0.25;
 
-/** What a worker thread can be asked to do. Inputs and results are plain data. */
+/** What a worker thread can be asked to do. Inputs and results are plain data. `plan` waits for no code but its own. */
 export const jobs = {
   /** One lane of `plan`. It reports its first plan at once, and better ones from time to time. */
   plan(
@@ -36,19 +36,23 @@ export const jobs = {
       context.report(plan);
       nextReport = wallClock() + Math.max(REPORTING_SECONDS, (wallClock() - began) / REPORTING_SHARE);
     };
-    return solve(freshProblem(buildShop(scenario)), { ...options, budget: budgetOf(limit, context), onBetter });
+    return solve(freshProblem(shopOf(scenario)), { ...options, budget: budgetOf(limit, context), onBetter });
   },
 
-  replan({ request, limit }: { request: ReplanRequest; limit: Limit }, context: JobContext<never>): Replanned {
-    return replan(shopOf(request.scenario), request, budgetOf(limit, context));
+  async replan(
+    { request, limit }: { request: ReplanRequest; limit: Limit },
+    context: JobContext<never>,
+  ): Promise<Replanned> {
+    const { replan } = await import("#twin/rolling/replan");
+    return replan(keptShop(request.scenario), request, budgetOf(limit, context));
   },
 
-  whatIfRun(job: WhatIfJob, _context: JobContext<never>): RunPair {
-    return runPair(job);
+  async whatIfRun(job: WhatIfJob, _context: JobContext<never>): Promise<RunPair> {
+    return (await import("#twin/what-if/run")).runPair(job);
   },
 
-  quote(request: QuoteRequest, _context: JobContext<never>): Quote {
-    return quote(request);
+  async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote> {
+    return (await import("#twin/what-if/quote")).quote(request);
   },
 };
 
@@ -63,9 +67,9 @@ const SHOPS_KEPT = 8;
 const shops = new Map<string, Shop>();
 
 /** A plant replans with the same scenario again and again, and its calendars and routes are worth keeping. */
-function shopOf(scenario: Scenario): Shop {
+function keptShop(scenario: Scenario): Shop {
   const key = JSON.stringify(scenario);
   if (!shops.has(key) && shops.size === SHOPS_KEPT) shops.clear();
-  if (!shops.has(key)) shops.set(key, buildShop(scenario));
+  if (!shops.has(key)) shops.set(key, shopOf(scenario));
   return shops.get(key) as Shop;
 }

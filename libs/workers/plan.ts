@@ -18,6 +18,7 @@ export interface PlanOptions {
 
 /** How long a lane may take to hand in its plan once the time is up. */
 const GRACE_SECONDS = 0.6;
+const HEAD_START_SECONDS = 1.5;
 
 /** Plans a scenario with one lane on each of the pool's threads, and returns the best result. */
 export async function planInParallel(pool: WorkerPool, scenario: Scenario, options: PlanOptions): Promise<Solved> {
@@ -38,15 +39,22 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
   if (signal?.aborted) hurry();
   signal?.addEventListener("abort", hurry);
 
+  // The first plan comes sooner if the other lanes do not compete with it for the cores.
+  let letOthersStart = (): void => undefined;
+  const headStart = new Promise<void>((resolve) =>
+    timers.push(setTimeout((letOthersStart = resolve), HEAD_START_SECONDS * 1000)),
+  );
   const onProgress = (plan: Plan): void => {
     if (!best || plan.objective < best.objective) {
       best = plan;
       onPlan?.(plan);
     }
     if (isOverdue) abandon.abort();
+    letOthersStart();
   };
   const runLane = async (lane: number): Promise<void> => {
     try {
+      if (lane > 0) await headStart;
       const input = { scenario, limit, seed, method, lane };
       const result = await pool.run("plan", input, { onProgress, wrapUp: wrapUp.signal, signal: abandon.signal });
       results[lane] = result;
@@ -54,6 +62,8 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
       if (isProven(result) && (lane === 0 || !("effort" in limit))) abandon.abort();
     } catch (error) {
       if (!abandon.signal.aborted) throw error;
+    } finally {
+      letOthersStart();
     }
   };
   try {

@@ -5,7 +5,7 @@ import type { Jobs } from "./jobs.js";
 export type JobName = keyof Jobs;
 type Input<Name extends JobName> = Parameters<Jobs[Name]>[0];
 type Progress<Name extends JobName> = Parameters<Parameters<Jobs[Name]>[1]["report"]>[0];
-type Output<Name extends JobName> = ReturnType<Jobs[Name]>;
+type Output<Name extends JobName> = Awaited<ReturnType<Jobs[Name]>>;
 
 export interface Assignment {
   name: JobName;

@@ -5,10 +5,10 @@ import type { Assignment, Reply } from "./pool.js";
 
 const reply = (message: Reply): void => parentPort?.postMessage(message);
 
-parentPort?.on("message", ({ name, input, stop }: Assignment) => {
+parentPort?.on("message", async ({ name, input, stop }: Assignment) => {
   const job = jobs[name] as (input: unknown, context: JobContext<unknown>) => unknown;
   try {
-    const value = job(input, {
+    const value = await job(input, {
       isStopped: () => Atomics.load(stop, 0) === 1,
       report: (progress) => reply({ kind: "progress", value: progress }),
     });

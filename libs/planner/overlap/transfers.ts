@@ -47,7 +47,8 @@ function madeBy({ source, quantity, now }: OpenFlow, time: number): number {
   if (time >= source.end - DUST) return quantity;
   if (source.timePerUnit === 0) return 0;
   const rest = (source.calendar.workAt(source.end) - source.calendar.workAt(time)) / source.timePerUnit;
-  const made = source.quantity - rest - source.offset;
+  // A lot that reality has held up can end during a break, and its last unit is not made before that.
+  const made = source.quantity - Math.max(rest, 10 * DUST * source.quantity) - source.offset;
   return Math.min(quantity, source.whole ? Math.floor(made + DUST) : made);
 }
 
