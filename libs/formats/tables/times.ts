@@ -1,5 +1,4 @@
 import { DAY_MS } from "#model/clock";
-import { LARGEST } from "#model/scenario";
 import { DateTime } from "luxon";
 import { dateReadings, isoText, momentOfSerial, type Moment } from "./dates.js";
 import { readingsOf } from "./numbers.js";
@@ -11,6 +10,8 @@ import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
 
 /** A bare number in this range is a date from 2009 to 2064 that has lost its format. */
 const SERIALS = { from: 40_000, to: 60_000 };
+/** From here on a bare number is a date such as 20270304, however a program has dressed it up, or else a mistake. */
+const COMPACT_DATES_FROM = 1e7;
 /** 31 December 9999. */
 const LAST_SERIAL = 2_958_465;
 /** How SAP and others write that there is no date: with zeros, or as the last day there is. */
@@ -28,7 +29,9 @@ export function timeColumn<Name extends TableName>(
   const cells = table.rows.map((row) => table.cell(row, column)).filter(({ text }) => /\d/.test(text));
   const isElapsed = (cell: Cell): boolean => {
     const value = bareNumber(cell);
-    return value !== undefined && value >= 0 && value <= LARGEST && !/^\d\d[0-3]\d[0-3]\d$|^\d{8}$/.test(cell.text);
+    return (
+      value !== undefined && value >= 0 && value < COMPACT_DATES_FROM && !/^\d\d[0-3]\d[0-3]\d$/.test(String(value))
+    );
   };
   const countsUnits = cells.every(isElapsed) && !cells.every((cell) => isSerial(bareNumber(cell)));
   const hasTimes = cells.some(({ shows, number = 0 }) => shows && !Number.isInteger(number));
@@ -52,7 +55,7 @@ export function timeColumn<Name extends TableName>(
       const { day, seconds = hasTimes && cell.shows === "date and time" ? 0 : undefined } = momentOfSerial(serial);
       return isoText({ day, seconds });
     }
-    const moment = momentIn(cell.text, table.dateOrder);
+    const moment = momentIn(number === undefined ? cell.text : String(number), table.dateOrder);
     if (typeof moment === "string") return row.fault(column, moment);
     if (moment.offset !== undefined && timeZone === undefined)
       row.note(column, "has times with an offset, while the rest is taken as UTC; --time-zone names the plant's zone");

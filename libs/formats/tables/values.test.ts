@@ -97,6 +97,8 @@ describe("dates", () => {
   it.each([
     "2027/3/4",
     "20270304",
+    "20270304.0",
+    "20.270.304",
     "4.3.27",
     "04.03.2027",
     "4 Mar 2027",
@@ -150,7 +152,8 @@ describe("dates", () => {
   it("reads bare numbers as minutes only in a column without dates", async () => {
     expect(await valuesOf("due", ["480", "46450"])).toEqual([480, 46450]);
     expect(await faultsOf(ordersWith("due", ["2027-03-04", "12"]))).toContain('found "12"');
-    expect(await faultsOf(ordersWith("due", ["270304"]))).toContain('found "270304"');
+    for (const text of ["270304", "1804118400"])
+      expect(await faultsOf(ordersWith("due", [text]))).toContain(`found "${text}"`);
   });
 });
 
