@@ -1,6 +1,6 @@
 import { workBetween } from "#model/calendar";
 import { NOISE } from "#model/tolerance";
-import { collectLoad, fitTogether } from "../schedule/company.js";
+import { collectLoad, fitTogether, roomFrom } from "../schedule/company.js";
 import { justAfter, latestSourceKey } from "../schedule/keys.js";
 import { FROZEN } from "../schedule/network.js";
 import { isResetBetween, type Placement } from "../schedule/place.js";
@@ -157,17 +157,10 @@ export class Gaps {
     }
   }
 
-  /** -1 if the lot fits in at `time` with `last` and the lots before it; or else when the first of them leaves. */
+  /** -1 if the lot fits in at that time; or else when to try again. */
   private clash(lot: number, last: number, time: number): number {
-    const { before, reach, end } = this.schedule;
-    let [count, leaves] = [0, Infinity];
-    this.company[count++] = lot;
-    for (let other = last; other >= 0 && reach[other] > time + NOISE; other = before[other]) {
-      if (end[other] <= time + NOISE) continue;
-      this.company[count++] = other;
-      leaves = Math.min(leaves, end[other]);
-    }
-    return fitTogether(this.schedule, this.company, count) ? -1 : leaves;
+    const room = roomFrom(this.schedule, lot, last, time, this.company);
+    return room > time ? room : -1;
   }
 
   /** Stores a placement with a key between the neighbours'. False if they leave no room for one. */

@@ -1,5 +1,5 @@
 import type { Mode, Step } from "#model/product";
-import { TOLERANCE } from "#model/tolerance";
+import { NOISE, TOLERANCE } from "#model/tolerance";
 import type { Schedule } from "./schedule.js";
 
 /** Whether the two steps' ranges have a common value for every condition. */
@@ -42,6 +42,23 @@ export function fitTogether(schedule: SizedLots, lots: ArrayLike<number>, count:
     if (present === families.length) return false;
   }
   return true;
+}
+
+/**
+ * In a shared machine: `time` if the lot fits in with those up to `last` that are still inside then, or else when the
+ * next of them leaves. `company` is room to work in.
+ */
+export function roomFrom(schedule: Schedule, lot: number, last: number, time: number, company: Int32Array): number {
+  const { before, reach, end } = schedule;
+  let count = 0;
+  let leaves = Infinity;
+  company[count++] = lot;
+  for (let other = last; other >= 0 && reach[other] > time + NOISE; other = before[other]) {
+    if (end[other] <= time + NOISE) continue;
+    company[count++] = other;
+    leaves = Math.min(leaves, end[other]);
+  }
+  return fitTogether(schedule, company, count) ? time : leaves;
 }
 
 /** The first lot of the load that this one is in. */

@@ -3,7 +3,7 @@ import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { earliestStart } from "../overlap/transfers.js";
-import { collectLoad, fitTogether } from "./company.js";
+import { collectLoad, fitTogether, roomFrom } from "./company.js";
 import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
 import { BEGUN, FINISHED, FREE, FROZEN } from "./network.js";
@@ -214,18 +214,8 @@ export class Timing {
     schedule.stale.add(schedule.after[lot]);
   }
 
-  /** `time` if the lot fits in with those before it that are still inside then, or else when the next of them leaves. */
   private roomAfter(lot: number, time: number): number {
-    const { before, reach, end } = this.schedule;
-    let count = 0;
-    let leaves = Infinity;
-    this.company[count++] = lot;
-    for (let other = before[lot]; other >= 0 && reach[other] > time + NOISE; other = before[other]) {
-      if (end[other] <= time + NOISE) continue;
-      this.company[count++] = other;
-      leaves = Math.min(leaves, end[other]);
-    }
-    return fitTogether(this.schedule, this.company, count) ? time : leaves;
+    return roomFrom(this.schedule, lot, this.schedule.before[lot], time, this.company);
   }
 
   private hasFreeCompany(lot: number): boolean {
