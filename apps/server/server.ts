@@ -30,6 +30,8 @@ const WEB_ROOT = fileURLToPath(new URL("dist/web", import.meta.resolve("shoptwin
 const PLANNING_THREADS = 2;
 /** What each step of a stop may take. Cutting one short loses nothing, since all that was acknowledged is stored. */
 const STOP_STEP_SECONDS = 4;
+/** Longer than proxies and clients keep an idle connection, or they would send on one that is just being closed. */
+const KEEP_ALIVE_MS = 75_000;
 
 export interface RunningServer {
   readonly plants: PlantsService;
@@ -96,9 +98,11 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
     plants,
     log,
     async listen() {
+      const http = app.getHttpServer() as Server;
+      http.keepAliveTimeout = KEEP_ALIVE_MS;
       await app.listen(settings.port, settings.host);
       kafka?.start(plants, writers);
-      const { port } = (app.getHttpServer() as Server).address() as AddressInfo;
+      const { port } = http.address() as AddressInfo;
       url = `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;
       // Someone at a terminal has the command's own line.
       if (!process.stderr.isTTY) log.info({ url }, "listening");
