@@ -8,7 +8,7 @@ import { AlertList } from "../shell/alerts";
 import { Figure } from "../ui/parts";
 import { amount, percent } from "../ui/words";
 
-export function utilisationOf({ machines }: Kpis): number | null {
+function utilisationOf({ machines }: Kpis): number | null {
   const busy = sum(machines, ({ timeIn }) => timeIn.setup + timeIn.running);
   const planned = busy + sum(machines, ({ timeIn }) => timeIn.idle + timeIn.down);
   return planned > 0 ? busy / planned : null;

@@ -26,7 +26,7 @@ export interface ChangeKind {
   change(values: Values, basis: Basis): Change;
 }
 
-export const POLICIES: Record<Policy, string> = {
+const POLICIES: Record<Policy, string> = {
   rolling: "Rolling plan",
   fifo: "First in, first out",
   edd: "Earliest due date",
