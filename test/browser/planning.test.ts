@@ -2,6 +2,7 @@ import { eventually } from "#test/cli";
 import type { Json } from "#test/server";
 import { expect, test } from "@jest/globals";
 import { readFileSync } from "node:fs";
+import { SHOP } from "./shop.js";
 import { userOfTheTwin } from "./user.js";
 
 const user = userOfTheTwin();
@@ -158,6 +159,18 @@ test("changes to the shop itself need no JSON either", async () => {
   expect(turning.end - turning.start).toBeCloseTo(3 * turning.quantity);
   expect(machines.map((machine: Json) => machine.id)).toContain("SAW/2");
   expect(machines.flatMap(({ offShift }: Json) => offShift)).toEqual([]);
+});
+
+test("more demand brings more orders into the variant", async () => {
+  const products = [{ product: "shaft", share: 1, quantity: [2, 4], leadTime: 600 }];
+  await user.found({ ...SHOP, simulation: { demand: { meanInterarrival: 300, products } } });
+  await user.open("what-ifs");
+  await user.press("Demand");
+  await user.fill({ "New orders (% of today's rate)": "400", "New orders come until": "2027-03-15T21:00", Runs: "1" });
+  await user.press("Run the what-if");
+  const lotsOf = async (side: string) =>
+    parseInt((await user.page.getByRole("img", { name: side }).getAttribute("aria-label"))?.split(": ")[1] ?? "");
+  expect(await lotsOf("Variant")).toBeGreaterThan(await lotsOf("Baseline"));
 });
 
 test("markup in an order's name stays text in every view and in the exported SVG", async () => {

@@ -22,6 +22,8 @@ export type Change = Pick<ChangesInput, "events" | "patch" | "policy"> & { words
 export interface ChangeKind {
   title: string;
   isOffered?(basis: Basis): boolean;
+  /** Whether it changes nothing unless the simulation goes on creating orders. */
+  needsDemand?: true;
   fields(basis: Basis): ReactNode;
   change(values: Values, basis: Basis): Change;
 }
@@ -145,6 +147,7 @@ export const CHANGE_KINDS: ChangeKind[] = [
   },
   {
     title: "Demand",
+    needsDemand: true,
     isOffered: ({ scenario }) => scenario.simulation.demand !== undefined,
     fields: () => (
       <div className="fields">

@@ -42,6 +42,7 @@ export function Composer({
     .map(({ id, product }) => ({ value: id, label: `${id} · ${product}` }));
   const basis: Basis = { scenario, time, orders };
   const [drafts, setDrafts] = useState<Draft[]>([]);
+  const needsDemand = drafts.some(({ kind }) => kind.needsDemand);
   const add = (kind: ChangeKind): void =>
     setDrafts([...drafts, { kind, prefix: `${parseInt(drafts.at(-1)?.prefix ?? "0") + 1}:` }]);
 
@@ -51,6 +52,7 @@ export function Composer({
     const body = {
       name: values.name ?? sentence(changes.map(({ words }) => words).join("; ")).slice(0, LONGEST_NAME),
       from: from !== undefined && values.from === time.toInput(from) ? from : timeOf(time, values.from),
+      until: timeOf(time, values.until),
       runs: numberOf(values.runs),
       events: changes.flatMap(({ events = [] }) => events),
       patch: changes.flatMap(({ patch = [] }) => patch),
@@ -100,6 +102,14 @@ export function Composer({
           <div className="fields divided">
             <Input name="name" label="Name" maxLength={LONGEST_NAME} hint="Made from the changes, if empty." />
             <TimeInput name="from" label="Starting from" initial={from} hint="Now, if empty. It may lie in the past." />
+            {scenario.simulation.demand && (
+              <TimeInput
+                name="until"
+                label="New orders come until"
+                required={needsDemand}
+                hint={needsDemand ? "A change of demand needs this." : "No more come, if empty."}
+              />
+            )}
             <Input
               name="runs"
               label="Runs"
