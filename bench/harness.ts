@@ -23,7 +23,7 @@ export interface Finished {
   peakMegabytes: number;
 }
 
-export function execute(command: string, args: readonly string[]): Promise<Finished> {
+function execute(command: string, args: readonly string[]): Promise<Finished> {
   const began = performance.now();
   const elapsed = (): number => (performance.now() - began) / 1000;
   const child = spawn(command, args);

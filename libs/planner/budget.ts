@@ -2,7 +2,7 @@
  * Work is counted in ticks: one is about the cost of re-timing one lot. One unit of effort is this many ticks,
  * roughly a millisecond on a current core.
  */
-export const TICKS_PER_EFFORT = 1500;
+const TICKS_PER_EFFORT = 1500;
 
 /** How much planning is left: wall-clock time, counted work, or whichever of the two runs out first. */
 export class Budget {

@@ -12,7 +12,8 @@ const RANKS: Record<Report["type"], number> = {
   "machine.failed": 6,
   "lot.started": 7,
   "lot.setup": 7,
-  "lot.taken": 8,
+  "lot.waiting": 8,
+  "lot.taken": 9,
 };
 
 export interface Appointment extends Upcoming {

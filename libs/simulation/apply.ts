@@ -21,6 +21,8 @@ type Data<Type extends Report["type"]> = Extract<Report, { type: Type }>["data"]
 /** Folds a report, made at the state's time, into the state. */
 export function applyReport(site: Site, report: Report): void {
   switch (report.type) {
+    case "lot.waiting":
+      return;
     case "transfer.called":
       return callVehicle(site, report.data);
     case "transfer.departed":
@@ -118,7 +120,7 @@ function repair({ state }: Site, machine: FloorMachine): void {
 }
 
 /** Brings a machine's visible state, and its account of time, up to date. */
-export function updateState(site: Site, machine: FloorMachine): void {
+function updateState(site: Site, machine: FloorMachine): void {
   const { time } = site.state;
   const state = stateOf(site, machine);
   machine.touchedAt = time;

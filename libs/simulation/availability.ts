@@ -7,7 +7,7 @@ import type { Availability, FloorMachine } from "./state.js";
 /** A calendar that has not paused in this many days is taken never to. */
 const LOOKS_AHEAD = 1500;
 
-export function availabilityAt({ calendar, blocked }: Machine, time: number): Availability {
+function availabilityAt({ calendar, blocked }: Machine, time: number): Availability {
   if (blocked.some(({ from, to }) => from <= time + NOISE && time + NOISE < to)) return "maintenance";
   return isWorking(calendar, time) ? "working" : "off-shift";
 }

@@ -91,7 +91,7 @@ export class Floor {
     } else {
       // The lot is gone if it was its order's last.
       const lot = lots.get(report.data.lot);
-      if (lot && report.type === "lot.taken") this.watchLot(lot);
+      if (lot && (report.type === "lot.taken" || report.type === "lot.waiting")) this.watchLot(lot);
       else if (lot && (report.type === "lot.finished" || (report.type === "lot.started" && !this.dispatcher)))
         this.watchTargets(lot);
     }
@@ -128,12 +128,12 @@ export class Floor {
   private watchLot(lot: FloorLot): void {
     if (lot.phase === "finished") return;
     const next = nextTransfer(this.site, this.luck, lot);
-    this.agenda.book(this.material, lot.id, next, next?.readyAt);
+    const held = !next && lot.phase === "unassigned" ? this.dispatcher?.consider(lot) : undefined;
+    this.agenda.book(this.material, lot.id, next ?? held, next?.readyAt);
     if (this.site.state.vehicles.length > 0) {
       if (next) this.hailing.add(lot);
       else this.hailing.delete(lot);
     }
-    if (lot.phase === "unassigned") this.dispatcher?.consider(lot);
   }
 
   private watchTargets(source: FloorLot): void {

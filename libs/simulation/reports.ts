@@ -18,6 +18,8 @@ export interface TransferRef {
 
 /** What happens on a floor. */
 export type Report =
+  /** Under a priority rule: its release, or a least lag, no longer holds it back. */
+  | { type: "lot.waiting"; data: LotRef }
   | { type: "lot.taken"; data: LotRef & Pick<Lot, "setupStart" | "start" | "end"> }
   | { type: "lot.setup"; data: LotRef }
   | { type: "lot.started"; data: LotRef }

@@ -9,8 +9,6 @@ import { pinFor } from "./pin.js";
 import type { Plant } from "./plant.js";
 import { admitReport, observe } from "./shadow/observe.js";
 
-export { ConflictError };
-
 /**
  * Checks commands against the plant as it will be once those checked before them have been carried out.
  * That lets a batch be accepted or refused as a whole, before anything changes.

@@ -113,6 +113,26 @@ test("a plain shop's short way gives the same run as the whole floor", () => {
   );
 });
 
+test("under a rule, no machine waits for a lot that its release or a lag holds back", () => {
+  const data = scenario({
+    orders: [
+      { id: "A", product: "P", quantity: 10, due: 1, release: 500 },
+      { id: "B", product: "P", quantity: 10, due: 2 },
+      { id: "C", product: "Q", quantity: 1, arrival: 30 },
+    ],
+  });
+  data.products[0].lags = [{ from: "cut", to: "finish", type: "end-start", min: 100 }];
+  data.products.push({ id: "Q", steps: [{ id: "polish", machines: { M2: { timePerLot: 1 } } }] });
+  const { lots } = simulate(buildShop(data), { policy: "edd" });
+  expect(lots.map(({ order, setupStart }) => `${order} ${setupStart}`)).toEqual([
+    "B 0",
+    "C 30",
+    "B 125",
+    "A 500",
+    "A 625",
+  ]);
+});
+
 test("transfers queue for a vehicle, which drives back empty", () => {
   const steps = [
     { id: "cut", machines: { M1: { timePerLot: 1 } } },

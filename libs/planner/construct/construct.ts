@@ -53,7 +53,7 @@ export function construct(timing: Timing): Unplaced[] {
 }
 
 /** The least machine time that a job's open work takes. */
-export function workOf({ tasks }: Job): number {
+function workOf({ tasks }: Job): number {
   return sum(tasks, ({ choices, open }) =>
     choices.length === 0 ? 0 : least(choices, ({ option }) => option.mode.setup + runTime(option.mode, open)),
   );

@@ -130,7 +130,7 @@ export function choiceOf(schedule: Schedule, lot: number): Choice {
 }
 
 /** The routing that a job has in the schedule. */
-export function routingOf(schedule: Schedule, job: Job): Routing {
+function routingOf(schedule: Schedule, job: Job): Routing {
   const { inflowStart } = schedule.network;
   const [lots, flows] = [new Map<number, Share>(), new Map<number, number>()];
   for (const lot of job.tasks.flatMap((task) => schedule.freeLotsOf(task))) {

@@ -4,14 +4,14 @@ import type { Edge, Task } from "./task.js";
 const DUST = 1e-7;
 
 /** What a lot has made and not yet promised to anyone. */
-export function unsent({ network, quantity, flowQuantity }: Schedule, lot: number): number {
+function unsent({ network, quantity, flowQuantity }: Schedule, lot: number): number {
   let rest = quantity[lot] - network.scrap[lot];
   for (let at = network.outflowStart[lot]; at < network.outflowStart[lot + 1]; at++)
     rest -= flowQuantity[network.outflows[at]];
   return rest;
 }
 
-export function disconnect(schedule: Schedule, edge: Edge): void {
+function disconnect(schedule: Schedule, edge: Edge): void {
   const { inflowStart, edgeOf } = schedule.network;
   for (let flow = inflowStart[edge.to.firstFree]; flow < inflowStart[edge.to.endLot]; flow++) {
     if (edgeOf[flow] === edge) schedule.setFlow(flow, 0);

@@ -8,7 +8,7 @@ import { transitTime } from "../apply.js";
 import { Heap } from "../heap.js";
 import { earliestTimes } from "../placing.js";
 import { mayShare } from "../progress.js";
-import type { Report } from "../reports.js";
+import { refTo, type Report, type Upcoming } from "../reports.js";
 import { modeAt, type FloorLot, type Site } from "../state.js";
 import { isAhead, priorityOf, urgency, type PriorityRule, type Waiting } from "./priority.js";
 import { modesFor } from "./release.js";
@@ -28,8 +28,11 @@ export class Dispatcher {
     this.waiting = new Map(site.shop.machines.map(({ id }) => [id, new Heap(isAhead)]));
   }
 
-  /** Offers an unassigned lot to its machines, once all its material is made and any that was sent ahead is there. */
-  consider(lot: FloorLot): void {
+  /**
+   * Offers an unassigned lot to its machines, once all its material is made and any that was sent ahead is there.
+   * If only time still holds it back, this says when to ask again.
+   */
+  consider(lot: FloorLot): Upcoming | undefined {
     const { shop, state } = this.site;
     let since = lot.setupStart;
     for (const { from, transfers } of lot.inflows) {
@@ -38,9 +41,11 @@ export class Dispatcher {
       since = Math.max(since, transfers[0]?.arrive ?? source.end);
     }
     if (this.known.has(lot)) return;
-    this.known.add(lot);
     const { order } = lookUp(state.orders, lot.order);
     const suggested = modeAt(this.site, lot);
+    since = Math.max(since, releaseOf(order), this.afterLags({ lot, order, mode: suggested }));
+    if (since > state.time) return { time: since, reports: [{ type: "lot.waiting", data: refTo(lot) }] };
+    this.known.add(lot);
     for (const mode of lot.bound ? [suggested] : modesFor(shop, suggested.step, lot.quantity)) {
       lookUp(this.waiting, mode.machine.id).push({
         lot,
@@ -117,10 +122,10 @@ export class Dispatcher {
       : [rated.reduce((a, b) => (compare(a, b) < 0 ? a : b)).item];
   }
 
-  /** When fetched material is there, and the least lags after lots that have finished are over. */
+  /** When fetched material is there, and the least lags are over. */
   private readyAt({ lot, order, mode }: Waiting): number {
-    const { shop, state } = this.site;
-    let ready = 0;
+    const { state } = this.site;
+    let ready = this.afterLags({ lot, order, mode });
     for (const { from, transfers } of lot.inflows) {
       if (transfers.length === 0)
         ready = Math.max(
@@ -128,10 +133,16 @@ export class Dispatcher {
           state.time + transitTime(this.site, lookUp(state.lots, from), { machine: mode.machine.id }),
         );
     }
+    return ready;
+  }
+
+  private afterLags({ lot, order, mode }: Pick<Waiting, "lot" | "order" | "mode">): number {
+    const { shop, state } = this.site;
+    let ready = 0;
     for (const lag of productOf(shop, order).lags) {
       if (lag.to !== mode.step || lag.min === -Infinity || !isIn(mode.machine, lag.toMachine)) continue;
       for (const other of lookUp(state.orders, order.id).lots) {
-        if (other.step !== lag.from.id || other.phase === "unassigned") continue;
+        if (other.step !== lag.from.id || other.phase !== "finished") continue;
         const isJoined =
           lot.inflows.some(({ from }) => from === other.id) && isIn(modeAt(this.site, other).machine, lag.fromMachine);
         if (lag.level === "flow" && !isJoined) continue;

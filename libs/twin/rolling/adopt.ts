@@ -36,7 +36,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     state.alerts.set(alert.id, { ...alert, since: former.get(alert.id)?.since ?? state.time });
 }
 
-export function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {
+function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {
   return own?.phase === "planned" && (own.machine !== lot.machine || Math.abs(own.start - lot.start) > TOLERANCE);
 }
 
