@@ -1,4 +1,4 @@
-// npm run bench:operations [-- ingest latency restart memory]
+// npm run bench:operations [-- ingest latency restart memory restart-embedded]
 // Starts a broker, a database and servers of its own on loopback, and prints a Markdown table.
 import { availableParallelism, cpus } from "node:os";
 import { startKafka, type Kafka } from "../../test/services/support/kafka.js";
@@ -9,8 +9,10 @@ import { memory } from "./memory.js";
 import { restart } from "./restart.js";
 import { newFolder, type Figure } from "./rig.js";
 
-const PARTS = ["ingest", "latency", "restart", "memory"];
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
+const USUAL = ["ingest", "latency", "restart", "memory"];
+/** Writing a million events takes a while, so the second database is measured only when asked for. */
+const PARTS = [...USUAL, "restart-embedded"];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 const unknown = chosen.find((name) => !PARTS.includes(name));
 if (unknown) {
   console.error(`unknown part "${unknown}"; expected any of ${PARTS.join(", ")}`);
@@ -35,10 +37,11 @@ try {
   await measure("ingest", async () => ingest(await broker(), newFolder(), "embedded"));
   await measure("latency", async () => latency(await broker(), await postgres.newDatabase()));
   await kafka?.remove();
-  await measure("restart", async () => restart({ PostgreSQL: await postgres.newDatabase(), embedded: newFolder() }));
+  await measure("restart", async () => restart(await postgres.newDatabase(), "PostgreSQL"));
 } finally {
   await Promise.all([kafka?.remove(), postgres.remove()]);
 }
+await measure("restart-embedded", () => restart(newFolder(), "embedded"));
 await measure("memory", memory);
 
 console.log(

@@ -11,13 +11,15 @@ const SPEED = { full: 600_000, catchingUp: 200_000 };
 const MOST_OPEN_ORDERS = 80;
 /** A machine too slow for a year in this time reports the part that it managed, as a miss. */
 const MOST_SECONDS = 110;
+/** V8 may go a whole quarter without a full collection, and the garbage would pass for a leak. */
+const COLLECT = "--expose-gc --import=data:text/javascript,setInterval(gc,3000).unref()";
 const MB = 1024 * 1024;
 /** Growth from the second quarter to the fourth that still counts as flat. The first fills the caches. */
 const FLAT = 1.15;
 
-/** A served plant with a subscriber, through a simulated year. */
+/** A served plant with a subscriber, through a simulated year, with a full garbage collection every three seconds. */
 export async function memory(): Promise<Figure[]> {
-  const server = await serve(newFolder(), [DEMO, "--speed", String(SPEED.full)]);
+  const server = await serve(newFolder(), [DEMO, "--speed", String(SPEED.full)], { NODE_OPTIONS: COLLECT });
   const client = io(server.url, { transports: ["websocket"] }).emit("subscribe", { plant: demo.scenario.id });
   const samples: { time: number; heap: number; resident: number }[] = [];
   let time = 0;
