@@ -6,7 +6,6 @@ import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
-import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
 import { isCertain } from "#simulation/luck";
@@ -14,8 +13,9 @@ import { plainLot, type FloorLot } from "#simulation/state";
 import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./analysis/explain.js";
 import { kpisOf, type Kpis } from "./kpis.js";
 import { runIfPlain, type Aftermath } from "./plain-run.js";
-import { DEFAULT_EFFORT, replan } from "./rolling/replan.js";
+import { DEFAULT_EFFORT } from "./rolling/replan.js";
 import { decisionsFrom } from "./rolling/situation.js";
+import { runToEnd } from "./run-to-end.js";
 import type { Policy } from "./state.js";
 import { foundingEntry, plantFrom, Twin } from "./twin.js";
 
@@ -41,39 +41,6 @@ export interface Run extends Plan {
   misses: Violation[];
   explanations?: Explanation[];
   bottlenecks?: Bottleneck[];
-}
-
-/** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
-export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
-  for (;;) {
-    const { nextReplan, nextTime, nextArrival, state } = twin;
-    if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
-      return void (twin.time = Math.max(twin.time, stopAt));
-    if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
-    if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
-      twin.time = nextReplan;
-      const request = twin.replanRequest();
-      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
-        throw new Error("a fresh plan was refused");
-    } else if (nextTime < Infinity) twin.step();
-    if (stopAt === Infinity && (state.alerts.size > 0 || nextTime === Infinity)) requireProgress(twin);
-  }
-}
-
-/** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */
-function requireProgress({ state, nextTime, nextReplan, nextArrival }: Twin): void {
-  if (state.orders.size === 0 || nextArrival < Infinity) return;
-  for (const { kind, subject, message } of state.alerts.values()) {
-    const outage = kind === "machine-down" ? state.machines.get(subject)?.outage : undefined;
-    if (kind === "unplannable") throw new ImpossibleError(message);
-    if (outage && !outage.simulated && outage.expectedUntil === undefined) {
-      throw new ImpossibleError(
-        `${subject} is never repaired; give its failure an expectedRepair, or add a machine.repaired event`,
-      );
-    }
-  }
-  if (Math.min(nextTime, nextReplan) === Infinity)
-    throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
 }
 
 export function simulate(given: Shop, options: SimulateOptions = {}): Run {

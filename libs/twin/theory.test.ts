@@ -4,7 +4,7 @@ import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { scenario } from "#test/scenarios";
 import { kpisOf, type Kpis } from "./kpis.js";
-import { runToEnd } from "./simulate.js";
+import { runToEnd } from "./run-to-end.js";
 import { foundingEntry, plantFrom, Twin } from "./twin.js";
 import { estimate } from "./what-if/statistics.js";
 

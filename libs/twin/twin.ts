@@ -90,7 +90,9 @@ export class Twin {
     const { policy, news, plan, rolling, orders } = this.state;
     if (policy !== "rolling") return Infinity;
     if (news.length > 0 || !plan) return this.time;
-    return orders.size === 0 || plan.status === "optimal" ? Infinity : Math.max(this.time, plan.at + rolling.interval);
+    // An optimal plan stays so, unless it rests on a guess at when a machine is back.
+    const isFinal = plan.status === "optimal" && [...this.state.machines.values()].every(({ outage }) => !outage);
+    return orders.size === 0 || isFinal ? Infinity : Math.max(this.time, plan.at + rolling.interval);
   }
 
   /** Takes in all of the events or, with an InputError, none. `pathOf` gives an event's place in the request. */

@@ -5,7 +5,7 @@ import { Budget } from "#planner/budget";
 import type { Entry } from "#twin/events";
 import { evolve } from "#twin/evolve";
 import { replan } from "#twin/rolling/replan";
-import { runToEnd } from "#twin/simulate";
+import { runToEnd } from "#twin/run-to-end";
 import { foundingEntry, plantFrom, Twin, type Founding } from "#twin/twin";
 import { planView } from "#twin/views";
 

@@ -13,12 +13,14 @@ export interface Division {
   readonly freed: Freed[];
 }
 
-/** When a machine that is down should be back. An overdue or unknown repair is taken to last a typical while longer. */
+/**
+ * When a machine that is down should be back.
+ * An overdue or unknown repair is taken to last a typical while longer, or as long again.
+ */
 export function backAt({ shop, state }: Plant, { id, outage }: FloorMachine): number {
   if (outage?.expectedUntil !== undefined && outage.expectedUntil >= state.time) return outage.expectedUntil;
-  return (
-    state.time + (lookUp(shop.machineById, id).failures?.mttr || state.rolling.frozen + 2 * state.rolling.interval)
-  );
+  const typical = lookUp(shop.machineById, id).failures?.mttr || state.rolling.frozen + 2 * state.rolling.interval;
+  return state.time + Math.max(typical, state.time - (outage?.since ?? state.time));
 }
 
 /** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. */

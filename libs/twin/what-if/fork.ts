@@ -1,8 +1,10 @@
+import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { OrderSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import type { Command, Entry } from "../events.js";
 import type { Plant } from "../plant.js";
+import { backAt } from "../rolling/freeze.js";
 import type { Pending, PlantState, Policy } from "../state.js";
 import { foundingEntry, plantFrom } from "../twin.js";
 import type { Changes } from "./changes.js";
@@ -54,6 +56,18 @@ export function forkPlant(
 ): Fork {
   const { state, shop } = then;
   const happened = since.flatMap((entry) => commandsIn(entry).map((command) => ({ at: entry.time, command })));
+  // A machine that is down with no end in sight is taken to be back when the plan assumes it will.
+  for (const machine of present.machines.values()) {
+    const { id, outage } = machine;
+    if (!outage || outage.simulated || outage.expectedUntil !== undefined) continue;
+    const back = backAt({ shop, state: { ...present, time: now } }, machine);
+    if (from >= now) lookUp(state.machines, id).outage = { ...outage, expectedUntil: back };
+    else
+      happened.push({
+        at: now,
+        command: { type: "machine.failed", data: { machine: id, expectedRepair: back - now } },
+      });
+  }
   const pending = [...happened, ...present.pending.toReversed()].map(({ at, command }, ticket): Pending => ({
     ticket,
     at,

@@ -12,7 +12,7 @@ import { tell } from "../alerts.js";
 import { pausesOf, type MachinePauses } from "../analysis/views.js";
 import { plantOf, type Plant } from "../plant.js";
 import { decisionsFrom } from "../rolling/situation.js";
-import { runToEnd } from "../simulate.js";
+import { runToEnd } from "../run-to-end.js";
 import type { ClosedOrder, PlantState, Policy } from "../state.js";
 import { Twin } from "../twin.js";
 import type { Changes, WhatIfSettings } from "./changes.js";

@@ -127,6 +127,24 @@ test("a fork from the past replays the orders and failures that really came", ()
   ]);
 });
 
+test.each(["rolling", "spt"] as const)(
+  "under %s, a machine may stay down for good if others can do its work",
+  (policy) => {
+    const data = scenario({ steps: [{ id: "cut", machines: { M1: { timePerUnit: 1 }, M2: { timePerUnit: 20 } } }] });
+    const { orders } = whatIf(data, { events: [{ type: "machine.failed", data: { machine: "M1" } }] }, policy);
+    expect(orders[0].baseline?.p50).toBe(10);
+    expect(orders[0].variant?.p50).toBeGreaterThanOrEqual(200);
+  },
+);
+
+test("a fork takes a machine that is down with no end in sight to be back when the plan does", () => {
+  const plant = running(scenario()).runTo(10).send("machine.failed", { machine: "M1" });
+  plant.replan();
+  const changes = parseChanges({});
+  const fork = forkPlant(folded(plant.log), 10, [], plant.state, 10, changes);
+  expect(compare(fork, changes, 1).terms.makespan.baseline.mean).toBe(plant.plan().terms.makespan);
+});
+
 describe("a quote", () => {
   const rush = { id: "rush", product: "P", quantity: 10, due: 90, weight: 50 };
   const quoted = (data: ScenarioInput) => {

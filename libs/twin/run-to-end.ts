@@ -1,0 +1,61 @@
+import { Budget } from "#planner/budget";
+import { ImpossibleError } from "#planner/impossible-error";
+import { isCommitted, modeAt, withUpstream } from "#simulation/state";
+import { replan } from "./rolling/replan.js";
+import type { Twin } from "./twin.js";
+
+/** A lot that still waits for a lost machine after this many intervals has no other way. */
+const AGES = 2000;
+
+/** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
+export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
+  for (;;) {
+    const { nextReplan, nextTime, nextArrival, state } = twin;
+    if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
+      return void (twin.time = Math.max(twin.time, stopAt));
+    if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
+    if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
+      twin.time = nextReplan;
+      const request = twin.replanRequest();
+      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
+        throw new Error("a fresh plan was refused");
+    } else if (nextTime < Infinity) twin.step();
+    if (stopAt === Infinity && (state.alerts.size > 0 || nextTime === Infinity)) requireProgress(twin);
+  }
+}
+
+/** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */
+function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Twin): void {
+  if (state.orders.size === 0 || nextArrival < Infinity) return;
+  for (const { kind, message } of state.alerts.values()) if (kind === "unplannable") throw new ImpossibleError(message);
+  const isLost = (id: string): boolean => {
+    const outage = state.machines.get(id)?.outage;
+    return outage !== undefined && !outage.simulated && outage.expectedUntil === undefined;
+  };
+  if ([...state.machines.keys()].some(isLost)) {
+    const lots = [...state.lots.values()];
+    const tied = withUpstream(
+      state,
+      lots.filter((lot) => lot.phase !== "unassigned" && isCommitted(lot)),
+    );
+    const hasNoWayOut = (lot: (typeof lots)[number]): boolean =>
+      tied.has(lot) ||
+      lot.bound === true ||
+      (lot.phase === "planned" && state.policy !== "rolling") ||
+      [...modeAt(plant, lot).step.modes.keys()].every(isLost);
+    const stuck = lots.find(
+      (lot) =>
+        lot.phase !== "finished" &&
+        isLost(lot.machine) &&
+        (hasNoWayOut(lot) ||
+          state.time > AGES * state.rolling.interval + (state.machines.get(lot.machine)?.outage?.since ?? 0)),
+    );
+    if (stuck) {
+      throw new ImpossibleError(
+        `${stuck.machine} is never repaired, and lot ${stuck.id} needs it; give the failure an expectedRepair, or add a machine.repaired event`,
+      );
+    }
+  }
+  if (Math.min(nextTime, nextReplan) === Infinity)
+    throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
+}
