@@ -46,7 +46,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
   const access = new Access(settings);
   const log = createLog(settings.logLevel);
   const store = await Store.open(settings.databaseUrl ?? settings.data, { asServer: true });
-  const pool = new WorkerPool(PLANNING_THREADS).warmUp();
+  const pool = new WorkerPool(PLANNING_THREADS);
   const metrics = new Metrics();
   const peers = settings.databaseUrl === undefined ? undefined : new Peers(settings.databaseUrl, store);
   const broker = settings.kafka && new Broker(settings.kafka, log);
@@ -102,6 +102,8 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
       http.keepAliveTimeout = KEEP_ALIVE_MS;
       await app.listen(settings.port, settings.host);
       kafka?.start(plants, writers);
+      // Only now, so that loading the solver does not slow down a restart.
+      pool.warmUp();
       const { port } = http.address() as AddressInfo;
       url = `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;
       // Someone at a terminal has the command's own line.
