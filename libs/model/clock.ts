@@ -65,7 +65,9 @@ export class Clock {
   show(time: number): string {
     if (this.originMs === undefined) return shown(time);
     const instant = this.originMs + time * this.secondsPerUnit * 1000;
-    return DateTime.fromMillis(instant, { zone: this.zone }).toFormat("yyyy-MM-dd HH:mm");
+    const [before, after] = this.offsetsAround(instant);
+    const wall = instant + (before === after ? before : this.offsetAt(instant));
+    return DateTime.fromMillis(wall, { zone: "utc" }).toFormat("yyyy-MM-dd HH:mm");
   }
 
   private resolve(value: number | string, path: Path, endOfDay: boolean): number {
@@ -92,13 +94,16 @@ export class Clock {
 
   /** A time that a clock change skips or repeats is read with the offset from before the change. */
   private instantOfWall(wall: number): number {
-    const day = Math.floor(wall / DAY_MS);
-    const [before, after] = [day - 1, day + 2].map((near) =>
-      cached(this.offsetByDay, near, () => this.offsetAt(near * DAY_MS)),
-    );
+    const [before, after] = this.offsetsAround(wall);
     const changed =
       before !== after && this.offsetAt(wall - before) !== before && this.offsetAt(wall - after) === after;
     return wall - (changed ? after : before);
+  }
+
+  /** Asking the time zone is slow, so this remembers. The two differ only near a clock change. */
+  private offsetsAround(time: number): number[] {
+    const day = Math.floor(time / DAY_MS);
+    return [day - 1, day + 2].map((near) => cached(this.offsetByDay, near, () => this.offsetAt(near * DAY_MS)));
   }
 
   private offsetAt(instant: number): number {
