@@ -43,12 +43,12 @@ export async function policies(data: string): Promise<void> {
     );
   const byRule: number[][] = [];
   for (const rule of PRIORITY_RULES) byRule.push(await objectives(rule));
-  const rolling = await objectives("rolling", "--effort", "100");
+  const rolling = await objectives("rolling");
   const row = startTable(
     "Policies on the uncertain stream-300",
     "Seed",
     ...PRIORITY_RULES,
-    "rolling, effort 100",
+    "rolling",
     "Against the best rule",
   );
   rolling.forEach((objective, at) => {

@@ -6,7 +6,7 @@ import type { Plant } from "./plant.js";
 import type { Alert, PlantState } from "./state.js";
 
 /** A lot that starts or ends further from its plan than this share of `rolling.interval` is news. */
-const DRIFT = 1 / 8;
+const DRIFT = 1 / 40;
 
 export function alertOf(kind: Alert["kind"], subject: string, message: string): Omit<Alert, "since"> {
   return { id: `${kind}:${subject}`, kind, subject, message };
@@ -18,8 +18,8 @@ export function raise(state: PlantState, kind: Alert["kind"], subject: string, m
 }
 
 /** Notes a reason to replan. One that `upsets` also spoils any plan that is being made. */
-export function tell(state: PlantState, reason: string, upsets: boolean): void {
-  if (state.policy === "rolling") state.news.push({ seq: state.seq, reason });
+export function tell(state: PlantState, reason: string, upsets: boolean, isDrift = false): void {
+  if (state.policy === "rolling") state.news.push({ seq: state.seq, reason, isDrift });
   if (upsets) state.upsetSeq = state.seq;
 }
 

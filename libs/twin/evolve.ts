@@ -117,7 +117,7 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return void adoptPlan(plant, entry.data);
     default: {
       const reason = noticeTrouble(plant, entry);
-      if (reason) tell(state, reason, entry.type === "machine.failed");
+      if (reason) tell(state, reason, entry.type === "machine.failed", entry.type.startsWith("lot."));
       applyReport(plant, entry);
       return entry.type === "lot.finished" ? closeIfDone(plant, lookUp(state.orders, entry.data.order)) : undefined;
     }

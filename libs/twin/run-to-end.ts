@@ -6,6 +6,8 @@ import type { Twin } from "./twin.js";
 
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
 const AGES = 2000;
+/** Lots drift all the time, and a plan that follows them needs only a touch. */
+const DRIFT_EFFORT = 25;
 
 /** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
 export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
@@ -16,8 +18,14 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
     if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
     if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
       twin.time = nextReplan;
+      const isDrift = state.news.length > 0 && state.news.every((news) => news.isDrift);
       const request = twin.replanRequest();
-      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
+      if (
+        !twin.adopt(
+          request,
+          replan(twin.plant.shop, request, Budget.ofEffort(isDrift ? Math.min(effort, DRIFT_EFFORT) : effort)),
+        )
+      )
         throw new Error("a fresh plan was refused");
     } else if (nextTime < Infinity) twin.step();
     if (stopAt === Infinity && (state.alerts.size > 0 || nextTime === Infinity)) requireProgress(twin);

@@ -93,7 +93,7 @@ export interface PlantState extends FloorState {
   reports: Map<string, FloorReport[]>;
   plan?: PlanSummary;
   /** What has happened since the state that the plan was made from. */
-  news: { seq: number; reason: string }[];
+  news: { seq: number; reason: string; isDrift: boolean }[];
   /** The last entry that makes a plan begun before it useless. */
   upsetSeq: number;
   /** The entry of the last replan. */

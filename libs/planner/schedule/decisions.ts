@@ -1,6 +1,7 @@
 import { lookUp } from "#model/collections";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { NOISE } from "#model/tolerance";
+import { collectLoad } from "./company.js";
 import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
@@ -70,6 +71,7 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
   const tie = (a: number, b: number): number => (Math.abs(a - b) < 1e-5 ? 0 : a - b);
   const sorted = lots.toSorted((a, b) => tie(start[a], start[b]) || tie(end[a], end[b]));
   const waiting = new Set(lots);
+  const scratch = new Int32Array(network.lotCount);
   const latest = new Map([...Array.from(behind).entries()].filter(([, lot]) => lot >= 0));
   const link = (lot: number): void => {
     if (!waiting.delete(lot)) return;
@@ -84,6 +86,16 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
       last !== undefined &&
       schedule.isFree(last) === schedule.isFree(lot) &&
       tie(start[last], start[lot]) === 0;
+    if (joinsLoad && key[last] <= least && schedule.isFree(last)) {
+      // A source has fallen behind the load's key. The load waits for it, and is not torn apart.
+      const members = scratch.subarray(0, collectLoad(schedule, last, scratch));
+      const feedsLinked = members.some((member) =>
+        network.outflows
+          .subarray(network.outflowStart[member], network.outflowStart[member + 1])
+          .some((flow) => schedule.flowQuantity[flow] > 0 && !waiting.has(network.flowTarget[flow])),
+      );
+      if (!feedsLinked) for (const member of members) schedule.link(member, justAfter(least));
+    }
     if (joinsLoad && key[last] > least) schedule.link(lot, key[last]);
     else {
       // Room below a load's key lets it take in lots whose sources have length zero.

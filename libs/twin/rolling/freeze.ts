@@ -1,4 +1,4 @@
-import { lookUp } from "#model/collections";
+import { greatest, lookUp } from "#model/collections";
 import { keepsPin } from "#planner/schedule/pins";
 import { shareLoad } from "#simulation/progress";
 import { hasBegun, isCommitted, modeAt, withUpstream, type FloorLot, type FloorMachine } from "#simulation/state";
@@ -63,8 +63,13 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
     .sort((a, b) => Number(stalled.has(a)) - Number(stalled.has(b)));
   const free = inSequence.filter((lot) => !frozen.has(lot));
   const clogged = new Set(fixed.filter((lot) => stalled.has(lot)).map(({ machine }) => machine));
+  // The previous plan holds many replans' worth of search, so only a long outage makes orders start over, and only those that it meets.
+  const outages = [...state.machines.values()].filter(({ outage }) => outage);
+  const longUntil = greatest(outages, (machine) => backAt(plant, machine));
+  const isHit = ({ machine, start }: FloorLot): boolean =>
+    start < longUntil && (clogged.has(machine) || outages.some(({ id }) => id === machine));
   const startOver = new Set(
-    free.filter((lot) => stalled.has(lot) || clogged.has(lot.machine)).map(({ order }) => order),
+    longUntil > now + state.rolling.interval ? free.filter(isHit).map(({ order }) => order) : [],
   );
   for (const order of state.appended) startOver.add(order);
   for (const id of state.pins.keys()) startOver.delete(state.lots.get(id)?.order ?? "");
