@@ -37,6 +37,16 @@ export class Snapshots {
     });
   }
 
+  /** 0 if this code has stored none. */
+  async lastSeq(plant: string): Promise<number> {
+    const query = {
+      where: { plant, version: codeVersion() },
+      select: { seq: true },
+      orderBy: { seq: "desc" },
+    } as const;
+    return (await this.database.run(({ snapshot }) => snapshot.findFirst(query)))?.seq ?? 0;
+  }
+
   /** The latest that this code can use. One that is damaged counts as none. */
   async load(plant: string, { seq, time }: Until = {}): Promise<PlantState | undefined> {
     const where = { plant, version: codeVersion(), seq: { lte: seq }, time: { lte: time } };

@@ -39,6 +39,7 @@ export class PlantRunner implements ReplanHost {
   private readonly recent: RecentMessages;
   /** The last entry that is stored and has been broadcast. */
   private told: number;
+  private snapshotSeq?: number;
   /** Whether the twin may differ from the log, because a turn failed. */
   private isSpoilt = false;
   private turns: Promise<unknown> = Promise.resolve();
@@ -207,14 +208,17 @@ export class PlantRunner implements ReplanHost {
     if (this.unsaved.length === 0) return;
     const { store, log } = this.dependencies;
     const { state } = this.twin;
+    // Asked of the store, because a crash can come between an entry and its snapshot.
+    this.snapshotSeq ??= await store.snapshots.lastSeq(this.id);
     await store.append(
       this.id,
       this.unsaved.map(({ entry }) => entry),
     );
-    const isSnapshotDue = Math.floor(state.seq / SNAPSHOT_EVERY) > Math.floor(this.told / SNAPSHOT_EVERY);
+    const isSnapshotDue = Math.floor(state.seq / SNAPSHOT_EVERY) > Math.floor(this.snapshotSeq / SNAPSHOT_EVERY);
     this.tell(this.unsaved.splice(0).flatMap(({ messages }) => messages));
-    if (isSnapshotDue)
-      store.snapshots.save(state).catch((error: unknown) => log.warn({ err: error }, "could not store a snapshot"));
+    if (!isSnapshotDue) return;
+    this.snapshotSeq = state.seq;
+    store.snapshots.save(state).catch((error: unknown) => log.warn({ err: error }, "could not store a snapshot"));
   }
 
   private tell(messages: readonly Message[]): void {
