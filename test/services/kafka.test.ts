@@ -48,7 +48,7 @@ describe("a server on Kafka", () => {
   test("sends each poison message to the rejected topic as it came, with the reason, and goes on", async () => {
     const poison: [object, RegExp][] = [
       [{ key: "test", value: '{"id": ' }, /value:1:8: broken JSON/],
-      [{ key: "test", value: Buffer.from([0xff, 0, 0, 0, 0x80, 0]) }, /not a text file/],
+      [{ key: "test", value: Buffer.from([0x89, 0x50, 0, 1, 2, 0]) }, /not a text file/],
       [{ key: "test", value: null }, /no value/],
       [{ key: "test", value: "[".repeat(100_000) }, /nests more than 64/],
       [{ value: JSON.stringify(order("keyless")) }, /no key/],

@@ -51,7 +51,7 @@ test.each(["the embedded database", "PostgreSQL"])(
     const place = kind === "PostgreSQL" ? await sharedSite() : ((site = siteOn(kafka)), data[1]);
     const first = await site.serve([...founding, ...data]);
     // So that the first snapshot falls among the kills.
-    const filling = Array.from({ length: SNAPSHOT_EVERY - 500 }, (_, at) => change(undefined, 2e9 - at));
+    const filling = Array.from({ length: SNAPSHOT_EVERY - 100 }, (_, at) => change(undefined, 2e9 - at));
     expect((await first.request("POST", `${PLANT}/events`, filling)).status).toBe(202);
     const ledger = new Ledger(site, first);
     for (let kill = 1; kill <= 10; kill++) {

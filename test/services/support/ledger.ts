@@ -31,6 +31,7 @@ export class Ledger {
   readonly acknowledged = { kafka: [] as string[], http: [] as string[] };
   private readonly stored: string[] = [];
   private consumed = 0;
+  private lotsFinished = 0;
   private readUpTo = 0;
   private isStopped = false;
   private readonly loops: Promise<void>[];
@@ -67,6 +68,8 @@ export class Ledger {
   /** Ends the traffic and the clock, and checks that the log holds each acknowledged event once and in order. */
   async expectAllStoredOnce(): Promise<void> {
     await this.flows();
+    // However quickly a test gets here, the floor must have had time to do something worth publishing.
+    await eventually(async () => (await this.readLog()) && this.lotsFinished >= 6);
     await this.stop();
     const { server, acknowledged } = this;
     expect((await server.request("POST", `${PLANT}/clock`, { speed: 0 })).status).toBe(200);
@@ -88,6 +91,7 @@ export class Ledger {
     this.readUpTo = events.at(-1)?.seq ?? this.readUpTo;
     this.stored.push(...events.flatMap(({ id }: Json) => id ?? []));
     this.consumed += events.filter(({ id }: Json) => id?.startsWith("kafka")).length;
+    this.lotsFinished += events.filter(({ type }: Json) => type === "shoptwin.lot.finished").length;
     return next === null;
   }
 
