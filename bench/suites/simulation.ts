@@ -10,7 +10,7 @@ import { peer, scratch, seconds, shoptwin, startTable } from "../harness.js";
 
 const MACHINES = 10;
 
-/** Twenty products that each visit all ten machines, which are busy about 80 % of the time. */
+/** Twenty products that each visit all ten machines. The mean machine is busy about 80 % of the time, the busiest more. */
 function plainJobShop(orders: number): ScenarioInput {
   const random = new Random("plain job shop");
   const machines = Array.from({ length: MACHINES }, (_, at) => ({ id: `M${at + 1}` }));

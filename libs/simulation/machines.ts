@@ -101,7 +101,10 @@ function finishing(site: Site, luck: Luck, own: FloorMachine, lot: FloorLot): Up
   }
   return {
     time: snap(time, lot.end),
-    reports: load.map((member) => ({ type: "lot.finished", data: { ...refTo(member), good: member.quantity } })),
+    reports: load.map(({ id, order, step, machine, quantity }) => ({
+      type: "lot.finished",
+      data: { lot: id, order, step, machine, good: quantity },
+    })),
   };
 }
 

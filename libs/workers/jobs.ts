@@ -48,7 +48,7 @@ export const jobs = {
   },
 
   async whatIfRun(job: WhatIfJob, _context: JobContext<never>): Promise<RunPair> {
-    return (await import("#twin/what-if/run")).runPair(job);
+    return (await import("#twin/what-if/run")).runPair(job, keptShop(job.fork.state.scenario));
   },
 
   async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote> {
@@ -66,7 +66,7 @@ function budgetOf(limit: Limit, { isStopped }: Pick<JobContext<never>, "isStoppe
 const SHOPS_KEPT = 8;
 const shops = new Map<string, Shop>();
 
-/** A plant replans with the same scenario again and again, and its calendars and routes are worth keeping. */
+/** A plant replans, and a what-if runs, with the same scenario again and again, and its calendars and routes are worth keeping. */
 function keptShop(scenario: Scenario): Shop {
   const key = JSON.stringify(scenario);
   if (!shops.has(key) && shops.size === SHOPS_KEPT) shops.clear();

@@ -2,6 +2,9 @@ import { InputError, type Path } from "#model/input-error";
 import { Worker } from "node:worker_threads";
 import type { Jobs } from "./jobs.js";
 
+/** Lots live for a while and then die. In a young heap of this size most never reach the old one. */
+const YOUNG_HEAP_MB = 96;
+
 export type JobName = keyof Jobs;
 type Input<Name extends JobName> = Parameters<Jobs[Name]>[0];
 type Progress<Name extends JobName> = Parameters<Parameters<Jobs[Name]>[1]["report"]>[0];
@@ -70,7 +73,10 @@ export class WorkerPool {
 
   private spawn(): Worker {
     // The flags of the main process, such as a test runner's, do not suit a worker.
-    const worker = new Worker(new URL(import.meta.resolve("#workers/worker")), { execArgv: [] });
+    const worker = new Worker(new URL(import.meta.resolve("#workers/worker")), {
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    });
     this.all.add(worker);
     // A thread's error reaches the job that it runs. One without a job only has to leave the pool.
     worker.on("error", () => undefined);

@@ -20,7 +20,8 @@ export interface Option {
   readonly maxQuantity: number;
 }
 
-const tables = new WeakMap<Shop, Options>();
+/** By the products, which the variants of a shop that differ only in seed or orders share. */
+const tables = new WeakMap<Shop["products"], Options>();
 
 /** The options of a shop, each built when first needed. */
 export class Options {
@@ -41,8 +42,8 @@ export class Options {
   }
 
   static of(shop: Shop): Options {
-    if (!tables.has(shop)) tables.set(shop, new Options(shop));
-    return tables.get(shop) as Options;
+    if (!tables.has(shop.products)) tables.set(shop.products, new Options(shop));
+    return tables.get(shop.products) as Options;
   }
 
   familyOn(machine: Machine, family: string | undefined): number {

@@ -1,9 +1,12 @@
 import { demandOf, releaseOf, type Order } from "#model/order";
 import { lotId } from "#model/plan";
-import type { Mode, Step } from "#model/product";
+import type { Input, Mode, Step } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { Options } from "#planner/schedule/options";
 import { floorLot, type FloorLot, type Inflow } from "../state.js";
+
+/** The common transit time of each input, for lots that fit all machines of both its steps. */
+const transits = new WeakMap<Input, number>();
 
 /** The ways in which a step can run a lot of this size. */
 export function modesFor(shop: Shop, step: Step, quantity: number): Mode[] {
@@ -23,8 +26,11 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
     const quantity = demandOf(order, step);
     const own = modesFor(shop, step, quantity);
     if (step.lots.min > 1 || own.length === 0) return undefined;
-    const inflows = step.inputs.map(({ from, ratio }): Inflow => {
-      const transit = commonTransit(shop, order, modes[from.index], own);
+    const inflows = step.inputs.map((input): Inflow => {
+      const { from, ratio } = input;
+      const usesAll = own.length === step.modes.size && modes[from.index].length === from.modes.size;
+      const transit = (usesAll ? transits.get(input) : undefined) ?? commonTransit(shop, order, modes[from.index], own);
+      if (usesAll) transits.set(input, transit);
       const sized = from.divisible ? ratio * quantity : Math.round(ratio * quantity);
       return { from: lots[from.index].id, quantity: sized, transfers: sentAhead(sized, transit) };
     });
@@ -34,8 +40,11 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
       step: step.id,
       machine: own[0].machine.id,
       quantity,
+      setupStart: release,
+      start: release,
+      end: release,
     };
-    lots.push(floorLot({ ...lot, setupStart: release, start: release, end: release }, inflows, "unassigned"));
+    lots.push(floorLot(lot, inflows, "unassigned"));
     modes.push(own);
   }
   return lots;

@@ -4,7 +4,7 @@ import { greatest } from "#model/collections";
 import type { IncomingEvent } from "#model/events";
 import { NO_HISTORY, type Lot, type Terms } from "#model/plan";
 import { Random } from "#model/random";
-import type { Shop } from "#model/shop";
+import { shopOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { replaceLots } from "#simulation/apply";
 import { isCommitted, plainLot, withUpstream } from "#simulation/state";
@@ -43,9 +43,9 @@ export interface RunPair {
   variant: Outcome;
 }
 
-/** Runs baseline and variant on the same luck. */
-export function runPair(job: WhatIfJob): RunPair {
-  return { baseline: runSide(job, false), variant: runSide(job, true) };
+/** Runs baseline and variant on the same luck. `shop` is that of the fork's scenario. */
+export function runPair(job: WhatIfJob, shop: Shop = shopOf(job.fork.state.scenario)): RunPair {
+  return { baseline: runSide(job, shop, false), variant: runSide(job, shop, true) };
 }
 
 /** Throws the InputError, if any, that applying the changes to the fork would. */
@@ -86,8 +86,8 @@ function twinAt(
   return twin;
 }
 
-function runSide({ fork, changes, settings, run }: WhatIfJob, isVariant: boolean): Outcome {
-  const plant = copyPlant(fork.state, seedOfRun(settings.seed ?? fork.state.scenario.simulation.seed, run));
+function runSide({ fork, changes, settings, run }: WhatIfJob, shop: Shop, isVariant: boolean): Outcome {
+  const plant = copyPlant(fork.state, seedOfRun(settings.seed ?? fork.state.scenario.simulation.seed, run), shop);
   const closed: ClosedOrder[] = [];
   const generated = new Set<string>();
   const resume = (time: number): Twin =>
