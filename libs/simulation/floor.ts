@@ -78,8 +78,8 @@ export class Floor {
     ) {
       const [source, target] = [lookUp(lots, report.data.from), lookUp(lots, report.data.to)];
       this.watchLot(target);
-      if (report.type === "transfer.arrived") this.watchMachine(target.machine);
-      else if (source.phase !== "finished") this.watchTargets(source);
+      if (report.type === "transfer.arrived" && target.phase !== "unassigned") this.watchMachine(target.machine);
+      if (report.type !== "transfer.arrived" && source.phase !== "finished") this.watchTargets(source);
       if (report.type !== "transfer.departed") for (const lot of [...this.hailing]) this.watchLot(lot);
       return;
     }

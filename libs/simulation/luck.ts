@@ -5,6 +5,9 @@ import type { FloorLot } from "./state.js";
 
 /** The floor's random draws. Each is keyed by the seed and by what it is for, so variants of a run meet the same luck. */
 export class Luck {
+  /** Each machine's current lifetime, which is asked for at its every event. */
+  private readonly lifetimes = new Map<string, { n: number; time: number }>();
+
   constructor(
     private readonly settings: Scenario["simulation"],
     /** Whether failures and repairs come from a record of what really happened, and not from chance. */
@@ -26,7 +29,14 @@ export class Luck {
 
   /** The busy time that leads up to a machine's n-th failure. */
   lifetime({ id, failures }: Machine, n: number): number {
-    return failures ? new Random(this.settings.seed, "failure", id, n).exponential(failures.mtbf) : Infinity;
+    if (!failures) return Infinity;
+    let known = this.lifetimes.get(id);
+    if (known?.n !== n)
+      this.lifetimes.set(
+        id,
+        (known = { n, time: new Random(this.settings.seed, "failure", id, n).exponential(failures.mtbf) }),
+      );
+    return known.time;
   }
 
   repairTime({ id, failures }: Machine, n: number): number {

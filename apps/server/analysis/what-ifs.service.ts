@@ -40,7 +40,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   /** One core is left to the live plants. */
   private readonly runThreads = new WorkerPool(Math.max(1, availableParallelism() - 1));
   /** A quote is wanted at once, so it does not queue behind runs. */
-  private readonly quoteThread = new WorkerPool(1);
+  private readonly quoteThread = new WorkerPool(1).warmUp();
   private readonly jobs?: JobClient<WhatIfJob, RunPair>;
   private readonly executor: RunExecutor;
   private readonly running = new Map<
