@@ -64,6 +64,15 @@ export async function stream(data: string): Promise<void> {
   row(reference, Math.round(run.objective), percent(run.objective / reference - 1), seconds(run.seconds), ...moves);
 }
 
+function figureOf({ objective, stdout }: { objective: number; stdout: string }): string {
+  return objective.toFixed(objective < 1e4 ? 1 : 0) + (stdout.includes("proven optimal") ? ", proven" : "");
+}
+
+function noneFound(error: Error): string {
+  if (error.message.includes("no plan was found")) return "none";
+  throw error;
+}
+
 /** What the search and the MILP each add. */
 export async function methods(data: string): Promise<void> {
   const row = startTable("Objective by method", "Work", "Budget", "First plan", "`search`", "`milp`", "`auto`");
@@ -81,8 +90,7 @@ export async function methods(data: string): Promise<void> {
       ["--effort", "0"],
       ...["search", "milp", "auto"].map((method) => ["--time", String(time), "--method", method]),
     ]) {
-      const { objective, stdout } = await checkedRun("plan", file, [...options, "--workers", "2"]);
-      results.push(objective.toFixed(objective < 1e4 ? 1 : 0) + (stdout.includes("proven optimal") ? ", proven" : ""));
+      results.push(await checkedRun("plan", file, [...options, "--workers", "2"]).then(figureOf, noneFound));
     }
     row(parse(file).name, `${time} s`, ...results);
   }
