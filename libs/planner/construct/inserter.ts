@@ -1,7 +1,8 @@
 import { NOISE } from "#model/tolerance";
+import { BROKEN, TRANSPORT_COST } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
 import { lagMiss } from "../schedule/lags.js";
-import { BROKEN, TRANSPORT_COST, type Schedule } from "../schedule/schedule.js";
+import type { Schedule } from "../schedule/schedule.js";
 import type { Choice, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { Gaps } from "./gaps.js";

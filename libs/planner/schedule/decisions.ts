@@ -1,11 +1,12 @@
 import { lookUp } from "#model/collections";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { NOISE } from "#model/tolerance";
+import { SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { collectLoad } from "./company.js";
 import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
-import { SETUP_COST, TRANSPORT_COST, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
 import type { Timing } from "./timing.js";
 
 /** Reads the plan out of a settled schedule. */

@@ -1,5 +1,6 @@
+import { OFF_LIST } from "./columns.js";
 import { loadLeader } from "./company.js";
-import { OFF_LIST, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
 
 /** A key just above this one. */
 export function justAfter(key: number): number {

@@ -3,10 +3,11 @@ import type { Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { TERMS } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
+import { BROKEN, MISSED, MOVED } from "./columns.js";
 import { lagMiss } from "./lags.js";
 import { FINISHED } from "./network.js";
 import { pinMiss } from "./pins.js";
-import { BROKEN, MISSED, MOVED, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
 const [MAKESPAN, FLOW_TIME, TARDINESS, MAX_TARDINESS, DEVIATION, DUE_DATE_COST, HOLDING_COST] = TERMS.keys();

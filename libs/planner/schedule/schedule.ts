@@ -1,22 +1,12 @@
 import { runTime } from "#model/product";
-import { TERMS } from "#model/scenario";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import type { Route } from "#model/transport";
+import { BROKEN, Columns, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
 import { FINISHED, FREE, type Network } from "./network.js";
 import type { Option } from "./options.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
 import type { Task } from "./task.js";
-
-// Positions in `totals`: first the terms, in the order of TERMS.
-export const SETUP_COST = TERMS.indexOf("setupCost");
-export const TRANSPORT_COST = TERMS.indexOf("transportCost");
-/** How far the rules that must always hold are broken. */
-export const BROKEN = TERMS.length;
-/** How far deadlines and lags are missed. */
-export const MISSED = BROKEN + 1;
-/** How many of the previous plan's lots have moved. */
-export const MOVED = BROKEN + 2;
 
 export interface Snapshot {
   readonly floats: Float64Array;
@@ -24,109 +14,30 @@ export interface Snapshot {
 }
 
 /**
- * The decisions of a plan and the times that follow from them, in typed arrays indexed by slot.
+ * The decisions of a plan and the times that follow from them, and the edits that keep them consistent.
  *
  * Keys put all lots in one order: a machine runs its lots by rising key, lots with the same key on a batch machine
  * form a load, and a lot's key is greater than those of its sources. So no sequence of edits can form a cycle.
  * Edits mark what they touch as stale, `Timing.settle` re-times it, and `rollBack` undoes all since `commit`.
  */
-export class Schedule {
-  // Decisions, by lot.
-  /** -1 for an empty slot. */
-  readonly option: Int32Array;
-  readonly machine: Int32Array;
-  readonly quantity: Float64Array;
-  readonly run: Float64Array;
-  readonly key: Float64Array;
-  /** Deliberate waiting: the lot starts no earlier. */
-  readonly wait: Float64Array;
-  /** Deliberate waiting in a batch machine: the lot stays at least this long. */
-  readonly stay: Float64Array;
-  /** Neighbours on the machine; -1 at either end, and OFF_LIST if the lot takes no place there. */
-  readonly before: Int32Array;
-  readonly after: Int32Array;
-  // Consequences, by lot.
-  /** Waiting that a lag forces. */
-  readonly hold: Float64Array;
-  readonly setupStart: Float64Array;
-  readonly start: Float64Array;
-  readonly end: Float64Array;
-  /** On a shared machine, the latest end of this lot and those before it. */
-  readonly reach: Float64Array;
-  readonly setupCost: Float64Array;
-  readonly lotFault: Float64Array;
-  readonly moved: Float64Array;
-  // By flow.
-  readonly flowQuantity: Float64Array;
-  readonly transit: Float64Array;
-  /** The most transfers that the flow may use; 0 for as many as its input allows. */
-  readonly maxTrips: Int32Array;
-  readonly flowCost: Float64Array;
-  readonly flowFault: Float64Array;
-  // By machine.
-  readonly first: Int32Array;
-  readonly last: Int32Array;
-  // By job.
-  /** -1 while the job is not in the schedule. */
-  readonly completion: Float64Array;
-  readonly holding: Float64Array;
-  readonly lagMiss: Float64Array;
-  readonly totals: Float64Array;
-
+export class Schedule extends Columns {
   /** The greatest key at which a sequence has been edited since the last commit. */
   lastEditKey = -Infinity;
   readonly stale: StaleLots;
   readonly staleJobs: IndexSet;
   readonly options: readonly Option[];
-  private readonly floats: Float64Array;
-  private readonly ints: Int32Array;
   private readonly floatJournal = new Journal<Float64Array>();
   private readonly intJournal = new Journal<Int32Array>();
-  private readonly committedTotals = new Float64Array(MOVED + 1);
+  private readonly committedTotals = new Float64Array(TOTALS);
   /** For each machine, a lot that was on it lately: where to start looking for a position. */
   private readonly finger: Int32Array;
 
   constructor(readonly network: Network) {
-    const [lots, flows, jobs] = [network.lotCount, network.flowSource.length, network.jobs.length];
-    const machines = network.problem.shop.machines.length;
-    this.floats = new Float64Array(13 * lots + 4 * flows + 3 * jobs + MOVED + 1);
-    this.ints = new Int32Array(4 * lots + flows + 2 * machines);
-    let [floatsUsed, intsUsed] = [0, 0];
-    const floats = (length: number): Float64Array => this.floats.subarray(floatsUsed, (floatsUsed += length));
-    const ints = (length: number, value: number): Int32Array =>
-      this.ints.subarray(intsUsed, (intsUsed += length)).fill(value);
-    this.option = ints(lots, -1);
-    this.machine = ints(lots, -1);
-    this.quantity = floats(lots);
-    this.run = floats(lots);
-    this.key = floats(lots);
-    this.wait = floats(lots);
-    this.stay = floats(lots);
-    this.before = ints(lots, OFF_LIST);
-    this.after = ints(lots, OFF_LIST);
-    this.hold = floats(lots);
-    this.setupStart = floats(lots);
-    this.start = floats(lots);
-    this.end = floats(lots);
-    this.reach = floats(lots);
-    this.setupCost = floats(lots);
-    this.lotFault = floats(lots);
-    this.moved = floats(lots);
-    this.flowQuantity = floats(flows);
-    this.transit = floats(flows);
-    this.maxTrips = ints(flows, 0);
-    this.flowCost = floats(flows);
-    this.flowFault = floats(flows);
-    this.first = ints(machines, -1);
-    this.last = ints(machines, -1);
-    this.completion = floats(jobs).fill(-1);
-    this.holding = floats(jobs);
-    this.lagMiss = floats(jobs);
-    this.totals = floats(MOVED + 1);
+    super(network);
     this.stale = new StaleLots(this.key);
-    this.staleJobs = new IndexSet(jobs);
+    this.staleJobs = new IndexSet(network.jobs.length);
     this.options = network.options.all;
-    this.finger = new Int32Array(machines).fill(-1);
+    this.finger = new Int32Array(this.first.length).fill(-1);
   }
 
   optionOf(lot: number): Option {
@@ -306,14 +217,14 @@ export class Schedule {
     this.floatJournal.commit();
     this.intJournal.commit();
     this.lastEditKey = -Infinity;
-    for (let total = 0; total <= MOVED; total++) this.committedTotals[total] = this.totals[total];
+    for (let total = 0; total < TOTALS; total++) this.committedTotals[total] = this.totals[total];
   }
 
   rollBack(): void {
     this.floatJournal.rollBack();
     this.intJournal.rollBack();
     this.lastEditKey = -Infinity;
-    for (let total = 0; total <= MOVED; total++) this.totals[total] = this.committedTotals[total];
+    for (let total = 0; total < TOTALS; total++) this.totals[total] = this.committedTotals[total];
     this.stale.clear();
     this.staleJobs.clear();
   }
@@ -351,5 +262,3 @@ export class Schedule {
     this.account(this.flowFault, flow, isFault ? 1 + outside : 0, BROKEN);
   }
 }
-
-export const OFF_LIST = -2;

@@ -3,13 +3,14 @@ import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { earliestStart } from "../overlap/transfers.js";
+import { BROKEN, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { collectLoad, fitTogether, roomFrom } from "./company.js";
 import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
 import { BEGUN, FINISHED, FREE, FROZEN } from "./network.js";
 import { openFlowOf, transfersOf } from "./open-flows.js";
 import { isResetBetween, Placement } from "./place.js";
-import { BROKEN, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
 
 /** What sizing the transfers of one open flow costs, in ticks. */
 const OPEN_FLOW_TICKS = 40;

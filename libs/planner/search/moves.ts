@@ -1,6 +1,6 @@
 import { sum } from "#model/collections";
 import type { Random } from "#model/random";
-import { TRANSPORT_COST } from "../schedule/schedule.js";
+import { TRANSPORT_COST } from "../schedule/columns.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Focus } from "./focus.js";
 import { OrderMoves } from "./order-moves.js";

@@ -1,6 +1,7 @@
 import type { Calendar } from "#model/calendar";
+import { MOVED, SETUP_COST, TRANSPORT_COST } from "../schedule/columns.js";
 import { commonCalendar } from "../schedule/options.js";
-import { MOVED, SETUP_COST, TRANSPORT_COST, type Schedule } from "../schedule/schedule.js";
+import type { Schedule } from "../schedule/schedule.js";
 import { IndexSet } from "../schedule/stale-lots.js";
 import type { Job } from "../schedule/task.js";
 import type { Lookout, Timing } from "../schedule/timing.js";

@@ -1,5 +1,6 @@
 import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
+import { OFF_LIST } from "../schedule/columns.js";
 import { collectLoad, fitTogether, loadLeader } from "../schedule/company.js";
 import {
   earliestTargetKey,
@@ -10,7 +11,7 @@ import {
   pushTargets,
 } from "../schedule/keys.js";
 import type { Option } from "../schedule/options.js";
-import { OFF_LIST, type Schedule } from "../schedule/schedule.js";
+import type { Schedule } from "../schedule/schedule.js";
 import type { Timing } from "../schedule/timing.js";
 
 /** Moves of single lots and loads. Each edits the schedule and says whether the result is worth timing. */
