@@ -3,6 +3,7 @@ import { meetsBound } from "./optimality.js";
 import { alignKeys } from "./schedule/keys.js";
 import { isBetter, type Score } from "./schedule/ledger.js";
 import type { Snapshot } from "./schedule/schedule.js";
+import type { Job } from "./schedule/task.js";
 import type { Timing } from "./schedule/timing.js";
 
 /** The best schedule so far, and what is proven about it. Every method starts from it and offers what it finds. */
@@ -13,6 +14,8 @@ export class Incumbent {
   isImpossible = false;
   /** Whether every order is in it, with no rule broken that must always hold. */
   isComplete = false;
+  /** The best order of precedence found for the jobs, which the next replan starts from. */
+  ranking: readonly Job[] = [];
   /** Called when the schedule holds a new best. */
   onImprovement: () => void = () => undefined;
   private best?: Snapshot;

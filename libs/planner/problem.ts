@@ -26,6 +26,10 @@ export interface Situation {
   readonly horizonEnd: number;
   /** In a running plant, deadlines, lags and limits are missed by as little as possible when they cannot be met. */
   readonly mayMiss: boolean;
+  /** Whether to allow for the floor's noise and failures: not at all, freely, or only where the objective does not suffer. */
+  readonly hedging: "none" | "free" | "harmless";
+  /** Order ids, as the previous replan ranked them. */
+  readonly ranking: readonly string[];
 }
 
 export interface Problem extends Situation {
@@ -46,5 +50,7 @@ export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders)
     stability: 0,
     horizonEnd: Infinity,
     mayMiss: false,
+    hedging: "none",
+    ranking: [],
   };
 }

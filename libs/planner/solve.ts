@@ -35,6 +35,8 @@ export interface Planned {
   readonly plan: Plan;
   /** The deadlines, lags and limits that it misses. Only a problem that `mayMiss` has any. */
   readonly misses: Violation[];
+  /** Order ids for the next problem's `ranking`; none if the search did not get to rank them. */
+  readonly ranking: string[];
 }
 
 export interface NoPlan {
@@ -111,6 +113,7 @@ function judge({ shop, orders, history, previous }: Problem, incumbent: Incumben
     outcome: "planned",
     plan: withBound({ format: PLAN_FORMAT, status: "feasible", ...value, bound, ...decisions }, bound),
     misses: violations,
+    ranking: incumbent.ranking.map(({ order }) => order.id),
   };
 }
 

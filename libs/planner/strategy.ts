@@ -1,10 +1,12 @@
 import type { Budget } from "./budget.js";
 import type { Incumbent } from "./incumbent.js";
 import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
+import type { Job } from "./schedule/task.js";
 import { anneal } from "./search/anneal.js";
 import { isClassic } from "./search/classic/graph.js";
 import { searchClassic } from "./search/classic/relink.js";
 import { rankOrders } from "./search/ranking.js";
+import { rerank } from "./search/rerank.js";
 
 export const METHODS = ["auto", "milp", "search"] as const;
 export type Method = (typeof METHODS)[number];
@@ -12,6 +14,10 @@ export type Method = (typeof METHODS)[number];
 /** Sizes, in pairs of lots that could meet on a machine, up to which HiGHS may prove an optimum, or find any plan. */
 const PROVABLE = 400;
 const SOLVABLE = 4000;
+/** Fewer orders than this are ranked well enough by moves of single lots. */
+const LEAST_JOBS = 4;
+/** With more orders than this, a replan has time for too few drafts. */
+const MOST_RERANKED = 100;
 /** Below this many ticks, HiGHS would not get past its start-up. */
 const LEAST_FOR_MILP = 60_000;
 
@@ -29,7 +35,10 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
     if (isOpen()) improveWindows(incumbent, budget);
     return;
   }
-  if (method === "search" || lane > 0 || budget.size < LEAST_FOR_MILP) return search(incumbent, budget);
+  const { schedule, ledger } = incumbent.timing;
+  // The MILP does not know the hedge, so it is then only asked for what the search does badly.
+  const isHedged = ledger.hedge !== undefined && incumbent.isValid && !ledger.rewardsWaiting;
+  if (method === "search" || isHedged || lane > 0 || budget.size < LEAST_FOR_MILP) return search(incumbent, budget);
   if (conflicts <= PROVABLE) {
     search(incumbent, budget.part(0.1, 500 * conflicts + 20_000));
     if (isOpen()) solveWhole(incumbent, budget.part(0.85));
@@ -38,7 +47,6 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
     if (isOpen() && !incumbent.isValid) solveWhole(incumbent, budget.part(0.7));
   }
   // Windows add little to the search on sequences; they earn their time on lot sizes and deliberate waiting.
-  const { schedule, ledger } = incumbent.timing;
   const share = ledger.rewardsWaiting ? 0.3 : isClassic(schedule.network) ? 0 : 0.05;
   if (isOpen()) search(incumbent, budget.part(1 - share));
   if (isOpen() && budget.size >= LEAST_FOR_MILP) improveWindows(incumbent, budget);
@@ -48,6 +56,17 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 function search(incumbent: Incumbent, budget: Budget): void {
   const { network } = incumbent.timing.schedule;
   if (incumbent.isComplete && isClassic(network)) return searchClassic(incumbent, budget);
-  rankOrders(incumbent, budget.part(0.08, 600 * network.lotCount));
+  rank(incumbent, budget);
   anneal(incumbent, budget);
+}
+
+/** On an uncertain floor the details of a plan do not last, so there the precedence of orders gets most of the time. */
+function rank(incumbent: Incumbent, budget: Budget): void {
+  const { schedule, ledger } = incumbent.timing;
+  const { problem, lotCount } = schedule.network;
+  const jobs = schedule.network.jobs.filter(({ tasks }) => tasks.some((task) => schedule.freeLotsOf(task).length > 0));
+  if (jobs.length < LEAST_JOBS) return;
+  const roughly = (): readonly Job[] => rankOrders(incumbent, jobs, budget.part(0.08, 600 * lotCount));
+  if (!ledger.hedge || ledger.rewardsWaiting || jobs.length > MOST_RERANKED) return void roughly();
+  rerank(incumbent, ledger.hedge, problem.ranking.length > 0 ? jobs : roughly(), budget.part(0.7));
 }

@@ -5,8 +5,8 @@ import { modeAt } from "#simulation/state";
 import type { Plant } from "./plant.js";
 import type { Alert, PlantState } from "./state.js";
 
-/** A lot that starts or ends further from its plan than this share of `rolling.interval` is news. */
-const DRIFT = 1 / 40;
+/** A lot that starts or ends further from its plan than half the frozen window is news, within these shares of `interval`. */
+const DRIFT = { least: 1 / 200, most: 1 / 40 };
 
 export function alertOf(kind: Alert["kind"], subject: string, message: string): Omit<Alert, "since"> {
   return { id: `${kind}:${subject}`, kind, subject, message };
@@ -30,8 +30,17 @@ export function driftOf(
   moment: "started" | "ended",
   drift: number,
 ): string | undefined {
-  const isNews = Math.abs(drift) > Math.max(TOLERANCE, DRIFT * rolling.interval);
+  const { frozen, interval } = rolling;
+  const isNews =
+    Math.abs(drift) > Math.max(TOLERANCE, DRIFT.least * interval, Math.min(DRIFT.most * interval, frozen / 2));
   return isNews ? `lot ${lot} ${moment} ${drift > 0 ? "late" : "early"}` : undefined;
+}
+
+/** Whether a report, about to be folded in, is the floor's everyday luck: drift, or a failure by chance and its repair. */
+export function isRoutine({ machines }: PlantState, report: Report): boolean {
+  if (report.type === "machine.failed") return report.data.simulated === true;
+  if (report.type === "machine.repaired") return lookUp(machines, report.data.machine).outage?.simulated === true;
+  return report.type.startsWith("lot.");
 }
 
 /** The alerts that each replan decides afresh. */

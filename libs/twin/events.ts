@@ -59,6 +59,8 @@ export interface PlanChange extends PlanSummary {
   basis: number;
   /** If it only puts these orders behind all others, as a stopgap. */
   appended?: string[];
+  /** The orders' precedence, if the search got to rank them. It only speeds up the next replan. */
+  ranking?: string[];
   /** The lots that are new or different, in sequence, and all flows into them. */
   lots: Lot[];
   flows: Flow[];

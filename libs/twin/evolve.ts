@@ -4,7 +4,7 @@ import { shopOf } from "#model/shop";
 import { applyReport, replaceLots } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { emptyMachine } from "#simulation/state";
-import { noticeTrouble, raise, tell } from "./alerts.js";
+import { isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
 import { closeIfDone } from "./closing.js";
 import type { Entry, OrderChanges, PlantEvent } from "./events.js";
 import { plantOf, type Plant } from "./plant.js";
@@ -117,7 +117,7 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return void adoptPlan(plant, entry.data);
     default: {
       const reason = noticeTrouble(plant, entry);
-      if (reason) tell(state, reason, entry.type === "machine.failed", entry.type.startsWith("lot."));
+      if (reason) tell(state, reason, entry.type === "machine.failed", isRoutine(state, entry));
       applyReport(plant, entry);
       return entry.type === "lot.finished" ? closeIfDone(plant, lookUp(state.orders, entry.data.order)) : undefined;
     }

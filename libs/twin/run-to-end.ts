@@ -6,8 +6,8 @@ import type { Twin } from "./twin.js";
 
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
 const AGES = 2000;
-/** Lots drift all the time, and a plan that follows them needs only a touch. */
-const DRIFT_EFFORT = 25;
+/** Lots drift and machines fail all the time, and a plan that follows them needs only a touch. */
+const DRIFT_EFFORT = { share: 1 / 20, least: 25 };
 
 /** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
 export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
@@ -23,7 +23,13 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
       if (
         !twin.adopt(
           request,
-          replan(twin.plant.shop, request, Budget.ofEffort(isDrift ? Math.min(effort, DRIFT_EFFORT) : effort)),
+          replan(
+            twin.plant.shop,
+            request,
+            Budget.ofEffort(
+              isDrift ? Math.min(effort, Math.max(DRIFT_EFFORT.least, effort * DRIFT_EFFORT.share)) : effort,
+            ),
+          ),
         )
       )
         throw new Error("a fresh plan was refused");

@@ -92,6 +92,8 @@ export interface PlantState extends FloorState {
   /** In shadow mode: all that the floor has reported, by open order. */
   reports: Map<string, FloorReport[]>;
   plan?: PlanSummary;
+  /** Order ids, as the last replan that ranked them had them. */
+  ranking?: string[];
   /** What has happened since the state that the plan was made from. */
   news: { seq: number; reason: string; isDrift: boolean }[];
   /** The last entry that makes a plan begun before it useless. */

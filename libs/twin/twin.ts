@@ -39,7 +39,7 @@ export function foundingEntry(
     seq: 1,
     time,
     type: "plant.created",
-    data: { scenario, mode, policy, rolling: rollingOf(shop), speed, orders: [...shop.orders] },
+    data: { scenario, mode, policy, rolling: rollingOf(shop, mode), speed, orders: [...shop.orders] },
   };
 }
 

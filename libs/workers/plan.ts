@@ -82,7 +82,12 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
   ];
   if (plans.length === 0) return finished[0];
   const winner = plans.reduce((a, b) => (b.objective < a.objective ? b : a));
-  return { outcome: "planned", plan: withBound(winner, Math.max(...plans.map(({ bound }) => bound ?? 0))), misses: [] };
+  return {
+    outcome: "planned",
+    plan: withBound(winner, Math.max(...plans.map(({ bound }) => bound ?? 0))),
+    misses: [],
+    ranking: [],
+  };
 }
 
 function isProven(result: Solved): boolean {

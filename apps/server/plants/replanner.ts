@@ -1,3 +1,4 @@
+import { isCertain } from "#simulation/luck";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
 import type { Twin } from "#twin/twin";
@@ -39,6 +40,8 @@ export class Replanner {
   private isQuickRunning = false;
   private thorough?: AbortController;
   private wantsThorough = false;
+  /** False if the floor overtook the last thorough plan. */
+  private keepsUp = true;
   /** Real seconds from a request to its adoption, beyond the planning time allowed. */
   private overhead = 0.2;
   private restUntil = 0;
@@ -61,10 +64,12 @@ export class Replanner {
     const { twin } = this.host;
     if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil) return;
     if (twin.state.policy !== "rolling") return;
-    const { news, plan, upsetSeq, planSeq, orders } = twin.state;
+    const { news, plan, upsetSeq, planSeq, orders, scenario } = twin.state;
     // News waits for a thorough plan that is under way, unless it spoils that plan or leaves an order without one.
     const isUrgent = (): boolean => upsetSeq > planSeq || [...orders.values()].some(({ lots }) => lots.length === 0);
-    if (!plan || (news.length > 0 && (!this.thorough || isUrgent()))) {
+    // Only a plan with news may give up some of its objective for a hedge, so drift is left to the thorough one.
+    const isDrift = this.keepsUp && !isCertain(scenario) && news.every((own) => own.isDrift);
+    if (!plan || (news.length > 0 && ((!this.thorough && !isDrift) || isUrgent()))) {
       this.thorough?.abort();
       this.isQuickRunning = true;
       this.quickBeganAt = wallClock();
@@ -76,7 +81,8 @@ export class Replanner {
     } else if (!this.thorough && (this.wantsThorough || twin.nextReplan <= twin.time)) {
       this.wantsThorough = false;
       this.thorough = new AbortController();
-      void this.run(this.thoroughSeconds(), this.thorough.signal).then(() => {
+      void this.run(this.thoroughSeconds(), this.thorough.signal).then((adopted) => {
+        this.keepsUp = adopted;
         this.thorough = undefined;
         this.host.wake();
       });

@@ -42,6 +42,7 @@ export function construct(timing: Timing): Unplaced[] {
   }
   settle();
   alignKeys(schedule);
+  if (problem.hedging === "harmless") timing.ledger.holdObjective();
   for (const lot of schedule.network.pins.keys()) {
     const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;
     if (isPlaced) schedule.commit();

@@ -37,14 +37,14 @@ export class Gaps {
     else this.onShared(lot, ready, sourceKey);
   }
 
-  /** Puts the lot into the gap found last. */
-  fill(lot: number): void {
+  /** Puts the lot into a gap that was found for it. */
+  put(lot: number, key: number, start: number, end: number): void {
     const { schedule } = this;
-    schedule.link(lot, this.key);
-    schedule.set(schedule.start, lot, this.start);
-    schedule.set(schedule.end, lot, this.end);
+    schedule.link(lot, key);
+    schedule.set(schedule.start, lot, start);
+    schedule.set(schedule.end, lot, end);
     if (schedule.optionOf(lot).machine.kind !== "shared") return;
-    for (let next = lot; next >= 0 && (next === lot || schedule.reach[next] < this.end); next = schedule.after[next]) {
+    for (let next = lot; next >= 0 && (next === lot || schedule.reach[next] < end); next = schedule.after[next]) {
       const before = schedule.before[next];
       schedule.set(schedule.reach, next, Math.max(schedule.end[next], before < 0 ? 0 : schedule.reach[before]));
     }

@@ -59,31 +59,38 @@ export class Inserter {
   }
 
   private choose(task: Task): boolean {
+    if (task.maxLots < task.minLots) return false;
+    return (task.minLots === 1 && this.placeWhole(task)) || this.placeInParts(task);
+  }
+
+  /** False if no machine takes the task as one lot. The search spends most of its time here, so nothing is allocated. */
+  private placeWhole(task: Task): boolean {
     const { schedule, gaps } = this;
     const lot = task.firstFree;
-    if (task.maxLots < task.minLots) return false;
-    const whole = task.minLots === 1 && task.choices.some(({ most }) => most >= task.open - NOISE);
-    const ratings = new Map<Choice, number>();
     let best: Choice | undefined;
+    let [bestRating, key, start, end] = [Infinity, 0, 0, 0];
     for (const choice of task.choices) {
-      if (whole && choice.most < task.open - NOISE) continue;
-      const isFirst = schedule.option[lot] < 0;
-      schedule.assign(lot, choice.option, whole ? task.open : choice.most);
-      if (isFirst) for (const edge of task.inputs) connect(schedule, edge);
-      const rating = task.choices.length > 1 ? this.rate(lot) : 0;
-      if (!best || rating < (ratings.get(best) as number)) best = choice;
-      ratings.set(choice, rating);
+      if (choice.most < task.open - NOISE) continue;
+      const rating = this.rate(task, choice, task.open);
+      if (best && rating >= bestRating) continue;
+      best = choice;
+      bestRating = rating;
+      ({ key, start, end } = gaps);
     }
-    if (whole && best) {
-      schedule.assign(lot, best.option, task.open);
-      gaps.find(lot);
-      gaps.fill(lot);
-      return true;
-    }
+    if (!best) return false;
+    if (schedule.option[lot] !== best.option.index) schedule.assign(lot, best.option, task.open);
+    gaps.put(lot, key, start, end);
+    return true;
+  }
+
+  private placeInParts(task: Task): boolean {
+    const { schedule } = this;
+    const lot = task.firstFree;
+    const rated = task.choices.map((choice) => ({ choice, rating: this.rate(task, choice, choice.most) }));
     schedule.remove(lot);
     const shares = fewestLots(
       task,
-      [...ratings].sort((a, b) => a[1] - b[1]).map(([choice]) => choice),
+      rated.sort((a, b) => a.rating - b.rating).map(({ choice }) => choice),
     );
     shares?.forEach(({ choice, quantity }, index) => {
       schedule.assign(lot + index, choice.option, quantity);
@@ -94,9 +101,12 @@ export class Inserter {
     return shares !== undefined;
   }
 
-  /** Lower is better: the lot's end, the machine time that it takes, and what its flows cost or break. */
-  private rate(lot: number): number {
+  /** Tries the task's first lot on a machine. Lower is better: its end, its machine time, and what its flows cost or break. */
+  private rate({ firstFree: lot, inputs }: Task, { option }: Choice, quantity: number): number {
     const { gaps, schedule } = this;
+    const isFirst = schedule.option[lot] < 0;
+    schedule.assign(lot, option, quantity);
+    if (isFirst) for (const edge of inputs) connect(schedule, edge);
     gaps.find(lot);
     const { weights } = this.timing.ledger;
     const flows = weights[TRANSPORT_COST] * schedule.totals[TRANSPORT_COST] + 1e9 * schedule.totals[BROKEN];
@@ -119,9 +129,10 @@ export class Inserter {
   }
 
   private placeAll(task: Task): void {
+    const { gaps } = this;
     for (const lot of this.schedule.freeLotsOf(task)) {
-      this.gaps.find(lot);
-      this.gaps.fill(lot);
+      gaps.find(lot);
+      gaps.put(lot, gaps.key, gaps.start, gaps.end);
     }
   }
 }

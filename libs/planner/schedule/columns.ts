@@ -12,7 +12,9 @@ export const BROKEN = TERMS.length;
 export const MISSED = BROKEN + 1;
 /** How many of the previous plan's lots have moved. */
 export const MOVED = BROKEN + 2;
-export const TOTALS = MOVED + 1;
+/** What the hedge adds to the cost. */
+export const HEDGE = BROKEN + 3;
+export const TOTALS = HEDGE + 1;
 
 /** The cells of a schedule, in typed arrays indexed by slot. All are views of two buffers, which makes a copy cheap. */
 export class Columns {
@@ -41,6 +43,8 @@ export class Columns {
   readonly setupCost: Float64Array;
   readonly lotFault: Float64Array;
   readonly moved: Float64Array;
+  /** The hedge's price for leaving its work until then. */
+  readonly backlog: Float64Array;
   // By flow.
   readonly flowQuantity: Float64Array;
   readonly transit: Float64Array;
@@ -56,6 +60,8 @@ export class Columns {
   readonly completion: Float64Array;
   readonly holding: Float64Array;
   readonly lagMiss: Float64Array;
+  /** What the delays to be expected would add to its cost. */
+  readonly risk: Float64Array;
   readonly totals: Float64Array;
 
   protected readonly floats: Float64Array;
@@ -64,7 +70,7 @@ export class Columns {
   constructor(network: Network) {
     const [lots, flows, jobs] = [network.lotCount, network.flowSource.length, network.jobs.length];
     const machines = network.problem.shop.machines.length;
-    this.floats = new Float64Array(13 * lots + 4 * flows + 3 * jobs + TOTALS);
+    this.floats = new Float64Array(14 * lots + 4 * flows + 4 * jobs + TOTALS);
     this.ints = new Int32Array(4 * lots + flows + 2 * machines);
     let [floatsUsed, intsUsed] = [0, 0];
     const floats = (length: number): Float64Array => this.floats.subarray(floatsUsed, (floatsUsed += length));
@@ -87,6 +93,7 @@ export class Columns {
     this.setupCost = floats(lots);
     this.lotFault = floats(lots);
     this.moved = floats(lots);
+    this.backlog = floats(lots);
     this.flowQuantity = floats(flows);
     this.transit = floats(flows);
     this.maxTrips = ints(flows, 0);
@@ -97,6 +104,7 @@ export class Columns {
     this.completion = floats(jobs).fill(-1);
     this.holding = floats(jobs);
     this.lagMiss = floats(jobs);
+    this.risk = floats(jobs);
     this.totals = floats(TOTALS);
   }
 }

@@ -3,7 +3,8 @@ import type { Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { TERMS } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
-import { BROKEN, MISSED, MOVED } from "./columns.js";
+import { BROKEN, HEDGE, MISSED, MOVED } from "./columns.js";
+import { Hedge } from "./hedge.js";
 import { lagMiss } from "./lags.js";
 import { FINISHED } from "./network.js";
 import { pinMiss } from "./pins.js";
@@ -32,6 +33,9 @@ export class Ledger implements Score {
   fault = 0.5;
   cost = 0.5;
   readonly weights: Float64Array;
+  readonly hedge: Hedge | undefined;
+  /** With harmless hedging: the first schedule's cost without the hedge, and with it. */
+  private ceiling = { plain: Infinity, hedged: Infinity };
   private readonly limits: Float64Array;
   private readonly needsMaxima: boolean;
   /** The machines with busy limits, each with the slots that could be on it. */
@@ -49,6 +53,7 @@ export class Ledger implements Score {
         machine,
         lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(machine.id)),
       }));
+    this.hedge = Hedge.of(schedule.network, this);
   }
 
   /** Whether starting later can lower the objective or keep a limit. */
@@ -87,9 +92,14 @@ export class Ledger implements Score {
     }
     for (const { machine, lots } of this.limited) missed += this.busyMiss(machine, lots);
     if (network.pins.size > 0) missed += pinMiss(this.schedule);
-    this.cost = cost;
+    this.cost = cost > this.ceiling.plain ? this.ceiling.hedged + cost - this.ceiling.plain : cost + totals[HEDGE];
     this.fault =
       (missed > SLACK ? missed : 0) + (this.isBroken ? BROKEN_WEIGHT * Math.round(totals[BROKEN] * 1e3) * 1e-3 : 0);
+  }
+
+  /** From now on a schedule with a worse objective than the present one costs more than it, however well it is hedged. */
+  holdObjective(): void {
+    this.ceiling = { plain: this.cost - this.schedule.totals[HEDGE] + SLACK / 100, hedged: this.cost };
   }
 
   /** What the job's completing at this time adds to the objective, leaving out the terms that take a maximum. */
@@ -119,6 +129,7 @@ export class Ledger implements Score {
   rateOf(job: Job, latest: { last: number; tardiest: number }): number {
     const completion = this.schedule.completion[job.index];
     let rate = this.costAt(job, completion) - this.costAt(job, completion - 1);
+    if (this.hedge) rate += this.hedge.riskRate(job, completion);
     if (job.index === latest.last) rate += this.weights[MAKESPAN];
     if (job.index === latest.tardiest) rate += this.weights[MAX_TARDINESS];
     const misses = completion > (job.order.deadline ?? Infinity) + SLACK || this.schedule.lagMiss[job.index] > 0;
@@ -141,6 +152,7 @@ export class Ledger implements Score {
       this.book(job, schedule.completion[job.index], -1);
       this.book(job, completion, 1);
       schedule.set(schedule.completion, job.index, completion);
+      if (this.hedge) schedule.account(schedule.risk, job.index, this.hedge.riskOf(job, completion), HEDGE);
     }
     if (job.hasHoldingCost)
       schedule.account(schedule.holding, job.index, this.holdingOf(job, completion), HOLDING_COST);

@@ -1,7 +1,7 @@
 import { runTime } from "#model/product";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import type { Route } from "#model/transport";
-import { BROKEN, Columns, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
+import { BROKEN, Columns, HEDGE, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
 import { FINISHED, FREE, type Network } from "./network.js";
 import type { Option } from "./options.js";
@@ -124,6 +124,7 @@ export class Schedule extends Columns {
     this.set(this.hold, lot, 0);
     this.account(this.setupCost, lot, 0, SETUP_COST);
     this.account(this.lotFault, lot, 0, BROKEN);
+    this.account(this.backlog, lot, 0, HEDGE);
     this.touch(lot);
   }
 

@@ -3,7 +3,7 @@ import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { earliestStart } from "../overlap/transfers.js";
-import { BROKEN, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST } from "./columns.js";
+import { BROKEN, HEDGE, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { collectLoad, fitTogether, roomFrom } from "./company.js";
 import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
@@ -157,15 +157,19 @@ export class Timing {
 
   private timeSingle(lot: number): void {
     const { schedule } = this;
-    const { machine, setupCosts } = schedule.optionOf(lot);
+    const { machine, setupTimes, setupCosts } = schedule.optionOf(lot);
     const before = schedule.before[lot];
     const placement = this.placeAfter(lot, before, this.ready(lot));
-    schedule.account(
-      schedule.setupCost,
-      lot,
-      setupCosts[placement.prepared ? this.familyOf(before, machine) : 0],
-      SETUP_COST,
-    );
+    const family = placement.prepared ? this.familyOf(before, machine) : 0;
+    schedule.account(schedule.setupCost, lot, setupCosts[family], SETUP_COST);
+    const { hedge } = this.ledger;
+    if (hedge)
+      schedule.account(
+        schedule.backlog,
+        lot,
+        hedge.backlogOf(machine, setupTimes[family] + schedule.run[lot], machine.calendar.workAt(placement.end)),
+        HEDGE,
+      );
     schedule.account(schedule.lotFault, lot, 0, BROKEN);
     if (this.record(lot, placement.setupStart, placement.start, placement.end)) schedule.stale.add(schedule.after[lot]);
   }

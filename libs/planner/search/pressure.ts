@@ -61,6 +61,12 @@ export class Pressure implements Lookout {
       const lot = this.lastLotOf(job);
       if (lot >= 0) rate[lot] = this.timing.ledger.rateOf(job, latest);
     }
+    const { hedge } = this.timing.ledger;
+    for (let lot = 0; hedge && lot < lotCount; lot++) {
+      if (schedule.backlog[lot] === 0) continue;
+      const { machine } = schedule.optionOf(lot);
+      rate[lot] += hedge.backlogRate(machine, schedule.run[lot], machine.calendar.workAt(schedule.end[lot]));
+    }
     // The causes form a forest. Each lot hands its rate on once all its effects have handed on theirs.
     for (let leaf = 0; leaf < lotCount; leaf++) {
       for (let lot = leaf; effects[lot] === 0 && cause[lot] >= 0; lot = cause[lot]) {

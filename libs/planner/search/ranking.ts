@@ -19,8 +19,6 @@ interface Recipe {
   readonly thrift: number;
 }
 
-/** Fewer orders than this are ranked well enough by moves of single lots. */
-const LEAST_JOBS = 4;
 /** Trial changes of a ranking for each order in it. */
 const TRIALS_PER_JOB = 200;
 
@@ -29,13 +27,15 @@ const TRIALS_PER_JOB = 200;
  * than moves of single lots could in the time. Rankings are improved on a stand-in for the shop: one machine that
  * works through the orders' weighted machine time at the pace that the best schedule so far achieves.
  */
-export function rankOrders(incumbent: Incumbent, budget: Budget): void {
+export function rankOrders(incumbent: Incumbent, jobs: readonly Job[], budget: Budget): readonly Job[] {
   const { timing, random } = incumbent;
   const { schedule, ledger } = timing;
   const inserter = new Inserter(timing);
-  const jobs = schedule.network.jobs.filter(({ tasks }) => tasks.some((task) => schedule.freeLotsOf(task).length > 0));
-  if (jobs.length < LEAST_JOBS) return;
-  let best = { recipe: { focus: 4, margin: 2, thrift: 2 } as Recipe, score: { fault: Infinity, cost: Infinity } };
+  let best = {
+    recipe: { focus: 4, margin: 2, thrift: 2 } as Recipe,
+    ranking: jobs,
+    score: { fault: Infinity, cost: Infinity },
+  };
   for (let attempt = 0; !budget.isSpent && !incumbent.isSettled; attempt++) {
     const recipe = attempt < 2 ? best.recipe : vary(best.recipe, random);
     const ranking = rank(timing, jobs, recipe, random);
@@ -45,12 +45,13 @@ export function rankOrders(incumbent: Incumbent, budget: Budget): void {
       timing.settle();
       schedule.commit();
       dropIdleWaits(timing, schedule.freeLots());
-      if (isBetter(ledger, best.score)) best = { recipe, score: ledger.score };
+      if (isBetter(ledger, best.score)) best = { recipe, ranking, score: ledger.score };
       incumbent.offer();
     }
     incumbent.returnToBest();
     budget.spend(timing.takeTicks() + 10 * schedule.network.lotCount);
   }
+  return best.ranking;
 }
 
 function vary({ focus, margin, thrift }: Recipe, random: Random): Recipe {

@@ -29,6 +29,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
   );
   for (const lot of state.pins.keys()) if (state.lots.get(lot)?.phase !== "planned") state.pins.delete(lot);
   state.plan = { at, frozenUntil, reasons, status, objective, bound, terms };
+  if (change.ranking) state.ranking = change.ranking;
   state.news = state.news.filter(({ seq }) => seq > change.basis);
   const former = state.alerts;
   state.alerts = new Map([...former].filter(([, alert]) => !isFromPlan(alert)));

@@ -12,7 +12,7 @@ export function planChange(
   state: PlantState,
   time: number,
   request: ReplanRequest,
-  { plan, alerts }: Replanned,
+  { plan, alerts, ranking }: Replanned,
 ): PlanChange | undefined {
   const fixed = new Set(request.situation.fixed.lots.map(({ id }) => id));
   if (state.upsetSeq > request.basis) return undefined;
@@ -48,6 +48,7 @@ export function planChange(
     removed: current.filter(({ id }) => !kept.has(id)).map(({ id }) => id),
     freed: request.freed,
     alerts,
+    ...(ranking.length > 0 && { ranking }),
   };
 }
 

@@ -17,6 +17,7 @@ const TICKS_PER_LOT = 5000;
 export interface Replanned {
   readonly plan: Plan;
   readonly alerts: PlanChange["alerts"];
+  readonly ranking: string[];
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
@@ -32,7 +33,8 @@ export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, al
     const solved = solve(problem, { budget, seed: seed + basis });
     if (solved.outcome === "planned") {
       const missed = solved.misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
-      return { plan: solved.plan, alerts: [...alerts, ...missed, ...missedPins(problem, solved.plan)] };
+      const { plan, ranking } = solved;
+      return { plan, ranking, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
     }
     if (solved.orders.length === 0) throw new Error(`the replan failed: ${solved.reasons.join("; ")}`);
     alerts.push(...solved.orders.map((order, at) => alertOf("unplannable", order, solved.reasons[at])));

@@ -3,9 +3,11 @@ import type { Scenario } from "#model/scenario";
 import type { Situation } from "#planner/problem";
 import { isResetBetween } from "#planner/schedule/place";
 import { forecast } from "#simulation/forecast";
+import { isCertain } from "#simulation/luck";
 import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";
 import type { Freed } from "../events.js";
 import type { Plant } from "../plant.js";
+import type { PlantState } from "../state.js";
 import { backAt, divideLots } from "./freeze.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
@@ -48,6 +50,8 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
       stability,
       horizonEnd: at + horizon,
       mayMiss: true,
+      hedging: hedgingFor(state, movable),
+      ranking: state.ranking ?? [],
     },
     seed: state.scenario.simulation.seed,
     basis: state.seq,
@@ -56,6 +60,13 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
     reasons,
     freed,
   };
+}
+
+/** A plan from scratch may be proven optimal, and one without news must not get worse. */
+function hedgingFor({ scenario, lots, news }: PlantState, movable: readonly FloorLot[]): Situation["hedging"] {
+  const isFromScratch = movable.length === 0 && ![...lots.values()].some(hasBegun);
+  if (isFromScratch || isCertain(scenario)) return "none";
+  return news.length > 0 ? "free" : "harmless";
 }
 
 export function decisionsFrom(lots: readonly FloorLot[]): Decisions {

@@ -1,0 +1,150 @@
+import { greatest } from "#model/collections";
+import { runTime } from "#model/product";
+import { NOISE } from "#model/tolerance";
+import { fewestLots } from "../../construct/split.js";
+import type { Option } from "../../schedule/options.js";
+import type { Choice, Job, Task } from "../../schedule/task.js";
+import type { Timing } from "../../schedule/timing.js";
+import { Booking, Timeline } from "./timeline.js";
+
+/** A transit time that keeps a draft off a closed route, and its times finite. */
+const CLOSED_ROUTE_LOTS = 100;
+
+/** A machine that a lot can go to, with all about it that no ranking changes. */
+export interface Way {
+  readonly index: number;
+  readonly option: Option;
+  readonly timeline: Timeline;
+  readonly run: number;
+  /** When the job may begin, on the work clock. */
+  readonly earliest: number;
+  /** When the material of the fixed lots is there. */
+  readonly ready: number;
+  /** The transit time from each way of each source, one source after the other. */
+  readonly transits: readonly number[];
+}
+
+export class DraftLot extends Booking {
+  way: Way;
+  /** Its end in plant time. */
+  endsAt = 0.5;
+
+  constructor(
+    readonly slot: number,
+    quantity: number,
+    readonly ways: readonly Way[],
+    /** It waits for all free lots of its inputs. */
+    readonly sources: readonly DraftLot[],
+    readonly isFinal: boolean,
+  ) {
+    super(ways[0].option, quantity);
+    this.way = ways[0];
+  }
+}
+
+export interface DraftJob {
+  readonly job: Job;
+  /** Sources come before their targets. */
+  readonly lots: readonly DraftLot[];
+  /** The latest end among the fixed lots of its final step. */
+  readonly fixedEnd: number;
+}
+
+/** The machines as the fixed lots and blocked intervals leave them. Gaps between fixed lots are not used. */
+export function timelinesOf(timing: Timing): Timeline[] {
+  const { schedule } = timing;
+  const { shop, now } = schedule.network.problem;
+  return shop.machines.map((machine) => {
+    const timeline = new Timeline(machine);
+    const book = (booking: Booking, start: number, end: number): void =>
+      timeline.book(
+        Object.assign(booking, { start: machine.calendar.workAt(start), end: machine.calendar.workAt(end) }),
+      );
+    let [last, lastEnd] = [-1, timing.initialEnd[machine.index]];
+    for (let lot = schedule.first[machine.index]; lot >= 0; lot = schedule.after[lot]) {
+      if (schedule.isFree(lot)) continue;
+      last = lot;
+      lastEnd = Math.max(lastEnd, machine.kind === "shared" ? schedule.start[lot] : schedule.end[lot]);
+      if (machine.kind === "shared")
+        book(new Booking(schedule.optionOf(lot), schedule.quantity[lot]), schedule.start[lot], schedule.end[lot]);
+    }
+    timeline.free = machine.calendar.workAt(Math.max(now, lastEnd));
+    timeline.family = timing.familyOf(last, machine);
+    for (const { from, to } of machine.blocked) {
+      if (to > Math.max(now, lastEnd)) book(new Booking(undefined, 0), from, to);
+      else if (to > lastEnd) timeline.family = 0;
+    }
+    return timeline;
+  });
+}
+
+/** A job's open work, each step in as few lots as it may have. Undefined if some step's quantity cannot be divided. */
+export function draftJobOf({ schedule }: Timing, timelines: readonly Timeline[], job: Job): DraftJob | undefined {
+  const { problem, typicalTime } = schedule.network;
+  const fixedOf = ({ firstLot, firstFree }: Task): number[] =>
+    Array.from({ length: firstFree - firstLot }, (_, at) => firstLot + at);
+  const transit = (from: Option, to: Option): number => {
+    const { time, maxQuantity } = problem.shop.transport.route(job.order.product, from.machine, to.machine);
+    return maxQuantity > 0 ? time : CLOSED_ROUTE_LOTS * typicalTime;
+  };
+  const byTask: DraftLot[][] = [];
+  for (const task of job.tasks) {
+    const parts = partsOf(task);
+    if (!parts) return undefined;
+    const sources = task.inputs.flatMap(({ from }) => byTask[from.step.index]);
+    const fixed = task.inputs.flatMap(({ from }) => fixedOf(from));
+    const wayOf = ({ option }: Choice, index: number, quantity: number): Way => {
+      const transits: number[] = [];
+      for (const { ways } of sources) for (const from of ways) transits.push(transit(from.option, option));
+      let ready = job.earliest;
+      for (const lot of fixed)
+        ready = Math.max(ready, Math.max(problem.now, schedule.end[lot]) + transit(schedule.optionOf(lot), option));
+      const { calendar, index: machine } = option.machine;
+      const run = runTime(option.mode, quantity);
+      return {
+        index,
+        option,
+        timeline: timelines[machine],
+        run,
+        earliest: calendar.workAt(job.earliest),
+        ready,
+        transits,
+      };
+    };
+    byTask.push(
+      parts.map(({ choices, quantity }, at) => {
+        const ways = choices.map((choice, index) => wayOf(choice, index, quantity));
+        return new DraftLot(task.firstFree + at, quantity, ways, sources, task.outputs.length === 0);
+      }),
+    );
+  }
+  const final = fixedOf(job.tasks[job.tasks.length - 1]);
+  return {
+    job,
+    lots: byTask.flat(),
+    fixedEnd: Math.max(
+      0,
+      greatest(final, (lot) => schedule.end[lot]),
+    ),
+  };
+}
+
+/** The sizes of a task's lots, each with the machines that it may use whichever the others take. */
+function partsOf(task: Task): { choices: readonly Choice[]; quantity: number }[] | undefined {
+  if (task.open <= 0) return [];
+  const fitting = (quantity: number): Choice[] =>
+    task.choices.filter(({ least, most }) => least <= quantity + NOISE && most >= quantity - NOISE);
+  const whole = task.minLots === 1 && task.maxLots >= 1 ? fitting(task.open) : [];
+  if (whole.length > 0) return [{ choices: whole, quantity: task.open }];
+  const quickestFirst = task.choices.toSorted(
+    (a, b) => runTime(a.option.mode, a.most) / a.most - runTime(b.option.mode, b.most) / b.most,
+  );
+  const shares = fewestLots(task, quickestFirst);
+  const spare = (shares && task.choices.filter((own) => shares.every(({ choice }) => choice !== own))) ?? [];
+  return shares?.map(({ choice, quantity }, at) => ({
+    quantity,
+    choices: fitting(quantity).filter(
+      (own) => own === choice || own.maxLots >= shares.length || spare.indexOf(own) % shares.length === at,
+    ),
+  }));
+}
