@@ -1,3 +1,4 @@
+import { sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
 import type { Run } from "#twin/simulate";
@@ -27,32 +28,40 @@ export async function whatIfs(data: string): Promise<void> {
     );
 }
 
+/** One run differs from the next by several percent, so it takes a few seeds to tell. */
+const SEED_PAIRS = [
+  [1, 2],
+  [3, 4],
+  [5, 6],
+];
+
 /** Two seeds side by side, one on each core. */
 export async function policies(data: string): Promise<void> {
   const { file } = uncertainStream(data);
-  const objectives = (policy: string, ...options: string[]): Promise<number[]> =>
-    Promise.all(
-      ["1", "2"].map(
-        async (seed) =>
-          (
-            JSON.parse(
-              (await shoptwin("simulate", file, "--policy", policy, "--seed", seed, "--json", ...options)).stdout,
-            ) as Run
-          ).objective,
-      ),
+  const all = [...PRIORITY_RULES, "rolling"];
+  const objectivesOf = async (seed: number): Promise<number[]> => {
+    const objectives: number[] = [];
+    for (const policy of all) {
+      const { stdout } = await shoptwin("simulate", file, "--policy", policy, "--seed", String(seed), "--json");
+      objectives.push((JSON.parse(stdout) as Run).objective);
+    }
+    return objectives;
+  };
+  const row = startTable("Policies on the uncertain stream-300", "Seed", ...all, "Against the best rule");
+  const show = (name: string | number, objectives: number[]): void =>
+    row(
+      name,
+      ...objectives.map(Math.round),
+      percent(objectives[all.length - 1] / Math.min(...objectives.slice(0, -1)) - 1),
     );
-  const byRule: number[][] = [];
-  for (const rule of PRIORITY_RULES) byRule.push(await objectives(rule));
-  const rolling = await objectives("rolling");
-  const row = startTable(
-    "Policies on the uncertain stream-300",
-    "Seed",
-    ...PRIORITY_RULES,
-    "rolling",
-    "Against the best rule",
+  const bySeed: number[][] = [];
+  for (const pair of SEED_PAIRS) {
+    const results = await Promise.all(pair.map(objectivesOf));
+    results.forEach((objectives, at) => show(pair[at], objectives));
+    bySeed.push(...results);
+  }
+  show(
+    "**Mean**",
+    all.map((_, at) => sum(bySeed, (objectives) => objectives[at]) / bySeed.length),
   );
-  rolling.forEach((objective, at) => {
-    const rules = byRule.map((own) => own[at]);
-    row(at + 1, ...[...rules, objective].map(Math.round), percent(objective / Math.min(...rules) - 1));
-  });
 }
