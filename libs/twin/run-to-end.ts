@@ -7,7 +7,7 @@ import type { Twin } from "./twin.js";
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
 const AGES = 2000;
 /** Lots drift and machines fail all the time, and a plan that follows them needs only a touch. */
-const DRIFT_EFFORT = { share: 1 / 20, least: 25 };
+const DRIFT_EFFORT = { share: 1 / 10, least: 5 };
 
 /** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
 export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {

@@ -13,8 +13,9 @@ const PLACES = 10;
 const PATIENCE = 3;
 /** A trial is given up if the jobs that it reorders lose what a typical job does by waiting this many lot times. */
 const HOPELESS = 1.5;
-/** What laying out one lot for the draft costs. */
-const TICKS_PER_LOT = 5;
+/** What laying out one lot for the draft costs, and a trial before anything is placed. */
+const TICKS_PER_LOT = 8;
+const TICKS_PER_TRIAL = 4;
 
 /**
  * Improves a ranking of the jobs by moving one job at a time, judged on a draft of the whole shop. Jobs that the
@@ -35,7 +36,7 @@ export function rerank(incumbent: Incumbent, hedge: Hedge, given: readonly Job[]
   const draft = new Draft(timing, timelines);
   const ranking = new Ranking(draft, jobs, (HOPELESS * waitCost) / jobs.length);
   const move = (from: number, to: number): boolean => {
-    budget.spend(timing.takeTicks() + 1);
+    budget.spend(timing.takeTicks() + TICKS_PER_TRIAL);
     return to >= 0 && to < jobs.length && to !== from && !budget.isSpent && ranking.move(from, to);
   };
   for (const own of places.size > 0 ? jobs.filter(({ job }) => !places.has(job.order.id)) : []) {

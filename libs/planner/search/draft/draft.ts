@@ -10,8 +10,8 @@ const MAKESPAN = TERMS.indexOf("makespan");
 const MAX_TARDINESS = TERMS.indexOf("maxTardiness");
 /** What each unit of time past a deadline costs. */
 const MISS_RATE = 1e6;
-/** What trying a machine for a lot costs, and each booking that is looked at. */
-const TICKS = { way: 0.3, step: 0.02 };
+/** What it costs to price a job, to try a machine for a lot, and to look at a booking. */
+const TICKS = { job: 1, way: 0.5, step: 0.04 };
 
 /**
  * A rough plan that follows from a ranking of the jobs: each in turn takes the gaps that those before it leave.
@@ -97,6 +97,7 @@ export class Draft {
       this.place(lot, rank);
       if (lot.isFinal) completion = Math.max(completion, lot.endsAt);
     }
+    this.timing.ticks += TICKS.job;
     const miss = Math.max(0, completion - (job.order.deadline ?? Infinity));
     const cost = ledger.costAt(job, completion) + (ledger.hedge?.riskOf(job, completion) ?? 0) + MISS_RATE * miss;
     this.completions[rank] = job.wanted ? completion : 0;
