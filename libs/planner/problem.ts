@@ -30,6 +30,8 @@ export interface Situation {
   readonly hedging: "none" | "free" | "harmless";
   /** Order ids, as the previous replan ranked them. */
   readonly ranking: readonly string[];
+  /** By order id: a completion that the order gains nothing by beating. */
+  readonly goodEnough: ReadonlyMap<string, number>;
 }
 
 export interface Problem extends Situation {
@@ -52,5 +54,6 @@ export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders)
     mayMiss: false,
     hedging: "none",
     ranking: [],
+    goodEnough: new Map(),
   };
 }

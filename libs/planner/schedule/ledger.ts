@@ -37,12 +37,14 @@ export class Ledger implements Score {
   /** With harmless hedging: the first schedule's cost without the hedge, and with it. */
   private ceiling = { plain: Infinity, hedged: Infinity };
   private readonly limits: Float64Array;
+  /** By job. It does not apply where an earlier completion can be the worse one. */
+  private readonly goodEnough: Float64Array;
   private readonly needsMaxima: boolean;
   /** The machines with busy limits, each with the slots that could be on it. */
   private readonly limited: { machine: Machine; lots: number[] }[];
 
   constructor(private readonly schedule: Schedule) {
-    const { problem, taskOf, status } = schedule.network;
+    const { problem, jobs, taskOf, status } = schedule.network;
     const { objective, limits } = problem.shop.scenario;
     this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
     this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
@@ -53,6 +55,8 @@ export class Ledger implements Score {
         machine,
         lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(machine.id)),
       }));
+    const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
+    this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);
     this.hedge = Hedge.of(schedule.network, this);
   }
 
@@ -148,6 +152,7 @@ export class Ledger implements Score {
     for (let lot = final.firstLot; lot < final.endLot; lot++) {
       if (schedule.option[lot] >= 0 && schedule.end[lot] > completion) completion = schedule.end[lot];
     }
+    if (completion >= 0) completion = Math.max(completion, this.goodEnough[job.index]);
     if (completion !== schedule.completion[job.index]) {
       this.book(job, schedule.completion[job.index], -1);
       this.book(job, completion, 1);

@@ -52,6 +52,7 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
       mayMiss: true,
       hedging: hedgingFor(state, movable),
       ranking: state.ranking ?? [],
+      goodEnough: new Map(),
     },
     seed: state.scenario.simulation.seed,
     basis: state.seq,

@@ -4,6 +4,7 @@ import type { OrderSpec } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
+import type { Situation } from "#planner/problem";
 import { isCertain } from "#simulation/luck";
 import { completionOf } from "../closing.js";
 import type { Plant } from "../plant.js";
@@ -47,16 +48,27 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   const { seed } = state.scenario.simulation;
   const plant = copyPlant({ ...state, mode: "simulate", pending: [], closed: new Map(), reports: new Map() }, seed);
   plant.state.rolling.stability *= EXTRA_STABILITY;
-  const before = new Map([...plant.state.orders].map(([id, own]) => [id, completionOf(plant, own)]));
   const twin = standing(plant, time);
+  const before = new Map<string, number>();
+  // With nothing to gain for the other orders, or by hedging, they are delayed only for this one's sake.
+  const plan = (effort: number): void => {
+    const request = twin.replanRequest();
+    const situation: Situation = { ...request.situation, hedging: "none", goodEnough: before };
+    twin.adopt(request, replan(plant.shop, { ...request, situation }, Budget.ofEffort(effort)));
+  };
+  // What the floor has lost since the last plan is not the new order's doing.
+  plan(0);
+  for (const [id, own] of plant.state.orders) {
+    const completion = completionOf(plant, own);
+    if (completion !== null) before.set(id, completion);
+  }
   // An order that arrives later is planned now, to begin then.
   const order = buildOrder({ arrival: time, ...spec }, plant.shop, []);
   twin.submit(
     [{ source: "quote", id: "1", type: "order.created", data: { ...order, arrival: time, release: releaseOf(order) } }],
     () => [],
   );
-  const request = twin.replanRequest();
-  twin.adopt(request, replan(plant.shop, request, Budget.ofEffort(EFFORT)));
+  plan(EFFORT);
   const completion = completionOf(plant, lookUp(plant.state.orders, order.id));
   if (completion === null) throw new ImpossibleError(`${order.id} could not be planned`);
 

@@ -164,6 +164,25 @@ describe("a quote", () => {
     });
   });
 
+  test("does not blame the order for what a better plan of the others would change", () => {
+    const steps = [{ id: "cut", machines: { M1: { timePerUnit: 1 } } }];
+    const orders = [100, 300, 10].map((quantity, at) => ({ id: `O${at}`, product: "P", quantity, due: 1000 + at }));
+    const data = scenario({ steps, orders, objective: { flowTime: 1 } });
+    data.products.push({ id: "other", steps: [{ id: "cut", machines: { M2: { timePerUnit: 1 } } }] });
+    const { state } = running(data, { effort: 0 }).runTo(2);
+    expect(quote({ state, time: 2, order: { id: "new", product: "other", quantity: 1 } }).delays).toEqual([]);
+  });
+
+  test("does not blame it for a lot that runs late", () => {
+    const steps = [{ id: "cut", machines: { M1: { timePerLot: 100 } } }];
+    const data = scenario({ steps, objective: { flowTime: 1 } });
+    data.products.push({ id: "other", steps: [{ id: "cut", machines: { M2: { timePerUnit: 1 } } }] });
+    const plant = running(data, { mode: "shadow" }).runTo(1);
+    plant.send("lot.started", { order: "A", step: "cut", machine: "M1", at: 0 }).runTo(130);
+    const order = { id: "new", product: "other", quantity: 1 };
+    expect(quote({ state: plant.state, time: 130, order }).delays).toEqual([]);
+  });
+
   test("promises a later date on an uncertain floor", () => {
     const { completion, p90, onTime } = quoted({ ...two, simulation: { runTimeCv: 0.3 } });
     expect(p90).toBeGreaterThan(completion + 5);
