@@ -120,8 +120,7 @@ function judge({ shop, orders, history, previous }: Problem, incumbent: Incumben
 /** Why an order cannot be made even with the shop to itself and no dates to keep; undefined if it can. */
 export function whyUnplannable(shop: Shop, order: Order): string | undefined {
   const fitsWhole = (step: Step): boolean =>
-    step.lots.min === 1 &&
-    [...step.modes.values()].some((mode) => Options.of(shop).for(mode).maxQuantity >= demandOf(order, step));
+    step.lots.min === 1 && Options.of(shop).modesFor(step, demandOf(order, step)).length > 0;
   if (!shop.transport.hasLimits && productOf(shop, order).steps.every(fitsWhole)) return undefined;
   const solved = solve({ ...freshProblem(shop, [order]), mayMiss: true }, { budget: Budget.ofEffort(0), seed: 0 });
   return solved.outcome === "planned" ? undefined : solved.reasons[0];

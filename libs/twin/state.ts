@@ -94,7 +94,7 @@ export interface PlantState extends FloorState {
   plan?: PlanSummary;
   /** Order ids, as the last replan that ranked them had them. */
   ranking?: string[];
-  /** What has happened since the state that the plan was made from. */
+  /** What has happened since the state that the plan was made from. `isDrift` marks the floor's everyday luck. */
   news: { seq: number; reason: string; isDrift: boolean }[];
   /** The last entry that makes a plan begun before it useless. */
   upsetSeq: number;

@@ -34,7 +34,8 @@ export interface ReplanHost {
 
 /**
  * Keeps a plant's plan fresh without ever holding up its floor. News gets a quick plan first, which only fits it into
- * the gaps, and a thorough one after that. News that comes meanwhile is gathered into the next quick plan.
+ * the gaps, and a thorough one after that. News that comes meanwhile is gathered into the next quick plan. On an
+ * uncertain floor, mere drift goes straight to the thorough plan.
  */
 export class Replanner {
   private isQuickRunning = false;

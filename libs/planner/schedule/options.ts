@@ -1,7 +1,7 @@
 import { ALWAYS, type Calendar } from "#model/calendar";
 import { cached, groupBy } from "#model/collections";
 import type { Machine } from "#model/machine";
-import { setupCost, setupTime, type Mode } from "#model/product";
+import { setupCost, setupTime, type Mode, type Step } from "#model/product";
 import type { Shop } from "#model/shop";
 
 /** A mode with its look-ups done ahead: one way to run a step. */
@@ -48,6 +48,13 @@ export class Options {
 
   familyOn(machine: Machine, family: string | undefined): number {
     return this.families[machine.index].get(family) ?? 0;
+  }
+
+  /** The ways in which a step can run a lot of this size. */
+  modesFor({ modes }: Step, quantity: number): Mode[] {
+    const fitting: Mode[] = [];
+    for (const mode of modes.values()) if (this.for(mode).maxQuantity >= quantity - 1e-9) fitting.push(mode);
+    return fitting;
   }
 
   for(mode: Mode): Option {

@@ -1,8 +1,8 @@
 import { NOISE } from "#model/tolerance";
 import type { Budget } from "../budget.js";
 import type { Incumbent } from "../incumbent.js";
-import { alignKeys } from "../schedule/keys.js";
 import type { Hedge } from "../schedule/hedge.js";
+import { alignKeys } from "../schedule/keys.js";
 import type { Job } from "../schedule/task.js";
 import { Draft } from "./draft/draft.js";
 import { draftJobOf, timelinesOf, type DraftJob } from "./draft/work.js";

@@ -3,6 +3,7 @@ import { isIn } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { runTime } from "#model/product";
 import { productOf } from "#model/shop";
+import { Options } from "#planner/schedule/options";
 import { startToEndAt } from "#planner/schedule/place";
 import { transitTime } from "../apply.js";
 import { Heap } from "../heap.js";
@@ -11,7 +12,6 @@ import { mayShare } from "../progress.js";
 import { refTo, type Report, type Upcoming } from "../reports.js";
 import { modeAt, type FloorLot, type Site } from "../state.js";
 import { isAhead, priorityOf, urgency, type PriorityRule, type Waiting } from "./priority.js";
-import { modesFor } from "./release.js";
 
 /** Keeps the lots that wait for each machine, and lets a free machine take the best of them. */
 export class Dispatcher {
@@ -46,7 +46,7 @@ export class Dispatcher {
     since = Math.max(since, releaseOf(order), this.afterLags({ lot, order, mode: suggested }));
     if (since > state.time) return { time: since, reports: [{ type: "lot.waiting", data: refTo(lot) }] };
     this.known.add(lot);
-    for (const mode of lot.bound ? [suggested] : modesFor(shop, suggested.step, lot.quantity)) {
+    for (const mode of lot.bound ? [suggested] : Options.of(shop).modesFor(suggested.step, lot.quantity)) {
       lookUp(this.waiting, mode.machine.id).push({
         lot,
         order,

@@ -1,20 +1,12 @@
 import { demandOf, releaseOf, type Order } from "#model/order";
 import { lotId } from "#model/plan";
-import type { Input, Mode, Step } from "#model/product";
+import type { Input, Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { Options } from "#planner/schedule/options";
 import { floorLot, type FloorLot, type Inflow } from "../state.js";
 
 /** The common transit time of each input, for lots that fit all machines of both its steps. */
 const transits = new WeakMap<Input, number>();
-
-/** The ways in which a step can run a lot of this size. */
-export function modesFor(shop: Shop, step: Step, quantity: number): Mode[] {
-  const options = Options.of(shop);
-  const modes: Mode[] = [];
-  for (const mode of step.modes.values()) if (options.for(mode).maxQuantity >= quantity - 1e-9) modes.push(mode);
-  return modes;
-}
 
 /** One lot a step, for any machine that can run it; undefined if the order must be split or routed with care. */
 export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
@@ -24,7 +16,7 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
   const modes: Mode[][] = [];
   for (const step of productOf(shop, order).steps) {
     const quantity = demandOf(order, step);
-    const own = modesFor(shop, step, quantity);
+    const own = Options.of(shop).modesFor(step, quantity);
     if (step.lots.min > 1 || own.length === 0) return undefined;
     const inflows = step.inputs.map((input): Inflow => {
       const { from, ratio } = input;
