@@ -170,6 +170,9 @@ orders:
 
 objective: { tardiness: 1, flowTime: 0.05 }
 
+# Lots that begin within 40 minutes stay as they are planned.
+rolling: { frozen: 40 }
+
 simulation:
   runTimeCv: 0.08
   demand:
