@@ -1,4 +1,4 @@
-import { least } from "#model/collections";
+import { cached, least } from "#model/collections";
 import type { Order } from "#model/order";
 import { runTime, type Mode, type Step } from "#model/product";
 import type { FloorLot } from "../state.js";
@@ -18,6 +18,8 @@ export interface Waiting {
 
 /** How many mean run times of slack it takes for a lot's urgency to fall to 1/e. */
 const LOOK_AHEAD = 3;
+/** A changed order is a new object, so nothing here goes stale. */
+const timesAfter = new WeakMap<Order, Map<Step, number>>();
 
 /** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */
 export function priorityOf(rule: PriorityRule, quantity: number, order: Order, mode: Mode, since: number): number {
@@ -46,14 +48,17 @@ export function urgency({ lot, order, mode, priority }: Waiting, now: number, me
 }
 
 /** The run time along the longest way from a step to the product. */
-function timeAfter(step: Step, order: Order, known = new Map<Step, number>()): number {
-  let longest = known.get(step) ?? 0;
-  for (const { to } of known.has(step) ? [] : step.outputs) {
-    const run = least(to.modes.values(), (mode) => runTime(mode, order.quantity * to.perProduct));
-    longest = Math.max(longest, run + timeAfter(to, order, known));
-  }
-  known.set(step, longest);
-  return longest;
+function timeAfter(step: Step, order: Order): number {
+  let known = timesAfter.get(order);
+  if (!known) timesAfter.set(order, (known = new Map<Step, number>()));
+  return cached(known, step, () => {
+    let longest = 0;
+    for (const { to } of step.outputs) {
+      const run = least(to.modes.values(), (mode) => runTime(mode, order.quantity * to.perProduct));
+      longest = Math.max(longest, run + timeAfter(to, order));
+    }
+    return longest;
+  });
 }
 
 export function isAhead(a: Waiting, b: Waiting): boolean {
