@@ -34,7 +34,8 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
       )
         throw new Error("a fresh plan was refused");
     } else if (nextTime < Infinity) twin.step();
-    if (stopAt === Infinity && (state.alerts.size > 0 || nextTime === Infinity)) requireProgress(twin);
+    if (stopAt === Infinity && nextArrival === Infinity && (state.alerts.size > 0 || nextTime === Infinity))
+      requireProgress(twin);
   }
 }
 
