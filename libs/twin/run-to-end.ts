@@ -2,6 +2,7 @@ import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import { isCommitted, modeAt, withUpstream } from "#simulation/state";
 import { replan } from "./rolling/replan.js";
+import type { PlantState } from "./state.js";
 import type { Twin } from "./twin.js";
 
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
@@ -18,25 +19,18 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
     if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
     if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
       twin.time = nextReplan;
-      const isDrift = state.news.length > 0 && state.news.every((news) => news.isDrift);
       const request = twin.replanRequest();
-      if (
-        !twin.adopt(
-          request,
-          replan(
-            twin.plant.shop,
-            request,
-            Budget.ofEffort(
-              isDrift ? Math.min(effort, Math.max(DRIFT_EFFORT.least, effort * DRIFT_EFFORT.share)) : effort,
-            ),
-          ),
-        )
-      )
-        throw new Error("a fresh plan was refused");
+      const replanned = replan(twin.plant.shop, request, Budget.ofEffort(effortFor(state, effort)));
+      if (!twin.adopt(request, replanned)) throw new Error("a fresh plan was refused");
     } else if (nextTime < Infinity) twin.step();
     if (stopAt === Infinity && nextArrival === Infinity && (state.alerts.size > 0 || nextTime === Infinity))
       requireProgress(twin);
   }
+}
+
+function effortFor({ news }: PlantState, effort: number): number {
+  const isDrift = news.length > 0 && news.every((own) => own.isDrift);
+  return isDrift ? Math.min(effort, Math.max(DRIFT_EFFORT.least, effort * DRIFT_EFFORT.share)) : effort;
 }
 
 /** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */

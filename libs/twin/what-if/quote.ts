@@ -7,11 +7,12 @@ import { ImpossibleError } from "#planner/impossible-error";
 import type { Situation } from "#planner/problem";
 import { isCertain } from "#simulation/luck";
 import { completionOf } from "../closing.js";
-import type { Plant } from "../plant.js";
+import { plantOf, type Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
+import { runToEnd } from "../run-to-end.js";
 import type { PlantState } from "../state.js";
-import { Twin } from "../twin.js";
+import { Twin, type Listener } from "../twin.js";
 import { copyPlant, seedOfRun } from "./run.js";
 import { quantile } from "./statistics.js";
 
@@ -36,6 +37,9 @@ export interface Quote {
   delays: { id: string; before: number; after: number; delay: number; becomesLate: boolean }[];
 }
 
+/** By order id. */
+type Completions = ReadonlyMap<string, number>;
+
 const EFFORT = 250;
 /** The runs simulate about this many lots in all, within the limits on their number. */
 const LOTS_SIMULATED = 12_000;
@@ -43,34 +47,24 @@ const RUNS = { least: 20, most: 100 };
 /** A quote should show what the order displaces, and not what else a search might rearrange. */
 const EXTRA_STABILITY = 10;
 
-/** Plans the order into a copy of the plant, and lets an uncertain floor follow that plan many times. */
+/** Puts the order into a copy of the plant, and lets an uncertain floor follow that plan, or its rule, many times. */
 export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   const { seed } = state.scenario.simulation;
   const plant = copyPlant({ ...state, mode: "simulate", pending: [], closed: new Map(), reports: new Map() }, seed);
   plant.state.rolling.stability *= EXTRA_STABILITY;
   const twin = standing(plant, time);
-  const before = new Map<string, number>();
-  // With nothing to gain for the other orders, or by hedging, they are delayed only for this one's sake.
-  const plan = (effort: number): void => {
-    const request = twin.replanRequest();
-    const situation: Situation = { ...request.situation, hedging: "none", goodEnough: before };
-    twin.adopt(request, replan(plant.shop, { ...request, situation }, Budget.ofEffort(effort)));
-  };
+  const isPlanned = state.policy === "rolling";
   // What the floor has lost since the last plan is not the new order's doing.
-  plan(0);
-  for (const [id, own] of plant.state.orders) {
-    const completion = completionOf(plant, own);
-    if (completion !== null) before.set(id, completion);
-  }
+  const before = isPlanned ? plannedCompletions(twin, 0, new Map()) : completionsByRule(plant, time);
   // An order that arrives later is planned now, to begin then.
   const order = buildOrder({ arrival: time, ...spec }, plant.shop, []);
   twin.submit(
     [{ source: "quote", id: "1", type: "order.created", data: { ...order, arrival: time, release: releaseOf(order) } }],
     () => [],
   );
-  plan(EFFORT);
-  const completion = completionOf(plant, lookUp(plant.state.orders, order.id));
-  if (completion === null) throw new ImpossibleError(`${order.id} could not be planned`);
+  const expected = isPlanned ? plannedCompletions(twin, EFFORT, before) : completionsByRule(plant, time);
+  const completion = expected.get(order.id);
+  if (completion === undefined) throw new ImpossibleError(`${order.id} could not be planned`);
 
   const runs = isCertain(state.scenario)
     ? 1
@@ -79,7 +73,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
     completionIn(copyPlant(plant.state, seedOfRun(seed, run), plant.shop), time, order.id),
   );
   const delays = [...plant.state.orders].flatMap(([id, own]) => {
-    const [former, after] = [before.get(id) ?? Infinity, completionOf(plant, own) ?? -Infinity];
+    const [former, after] = [before.get(id) ?? Infinity, expected.get(id) ?? -Infinity];
     const due = (own.order.due ?? own.order.deadline ?? Infinity) + TOLERANCE;
     return after > former + TOLERANCE
       ? [{ id, before: former, after, delay: after - former, becomesLate: former <= due && after > due }]
@@ -97,9 +91,38 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   };
 }
 
+/** Replans. With nothing to gain by beating `goodEnough`, or by hedging, orders are delayed only for a new one's sake. */
+function plannedCompletions(twin: Twin, effort: number, goodEnough: Completions): Completions {
+  const request = twin.replanRequest();
+  const situation: Situation = { ...request.situation, hedging: "none", goodEnough };
+  twin.adopt(request, replan(twin.plant.shop, { ...request, situation }, Budget.ofEffort(effort)));
+  const completions = new Map<string, number>();
+  for (const [id, own] of twin.state.orders) {
+    const completion = completionOf(twin.plant, own);
+    if (completion !== null) completions.set(id, completion);
+  }
+  return completions;
+}
+
+/** A priority rule makes no plan, so a run without noise or failures stands in for one. */
+function completionsByRule(plant: Plant, time: number): Completions {
+  const state = structuredClone(plant.state);
+  Object.assign(state.scenario.simulation, { runTimeCv: 0, transportCv: 0 });
+  for (const machine of state.scenario.workshops.flatMap(({ machines }) => machines)) delete machine.failures;
+  for (const machine of state.machines.values()) {
+    if (machine.outage) machine.outage = { ...machine.outage, expectedUntil: backAt(plant, machine), simulated: false };
+  }
+  const completions = new Map<string, number>();
+  const note: Listener = (_, closed) => {
+    if (closed?.status === "completed") completions.set(closed.order.id, closed.at);
+  };
+  runToEnd(standing(plantOf(state), time, note), 0);
+  return completions;
+}
+
 /** A twin to which no further order comes. */
-function standing(plant: Plant, time: number): Twin {
-  return Object.assign(new Twin(plant), { time, lastArrival: -Infinity });
+function standing(plant: Plant, time: number, listener?: Listener): Twin {
+  return Object.assign(new Twin(plant, listener), { time, lastArrival: -Infinity });
 }
 
 function completionIn(plant: Plant, time: number, order: string): number {

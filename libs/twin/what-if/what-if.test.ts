@@ -183,6 +183,17 @@ describe("a quote", () => {
     expect(quote({ state: plant.state, time: 130, order }).delays).toEqual([]);
   });
 
+  test.each([0, 0.3])("follows the rule of a plant that has no plan, with noise %d", (runTimeCv) => {
+    const steps = [{ id: "cut", machines: { M1: { timePerUnit: 3 } } }];
+    const { state } = running(
+      { ...two, products: [{ id: "P", steps }], simulation: { runTimeCv } },
+      { policy: "edd" },
+    ).runTo(2);
+    const result = quote({ state, time: 2, order: rush });
+    expect(result).toMatchObject({ completion: 60, delays: [{ id: "B", before: 60, after: 90, becomesLate: false }] });
+    expect(result.p90 > 60).toBe(runTimeCv > 0);
+  });
+
   test("promises a later date on an uncertain floor", () => {
     const { completion, p90, onTime } = quoted({ ...two, simulation: { runTimeCv: 0.3 } });
     expect(p90).toBeGreaterThan(completion + 5);
