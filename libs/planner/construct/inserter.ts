@@ -63,7 +63,7 @@ export class Inserter {
     return (task.minLots === 1 && this.placeWhole(task)) || this.placeInParts(task);
   }
 
-  /** False if no machine takes the task as one lot. The search spends most of its time here, so nothing is allocated. */
+  /** False if no machine takes the task as one lot. */
   private placeWhole(task: Task): boolean {
     const { schedule, gaps } = this;
     const lot = task.firstFree;

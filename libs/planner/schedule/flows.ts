@@ -20,38 +20,19 @@ function disconnect(schedule: Schedule, edge: Edge): void {
 
 /** Supplies the edge's free lots, first come, first served: the earliest source feeds the earliest target. */
 export function connect(schedule: Schedule, edge: Edge): void {
+  const { key, network } = schedule;
   disconnect(schedule, edge);
-  const [source, target] = [
-    onlyLot(schedule, edge.from.firstLot, edge.from.endLot),
-    onlyLot(schedule, edge.to.firstFree, edge.to.endLot),
-  ];
-  if (source >= 0 && target >= 0)
-    return void supply(schedule, edge, source, target, edge.input.ratio * schedule.quantity[target]);
-  const byKey = (a: number, b: number): number => schedule.key[a] - schedule.key[b];
+  const byKey = (a: number, b: number): number => key[a] - key[b];
   const sources = schedule.lotsOf(edge.from).sort(byKey);
-  for (const lot of schedule.freeLotsOf(edge.to).sort(byKey)) {
-    let needed = edge.input.ratio * schedule.quantity[lot];
-    for (const from of sources) needed -= supply(schedule, edge, from, lot, needed);
+  for (const target of schedule.freeLotsOf(edge.to).sort(byKey)) {
+    let needed = edge.input.ratio * schedule.quantity[target];
+    for (const source of sources) {
+      const passed = Math.min(needed, unsent(schedule, source));
+      if (passed <= DUST) continue;
+      schedule.setFlow(network.flowBetween(source, target), edge.input.from.divisible ? passed : Math.round(passed));
+      needed -= passed;
+    }
   }
-}
-
-/** The one slot of the range that is in use; -1 if there are more, or none. Most steps have one lot, and need no sorting. */
-function onlyLot({ option }: Schedule, from: number, to: number): number {
-  let only = -1;
-  for (let lot = from; lot < to; lot++) {
-    if (option[lot] < 0) continue;
-    if (only >= 0) return -1;
-    only = lot;
-  }
-  return only;
-}
-
-/** Passes on as much as is needed and there, and says how much that was. */
-function supply(schedule: Schedule, { input }: Edge, source: number, target: number, needed: number): number {
-  const passed = Math.min(needed, unsent(schedule, source));
-  if (passed <= DUST) return 0;
-  schedule.setFlow(schedule.network.flowBetween(source, target), input.from.divisible ? passed : Math.round(passed));
-  return passed;
 }
 
 /** Rebuilds the flows into and out of a task whose lots have changed. */

@@ -80,15 +80,20 @@ export class Hedge {
   }
 
   /** The price of keeping a machine busy for this long, up to `end` on its work clock. */
-  backlogOf({ index }: Machine, busy: number, end: number): number {
-    const ahead = Math.max(0, end - busy / 2 - this.workNow[index]);
+  backlogOf(machine: Machine, busy: number, end: number): number {
+    const ahead = this.ahead(machine, busy, end);
     return (this.price * busy * ahead) / (ahead + this.halfPriceAfter);
   }
 
   /** How that price grows with `end`. */
-  backlogRate({ index }: Machine, busy: number, end: number): number {
-    const ahead = Math.max(0, end - busy / 2 - this.workNow[index]);
+  backlogRate(machine: Machine, busy: number, end: number): number {
+    const ahead = this.ahead(machine, busy, end);
     return (this.price * busy * this.halfPriceAfter) / (ahead + this.halfPriceAfter) ** 2;
+  }
+
+  /** The working time from now to the middle of the busy time. */
+  private ahead({ index }: Machine, busy: number, end: number): number {
+    return Math.max(0, end - busy / 2 - this.workNow[index]);
   }
 }
 

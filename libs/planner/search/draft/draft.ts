@@ -1,3 +1,4 @@
+import { greatest } from "#model/collections";
 import { TERMS } from "#model/scenario";
 import { SETUP_COST } from "../../schedule/columns.js";
 import { linkByTime } from "../../schedule/decisions.js";
@@ -75,16 +76,23 @@ export class Draft {
     const tasks = this.placed.flatMap(({ job }) => job.tasks);
     const lots = this.placed.flatMap((job) => job.lots);
     for (const task of tasks) for (const lot of schedule.freeLotsOf(task)) schedule.remove(lot);
-    const starts = new Map<number, number>();
     for (const { slot, way, quantity, start, endsAt, sources } of lots) {
       schedule.assign(slot, way.option, quantity);
-      const time = Math.min(endsAt, way.option.machine.calendar.startOf(start));
-      starts.set(slot, Math.max(time, ...sources.map((source) => starts.get(source.slot) ?? 0)));
-      for (const column of [schedule.start, schedule.key]) schedule.set(column, slot, starts.get(slot) ?? time);
+      const own = Math.min(endsAt, way.option.machine.calendar.startOf(start));
+      const time = Math.max(
+        own,
+        greatest(sources, (source) => schedule.start[source.slot]),
+      );
+      schedule.set(schedule.start, slot, time);
+      schedule.set(schedule.key, slot, time);
       schedule.set(schedule.end, slot, endsAt);
     }
     for (const { inputs } of tasks) for (const edge of inputs) connect(schedule, edge);
-    linkByTime(schedule, [...starts.keys()], schedule.last);
+    linkByTime(
+      schedule,
+      lots.map(({ slot }) => slot),
+      schedule.last,
+    );
     this.timing.ticks += 3 * lots.length;
   }
 
