@@ -80,12 +80,7 @@ function cellOf({ t: type, v: value, z: format = "General", f: formula }: CellOb
   if (formula && (type === "z" || value === undefined))
     return { text: `=${formula}`, broken: "holds a formula without its result; open the workbook and save it again" };
   if (type === "z" || value === undefined) return textCell("");
-  if (typeof value !== "number")
-    return textCell(
-      String(value)
-        .normalize("NFC")
-        .replace(/[\u200B\uFEFF]/g, ""),
-    );
+  if (typeof value !== "number") return textCell(String(value));
   const code = String(format);
   const number = Number(value.toPrecision(15));
   const shows = shownPart(code);

@@ -1,3 +1,4 @@
+import { tidyId } from "#model/ids";
 import { stripVTControlCharacters } from "node:util";
 
 export interface Cell {
@@ -36,11 +37,7 @@ const SPREADSHEET_ERROR = /^#(N\/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV\/0!|NAME\?|NU
 
 export function textCell(raw: string): Cell {
   if (raw === "") return BLANK;
-  const text = (raw.includes("\x1B") ? stripVTControlCharacters(raw) : raw)
-    .replace(/[\s\p{Cc}]+/gu, " ")
-    .trim()
-    // Two ways to tell a spreadsheet that a value is text: ="004711" and '004711.
-    .replace(/^="(.*)"$|^'(?=[\d=+\-@])/, "$1");
+  const text = tidyId(raw.includes("\x1B") ? stripVTControlCharacters(raw) : raw);
   return SPREADSHEET_ERROR.test(text) ? { text, broken: `holds the spreadsheet error ${text}` } : { text };
 }
 
