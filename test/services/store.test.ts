@@ -1,6 +1,10 @@
 import { Store } from "#store/store";
+import { fixture } from "#test/scenarios";
+import { serve } from "#test/server";
 import { storeSuite } from "#test/store-suite";
+import { expectSameAnswers, expectToGoOn } from "#test/stored";
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { readdirSync } from "node:fs";
 import pg from "pg";
 import { startPostgres, type Postgres } from "./support/postgres.js";
 
@@ -32,4 +36,16 @@ test("a wrong URL is refused with its cause, and without its password", async ()
   await expect(Store.open(url)).rejects.toThrow(
     /^cannot open the database of DATABASE_URL: database "\w+_typo" does not exist$/,
   );
+});
+
+test.each(readdirSync(fixture("dumps")))("opens the database of release %s, and goes on from it", async (release) => {
+  const url = await postgres.newDatabase();
+  postgres.restore(url, fixture(`dumps/${release}/dump.sql`));
+  const server = await serve([], { DATABASE_URL: url });
+  try {
+    await expectSameAnswers(server, fixture(`dumps/${release}`));
+    await expectToGoOn(server);
+  } finally {
+    await server.stop();
+  }
 });

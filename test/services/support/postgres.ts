@@ -10,6 +10,8 @@ const DEBIAN = "/usr/lib/postgresql";
 export interface Postgres {
   /** The URL of a new, empty database. */
   newDatabase(): Promise<string>;
+  /** Runs a plain dump's statements in a database. */
+  restore(url: string, dump: string): void;
   /** Without a checkpoint, so that the next start has to recover. */
   crash(): Promise<void>;
   start(): Promise<void>;
@@ -49,6 +51,7 @@ export async function startPostgres(): Promise<Postgres> {
       await run(`CREATE DATABASE ${name}`);
       return urlOf(name);
     },
+    restore: (url, dump) => void execFileSync(join(bin, "psql"), ["-X", "-v", "ON_ERROR_STOP=1", "-f", dump, url]),
     crash: () => daemon.stop("SIGQUIT"),
     start: () => daemon.start(),
     async remove() {
