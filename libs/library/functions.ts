@@ -22,6 +22,9 @@ import { WorkerPool } from "#workers/pool";
 import { runWhatIf, threadExecutor } from "#workers/what-if";
 import { z } from "zod";
 
+/** A shop whose orders all have steps of their own needs no products. */
+type GivenScenario = ScenarioInput | Omit<ScenarioInput, "products">;
+
 export interface PlanOptions {
   /** Seconds of wall-clock time; 10 by default. */
   time?: number;
@@ -86,11 +89,12 @@ const whatIfSchema = closedObject({ ...common, ...threads, policy, runs: amount 
 export async function readScenario(path: string, options: ReadOptions = {}): Promise<ScenarioInput> {
   const document = await readScenarioDocument(path, options);
   interpret(document, buildShop);
-  return document.data as ScenarioInput;
+  const data = document.data as GivenScenario;
+  return "products" in data ? data : { ...data, products: [] };
 }
 
 /** Plans all orders, on worker threads. */
-export async function plan(scenario: ScenarioInput, options: PlanOptions = {}): Promise<Plan> {
+export async function plan(scenario: GivenScenario, options: PlanOptions = {}): Promise<Plan> {
   const { time, effort, method = "auto", seed = 1, onPlan, signal } = parse(planSchema, options, ["options"]);
   if (time !== undefined && effort !== undefined) throw new InputError(["options"], "give time or effort, not both");
   const limit = effort === undefined ? { until: wallClock() + (time ?? 10) } : { effort };
@@ -103,7 +107,7 @@ export async function plan(scenario: ScenarioInput, options: PlanOptions = {}): 
 }
 
 /** Judges a plan by the scenario's rules. A scenario that is not valid is an InputError. */
-export function check(scenario: ScenarioInput, plan?: Decisions): CheckResult {
+export function check(scenario: GivenScenario, plan?: Decisions): CheckResult {
   const shop = buildShop(scenario);
   if (plan === undefined) return { valid: true, violations: [] };
   const stated = parsePlan(shop, plan);
@@ -112,7 +116,7 @@ export function check(scenario: ScenarioInput, plan?: Decisions): CheckResult {
 }
 
 /** Runs the floor until every order is complete. It keeps the calling thread busy meanwhile. */
-export async function simulate(scenario: ScenarioInput, options: SimulateOptions = {}): Promise<Run> {
+export async function simulate(scenario: GivenScenario, options: SimulateOptions = {}): Promise<Run> {
   const { until, ...rest } = parse(simulateSchema, options, ["options"]);
   const shop = buildShop(scenario);
   const lastArrival = until === undefined ? undefined : shop.clock.time(until, ["options", "until"]);
@@ -121,7 +125,7 @@ export async function simulate(scenario: ScenarioInput, options: SimulateOptions
 
 /** Compares a scenario with a changed one over many runs with the same luck, on worker threads. */
 export async function whatIf(
-  scenario: ScenarioInput,
+  scenario: GivenScenario,
   changes: ChangesInput,
   options: WhatIfOptions = {},
 ): Promise<WhatIfReport> {

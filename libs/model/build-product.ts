@@ -11,6 +11,7 @@ interface OpenStep extends Step {
   inputs: Input[];
   outputs: Input[];
   perProduct: number;
+  allowsForScrap: boolean;
 }
 
 export function buildProduct(spec: ProductSpec, places: Places, path: Path): Product {
@@ -32,7 +33,8 @@ export function buildProduct(spec: ProductSpec, places: Places, path: Path): Pro
     throw new InputError([...path, "steps"], `needs exactly one final step, but nothing uses ${names} as an input`);
   }
   for (const step of steps.toReversed().slice(1)) {
-    step.perProduct = sum(step.outputs, ({ to, ratio }) => ratio * to.perProduct);
+    step.perProduct = sum(step.outputs, ({ to, ratio }) => ratio * to.perProduct) / step.yield;
+    step.allowsForScrap ||= step.outputs.some(({ to }) => to.allowsForScrap);
   }
   const lags = (spec.lags ?? []).map((lag, index) => buildLag(lag, stepById, places, [...path, "lags", index]));
   return { id: spec.id, name: spec.name ?? spec.id, steps, stepById, lags };
@@ -75,13 +77,16 @@ function buildStep(spec: StepSpec, index: number, places: Places, path: Path): O
     if (low > high) throw new InputError([...path, "conditions", name], `the range runs from ${low} down to ${high}`);
   }
   const modes = new Map<string, Mode>();
+  const good = spec.yield ?? 1;
   const step: OpenStep = {
     index,
     id: spec.id,
     modes,
     inputs: [],
     outputs: [],
-    perProduct: 1,
+    perProduct: 1 / good,
+    yield: good,
+    allowsForScrap: good < 1,
     lots: { min, max, perMachine },
     divisible: spec.divisible,
     family: spec.family,
@@ -99,14 +104,15 @@ function buildStep(spec: StepSpec, index: number, places: Places, path: Path): O
     modes.set(machine.id, {
       step,
       machine,
-      timePerUnit: given.timePerUnit,
-      timePerLot: given.timePerLot,
+      timePerUnit: given.timePerUnit / machine.efficiency,
+      timePerLot: given.timePerLot / machine.efficiency,
       setup: single ? given.setup : 0,
       setupCost: single ? given.setupCost : 0,
       maxTime: machine.kind === "batch" ? (given.maxTime ?? 0) : 0,
       size: given.size ?? spec.size,
       minQuantity: given.minQuantity ?? spec.lots.minQuantity,
       pausable: spec.pausable ?? single,
+      isUnderWay: false,
     });
   }
   return step;

@@ -5,6 +5,10 @@ import type { Scenario } from "./scenario.js";
 import { shown } from "./tolerance.js";
 
 export const DAY_MS = 86_400_000;
+/** How far past its origin a clock with dates reaches. */
+export const YEARS_AHEAD = 100;
+/** No time zone changes its offset and changes it back within this many days. */
+const STEADY_DAYS = 8;
 const SECONDS_PER_UNIT = { second: 1, minute: 60, hour: 3600 };
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const DATE_AND_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d[\d:.,]*(Z|[+-]\d\d(?::?\d\d)?)?$/;
@@ -33,6 +37,16 @@ export class Clock {
 
   get hasOrigin(): boolean {
     return this.originMs !== undefined;
+  }
+
+  /** No work is planned for this time or later. Without an origin, times are bare numbers and have no such end. */
+  get end(): number {
+    return this.hasOrigin ? this.years(YEARS_AHEAD) : Infinity;
+  }
+
+  /** That many years in clock units. */
+  years(count: number): number {
+    return (count * 365.25 * DAY_MS) / 1000 / this.secondsPerUnit;
   }
 
   /** The local date of the origin, in days since 1970. */
@@ -103,7 +117,15 @@ export class Clock {
   /** Asking the time zone is slow, so this remembers. The two differ only near a clock change. */
   private offsetsAround(time: number): number[] {
     const day = Math.floor(time / DAY_MS);
-    return [day - 1, day + 2].map((near) => cached(this.offsetByDay, near, () => this.offsetAt(near * DAY_MS)));
+    const first = Math.floor((day - 1) / STEADY_DAYS) * STEADY_DAYS;
+    const usual = this.offsetOn(first);
+    if (usual === this.offsetOn(first + STEADY_DAYS) && usual === this.offsetOn(first + 2 * STEADY_DAYS))
+      return [usual, usual];
+    return [this.offsetOn(day - 1), this.offsetOn(day + 2)];
+  }
+
+  private offsetOn(day: number): number {
+    return cached(this.offsetByDay, day, () => this.offsetAt(day * DAY_MS));
   }
 
   private offsetAt(instant: number): number {

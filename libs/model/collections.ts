@@ -39,8 +39,23 @@ export function lookUp<K, V>(map: ReadonlyMap<K, V>, key: K): V {
 }
 
 /** The value of a key, created and stored on first use. */
-export function cached<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function cached<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = create()));
   return value;
+}
+
+/** How many of the rising values are at most `value`. */
+export function countUpTo(rising: readonly number[], value: number): number {
+  let low = 0;
+  for (let high = rising.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] > value) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

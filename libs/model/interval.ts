@@ -1,3 +1,6 @@
+import type { Clock } from "./clock.js";
+import { InputError, type Path } from "./input-error.js";
+
 export interface Interval {
   from: number;
   to: number;
@@ -12,4 +15,11 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval[] {
     else merged.push({ from, to });
   }
   return merged;
+}
+
+/** An interval as users write it. */
+export function readInterval(given: Record<keyof Interval, number | string>, clock: Clock, path: Path): Interval {
+  const [from, to] = [clock.time(given.from, [...path, "from"]), clock.time(given.to, [...path, "to"])];
+  if (to <= from) throw new InputError([...path, "to"], `${given.to} is not after the interval's start ${given.from}`);
+  return { from, to };
 }

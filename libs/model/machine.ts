@@ -2,7 +2,8 @@ import { ALWAYS, type Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
 import { cached } from "./collections.js";
 import { InputError, resolveId, type Path } from "./input-error.js";
-import { mergeIntervals, type Interval } from "./interval.js";
+import { mergeIntervals, readInterval, type Interval } from "./interval.js";
+import { PausedCalendar } from "./paused-calendar.js";
 import type { MachineSpec } from "./scenario.js";
 
 interface Changeover {
@@ -17,9 +18,13 @@ export interface Machine {
   readonly name: string;
   readonly workshop: string;
   readonly kind: MachineSpec["kind"];
+  /** Its shifts, less its `pauses`. */
   readonly calendar: Calendar;
-  /** Sorted and disjoint. */
+  /** The blocks that no lot may touch, and those that only pause it. Each list is sorted and disjoint. */
   readonly blocked: readonly Interval[];
+  readonly pauses: readonly Interval[];
+  /** The modes' times are divided by it already. */
+  readonly efficiency: number;
   readonly capacity: number;
   readonly minBusy: number;
   readonly maxBusy: number;
@@ -55,20 +60,22 @@ export function buildMachine(
     const after = cached(changeovers, from, () => new Map<string, Changeover>());
     after.set(to, { time: time ?? after.get(to)?.time, cost: cost ?? after.get(to)?.cost });
   }
-  const blocked = (spec.blocked ?? []).map((given, index) => {
-    const at = [...path, "blocked", index];
-    const [from, to] = [clock.time(given.from, [...at, "from"]), clock.time(given.to, [...at, "to"])];
-    if (to <= from) throw new InputError([...at, "to"], `${given.to} is not after the interval's start ${given.from}`);
-    return { from, to };
-  });
+  const blocks = (spec.blocked ?? []).map((given, index) => ({
+    ...readInterval(given, clock, [...path, "blocked", index]),
+    pauses: given.pauses,
+  }));
+  const pauses = mergeIntervals(blocks.filter((block) => block.pauses));
+  const shifts = spec.calendar ? resolveId(calendars, "calendar", spec.calendar, [...path, "calendar"]) : ALWAYS;
   return {
     index: position.index,
     id: spec.id,
     name: spec.name ?? spec.id,
     workshop: position.workshop,
     kind,
-    calendar: spec.calendar ? resolveId(calendars, "calendar", spec.calendar, [...path, "calendar"]) : ALWAYS,
-    blocked: mergeIntervals(blocked),
+    calendar: pauses.length > 0 ? new PausedCalendar(shifts, pauses) : shifts,
+    blocked: mergeIntervals(blocks.filter((block) => !block.pauses)),
+    pauses,
+    efficiency: spec.efficiency ?? 1,
     capacity: spec.capacity ?? Infinity,
     minBusy,
     maxBusy,

@@ -84,12 +84,6 @@ export const NO_HISTORY: History = {
   cancelled: new Set(),
 };
 
-/** Slashes inside the ids are escaped, so that no two steps share a lot id. */
-export function lotId(order: string, step: string, number: number): string {
-  const escape = (id: string): string => (/[%/]/.test(id) ? id.replace(/[%/]/g, encodeURIComponent) : id);
-  return `${escape(order)}/${escape(step)}/${number}`;
-}
-
 /** Sorts stably into the order of the machines' sequences. */
 export function inSequence<T extends Lot>(lots: readonly T[]): T[] {
   const compare = (a: number, b: number): number => (Math.abs(a - b) < 1e-6 ? 0 : a - b);

@@ -19,8 +19,12 @@ export interface Step {
   readonly inputs: readonly Input[];
   /** The inputs of other steps that this step supplies. */
   readonly outputs: readonly Input[];
-  /** How many of its units go into one unit of the product. */
+  /** How many units it makes for one unit of the product, scrap included, before any rounding. */
   readonly perProduct: number;
+  /** The share of its units that come out good. */
+  readonly yield: number;
+  /** Whether it, or a step that it feeds, has a yield below 1. */
+  readonly allowsForScrap: boolean;
   readonly lots: { readonly min: number; readonly max: number; readonly perMachine: number };
   readonly divisible: boolean;
   readonly family: string | undefined;
@@ -48,6 +52,8 @@ export interface Mode {
   readonly size: number;
   readonly minQuantity: number;
   readonly pausable: boolean;
+  /** Whether this is the rest of a step that an order's `progress` has under way. It needs no setup and no inputs. */
+  readonly isUnderWay: boolean;
 }
 
 export type Moment = "start" | "end";
@@ -78,14 +84,14 @@ export function isSteady(mode: Mode): boolean {
 /** The setup time after a lot of the family `prepared`; undefined stands for no family or an unprepared machine. */
 export function setupTime(mode: Mode, prepared: string | undefined): number {
   const { family } = mode.step;
-  if (prepared === undefined || family === undefined) return mode.setup;
+  if (prepared === undefined || family === undefined || mode.isUnderWay) return mode.setup;
   return mode.machine.changeovers.get(prepared)?.get(family)?.time ?? (prepared === family ? 0 : mode.setup);
 }
 
 export function setupCost(mode: Mode, prepared: string | undefined): number {
   const { family } = mode.step;
   const forTime = setupTime(mode, prepared) * mode.machine.setupCostPerTime;
-  if (prepared === undefined || family === undefined) return mode.setupCost + forTime;
+  if (prepared === undefined || family === undefined || mode.isUnderWay) return mode.setupCost + forTime;
   const listed = mode.machine.changeovers.get(prepared)?.get(family)?.cost;
   return (listed ?? (prepared === family ? 0 : mode.setupCost)) + forTime;
 }

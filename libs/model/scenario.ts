@@ -42,10 +42,23 @@ const timeOfDay = z.string().regex(/^(([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?|24:00(
   error: ({ input }) => `expected a time of day such as "06:00", found ${JSON.stringify(input)}`,
 });
 
+// Logs and snapshots hold parsed scenarios and orders, so a key that is added here must be optional and have no default.
+
+const shift = closedObject({
+  days: z.array(z.enum(WEEKDAYS)).min(1),
+  from: timeOfDay,
+  to: timeOfDay,
+  validFrom: z.string().optional().describe("The first date on which the shift starts."),
+  validTo: z.string().optional().describe("The last date on which the shift starts."),
+});
+
+const span = { from: timeSchema, to: timeSchema };
+
 const calendar = closedObject({
   id: idSchema,
-  shifts: z.array(closedObject({ days: z.array(z.enum(WEEKDAYS)).min(1), from: timeOfDay, to: timeOfDay })).min(1),
+  shifts: z.array(shift),
   closed: z.array(z.string()).optional().describe("Dates on which no shift starts."),
+  extra: z.array(closedObject(span)).optional().describe("More working time, on closed days too."),
 });
 
 const machine = closedObject({
@@ -53,7 +66,10 @@ const machine = closedObject({
   name,
   kind: z.enum(["single", "shared", "batch"]).default("single"),
   calendar: idSchema.optional(),
-  blocked: z.array(closedObject({ from: timeSchema, to: timeSchema })).optional(),
+  blocked: z
+    .array(closedObject({ ...span, pauses: z.boolean().optional().describe("Whether it is just time off shift.") }))
+    .optional(),
+  efficiency: z.number().min(1e-3).max(1e3).optional().describe("Run times are divided by it. 1 by default."),
   capacity: positive.optional().describe("The most quantity × size that the machine holds at once."),
   minBusy: amount.optional(),
   maxBusy: amount.optional(),
@@ -104,6 +120,7 @@ const step = closedObject({
   size: amount.default(1),
   holdingCost: amount.default(0),
   conditions: z.record(z.string(), z.tuple([signed, signed])).optional(),
+  yield: z.number().min(1e-3).max(1).optional().describe("The share of good units. 1 by default."),
 });
 
 const lag = closedObject({
@@ -119,9 +136,16 @@ const lag = closedObject({
 
 const product = closedObject({ id: idSchema, name, steps: z.array(step).min(1), lags: z.array(lag).optional() });
 
+const progress = closedObject({
+  step: idSchema,
+  good: amount.optional().describe("The good units that are made already."),
+  machine: idSchema.optional().describe("The machine on which the step is under way."),
+  remaining: amount.optional().describe("The working time that it still needs there."),
+});
+
 export const orderSchema = closedObject({
   id: idSchema,
-  product: idSchema,
+  product: idSchema.optional().describe("Only a label if the order has steps of its own."),
   quantity: positive,
   arrival: timeSchema.optional(),
   release: timeSchema.optional(),
@@ -132,6 +156,14 @@ export const orderSchema = closedObject({
   earlyCostPerTime: amount.optional(),
   lateFee: amount.optional(),
   earlyFee: amount.optional(),
+  steps: z.array(step).min(1).optional().describe("A routing of its own, in place of its product's."),
+  lags: z.array(lag).optional(),
+  after: z
+    .array(closedObject({ order: idSchema, step: idSchema.optional() }))
+    .optional()
+    .describe("Orders that must be complete before this one, or the given step of it, runs."),
+  progress: z.array(progress).optional(),
+  labels: z.record(z.string(), z.string()).optional().describe("Shown, searched and exported, but never planned by."),
 });
 
 const byTerm = closedObject(
@@ -163,7 +195,7 @@ export const scenarioSchema = closedObject({
     vehicles: count.optional(),
     routes: z.array(route).optional(),
   }).prefault({}),
-  products: z.array(product),
+  products: z.array(product).default([]),
   orders: z.array(orderSchema).optional(),
   objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
   limits: byTerm.optional().describe("Upper bounds by term."),
@@ -181,8 +213,8 @@ export const scenarioSchema = closedObject({
   }).prefault({}),
 });
 
-/** A scenario as users write it. */
-export type ScenarioInput = z.input<typeof scenarioSchema>;
+/** A scenario as users write it. They may leave `products` out, but programs rely on our scenarios having the list. */
+export type ScenarioInput = z.input<typeof scenarioSchema> & { products: z.input<typeof product>[] };
 /** A scenario of the right shape, with defaults filled in. Plain data. */
 export type Scenario = z.output<typeof scenarioSchema>;
 export type CalendarSpec = z.output<typeof calendar>;
@@ -190,6 +222,7 @@ export type MachineSpec = z.output<typeof machine>;
 export type ProductSpec = z.output<typeof product>;
 export type StepSpec = z.output<typeof step>;
 export type LagSpec = z.output<typeof lag>;
+export type ProgressSpec = z.output<typeof progress>;
 export type OrderSpec = z.output<typeof orderSchema>;
 export type DemandSpec = z.output<typeof demand>;
 

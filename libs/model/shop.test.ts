@@ -1,8 +1,9 @@
 import { expect, test } from "@jest/globals";
 import { scenario } from "#test/scenarios";
 import { workBetween } from "./calendar.js";
-import { demandOf } from "./order.js";
-import { buildShop } from "./shop.js";
+import { demandOf, workOf } from "./work.js";
+import type { Order } from "./order.js";
+import { buildShop, productOf } from "./shop.js";
 
 const order = (more: object) => ({ orders: [{ id: "A", product: "P", quantity: 10, ...more }] });
 const step = (id: string, more: object = {}) => ({ id, machines: { M1: {} }, ...more });
@@ -41,6 +42,26 @@ test.each<[string, object, string]>([
     { machines: [{ id: "M1", blocked: [{ from: 5, to: 2 }] }, { id: "M2" }] },
     "blocked[0].to: 2 is not after",
   ],
+  ["an order with neither product nor steps", order({ product: undefined }), "needs a product, or steps of its own"],
+  [
+    "a fault in an order's own steps",
+    order({ steps: [step("a", { machines: { M3: {} } })] }),
+    "orders[0] (A).steps[0] (a).machines.M3: unknown machine",
+  ],
+  ["lags without steps", order({ lags: [{ from: "cut", to: "finish", type: "end-start" }] }), "steps of its own"],
+  ["a link to an unknown order", order({ after: [{ order: "B" }] }), 'after[0].order: unknown order "B"'],
+  ["a link from an unknown step", order({ after: [{ order: "A", step: "cat" }] }), 'did you mean "cut"?'],
+  ["an order that waits for itself", order({ after: [{ order: "A" }] }), "circle: A waits for A"],
+  ["progress of an unknown step", order({ progress: [{ step: "cat" }] }), 'progress[0].step: unknown step "cat"'],
+  ["progress given twice", order({ progress: [{ step: "cut" }, { step: "cut" }] }), "listed twice"],
+  ["half a unit made", order({ progress: [{ step: "cut", good: 0.5 }] }), "makes whole units, not 0.5"],
+  [
+    "work under way on a wrong machine",
+    order({ progress: [{ step: "cut", machine: "M2" }] }),
+    'for step "cut", unknown machine "M2"',
+  ],
+  ["a remaining time without a machine", order({ progress: [{ step: "cut", remaining: 5 }] }), "needs the machine"],
+  ["a yield above 1", { steps: [step("a", { yield: 95 })] }, "yield: must be at most 1, found 95"],
   [
     "a flow lag against the flow",
     {
@@ -75,6 +96,61 @@ test("a step's demand is what all its consumers use", () => {
     ["b", 30],
     ["c", 10],
   ]);
+});
+
+test("an order's own steps outrank its product's, and follow a change of the order", () => {
+  const shop = buildShop(scenario(order({ steps: [step("weld")] })));
+  const stepsOf = (own: Order) => productOf(shop, own).steps.map(({ id }) => id);
+  const [own] = shop.orders;
+  expect(productOf(shop, own)).toBe(productOf(shop, own));
+  expect([stepsOf(own), stepsOf({ ...own, steps: undefined })]).toEqual([["weld"], ["cut", "finish"]]);
+});
+
+test.each<[object[], number[][]]>([
+  [
+    [],
+    [
+      [26, 26, 0, 26, 0],
+      [10, 13, 0, 13, 0],
+      [10, 10, 0, 10, 0],
+    ],
+  ],
+  [
+    [{ step: "b", good: 4 }],
+    [
+      [26, 26, 10, 16, 0],
+      [10, 13, 4, 8, 4],
+      [10, 10, 0, 10, 0],
+    ],
+  ],
+  [
+    [{ step: "b", good: 4, machine: "M1" }],
+    [
+      [26, 26, 26, 0, 0],
+      [10, 13, 4, 8, 4],
+      [10, 10, 0, 10, 0],
+    ],
+  ],
+  [
+    [
+      { step: "a", good: 99 },
+      { step: "c", good: 2 },
+    ],
+    [
+      [26, 26, 26, 0, 20],
+      [10, 13, 2, 10, 0],
+      [10, 10, 2, 8, 0],
+    ],
+  ],
+])("yield and the progress %j decide what is wanted, to be made, done, left and at hand", (progress, expected) => {
+  const steps = [
+    step("a"),
+    step("b", { inputs: [{ step: "a", ratio: 2 }], yield: 0.8 }),
+    step("c", { inputs: [{ step: "b" }] }),
+  ];
+  const shop = buildShop(scenario({ steps, ...order({ progress }) }));
+  const works = shop.products.get("P")!.steps.map((own) => workOf(shop.orders[0], own));
+  expect(works.map(({ wanted, demand, done, rest, atHand }) => [wanted, demand, done, rest, atHand])).toEqual(expected);
 });
 
 test("a date is the start of its day, but the end for a due date; and units are elapsed time", () => {

@@ -1,14 +1,19 @@
 import { buildProduct, type Places } from "./build-product.js";
-import { ShiftCalendar, type Calendar } from "./calendar.js";
+import type { Calendar } from "./calendar.js";
 import { Clock } from "./clock.js";
 import { byId, groupBy, lookUp } from "./collections.js";
 import { InputError, reading, requireUniqueIds, resolveId } from "./input-error.js";
+import { requireLinks } from "./links.js";
 import { buildMachine, type Machine } from "./machine.js";
 import { buildOrder, fractionalStep, type Order } from "./order.js";
 import { parse } from "./parse.js";
+import { lotId } from "./lot-id.js";
 import type { Mode, Product } from "./product.js";
+import { Routings, type Routed } from "./routings.js";
 import { scenarioSchema, type DemandSpec, type Scenario } from "./scenario.js";
+import { ShiftCalendar } from "./shift-calendar.js";
 import { Transport } from "./transport.js";
+import { workOf } from "./work.js";
 
 /** A valid scenario with every reference resolved. To send one to a thread, send its `scenario`. */
 export interface Shop {
@@ -17,6 +22,7 @@ export interface Shop {
   readonly machines: readonly Machine[];
   readonly machineById: ReadonlyMap<string, Machine>;
   readonly products: ReadonlyMap<string, Product>;
+  readonly routings: Routings;
   readonly transport: Transport;
   /** The orders that the scenario lists. */
   readonly orders: readonly Order[];
@@ -37,18 +43,27 @@ export function shopOf(scenario: Scenario): Shop {
   checkRoutes(scenario, places, products);
   if (scenario.simulation.demand) checkDemand(scenario.simulation.demand, products);
   requireUniqueIds(scenario.orders ?? [], ["orders"]);
-  const orders = (scenario.orders ?? []).map((spec, index) => buildOrder(spec, { clock, products }, ["orders", index]));
+  const routings = new Routings(products, places);
+  const orders = (scenario.orders ?? []).map((spec, index) => buildOrder(spec, { clock, routings }, ["orders", index]));
+  requireLinks(orders, byId(orders), (index) => ["orders", index]);
   const transport = new Transport(scenario.transport, machines.length);
-  return { scenario, clock, machines, machineById: byId(machines), products, transport, orders };
+  return { scenario, clock, machines, machineById: byId(machines), products, routings, transport, orders };
 }
 
-export function productOf(shop: Shop, order: Pick<Order, "product">): Product {
-  return lookUp(shop.products, order.product);
+/** An order's routing: its own steps, or else its product's. */
+export function productOf(shop: Shop, order: Routed): Product {
+  return shop.routings.of(order);
 }
 
-/** How a lot of the order runs, given that its step can run on its machine. */
-export function modeOf(shop: Shop, order: Order, lot: { step: string; machine: string }): Mode {
-  return lookUp(lookUp(productOf(shop, order).stepById, lot.step).modes, lot.machine);
+/**
+ * How a lot of the order runs, given that its step can run on its machine. Of a step that `progress` has under way,
+ * the first lot is the one that is; any other makes up for scrap or a change, and runs as usual.
+ */
+export function modeOf(shop: Shop, order: Order, lot: { id?: string; step: string; machine: string }): Mode {
+  const step = lookUp(productOf(shop, order).stepById, lot.step);
+  const underWay = order.progress && workOf(order, step).underWay;
+  if (underWay?.machine.id === lot.machine && lot.id === lotId(order.id, step.id, 1)) return underWay;
+  return lookUp(step.modes, lot.machine);
 }
 
 function buildMachines({ calendars: specs = [], workshops }: Scenario, clock: Clock): Machine[] {

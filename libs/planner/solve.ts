@@ -1,7 +1,8 @@
 import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
 import { PLAN_FORMAT, type Plan } from "#model/plan";
-import { demandOf, type Order } from "#model/order";
+import type { Order } from "#model/order";
+import { demandOf } from "#model/work";
 import type { Step } from "#model/product";
 import { Random } from "#model/random";
 import { productOf, type Shop } from "#model/shop";

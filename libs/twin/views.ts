@@ -47,7 +47,8 @@ export interface MachineView {
   expectedBack: number | null;
 }
 
-export interface OrderView extends Order {
+/** An order's own routing is left out, to keep lists light. */
+export interface OrderView extends Omit<Order, "steps" | "lags"> {
   /** "new" until it is in a plan. */
   status: "new" | "planned" | "in-progress" | "completed" | "cancelled";
   /** Expected, or real once it is completed. */
@@ -154,11 +155,15 @@ export function orderView(plant: Plant, own: OpenOrder): OrderView {
       : completion === null
         ? "new"
         : "planned";
-  return { ...order, status, completion };
+  return { ...unrouted(order), status, completion };
 }
 
 export function closedOrderView({ order, status, at }: ClosedOrder): OrderView {
-  return { ...order, status, completion: status === "completed" ? at : null };
+  return { ...unrouted(order), status, completion: status === "completed" ? at : null };
+}
+
+function unrouted({ steps: _steps, lags: _lags, ...order }: Order): Omit<Order, "steps" | "lags"> {
+  return order;
 }
 
 export function transferView(plant: Plant, { from, to, index }: TransferRef): TransferView {

@@ -1,5 +1,6 @@
 import { checkPlan } from "#model/check/check";
-import { demandOf, releaseOf } from "#model/order";
+import { releaseOf } from "#model/order";
+import { demandOf } from "#model/work";
 import type { Flow, Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";

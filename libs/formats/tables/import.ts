@@ -108,7 +108,7 @@ function buildProducts(
   const build = ({ product, rows, isSound }: Routing): Product | undefined => {
     try {
       return isSound && places.size > 0
-        ? buildProduct(parse(scenarioSchema.shape.products.element, product), places, [])
+        ? buildProduct(parse(scenarioSchema.shape.products.unwrap().element, product), places, [])
         : undefined;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

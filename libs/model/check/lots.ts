@@ -1,6 +1,7 @@
 import { workBetween } from "../calendar.js";
 import { groupBy, lookUp, sum } from "../collections.js";
-import { demandOf, releaseOf, type Order } from "../order.js";
+import { releaseOf, type Order } from "../order.js";
+import { demandOf } from "../work.js";
 import { runTime, type Step } from "../product.js";
 import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";

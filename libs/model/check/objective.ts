@@ -1,5 +1,6 @@
 import { sum } from "../collections.js";
-import { demandOf, releaseOf } from "../order.js";
+import { releaseOf } from "../order.js";
+import { demandOf } from "../work.js";
 import type { StatedPlan, Terms } from "../plan.js";
 import { setupCost } from "../product.js";
 import { TERMS } from "../scenario.js";

@@ -1,6 +1,8 @@
 import { groupBy, lookUp, sum } from "#model/collections";
-import { demandOf, releaseOf, type Order } from "#model/order";
-import { lotId, type History, type Lot } from "#model/plan";
+import { releaseOf, type Order } from "#model/order";
+import { demandOf } from "#model/work";
+import type { History, Lot } from "#model/plan";
+import { lotId } from "#model/lot-id";
 import { runTime, type Step } from "#model/product";
 import { productOf } from "#model/shop";
 import { isWhole, TOLERANCE } from "#model/tolerance";

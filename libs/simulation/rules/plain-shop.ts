@@ -1,6 +1,7 @@
 import { ALWAYS } from "#model/calendar";
-import { demandOf, type Order } from "#model/order";
-import { lotId } from "#model/plan";
+import type { Order } from "#model/order";
+import { demandOf } from "#model/work";
+import { lotId } from "#model/lot-id";
 import { runTime, type Mode, type Product } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { Heap } from "../heap.js";

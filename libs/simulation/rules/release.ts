@@ -1,5 +1,6 @@
-import { demandOf, releaseOf, type Order } from "#model/order";
-import { lotId } from "#model/plan";
+import { releaseOf, type Order } from "#model/order";
+import { demandOf } from "#model/work";
+import { lotId } from "#model/lot-id";
 import type { Input, Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { Options } from "#planner/schedule/options";

@@ -1,7 +1,7 @@
 import { lookUp } from "#model/collections";
 import { InputError, resolveId, type Path } from "#model/input-error";
 import type { Order } from "#model/order";
-import { lotId } from "#model/plan";
+import { lotId } from "#model/lot-id";
 import { runTime } from "#model/product";
 import { productOf } from "#model/shop";
 import { isWhole, TOLERANCE } from "#model/tolerance";

@@ -1,5 +1,6 @@
 import { least, lookUp, sum } from "#model/collections";
-import { demandOf, type Order } from "#model/order";
+import type { Order } from "#model/order";
+import { demandOf } from "#model/work";
 import { runTime, type Mode, type Step } from "#model/product";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
