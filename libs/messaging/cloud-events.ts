@@ -1,3 +1,4 @@
+import { cloudEventsIn, eventHeaders } from "#formats/cloud-events";
 import { parseJson } from "#formats/json";
 import { decodeText } from "#formats/text";
 import { InputError } from "#model/input-error";
@@ -14,10 +15,7 @@ export function cloudEventIn({ value, headers = {} }: Pick<KafkaMessage, "value"
   const header = (name: string): string | undefined => headers[name]?.toString();
   const text = value ? decodeText(value, "value") : "";
   if (text.trim() === "") throw new InputError([], "the message has no value");
-  const { data } = parseJson(text, "value");
-  const isBinary = !header("content-type")?.startsWith("application/cloudevents") && header("ce_specversion");
-  if (!isBinary) return data;
-  return { specversion: isBinary, id: header("ce_id"), source: header("ce_source"), type: header("ce_type"), data };
+  return cloudEventsIn(parseJson(text, "value").data, eventHeaders("ce_", header));
 }
 
 /** The message as it came, with the reason and its place in headers. */

@@ -1,3 +1,4 @@
+import { DateTime } from "luxon";
 import { z } from "zod";
 import { InputError, unknownName, type Path } from "./input-error.js";
 import { closedObject, parse } from "./parse.js";
@@ -44,7 +45,14 @@ type DataSchemas = typeof dataSchemas;
 
 /** What the outside world tells a plant. `source` and `id` identify it. */
 export type IncomingEvent = {
-  [Type in keyof DataSchemas]: { source: string; id: string; type: Type; data: z.output<DataSchemas[Type]> };
+  [Type in keyof DataSchemas]: {
+    source: string;
+    id: string;
+    type: Type;
+    /** When its sender says that it happened, in milliseconds since 1970. */
+    time?: number;
+    data: z.output<DataSchemas[Type]>;
+  };
 }[keyof DataSchemas];
 
 // CloudEvents allows extension attributes, so other keys are no mistake here.
@@ -53,8 +61,18 @@ const envelopeSchema = z.object({
   id: z.string().min(1).max(500),
   source: z.string().min(1).max(500),
   type: z.string(),
+  time: z.unknown().optional(),
   data: z.unknown().optional(),
 });
+
+const TIMESTAMP = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d{1,30})?)?(Z|[+-]\d\d(:?\d\d)?)$/i;
+
+/** A `time` that names no instant, such as one without an offset, counts as none. It never costs a sender its event. */
+function instantOf(time: unknown): number | undefined {
+  if (typeof time !== "string" || !TIMESTAMP.test(time)) return undefined;
+  const instant = DateTime.fromISO(time.toUpperCase().replace(" ", "T"), { zone: "utc" });
+  return instant.isValid ? instant.toMillis() : undefined;
+}
 
 /** Reads a CloudEvent in structured form. `path` is its place in a batch. */
 export function parseEvent(data: unknown, path: Path = []): IncomingEvent {
@@ -65,5 +83,7 @@ export function parseEvent(data: unknown, path: Path = []): IncomingEvent {
   }
   const type = envelope.type.slice(PREFIX.length) as keyof DataSchemas;
   const body = parse(dataSchemas[type], envelope.data, [...path, "data"]);
-  return { source: envelope.source, id: envelope.id, type, data: body } as IncomingEvent;
+  const { source, id } = envelope;
+  const time = instantOf(envelope.time);
+  return { source, id, type, ...(time !== undefined && { time }), data: body } as IncomingEvent;
 }

@@ -14,7 +14,7 @@ import { submissionOf, type Receipt } from "../plants/intake.js";
 import { PlantsService } from "../plants/plants.service.js";
 import { requireScenarioInLimits } from "../security/limits.js";
 import { MAX_SPEED } from "../settings.js";
-import { bodyOf } from "./body.js";
+import { bodyOf, eventsOf } from "./body.js";
 
 type PlantSummary = Pick<StateView, "id" | "name" | "mode" | "speed" | "seq" | "time">;
 
@@ -60,7 +60,7 @@ export class PlantsController {
   @HttpCode(202)
   submit(@Param("id") id: string, @Req() request: Request): Promise<Receipt> {
     const runner = this.plants.get(id);
-    const { events, paths } = submissionOf(bodyOf(request));
+    const { events, paths } = submissionOf(eventsOf(request));
     return runner.submit(events, (index) => paths[index]);
   }
 

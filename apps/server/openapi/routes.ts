@@ -55,7 +55,7 @@ export const ROUTES: Record<string, Route> = {
   },
   [`POST ${PLANT}/events`]: {
     operationId: "sendEvents",
-    summary: "Takes all of the events or none, and answers once they are stored",
+    summary: "Takes all of the events or none, and answers once they are stored. Binary mode works too",
     body: "Events",
     answers: { 202: "Receipt" },
   },

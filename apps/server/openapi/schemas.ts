@@ -32,7 +32,9 @@ const Event = z.union(
       id: string(),
       source: string(),
       type: z.literal(`shoptwin.${type}`),
-      data,
+      time: string().optional().describe("When it happened, in RFC 3339"),
+      data: data.optional(),
+      data_base64: string().optional().describe("The JSON of data, in its place"),
     }),
   ),
 );
