@@ -1,5 +1,5 @@
 import { completions, type FloorPlan } from "#formats/floor/lists";
-import type { Terms } from "#model/plan";
+import type { Plan, Terms } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
@@ -25,6 +25,10 @@ export function termTable({ scenario: { objective, limits } }: Shop, terms: Term
     String(limits?.[term] ?? ""),
   ]);
   return table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
+}
+
+export function warningLines({ warnings = [] }: Plan): string[] {
+  return warnings.map((warning) => `Warning: ${warning}`);
 }
 
 const LATE_ORDERS_SHOWN = 5;

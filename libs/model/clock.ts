@@ -9,6 +9,8 @@ export const DAY_MS = 86_400_000;
 export const YEARS_AHEAD = 100;
 /** No time zone changes its offset and changes it back within this many days. */
 const STEADY_DAYS = 8;
+/** Dates end a little after this. */
+const LAST_DATE_MS = 8e15;
 const SECONDS_PER_UNIT = { second: 1, minute: 60, hour: 3600 };
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const DATE_AND_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d[\d:.,]*(Z|[+-]\d\d(?::?\d\d)?)?$/;
@@ -79,6 +81,7 @@ export class Clock {
   show(time: number): string {
     if (this.originMs === undefined) return shown(time);
     const instant = this.originMs + time * this.secondsPerUnit * 1000;
+    if (!(Math.abs(instant) < LAST_DATE_MS)) return shown(time);
     const [before, after] = this.offsetsAround(instant);
     const wall = instant + (before === after ? before : this.offsetAt(instant));
     return DateTime.fromMillis(wall, { zone: "utc" }).toFormat("yyyy-MM-dd HH:mm");

@@ -47,6 +47,8 @@ export interface Plan extends Decisions {
   /** No plan has a lower objective. */
   bound: number | null;
   terms: Terms;
+  /** What keeps every rule, but is probably not what the scenario's author meant. */
+  warnings?: string[];
 }
 
 /** A plan from elsewhere: its decisions, and whatever it claims about them. */

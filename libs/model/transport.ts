@@ -13,7 +13,8 @@ export interface Route {
 
 type RouteSpec = NonNullable<Scenario["transport"]["routes"]>[number];
 
-const STAY: Route = { time: 0, costPerTrip: 0, costPerUnit: 0, minQuantity: 0, maxQuantity: Infinity };
+/** For material that does not move. */
+export const STAY: Route = { time: 0, costPerTrip: 0, costPerUnit: 0, minQuantity: 0, maxQuantity: Infinity };
 
 export class Transport {
   /** Whether any route limits the quantity of a flow. */

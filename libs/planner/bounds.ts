@@ -1,5 +1,6 @@
 import { objectiveOf, zeroTerms } from "#model/check/objective";
 import { greatest, groupBy, least, sum } from "#model/collections";
+import { awaitedFirst } from "#model/links";
 import type { Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import type { Terms } from "#model/plan";
@@ -8,7 +9,7 @@ import { TOLERANCE } from "#model/tolerance";
 import { shortestRun } from "./milp/time-windows.js";
 import type { Network } from "./schedule/network.js";
 import { Placement } from "./schedule/place.js";
-import type { Edge, Job, Task } from "./schedule/task.js";
+import { mayHaveSpareLot, type Edge, type Job, type Task } from "./schedule/task.js";
 
 /** How early a lot of a task could run on one machine, with the whole shop to its order. */
 interface Earliest {
@@ -27,10 +28,13 @@ export interface Bounds {
 /** Lower bounds that need no solver. They hold for plans from scratch; with fixed lots, they are all 0. */
 export function quickBounds(network: Network): Bounds {
   const terms = zeroTerms();
-  if (network.problem.fixed.lots.length > 0) return { completions: network.jobs.map(() => 0), terms, objective: 0 };
+  if (!network.isFromScratch) return { completions: network.jobs.map(() => 0), terms, objective: 0 };
   const heads = new Map<Task, number>();
-  const completions = network.jobs.map((job) => {
-    const completion = earliestCompletion(network, job, heads);
+  const completions: number[] = [];
+  for (const job of awaitedFirst(network.jobs, ({ order }) => order))
+    completions[job.index] = earliestCompletion(network, job, completions, heads);
+  for (const job of network.jobs) {
+    const completion = completions[job.index];
     const { order } = job;
     const late = Math.max(0, completion - (order.due ?? Infinity));
     terms.makespan = Math.max(terms.makespan, completion);
@@ -38,18 +42,24 @@ export function quickBounds(network: Network): Bounds {
     terms.tardiness += order.weight * late;
     terms.maxTardiness = Math.max(terms.maxTardiness, late);
     terms.dueDateCost += order.lateCostPerTime * late + (late > TOLERANCE ? order.lateFee : 0);
-    return completion;
-  });
+  }
   terms.deviation = terms.tardiness;
   terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
   return { completions, terms, objective: objectiveOf(network.problem.shop, terms) };
 }
 
-function earliestCompletion({ problem }: Network, job: Job, heads: Map<Task, number>): number {
+function earliestCompletion(
+  { problem }: Network,
+  job: Job,
+  completions: readonly number[],
+  heads: Map<Task, number>,
+): number {
   const placement = new Placement();
   const earliest: Earliest[][] = [];
   const lastEnds: number[] = [];
-  const arrival = ({ from, input, lags }: Edge, to: Machine): number => {
+  const arrival = ({ from, input, lags, to: target }: Edge, to: Machine): number => {
+    const needsAll = target.maxLots === 1 && input.transferLots === 1;
+    if (from.stock && !(needsAll && input.ratio * target.open > from.stock + TOLERANCE)) return 0;
     const cooling = Math.max(
       0,
       ...lags.filter((lag) => lag.type === "end-start" && !lag.fromMachine && !lag.toMachine).map(({ min }) => min),
@@ -60,8 +70,16 @@ function earliestCompletion({ problem }: Network, job: Job, heads: Map<Task, num
     });
   };
   for (const task of job.tasks) {
+    if (task.open <= 0) {
+      const { underWay: mode, rest } = task.work;
+      if (mode) placement.find(mode.machine, runTime(mode, rest), mode.pausable, 0, job.earliest, 0, 0, 0);
+      earliest.push(mode ? [{ machine: mode.machine, start: placement.start, end: placement.end }] : []);
+      lastEnds.push(mode ? placement.end : releaseOf(job.order));
+      continue;
+    }
+    const awaited = greatest(task.waits, ({ from }) => completions[from.job.index]);
     const own = task.choices.map(({ option: { machine, mode, leastSetup }, least: smallest, most }) => {
-      const ready = Math.max(job.earliest, ...task.inputs.map((edge) => arrival(edge, machine)));
+      const ready = Math.max(job.earliest, awaited, ...task.inputs.map((edge) => arrival(edge, machine)));
       const run = runTime(mode, task.maxLots === 1 ? most : smallest);
       placement.find(machine, run, mode.pausable, 0, job.earliest, ready, leastSetup, leastSetup);
       return { machine, start: placement.start, end: placement.end };
@@ -78,7 +96,7 @@ function earliestCompletion({ problem }: Network, job: Job, heads: Map<Task, num
         (option.machine.kind === "single" ? 1 : Math.min(maxLots, task.maxLots)) / option.mode.timePerUnit,
     );
     const afterInputs = task.inputs
-      .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1)
+      .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1 && !mayHaveSpareLot(from))
       .map(({ from }) => lastEnds[from.step.index] + shortestRun(task));
     lastEnds.push(
       Math.max(
@@ -94,13 +112,19 @@ function earliestCompletion({ problem }: Network, job: Job, heads: Map<Task, num
 /** The work that only a certain group of single machines can do, shared evenly, between its least head and tail. */
 function workloadBound({ tasks }: Network, heads: ReadonlyMap<Task, number>): number {
   const tails = new Map<Task, number>();
+  // A spare lot, and whatever feeds it, may end after its order is complete.
+  const unhurried = new Set<Task>();
   for (const task of tasks.toReversed()) {
-    const onward = task.outputs.map(({ to, input }) =>
-      input.transferLots > 1 ? 0 : (tails.get(to) ?? 0) + shortestRun(to),
-    );
+    if (mayHaveSpareLot(task) || task.outputs.some(({ to }) => unhurried.has(to))) unhurried.add(task);
+    const onward = task.outputs
+      .filter(({ to }) => to.open > 0)
+      .map(({ to, input }) => (input.transferLots > 1 ? 0 : (tails.get(to) ?? 0) + shortestRun(to)));
     tails.set(task, onward.length > 0 ? Math.min(...onward) : 0);
   }
-  const onSingles = tasks.filter(({ choices }) => choices.every(({ option }) => option.machine.kind === "single"));
+  const onSingles = tasks.filter(
+    (task) =>
+      task.open > 0 && !unhurried.has(task) && task.choices.every(({ option }) => option.machine.kind === "single"),
+  );
   const groups = [
     ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),
   ].map((members) => ({

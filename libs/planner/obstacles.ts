@@ -1,4 +1,5 @@
 import { greatest, least, sum } from "#model/collections";
+import { lotId } from "#model/lot-id";
 import { runTime, type Mode } from "#model/product";
 import { TERMS } from "#model/scenario";
 import { shown, TOLERANCE } from "#model/tolerance";
@@ -7,17 +8,26 @@ import type { Network } from "./schedule/network.js";
 import { isForbiddenAlone, mostByCapacity, mostByShift } from "./schedule/options.js";
 import type { Task } from "./schedule/task.js";
 
+/** Why an order cannot be placed. */
+export interface Obstacle {
+  readonly order: string;
+  readonly reason: string;
+}
+
 /** Steps whose demand cannot be divided into lots that fit their machines. No solver is needed to see this. */
-export function sizeObstacles({ tasks }: Network): { order: string; reason: string }[] {
-  return tasks
-    .filter((task) => task.open > 0)
-    .flatMap((task) => {
-      const reason = whyNoLots(task);
-      const order = task.job.order.id;
-      return reason
-        ? [{ order, reason: `${order} cannot make ${shown(task.open)} units in step ${task.step.id}: ${reason}` }]
-        : [];
-    });
+export function sizeObstacles({ tasks, problem }: Network): Obstacle[] {
+  return tasks.flatMap((task) => {
+    const { job, step, open, work } = task;
+    const order = job.order.id;
+    const isGoing = job.wanted && work.underWay && !problem.history.begun.has(lotId(order, step.id, 1));
+    const misfit = isGoing && whyTooLarge(work.underWay, work.rest);
+    if (misfit)
+      return [
+        { order, reason: `${order} cannot have ${shown(work.rest)} units under way in step ${step.id}: ${misfit}` },
+      ];
+    const reason = open > 0 && whyNoLots(task);
+    return reason ? [{ order, reason: `${order} cannot make ${shown(open)} units in step ${step.id}: ${reason}` }] : [];
+  });
 }
 
 function whyNoLots(task: Task): string | undefined {

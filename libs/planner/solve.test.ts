@@ -8,16 +8,18 @@ import { fixture, fixtureData, planned, scenario, solved } from "#test/scenarios
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 
-const cases = readFileSync(fixture("cases/expected.csv"), "utf8")
-  .trim()
-  .split(/\r?\n/)
-  .slice(1)
-  .map((line) => line.split(","));
+const cases = ["", "plant/"].flatMap((folder) =>
+  readFileSync(fixture(`cases/${folder}expected.csv`), "utf8")
+    .trim()
+    .split(/\r?\n/)
+    .slice(1)
+    .map((line) => `${folder}${line}`.split(",")),
+);
 const casesWith = (...outcomes: string[]) => cases.filter(([, outcome]) => outcomes.includes(outcome));
 
 describe("the cases with known outcomes", () => {
   test.each(casesWith("optimal", "planned"))("%s is %s at %s", (name, outcome, objective) => {
-    const plan = planned(fixtureData(`cases/${name}.json`), 20_000);
+    const plan = planned(fixtureData(`cases/${name}.json`), name.startsWith("plant/") ? 1000 : 20_000);
     expect(plan.objective).toBeCloseTo(Number(objective), 3);
     expect(plan.bound).toBeLessThanOrEqual(plan.objective);
     if (outcome === "optimal") expect(plan.status).toBe("optimal");
@@ -132,7 +134,7 @@ describe("on random mixes of the rules", () => {
   test("every plan passes the checker, and no method beats another's bound", () => {
     let plans = 0;
     fc.assert(
-      fc.property(scenarios({ targets: true, approximate: true }), (data) => {
+      fc.property(scenarios({ targets: true, approximate: true, living: true }), (data) => {
         const shop = buildShop(data);
         const results = [solved(data, 20, { method: "search" }), solved(data, 100, { method: "milp" })];
         const found = results.flatMap((result) => (result.outcome === "planned" ? [result.plan] : []));
@@ -143,7 +145,7 @@ describe("on random mixes of the rules", () => {
         }
         plans += found.length;
       }),
-      runs(50),
+      runs(70),
     );
     expect(plans).toBeGreaterThan(50);
   });
@@ -151,7 +153,7 @@ describe("on random mixes of the rules", () => {
   test("what the MILP proves is what trying every plan finds", () => {
     const proven = { optimal: 0, impossible: 0 };
     fc.assert(
-      fc.property(scenarios({ targets: true, tiniest: true }), (data) => {
+      fc.property(scenarios({ targets: true, tiniest: true, living: true }), (data) => {
         const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
         const result = solved(data, 3000, { method: "milp" });
         if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
@@ -163,7 +165,7 @@ describe("on random mixes of the rules", () => {
           proven.impossible++;
         }
       }),
-      runs(70),
+      runs(100),
     );
     expect(proven.optimal).toBeGreaterThan(35);
     expect(proven.impossible).toBeGreaterThan(5);

@@ -2,7 +2,7 @@ import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
 import { PLAN_FORMAT, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
-import { demandOf } from "#model/work";
+import { workOf } from "#model/work";
 import type { Step } from "#model/product";
 import { Random } from "#model/random";
 import { productOf, type Shop } from "#model/shop";
@@ -11,15 +11,17 @@ import { Budget } from "./budget.js";
 import { construct } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
-import { boundObstacles, sizeObstacles } from "./obstacles.js";
+import { boundObstacles, sizeObstacles, type Obstacle } from "./obstacles.js";
 import { withBound } from "./optimality.js";
 import { freshProblem, type Problem } from "./problem.js";
+import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
 import { decisionsOf } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
-import { Options } from "./schedule/options.js";
+import { largestLot, modesFor } from "./schedule/options.js";
 import { Schedule } from "./schedule/schedule.js";
 import { Timing } from "./schedule/timing.js";
 import { improve, type Method } from "./strategy.js";
+import { blockWarnings } from "./warnings.js";
 
 export interface SolveOptions {
   readonly budget: Budget;
@@ -54,13 +56,7 @@ export type Solved = Planned | NoPlan;
 export function solve(problem: Problem, { budget, seed, method = "auto", lane = 0, onBetter }: SolveOptions): Solved {
   const network = new Network(problem);
   const tooLarge = sizeObstacles(network);
-  if (tooLarge.length > 0) {
-    return {
-      outcome: "impossible",
-      reasons: tooLarge.map(({ reason }) => reason),
-      orders: tooLarge.map(({ order }) => order),
-    };
-  }
+  if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
   const timing = new Timing(new Schedule(network));
   const unplaced = construct(timing);
   if (unplaced.length > 0) {
@@ -72,6 +68,8 @@ export function solve(problem: Problem, { budget, seed, method = "auto", lane = 
       orders: unplaced.map(({ job }) => job.order.id),
     };
   }
+  const tooFar = reachObstacles(timing.schedule).filter(({ isProven }) => isProven);
+  if (tooFar.length > 0) return noPlan("impossible", tooFar);
   const incumbent = new Incumbent(timing, new Random("search", seed, lane));
   incumbent.onImprovement = () => {
     if (incumbent.isValid) onBetter?.(() => accepted(problem, judge(problem, incumbent))?.plan);
@@ -88,6 +86,8 @@ export function solve(problem: Problem, { budget, seed, method = "auto", lane = 
     return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
   }
   incumbent.returnToBest();
+  const crowdedOut = reachObstacles(timing.schedule);
+  if (crowdedOut.length > 0) return noPlan("not-found", crowdedOut);
   const judged = judge(problem, incumbent);
   const planned = accepted(problem, judged);
   if (planned) return planned;
@@ -100,29 +100,53 @@ export function solve(problem: Problem, { budget, seed, method = "auto", lane = 
   };
 }
 
+function noPlan(outcome: NoPlan["outcome"], obstacles: readonly Obstacle[]): NoPlan {
+  return { outcome, reasons: obstacles.map(({ reason }) => reason), orders: obstacles.map(({ order }) => order) };
+}
+
 function accepted({ mayMiss }: Problem, judged: Planned): Planned | undefined {
   return judged.misses.every(({ rule }) => mayMiss && isTarget(rule)) ? judged : undefined;
 }
 
 /** The schedule as a plan, with the checker's figures and findings. */
-function judge({ shop, orders, history, previous }: Problem, incumbent: Incumbent): Planned {
+function judge({ shop, orders, history, previous, now }: Problem, incumbent: Incumbent): Planned {
   const decisions = decisionsOf(incumbent.timing.schedule);
   const { violations, value } = checkPlan(shop, orders, decisions, history);
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   const bound = violations.length === 0 && previous.lots.length + history.begun.size === 0 ? incumbent.bound : null;
+  const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
+  const notes = warnings.length > 0 ? { warnings } : {};
   return {
     outcome: "planned",
-    plan: withBound({ format: PLAN_FORMAT, status: "feasible", ...value, bound, ...decisions }, bound),
+    plan: withBound({ format: PLAN_FORMAT, status: "feasible", ...value, bound, ...notes, ...decisions }, bound),
     misses: violations,
     ranking: incumbent.ranking.map(({ order }) => order.id),
   };
 }
 
-/** Why an order cannot be made even with the shop to itself and no dates to keep; undefined if it can. */
-export function whyUnplannable(shop: Shop, order: Order): string | undefined {
-  const fitsWhole = (step: Step): boolean =>
-    step.lots.min === 1 && Options.of(shop).modesFor(step, demandOf(order, step)).length > 0;
+/**
+ * Why an order cannot be made even with the shop to itself and no dates to keep; undefined if it can. It must end
+ * before the clock does or, given a running plant's outlook, before `horizonOf(shop, outlook.now)`.
+ */
+export function whyUnplannable(shop: Shop, order: Order, outlook?: Outlook): string | undefined {
+  const far = whyOutOfReach(
+    shop,
+    order,
+    outlook ?? { now: 0 },
+    outlook ? horizonOf(shop, outlook.now) : shop.clock.end,
+  );
+  if (far) return far;
+  const fitsWhole = (step: Step): boolean => {
+    const { rest, underWay } = workOf(order, step);
+    if (underWay) return largestLot(underWay) >= rest;
+    return rest === 0 || (step.lots.min === 1 && modesFor(step, rest).length > 0);
+  };
   if (!shop.transport.hasLimits && productOf(shop, order).steps.every(fitsWhole)) return undefined;
-  const solved = solve({ ...freshProblem(shop, [order]), mayMiss: true }, { budget: Budget.ofEffort(0), seed: 0 });
-  return solved.outcome === "planned" ? undefined : solved.reasons[0];
+  const network = new Network({ ...freshProblem(shop, [order]), mayMiss: true });
+  return sizeObstacles(network).at(0)?.reason ?? whyUnrouted(new Timing(new Schedule(network)));
+}
+
+function whyUnrouted(timing: Timing): string | undefined {
+  const unplaced = construct(timing).at(0);
+  return unplaced && explainRouting(timing, unplaced.job);
 }

@@ -4,7 +4,7 @@ import { releaseOf } from "#model/order";
 import { runTime, type Mode } from "#model/product";
 import { shown, TOLERANCE } from "#model/tolerance";
 import type { Pin } from "#planner/problem";
-import { Options } from "#planner/schedule/options";
+import { largestLot } from "#planner/schedule/options";
 import { transitTime } from "#simulation/apply";
 import { earliestTimes } from "#simulation/placing";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
@@ -33,7 +33,7 @@ function whyNotThere(plant: Plant, lot: FloorLot, machine: string): string | und
   const mode = step.modes.get(machine);
   if (!mode) return `${machine} cannot run step ${step.id}; it runs on ${[...step.modes.keys()].join(", ")}`;
   if (isCommitted(lot)) return `material for lot ${lot.id} has already left for ${lot.machine}`;
-  if (lot.quantity > Options.of(shop).for(mode).maxQuantity + TOLERANCE)
+  if (lot.quantity > largestLot(mode) + TOLERANCE)
     return `${shown(lot.quantity)} units exceed the capacity or the longest shift of ${machine}`;
   const { order, lots } = lookUp(state.orders, lot.order);
   if (lot.quantity < Math.min(mode.minQuantity, order.quantity * step.perProduct) - TOLERANCE)

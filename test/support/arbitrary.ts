@@ -21,6 +21,8 @@ export interface Mix {
   /** Small whole numbers and at most four lots, so that every plan can be tried. */
   tiniest?: boolean;
   arrivals?: boolean;
+  /** Progress, own steps, links, yield, efficiency, pauses and dated shifts, in most of the scenarios. */
+  living?: boolean;
 }
 
 /** The latest completion in a tiniest scenario. */
@@ -183,11 +185,61 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
         objective: Object.fromEntries(list(int(1, 3), () => [pick(TERMS), pick([1, 1, 0.5, 3])])),
         limits: target(15, () => ({ [pick(TERMS)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
       };
-      return JSON.parse(JSON.stringify(data));
+      if (mix.living && chance(85)) enliven();
+      return JSON.parse(JSON.stringify(data)) as ScenarioInput;
+
+      function enliven() {
+        for (const own of data.workshops[0].machines) {
+          own.efficiency = maybe(15, () => (mix.tiniest ? 0.5 : pick([0.5, 0.8, 1.25])));
+          for (const block of mix.approximate ? (own.blocked ?? []) : []) block.pauses = maybe(40, () => true);
+        }
+        for (const calendar of data.calendars ?? []) {
+          const [shift] = calendar.shifts;
+          if (chance(40)) shift.validFrom = "2027-03-28";
+          if (chance(40)) calendar.shifts.push({ days: ["sat"], from: "00:30", to: "02:00", validTo: "2027-03-27" });
+          calendar.extra = maybe(50, () =>
+            list(int(1, 2), () => time(200)).map((from) => ({ from, to: from + 1 + time(90) })),
+          );
+        }
+        const orders = data.orders ?? [];
+        // Links follow one random order of the orders, so they form no circle.
+        const turns = orders.map(() => random.next());
+        orders.forEach((order, at) => {
+          let routing = products.find(({ id }) => id === order.product)!;
+          if (chance(25)) {
+            if (!mix.tiniest) routing = product("own", int(1, 3), true);
+            Object.assign(order, { steps: routing.steps, lags: routing.lags, product: maybe(50, () => order.product) });
+          }
+          const { steps } = routing;
+          const lossy = maybe(mix.tiniest && order.quantity > 1 ? 0 : 30, () => pick(steps));
+          if (lossy) lossy.yield = mix.tiniest ? 0.5 : pick([0.6, 0.8, 0.95]);
+          const earlier = orders.filter((_, other) => turns[other] < turns[at]);
+          order.after = maybe(earlier.length > 0 ? 50 : 0, () =>
+            list(int(1, 2), () => ({ order: pick(earlier).id, step: maybe(40, () => pick(steps).id) })),
+          );
+          order.progress = maybe(40, () =>
+            [...new Set(list(int(1, 2), () => pick(steps)))].map((step) => {
+              const on = maybe(45, () => pick(Object.keys(step.machines)))?.replace("shop", machine());
+              const good = maybe(70, () => int(0, order.quantity + (chance(20) ? 3 : 0)));
+              return { step: step.id, good, machine: on, remaining: on ? maybe(50, () => time(20)) : undefined };
+            }),
+          );
+          order.labels = maybe(20, () => ({ customer: "Acme" }));
+        });
+      }
     })
-    .filter(({ workshops }) =>
-      workshops[0].machines.every(({ minBusy = 0, maxBusy = Infinity }) => minBusy <= maxBusy),
-    );
+    .filter(({ workshops }) => workshops[0].machines.every(({ minBusy = 0, maxBusy = Infinity }) => minBusy <= maxBusy))
+    .filter((data) => !mix.living || hasWholeDemands(data));
+}
+
+/** A yield or progress can leave a step of whole units with a fraction to make. */
+function hasWholeDemands(data: ScenarioInput): boolean {
+  try {
+    return Boolean(buildShop(data));
+  } catch (error) {
+    if (/makes whole/.test((error as Error).message)) return false;
+    throw error;
+  }
 }
 
 /** Scenarios for a running plant: orders arrive over time, and each of them can be made. */

@@ -1,11 +1,12 @@
 import { checkPlan } from "#model/check/check";
+import { sum } from "#model/collections";
 import { releaseOf } from "#model/order";
-import { demandOf } from "#model/work";
+import { workOf } from "#model/work";
 import type { Flow, Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 
-type Sized = Omit<Lot, "setupStart" | "start" | "end"> & { mode: Mode; release: number };
+type Sized = Omit<Lot, "setupStart" | "start" | "end"> & { mode: Mode; release: number; atHand: boolean[] };
 
 const product = <T>(lists: T[][]): T[][] =>
   lists.reduce<T[][]>((all, list) => all.flatMap((some) => list.map((item) => [...some, item])), [[]]);
@@ -17,12 +18,13 @@ const permutations = <T>(items: T[]): T[][] =>
 
 /**
  * The least objective of a tiniest scenario, or Infinity, by showing the checker every plan with whole-numbered times.
- * It knows nothing of the planner. Steps must form chains or trees, with a demand of at most 2 and ratios of 1.
+ * It knows nothing of the planner. Only a step with a demand of 2 is split, and ratios must be 1.
  */
 export function bestByEnumeration(shop: Shop, horizon: number): number {
   const splits = shop.orders.flatMap((order) =>
     productOf(shop, order).steps.map((step) => {
-      const demand = demandOf(order, step);
+      const { rest: demand, underWay } = workOf(order, step);
+      if (demand === 0) return [[]];
       const lot = (mode: Mode, quantity: number, n: number): Sized => ({
         id: `${order.id}/${step.id}/${n}`,
         order: order.id,
@@ -31,8 +33,9 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
         quantity,
         mode,
         release: releaseOf(order),
+        atHand: step.inputs.map(({ from }) => workOf(order, from).done > 0),
       });
-      const modes = [...step.modes.values()];
+      const modes = underWay ? [underWay] : [...step.modes.values()];
       const halves =
         demand === 2 && step.lots.max > 1
           ? modes.flatMap((a, at) => modes.slice(at).map((b) => [lot(a, 1, 1), lot(b, 1, 2)]))
@@ -64,31 +67,31 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
   return best;
 }
 
+/** Every way to bring each lot its inputs, in whole units; or less, where finished work is at hand. */
 function flowChoices(lots: Sized[]): Omit<Flow, "transfers">[][] {
-  const of = (order: string, step: string) => lots.filter((lot) => lot.order === order && lot.step === step);
-  const edges = lots
-    .filter(({ id }) => id.endsWith("/1"))
-    .flatMap(({ order, mode }) => mode.step.inputs.map(({ from, to }) => [of(order, from.id), of(order, to.id)]));
-  const options = edges.map(([sources, targets]) => {
-    if (sources.length === 2 && targets.length === 2)
-      return permutations(targets).map((own) =>
-        own.map((to, at) => ({ from: sources[at].id, to: to.id, quantity: 1 })),
+  const options = lots.flatMap((to) =>
+    to.mode.step.inputs.map(({ from: step }, at) => {
+      const sources = lots.filter((lot) => lot.order === to.order && lot.step === step.id);
+      const amounts = sources.map((from) =>
+        Array.from({ length: from.quantity + 1 }, (_, quantity) => ({ from: from.id, to: to.id, quantity })),
       );
-    return [
-      product([sources, targets]).map(([from, to]) => ({
-        from: from.id,
-        to: to.id,
-        quantity: Math.min(from.quantity, to.quantity),
-      })),
-    ];
-  });
-  return product(options).map((own) => own.flat());
+      return product(amounts).filter((flows) => {
+        const brought = sum(flows, ({ quantity }) => quantity);
+        return to.atHand[at] ? brought <= to.quantity : brought === to.quantity;
+      });
+    }),
+  );
+  return product(options)
+    .map((own) => own.flat().filter(({ quantity }) => quantity > 0))
+    .filter((flows) =>
+      lots.every(({ id, quantity }) => sum(flows, (flow) => (flow.from === id ? flow.quantity : 0)) <= quantity),
+    );
 }
 
 /** Leaves out only what no rule could excuse: starts before the material is made, overlaps and blocked time. */
 function* timings(lots: Sized[], flows: Omit<Flow, "transfers">[], done: Lot[], horizon: number): Iterable<Lot[]> {
   if (done.length === lots.length) return yield done;
-  const { mode, release, ...lot } = lots[done.length];
+  const { mode, release, atHand: _, ...lot } = lots[done.length];
   const families = lots
     .filter((other) => other.machine === lot.machine && other.id !== lot.id)
     .map((other) => other.mode.step.family);

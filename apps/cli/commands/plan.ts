@@ -14,7 +14,7 @@ export function run(
   const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ loadScenario }, { lateOrders, termTable }] = await Promise.all([
+    const [{ loadScenario }, { lateOrders, termTable, warningLines }] = await Promise.all([
       import("../scenario.js"),
       import("../summaries.js"),
     ]);
@@ -35,6 +35,7 @@ export function run(
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...termTable(shop, plan.terms),
       ...lateOrders(floor),
+      ...warningLines(plan),
       ...(await writeFloorFiles(floor, options)),
     ]);
   });

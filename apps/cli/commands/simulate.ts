@@ -8,7 +8,7 @@ import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
-import { termTable } from "../summaries.js";
+import { termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
@@ -50,6 +50,7 @@ export async function run(file: string, given: Options): Promise<void> {
       ? [`Bottleneck: ${bottleneck.machine}, for which orders waited ${shown(bottleneck.waiting)} in all`]
       : []),
     ...result.misses.map(({ message }) => `Missed: ${message}`),
+    ...warningLines(result),
     ...(await writeFloorFiles({ shop, orders: result.orders, plan: result }, options)),
   ]);
 }

@@ -1,12 +1,12 @@
 import type { Order } from "../order.js";
 import { NO_HISTORY, type History, type StatedPlan, type Terms } from "../plan.js";
 import type { Shop } from "../shop.js";
-import { flows, material } from "./flows.js";
+import { flows, material, stepBalances } from "./flows.js";
 import { Layout } from "./layout.js";
 import { demands, lotCountsAndSizes, lotTimes } from "./lots.js";
-import { machines } from "./machines.js";
+import { machines, underWayFirst } from "./machines.js";
 import { claims, limits, objectiveOf, termsOf } from "./objective.js";
-import { deadlines, lags } from "./orders.js";
+import { deadlines, lags, links } from "./orders.js";
 import { references } from "./references.js";
 import type { Violation } from "./violation.js";
 
@@ -16,7 +16,18 @@ export interface Verdict {
   value?: { objective: number; terms: Terms };
 }
 
-const RULES = [lotCountsAndSizes, lotTimes, machines, flows, material, lags, deadlines];
+const RULES = [
+  lotCountsAndSizes,
+  lotTimes,
+  machines,
+  underWayFirst,
+  flows,
+  material,
+  stepBalances,
+  lags,
+  links,
+  deadlines,
+];
 
 /** The one judge of plans. It shares no logic with the planner. */
 export function checkPlan(

@@ -1,7 +1,9 @@
 import { workBetween } from "../calendar.js";
-import { sum } from "../collections.js";
+import { lookUp, sum } from "../collections.js";
 import { isSteady, type Input } from "../product.js";
+import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";
+import { workOf } from "../work.js";
 import type { Layout, LinkedFlow, LinkedLot } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
@@ -74,26 +76,54 @@ function* transfersOf(flow: LinkedFlow, input: Input, name: string, now: number)
 /** Every lot sends on all that it makes and gets all that it needs, and nothing moves or is used too early. */
 export function* material(layout: Layout): Violations {
   for (const lot of layout.lots) {
-    const { step } = lot.mode;
-    const sent = sum(lot.outflows, ({ quantity }) => quantity);
-    const mustSendAll = step.outputs.length > 0 && layout.isExact(lot.order);
+    const { step, isUnderWay } = lot.mode;
+    const order = lookUp(layout.orderById, lot.order);
+    const sent = sentBy(lot);
+    const mustSendAll = step.outputs.length > 0 && step.yield === 1 && layout.isExact(lot.order);
     if (sent > lot.good + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
-      yield broken("flow", lot.id, `lot ${lot.id} makes ${shown(lot.quantity)}, but sends on ${shown(sent)}`);
+      const made = step.yield < 1 ? `${shown(lot.good)} good units` : shown(lot.quantity);
+      yield broken("flow", lot.id, `lot ${lot.id} makes ${made}, but sends on ${shown(sent)}`);
     }
     if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1)) yield* sendsOnlyWhatIsMade(lot);
     for (const input of step.inputs) {
       const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
-      const [received, needed] = [sum(inflows, ({ quantity }) => quantity), input.ratio * lot.quantity];
-      if (Math.abs(received - needed) > TOLERANCE) {
+      const [received, needed] = [
+        sum(inflows, ({ quantity }) => quantity),
+        isUnderWay ? 0 : input.ratio * lot.quantity,
+      ];
+      // What flows do not bring is taken from finished work. The sources' totals keep that within what there is.
+      const atHand = order.progress && workOf(order, input.from).done > 0 ? Math.max(0, needed - received) : 0;
+      if (Math.abs(received + atHand - needed) > TOLERANCE) {
         yield broken(
           "flow",
           lot.id,
           `lot ${lot.id} needs ${shown(needed)} of ${input.from.id}, but gets ${shown(received)}`,
         );
       }
-      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, inflows);
+      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, inflows, atHand);
     }
   }
+}
+
+/** The lots of a step with a yield share out its scrap, and together send on just what is wanted of them. */
+export function* stepBalances(layout: Layout): Violations {
+  for (const order of layout.orders) {
+    if (!layout.isExact(order.id)) continue;
+    for (const step of productOf(layout.shop, order).steps) {
+      if (step.yield === 1 || step.outputs.length === 0) continue;
+      const { wanted, done } = workOf(order, step);
+      const lots = layout.lotsOf(order, step);
+      const sent = sum(lots, sentBy);
+      if (Math.abs(sent - (wanted - done)) > TOLERANCE * Math.max(1, lots.length)) {
+        const message = `the lots of ${order.id}, step ${step.id} send on ${shown(sent)}, but ${shown(wanted - done)} are wanted`;
+        yield broken("flow", order.id, message);
+      }
+    }
+  }
+}
+
+function sentBy({ outflows }: LinkedLot): number {
+  return sum(outflows, ({ quantity }) => quantity);
 }
 
 /** The units that a steady lot has worked through by then. */
@@ -107,13 +137,15 @@ function exceeds(quantity: number, limit: number): boolean {
 }
 
 function* sendsOnlyWhatIsMade(lot: LinkedLot): Violations {
+  // Scrap is spread evenly over the run.
+  const goodShare = lot.mode.step.yield < 1 ? sentBy(lot) / lot.quantity : 1;
   let gone = 0;
   for (const { quantity, depart } of lot.outflows
     .flatMap((flow) => flow.transfers)
     .sort((a, b) => a.depart - b.depart)) {
     gone += quantity;
     if (depart >= lot.end - TOLERANCE) return;
-    const made = isSteady(lot.mode) ? progress(lot, depart + TOLERANCE) : 0;
+    const made = isSteady(lot.mode) ? goodShare * progress(lot, depart + TOLERANCE) : 0;
     if (exceeds(gone, made)) {
       yield broken(
         "supply",
@@ -125,8 +157,8 @@ function* sendsOnlyWhatIsMade(lot: LinkedLot): Violations {
   }
 }
 
-function* neverWaits(lot: LinkedLot, input: Input, inflows: LinkedFlow[]): Violations {
-  let received = 0;
+function* neverWaits(lot: LinkedLot, input: Input, inflows: LinkedFlow[], atHand: number): Violations {
+  let received = atHand;
   for (const { quantity, arrive } of inflows.flatMap((flow) => flow.transfers).sort((a, b) => a.arrive - b.arrive)) {
     const units = input.to.divisible ? received / input.ratio : Math.floor(received / input.ratio + 1e-6);
     const suffices = units > 0 && isSteady(lot.mode) && !exceeds(progress(lot, arrive - TOLERANCE), units);

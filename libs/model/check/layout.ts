@@ -1,16 +1,19 @@
+import { ALWAYS } from "../calendar.js";
 import { byId, greatest, groupBy, least, lookUp } from "../collections.js";
+import { lotId } from "../lot-id.js";
 import type { Machine } from "../machine.js";
-import type { Order } from "../order.js";
+import { releaseOf, type Order } from "../order.js";
 import { inSequence, type Decisions, type Flow, type History, type Lot } from "../plan.js";
 import { finalStep, type Mode, type Moment, type Step } from "../product.js";
-import { modeOf, productOf, type Shop } from "../shop.js";
+import { productOf, type Shop } from "../shop.js";
 import { TOLERANCE } from "../tolerance.js";
 import type { Route } from "../transport.js";
+import { goodOf, workOf } from "../work.js";
 
 export interface LinkedLot extends Lot {
   mode: Mode;
   begun: boolean;
-  /** Its quantity less any scrap. */
+  /** Its quantity less the scrap that it has made or is planned to make. */
   good: number;
   inflows: LinkedFlow[];
   outflows: LinkedFlow[];
@@ -20,6 +23,11 @@ export interface LinkedFlow extends Flow {
   source: LinkedLot;
   target: LinkedLot;
   route: Route;
+}
+
+/** Whether the lot lies where its machine's shifts are no longer laid out. In a running plant, an outage can put it there. */
+export function isPastCalendar({ end, mode }: LinkedLot, { shop }: Layout): boolean {
+  return mode.machine.calendar !== ALWAYS && end >= shop.clock.end;
 }
 
 /** A plan whose references all resolve, indexed for the rules. */
@@ -37,10 +45,12 @@ export class Layout {
     readonly history: History,
   ) {
     this.orderById = byId(orders);
+    const underWay = this.lotsUnderWay(decisions.lots);
     this.lots = inSequence(decisions.lots).map((lot) => {
       const { id, order, step, machine, quantity, setupStart, start, end } = lot;
-      const mode = modeOf(shop, lookUp(this.orderById, order), lot);
-      const [begun, good] = [history.begun.has(id), quantity - (history.begun.get(id)?.scrap ?? 0)];
+      const { modes } = lookUp(productOf(shop, lookUp(this.orderById, order)).stepById, step);
+      const mode = underWay.get(lot) ?? lookUp(modes, machine);
+      const [begun, good] = [history.begun.has(id), goodOf(mode.step, quantity, history.begun.get(id))];
       return {
         id,
         order,
@@ -87,6 +97,11 @@ export class Layout {
     return !this.history.amended.has(order) && !this.history.cancelled.has(order);
   }
 
+  /** Whether the plan is one of a running plant. */
+  get isRunning(): boolean {
+    return this.history.time > -Infinity;
+  }
+
   lotsOf(order: Order, step: Step): LinkedLot[] {
     return this.byOrder.get(order.id)?.get(step.id) ?? [];
   }
@@ -96,9 +111,11 @@ export class Layout {
     return this.byMachine.get(machine.id) ?? [];
   }
 
-  /** A step's first start or last end. */
+  /** A step's first start or last end. What `progress` has done counts as done at the order's release. */
   moment(order: Order, step: Step, moment: Moment): number {
     const lots = this.lotsOf(order, step);
+    if (lots.length === 0 || (moment === "start" && order.progress && workOf(order, step).hasBegun))
+      return releaseOf(order);
     return moment === "start" ? least(lots, (lot) => lot.start) : greatest(lots, (lot) => lot.end);
   }
 
@@ -115,5 +132,18 @@ export class Layout {
       yield [lot, reset ? undefined : last?.family];
       last = { family: lot.mode.step.family, end: lot.end };
     }
+  }
+
+  /** The lots that `progress` has under way, with their modes. Only an amended order has further lots of such a step. */
+  private lotsUnderWay(lots: readonly Lot[]): Map<Lot, Mode> {
+    const found = new Map<Lot, Mode>();
+    for (const lot of lots) {
+      const order = lookUp(this.orderById, lot.order);
+      if (!order.progress) continue;
+      const { underWay } = workOf(order, lookUp(productOf(this.shop, order).stepById, lot.step));
+      const isFirst = this.isExact(order.id) || lot.id === lotId(lot.order, lot.step, 1);
+      if (underWay?.machine.id === lot.machine && isFirst) found.set(lot, underWay);
+    }
+    return found;
   }
 }

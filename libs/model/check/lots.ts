@@ -1,22 +1,29 @@
 import { workBetween } from "../calendar.js";
+import { YEARS_AHEAD } from "../clock.js";
 import { groupBy, lookUp, sum } from "../collections.js";
 import { releaseOf, type Order } from "../order.js";
-import { demandOf } from "../work.js";
+import { workOf } from "../work.js";
 import { runTime, type Step } from "../product.js";
 import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";
-import type { Layout, LinkedLot } from "./layout.js";
+import { isPastCalendar, type Layout, type LinkedLot } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
-/** A step's lots add up to its demand. */
+/** A step's lots add up to what is left of its demand. An amended order only has to come out complete. */
 export function* demands(layout: Layout): Violations {
   for (const order of layout.wanted) {
+    const isExact = layout.isExact(order.id);
     for (const step of productOf(layout.shop, order).steps) {
+      if (!isExact && step.outputs.length > 0) continue;
       const lots = layout.lotsOf(order, step);
-      const [made, demand] = [sum(lots, (lot) => lot.good), demandOf(order, step)];
-      if (lots.length === 0 || made < demand - TOLERANCE || (made > demand + TOLERANCE && layout.isExact(order.id))) {
-        const message = `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but the demand is ${shown(demand)}`;
-        yield broken("demand", order.id, message);
+      const { wanted, done, rest } = workOf(order, step);
+      const [made, demand] =
+        isExact && step.yield < 1
+          ? [sum(lots, (lot) => lot.quantity), rest]
+          : [sum(lots, (lot) => lot.good), wanted - done];
+      if ((lots.length === 0 && rest > 0) || made < demand - TOLERANCE || (made > demand + TOLERANCE && isExact)) {
+        const asked = done > 0 ? `${shown(demand)} are left to make` : `the demand is ${shown(demand)}`;
+        yield broken("demand", order.id, `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but ${asked}`);
       }
     }
   }
@@ -36,8 +43,13 @@ export function* lotCountsAndSizes(layout: Layout): Violations {
 }
 
 function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
-  const { min, max, perMachine } = step.lots;
+  const { rest, hasBegun, underWay } = workOf(order, step);
+  const { max, perMachine } = step.lots;
+  const min = hasBegun ? 0 : step.lots.min;
   const name = `${order.id}, step ${step.id}`;
+  if (underWay && (lots.length > 1 || lots[0].mode !== underWay)) {
+    yield broken("lot-count", order.id, `${name} is under way on ${underWay.machine.id}, so its rest is one lot there`);
+  }
   if (lots.length < min || lots.length > max) {
     yield broken("lot-count", order.id, `${name} has ${lots.length} lots, but may have ${min} to ${max}`);
   }
@@ -47,7 +59,7 @@ function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
     }
   }
   for (const { id, quantity, mode } of lots) {
-    const smallest = Math.min(mode.minQuantity, demandOf(order, step));
+    const smallest = Math.min(mode.minQuantity, rest);
     if (quantity < smallest - TOLERANCE) {
       yield broken("lot-size", id, `lot ${id} has ${shown(quantity)} units, but needs at least ${shown(smallest)}`);
     }
@@ -61,7 +73,10 @@ export function* lotTimes(layout: Layout): Violations {
     const { id, setupStart, start, end, machine } = lot;
     if (setupStart > start + TOLERANCE || start > end + TOLERANCE) {
       yield broken("run-time", id, `lot ${id} must have setupStart ≤ start ≤ end`);
-    } else yield* runOf(lot);
+    } else if (!isPastCalendar(lot, layout)) yield* runOf(lot);
+    else if (!layout.isRunning) {
+      yield broken("calendar", id, `lot ${id} ends over ${YEARS_AHEAD} years past clock.origin, where no shifts reach`);
+    }
     const release = releaseOf(lookUp(layout.orderById, lot.order));
     if (setupStart < release - TOLERANCE) {
       yield broken("release", id, `lot ${id} begins at ${shown(setupStart)}, before its release at ${shown(release)}`);

@@ -3,7 +3,7 @@ import { greatest, least, sum } from "../collections.js";
 import type { Machine } from "../machine.js";
 import { setupTime } from "../product.js";
 import { shown, TOLERANCE } from "../tolerance.js";
-import type { Layout, LinkedLot } from "./layout.js";
+import { isPastCalendar, type Layout, type LinkedLot } from "./layout.js";
 import { broken, type Violation, type Violations } from "./violation.js";
 
 export function* machines(layout: Layout): Violations {
@@ -11,6 +11,18 @@ export function* machines(layout: Layout): Violations {
     yield* machine.kind === "single"
       ? singleMachine(layout, machine)
       : multiOrderMachine(machine, layout.lotsOn(machine));
+  }
+}
+
+/** A lot that `progress` has under way comes first on its machine. */
+export function* underWayFirst(layout: Layout): Violations {
+  for (const { id, mode, begun, start } of layout.lots) {
+    if (!mode.isUnderWay || begun) continue;
+    const ahead = layout
+      .lotsOn(mode.machine)
+      .find((other) => !other.begun && !other.mode.isUnderWay && other.start < start - TOLERANCE);
+    if (ahead)
+      yield broken("under-way", id, `lot ${id} is under way on ${mode.machine.id}, but ${ahead.id} goes first`);
   }
 }
 
@@ -24,7 +36,7 @@ function* singleMachine(layout: Layout, machine: Machine): Violations {
         yield broken("overlap", lot.id, `lots ${latest.id} and ${lot.id} are on ${machine.id} at the same time`);
       }
       const [given, needed] = [workBetween(machine.calendar, lot.setupStart, lot.start), setupTime(lot.mode, prepared)];
-      if (Math.abs(given - needed) > TOLERANCE) {
+      if (Math.abs(given - needed) > TOLERANCE && !isPastCalendar(lot, layout)) {
         yield broken("setup", lot.id, `lot ${lot.id} has a setup of ${shown(given)}, but needs ${shown(needed)}`);
       }
       yield* capacity(machine, [lot], `lot ${lot.id}`);

@@ -1,8 +1,11 @@
+import { lookUp } from "../collections.js";
+import { awaitedBy } from "../links.js";
 import { isIn } from "../machine.js";
 import type { Order } from "../order.js";
 import type { Lag } from "../product.js";
 import { productOf } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
+import { bindingLags } from "../work.js";
 import type { Layout } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
@@ -17,9 +20,28 @@ export function* deadlines(layout: Layout): Violations {
   }
 }
 
+/** No run starts before the orders that it waits for are complete. One that is closed or cancelled holds up nothing. */
+export function* links(layout: Layout): Violations {
+  const { clock } = layout.shop;
+  for (const { id, order, step, start, begun, mode } of layout.lots) {
+    const own = lookUp(layout.orderById, order);
+    if (!own.after || begun || mode.isUnderWay) continue;
+    for (const awaited of awaitedBy(own, step)) {
+      const other = layout.orderById.get(awaited);
+      if (!other || layout.history.cancelled.has(awaited) || start >= layout.completion(other) - TOLERANCE) continue;
+      const complete = clock.show(layout.completion(other));
+      yield broken(
+        "after",
+        id,
+        `lot ${id} starts at ${clock.show(start)}, before ${awaited} is complete at ${complete}`,
+      );
+    }
+  }
+}
+
 export function* lags(layout: Layout): Violations {
   for (const order of layout.wanted) {
-    for (const lag of productOf(layout.shop, order).lags) {
+    for (const lag of bindingLags(order, productOf(layout.shop, order).lags)) {
       for (const gap of gapsOf(layout, order, lag)) {
         if (gap >= lag.min - TOLERANCE && gap <= lag.max + TOLERANCE) continue;
         const limit = gap < lag.min ? `at least ${shown(lag.min)}` : `at most ${shown(lag.max)}`;

@@ -15,7 +15,11 @@ export function* references(shop: Shop, orders: readonly Order[], { lots, flows 
     const step = order && productOf(shop, order).stepById.get(lot.step);
     if (!order) yield broken("reference", lot.id, `lot ${lot.id} belongs to the unknown order ${lot.order}`);
     else if (!step)
-      yield broken("reference", lot.id, `lot ${lot.id}: product ${order.product} has no step ${lot.step}`);
+      yield broken(
+        "reference",
+        lot.id,
+        `lot ${lot.id}: ${order.steps ? `order ${order.id}` : `product ${order.product}`} has no step ${lot.step}`,
+      );
     else if (!step.modes.has(lot.machine)) {
       yield broken("machine", lot.id, `lot ${lot.id} is on ${lot.machine}, which cannot run step ${lot.step}`);
     }

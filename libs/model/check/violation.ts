@@ -20,6 +20,8 @@ export type Rule =
   | "transfer"
   | "supply"
   | "lag"
+  | "after"
+  | "under-way"
   | "deadline"
   | "limit"
   | "objective"
@@ -38,7 +40,9 @@ export function broken(rule: Rule, subject: string, message: string): Violation 
   return { rule, subject, message };
 }
 
+const TARGETS: readonly Rule[] = ["deadline", "lag", "limit", "busy", "after", "under-way"];
+
 /** The rules that reality can put out of reach. A running plant misses them with an alert. */
 export function isTarget(rule: Rule): boolean {
-  return rule === "deadline" || rule === "lag" || rule === "limit" || rule === "busy";
+  return TARGETS.includes(rule);
 }

@@ -1,7 +1,9 @@
 import { least, sum } from "#model/collections";
+import { awaitedFirst } from "#model/links";
 import { runTime } from "#model/product";
 import { findRouting } from "../milp/routing.js";
-import { dropIdleWaits, enter } from "../schedule/decisions.js";
+import { lotPastEnd } from "../reach.js";
+import { dropIdleWaits, enter, enterFixed } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
 import { moveToPin } from "../schedule/pins.js";
 import type { Job } from "../schedule/task.js";
@@ -22,7 +24,7 @@ export function construct(timing: Timing): Unplaced[] {
     timing.settle();
     schedule.commit();
   };
-  enter(schedule, problem.fixed);
+  enterFixed(schedule);
   enter(schedule, problem.previous);
   settle();
   alignKeys(schedule);
@@ -31,9 +33,9 @@ export function construct(timing: Timing): Unplaced[] {
   const unplaced: Unplaced[] = [];
   const isPlanned = ({ tasks }: Job): boolean =>
     tasks.every((task) => Math.abs(sum(schedule.freeLotsOf(task), (lot) => schedule.quantity[lot]) - task.open) < 1e-4);
-  const missing = jobs.filter((job) => !isPlanned(job));
+  const missing = jobs.filter((job) => !isPlanned(job) || lotPastEnd(schedule, job) !== undefined);
   for (const job of missing) inserter.remove(job);
-  for (const job of byUrgency(missing)) {
+  for (const job of awaitedFirst(byUrgency(missing), ({ order }) => order)) {
     if (inserter.insert(job)) continue;
     inserter.remove(job);
     const routing = findRouting(timing, job);

@@ -1,6 +1,7 @@
 import { NOISE } from "#model/tolerance";
 import { BROKEN, TRANSPORT_COST } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
+import { pushTargets } from "../schedule/keys.js";
 import { lagMiss } from "../schedule/lags.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Choice, Job, Task } from "../schedule/task.js";
@@ -45,12 +46,15 @@ export class Inserter {
         delayed ||= start > (waits.get(lot) ?? 0) + NOISE;
         waits.set(lot, Math.max(start, waits.get(lot) ?? 0));
       });
-      if (!delayed || attempt > LAG_ATTEMPTS) return true;
+      if (!delayed || attempt > LAG_ATTEMPTS) break;
       // Lags that waiting cannot meet would only push the job ever further out.
       if (attempt === LAG_ATTEMPTS) waits.clear();
       chosen ??= routingOf(schedule, job);
       this.remove(job);
     }
+    const final = job.tasks[job.tasks.length - 1];
+    if (final.waiters.length > 0) for (const lot of schedule.freeLotsOf(final)) pushTargets(schedule, lot);
+    return true;
   }
 
   remove(job: Job): void {
@@ -115,14 +119,14 @@ export class Inserter {
 
   private follow(task: Task, routing: Routing, waits: ReadonlyMap<number, number>): boolean {
     const { schedule } = this;
-    const { inflowStart } = schedule.network;
+    const { inflowStart, edgeOf } = schedule.network;
     for (let lot = task.firstFree; lot < task.endLot; lot++) {
       const share = routing.lots.get(lot);
       if (!share) continue;
       schedule.assign(lot, share.choice.option, share.quantity);
       schedule.setWait(lot, waits.get(lot) ?? 0);
       for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++)
-        schedule.setFlow(flow, routing.flows.get(flow) ?? 0);
+        if (!edgeOf[flow].isWait) schedule.setFlow(flow, routing.flows.get(flow) ?? 0);
     }
     this.placeAll(task);
     return true;

@@ -1,5 +1,6 @@
 import { Budget } from "../budget.js";
 import { freshProblem } from "../problem.js";
+import { enterFixed } from "../schedule/decisions.js";
 import { Network } from "../schedule/network.js";
 import { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
@@ -31,6 +32,8 @@ export function explainConflict(shop: Shop, allOrders: readonly Order[], budget:
     (orders: readonly Order[]): ModelFor =>
     (stance) => {
       const timing = new Timing(new Schedule(new Network(freshProblem(shop, orders))));
+      enterFixed(timing.schedule);
+      timing.settle();
       return formulate(timing, wholeWindow(timing.schedule), { warm: false, stance });
     };
   const conflict = narrow(modelOf(allOrders), budget.part(0.5));

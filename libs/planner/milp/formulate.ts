@@ -5,12 +5,13 @@ import { Formulation, type Setting } from "./formulation.js";
 import { constant, total, ZERO, type Expr } from "./linear.js";
 import { busyLimits } from "./rules/busy.js";
 import { closedProduction } from "./rules/closed-production.js";
-import { deadlines, releases } from "./rules/dates.js";
+import { deadlines, releases, waits } from "./rules/dates.js";
 import { materialFlows } from "./rules/flows.js";
 import { lags } from "./rules/lags.js";
 import { lotSizes } from "./rules/lots.js";
 import { multiOrderMachines } from "./rules/multi-order-machines.js";
 import { openProduction } from "./rules/open-production.js";
+import { spareLots, workUnderWay } from "./rules/progress.js";
 import { singleMachines } from "./rules/single-machines.js";
 import { flowTime, makespan } from "./terms/completion.js";
 import { holdingCost, setupCost, transportCost } from "./terms/costs.js";
@@ -25,6 +26,9 @@ const TIME_RULES = [
   singleMachines,
   multiOrderMachines,
   releases,
+  waits,
+  workUnderWay,
+  spareLots,
   lags,
   busyLimits,
   deadlines,

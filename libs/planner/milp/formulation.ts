@@ -98,6 +98,10 @@ export class Formulation {
     return cached(this.byTask, task, () => candidatesOf(this, task));
   }
 
+  isStock({ inside, current }: Candidate): boolean {
+    return !inside && this.schedule.network.isStock(current);
+  }
+
   lotsOn(machine: Machine): Candidate[] {
     return this.byMachine.get(machine) ?? [];
   }

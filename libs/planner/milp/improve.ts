@@ -26,13 +26,14 @@ export function conflictCount({ tasks, problem }: Network): number {
 /** Solves all that is open as one MILP. Where that model is exact, what it proves goes to the incumbent. */
 export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["status"] {
   const { timing } = incumbent;
-  const { fixed, previous, mayMiss } = timing.schedule.network.problem;
+  const { problem, isFromScratch } = timing.schedule.network;
+  const { previous, mayMiss } = problem;
   const window = wholeWindow(timing.schedule);
   const model = formulate(timing, window, { warm: incumbent.isValid });
   const outcome = solveModel(model.lp, { budget, gap: 1e-7 });
   if (outcome.values) tryOut(incumbent, model, outcome.values);
   // The model knows neither the gaps between fixed lots nor the price of moving a lot.
-  const isExact = model.approximations.size === 0 && fixed.lots.length + previous.lots.length === 0;
+  const isExact = model.approximations.size === 0 && isFromScratch && previous.lots.length === 0;
   if (isExact && outcome.status !== "infeasible") incumbent.raiseBound(outcome.bound);
   if (outcome.status === "infeasible" && !incumbent.isValid) {
     if (isExact && !mayMiss) incumbent.isImpossible = true;

@@ -59,12 +59,13 @@ export function shortestRun({ choices, maxLots, open }: Task): number {
 }
 
 /** After the last date that matters, some best plan is never idle on all machines, routes and lags at once. */
-function safeHorizon({ schedule }: Timing, { tasks, axis }: Window): number {
+function safeHorizon({ schedule, ledger }: Timing, { tasks, axis }: Window): number {
   const { problem, jobs } = schedule.network;
   const { shop, fixed } = problem;
   const dates = [
-    ...jobs.flatMap(({ earliest, order }) => [earliest, order.due ?? 0]),
-    ...shop.machines.map(({ blocked }) => blocked.at(-1)?.to ?? 0),
+    ...jobs.flatMap(({ earliest, order }) => [earliest, ledger.rewardsWaiting ? (order.due ?? 0) : 0]),
+    // No plan waits for a block that outlasts the clock.
+    ...shop.machines.map(({ blocked }) => blocked.findLast(({ to }) => to < shop.clock.end)?.to ?? 0),
     ...fixed.lots.map(({ end }) => end),
   ];
   const { defaultTime, routes = [] } = shop.scenario.transport;
@@ -83,9 +84,9 @@ function safeHorizon({ schedule }: Timing, { tasks, axis }: Window): number {
       maxLots * (perLot + transit) + open * greatest(choices, ({ option }) => option.mode.timePerUnit),
     );
   });
-  const lags = sum(jobs, ({ product, tasks: own }) =>
+  const lags = sum(jobs, ({ lags: binding, tasks: own }) =>
     sum(
-      product.lags,
+      binding,
       ({ min, max, from, to }) => Math.max(0, min, -max) * (own[from.index].maxLots + own[to.index].maxLots),
     ),
   );

@@ -1,8 +1,11 @@
 import { lookUp } from "#model/collections";
+import { releaseOf } from "#model/order";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import { modeOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import { SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { collectLoad } from "./company.js";
+import { drawFromStock } from "./flows.js";
 import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
@@ -11,8 +14,11 @@ import type { Timing } from "./timing.js";
 
 /** Reads the plan out of a settled schedule. */
 export function decisionsOf(schedule: Schedule): Decisions {
-  const { lotIds, taskOf, tasks, flowSource, flowTarget, problem } = schedule.network;
-  const slots = tasks.flatMap((task) => schedule.lotsOf(task)).sort((a, b) => schedule.key[a] - schedule.key[b]);
+  const { lotIds, taskOf, tasks, flowSource, flowTarget, moves, problem } = schedule.network;
+  const slots = tasks
+    .flatMap((task) => schedule.lotsOf(task))
+    .filter((lot) => !schedule.network.isStock(lot))
+    .sort((a, b) => schedule.key[a] - schedule.key[b]);
   const lots = slots.map((lot): Lot => ({
     id: lotIds[lot],
     order: taskOf[lot].job.order.id,
@@ -25,7 +31,7 @@ export function decisionsOf(schedule: Schedule): Decisions {
   }));
   const flows: Flow[] = [...problem.fixed.flows];
   schedule.flowQuantity.forEach((quantity, flow) => {
-    if (quantity <= 0 || !schedule.isFree(flowTarget[flow])) return;
+    if (quantity <= 0 || !moves[flow] || !schedule.isFree(flowTarget[flow])) return;
     flows.push({
       from: lotIds[flowSource[flow]],
       to: lotIds[flowTarget[flow]],
@@ -36,13 +42,26 @@ export function decisionsOf(schedule: Schedule): Decisions {
   return { lots: inSequence(lots), flows };
 }
 
+/** Writes what no plan can change into an empty schedule: the stocks and the fixed lots. */
+export function enterFixed(schedule: Schedule): void {
+  const { tasks, options, problem } = schedule.network;
+  for (const { stock, firstLot, step, job } of tasks) {
+    if (stock === undefined) continue;
+    const [mode] = step.modes.values();
+    schedule.assign(firstLot, options.for(mode), stock);
+    for (const column of [schedule.key, schedule.setupStart, schedule.start, schedule.end])
+      schedule.set(column, firstLot, releaseOf(job.order));
+  }
+  enter(schedule, problem.fixed);
+}
+
 /** Writes lots and flows into a schedule with their times. Free lots wait for the start that they are given. */
 export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
   const { network } = schedule;
   const slots = lots.map(({ id }) => lookUp(network.slotOf, id));
-  lots.forEach(({ id, machine, quantity, setupStart, start, end }, index) => {
+  lots.forEach(({ id, quantity, setupStart, start, end }, index) => {
     const lot = slots[index];
-    const option = network.options.for(lookUp(network.taskOf[lot].step.modes, machine));
+    const option = network.options.for(modeOf(network.problem.shop, network.taskOf[lot].job.order, lots[index]));
     schedule.assign(lot, option, quantity);
     schedule.set(schedule.setupStart, lot, setupStart);
     schedule.set(schedule.start, lot, start);
@@ -59,6 +78,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
     const { costPerTrip, costPerUnit } = schedule.routeOf(flow);
     schedule.account(schedule.flowCost, flow, costPerTrip * transfers.length + costPerUnit * quantity, TRANSPORT_COST);
   }
+  for (const lot of slots) if (schedule.isFree(lot)) drawFromStock(schedule, lot);
   // Fixed lots lead on every machine, even where reality has made them later than the lots planned behind them.
   linkByTime(schedule, slots, schedule.last);
 }

@@ -4,8 +4,9 @@ import type { Edge, Task } from "./task.js";
 const DUST = 1e-7;
 
 /** What a lot has made and not yet promised to anyone. */
-function unsent({ network, quantity, flowQuantity }: Schedule, lot: number): number {
-  let rest = quantity[lot] - network.scrap[lot];
+function unsent(schedule: Schedule, lot: number): number {
+  const { network, flowQuantity } = schedule;
+  let rest = schedule.goodOf(lot);
   for (let at = network.outflowStart[lot]; at < network.outflowStart[lot + 1]; at++)
     rest -= flowQuantity[network.outflows[at]];
   return rest;
@@ -18,12 +19,14 @@ function disconnect(schedule: Schedule, edge: Edge): void {
   }
 }
 
-/** Supplies the edge's free lots, first come, first served: the earliest source feeds the earliest target. */
+/** Supplies the edge's free lots, first come, first served: the stock or the earliest source feeds the earliest target. */
 export function connect(schedule: Schedule, edge: Edge): void {
   const { key, network } = schedule;
   disconnect(schedule, edge);
   const byKey = (a: number, b: number): number => key[a] - key[b];
-  const sources = schedule.lotsOf(edge.from).sort(byKey);
+  const { stock, firstLot } = edge.from;
+  const sources = schedule.lotsOf(edge.from, stock === undefined ? firstLot : firstLot + 1).sort(byKey);
+  if (stock !== undefined) sources.unshift(firstLot);
   for (const target of schedule.freeLotsOf(edge.to).sort(byKey)) {
     let needed = edge.input.ratio * schedule.quantity[target];
     for (const source of sources) {
@@ -32,6 +35,19 @@ export function connect(schedule: Schedule, edge: Edge): void {
       schedule.setFlow(network.flowBetween(source, target), edge.input.from.divisible ? passed : Math.round(passed));
       needed -= passed;
     }
+  }
+}
+
+/** A plan does not list what its lots take from stock: that is whatever their flows leave them short of. */
+export function drawFromStock(schedule: Schedule, lot: number): void {
+  const { network, flowQuantity, quantity } = schedule;
+  for (const edge of network.taskOf[lot].inputs) {
+    if (edge.from.stock === undefined) continue;
+    let short = edge.input.ratio * quantity[lot];
+    for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
+      if (network.edgeOf[flow] === edge) short -= flowQuantity[flow];
+    }
+    if (short > DUST) schedule.setFlow(network.flowBetween(edge.from.firstLot, lot), short);
   }
 }
 

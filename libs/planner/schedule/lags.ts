@@ -10,8 +10,8 @@ export function timeOf(schedule: Schedule, lot: number, moment: Moment): number 
 }
 
 /** The least lags from an earlier step to a later one. Unlike all lags together, waiting can always meet these. */
-function forwardLags({ product }: Job): Lag[] {
-  return product.lags
+function forwardLags({ lags }: Job): Lag[] {
+  return lags
     .filter(({ from, to, min }) => from.index < to.index && min > -Infinity)
     .map((lag) => ({ ...lag, max: Infinity }));
 }
@@ -41,9 +41,9 @@ export function lagMiss(
   schedule: Schedule,
   job: Job,
   delay?: (lot: number, start: number) => void,
-  lags: readonly Lag[] = job.product.lags,
+  lags: readonly Lag[] = job.lags,
 ): number {
-  const { inflowStart, flowSource, taskOf } = schedule.network;
+  const { inflowStart, flowSource, taskOf, moves } = schedule.network;
   let total = 0;
   const postpone = (lots: number[], moment: Moment, time: number): void => {
     for (const lot of lots) if (schedule.isFree(lot)) delay?.(lot, startFor(schedule, lot, moment, time));
@@ -73,6 +73,7 @@ export function lagMiss(
         const source = flowSource[flow];
         if (
           schedule.flowQuantity[flow] > 0 &&
+          moves[flow] &&
           taskOf[source].step === lag.from &&
           joins(schedule, lag, source, target)
         ) {
@@ -107,7 +108,7 @@ export function holdForLags(schedule: Schedule, propagate: () => void): number {
   const restless = new Set<Job>();
   for (let round = 0; round < LAG_ROUNDS; round++) {
     const jobs = Array.from(staleJobs.items.subarray(0, staleJobs.size), (job) => network.jobs[job]);
-    const held = jobs.filter((job) => job.wanted && job.product.lags.length > 0 && hold(job, job.product.lags));
+    const held = jobs.filter((job) => job.wanted && job.lags.length > 0 && hold(job, job.lags));
     if (held.length === 0) return ticks;
     propagate();
     if (round >= LAG_ROUNDS - 3) for (const job of held) restless.add(job);

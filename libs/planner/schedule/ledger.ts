@@ -39,6 +39,8 @@ export class Ledger implements Score {
   private readonly limits: Float64Array;
   /** By job. It does not apply where an earlier completion can be the worse one. */
   private readonly goodEnough: Float64Array;
+  /** No new lot may reach this time. */
+  private readonly end: number;
   private readonly needsMaxima: boolean;
   /** The machines with busy limits, each with the slots that could be on it. */
   private readonly limited: { machine: Machine; lots: number[] }[];
@@ -48,6 +50,7 @@ export class Ledger implements Score {
     const { objective, limits } = problem.shop.scenario;
     this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
     this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
+    this.end = problem.shop.clock.end;
     this.needsMaxima = this.matters(MAKESPAN) || this.matters(MAX_TARDINESS);
     this.limited = problem.shop.machines
       .filter(({ minBusy, maxBusy }) => minBusy > 0 || maxBusy < Infinity)
@@ -161,13 +164,14 @@ export class Ledger implements Score {
     }
     if (job.hasHoldingCost)
       schedule.account(schedule.holding, job.index, this.holdingOf(job, completion), HOLDING_COST);
-    if (job.product.lags.length > 0) schedule.account(schedule.lagMiss, job.index, lagMiss(schedule, job), MISSED);
+    if (job.lags.length > 0) schedule.account(schedule.lagMiss, job.index, lagMiss(schedule, job), MISSED);
   }
 
   /** Adds a completion's share to the totals, or takes it out. */
-  private book({ order }: Job, completion: number, sign: 1 | -1): void {
+  private book({ order, tasks }: Job, completion: number, sign: 1 | -1): void {
     if (completion < 0) return;
     const { totals } = this.schedule;
+    if (completion >= this.end && tasks[tasks.length - 1].open > 0) totals[BROKEN] += sign;
     totals[FLOW_TIME] += sign * order.weight * (completion - releaseOf(order));
     if (order.deadline !== undefined && completion > order.deadline + SLACK)
       totals[MISSED] += sign * (completion - order.deadline);
@@ -183,10 +187,10 @@ export class Ledger implements Score {
   private holdingOf(job: Job, completion: number): number {
     const { option, start } = this.schedule;
     let cost = 0;
-    for (const { firstLot, endLot, step, demand } of job.tasks) {
+    for (const { firstLot, endLot, step, work } of job.tasks) {
       let first = completion;
       for (let lot = firstLot; lot < endLot; lot++) if (option[lot] >= 0 && start[lot] < first) first = start[lot];
-      cost += step.holdingCost * demand * (completion - first);
+      cost += step.holdingCost * work.demand * (completion - first);
     }
     return cost;
   }

@@ -1,14 +1,16 @@
 import { groupBy, lookUp, sum } from "#model/collections";
-import { releaseOf, type Order } from "#model/order";
-import { demandOf } from "#model/work";
-import type { History, Lot } from "#model/plan";
+import { awaitedBy } from "#model/links";
 import { lotId } from "#model/lot-id";
+import { releaseOf, type Order } from "#model/order";
+import type { Flow, Lot } from "#model/plan";
 import { runTime, type Step } from "#model/product";
 import { productOf } from "#model/shop";
-import { isWhole, TOLERANCE } from "#model/tolerance";
+import { bindingLags, goodOf, workOf } from "#model/work";
 import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
-import { sizingOf, type Edge, type Job, type Sizing, type Task } from "./task.js";
+import { leftOf, type Left } from "./quantities.js";
+import { sizingOf, type Edge, type Job, type Task } from "./task.js";
+import { withWorkUnderWay } from "./under-way.js";
 
 /** A task gets no more slots than this unless it needs them, because flow slots grow with the square. */
 const USUAL_SLOTS = 12;
@@ -20,6 +22,10 @@ export const FINISHED = 3;
 
 /** A problem laid out in numbered slots for lots and flows. It never changes; a Schedule fills the slots. */
 export class Network {
+  /** The problem as it was given, with the work that `progress` has under way among its fixed lots. */
+  readonly problem: Problem;
+  /** Whether the problem as it was given has no fixed lots. */
+  readonly isFromScratch: boolean;
   readonly options: Options;
   readonly jobs: Job[] = [];
   readonly tasks: Task[] = [];
@@ -28,7 +34,7 @@ export class Network {
   readonly taskOf: Task[] = [];
   /** FREE, FROZEN, BEGUN or FINISHED, by lot. */
   readonly status: Uint8Array;
-  /** By lot: the part of a begun lot that came out bad. */
+  /** By lot: the part of a fixed lot that came out bad, or is planned to. */
   readonly scrap: Float64Array;
   /** By free lot. */
   readonly pins = new Map<number, Pin>();
@@ -41,22 +47,33 @@ export class Network {
   readonly flowSource: Int32Array;
   readonly flowTarget: Int32Array;
   readonly edgeOf: Edge[] = [];
+  /** By flow: whether it moves material. Those from a stock, and waits, do not. */
+  readonly moves: Uint8Array;
+  readonly hasWaits: boolean;
   /** A typical lot's setup and run time: the scale for moves, windows and prices. */
   readonly typicalTime: number;
 
-  constructor(readonly problem: Problem) {
-    this.options = Options.of(problem.shop);
+  constructor(given: Problem) {
+    const problem = (this.problem = withWorkUnderWay(given));
+    this.isFromScratch = given.fixed.lots.length === 0;
+    this.options = Options.of(problem);
     const fixed = groupBy(problem.fixed.lots, (lot) => lot.order);
     const previous = groupBy(problem.previous.lots, (lot) => lot.order);
-    for (const order of problem.orders) this.addJob(order, fixed.get(order.id) ?? [], previous.get(order.id) ?? []);
+    const inflows = groupBy(problem.fixed.flows, ({ to }) => to);
+    for (const order of problem.orders)
+      this.addJob(order, fixed.get(order.id) ?? [], inflows, previous.get(order.id) ?? []);
+    this.hasWaits = problem.orders.some(({ after }) => after);
+    if (this.hasWaits) this.addWaits();
     const lots = this.lotIds.length;
     this.slotOf = new Map(this.lotIds.map((id, lot) => [id, lot]));
     this.status = new Uint8Array(lots);
-    for (const { id } of problem.fixed.lots) {
-      const begun = problem.history.begun.get(id);
-      this.status[lookUp(this.slotOf, id)] = begun ? (begun.finished ? FINISHED : BEGUN) : FROZEN;
+    this.scrap = new Float64Array(lots);
+    for (const { id, quantity } of problem.fixed.lots) {
+      const [lot, begun] = [lookUp(this.slotOf, id), problem.history.begun.get(id)];
+      this.status[lot] = begun ? (begun.finished ? FINISHED : BEGUN) : FROZEN;
+      this.scrap[lot] = quantity - goodOf(this.taskOf[lot].step, quantity, begun);
     }
-    this.scrap = Float64Array.from(this.lotIds, (id) => problem.history.begun.get(id)?.scrap ?? 0);
+    for (const { stock, firstLot } of this.tasks) if (stock !== undefined) this.status[firstLot] = FINISHED;
     for (const { id } of problem.pins.size > 0 ? problem.previous.lots : []) {
       if (problem.pins.has(id)) this.pins.set(lookUp(this.slotOf, id), lookUp(problem.pins, id));
     }
@@ -67,7 +84,9 @@ export class Network {
     const [sources, targets]: number[][] = [[], []];
     this.inflowStart = new Int32Array(lots + 1);
     this.taskOf.forEach((task, lot) => {
-      for (const edge of task.inputs) {
+      for (const edge of lot >= task.firstFree && task.waits.length > 0
+        ? [...task.inputs, ...task.waits]
+        : task.inputs) {
         for (let source = edge.from.firstLot; source < edge.from.endLot; source++) {
           sources.push(source);
           targets.push(lot);
@@ -78,6 +97,7 @@ export class Network {
     });
     this.flowSource = Int32Array.from(sources);
     this.flowTarget = Int32Array.from(targets);
+    this.moves = Uint8Array.from(sources, (source, flow) => Number(!this.edgeOf[flow].isWait && !this.isStock(source)));
     // Flows to fixed lots come first: in open production they have the first claim on a source's units.
     const rank = (flow: number): number => 2 * sources[flow] + Number(this.status[targets[flow]] === FREE);
     this.outflows = Int32Array.from(sources.keys()).sort((a, b) => rank(a) - rank(b) || a - b);
@@ -102,13 +122,20 @@ export class Network {
     return -1;
   }
 
-  private addJob(order: Order, fixed: Lot[], previous: Lot[]): void {
+  /** Whether the slot is a task's stock, and so no lot of the plan. */
+  isStock(lot: number): boolean {
+    const { stock, firstLot } = this.taskOf[lot];
+    return stock !== undefined && lot === firstLot;
+  }
+
+  private addJob(order: Order, fixed: Lot[], inflows: ReadonlyMap<string, Flow[]>, previous: Lot[]): void {
     const { shop, history, now } = this.problem;
     const product = productOf(shop, order);
     const job: Job = {
       index: this.jobs.length,
       order,
       product,
+      lags: bindingLags(order, product.lags),
       tasks: [],
       earliest: Math.max(now, releaseOf(order)),
       wanted: !history.cancelled.has(order.id),
@@ -116,29 +143,24 @@ export class Network {
     };
     this.jobs.push(job);
     const fixedOf = product.steps.map((step) => fixed.filter((lot) => lot.step === step.id));
-    const open = openQuantities(job, fixedOf, history);
+    const left = leftOf(shop, job, fixedOf, inflows, history);
     for (const step of product.steps) {
-      const amended = history.amended.has(order.id);
-      const sizing = sizingOf(
-        step,
-        demandOf(order, step),
-        open[step.index],
-        fixedOf[step.index],
-        amended,
-        this.options,
-      );
       const former = previous.filter((lot) => lot.step === step.id);
-      this.addTask(job, step, sizing, fixedOf[step.index], former);
+      this.addTask(job, step, left[step.index], fixedOf[step.index], former);
     }
   }
 
-  private addTask(job: Job, step: Step, sizing: Sizing, fixed: Lot[], previous: Lot[]): void {
+  private addTask(job: Job, step: Step, { open, stock }: Left, fixed: Lot[], previous: Lot[]): void {
+    const work = workOf(job.order, step);
+    const sizing = sizingOf(step, work, open, fixed, this.problem.history.amended.has(job.order.id), this.options);
     const smallestCap = Math.min(...sizing.choices.map(({ most }) => most));
     const needed = Math.max(sizing.minLots, Math.ceil(sizing.open / smallestCap) + 1);
     const slots = Math.min(sizing.maxLots, Math.max(USUAL_SLOTS, needed));
-    const taken = new Set(fixed.map(({ id }) => id));
+    const taken = new Set(work.hasBegun ? [`${lotId(job.order.id, step.id, 0)}/stock`] : []);
+    for (const { id } of fixed) taken.add(id);
     const free = new Set(previous.map(({ id }) => id));
-    for (let number = 1; free.size < slots; number++) {
+    // The first id of a step that is under way stands for just that lot.
+    for (let number = work.underWay ? 2 : 1; free.size < slots; number++) {
       const id = lotId(job.order.id, step.id, number);
       if (!taken.has(id)) free.add(id);
     }
@@ -146,7 +168,8 @@ export class Network {
     const task: Task = {
       job,
       step,
-      demand: demandOf(job.order, step),
+      work,
+      stock: work.hasBegun ? stock : undefined,
       open: sizing.open,
       minLots: sizing.minLots,
       maxLots: sizing.maxLots,
@@ -157,34 +180,40 @@ export class Network {
       endLot: firstLot + taken.size + free.size,
       inputs: [],
       outputs: [],
+      waits: [],
+      waiters: [],
     };
     for (const id of [...taken, ...[...free].sort((a, b) => a.length - b.length || (a < b ? -1 : 1))]) {
       this.lotIds.push(id);
       this.taskOf.push(task);
     }
     for (const input of step.inputs) {
-      const lags = job.product.lags.filter((lag) => lag.level === "flow" && lag.from === input.from && lag.to === step);
-      const edge = { input, from: job.tasks[input.from.index], to: task, lags };
+      const lags = job.lags.filter((lag) => lag.level === "flow" && lag.from === input.from && lag.to === step);
+      const edge = { input, from: job.tasks[input.from.index], to: task, lags, isWait: false };
       edge.from.outputs.push(edge);
       task.inputs.push(edge);
     }
     job.tasks.push(task);
     this.tasks.push(task);
   }
-}
 
-/** For each step, what its consumers need beyond what its fixed lots make. */
-function openQuantities({ order, product, wanted }: Job, fixed: Lot[][], { begun }: History): number[] {
-  const total: number[] = [];
-  const open: number[] = [];
-  for (const { index, outputs, divisible } of product.steps.toReversed()) {
-    const ordered = wanted ? order.quantity : 0;
-    const needed = outputs.length > 0 ? sum(outputs, ({ to, ratio }) => ratio * total[to.index]) : ordered;
-    const made = sum(fixed[index], ({ quantity }) => quantity);
-    const good = made - sum(fixed[index], ({ id }) => begun.get(id)?.scrap ?? 0);
-    const lacking = made > 0 && needed - good < TOLERANCE / 2 ? 0 : needed - good;
-    open[index] = divisible ? lacking : isWhole(lacking) ? Math.round(lacking) : Math.ceil(lacking);
-    total[index] = made + open[index];
+  /** A task that is fed only by new lots that wait for an order needs no wait of its own for it. */
+  private addWaits(): void {
+    const wanted = new Map(this.jobs.filter((job) => job.wanted).map((job) => [job.order.id, job]));
+    for (const { order, tasks } of this.jobs) {
+      for (const task of order.after ? tasks : []) {
+        for (const id of awaitedBy(order, task.step.id)) {
+          const from = wanted.get(id)?.tasks.at(-1);
+          const isImplied = task.inputs.some(
+            (edge) => edge.from.firstFree === edge.from.firstLot && awaitedBy(order, edge.from.step.id).includes(id),
+          );
+          if (!from || isImplied) continue;
+          const input = { from: from.step, to: task.step, ratio: 0, transferLots: 1 };
+          const edge = { input, from, to: task, lags: [], isWait: true };
+          from.waiters.push(edge);
+          task.waits.push(edge);
+        }
+      }
+    }
   }
-  return open;
 }

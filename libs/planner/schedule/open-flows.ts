@@ -14,13 +14,20 @@ export function openFlowOf(schedule: Schedule, flow: number): OpenFlow {
     if (network.edgeOf[other] === edge) received += flowQuantity[other];
   }
   const [from, to] = [schedule.optionOf(source).mode, schedule.optionOf(target).mode];
+  // Scrap is spread evenly over the run, so the good units come that much more slowly.
+  let good = schedule.quantity[source];
+  if (from.step.yield < 1) {
+    good = 0;
+    for (let at = network.outflowStart[source]; at < network.outflowStart[source + 1]; at++)
+      good += flowQuantity[network.outflows[at]];
+  }
   return {
     source: {
       calendar: from.machine.calendar,
-      timePerUnit: isSteady(from) ? from.timePerUnit : 0,
+      timePerUnit: isSteady(from) ? from.timePerUnit * (schedule.quantity[source] / good) : 0,
       whole: !from.step.divisible,
       offset: sent,
-      quantity: schedule.quantity[source],
+      quantity: good,
       end: schedule.end[source],
     },
     target: {

@@ -1,8 +1,9 @@
 import { ALWAYS, type Calendar } from "#model/calendar";
 import { cached, groupBy } from "#model/collections";
 import type { Machine } from "#model/machine";
-import { setupCost, setupTime, type Mode, type Step } from "#model/product";
-import type { Shop } from "#model/shop";
+import { setupCost, setupTime, type Mode, type Product, type Step } from "#model/product";
+import { productOf, type Shop } from "#model/shop";
+import type { Problem } from "../problem.js";
 
 /** A mode with its look-ups done ahead: one way to run a step. */
 export interface Option {
@@ -16,45 +17,38 @@ export interface Option {
   readonly setupCosts: Float64Array;
   /** The shortest setup after any lot. */
   readonly leastSetup: number;
-  /** The largest lot that fits the machine and, if it may not pause, a shift. Below 0 if none does. */
-  readonly maxQuantity: number;
 }
 
 /** By the products, which the variants of a shop that differ only in seed or orders share. */
 const tables = new WeakMap<Shop["products"], Options>();
 
-/** The options of a shop, each built when first needed. */
+/** The options of some products, each built when first needed. */
 export class Options {
   readonly all: Option[] = [];
   private readonly byMode = new Map<Mode, Option>();
   private readonly families: Map<string | undefined, number>[];
 
-  private constructor(shop: Shop) {
+  private constructor(shop: Shop, products: Iterable<Product>) {
     this.families = shop.machines.map(() => new Map([[undefined, 0]]));
-    for (const { steps } of shop.products.values()) {
-      for (const { modes, family } of steps) {
-        for (const { machine } of modes.values()) {
-          const known = this.families[machine.index];
-          cached(known, family, () => known.size);
-        }
-      }
+    for (const { steps } of products) {
+      for (const { modes, family } of steps) for (const { machine } of modes.values()) this.number(machine, family);
     }
   }
 
-  static of(shop: Shop): Options {
-    if (!tables.has(shop.products)) tables.set(shop.products, new Options(shop));
-    return tables.get(shop.products) as Options;
+  /** A shop's own table if that will do. What belongs to single orders would only pile up in it. */
+  static of({ shop, orders, history }: Problem): Options {
+    const prepared = ({ id }: Machine): string | undefined => history.lastLots.get(id)?.family;
+    if (orders.every(({ steps, progress }) => !steps && !progress)) {
+      const shared = cached(tables, shop.products, () => new Options(shop, shop.products.values()));
+      if (shop.machines.every((machine) => shared.families[machine.index].has(prepared(machine)))) return shared;
+    }
+    const own = new Options(shop, new Set(orders.map((order) => productOf(shop, order))));
+    for (const machine of shop.machines) own.number(machine, prepared(machine));
+    return own;
   }
 
   familyOn(machine: Machine, family: string | undefined): number {
     return this.families[machine.index].get(family) ?? 0;
-  }
-
-  /** The ways in which a step can run a lot of this size. */
-  modesFor({ modes }: Step, quantity: number): Mode[] {
-    const fitting: Mode[] = [];
-    for (const mode of modes.values()) if (this.for(mode).maxQuantity >= quantity - 1e-9) fitting.push(mode);
-    return fitting;
   }
 
   for(mode: Mode): Option {
@@ -69,12 +63,28 @@ export class Options {
         setupTimes,
         setupCosts: Float64Array.from(families, (family) => setupCost(mode, family)),
         leastSetup: setupTimes.reduce((a, b) => Math.min(a, b)),
-        maxQuantity: isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode)),
       };
       this.all.push(option);
       return option;
     });
   }
+
+  private number({ index }: Machine, family: string | undefined): void {
+    const known = this.families[index];
+    cached(known, family, () => known.size);
+  }
+}
+
+/** The largest lot that fits the machine and, if it may not pause, a shift. Below 0 if none does. */
+export function largestLot(mode: Mode): number {
+  return isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode));
+}
+
+/** The ways in which a step can run a lot of this size. */
+export function modesFor({ modes }: Step, quantity: number): Mode[] {
+  const fitting: Mode[] = [];
+  for (const mode of modes.values()) if (largestLot(mode) >= quantity - 1e-9) fitting.push(mode);
+  return fitting;
 }
 
 /** The calendar that most of these options work by. */

@@ -1,6 +1,7 @@
 import { runTime } from "#model/product";
 import { NOISE, TOLERANCE } from "#model/tolerance";
-import type { Route } from "#model/transport";
+import { STAY, type Route } from "#model/transport";
+import { yieldOf } from "#model/work";
 import { BROKEN, Columns, HEDGE, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
 import { FINISHED, FREE, type Network } from "./network.js";
@@ -59,8 +60,15 @@ export class Schedule extends Columns {
     return this.network.tasks.flatMap((task) => this.freeLotsOf(task));
   }
 
+  /** The most that a lot can send on. */
+  goodOf(lot: number): number {
+    const { taskOf, scrap } = this.network;
+    return this.isFree(lot) ? yieldOf(taskOf[lot].step, this.quantity[lot]) : this.quantity[lot] - scrap[lot];
+  }
+
   routeOf(flow: number): Route {
-    const { flowSource, flowTarget, edgeOf, problem } = this.network;
+    const { flowSource, flowTarget, edgeOf, moves, problem } = this.network;
+    if (!moves[flow]) return STAY;
     const [from, to] = [this.optionOf(flowSource[flow]).machine, this.optionOf(flowTarget[flow]).machine];
     return problem.shop.transport.route(edgeOf[flow].to.job.order.product, from, to);
   }
@@ -76,6 +84,7 @@ export class Schedule extends Columns {
     const { inflowStart, outflowStart, outflows } = this.network;
     for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) this.price(flow);
     for (let at = outflowStart[lot]; at < outflowStart[lot + 1]; at++) this.price(outflows[at]);
+    if (this.network.hasWaits) this.joinWaits(lot);
     this.touch(lot);
     this.touchTargets(lot);
   }
@@ -162,7 +171,7 @@ export class Schedule extends Columns {
     const { job } = this.network.taskOf[lot];
     this.stale.add(lot);
     this.staleJobs.add(job.index);
-    if (job.product.lags.length === 0) return;
+    if (job.lags.length === 0) return;
     for (let other = job.tasks[0].firstLot; other < job.tasks[job.tasks.length - 1].endLot; other++) {
       if (this.hold[other] === 0) continue;
       this.set(this.hold, other, 0);
@@ -249,6 +258,17 @@ export class Schedule extends Columns {
     else this.setInt(this.after, before, after);
     if (after < 0) this.setInt(this.last, machine, before);
     else this.setInt(this.before, after, before);
+  }
+
+  /** Gives each wait between this lot and another in the schedule its flow. */
+  private joinWaits(lot: number): void {
+    const { inflowStart, outflowStart, outflows, flowSource, flowTarget, edgeOf } = this.network;
+    for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) {
+      if (edgeOf[flow].isWait && this.option[flowSource[flow]] >= 0) this.setFlow(flow, 1);
+    }
+    for (let at = outflowStart[lot]; at < outflowStart[lot + 1]; at++) {
+      if (edgeOf[outflows[at]].isWait && this.option[flowTarget[outflows[at]]] >= 0) this.setFlow(outflows[at], 1);
+    }
   }
 
   /** Looks up a flow's route. Open flows get their number of trips when they are timed. */

@@ -3,13 +3,16 @@ import type { Order } from "#model/order";
 import type { Lot } from "#model/plan";
 import type { Input, Lag, Product, Step } from "#model/product";
 import { isWhole } from "#model/tolerance";
-import type { Option, Options } from "./options.js";
+import type { Work } from "#model/work";
+import { largestLot, type Option, type Options } from "./options.js";
 
 /** An order as the planner sees it. */
 export interface Job {
   readonly index: number;
   readonly order: Order;
   readonly product: Product;
+  /** Those of the product's lags that its progress leaves binding. */
+  readonly lags: readonly Lag[];
   /** One for each step, in the product's order. */
   readonly tasks: Task[];
   /** When its next setup may begin. */
@@ -19,24 +22,38 @@ export interface Job {
   readonly hasHoldingCost: boolean;
 }
 
-/** One step of one order. It owns the lot slots [firstLot, endLot), of which those before firstFree are fixed. */
+/**
+ * One step of one order. It owns the lot slots [firstLot, endLot), of which those before firstFree are fixed.
+ *
+ * If `progress` has begun it, the first slot is its stock: a lot that finished at the order's release, with what is at
+ * hand of it. Its flows cost nothing, and neither they nor it appear in the plan.
+ */
 export interface Task extends Sizing {
   readonly job: Job;
   readonly step: Step;
-  readonly demand: number;
+  readonly work: Work;
+  /** The units in its stock; undefined if it has none. */
+  readonly stock: number | undefined;
   readonly firstLot: number;
   readonly firstFree: number;
   readonly endLot: number;
   readonly inputs: Edge[];
   readonly outputs: Edge[];
+  /** From the final tasks of the orders that it waits for; and, for a final task, to the tasks that wait for it. */
+  readonly waits: Edge[];
+  readonly waiters: Edge[];
 }
 
-/** An input of a task. Every pair of a source lot and a target lot has a flow slot. */
+/**
+ * An input of a task, or a wait for another order. Every pair of a source lot and a target lot has a flow slot.
+ * A wait moves nothing, but has a flow whenever both its lots exist, and so orders and times them as any flow does.
+ */
 export interface Edge {
   readonly input: Input;
   readonly from: Task;
   readonly to: Task;
   readonly lags: readonly Lag[];
+  readonly isWait: boolean;
 }
 
 /** An option that a task can use, with the sizes and number of lots that it may put there. */
@@ -62,7 +79,7 @@ export const SLIVER = 0.002;
 
 export function sizingOf(
   step: Step,
-  demand: number,
+  { rest, hasBegun }: Work,
   open: number,
   fixed: readonly Lot[],
   amended: boolean,
@@ -75,8 +92,8 @@ export function sizingOf(
   const choices: Choice[] = [];
   for (const mode of step.modes.values()) {
     const option = options.for(mode);
-    const smallest = Math.max(Math.min(mode.minQuantity, isExtra ? 0 : demand), Math.min(SLIVER, open));
-    const largest = Math.min(open, option.maxQuantity);
+    const smallest = Math.max(Math.min(mode.minQuantity, isExtra ? 0 : rest), Math.min(SLIVER, open));
+    const largest = Math.min(open, largestLot(mode));
     const least = grain ? Math.ceil(smallest / grain - 1e-6) * grain : smallest;
     const most = grain ? Math.floor(largest / grain + 1e-6) * grain : largest;
     const maxLots = isExtra
@@ -94,7 +111,18 @@ export function sizingOf(
       greatest(choices, ({ least }) => Math.floor(open / least + 1e-6)),
     ),
   );
-  return { open, minLots: isExtra ? 1 : Math.max(1, step.lots.min - fixed.length), maxLots, grain, choices };
+  return {
+    open,
+    minLots: isExtra || hasBegun ? 1 : Math.max(1, step.lots.min - fixed.length),
+    maxLots,
+    grain,
+    choices,
+  };
+}
+
+/** Whether rounding up each lot's yield can leave one of the task's lots with nothing to send on, and so no hurry. */
+export function mayHaveSpareLot({ step, maxLots }: Task): boolean {
+  return step.yield < 1 && maxLots > 1 && step.outputs.length > 0;
 }
 
 function grainOf(step: Step, open: number): number {

@@ -1,6 +1,7 @@
 import { workBetween } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
+import { modeOf } from "#model/shop";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { earliestStart } from "../overlap/transfers.js";
 import { BROKEN, HEDGE, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST } from "./columns.js";
@@ -34,12 +35,14 @@ export class Timing {
   private lookout: Lookout | undefined = undefined;
   private readonly hasLags: boolean;
   private readonly now: number;
+  /** By machine: no run starts before the work that is under way there. Undefined if no machine has any. */
+  private readonly underWayStart: Float64Array | undefined = undefined;
   /** By lot: where the previous plan had it; machine -1 if it had not. */
   private readonly formerMachine: Int32Array;
   private readonly formerStart: Float64Array;
 
   constructor(readonly schedule: Schedule) {
-    const { problem, options, lotCount, slotOf, jobs } = schedule.network;
+    const { problem, options, lotCount, slotOf, taskOf, jobs } = schedule.network;
     const { machines, machineById } = problem.shop;
     const lastLots = machines.map(({ id }) => problem.history.lastLots.get(id));
     this.ledger = new Ledger(schedule);
@@ -53,8 +56,16 @@ export class Timing {
       if (kind === "batch" && problem.history.begun.has(id))
         this.initialEnd[index] = Math.max(this.initialEnd[index], end);
     }
+    for (const lot of problem.fixed.lots) {
+      const { order } = taskOf[lookUp(slotOf, lot.id)].job;
+      if (!order.progress || problem.history.begun.has(lot.id)) continue;
+      const { isUnderWay, machine } = modeOf(problem.shop, order, lot);
+      if (!isUnderWay) continue;
+      this.underWayStart ??= new Float64Array(machines.length);
+      this.underWayStart[machine.index] = Math.max(this.underWayStart[machine.index], lot.start);
+    }
     this.company = new Int32Array(lotCount);
-    this.hasLags = jobs.some(({ product }) => product.lags.length > 0);
+    this.hasLags = jobs.some(({ lags }) => lags.length > 0);
     this.now = problem.now;
     this.formerMachine = new Int32Array(lotCount).fill(-1);
     this.formerStart = new Float64Array(lotCount);
@@ -88,14 +99,15 @@ export class Timing {
     return ticks;
   }
 
-  /** When the lot's material, lags and waiting allow its run to start. */
+  /** When the lot's material, lags, awaited orders and waiting allow its run to start. */
   ready(lot: number): number {
     const { network, flowQuantity, transit, end, wait, hold } = this.schedule;
     let ready = Math.max(wait[lot], hold[lot], network.taskOf[lot].job.earliest);
     if (network.pins.size > 0) ready = Math.max(ready, network.pins.get(lot)?.start ?? 0);
+    if (this.underWayStart) ready = Math.max(ready, this.underWayStart[this.schedule.machine[lot]]);
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (flowQuantity[flow] <= 0) continue;
-      if (network.intricate[lot]) ready = Math.max(ready, this.readyByFlow(flow));
+      if (network.intricate[lot] && network.moves[flow]) ready = Math.max(ready, this.readyByFlow(flow));
       else ready = Math.max(ready, Math.max(end[network.flowSource[flow]], this.now) + transit[flow]);
     }
     return ready;

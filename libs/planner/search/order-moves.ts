@@ -1,3 +1,4 @@
+import { awaitedFirst } from "#model/links";
 import type { Random } from "#model/random";
 import { Inserter } from "../construct/inserter.js";
 import { justAfter, latestSourceKey, pushTargets } from "../schedule/keys.js";
@@ -55,6 +56,6 @@ export class OrderMoves {
     for (const job of jobs) inserter.remove(job);
     if (random.chance(0.5)) this.timing.settle();
     inserter.thrift = 3 * random.next();
-    return jobs.every((job) => inserter.insert(job));
+    return awaitedFirst(jobs, ({ order }) => order).every((job) => inserter.insert(job));
   }
 }

@@ -1,4 +1,5 @@
 import { greatest, least, sum } from "#model/collections";
+import { awaitedFirst } from "#model/links";
 import { runTime } from "#model/product";
 import type { Random } from "#model/random";
 import type { Budget } from "../budget.js";
@@ -38,7 +39,7 @@ export function rankOrders(incumbent: Incumbent, jobs: readonly Job[], budget: B
   };
   for (let attempt = 0; !budget.isSpent && !incumbent.isSettled; attempt++) {
     const recipe = attempt < 2 ? best.recipe : vary(best.recipe, random);
-    const ranking = rank(timing, jobs, recipe, random);
+    const ranking = awaitedFirst(rank(timing, jobs, recipe, random), ({ order }) => order);
     for (const job of jobs) inserter.remove(job);
     inserter.thrift = recipe.thrift;
     if (ranking.every((job) => inserter.insert(job))) {

@@ -1,3 +1,4 @@
+import { awaitedFirst } from "#model/links";
 import { NOISE } from "#model/tolerance";
 import type { Budget } from "../budget.js";
 import type { Incumbent } from "../incumbent.js";
@@ -28,7 +29,11 @@ export function rerank(incumbent: Incumbent, hedge: Hedge, given: readonly Job[]
   const places = new Map(schedule.network.problem.ranking.map((id, at) => [id, at]));
   const placeOf = ({ order }: Job): number => places.get(order.id) ?? places.size;
   const timelines = timelinesOf(timing);
-  const jobs = given.toSorted((a, b) => placeOf(a) - placeOf(b)).map((job) => draftJobOf(timing, timelines, job));
+  const ranked = awaitedFirst(
+    given.toSorted((a, b) => placeOf(a) - placeOf(b)),
+    ({ order }) => order,
+  );
+  const jobs = ranked.map((job) => draftJobOf(timing, timelines, job));
   if (!jobs.every((job) => job !== undefined)) return;
   for (const { lots } of jobs) timing.ticks += TICKS_PER_LOT * lots.length;
 
@@ -80,7 +85,8 @@ class Ranking {
   /** Keeps the move if it lowers the cost. */
   move(from: number, to: number): boolean {
     const { draft } = this;
-    const jobs = this.jobs.toSpliced(from, 1).toSpliced(to, 0, this.jobs[from]);
+    const moved = this.jobs.toSpliced(from, 1).toSpliced(to, 0, this.jobs[from]);
+    const jobs = awaitedFirst(moved, ({ job }) => job.order);
     const last = Math.max(from, to);
     draft.follow(jobs, last + 1);
     if (draft.costs[last] > this.costs[last] + this.margin) return false;

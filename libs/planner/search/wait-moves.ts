@@ -42,17 +42,18 @@ export class WaitMoves {
    */
   justInTime(job: Job): boolean {
     const { schedule } = this;
-    const { outflowStart, outflows, flowTarget } = schedule.network;
+    const { outflowStart, outflows, flowTarget, taskOf, edgeOf } = schedule.network;
     const overtakes = this.random.chance(0.5);
     const starts = new Map<number, number>();
     let moved = false;
     for (const lot of job.tasks.flatMap((task) => schedule.freeLotsOf(task)).reverse()) {
       const { machine } = schedule.optionOf(lot);
-      let end = outflowStart[lot] === outflowStart[lot + 1] ? (job.order.due ?? schedule.end[lot]) : Infinity;
+      let end = taskOf[lot].outputs.length === 0 ? (job.order.due ?? schedule.end[lot]) : Infinity;
       let nextKey = Infinity;
       for (const flow of outflows.subarray(outflowStart[lot], outflowStart[lot + 1])) {
         if (schedule.flowQuantity[flow] <= 0) continue;
-        end = Math.min(end, (starts.get(flowTarget[flow]) ?? 0) - schedule.transit[flow]);
+        const start = edgeOf[flow].isWait ? schedule.start[flowTarget[flow]] : starts.get(flowTarget[flow]);
+        end = Math.min(end, (start ?? 0) - schedule.transit[flow]);
         nextKey = Math.min(nextKey, schedule.key[flowTarget[flow]]);
       }
       const next = schedule.after[lot];

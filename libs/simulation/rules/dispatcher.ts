@@ -3,7 +3,7 @@ import { isIn } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { runTime } from "#model/product";
 import { productOf } from "#model/shop";
-import { Options } from "#planner/schedule/options";
+import { modesFor } from "#planner/schedule/options";
 import { startToEndAt } from "#planner/schedule/place";
 import { transitTime } from "../apply.js";
 import { Heap } from "../heap.js";
@@ -33,7 +33,7 @@ export class Dispatcher {
    * If only time still holds it back, this says when to ask again.
    */
   consider(lot: FloorLot): Upcoming | undefined {
-    const { shop, state } = this.site;
+    const { state } = this.site;
     let since = lot.setupStart;
     for (const { from, transfers } of lot.inflows) {
       const source = lookUp(state.lots, from);
@@ -46,7 +46,7 @@ export class Dispatcher {
     since = Math.max(since, releaseOf(order), this.afterLags({ lot, order, mode: suggested }));
     if (since > state.time) return { time: since, reports: [{ type: "lot.waiting", data: refTo(lot) }] };
     this.known.add(lot);
-    for (const mode of lot.bound ? [suggested] : Options.of(shop).modesFor(suggested.step, lot.quantity)) {
+    for (const mode of lot.bound ? [suggested] : modesFor(suggested.step, lot.quantity)) {
       lookUp(this.waiting, mode.machine.id).push({
         lot,
         order,

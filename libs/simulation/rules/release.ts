@@ -3,7 +3,7 @@ import { demandOf } from "#model/work";
 import { lotId } from "#model/lot-id";
 import type { Input, Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
-import { Options } from "#planner/schedule/options";
+import { modesFor } from "#planner/schedule/options";
 import { floorLot, type FloorLot, type Inflow } from "../state.js";
 
 /** The common transit time of each input, for lots that fit all machines of both its steps. */
@@ -17,7 +17,7 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
   const modes: Mode[][] = [];
   for (const step of productOf(shop, order).steps) {
     const quantity = demandOf(order, step);
-    const own = Options.of(shop).modesFor(step, quantity);
+    const own = modesFor(step, quantity);
     if (step.lots.min > 1 || own.length === 0) return undefined;
     const inflows = step.inputs.map((input): Inflow => {
       const { from, ratio } = input;

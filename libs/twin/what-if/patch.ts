@@ -5,7 +5,7 @@ import { buildOrder } from "#model/order";
 import { parse } from "#model/parse";
 import { orderSchema, type OrderSpec, type Scenario } from "#model/scenario";
 import { buildShop, productOf, type Shop } from "#model/shop";
-import { Options } from "#planner/schedule/options";
+import { largestLot } from "#planner/schedule/options";
 import { replaceLots, transitTime } from "#simulation/apply";
 import { emptyMachine, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
 import { applyPatch, type Operation } from "rfc6902";
@@ -110,9 +110,7 @@ function moveInto(plant: Plant, shop: Shop): void {
 
 function fits(shop: Shop, { order }: OpenOrder, lot: FloorLot): boolean {
   const mode = productOf(shop, order).stepById.get(lot.step)?.modes.get(lot.machine);
-  return (
-    mode !== undefined && (lot.phase === "finished" || Options.of(shop).for(mode).maxQuantity >= lot.quantity - 1e-9)
-  );
+  return mode !== undefined && (lot.phase === "finished" || largestLot(mode) >= lot.quantity - 1e-9);
 }
 
 /** What an order's lots and flows depend on, whichever machines run them. */

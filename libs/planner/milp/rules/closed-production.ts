@@ -1,4 +1,5 @@
 import { groupBy } from "#model/collections";
+import { mayHaveSpareLot } from "../../schedule/task.js";
 import { taskName, type Candidate } from "../candidates.js";
 import type { Formulation, Junction, Link } from "../formulation.js";
 import { constant, total, type Expr } from "../linear.js";
@@ -42,7 +43,7 @@ function madeAt(model: Formulation, lot: Candidate): Expr {
 
 /** Implied by the rows above, but it lifts the bound while the flows are still undecided. */
 function stepsInOrder(model: Formulation, { edge: { from, to }, links }: Junction): void {
-  if (links.length === 0) return;
+  if (links.length === 0 || from.stock !== undefined) return;
   const name = `${taskName(from)},${to.step.id}`;
   const transit = Math.min(...links.map((link) => link.transit));
   model.lp.atLeast(
@@ -50,7 +51,7 @@ function stepsInOrder(model: Formulation, { edge: { from, to }, links }: Junctio
     model.moment(to, "start", false),
     model.moment(from, "start", false).plus(shortestRun(from) + transit),
   );
-  if (from.outputs.length > 1) return;
+  if (from.outputs.length > 1 || mayHaveSpareLot(from)) return;
   model.lp.atLeast(
     `ends_in_order(${name})`,
     model.moment(to, "end", false),

@@ -1,12 +1,28 @@
 import { ALWAYS } from "#model/calendar";
 import type { Formulation } from "../formulation.js";
 import { constant } from "../linear.js";
+import { startOf } from "./closed-production.js";
 
 /** start − setup ≥ the later of the order's arrival and release */
 export function releases(model: Formulation): void {
   for (const { name, task, start, setup, option } of model.candidates) {
     model.lp.atLeast(`release(${name})`, start.minus(setup), model.time(task.job.earliest));
     if (option.machine.calendar !== ALWAYS) model.approximations.add("shift calendars");
+  }
+}
+
+/** start ≥ end of each final lot of an order that the lot waits for */
+export function waits(model: Formulation): void {
+  const { lp, schedule } = model;
+  for (const { from, to } of new Set(model.tasks.flatMap((task) => [...task.waits, ...task.waiters]))) {
+    for (const target of model.lotsOf(to).filter(({ inside, current }) => inside || schedule.isFree(current))) {
+      for (const source of model.lotsOf(from).filter(({ inside }) => inside || target.inside)) {
+        lp.atLeast(`after(${source.name},${target.name})`, startOf(model, target), source.end, [
+          source.present,
+          target.present,
+        ]);
+      }
+    }
   }
 }
 

@@ -1,15 +1,16 @@
 import { groupBy } from "#model/collections";
-import { shown } from "#model/tolerance";
-import type { Route } from "#model/transport";
-import type { Edge } from "../../schedule/task.js";
+import { isWhole, shown } from "#model/tolerance";
+import { STAY, type Route } from "#model/transport";
+import { yieldOf } from "#model/work";
+import { mayHaveSpareLot, type Edge } from "../../schedule/task.js";
 import type { Candidate } from "../candidates.js";
 import type { Formulation, Junction, Link } from "../formulation.js";
-import { total } from "../linear.js";
+import { constant, total, type Expr } from "../linear.js";
 import type { Requirement } from "../requirement.js";
 
 /**
  * Σ flows into a lot from one input = ratio · its quantity
- * Σ flows out of a lot = its quantity
+ * Σ flows out of a lot = its quantity, or ≤ its yield if it has one
  * route.minQuantity · used ≤ flow ≤ route.maxQuantity · used
  */
 export function materialFlows(model: Formulation): void {
@@ -22,23 +23,39 @@ export function materialFlows(model: Formulation): void {
   );
   for (const [source, links] of bySource) {
     const sent = total(links, ({ quantity }) => quantity);
-    const supply = source.quantity.minus(
-      source.inside ? 0 : sentOutside(model, source.current) + schedule.network.scrap[source.current],
-    );
-    const hasSurplus = !source.inside && schedule.network.problem.history.amended.has(source.task.job.order.id);
+    const { step, job } = source.task;
+    const supply = source.inside
+      ? goodUnits(source)
+      : constant(schedule.goodOf(source.current) - sentOutside(model, source.current));
+    const hasSurplus =
+      (step.yield < 1 && !model.isStock(source)) ||
+      (!source.inside && schedule.network.problem.history.amended.has(job.order.id));
     if (hasSurplus) lp.atMost(`send_at_most(${source.name})`, sent, supply);
     else lp.equal(`send_all(${source.name})`, sent, supply);
   }
 }
 
+/** A whole number is at most yield · quantity, rounded up, if it is less than that plus 1. */
+function goodUnits({ task: { step }, quantity, present, least, most }: Candidate): Expr {
+  if (step.yield === 1 || step.divisible) return quantity.times(step.yield);
+  return least === most ? present.times(yieldOf(step, most)) : quantity.times(step.yield).plus(present.times(0.999));
+}
+
 function junctionOf(model: Formulation, edge: Edge): Junction {
   const { lp, schedule } = model;
-  const sources = model.lotsOf(edge.from);
+  const sources = model.lotsOf(edge.from).filter(({ most }) => most > 0);
   const targets = model.lotsOf(edge.to).filter(({ inside, current }) => inside || schedule.isFree(current));
   const isOne = (lots: Candidate[]): boolean =>
     lots.length === 1 || (lots.every(({ inside }) => inside) && lots[0]?.task.maxLots === 1);
-  const isLone = edge.from.outputs.length === 1 && sources.every(({ inside }) => inside);
+  const isLone = edge.from.outputs.length === 1 && sources.every(({ inside }) => inside) && !mayHaveSpareLot(edge.from);
   const junction = { edge, onlySource: isOne(sources), onlyTarget: isOne(targets) && isLone };
+  if (
+    edge.from.stock &&
+    edge.to.maxLots > 1 &&
+    !edge.input.from.divisible &&
+    (edge.to.step.divisible || !isWhole(edge.input.ratio))
+  )
+    model.approximations.add("lots that take parts of a unit from finished work");
   const links = targets.flatMap((target) => {
     const own = sources
       .filter((source) => source.inside || target.inside)
@@ -101,11 +118,10 @@ function linkOf(
   lp.atMost(`to_present(${name})`, used, target.present);
   lp.atMost(`flow_if_used(${name})`, quantity, used.times(most));
   if (whole) lp.atLeast(`used_if_flow(${name})`, quantity, used);
-  const route = schedule.network.problem.shop.transport.route(
-    edge.to.job.order.product,
-    source.option.machine,
-    target.option.machine,
-  );
+  const { transport } = schedule.network.problem.shop;
+  const route = model.isStock(source)
+    ? STAY
+    : transport.route(edge.to.job.order.product, source.option.machine, target.option.machine);
   if (route.minQuantity > 0)
     model.require(routeLimit(route, source, target, -1), `route_min(${name})`, quantity, used.times(route.minQuantity));
   if (route.maxQuantity < most)

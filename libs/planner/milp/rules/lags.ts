@@ -14,13 +14,14 @@ export function lags(model: Formulation): void {
   for (const { edge, links } of model.junctions) {
     for (const lag of edge.lags) {
       for (const { name, source, target, used } of links) {
+        if (model.isStock(source)) continue;
         if (!isIn(source.option.machine, lag.fromMachine) || !isIn(target.option.machine, lag.toMachine)) continue;
         keep(model, edge.to.job, lag, name, target[lag.toMoment].minus(source[lag.fromMoment]), [used]);
       }
     }
   }
   for (const job of model.jobs) {
-    for (const lag of job.product.lags.filter(({ level }) => level === "step")) {
+    for (const lag of job.lags.filter(({ level }) => level === "step")) {
       const from = model.moment(job.tasks[lag.from.index], lag.fromMoment, true);
       const to = model.moment(job.tasks[lag.to.index], lag.toMoment, true);
       keep(model, job, lag, `${job.order.id},${lag.from.id},${lag.to.id}`, to.minus(from), []);

@@ -15,12 +15,14 @@ export function openProduction(model: Formulation): void {
     for (const { name, source, target, quantity, transit, used } of links) {
       const [from, to] = [source.option.mode, target.option.mode];
       const start = startOf(model, target);
-      if (!isSteady(from) || !isSteady(to)) {
+      if (model.isStock(source) || !isSteady(from) || !isSteady(to)) {
         model.lp.atLeast(`supply(${name})`, start, source.end.plus(transit), [used]);
         continue;
       }
       const transfer = quantity.times(1 / transferLots);
-      const firstArrival = source.start.plus(transfer.times(from.timePerUnit)).plus(from.timePerLot + transit);
+      const firstArrival = source.start
+        .plus(transfer.times(from.timePerUnit / from.step.yield))
+        .plus(from.timePerLot + transit);
       model.lp.atLeast(`first_transfer(${name})`, start, firstArrival, [used]);
       const lastUsed = source.end.plus(transit).plus(transfer.times(to.timePerUnit / ratio));
       model.lp.atLeast(`last_transfer(${name})`, start.plus(target.length), lastUsed, [used]);

@@ -9,7 +9,7 @@ export function holdingCost(model: Formulation): Expr {
     model
       .completion(task.job)
       .minus(model.moment(task, "start", false))
-      .times(task.step.holdingCost * task.demand),
+      .times(task.step.holdingCost * task.work.demand),
   );
 }
 

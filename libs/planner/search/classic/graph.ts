@@ -12,7 +12,10 @@ export function isClassic({ problem, tasks, jobs }: Network): boolean {
     transport.defaultTime === 0 &&
     !transport.routes?.length &&
     problem.shop.machines.every(({ minBusy, maxBusy }) => minBusy === 0 && maxBusy === Infinity) &&
-    jobs.every(({ order, product }) => order.deadline === undefined && product.lags.length === 0) &&
+    jobs.every(
+      ({ order, product }) =>
+        order.deadline === undefined && !order.after && !order.progress && product.lags.length === 0,
+    ) &&
     tasks.every(
       ({ maxLots, inputs, outputs, choices }) =>
         maxLots === 1 &&

@@ -26,15 +26,22 @@ export class Draft {
   private readonly placed: DraftJob[] = [];
   /** By rank. */
   private readonly completions: number[] = [];
+  /** By job: its completion when it was last placed. */
+  private readonly completionOf: Float64Array;
   /** By rank: what the jobs up to there cost. */
   readonly costs: number[] = [];
 
   constructor(
     private readonly timing: Timing,
     private readonly timelines: readonly Timeline[],
-  ) {}
+  ) {
+    this.completionOf = new Float64Array(timing.schedule.network.jobs.length);
+  }
 
-  /** Makes the draft hold the first `count` jobs of a ranking. Those that are in their places already stay. */
+  /**
+   * Makes the draft hold the first `count` jobs of a ranking. Those that are in their places already stay.
+   * No job may come before one that it waits for.
+   */
   follow(ranking: readonly DraftJob[], count: number = ranking.length): void {
     const { placed } = this;
     let rank = 0;
@@ -108,19 +115,21 @@ export class Draft {
     this.timing.ticks += TICKS.job;
     const miss = Math.max(0, completion - (job.order.deadline ?? Infinity));
     const cost = ledger.costAt(job, completion) + (ledger.hedge?.riskOf(job, completion) ?? 0) + MISS_RATE * miss;
+    this.completionOf[job.index] = completion;
     this.completions[rank] = job.wanted ? completion : 0;
     this.costs[rank] = (rank > 0 ? this.costs[rank - 1] : 0) + (job.wanted ? cost : 0);
   }
 
   /** Books the lot where its end and the machine time that it takes add up to the least. */
   private place(lot: DraftLot, rank: number): void {
-    const { ways, sources, quantity } = lot;
+    const { ways, sources, awaited, quantity } = lot;
     let [best, bestReady] = [Infinity, 0];
     for (let index = 0; index < ways.length; index++) {
       const way = ways[index];
       const { timeline, transits } = way;
       const { calendar } = timeline.machine;
       let { ready } = way;
+      for (let at = 0; at < awaited.length; at++) ready = Math.max(ready, this.completionOf[awaited[at]]);
       for (let at = 0, offset = 0; at < sources.length; offset += sources[at++].ways.length)
         ready = Math.max(ready, sources[at].endsAt + transits[offset + sources[at].way.index]);
       timeline.find(way.option, quantity, way.run, way.earliest, calendar.workAt(ready));

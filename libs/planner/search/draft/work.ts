@@ -35,6 +35,8 @@ export class DraftLot extends Booking {
     readonly ways: readonly Way[],
     /** It waits for all free lots of its inputs. */
     readonly sources: readonly DraftLot[],
+    /** The jobs that must be complete before it runs. */
+    readonly awaited: readonly number[],
     readonly isFinal: boolean,
   ) {
     super(ways[0].option, quantity);
@@ -92,11 +94,15 @@ export function draftJobOf({ schedule }: Timing, timelines: readonly Timeline[],
     const parts = partsOf(task);
     if (!parts) return undefined;
     const sources = task.inputs.flatMap(({ from }) => byTask[from.step.index]);
-    const fixed = task.inputs.flatMap(({ from }) => fixedOf(from));
+    const fixed = task.inputs.flatMap(({ from }) => fixedOf(from)).filter((lot) => !schedule.network.isStock(lot));
+    const awaited = greatest(
+      task.waits.flatMap(({ from }) => fixedOf(from)),
+      (lot) => schedule.end[lot],
+    );
     const wayOf = ({ option }: Choice, index: number, quantity: number): Way => {
       const transits: number[] = [];
       for (const { ways } of sources) for (const from of ways) transits.push(transit(from.option, option));
-      let ready = job.earliest;
+      let ready = Math.max(job.earliest, awaited);
       for (const lot of fixed)
         ready = Math.max(ready, Math.max(problem.now, schedule.end[lot]) + transit(schedule.optionOf(lot), option));
       const { calendar, index: machine } = option.machine;
@@ -114,7 +120,14 @@ export function draftJobOf({ schedule }: Timing, timelines: readonly Timeline[],
     byTask.push(
       parts.map(({ choices, quantity }, at) => {
         const ways = choices.map((choice, index) => wayOf(choice, index, quantity));
-        return new DraftLot(task.firstFree + at, quantity, ways, sources, task.outputs.length === 0);
+        return new DraftLot(
+          task.firstFree + at,
+          quantity,
+          ways,
+          sources,
+          task.waits.map(({ from }) => from.job.index),
+          task.outputs.length === 0,
+        );
       }),
     );
   }
