@@ -1,5 +1,5 @@
 import type { Random } from "#model/random";
-import { meetsBound } from "./optimality.js";
+import { meetsBound, objectiveNoise } from "./optimality.js";
 import { alignKeys } from "./schedule/keys.js";
 import { isBetter, type Score } from "./schedule/ledger.js";
 import type { Snapshot } from "./schedule/schedule.js";
@@ -18,12 +18,17 @@ export class Incumbent {
   ranking: readonly Job[] = [];
   /** Called when the schedule holds a new best. */
   onImprovement: () => void = () => undefined;
+  /** Called before HiGHS takes over, which may not come back on time. The schedule holds the best. */
+  onSolver: () => void = () => undefined;
+  readonly noise: number;
   private best?: Snapshot;
 
   constructor(
     readonly timing: Timing,
     readonly random: Random,
-  ) {}
+  ) {
+    this.noise = objectiveNoise(timing.schedule.network.problem);
+  }
 
   /** Whether it also meets every deadline, lag and limit. */
   get isValid(): boolean {
@@ -31,7 +36,7 @@ export class Incumbent {
   }
 
   get isOptimal(): boolean {
-    return this.isValid && meetsBound(this.score.cost, this.bound);
+    return this.isValid && meetsBound(this.score.cost, this.bound, this.noise);
   }
 
   /** Whether nothing is left to find. */
@@ -41,7 +46,7 @@ export class Incumbent {
 
   /** A bound above a valid plan can only be a numerical failure of the solver, and is ignored. */
   raiseBound(bound: number): void {
-    if (this.isValid && !meetsBound(bound, this.score.cost)) return;
+    if (this.isValid && !meetsBound(bound, this.score.cost, this.noise)) return;
     if (bound > this.bound) this.bound = bound;
   }
 
@@ -53,7 +58,7 @@ export class Incumbent {
     this.score = ledger.score;
     this.isComplete = !ledger.isBroken;
     this.best = schedule.snapshot(this.best);
-    if (this.isValid && !meetsBound(this.bound, this.score.cost)) this.bound = 0;
+    if (this.isValid && !meetsBound(this.bound, this.score.cost, this.noise)) this.bound = 0;
     if (improves) this.onImprovement();
     return improves;
   }

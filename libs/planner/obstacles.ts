@@ -1,5 +1,6 @@
 import { greatest, least, sum } from "#model/collections";
 import { lotId } from "#model/lot-id";
+import type { Decisions } from "#model/plan";
 import { runTime, type Mode } from "#model/product";
 import { TERMS } from "#model/scenario";
 import { shown, TOLERANCE } from "#model/tolerance";
@@ -80,4 +81,17 @@ export function boundObstacles({ jobs, problem: { shop } }: Network, { completio
       : [];
   });
   return [...late, ...over];
+}
+
+/** From here on, the rounding of a few sums can exceed the tolerance. */
+export const LARGEST_EXACT = 1e12;
+
+/** The first lot whose figures are too large for any plan to be sure of passing the checker. */
+export function beyondPrecision({ lots }: Decisions): Obstacle | undefined {
+  const lot = lots.find(({ end, quantity }) => Math.max(end, quantity) > LARGEST_EXACT);
+  if (!lot) return undefined;
+  const { order, step, quantity, end } = lot;
+  const figure = end > LARGEST_EXACT ? `end at ${end.toPrecision(3)}` : `make ${quantity.toPrecision(3)} units`;
+  const limit = `figures beyond the limit of ${LARGEST_EXACT.toExponential()} cannot be kept exact to ${TOLERANCE}`;
+  return { order, reason: `${order} would ${figure} in step ${step}, and ${limit}; check its quantity and times` };
 }

@@ -1,5 +1,6 @@
 import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
+import { InputError } from "#model/input-error";
 import { PLAN_FORMAT, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
 import { workOf } from "#model/work";
@@ -11,7 +12,7 @@ import { Budget } from "./budget.js";
 import { construct } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
-import { boundObstacles, sizeObstacles, type Obstacle } from "./obstacles.js";
+import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles, type Obstacle } from "./obstacles.js";
 import { withBound } from "./optimality.js";
 import { freshProblem, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
@@ -31,6 +32,8 @@ export interface SolveOptions {
   readonly lane?: number;
   /** Told of each better plan. Reading one out and checking it takes time, so that happens only on request. */
   readonly onBetter?: (read: () => Plan | undefined) => void;
+  /** Told how things stand before work that may not end on time, so that the caller can end it and lose nothing. */
+  readonly onInterim?: (read: () => Solved) => void;
 }
 
 export interface Planned {
@@ -53,45 +56,65 @@ export interface NoPlan {
 export type Solved = Planned | NoPlan;
 
 /** Plans a problem on the calling thread. Every plan that leaves here has passed the checker. */
-export function solve(problem: Problem, { budget, seed, method = "auto", lane = 0, onBetter }: SolveOptions): Solved {
+export function solve(problem: Problem, options: SolveOptions): Solved {
+  const { budget, seed, method = "auto", lane = 0, onBetter, onInterim } = options;
   const network = new Network(problem);
   const tooLarge = sizeObstacles(network);
   if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
   const timing = new Timing(new Schedule(network));
   const unplaced = construct(timing);
   if (unplaced.length > 0) {
-    return {
+    const explaining = (count: number): NoPlan => ({
       outcome: unplaced.some(({ isProven }) => isProven) ? "impossible" : "not-found",
       reasons: unplaced.map(({ job }, at) =>
-        at < 5 ? explainRouting(timing, job) : `${job.order.id} cannot be routed`,
+        at < count ? explainRouting(timing, job) : `${job.order.id} cannot be routed`,
       ),
       orders: unplaced.map(({ job }) => job.order.id),
-    };
+    });
+    onInterim?.(() => explaining(0));
+    return explaining(5);
   }
   const tooFar = reachObstacles(timing.schedule).filter(({ isProven }) => isProven);
   if (tooFar.length > 0) return noPlan("impossible", tooFar);
   const incumbent = new Incumbent(timing, new Random("search", seed, lane));
+  let hasNews = true;
   incumbent.onImprovement = () => {
+    hasNews = true;
     if (incumbent.isValid) onBetter?.(() => accepted(problem, judge(problem, incumbent))?.plan);
+  };
+  incumbent.onSolver = () => {
+    if (hasNews) onInterim?.(() => resultOf(problem, incumbent));
+    hasNews = false;
   };
   incumbent.offer();
   const bounds = quickBounds(network);
   const outOfReach = problem.mayMiss ? [] : boundObstacles(network, bounds);
   if (outOfReach.length > 0) return { outcome: "impossible", reasons: outOfReach, orders: [] };
   incumbent.raiseBound(bounds.objective);
+  const first = bounds.terms.makespan > LARGEST_EXACT ? resultOf(problem, incumbent) : undefined;
+  if (first && first.outcome !== "planned") return first;
   budget.spend(timing.takeTicks());
 
   improve(incumbent, budget, method, lane);
   if (incumbent.isImpossible) {
+    onInterim?.(() => ({ outcome: "impossible", reasons: ["Finding the cause takes more time."], orders: [] }));
     return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
   }
   incumbent.returnToBest();
-  const crowdedOut = reachObstacles(timing.schedule);
+  return resultOf(problem, incumbent);
+}
+
+function resultOf(problem: Problem, incumbent: Incumbent): Solved {
+  const crowdedOut = reachObstacles(incumbent.timing.schedule);
   if (crowdedOut.length > 0) return noPlan("not-found", crowdedOut);
   const judged = judge(problem, incumbent);
   const planned = accepted(problem, judged);
   if (planned) return planned;
   const fault = judged.misses.find(({ rule }) => !isTarget(rule));
+  const inexact = fault && beyondPrecision(judged.plan);
+  // More time would not help, so it is the input that is refused. A running plant goes on without the order.
+  if (inexact && !problem.mayMiss) throw new InputError(["orders"], inexact.reason);
+  if (inexact) return noPlan("not-found", [inexact]);
   if (fault && incumbent.isComplete) throw new Error(`the planner broke a rule: ${fault.message}`);
   return {
     outcome: "not-found",
@@ -118,7 +141,11 @@ function judge({ shop, orders, history, previous, now }: Problem, incumbent: Inc
   const notes = warnings.length > 0 ? { warnings } : {};
   return {
     outcome: "planned",
-    plan: withBound({ format: PLAN_FORMAT, status: "feasible", ...value, bound, ...notes, ...decisions }, bound),
+    plan: withBound(
+      { format: PLAN_FORMAT, status: "feasible", ...value, bound, ...notes, ...decisions },
+      bound,
+      incumbent.noise,
+    ),
     misses: violations,
     ranking: incumbent.ranking.map(({ order }) => order.id),
   };

@@ -32,7 +32,7 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
   if (method === "milp") {
     const isWhole = lane === 0 && conflicts <= (incumbent.isValid ? PROVABLE : SOLVABLE);
     if (isWhole) solveWhole(incumbent, budget.part(0.8));
-    if (isOpen()) improveWindows(incumbent, budget);
+    if (isOpen() && !improveWindows(incumbent, budget)) search(incumbent, budget);
     return;
   }
   const { schedule, ledger } = incumbent.timing;
@@ -49,8 +49,7 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
   // Windows add little to the search on sequences; they earn their time on lot sizes and deliberate waiting.
   const share = ledger.rewardsWaiting ? 0.3 : isClassic(schedule.network) ? 0 : 0.05;
   if (isOpen()) search(incumbent, budget.part(1 - share));
-  if (isOpen() && budget.size >= LEAST_FOR_MILP) improveWindows(incumbent, budget);
-  else if (isOpen()) search(incumbent, budget);
+  if (isOpen() && (budget.size < LEAST_FOR_MILP || !improveWindows(incumbent, budget))) search(incumbent, budget);
 }
 
 function search(incumbent: Incumbent, budget: Budget): void {

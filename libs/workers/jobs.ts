@@ -3,7 +3,7 @@ import type { Scenario } from "#model/scenario";
 import { shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
-import { solve, type Solved } from "#planner/solve";
+import { solve, type NoPlan, type Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
@@ -22,21 +22,32 @@ const REPORTING_SECONDS = 0.25;
 
 /** What a worker thread can be asked to do. Inputs and results are plain data. `plan` waits for no code but its own. */
 export const jobs = {
-  /** One lane of `plan`. It reports its first plan at once, and better ones from time to time. */
+  /** One lane of `plan`. It reports its first plan at once, better ones from time to time, and how things stand before HiGHS runs. */
   plan(
     input: { scenario: Scenario; limit: Limit; seed: number; method: Method; lane: number },
-    context: JobContext<Plan>,
+    context: JobContext<Plan | NoPlan>,
   ): Solved {
     const { scenario, limit, ...options } = input;
-    let nextReport = 0;
-    const onBetter = (read: () => Plan | undefined): void => {
+    let [nextReport, reading] = [0, 0];
+    const report = (read: () => Plan | NoPlan | undefined): void => {
       const began = wallClock();
-      const plan = began >= nextReport ? read() : undefined;
-      if (!plan) return;
-      context.report(plan);
-      nextReport = wallClock() + Math.max(REPORTING_SECONDS, (wallClock() - began) / REPORTING_SHARE);
+      const news = read();
+      if (!news) return;
+      context.report(news);
+      reading = wallClock() - began;
+      nextReport = wallClock() + Math.max(REPORTING_SECONDS, reading / REPORTING_SHARE);
     };
-    return solve(freshProblem(shopOf(scenario)), { ...options, budget: budgetOf(limit, context), onBetter });
+    return solve(freshProblem(shopOf(scenario)), {
+      ...options,
+      // The last plan has to be read out in time too, and then written.
+      budget: budgetOf(limit, context, () => wallClock() + 2 * reading),
+      onBetter: (read) => wallClock() >= nextReport && report(read),
+      onInterim: (read) =>
+        report(() => {
+          const solved = read();
+          return solved.outcome === "planned" ? solved.plan : solved;
+        }),
+    });
   },
 
   async replan(
@@ -58,9 +69,13 @@ export const jobs = {
 
 export type Jobs = typeof jobs;
 
-function budgetOf(limit: Limit, { isStopped }: Pick<JobContext<never>, "isStopped">): Budget {
+function budgetOf(
+  limit: Limit,
+  { isStopped }: Pick<JobContext<never>, "isStopped">,
+  clock: () => number = wallClock,
+): Budget {
   if ("effort" in limit) return Budget.ofEffort(limit.effort, isStopped);
-  return Budget.ofSeconds("until" in limit ? limit.until - wallClock() : limit.seconds, wallClock, isStopped);
+  return Budget.ofSeconds("until" in limit ? limit.until - wallClock() : limit.seconds, clock, isStopped);
 }
 
 const SHOPS_KEPT = 8;

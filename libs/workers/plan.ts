@@ -1,7 +1,7 @@
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
-import { withBound } from "#planner/optimality";
-import type { Solved } from "#planner/solve";
+import { meetsBound, withBound } from "#planner/optimality";
+import type { NoPlan, Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
 import { wallClock, type Limit } from "./limit.js";
 import type { WorkerPool } from "./pool.js";
@@ -14,42 +14,54 @@ export interface PlanOptions {
   onPlan?: (plan: Plan) => void;
   /** Ends the search early, with the best plan so far. */
   signal?: AbortSignal;
+  /** Seconds after the limit that the caller can spare, if a lane needs them. */
+  spare?: number;
 }
 
-/** How long a lane may take to hand in its plan once the time is up. */
-const GRACE_SECONDS = 0.6;
+/** How long a lane may take to hand in its plan once the time is up: a share of that time, within these seconds. */
+const GRACE = { share: 0.05, least: 0.05, most: 0.6 };
 const HEAD_START_SECONDS = 1.5;
 
 /** Plans a scenario with one lane on each of the pool's threads, and returns the best result. */
 export async function planInParallel(pool: WorkerPool, scenario: Scenario, options: PlanOptions): Promise<Solved> {
-  const { limit, seed, method, onPlan, signal } = options;
+  const { limit, seed, method, onPlan, signal, spare = 0 } = options;
   const [wrapUp, abandon] = [new AbortController(), new AbortController()];
   const results: Solved[] = [];
   let best: Plan | undefined;
+  let bound = 0;
+  let failure: NoPlan | undefined;
   let isOverdue = false;
   const timers: NodeJS.Timeout[] = [];
-  const hurry = (): void => {
+  // Until a lane has said how things stand there is nothing to hand in, so the lanes are given that long.
+  const giveUpIfOverdue = (): void => void (isOverdue && (best ?? failure) && abandon.abort());
+  const hurry = (grace: number): void => {
     wrapUp.abort();
-    // With no plan at all there is nothing to hand in yet, so the lanes are given until they have one.
-    const giveUp = (): void => void ((isOverdue = true), best && abandon.abort());
-    timers.push(setTimeout(giveUp, GRACE_SECONDS * 1000));
+    timers.push(setTimeout(() => ((isOverdue = true), giveUpIfOverdue()), Math.min(GRACE.most, grace) * 1000));
   };
-  if ("until" in limit)
-    timers.push(setTimeout(hurry, Math.min(2 ** 31 - 1, Math.max(0, limit.until - wallClock()) * 1000)));
-  if (signal?.aborted) hurry();
-  signal?.addEventListener("abort", hurry);
+  const onInterrupt = (): void => hurry(GRACE.most);
+  if ("until" in limit) {
+    const seconds = Math.max(0, limit.until - wallClock());
+    const grace = Math.max(GRACE.least, GRACE.share * seconds, spare);
+    timers.push(setTimeout(() => hurry(grace), Math.min(2 ** 31 - 1, seconds * 1000)));
+  }
+  if (signal?.aborted) onInterrupt();
+  signal?.addEventListener("abort", onInterrupt);
 
   // The first plan comes sooner if the other lanes do not compete with it for the cores.
   let letOthersStart = (): void => undefined;
   const headStart = new Promise<void>((resolve) =>
     timers.push(setTimeout((letOthersStart = resolve), HEAD_START_SECONDS * 1000)),
   );
-  const onProgress = (plan: Plan): void => {
-    if (!best || plan.objective < best.objective) {
-      best = plan;
-      onPlan?.(plan);
+  const onProgress = (news: Plan | NoPlan): void => {
+    if ("outcome" in news) failure = failure?.outcome === "impossible" ? failure : news;
+    else {
+      bound = Math.max(bound, news.bound ?? 0);
+      if (!best || news.objective < best.objective) {
+        best = news;
+        onPlan?.(news);
+      }
     }
-    if (isOverdue) abandon.abort();
+    giveUpIfOverdue();
     letOthersStart();
   };
   const runLane = async (lane: number): Promise<void> => {
@@ -58,6 +70,7 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
       const input = { scenario, limit, seed, method, lane };
       const result = await pool.run("plan", input, { onProgress, wrapUp: wrapUp.signal, signal: abandon.signal });
       results[lane] = result;
+      if (result.outcome === "not-found") onProgress(result);
       // Counted work must give the same bytes whichever lane is done first, and there lane 0 wins every tie.
       if (isProven(result) && (lane === 0 || !("effort" in limit))) abandon.abort();
     } catch (error) {
@@ -71,20 +84,23 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
   } finally {
     abandon.abort();
     for (const timer of timers) clearTimeout(timer);
-    signal?.removeEventListener("abort", hurry);
+    signal?.removeEventListener("abort", onInterrupt);
   }
   const finished = results.filter(Boolean);
   const proven = finished.find(isProven);
   if (proven) return proven;
+  const wasCutShort = finished.length < pool.size;
   const plans = [
     ...finished.flatMap((result) => (result.outcome === "planned" ? [result.plan] : [])),
-    ...(best && finished.length < pool.size ? [best] : []),
+    ...(best && wasCutShort ? [{ ...best, bound }] : []),
   ];
-  if (plans.length === 0) return finished[0];
+  if (plans.length === 0) return (wasCutShort && failure) || finished[0];
   const winner = plans.reduce((a, b) => (b.objective < a.objective ? b : a));
+  // A bound that another lane's plan has beaten was a numerical failure, and proves nothing.
+  const bounds = plans.map((plan) => plan.bound ?? 0).filter((own) => meetsBound(own, winner.objective));
   return {
     outcome: "planned",
-    plan: withBound(winner, Math.max(...plans.map(({ bound }) => bound ?? 0))),
+    plan: withBound(winner, Math.max(0, ...bounds)),
     misses: [],
     ranking: [],
   };

@@ -37,6 +37,7 @@ export async function run(file: string, first: string, second: string, options: 
         seed,
         method,
         signal,
+        spare: deadline - until,
       });
     };
     const result = await tradeoff(shop.scenario, terms, points, plan).finally(() => progress.clear());

@@ -8,8 +8,9 @@ import { Timing } from "../schedule/timing.js";
 import { ImpossibleError } from "../impossible-error.js";
 import { InputError } from "#model/input-error";
 import { formulate } from "./formulate.js";
-import { modelText } from "./highs.js";
+import { modelText, WRITABLE } from "./highs.js";
 import { conflictCount } from "./improve.js";
+import type { LinearModel } from "./linear.js";
 import { wholeWindow } from "./window.js";
 
 /** Beyond this many pairs of lots, the model would not fit into the solver's memory. */
@@ -38,11 +39,28 @@ export function exportModel(shop: Shop, format: "lp" | "mps"): ExportedModel {
   const timing = new Timing(new Schedule(network));
   construct(timing);
   const { lp, approximations } = formulate(timing, wholeWindow(timing.schedule), { warm: false });
+  requireWritable(lp);
+  const text = modelText(lp, format);
+  if (text === undefined)
+    throw new InputError(["orders"], `the solver cannot write a model of ${lp.rows.length} rows; take fewer orders`);
   return {
-    text: modelText(lp, format),
+    text,
     columns: lp.columns.length,
     integers: lp.columns.filter(({ integer }) => integer).length,
     rows: lp.rows.length,
     approximations: [...approximations],
   };
+}
+
+function requireWritable({ rows, costs }: LinearModel): void {
+  for (const { name, factors } of [...rows, { name: "the objective", factors: costs }]) {
+    const size = [...factors.values()].map(Math.abs).find((own) => own <= WRITABLE.least || own >= WRITABLE.most);
+    if (size === undefined) continue;
+    const range = `${WRITABLE.least.toExponential()} and ${WRITABLE.most.toExponential()}`;
+    throw new InputError(
+      [],
+      `the model needs the factor ${size.toPrecision(3)} in ${name}, and solvers take only those between ${range}; ` +
+        "count time, quantities or money in other units",
+    );
+  }
 }

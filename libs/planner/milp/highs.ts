@@ -1,17 +1,38 @@
-import highsModule, { type Highs, type ModelData } from "highs";
+import { isWhole, TOLERANCE } from "#model/tolerance";
+import highsModule, { type Highs, type Model, type ModelData } from "highs";
 import type { Budget } from "../budget.js";
-import type { LinearModel } from "./linear.js";
+import type { LinearModel, Programme } from "./linear.js";
+import { FEASIBILITY, scaled, staysInteger, type Scaled } from "./scaling.js";
 
 // The package's types describe its CommonJS build, whose default export sits one level deeper.
-const highs = await (highsModule as unknown as () => Promise<Highs>)();
-const { modelStatus, callbackType } = highs.constants;
+const load = highsModule as unknown as () => Promise<Highs>;
+let highs: Highs | undefined = await load();
+const { constants, errors } = highs;
+const { modelStatus, callbackType } = constants;
 
-/** Measured costs of HiGHS, in ticks: for a solve, for each entry of the matrix, and for each simplex iteration. */
-const TICKS = { solve: 15_000, entry: 60, iteration: 300 };
+/**
+ * Measured costs of HiGHS, in ticks: for a solve, for each entry of the matrix, for each simplex iteration, and for
+ * each time that it asks whether to go on. It can branch for minutes without one iteration, but not without asking.
+ */
+const TICKS = { solve: 15_000, entry: 60, iteration: 300, question: 300 };
+
+/**
+ * These heuristics solve MILPs of their own and ask nothing meanwhile, so counted work can only be charged afterwards.
+ * Windows gain much by them, and there they are brief unless an integer has more than a few values.
+ */
+const WITHOUT_INNER_SOLVES = {
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_root_reduced_cost: false,
+};
+const FEW_VALUES = 1000;
+
+/** HiGHS drops factors below this range, and refuses those above it. */
+export const WRITABLE = { least: 1e-12, most: 1e15 };
 
 export interface Outcome {
-  /** "optimal" and "infeasible" are proven. */
-  readonly status: "optimal" | "infeasible" | "unfinished";
+  /** "optimal" and "infeasible" are proven. With "failed", HiGHS could not work on the model at all. */
+  readonly status: "optimal" | "infeasible" | "unfinished" | "failed";
   readonly values?: Float64Array;
   readonly bound: number;
 }
@@ -20,72 +41,136 @@ export interface Limits {
   readonly budget: Budget;
   /** The relative gap at which to stop. */
   readonly gap: number;
+  /** Whether the model is a small part of a schedule. */
+  readonly isWindow?: boolean;
 }
 
-export function solveModel(model: LinearModel, { budget, gap }: Limits): Outcome {
-  const data = dataOf(model);
-  if (model.rows.some(({ factors, low, high }) => factors.size === 0 && (low > 1e-6 || high < -1e-6))) {
-    return { status: "infeasible", bound: Infinity };
-  }
-  if (data.numCols === 0) return { status: "optimal", values: new Float64Array(), bound: model.objective.constant };
-  budget.spend(TICKS.solve + TICKS.entry * data.matrix.values.length);
-  const perIteration = TICKS.iteration * Math.max(1, data.numRows / 500);
-  return highs.withModel(data, (solver): Outcome => {
-    solver.options.set({
-      output_flag: false,
-      mip_rel_gap: gap,
-      mip_abs_gap: 1e-7,
-      // Big M times this tolerance is a real overlap, and the bound is only as true as that is small.
-      mip_feasibility_tolerance: 1e-7,
-      time_limit: Math.max(0.001, Math.min(1e9, budget.secondsLeft)),
-    });
-    const hinted = [...model.columns.keys()].filter((column) => model.columns[column].hint !== undefined);
-    if (hinted.length > 0)
-      solver.setSolution({ indices: hinted, values: hinted.map((column) => model.columns[column].hint ?? 0) });
-    const iterations = budget.ticksLeft / perIteration;
-    const result = solver.run({
-      [callbackType.mipInterrupt]: (event) => {
-        if (Number(event.data.mip_total_lp_iterations) > iterations || budget.isStoppedNow) event.interrupt();
-        return undefined;
-      },
-    });
-    budget.spend(perIteration * Math.max(0, Number(solver.info.get("simplex_iteration_count"))));
-    if (result.modelStatus === modelStatus.infeasible) return { status: "infeasible", bound: Infinity };
-    const optimal = result.modelStatus === modelStatus.optimal;
-    const isMixed = model.columns.some(({ integer }) => integer);
-    const linearBound = optimal ? solver.getObjectiveValue() : -Infinity;
-    const bound = isMixed ? Number(solver.info.get("mip_dual_bound")) : linearBound;
-    const stopped = result.modelStatus === modelStatus.timeLimit || result.modelStatus === modelStatus.interrupted;
-    const hasSolution = Number(solver.info.get("primal_solution_status")) === 2;
-    return {
-      status: optimal ? "optimal" : "unfinished",
-      values: hasSolution ? polish(model, data, solver.getSolution().colValue) : undefined,
-      bound: optimal || stopped ? bound : -Infinity,
-    };
+const INFEASIBLE: Outcome = { status: "infeasible", bound: Infinity };
+const FAILED: Outcome = { status: "failed", bound: -Infinity };
+
+/** Never throws for a fault of the solver's. */
+export function solveModel(model: LinearModel, limits: Limits): Outcome {
+  const programme = scaled(model);
+  if (programme.rows.some(({ factors, low, high }) => factors.size === 0 && (low > 1e-6 || high < -1e-6)))
+    return INFEASIBLE;
+  if (model.columns.length === 0) return { status: "optimal", values: new Float64Array(), bound: model.offset };
+  const outcome = withSolver(dataOf(programme), (solver) => branch(solver, programme, limits)) ?? FAILED;
+  return { ...outcome, values: outcome.values && polish(model, outcome.values, limits.budget) };
+}
+
+function branch(solver: Model, programme: Scaled, { budget, gap, isWindow }: Limits): Outcome {
+  const { columns, rows } = programme;
+  const hasFewValues = columns.every(({ integer, low, high }) => !integer || high - low <= FEW_VALUES);
+  budget.spend(TICKS.solve + TICKS.entry * rows.reduce((entries, { factors }) => entries + factors.size, 0));
+  const { ticksLeft } = budget;
+  const ticksOf = (iterations: unknown, questions: number): number =>
+    sizeFactor(programme) * Math.max(TICKS.iteration * Number(iterations), TICKS.question * questions);
+  solver.options.set({
+    mip_rel_gap: gap,
+    mip_abs_gap: FEASIBILITY,
+    // Big M times this tolerance is a real overlap, and the bound is only as true as that is small.
+    mip_feasibility_tolerance: FEASIBILITY,
+    time_limit: Math.max(0.001, Math.min(1e9, budget.secondsLeft)),
+    ...(budget.secondsLeft === Infinity && !(isWindow && hasFewValues) && WITHOUT_INNER_SOLVES),
   });
-}
-
-/** Rounds the integers and solves for the rest again, so that no time leans on an integrality tolerance. */
-function polish({ columns }: LinearModel, data: ModelData, values: Float64Array): Float64Array {
-  const rounded = values.map((value, column) => (columns[column].integer ? Math.round(value) : value));
-  const bounds = (side: "low" | "high"): number[] =>
-    columns.map((own, column) => (own.integer ? rounded[column] : own[side]));
-  return highs.withModel(
-    { ...data, colLower: bounds("low"), colUpper: bounds("high"), integrality: undefined },
-    (solver) => {
-      solver.options.set({ output_flag: false });
-      return solver.run().modelStatus === modelStatus.optimal ? solver.getSolution().colValue : rounded;
+  const hinted = [...columns.keys()].filter((column) => columns[column].hint !== undefined);
+  if (hinted.length > 0)
+    solver.setSolution({ indices: hinted, values: hinted.map((column) => columns[column].hint ?? 0) });
+  let questions = 0;
+  const { modelStatus: status } = solver.run({
+    [callbackType.mipInterrupt]: (event) => {
+      if (ticksOf(event.data.mip_total_lp_iterations, ++questions) > ticksLeft || budget.isStoppedNow)
+        event.interrupt();
+      return undefined;
     },
-  );
+  });
+  budget.spend(ticksOf(solver.info.get("simplex_iteration_count"), questions));
+  if (status === modelStatus.infeasible) return INFEASIBLE;
+  const optimal = status === modelStatus.optimal;
+  if (!optimal && status !== modelStatus.timeLimit && status !== modelStatus.interrupted) return FAILED;
+  const linearBound = optimal ? solver.getObjectiveValue() : -Infinity;
+  const bound = columns.some(({ integer }) => integer) ? Number(solver.info.get("mip_dual_bound")) : linearBound;
+  const hasSolution = Number(solver.info.get("primal_solution_status")) === 2;
+  return {
+    status: optimal ? "optimal" : "unfinished",
+    values: hasSolution ? programme.originalValues(solver.getSolution().colValue) : undefined,
+    bound: programme.originalBound(bound),
+  };
 }
 
-export function modelText(model: LinearModel, format: "lp" | "mps"): string {
-  const named = { ...dataOf(model), colNames: fileNames(model.columns), rowNames: fileNames(model.rows) };
-  return highs.withModel((solver) => {
-    solver.options.set({ output_flag: false });
-    solver.passModel(named);
-    return format === "lp" ? solver.exportModel("lp") : new TextDecoder().decode(solver.exportModel("mps"));
+function sizeFactor({ rows }: Programme): number {
+  return Math.max(1, rows.length / 500);
+}
+
+/**
+ * Rounds the integers and solves for the rest again in the model's own numbers, so that no time or quantity leans on a
+ * tolerance. Those that scaling made continuous are rounded one by one. Undefined if no true solution comes of it.
+ */
+function polish(model: LinearModel, found: Float64Array, budget: Budget): Float64Array | undefined {
+  const { columns } = model;
+  const whole = (values: Float64Array): Float64Array =>
+    values.map((value, column) => (columns[column].integer ? Math.round(value) : value));
+  const rounded = whole(found);
+  const bounds = (side: "low" | "high"): number[] =>
+    columns.map((own, column) => (staysInteger(own) ? rounded[column] : own[side]));
+  const data = { ...dataOf(model), colLower: bounds("low"), colUpper: bounds("high"), integrality: undefined };
+  const polished = withSolver(data, (solver) => {
+    solver.options.set({ simplex_iteration_limit: 20 * (data.numCols + data.numRows) });
+    const open = new Set([...columns.keys()].filter((column) => columns[column].integer));
+    while (solver.run().modelStatus === modelStatus.optimal) {
+      const values = solver.getSolution().colValue;
+      const fraction = [...open].find((column) => !isWhole(values[column]));
+      if (fraction === undefined) return whole(values);
+      open.delete(fraction);
+      solver.changeColBounds(fraction, Math.round(values[fraction]), Math.round(values[fraction]));
+      budget.spend(TICKS.iteration * sizeFactor(model));
+    }
+    return undefined;
   });
+  return [polished, rounded].find((values) => values && keepsRows(model, values));
+}
+
+function keepsRows({ rows }: Programme, values: Float64Array): boolean {
+  return rows.every(({ factors, low, high }) => {
+    let [sum, size] = [0, 0];
+    for (const [column, factor] of factors) {
+      sum += factor * values[column];
+      size += Math.abs(factor * values[column]);
+    }
+    return Math.max(low - sum, sum - high) <= TOLERANCE / 10 + 4 * Number.EPSILON * size;
+  });
+}
+
+/** Undefined if HiGHS refuses the model or breaks down on it. */
+function withSolver<T>(
+  data: ModelData,
+  work: (solver: Model) => T,
+  options: Record<string, number> = {},
+): T | undefined {
+  try {
+    return highs?.withModel((solver) => {
+      solver.options.set({ output_flag: false, ...options });
+      solver.passModel(data);
+      return work(solver);
+    });
+  } catch (error) {
+    if (error instanceof errors.HighsError) return undefined;
+    // A crash, as when its memory is full, leaves it in no state to prove anything. A later job gets a new one.
+    highs = undefined;
+    load().then(
+      (fresh) => (highs = fresh),
+      () => undefined,
+    );
+    return undefined;
+  }
+}
+
+/** The model in its own numbers. Undefined if HiGHS cannot write it. */
+export function modelText(model: LinearModel, format: "lp" | "mps"): string | undefined {
+  const named = { ...dataOf(model), colNames: fileNames(model.columns), rowNames: fileNames(model.rows) };
+  const write = (solver: Model): string =>
+    format === "lp" ? solver.exportModel("lp") : new TextDecoder().decode(solver.exportModel("mps"));
+  return withSolver(named, write, { small_matrix_value: WRITABLE.least });
 }
 
 /** Unique names in the characters that both file formats allow. */
@@ -102,16 +187,16 @@ function fileNames(items: readonly { name: string }[]): string[] {
   });
 }
 
-function dataOf({ columns, rows, objective }: LinearModel): ModelData {
+function dataOf({ columns, rows, costs, offset }: Programme): ModelData {
   const colCost = new Float64Array(columns.length);
-  for (const [column, factor] of objective.merged()) colCost[column] = factor;
+  for (const [column, factor] of costs) colCost[column] = factor;
   const starts = [0];
   for (const { factors } of rows) starts.push(starts[starts.length - 1] + factors.size);
   const size = { numCols: columns.length, numRows: rows.length };
   return {
     ...size,
     colCost,
-    offset: objective.constant,
+    offset,
     colLower: columns.map(({ low }) => low),
     colUpper: columns.map(({ high }) => high),
     integrality: Int32Array.from(columns, ({ integer }) => Number(integer)),

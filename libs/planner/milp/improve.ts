@@ -13,6 +13,8 @@ const MISS_WEIGHT = 1000;
 /** The effort of one window, in ticks. The window grows while HiGHS finishes within it, and shrinks when it does not. */
 const WINDOW_TICKS = 5e5;
 const WINDOW_LOTS = { least: 4, first: 10, most: 60 };
+/** In a row, before the rest of the budget goes to the search. */
+const MOST_FAILURES = 3;
 
 /** The pairs of candidate lots that could meet on a machine. A model's size, and its difficulty, follow this. */
 export function conflictCount({ tasks, problem }: Network): number {
@@ -29,6 +31,7 @@ export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["statu
   const { problem, isFromScratch } = timing.schedule.network;
   const { previous, mayMiss } = problem;
   const window = wholeWindow(timing.schedule);
+  incumbent.onSolver();
   const model = formulate(timing, window, { warm: incumbent.isValid });
   const outcome = solveModel(model.lp, { budget, gap: 1e-7 });
   if (outcome.values) tryOut(incumbent, model, outcome.values);
@@ -42,11 +45,12 @@ export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["statu
   return outcome.status;
 }
 
-/** Re-optimises one window after another, each with the rest of the schedule fixed. */
-export function improveWindows(incumbent: Incumbent, budget: Budget): void {
+/** Re-optimises one window after another, each with the rest of the schedule fixed. False if HiGHS keeps failing. */
+export function improveWindows(incumbent: Incumbent, budget: Budget): boolean {
   const { timing, random } = incumbent;
   const { schedule } = timing;
   let size = WINDOW_LOTS.first;
+  let failures = 0;
   // Once every lot has been in many windows to no avail, more of them will not help.
   for (
     let fruitless = 0;
@@ -55,17 +59,22 @@ export function improveWindows(incumbent: Incumbent, budget: Budget): void {
   ) {
     const before = incumbent.score;
     const lots = schedule.freeLots().filter((lot) => schedule.start[lot] <= schedule.network.problem.horizonEnd);
-    if (lots.length === 0) return;
+    if (lots.length === 0) break;
     const window = windowAround(schedule, random.pick(lots), size, random);
-    const finished = improveWindow(incumbent, window, budget.part(1, WINDOW_TICKS));
+    const status = improveWindow(incumbent, window, budget.part(1, WINDOW_TICKS));
+    failures = status === "failed" ? failures + 1 : 0;
+    if (failures === MOST_FAILURES) return false;
+    const finished = status === "optimal" || status === "infeasible";
     size = Math.min(WINDOW_LOTS.most, Math.max(WINDOW_LOTS.least, size + (finished ? 1 : -3)));
     if (isBetter(incumbent.score, before)) fruitless = 0;
     budget.spend(timing.takeTicks() + 10 * schedule.network.lotCount);
   }
+  return true;
 }
 
-function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): boolean {
+function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): Outcome["status"] {
   const { timing } = incumbent;
+  incumbent.onSolver();
   const model = formulate(timing, window, {
     warm: incumbent.isComplete,
     stance: ({ kind }) => (incumbent.isValid || kind === "route" ? "hold" : "stretch"),
@@ -75,9 +84,9 @@ function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): bo
     1,
   );
   model.lp.objective = model.lp.objective.plus(totalMiss(model).times(MISS_WEIGHT * heaviest));
-  const { status, values } = solveModel(model.lp, { budget, gap: 1e-5 });
+  const { status, values } = solveModel(model.lp, { budget, gap: 1e-5, isWindow: !window.isWhole });
   if (values) tryOut(incumbent, model, values);
-  return status !== "unfinished";
+  return status;
 }
 
 /** The MILP only proposes. The exact times decide whether its solution is kept. */

@@ -33,8 +33,12 @@ export class Expr {
   /** One factor for each column. */
   merged(): Map<number, number> {
     const factors = new Map<number, number>();
-    for (const [column, factor] of this.terms) factors.set(column, (factors.get(column) ?? 0) + factor);
-    for (const [column, factor] of factors) if (Math.abs(factor) < 1e-9) factors.delete(column);
+    for (const [column, factor] of this.terms) {
+      const sum = (factors.get(column) ?? 0) + factor;
+      // Terms that cancel leave only rounding. A factor that is small in itself is data.
+      if (Math.abs(sum) <= 1e-14 * Math.abs(factor)) factors.delete(column);
+      else factors.set(column, sum);
+    }
     return factors;
   }
 }
@@ -74,11 +78,27 @@ export interface Row {
   readonly high: number;
 }
 
+/** What a solver is given: minimise Σ cost · column + offset. */
+export interface Programme {
+  readonly columns: readonly Column[];
+  readonly rows: readonly Row[];
+  readonly costs: ReadonlyMap<number, number>;
+  readonly offset: number;
+}
+
 /** A mixed-integer programme that minimises `objective`. It knows no solver. */
-export class LinearModel {
+export class LinearModel implements Programme {
   readonly columns: Column[] = [];
   readonly rows: Row[] = [];
   objective = ZERO;
+
+  get costs(): Map<number, number> {
+    return this.objective.merged();
+  }
+
+  get offset(): number {
+    return this.objective.constant;
+  }
 
   real(name: string, low: number, high: number): Expr {
     return this.add({ name, low, high: Math.max(low, high), integer: false });

@@ -1,5 +1,9 @@
 import { greatest, least, sum } from "#model/collections";
+import type { Machine } from "#model/machine";
+import type { Order } from "#model/order";
 import { runTime } from "#model/product";
+import type { Term } from "#model/scenario";
+import type { Shop } from "#model/shop";
 import type { Edge, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Window } from "./window.js";
@@ -59,13 +63,14 @@ export function shortestRun({ choices, maxLots, open }: Task): number {
 }
 
 /** After the last date that matters, some best plan is never idle on all machines, routes and lags at once. */
-function safeHorizon({ schedule, ledger }: Timing, { tasks, axis }: Window): number {
+function safeHorizon({ schedule }: Timing, { tasks, axis }: Window): number {
   const { problem, jobs } = schedule.network;
   const { shop, fixed } = problem;
+  // No plan waits for a block that outlasts the clock.
+  const blocksOf = ({ blocked }: Machine): Machine["blocked"] => blocked.filter(({ to }) => to < shop.clock.end);
   const dates = [
-    ...jobs.flatMap(({ earliest, order }) => [earliest, ledger.rewardsWaiting ? (order.due ?? 0) : 0]),
-    // No plan waits for a block that outlasts the clock.
-    ...shop.machines.map(({ blocked }) => blocked.findLast(({ to }) => to < shop.clock.end)?.to ?? 0),
+    ...jobs.flatMap(({ earliest, order }) => [earliest, paysForEarliness(shop, order) ? (order.due ?? 0) : 0]),
+    ...shop.machines.filter(gainsByBlocks).map((machine) => blocksOf(machine).at(-1)?.to ?? 0),
     ...fixed.lots.map(({ end }) => end),
   ];
   const { defaultTime, routes = [] } = shop.scenario.transport;
@@ -90,16 +95,27 @@ function safeHorizon({ schedule, ledger }: Timing, { tasks, axis }: Window): num
       ({ min, max, from, to }) => Math.max(0, min, -max) * (own[from.index].maxLots + own[to.index].maxLots),
     ),
   );
-  return (
-    axis.workAt(
-      Math.max(
-        0,
-        greatest(dates, (date) => date),
-      ),
-    ) +
-    work +
-    lags
+  let last = axis.workAt(
+    Math.max(
+      0,
+      greatest(dates, (date) => date),
+    ),
   );
+  // Any other block matters only if the work could reach it.
+  for (const { from, to } of shop.machines.flatMap(blocksOf).sort((a, b) => a.from - b.from))
+    if (axis.workAt(from) <= last + work + lags) last = Math.max(last, axis.workAt(to));
+  return last + work + lags;
+}
+
+/** Otherwise no plan waits for the due date, which may be the year 9999. */
+function paysForEarliness({ scenario: { objective, limits } }: Shop, order: Order): boolean {
+  const matters = (term: Term): boolean => Boolean(objective[term]) || limits?.[term] !== undefined;
+  return matters("deviation") || (matters("dueDateCost") && order.earlyCostPerTime + order.earlyFee > 0);
+}
+
+/** A block can be worth waiting for: it spares a changeover, and its time does not count as busy. */
+function gainsByBlocks({ kind, changeovers, minBusy, maxBusy }: Machine): boolean {
+  return kind === "single" ? changeovers.size > 0 || minBusy > 0 : maxBusy < Infinity;
 }
 
 /** For each job, the completion beyond which a plan misses a deadline or limit, or is worse than the schedule. */
