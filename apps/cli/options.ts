@@ -1,7 +1,7 @@
 import type { ReadOptions } from "#formats/intake";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
-export type ScenarioOptions = Omit<ReadOptions, "onNote">;
+export type ScenarioOptions = Omit<ReadOptions, "onNote" | "mapping" | "plant" | "uploaded"> & { mapping?: string };
 
 export interface ResultOptions {
   out?: string;
@@ -41,7 +41,7 @@ export function withScenario(command: Command): Command {
     new Option("--from <format>", "read a classic benchmark file").choices(["jsp", "fjsp"]),
     new Option("--encoding <name>", "of text that is neither Unicode nor Windows-1252"),
     new Option("--time-zone <zone>", "tables: the plant's zone, such as Europe/Berlin (default: UTC)"),
-    new Option("--origin <time>", "tables: when the plan starts (default: the day of the first release)"),
+    new Option("--origin <time>", 'tables: when the plan starts, or "now" (default: the day of the first release)'),
     new Option("--id <id>", "tables: the plant's id (default: plant)"),
     new Option("--date-order <order>", "tables: settles dates such as 03/04/2027").choices(["dmy", "mdy", "ymd"]),
     new Option("--decimal <mark>", "tables: settles numbers such as 1.500").choices(["point", "comma"]),
@@ -49,6 +49,7 @@ export function withScenario(command: Command): Command {
       repeated,
     ),
     new Option("--table <table=name>", "tables: a file or sheet of your own, as in orders=Backlog").argParser(repeated),
+    new Option("--mapping <yaml>", "tables: a file that says what your headers mean"),
   ];
   for (const option of options) command.addOption(option.helpGroup("Reading the scenario:"));
   return command;

@@ -1,12 +1,38 @@
-import { readScenario } from "#formats/files";
-import type { Shop } from "#model/shop";
+import { inDocument, interpret, type Document } from "#formats/document";
+import { readMapping, readScenarioDocument } from "#formats/files";
+import { withPlaces } from "#formats/mentions";
+import { InputError } from "#model/input-error";
+import { buildShop, type Shop } from "#model/shop";
 import type { ScenarioOptions } from "./options.js";
+import { locateErrorsWith } from "./places.js";
 
-export function onNote(note: string): void {
-  console.error(`note: ${note}`);
+function onNote(note: string): void {
+  console.error(note.startsWith("warning: ") ? note : `note: ${note}`);
 }
 
 /** Reads a command's scenario, and tells the user what was assumed on the way. */
-export function loadScenario(path: string, options: ScenarioOptions): Promise<Shop> {
-  return readScenario(path, { ...options, onNote });
+export async function loadScenario(path: string, options: ScenarioOptions): Promise<Shop> {
+  return (await loadDocument(path, options)).shop;
+}
+
+export async function loadDocument(
+  path: string,
+  options: ScenarioOptions,
+): Promise<{ document: Document; shop: Shop }> {
+  const mapping = options.mapping === undefined ? undefined : await readMapping(options.mapping);
+  const document = await readScenarioDocument(path, { ...options, mapping, onNote });
+  const shop = interpret(document, buildShop);
+  locateErrorsWith((error) => {
+    if (error.name === "ImpossibleError") return new Error(withPlaces(error.message, document, shop));
+    const isInTables = error instanceof InputError && document.tables && error.path[0] in shop.scenario;
+    return isInTables ? inDocument(document, error) : error;
+  });
+  return { document, shop };
+}
+
+/** For the commands that go on, or end well, though an order cannot be made. */
+export async function warnOfObstacles(document: Document, shop: Shop): Promise<void> {
+  if (!document.tables) return;
+  const { obstacleWarnings } = await import("#formats/obstacles");
+  obstacleWarnings(document, shop).forEach(onNote);
 }

@@ -10,6 +10,22 @@ export interface Fault {
   /** In a table, such as C7. */
   cell?: string;
   message: string;
+  /** The order that the row belongs to, in an order book. */
+  order?: string;
+  /** Where saying what the headers mean would mend it. */
+  columns?: ColumnOffer;
+  /** Where saying which file or sheet holds a table would mend it. */
+  sheets?: { table: string; names: string[] };
+}
+
+/** What a form needs to let a user map a table's headers. Its answer is a mapping's `columns[table]`. */
+export interface ColumnOffer {
+  table: string;
+  /** Each with what it is read as now, and its first values. */
+  headers: { header: string; meaning?: string; samples: string[] }[];
+  /** All that a header can mean, and the meanings that some header must have. */
+  meanings: string[];
+  required: string[];
 }
 
 /** What is wrong with a user's files. Each line of the message begins with a place. */
@@ -32,10 +48,14 @@ export class FileError extends Error {
   }
 }
 
-export function faultText({ file, sheet, row, column, cell, message }: Fault): string {
-  if (typeof column === "number") return `${file}:${row}:${column}: ${message}`;
+export function faultText(fault: Fault): string {
+  return `${placeText(fault)}: ${fault.message}`;
+}
+
+export function placeText({ file, sheet, row, column, cell }: Omit<Fault, "message">): string {
+  if (typeof column === "number") return `${file}:${row}:${column}`;
   const place = [file, sheet && `sheet "${sheet}"`, row && `row ${row}`, column && `column "${column}"`];
-  return `${place.filter(Boolean).join(", ")}${cell ? ` (${cell})` : ""}: ${message}`;
+  return `${place.filter(Boolean).join(", ")}${cell ? ` (${cell})` : ""}`;
 }
 
 export interface Position {

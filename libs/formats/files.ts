@@ -1,6 +1,8 @@
 import type { Order } from "#model/order";
+import { parse } from "#model/parse";
 import { parsePlan, type StatedPlan } from "#model/plan";
 import { buildShop, type Shop } from "#model/shop";
+import { tableMappingSchema } from "#model/table-mapping";
 import { createReadStream } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
@@ -23,6 +25,11 @@ export async function readScenarioDocument(path: string, options: ReadOptions = 
 
 export async function readPlan(file: string, shop: Shop): Promise<{ plan: StatedPlan; orders: readonly Order[] }> {
   return interpret(await readDocument(file), (data) => parsePlan(shop, data));
+}
+
+/** What the headers of a user's tables mean, from a small file in JSON or YAML. */
+export async function readMapping(file: string): Promise<ReadOptions["mapping"]> {
+  return interpret(await readDocument(file), (data) => parse(tableMappingSchema, data));
 }
 
 /** JSON or YAML. */

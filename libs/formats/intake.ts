@@ -22,6 +22,7 @@ const FLAGS_FOR_TABLES = {
   decimal: "--decimal",
   column: "--column",
   table: "--table",
+  mapping: "--mapping",
 } as const satisfies Partial<Record<keyof TableOptions, string>>;
 
 /** The scenario in one file of any kind, or in the tables of a folder. `label` names it in messages. */
@@ -33,9 +34,9 @@ export async function scenarioDocument(
   if (Array.isArray(given) || isWorkbook(given)) {
     // Like the parsers below, the table readers load only for those who need them.
     const { importTables } = await import("./tables/import.js");
-    const { scenario, notes } = await importTables([given].flat(), label, options);
+    const { scenario, notes, tables } = await importTables([given].flat(), label, options);
     for (const note of notes) options.onNote?.(note);
-    return { file: label, data: scenario, locate: () => undefined };
+    return { file: label, data: scenario, locate: () => undefined, tables };
   }
   if (hasTableEnding(given.name) && !options.from) {
     const isText = /\.(csv|tsv|tab)$/i.test(given.name);
@@ -45,22 +46,28 @@ export async function scenarioDocument(
     throw new FileError(given.name, reason);
   }
   for (const [option, flag] of Object.entries(FLAGS_FOR_TABLES))
-    if (options[option as keyof TableOptions] !== undefined) options.onNote?.(`${flag} applies only to tables`);
+    if (options[option as keyof TableOptions] !== undefined)
+      options.onNote?.(
+        `${options.uploaded ? option.replace(/[A-Z]/, (own) => ` ${own.toLowerCase()}`) : flag} applies only to tables`,
+      );
   return documentOf(given, options);
 }
 
 /** JSON or YAML by the file's ending or, failing that, its first character; or a classic format if one is named. */
 export async function documentOf(
   { name: file, bytes }: Source,
-  { from, encoding }: ReadOptions = {},
+  { from, encoding, uploaded }: ReadOptions = {},
 ): Promise<Document> {
-  const text = decodeText(bytes, file, encoding);
+  const text = decodeText(bytes, file, encoding, uploaded);
   const { name, ext } = parsePath(file);
   if (text.trim() === "") throw new FileError(file, "is empty");
   if (from) return { file, data: parseClassic(text, file, from, name), locate: () => undefined };
   const firstLine = text.split("\n", 100).find((line) => !/^\s*(#|$)/.test(line)) ?? "";
   if (/^\d+[ \t]+\d+([ \t]|$)/.test(firstLine.trim()))
-    throw new FileError(file, "looks like a classic benchmark file; add --from jsp or --from fjsp");
+    throw new FileError(
+      file,
+      `looks like a classic benchmark file; ${uploaded ? "say whether its format is jsp or fjsp" : "add --from jsp or --from fjsp"}`,
+    );
   if (!/^\.ya?ml$/i.test(ext) && (/^\.json$/i.test(ext) || /^\s*([{[]|\/[/*])/.test(text)))
     return parseJson(text, file);
   return (await import("./yaml.js")).parseYaml(text, file);

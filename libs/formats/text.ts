@@ -4,9 +4,11 @@ import { FileError, positionAt } from "./file-error.js";
 /**
  * The one place where bytes become text: UTF-8 or UTF-16, with or without a mark, or else Windows-1252 or the encoding
  * that is named. What looks the same on a screen comes out the same, and every line keeps its number.
+ * Those who have `uploaded` the text are told of no flag.
  */
-export function decodeText(bytes: Uint8Array, file: string, encoding?: string): string {
-  const text = decodeUnicode(bytes) ?? (encoding ? decodeAs(bytes, file, encoding) : decodeWestern(bytes, file));
+export function decodeText(bytes: Uint8Array, file: string, encoding?: string, uploaded?: boolean): string {
+  const text =
+    decodeUnicode(bytes) ?? (encoding ? decodeAs(bytes, file, encoding) : decodeWestern(bytes, file, uploaded));
   requireText(text, file);
   return withoutFence(
     text
@@ -39,7 +41,7 @@ function decodeAs(bytes: Uint8Array, file: string, encoding: string): string {
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (error) {
     const isUnknown = (error as NodeJS.ErrnoException).code === "ERR_ENCODING_NOT_SUPPORTED";
-    throw new FileError(file, isUnknown ? `--encoding ${encoding} is not known` : `is not valid ${encoding}`);
+    throw new FileError(file, isUnknown ? `the encoding ${encoding} is not known` : `is not valid ${encoding}`);
   }
 }
 
@@ -58,7 +60,7 @@ const FOREIGN = new RegExp(
 );
 
 /** Windows-1252. A file that two programs have edited may have UTF-8 in places. */
-function decodeWestern(bytes: Uint8Array, file: string): string {
+function decodeWestern(bytes: Uint8Array, file: string, uploaded = false): string {
   const raw = Buffer.from(bytes).toString("latin1");
   requireText(raw, file);
   const parts = raw.split(UTF8_PART);
@@ -66,7 +68,7 @@ function decodeWestern(bytes: Uint8Array, file: string): string {
   if (foreign) {
     throw new FileError(
       file,
-      "is neither UTF-8 nor Windows-1252; save it as UTF-8, or name its encoding, as in --encoding windows-1251",
+      `is neither UTF-8 nor Windows-1252; save it as UTF-8, or name its encoding, as in ${uploaded ? "" : "--encoding "}windows-1251`,
       positionAt(raw, foreign.index),
     );
   }

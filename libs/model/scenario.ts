@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { closedObject } from "./parse.js";
+import { tableMappingSchema } from "./table-mapping.js";
 
 export const SCENARIO_FORMAT = "shoptwin/scenario@1";
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] as const;
@@ -211,6 +212,7 @@ export const scenarioSchema = closedObject({
     transportCv: amount.default(0),
     demand: demand.optional(),
   }).prefault({}),
+  tables: tableMappingSchema.optional().describe("How this plant's tables are read."),
 });
 
 /** A scenario as users write it. They may leave `products` out, but programs rely on our scenarios having the list. */

@@ -42,18 +42,18 @@ function whyNoLots(task: Task): string | undefined {
     const largest = greatest(choices, (choice) => choice.most);
     const count = Math.ceil(open / largest - 1e-9);
     const split =
-      count > 0 ? `allow ${count} lots (lots.max${count > choices.length ? " and lots.perMachine" : ""}), or ` : "";
+      count > 0 ? `allow ${count} lots${count > choices.length ? ", with several on one machine" : ""}, or ` : "";
     return `${tight.join("; ")}. To mend it, ${split}give the step a machine that takes ${shown(open)} at once`;
   }
   if (minLots <= maxLots) return undefined;
   const places = modes.length * step.lots.perMachine;
   if (places < minLots)
-    return `lots.min is ${minLots}, but its machines take only ${places} (lots.perMachine is ${step.lots.perMachine})`;
+    return `it needs at least ${minLots} lots, but its machines take only ${places}, at ${step.lots.perMachine} each`;
   const smallest = Math.max(
     task.grain,
     least(modes, ({ minQuantity }) => minQuantity),
   );
-  return `lots.min asks for ${minLots} lots of at least ${shown(smallest)}${tight.map((reason) => `; ${reason}`).join("")}`;
+  return `it asks for ${minLots} lots of at least ${shown(smallest)}${tight.map((reason) => `; ${reason}`).join("")}`;
 }
 
 function whyTooLarge(mode: Mode, quantity: number): string | undefined {

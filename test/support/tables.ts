@@ -2,6 +2,7 @@ import { FileError } from "#formats/file-error";
 import { importTables } from "#formats/tables/import";
 import type { TableOptions } from "#formats/tables/options";
 import { buildShop } from "#model/shop";
+import { utils, write, type BookType } from "@e965/xlsx";
 
 export type Files = Record<string, string | Uint8Array | undefined>;
 
@@ -29,3 +30,10 @@ export async function refusal(reading: Promise<unknown>): Promise<FileError> {
 
 export const faultsOf = async (files: Files, options?: TableOptions) =>
   (await refusal(imported(files, options))).message;
+
+/** A workbook of these sheets. A cell is a value, or a SheetJS cell where it needs a format. */
+export function workbook(sheets: Record<string, unknown[][]>, bookType: BookType = "xlsx"): Uint8Array {
+  const book = utils.book_new();
+  for (const [name, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), name);
+  return write(book, { type: "buffer", bookType });
+}

@@ -4,7 +4,7 @@ import { shown } from "#model/tolerance";
 import { EXIT } from "../exit.js";
 import type { ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver } from "../output.js";
-import { loadScenario } from "../scenario.js";
+import { loadDocument, warnOfObstacles } from "../scenario.js";
 import { scenarioSummary, termTable } from "../summaries.js";
 
 const VIOLATIONS_SHOWN = 50;
@@ -14,7 +14,8 @@ export async function run(
   planFile: string | undefined,
   options: ScenarioOptions & ResultOptions,
 ): Promise<void> {
-  const shop = await loadScenario(scenarioFile, options);
+  const { document, shop } = await loadDocument(scenarioFile, options);
+  await warnOfObstacles(document, shop);
   if (planFile === undefined)
     return deliver(options, { valid: true, violations: [] }, [scenarioSummary(shop), "The scenario is valid."]);
   const { plan, orders } = await readPlan(planFile, shop);

@@ -9,7 +9,7 @@ import { mkdir } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../exit.js";
 import type { ScenarioOptions } from "../options.js";
-import { loadScenario } from "../scenario.js";
+import { loadDocument, warnOfObstacles } from "../scenario.js";
 import { exitSoon, stopSignal } from "../signals.js";
 
 const DEMO = fileURLToPath(new URL("examples/gearbox-works.yaml", import.meta.resolve("shoptwin/package.json")));
@@ -20,7 +20,8 @@ export async function run(file: string | undefined, options: ScenarioOptions & O
   const settings = { ...options, ...readEnvironment() };
   if (settings.mode === "shadow" && settings.speed !== undefined)
     throw new UsageError("a shadow follows the real clock, so --speed does not apply");
-  const shop = file === undefined ? undefined : await loadScenario(file, options);
+  const { document, shop } = file === undefined ? {} : await loadDocument(file, options);
+  if (document && shop) await warnOfObstacles(document, shop);
   if (!settings.databaseUrl)
     await mkdir(settings.data, { recursive: true }).catch((error: unknown) => {
       throw new FileError(settings.data, `cannot hold the data: ${systemReason(error)}`);

@@ -1,11 +1,20 @@
 import { CLASSIC_FORMATS } from "#formats/classic";
-import { DATE_ORDERS, DECIMAL_MARKS } from "#formats/tables/options";
 import { closedObject } from "#model/parse";
+import { DATE_ORDERS, DECIMAL_MARKS, tableMappingSchema } from "#model/table-mapping";
 import { z } from "zod";
 
 export const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 const text = z.string().max(200);
 const pairs = z.union([text.transform((one) => [one]), z.array(text).max(200)]).optional();
+
+/** In an address, a mapping is JSON text. */
+function fromJson(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
+}
 
 /** The flags that settle how a table is read. */
 export const notationSchema = closedObject({
@@ -14,6 +23,7 @@ export const notationSchema = closedObject({
   encoding: text.optional(),
   column: pairs,
   table: pairs,
+  mapping: z.preprocess(fromJson, tableMappingSchema).optional(),
 });
 
 export const importSchema = closedObject({

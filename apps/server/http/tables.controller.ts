@@ -3,6 +3,7 @@ import { FileError } from "#formats/file-error";
 import type { FloorPlan } from "#formats/floor/lists";
 import { planCsv } from "#formats/floor/plan-csv";
 import { scenarioDocument } from "#formats/intake";
+import { obstacleWarnings } from "#formats/obstacles";
 import { hasTableEnding, type Source } from "#formats/source";
 import { ganttSvg } from "#formats/svg/gantt";
 import { importOrders } from "#formats/tables/import";
@@ -37,10 +38,14 @@ export class TablesController {
     const notes: string[] = [];
     const label = sources.map(({ name }) => name).join(", ");
     const given = sources.length === 1 && !hasTableEnding(label) ? sources[0] : sources;
-    const document = await scenarioDocument(given, label, { ...options, onNote: (note) => notes.push(note) });
+    const document = await scenarioDocument(given, label, {
+      ...options,
+      uploaded: true,
+      onNote: (note) => notes.push(note),
+    });
     requireScenarioInLimits(document.data);
-    interpret(document, buildShop);
-    return { scenario: document.data, notes };
+    const shop = interpret(document, buildShop);
+    return { scenario: document.data, notes: [...notes, ...obstacleWarnings(document, shop)] };
   }
 
   @Post("plants/:id/orders")
@@ -54,7 +59,10 @@ export class TablesController {
     const source = { name: "orders", bytes: Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0) };
     requireModest([source]);
     const shop = await runner.read(({ plant }) => plant.shop);
-    const { orders, notes } = await importOrders(source, shop, parse(notationSchema, { ...query }));
+    const { orders, notes } = await importOrders(source, shop, {
+      ...parse(notationSchema, { ...query }),
+      uploaded: true,
+    });
     requireAtMost("events", orders.length, []);
     let fresh = orders;
     try {

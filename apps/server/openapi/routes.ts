@@ -1,4 +1,4 @@
-import { DATE_ORDERS, DECIMAL_MARKS } from "#formats/tables/options";
+import { DATE_ORDERS, DECIMAL_MARKS } from "#model/table-mapping";
 import { XLSX } from "../http/table-requests.js";
 import type { SchemaName } from "./schemas.js";
 
@@ -23,6 +23,7 @@ export const QUERY = {
   encoding: { type: "string", description: "For text that is neither Unicode nor Windows-1252" },
   column: { type: "array", items: { type: "string" }, description: "Headers of your own, each as due=Ship by" },
   table: { type: "array", items: { type: "string" }, description: "The workbook's sheet, as orders=Backlog" },
+  mapping: { type: "string", description: "What the headers mean: the key `tables` of a scenario, as JSON" },
 };
 
 const PLANT = "/api/plants/{id}";
@@ -86,7 +87,7 @@ export const ROUTES: Record<string, Route> = {
   [`POST ${PLANT}/orders`]: {
     operationId: "sendOrdersTable",
     summary: "Takes all new rows of a table of orders, or none",
-    query: ["dateOrder", "decimal", "encoding", "column", "table"],
+    query: ["dateOrder", "decimal", "encoding", "column", "table", "mapping"],
     body: ["text/csv", XLSX],
     answers: { 202: "OrdersReceipt" },
   },

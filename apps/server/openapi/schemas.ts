@@ -23,6 +23,14 @@ const Fault = object({
   column: z.union([string(), int()]).optional(),
   cell: string().optional(),
   message: string(),
+  order: string().optional(),
+  columns: object({
+    table: string(),
+    headers: array(object({ header: string(), meaning: string().optional(), samples: array(string()) })),
+    meanings: array(string()),
+    required: array(string()),
+  }).optional(),
+  sheets: object({ table: string(), names: array(string()) }).optional(),
 });
 
 const Event = z.union(

@@ -1,8 +1,8 @@
 import { dayOf } from "#model/clock";
 import { cached } from "#model/collections";
 import type { CalendarSpec } from "#model/scenario";
-import { isoText, secondsOfDay } from "./dates.js";
-import { readingsOf } from "./numbers.js";
+import { secondsIn } from "./clock-times.js";
+import { isoText } from "./dates.js";
 import { rowsOf, type Row } from "./row.js";
 import { quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
@@ -25,8 +25,8 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
     const [from, to] = [timeOfDay(row, "from"), timeOfDay(row, "to")];
     above = id;
     if (id === undefined) continue;
-    const { shifts } = cached(calendars, id, () => ({ id, shifts: [] }));
-    if (days && from && to) shifts.push({ days, from, to });
+    const { shifts } = cached(calendars, id, () => row.gives({ id, shifts: [] }));
+    if (days && from && to) shifts.push(row.gives({ days, from, to }));
   }
   return calendars;
 }
@@ -34,28 +34,21 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
 function timeOfDay(row: Row<"shifts">, column: "from" | "to"): string | undefined {
   const cell = row.cell(column);
   if (!cell) return undefined;
-  const { text, number, shows } = cell;
-  const hours = number ?? readingsOf(text.replace(",", ".")).point;
-  let seconds: number | undefined;
-  if (number !== undefined && number >= 0 && (shows || number < 1))
-    seconds = Math.round((number === 1 ? 1 : number % 1) * 86_400);
-  // Odoo counts hours, as in 14.5, and people type 14.30. Of 14.25 and 14.50 nobody can tell.
-  else if (/^\d\d?[.,](5|75)$/.test(text) || /^\d\d?[.,]0$/.test(text)) seconds = (hours ?? 0) * 3600;
-  else if (/^\d\d?[.,](25|50)$/.test(text)) return row.fault(column, `${text} is ambiguous; write it with a colon`);
-  else
-    seconds = secondsOfDay(
-      (number === undefined || Number.isInteger(number) ? text : number.toFixed(2)).replace(",", "."),
-    );
-  if (seconds === undefined || seconds > 86_400)
-    return row.fault(column, `expected a time of day such as 06:00, found ${quoted(text)}`);
+  const seconds = secondsIn(cell);
+  if (typeof seconds === "string") return row.fault(column, seconds);
   return seconds === 86_400 ? "24:00" : isoText({ day: 0, seconds }).slice(11);
 }
 
 /** Closes the calendars on their holidays. A holiday that names no calendar closes all. */
 export function addHolidays(table: Table<"holidays"> | undefined, calendars: ReadonlyMap<string, CalendarSpec>): void {
   if (!table) return;
-  const [first, last] = (["date", "to"] as const).map((column) => {
-    const read = timeColumn(table, column, "UTC");
+  const columns = [
+    ["date", "start"],
+    ["to", "end"],
+    ["date", "end"],
+  ] as const;
+  const [first, last, ownLast] = columns.map(([column, edge]) => {
+    const read = timeColumn(table, column, edge);
     return (row: Row<"holidays">): number | undefined => {
       const time = read(row);
       if (typeof time === "number") return row.fault(column, `expected a date such as 2027-03-26, found ${time}`);
@@ -64,7 +57,8 @@ export function addHolidays(table: Table<"holidays"> | undefined, calendars: Rea
   });
   for (const row of rowsOf(table)) {
     const from = first(row);
-    const to = last(row) ?? from;
+    // A week is closed to its end.
+    const to = last(row) ?? (from === undefined ? undefined : ownLast(row));
     const id = row.reference("calendar", "calendar", calendars);
     if (from === undefined || to === undefined) continue;
     if (to < from || to > from + LONGEST_HOLIDAY) {

@@ -9,6 +9,7 @@ const PLACES_PER_NOTE = 5;
 export class Findings {
   private readonly faults: Fault[] = [];
   private readonly remarks = new Map<string, { fault: Fault; rows: number[] }>();
+  private readonly warnings: string[] = [];
   faultCount = 0;
 
   /** Pass a message that is costly to make as a function. It is not made once the list is full. */
@@ -26,6 +27,11 @@ export class Findings {
     this.remarks.set(key, remark);
   }
 
+  /** A note on something that is read as given, but makes the plan misleading. It comes after all others. */
+  warn(place: Place, message: string): void {
+    this.warnings.push(`warning: ${place.file ? faultText({ ...place, message }) : message}`);
+  }
+
   /** Runs a reader of one file, and goes on if that file is beyond reading. */
   attempt<T>(read: () => T): T | undefined {
     try {
@@ -38,11 +44,12 @@ export class Findings {
   }
 
   get notes(): string[] {
-    return [...this.remarks.values()].map(({ fault, rows }) => {
+    const notes = [...this.remarks.values()].map(({ fault, rows }) => {
       const more = rows.length > PLACES_PER_NOTE ? ` and ${rows.length - PLACES_PER_NOTE} more` : "";
       const list = rows.length > 1 ? ` (rows ${rows.slice(0, PLACES_PER_NOTE).join(", ")}${more})` : "";
       return fault.file ? faultText({ ...fault, row: list ? undefined : rows[0] }) + list : fault.message;
     });
+    return [...notes, ...this.warnings];
   }
 
   throwFaults(): void {

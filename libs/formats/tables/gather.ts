@@ -1,9 +1,9 @@
 import { parse as parsePath } from "node:path";
 import { isWorkbook, type Source } from "../source.js";
-import type { Findings } from "./findings.js";
 import { findHeader } from "./header.js";
-import { chosenHeaders, chosenSheets, type TableOptions } from "./options.js";
+import type { Mapping } from "./mapping.js";
 import { readCsv } from "./read-csv.js";
+import type { Reading } from "./reading.js";
 import { folded, type Sheet } from "./sheet.js";
 import { Table } from "./table.js";
 import { HELP_SHEET, namesOf, specOf, type TableName } from "./vocabulary.js";
@@ -24,12 +24,12 @@ export async function gatherTables(
   sources: readonly Source[],
   wanted: readonly TableName[],
   label: string,
-  options: TableOptions,
-  findings: Findings,
+  reading: Reading,
 ): Promise<Tables> {
-  const chosen = chosenSheets(options);
-  const rankOf = (candidate: Candidate, table: TableName): number => rankAs(candidate.names, table, chosen);
-  const candidates = await candidatesIn(sources, wanted, chosen, findings);
+  const { findings, mapping, wording } = reading;
+  const chosen = { has: (table: TableName): boolean => mapping.sheetOf(table)?.isDemanded ?? false };
+  const rankOf = (candidate: Candidate, table: TableName): number => rankAs(candidate.names, table, mapping);
+  const candidates = await candidatesIn(sources, wanted, reading);
   const couldOpenAll = findings.faultCount === 0;
   const free = new Set(candidates);
   const [tables, listed] = [new Map<TableName, Table>(), new Set<TableName>()];
@@ -41,49 +41,53 @@ export async function gatherTables(
       fitting;
     if (!best) {
       if (couldOpenAll && (specOf(name).required || chosen.has(name)))
-        findings.fault({ file: label }, missing(name, candidates));
+        findings.fault(
+          { file: label, sheets: { table: name, names: candidates.map(titleOf) } },
+          missing(name, candidates, reading),
+        );
       continue;
     }
     if (second && rankOf(second, name) === rankOf(best, name)) {
-      const message = `could be the ${name}, and so could "${titleOf(best)}"; remove one, or add --table ${name}=NAME`;
-      findings.fault({ file: second.source.name, sheet: second.sheet?.name }, message);
+      const message = `could be the ${name}, and so could "${titleOf(best)}"; remove one, or ${wording.sheet(name)}`;
+      const sheets = { table: name, names: fitting.map(titleOf) };
+      findings.fault({ file: second.source.name, sheet: second.sheet?.name, sheets }, message);
     }
     free.delete(best);
-    const headers = chosenHeaders(options, name);
-    const rate = (rows: Sheet["rows"]): number => findHeader(rows, name, headers).positions.size;
-    const sheet = best.sheet ?? findings.attempt(() => readCsv(best.source, rate, options.encoding));
-    const table = sheet && Table.of(name, sheet, headers, findings);
+    const choices = mapping.choicesFor(name);
+    const rate = (rows: Sheet["rows"]): number => findHeader(rows, name, choices).positions.size;
+    const sheet = best.sheet ?? findings.attempt(() => readCsv(best.source, rate, reading));
+    const table = sheet && Table.of(name, sheet, reading);
     if (table) tables.set(name, table);
     if (sheet?.rows.length !== 0) listed.add(name);
   }
   for (const { source, sheet } of free)
     if (sheet?.rows.length !== 0 && sheet?.name !== HELP_SHEET)
-      findings.note({ file: source.name, sheet: sheet?.name }, NOT_READ);
+      findings.note(
+        { file: source.name, sheet: sheet?.name },
+        `not read; if it holds one of the tables, such as the orders, ${wording.sheet("orders")}`,
+      );
   return { ...Object.fromEntries(tables), listed };
 }
-
-const NOT_READ = "not read; if it holds one of the tables, say so as in --table orders=NAME";
 
 function titleOf({ source, sheet }: Candidate): string {
   return sheet?.name ?? parsePath(source.name).base;
 }
 
-function missing(table: TableName, candidates: readonly Candidate[]): string {
+function missing(table: TableName, candidates: readonly Candidate[], { wording }: Reading): string {
   const found = candidates.length > 0 ? ` among ${candidates.slice(0, 12).map(titleOf).join(", ")}` : "";
-  return `there is no ${table} table${found}; name a file or sheet "${table}", or add --table ${table}=NAME`;
+  return `there is no ${table} table${found}; name a file or sheet "${table}", or ${wording.sheet(table)}`;
 }
 
 async function candidatesIn(
   sources: readonly Source[],
   wanted: readonly TableName[],
-  chosen: ReadonlyMap<TableName, string>,
-  findings: Findings,
+  { mapping, findings }: Reading,
 ): Promise<Candidate[]> {
   const namesOfFile = ({ name }: Source): string[] => [parsePath(name).name, parsePath(name).base];
-  const holds = (source: Source, table: TableName): boolean => rankAs(namesOfFile(source), table, chosen) < Infinity;
+  const holds = (source: Source, table: TableName): boolean => rankAs(namesOfFile(source), table, mapping) < Infinity;
   // A folder that has its tables may hold other workbooks too, such as last week's plan.
   const isComplete = wanted.every(
-    (table) => !(specOf(table).required || chosen.has(table)) || sources.some((source) => holds(source, table)),
+    (table) => !(specOf(table).required || mapping.sheetOf(table)) || sources.some((source) => holds(source, table)),
   );
   const candidates: Candidate[] = [];
   for (const source of sources) {
@@ -105,9 +109,10 @@ async function candidatesIn(
 }
 
 /** 0 for the table's own name, more for an alias or for one among other words ("Orders March"), Infinity for none. */
-function rankAs(names: readonly string[], table: TableName, chosen: ReadonlyMap<TableName, string>): number {
-  const wanted = chosen.get(table);
-  if (wanted !== undefined) return names.some((name) => folded(name) === folded(wanted)) ? -1 : Infinity;
+function rankAs(names: readonly string[], table: TableName, mapping: Mapping): number {
+  const wanted = mapping.sheetOf(table);
+  if (wanted && names.some((name) => folded(name) === folded(wanted.name))) return -1;
+  if (wanted?.isDemanded) return Infinity;
   const known = namesOf(table, specOf(table)).map(folded);
   if (names.some((name) => folded(name) === known[0])) return 0;
   if (names.some((name) => known.includes(folded(name)))) return 1;

@@ -1,11 +1,16 @@
 import { cached } from "#model/collections";
+import { dateUnitIn } from "./bare-dates.js";
+import { keyOf, type Choices } from "./mapping.js";
 import { folded, MAX_COLUMNS, type SheetRow } from "./sheet.js";
-import { minutesIn } from "./units.js";
+import { timeDescribedBy } from "./units.js";
 import { namesOf, specOf, type TableName } from "./vocabulary.js";
+import { roleOf, wordsOf } from "./words.js";
 
 /** Titles and export details can push the header down, but not further than this. */
 const ROWS_SEARCHED = 50;
 const LONGEST_HEADER = 120;
+/** A header that only describes a column comes after all that name it. */
+const DESCRIBED = 900;
 
 export interface Header {
   /** Its position among the sheet's rows. */
@@ -14,17 +19,21 @@ export interface Header {
   readonly positions: Map<string, number>;
 }
 
-/** The row that names most of the table's columns. `chosen` has the headers that the user has named. */
-export function findHeader(rows: readonly SheetRow[], table: TableName, chosen: ReadonlyMap<string, string>): Header {
-  let best: Header = { index: 0, positions: new Map() };
+/** The row that names most of the table's columns. */
+export function findHeader(rows: readonly SheetRow[], table: TableName, choices: Choices): Header {
+  let best: Header | undefined;
   const required = Object.entries(specOf(table).columns).filter(([, spec]) => spec.required);
-  for (const [index, row] of rows.slice(0, ROWS_SEARCHED).entries()) {
-    const positions = columnsIn(row, rows.at(index + 1), table, chosen);
-    if (positions.size > best.positions.size) best = { index, positions };
+  const searched = rows.slice(0, ROWS_SEARCHED);
+  for (const [index, row] of searched.entries()) {
+    const positions = columnsIn(row, rows.at(index + 1), table, choices);
+    if (positions.size > (best?.positions.size ?? 0)) best = { index, positions };
     // A title can name a column or two by chance, but not all that the table needs and more.
     if (positions.size > 2 && required.every(([column]) => positions.has(column))) break;
   }
-  return best;
+  if (best) return best;
+  // With no header known, the first full row is the likeliest, and the one to offer for mapping.
+  const widths = searched.map(({ cells }) => cells.filter((cell) => cell?.text).length);
+  return { index: widths.indexOf(Math.max(...widths)), positions: new Map() };
 }
 
 /** Gives each column the header that fits it best, and no header to two columns. */
@@ -32,31 +41,45 @@ function columnsIn(
   { cells }: SheetRow,
   below: SheetRow | undefined,
   table: TableName,
-  chosen: ReadonlyMap<string, string>,
+  choices: Choices,
 ): Map<string, number> {
   const matches: { column: string; position: number; rank: number }[] = [];
-  const columns = Object.entries(specOf(table).columns);
+  const columns = Object.entries(specOf(table).columns).filter(([column]) => !choices.without.has(column));
+  const mapped = [...choices.meanings.keys()];
   cells.slice(0, MAX_COLUMNS).forEach((cell, position) => {
     if (!cell?.text || cell.text.length > LONGEST_HEADER) return;
+    const meaning = choices.meanings.get(keyOf(cell.text))?.column;
+    if (meaning !== undefined) {
+      if (columns.some(([column]) => column === meaning))
+        matches.push({ column: meaning, position, rank: -1 - mapped.indexOf(keyOf(cell.text)) });
+      return;
+    }
+    // Odoo's "id" is a key of its database, which no other table refers to.
+    if (below?.cells[position]?.text.startsWith("__export__.") || /^[\d.,:/-]+$/.test(cell.text)) return;
     const readings = readingsOf(cell.text);
+    const described = timeDescribedBy(cell.text);
+    const tries = {
+      duration: [...readings, withoutUnit(cell.text)],
+      date: [...readings, ...withoutDateUnit(cell.text)],
+    };
     columns.forEach(([column, { kind }], order) => {
-      const wanted = chosen.get(column);
-      if (wanted !== undefined) {
-        if (wanted && (folded(wanted) || wanted) === (readings[0] || cell.text))
-          matches.push({ column, position, rank: -1 });
-        return;
-      }
-      // Odoo's "id" is a key of its database, which no other table refers to.
-      if (below?.cells[position]?.text.startsWith("__export__.")) return;
       // An order's weight says how much it matters, not what it weighs.
       if (column === "weight" && /\b(kg|g|t|lbs?)\b/i.test(cell.text)) return;
+      // "Time (per lot)" is not the "time" that it would be without its brackets.
+      if (
+        column === "time_per_unit" &&
+        described !== undefined &&
+        described !== column &&
+        !/^time.per.unit/i.test(cell.text)
+      )
+        return;
       const ranks = ranksOf(table, column);
-      const tried = kind === "duration" ? [...readings, withoutUnit(cell.text)] : readings;
+      const tried = kind === "duration" || kind === "date" ? tries[kind] : readings;
       const at = tried.findIndex((reading) => ranks.has(reading));
-      if (at < 0) return;
-      const rank = ranks.get(tried[at]) ?? 0;
+      if (at < 0 && described !== column) return;
+      const rank = at < 0 ? DESCRIBED : (ranks.get(tried[at]) ?? 0) + (kind === "date" && at > 2 ? DESCRIBED / 2 : 0);
       // A column's own name goes first. But a lone "deadline" is the due date, and a lone "sequence" the step.
-      const isOwnName = rank === 0 && column !== "deadline" && column !== "sequence";
+      const isOwnName = rank === 0 && !["deadline", "sequence", "position", "due_time", "name"].includes(column);
       matches.push({ column, position, rank: (isOwnName ? 0 : (order + 1) * 1000) + rank + at / 10 });
     });
   });
@@ -91,9 +114,19 @@ function readingsOf(header: string): string[] {
   );
 }
 
-/** "Setup in hours" and "setup_min" are "setup". */
+/** "Setup in hours", "setup_min" and "SetupHrs" are "setup". "Setup cost per hour" is not. */
 function withoutUnit(header: string): string {
-  const words = header.split(/[^\p{L}\p{N}]+/u);
-  const unit = words.findIndex((word, at) => at > 0 && minutesIn(word));
-  return unit < 0 ? "" : folded(words.slice(0, words[unit - 1].toLowerCase() === "in" ? unit - 1 : unit).join(""));
+  const words = wordsOf(header);
+  const unit = words.findIndex((word, at) => at > 0 && roleOf(word) === "unit");
+  return unit < 0 ? "" : words.slice(0, ["in", "/"].includes(words[unit - 1]) ? unit - 1 : unit).join("");
+}
+
+/** "Due in days", "DueKW", "delivery week" and "Lieferwoche" are "due", "delivery date" and "Liefertermin". */
+function withoutDateUnit(header: string): string[] {
+  if (dateUnitIn(header) === undefined) return [];
+  const stem = folded(header).replace(
+    /(in)?(calendar|kalender)?(weeks?|wochen?|[ck]w|wk|days|tagen?|hours|stunden|min(utes|uten)?)$/,
+    "",
+  );
+  return stem && stem !== folded(header) ? [stem, `${stem}date`, `${stem}termin`] : [];
 }

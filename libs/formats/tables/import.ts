@@ -5,16 +5,19 @@ import { parse } from "#model/parse";
 import type { Product } from "#model/product";
 import { SCENARIO_FORMAT, scenarioSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop, type Shop } from "#model/shop";
+import type { Document } from "../document.js";
 import type { Source } from "../source.js";
 import { addHolidays, readShifts } from "./calendars.js";
-import { Findings } from "./findings.js";
 import { gatherTables, type Tables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
 import { settleNotation } from "./notation.js";
 import type { TableOptions } from "./options.js";
 import { readOrders, type OrderRow } from "./orders.js";
+import { inTableWords } from "./provenance.js";
+import { beginReading } from "./reading.js";
 import { readRoutings, type Routing } from "./routings.js";
-import { assumedOrigin, readSettings } from "./settings.js";
+import { assumedOrigin, readSettings, startDayOf, warnOfPastSetting } from "./settings.js";
+import { questionUnused } from "./unused.js";
 import { TABLE_NAMES } from "./vocabulary.js";
 
 /** Lateness counts most. A little weight on flow time keeps orders that have slack from lying about. */
@@ -25,15 +28,15 @@ export async function importTables(
   sources: readonly Source[],
   label: string,
   options: TableOptions = {},
-): Promise<{ scenario: ScenarioInput; notes: string[] }> {
-  const findings = new Findings();
-  const tables = await gatherTables(sources, TABLE_NAMES, label, options, findings);
-  settleNotation(
-    TABLE_NAMES.flatMap((table) => tables[table] ?? []),
-    options,
-    tables.routings?.has("divisible") ?? false,
-  );
-  const { id, name, origin: givenOrigin, timeZone } = readSettings(tables.settings, options);
+): Promise<{ scenario: ScenarioInput; notes: string[]; tables: Document["tables"] }> {
+  const reading = beginReading(options);
+  const { findings } = reading;
+  const tables = await gatherTables(sources, TABLE_NAMES, label, reading);
+  const all = TABLE_NAMES.flatMap((table) => tables[table] ?? []);
+  settleNotation(all, tables.routings?.has("divisible") ?? false);
+  const settings = readSettings(tables.settings, options, reading);
+  const { id, name, origin: givenOrigin, timeZone } = settings;
+  Object.assign(reading, { timeZone, startDay: startDayOf(settings, tables.orders) });
 
   // Where a table could not be read, its ids are unknown, and references to them go unchecked.
   const calendars = tables.shifts || !tables.listed.has("shifts") ? readShifts(tables.shifts) : undefined;
@@ -43,13 +46,15 @@ export async function importTables(
   const products = [...(routings?.values() ?? [])].map(({ product }) => product);
   const families = routings && new Set(products.flatMap(({ steps }) => steps.flatMap(({ family }) => family ?? [])));
   addChangeovers(tables.changeovers, places, families);
-  addMaintenance(tables.maintenance, places, timeZone);
+  addMaintenance(tables.maintenance, places);
   const routes = readRoutes(tables.routes, places);
   const built = routings && buildProducts(routings, workshops);
-  const orders = (tables.orders ? readOrders(tables.orders, built, timeZone) : []).map(({ order }) => order);
+  const orders = (tables.orders ? readOrders(tables.orders, built) : []).map(({ order }) => order);
+  all.forEach(questionUnused);
   findings.throwFaults();
 
-  for (const table of TABLE_NAMES) tables[table]?.noteColumns();
+  for (const table of all) table.noteColumns();
+  warnOfPastSetting(settings, reading);
   const machines = workshops.flatMap((workshop) => workshop.machines);
   const used = new Set(machines.map(({ calendar }) => calendar));
   for (const calendar of calendars?.keys() ?? [])
@@ -60,20 +65,26 @@ export async function importTables(
     ...machines.flatMap(({ blocked = [] }) => blocked.map(({ from }) => from)),
   ];
   const hasDates = Boolean(calendars?.size) || times.some((time) => typeof time === "string");
-  const origin = givenOrigin ?? (hasDates ? assumedOrigin(orders, timeZone, findings) : undefined);
+  const origin = givenOrigin ?? (hasDates ? assumedOrigin(orders, reading) : undefined);
+  const mapping = reading.mapping.toData();
   const scenario: ScenarioInput = {
     format: SCENARIO_FORMAT,
     id,
     ...(name && { name }),
-    clock: { unit: "minute", ...(origin && { origin }), timeZone: timeZone ?? "UTC" },
+    clock: { unit: options.plant?.clock.unit ?? "minute", ...(origin && { origin }), timeZone: timeZone ?? "UTC" },
     ...(calendars?.size && { calendars: [...calendars.values()] }),
     workshops,
     ...(routes.length > 0 && { transport: { routes } }),
     products,
     orders,
     objective: orders.some(({ due }) => due !== undefined) ? OBJECTIVE_WITH_DUE_DATES : { makespan: 1 },
+    ...(mapping && { tables: mapping }),
   };
-  return { scenario, notes: findings.notes };
+  return {
+    scenario,
+    notes: findings.notes,
+    tables: { placeOf: (path) => reading.provenance.placeOf(scenario, path), reword: inTableWords },
+  };
 }
 
 /** Reads a table of further orders for a plant. Its dates are local to that plant. */
@@ -82,11 +93,19 @@ export async function importOrders(
   shop: Shop,
   options: TableOptions = {},
 ): Promise<{ orders: OrderRow[]; notes: string[] }> {
-  const findings = new Findings();
-  const { orders: table } = await gatherTables([source], ["orders"], source.name, options, findings);
+  const { clock } = shop.scenario;
+  const reading = {
+    ...beginReading({ ...options, plant: shop.scenario }),
+    isRunning: true,
+    timeZone: clock.timeZone,
+    startDay: startDayOf(clock),
+  };
+  const { findings } = reading;
+  const { orders: table } = await gatherTables([source], ["orders"], source.name, reading);
   const hasFractions = shop.scenario.products.some(({ steps }) => steps.some(({ divisible }) => divisible));
-  if (table) settleNotation([table], options, hasFractions);
-  const orders = table ? readOrders(table, shop.products, shop.scenario.clock.timeZone) : [];
+  if (table) settleNotation([table], hasFractions);
+  const orders = table ? readOrders(table, shop.products) : [];
+  if (table) questionUnused(table);
   findings.throwFaults();
   table?.noteColumns();
   return { orders, notes: findings.notes };

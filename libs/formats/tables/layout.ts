@@ -1,27 +1,39 @@
 import type { Cell, SheetRow } from "./sheet.js";
 import type { Table } from "./table.js";
-import { isPieceUnit, minutesIn } from "./units.js";
+import { bareTotals } from "./totals.js";
+import { isMeasure } from "./units.js";
 import { specOf, type TableName } from "./vocabulary.js";
+import { isPieceUnit } from "./words.js";
 
 const TOTAL = /^((grand|sub) ?)?(totals?|sum|summe|gesamt(summe)?|zwischensumme|(gesamt)?ergebnis)\b|^\*+$/i;
 const RULED_LINE = /^[-=_+: ]*$/;
+const [FOOTER, COMMENT, UNREAD] = ["it is a footer", "it is a comment", "it has nothing in the columns that are read"];
 
 /** Tells the rows below a header that hold data from those that are there for the reader, and notes the latter. */
-export function sortRows(table: Table, rows: readonly SheetRow[]): { data: SheetRow[]; units?: SheetRow } {
+export function sortRows(
+  table: Table,
+  given: readonly SheetRow[],
+): { data: SheetRow[]; units?: SheetRow; remarks: SheetRow[] } {
+  const rows = given.filter((row) => !row.cells.every((cell) => RULED_LINE.test(cell?.text ?? "")));
   const units = rows.length > 0 && holdsUnits(table, rows[0]) ? rows[0] : undefined;
   const footer = footerOf(table.name, rows);
+  const reasons = new Map<SheetRow, string>();
+  for (const row of rows) {
+    const reason = row === units ? "it holds units" : footer.has(row) ? FOOTER : whyNoData(table, row);
+    if (reason) reasons.set(row, reason);
+  }
+  const rest = rows.filter((row) => !reasons.has(row));
+  for (const row of bareTotals(table, rest)) reasons.set(row, "it holds the sum of a column");
   const isPadded = rows.every(({ cells }) => cells.length === rows[0].cells.length && !cells.at(-1)?.text);
-  const data = rows.filter((row) => {
-    if (row.cells.every((cell) => RULED_LINE.test(cell?.text ?? ""))) return false;
-    const reason = row === units ? "it holds units" : footer.has(row) ? "it is a footer" : whyNoData(table, row);
-    if (reason) table.findings.note(table.place(row), `skipped, since ${reason}`);
+  for (const row of rows) {
+    if (reasons.has(row)) table.findings.note(table.place(row), `skipped, since ${reasons.get(row)}`);
     else if (overflows(table, row, isPadded)) {
       const way = `put quotes around a value with ${JSON.stringify(table.sheet.delimiter)} in it`;
       table.findings.fault(table.place(row), `has more values than the header has columns; ${way}`);
     }
-    return !reason;
-  });
-  return { data, units };
+  }
+  const remarks = rows.filter((row) => [FOOTER, COMMENT, UNREAD].includes(reasons.get(row) ?? ""));
+  return { data: rows.filter((row) => !reasons.has(row)), units, remarks };
 }
 
 /** The row's values in the columns that are read. A "key" is text that every row must have. */
@@ -35,9 +47,9 @@ function valuesIn(table: Table, row: SheetRow): { column: string; text: string; 
 function holdsUnits(table: Table, row: SheetRow): boolean {
   const filled = valuesIn(table, row).filter(({ text }) => text);
   const isUnit = (text: string): boolean =>
-    /^[[(].*[\])]$|^-$|^(kg|mm|m|%|€|eur|usd|text|date|datum)$/i.test(text) ||
+    /^[[(].*[\])]$|^-$|^(kg|mm|m|%|€|eur|usd|text|date|datum|kw|cw)$/i.test(text) ||
     isPieceUnit(text) ||
-    minutesIn(text.split("/")[0]) !== undefined;
+    isMeasure(text);
   if (filled.every(({ isText }) => isText)) return false;
   // A row without any id can only be units, whatever they are called.
   return (
@@ -58,10 +70,12 @@ function footerOf(table: TableName, rows: readonly SheetRow[]): Set<SheetRow> {
 function whyNoData(table: Table, row: SheetRow): string | undefined {
   const values = valuesIn(table, row);
   const filled = values.filter(({ text }) => text);
-  if (filled.length === 0) return "it has nothing in the columns that are read";
+  if (filled.length === 0) return UNREAD;
   if (values.every(({ column, text }) => text === table.heading(column))) return "it repeats the header";
   const first = row.cells.find((cell) => cell?.text)?.text ?? "";
-  if (filled.length === 1 && /^(# |\/\/)/.test(first)) return "it is a comment";
+  if (filled.length === 1 && /^(# |\/\/)/.test(first)) return COMMENT;
+  if (filled.length === 1 && /^(\* ?)?(all|alle) .* in \p{L}+\.?$|^(times|zeiten) in \p{L}+\.?$/iu.test(first))
+    return COMMENT;
   if (!TOTAL.test(first)) return undefined;
   const names = filled.filter(
     ({ column, text, isKey }) => (isKey || column === "workshop" || column === "kind") && text !== first,

@@ -5,6 +5,7 @@ import { folded, quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import type { Table } from "./table.js";
 import { timeColumn } from "./times.js";
+import { isMeasure } from "./units.js";
 import type { Findings, Place } from "./findings.js";
 
 type Workshop = ScenarioInput["workshops"][number];
@@ -44,7 +45,7 @@ export function readMachines(
       continue;
     }
     if (table.has("workshop") && row.isBlank("workshop")) row.note("workshop", `is empty, and taken as "${workshop}"`);
-    const machine = { id, ...details };
+    const machine = row.gives({ id, ...details });
     firstRows.set(id, row.number);
     places.set(id, [machine]);
     cached(workshops, workshop, () => ({ id: workshop, machines: [] })).machines.push(machine);
@@ -68,13 +69,15 @@ function detailsOf(row: Row<"machines">, calendars: ReadonlyMap<string, unknown>
     text && (kindNamed(text) ?? row.fault("kind", `expected single, shared or batch, found ${quoted(text)}`));
   const capacity = row.positive("capacity");
   const isSingle = !kind || kind === "single";
+  const without = (column: "capacity" | "calendar"): string =>
+    row.table.reading.wording.without("machines", column, row.table.heading(column));
   if (capacity === 1 && isSingle)
-    row.note("capacity", "1 limits a lot to one unit; --column machines.capacity= leaves it out");
+    row.note("capacity", `1 limits a lot to one unit; to leave it out, ${without("capacity")}`);
   const calendar =
     calendars?.size === 0 && row.id("calendar")
       ? row.fault(
           "calendar",
-          `the calendar "${row.id("calendar")}" needs rows in a shifts table; --column machines.calendar= plans without shifts`,
+          `the calendar "${row.id("calendar")}" needs rows in a shifts table; to plan without shifts, ${without("calendar")}`,
         )
       : row.reference("calendar", "calendar", calendars);
   return { ...(!isSingle && { kind }), ...(capacity && { capacity }), ...(calendar && { calendar }) };
@@ -85,6 +88,7 @@ export function addChangeovers(
   places: Places | undefined,
   families: ReadonlySet<string> | undefined,
 ): void {
+  table?.keepIf("time_unit", isMeasure);
   const repeats = new Repeats(table?.findings);
   for (const row of rowsOf(table)) {
     const place = row.reference("machine", "machine or workshop", places);
@@ -93,23 +97,19 @@ export function addChangeovers(
       if (family && families && !families.has(family)) row.note(column, `no step has the family "${family}"`);
       return family;
     });
-    const [time, cost] = [row.duration("time"), row.amount("cost")];
+    const [time, cost] = [timeIn(row), row.amount("cost")];
     if (!place || !from || !to || time === undefined) continue;
     if (!repeats.isNew(row.place("machine"), [place, from, to], [time, cost])) continue;
     const machines = places?.get(place)?.filter(({ kind }) => !kind);
     if (machines?.length === 0) row.fault("machine", `"${place}" is shared or batch, and so has no setups`);
-    const entry = { from, to, time, ...(cost !== undefined && { cost }) };
+    const entry = row.gives({ from, to, time, ...(cost !== undefined && { cost }) });
     for (const machine of machines ?? []) (machine.changeovers ??= []).push(entry);
   }
 }
 
-export function addMaintenance(
-  table: Table<"maintenance"> | undefined,
-  places: Places | undefined,
-  timeZone: string | undefined,
-): void {
+export function addMaintenance(table: Table<"maintenance"> | undefined, places: Places | undefined): void {
   if (!table) return;
-  const [readFrom, readTo] = [timeColumn(table, "from", timeZone), timeColumn(table, "to", timeZone)];
+  const [readFrom, readTo] = [timeColumn(table, "from", "start"), timeColumn(table, "to", "end")];
   for (const row of rowsOf(table)) {
     const place = row.reference("machine", "machine or workshop", places);
     const [from, last] = [readFrom(row), readTo(row)];
@@ -117,19 +117,25 @@ export function addMaintenance(
     // "From Monday to Tuesday" includes Tuesday.
     const to = typeof last === "string" && !last.includes("T") ? `${last}T24:00` : last;
     if (typeof from !== typeof to || to <= from) row.fault("to", "must be after the start");
-    else for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push({ from, to });
+    else for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push(row.gives({ from, to }));
   }
 }
 
 export function readRoutes(table: Table<"routes"> | undefined, places: Places | undefined): Route[] {
+  table?.keepIf("time_unit", isMeasure);
   const repeats = new Repeats(table?.findings);
   return rowsOf(table).flatMap((row) => {
     const [from, to] = (["from", "to"] as const).map((end) => row.reference(end, "machine or workshop", places));
-    const time = row.duration("time");
+    const time = timeIn(row);
     return from && to && time !== undefined && repeats.isNew(row.place("time"), [from, to], [time])
-      ? [{ from, to, time }]
+      ? [row.gives({ from, to, time })]
       : [];
   });
+}
+
+function timeIn(row: Row<"changeovers"> | Row<"routes">): number | undefined {
+  const own = row as Row<"routes">;
+  return own.duration("time", [own.measure("time_unit"), ...own.table.measuresOf("time")]);
 }
 
 /** Two rows for the same thing must agree, since one would override the other. */

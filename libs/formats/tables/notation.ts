@@ -1,6 +1,6 @@
 import { dateReadings } from "./dates.js";
 import { agreed, DecimalClues } from "./numbers.js";
-import type { DateOrder, TableOptions } from "./options.js";
+import type { DateOrder } from "./options.js";
 import type { Table } from "./table.js";
 import { specOf } from "./vocabulary.js";
 
@@ -15,18 +15,19 @@ interface Clues {
  * the tables that were saved the same way show. Without a clue nothing is assumed, and an ambiguous value is a fault.
  * `hasFractions` says that a quantity need not be whole.
  */
-export function settleNotation(tables: readonly Table[], options: TableOptions, hasFractions: boolean): void {
+export function settleNotation(tables: readonly Table[], hasFractions: boolean): void {
   const all = tables.map((table) => cluesIn(table, hasFractions));
   for (const { table, decimal, dateOrders } of all) {
+    const { mapping } = table.reading;
     const alike = all.filter((other) => other.table.sheet.delimiter === table.sheet.delimiter);
     const certain = alike.flatMap((other) => [...other.decimal.certain]);
     const likely = alike.flatMap((other) => [...other.decimal.likely]);
-    table.decimal = options.decimal ?? agreed(decimal.certain, certain, decimal.likely, likely);
-    table.isDecimalAssumed = !options.decimal && certain.length === 0;
+    table.decimal = mapping.decimal ?? agreed(decimal.certain, certain, decimal.likely, likely);
+    table.isDecimalAssumed = !mapping.decimal && certain.length === 0;
     // Wherever people write decimal commas, the day comes before the month.
     const custom: DateOrder[] = agreed(decimal.certain, certain) === "comma" ? ["dmy"] : [];
     const elsewhere = alike.flatMap((other) => [...other.dateOrders]);
-    table.dateOrder = options.dateOrder ?? agreed(dateOrders, elsewhere, custom);
+    table.dateOrder = mapping.dateOrder ?? agreed(dateOrders, elsewhere, custom);
   }
 }
 
@@ -44,7 +45,7 @@ function cluesIn(table: Table, hasFractions: boolean): Clues {
       if (kind !== "date")
         clues.decimal.add(text, { isWhole: kind === "count" && !hasFractions, delimiter, hasDottedDates });
       else if (/^(\p{L}+\W+)?\d\d?[/-]\d/u.test(text)) {
-        const orders = Object.keys(dateReadings(text)) as DateOrder[];
+        const orders = Object.keys(dateReadings(/^\d\d?\/\d\d?$/.test(text) ? `${text}/2000` : text)) as DateOrder[];
         if (orders.length === 1) clues.dateOrders.add(orders[0]);
       }
     }

@@ -20,9 +20,11 @@ const CLOSED =
 export function readOrders(
   table: Table<"orders">,
   products: ReadonlyMap<string, Product | undefined> | undefined,
-  timeZone: string | undefined,
 ): OrderRow[] {
-  const dates = (["release", "due", "deadline"] as const).map((column) => timeColumn(table, column, timeZone));
+  const dates = (["release", "due", "deadline"] as const).map((column) =>
+    timeColumn(table, column, column === "release" ? "start" : "end"),
+  );
+  const idOf = orderIds(table);
   const firstRows = new Map<string, number>();
   return rowsOf(table).flatMap((row) => {
     const status = row.cell("status")?.text ?? "";
@@ -30,7 +32,7 @@ export function readOrders(
       row.note("status", `left out, being "${status}"`);
       return [];
     }
-    const [id, product] = [row.id("order"), row.reference("product", "product", products)];
+    const [id, product] = [idOf(row), row.reference("product", "product", products)];
     const [quantity, weight] = [row.positive("quantity"), row.amount("weight")];
     const [release, due, deadline] = dates.map((read) => read(row));
     if (id !== undefined && firstRows.has(id))
@@ -43,8 +45,18 @@ export function readOrders(
     if (typeof due === "string" && typeof release === "string" && due.slice(0, 10) < release.slice(0, 10))
       row.note("due", "lies before the release");
     const optional = Object.entries({ release, due, deadline, weight }).filter(([, value]) => value !== undefined);
-    return [{ row, order: { id, product, quantity, ...Object.fromEntries(optional) } }];
+    return [{ row, order: row.gives({ id, product, quantity, ...Object.fromEntries(optional) }) }];
   });
+}
+
+/** The lines of one sales order are told apart by their positions, as in 4711/10. */
+function orderIds(table: Table<"orders">): (row: Row<"orders">) => string | undefined {
+  const numbers = table.rows.map((row) => table.cell(row, "order").text);
+  if (new Set(numbers).size === numbers.length && !table.isMapped("position")) table.drop("position");
+  return (row) => {
+    const [id, position] = [row.id("order"), row.id("position")];
+    return id !== undefined && position !== undefined ? `${id}/${position}` : id;
+  };
 }
 
 function requireWholeUnits(row: Row<"orders">, product: Product | undefined, quantity: number): void {
@@ -54,7 +66,7 @@ function requireWholeUnits(row: Row<"orders">, product: Product | undefined, qua
   const { point = 0, comma = 0 } = readingsOf(row.cell("quantity")?.text ?? "");
   const other =
     Math.max(point, comma) > quantity
-      ? `add --decimal ${comma > point ? "comma" : "point"} if it means ${Math.max(point, comma)}, `
+      ? `${row.table.reading.wording.setDecimal(comma > point ? "comma" : "point")} if it means ${Math.max(point, comma)}, `
       : "";
   row.fault("quantity", `${demand}; ${other}change the quantity, or mark the step as divisible in the routings`);
 }

@@ -3,6 +3,7 @@ import { CsvError, parse } from "csv-parse/sync";
 import { FileError } from "../file-error.js";
 import type { Source } from "../source.js";
 import { decodeText } from "../text.js";
+import type { Reading } from "./reading.js";
 import { MAX_COLUMNS, MAX_ROWS, textCell, type Sheet, type SheetRow } from "./sheet.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -10,9 +11,13 @@ const DELIMITERS = [",", ";", "\t", "|"];
 const SAMPLE = { rows: 60, characters: 20_000 };
 
 /** `rate` says how well rows hold the expected header. The delimiter that gives the best header is the file's. */
-export function readCsv(source: Source, rate: (rows: readonly SheetRow[]) => number, encoding?: string): Sheet {
+export function readCsv(
+  source: Source,
+  rate: (rows: readonly SheetRow[]) => number,
+  { mapping, uploaded }: Reading,
+): Sheet {
   const file = source.name;
-  const whole = decodeText(source.bytes, file, encoding);
+  const whole = decodeText(source.bytes, file, mapping.encoding, uploaded);
   // Excel obeys a first line such as "sep=;", and does not count it as a row.
   const declared = /^"?sep=([^\n"])"?[,;\t ]*\n/i.exec(whole);
   const text = declared ? whole.slice(declared[0].length) : whole;

@@ -1,5 +1,5 @@
 import { read, SSF, type CellObject, type WorkBook, type WorkSheet } from "@e965/xlsx";
-import { unzipSync, zipSync } from "fflate";
+import { strFromU8, unzipSync, zipSync, type Unzipped } from "fflate";
 import { FileError } from "../file-error.js";
 import type { Source } from "../source.js";
 import { MAX_COLUMNS, textCell, type Cell, type Sheet, type SheetRow } from "./sheet.js";
@@ -7,25 +7,34 @@ import { MAX_COLUMNS, textCell, type Cell, type Sheet, type SheetRow } from "./s
 const MAX_UNPACKED_MEGABYTES = 200;
 /** Workbooks from old Macs count days from 1904. */
 const DAYS_FROM_1900_TO_1904 = 1462;
+const HIDDEN = [' hidden="1"', ' hidden="true"'];
 
 export function readWorkbook(source: Source): Sheet[] {
-  const book = open(source);
+  const { book, parts } = open(source);
+  const hiddenInOds = parts?.["content.xml"] && hiddenRowsIn(strFromU8(parts["content.xml"]));
   const dayOffset = book.Workbook?.WBProps?.date1904 ? DAYS_FROM_1900_TO_1904 : 0;
-  return book.SheetNames.map((name) => {
+  return book.SheetNames.map((name, index) => {
     // SheetJS leaves out a sheet that it cannot parse.
     const sheet = book.Sheets[name] as WorkSheet | undefined;
     if (!sheet) throw new FileError(source.name, `the sheet "${name}" is damaged; open the workbook and save it again`);
-    return { file: source.name, name, rows: rowsOf(sheet, dayOffset) };
+    const isHidden = (row: number): boolean =>
+      Boolean(sheet["!rows"]?.[row]?.hidden ?? hiddenInOds?.[index]?.some(([from, to]) => row >= from && row < to));
+    const rows = rowsOf(sheet, dayOffset).map((row) => (isHidden(row.number - 1) ? { ...row, isHidden: true } : row));
+    return { file: source.name, name, rows, isHidden: Boolean(book.Workbook?.Sheets?.[index]?.Hidden) };
   });
 }
 
-function open({ name, bytes }: Source): WorkBook {
+function open({ name, bytes }: Source): { book: WorkBook; parts?: Unzipped } {
   // SheetJS prints remarks on number formats that ordinary files have, and has no option against it.
   const { error: print } = console;
   console.error = () => undefined;
   try {
     const options = { dense: true, cellNF: true, cellText: false, cellHTML: false, sheetStubs: true, nodim: true };
-    return read(bytes[0] === 0x50 ? unpacked(bytes, name) : bytes, options);
+    const parts = bytes[0] === 0x50 ? unpacked(bytes, name) : undefined;
+    // SheetJS tells of hidden rows only along with all the styles, which take their time.
+    const cellStyles =
+      !parts || Object.values(parts).some((part) => HIDDEN.some((mark) => bufferOf(part).includes(mark)));
+    return { book: read(parts ? zipSync(parts, { level: 0 }) : bytes, { ...options, cellStyles }), parts };
   } catch (error) {
     if (error instanceof FileError) throw error;
     const isLocked = /password|encrypt/i.test(String(error));
@@ -38,10 +47,29 @@ function open({ name, bytes }: Source): WorkBook {
   }
 }
 
-/** The same archive without compression or pictures. A small one can unpack to any size, and SheetJS sets no limit. */
-function unpacked(bytes: Uint8Array, file: string): Uint8Array {
+function bufferOf({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
+/** For each sheet of an OpenDocument file, its ranges of hidden rows. SheetJS does not read them. */
+function hiddenRowsIn(xml: string): [from: number, to: number][][] {
+  return xml
+    .split(/<table:table[ >]/)
+    .slice(1)
+    .map((sheet) => {
+      let row = 0;
+      return [...sheet.matchAll(/<table:table-row(?: [^<>]*)?>/g)].flatMap(([tag]): [number, number][] => {
+        const from = row;
+        row += Number(/number-rows-repeated="(\d+)"/.exec(tag)?.[1] ?? 1);
+        return /visibility="(collapse|filter)"/.test(tag) ? [[from, row]] : [];
+      });
+    });
+}
+
+/** The archive's parts but its pictures. A small one can unpack to any size, and SheetJS sets no limit. */
+function unpacked(bytes: Uint8Array, file: string): Unzipped {
   let total = 0;
-  const parts = unzipSync(bytes, {
+  return unzipSync(bytes, {
     filter: ({ name, originalSize }) => {
       if (/\/media\/|^Pictures\//.test(name)) return false;
       total += originalSize;
@@ -49,7 +77,6 @@ function unpacked(bytes: Uint8Array, file: string): Uint8Array {
       throw new FileError(file, `unpacks to more than ${MAX_UNPACKED_MEGABYTES} MB`);
     },
   });
-  return zipSync(parts, { level: 0 });
 }
 
 function rowsOf(sheet: WorkSheet, dayOffset: number): SheetRow[] {
@@ -84,14 +111,32 @@ function cellOf({ t: type, v: value, z: format = "General", f: formula }: CellOb
   const code = String(format);
   const number = Number(value.toPrecision(15));
   const shows = shownPart(code);
-  // Besides dates, only a format such as 000000 changes what a value means: it gives an id its leading zeros.
+  // A format such as 000000 gives an id its leading zeros.
   const text = shows || /^("[^"]*"|\\.)*00/.test(code) ? formatted(code, value, dayOffset > 0) : String(number);
-  return { text, number: shows && shows !== "time" ? value + dayOffset : number, shows };
+  return {
+    text,
+    number: shows && shows !== "time" ? value + dayOffset : number,
+    shows,
+    unit: shows ? undefined : unitOf(code),
+  };
+}
+
+/** What a format such as 0.0 "h", 0\ \h or "KW "0 writes beside a positive number. */
+function unitOf(format: string): string | undefined {
+  if (format === "General") return undefined;
+  const [positive] = /^("[^"]*"|\\.|[^;])*/.exec(format) ?? [""];
+  const literals = positive.replace(
+    /"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|General|E[+-]|[\d#?.,]/gi,
+    "$1$2$3",
+  );
+  return literals.trim() || undefined;
 }
 
 function shownPart(format: string): Cell["shows"] {
   if (format === "General" || !(SSF as Formats).is_date(format)) return undefined;
   const code = format.replace(/"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|AM\/PM/gi, "");
+  // In 0.0 h, which lacks its quotes, the letter is a unit.
+  if (/^[#0]/.test(code)) return undefined;
   if (!/[hs]|\[m/i.test(code)) return "date";
   return /[dy]/i.test(code) ? "date and time" : "time";
 }

@@ -3,10 +3,10 @@ import type { ScenarioInput } from "#model/scenario";
 import { readInputs } from "./inputs.js";
 import type { Places } from "./machines.js";
 import { rowsOf, tidy, type Row } from "./row.js";
-import { folded, quoted } from "./sheet.js";
+import { folded } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import type { Table } from "./table.js";
-import { minutesIn } from "./units.js";
+import { isMeasure, namesUnit, type Measure } from "./units.js";
 import type { ColumnName } from "./vocabulary.js";
 
 type Product = ScenarioInput["products"][number];
@@ -28,14 +28,12 @@ export function readRoutings(
   places: Places | undefined,
   ordered: ReadonlySet<string>,
 ): Map<string, Routing> {
-  table.keepIf("time_unit", minutesIn);
+  table.keepIf("time_unit", isMeasure);
   // Steps that have numbers of their own need no other, and a column that merely counts the rows must not split them.
   if (folded(table.heading("step")) === "step" || table.rows.every((row) => /^\d*$/.test(table.cell(row, "step").text)))
     table.drop("sequence");
-  if (!table.has("time_per_unit") && !table.has("time_per_lot")) {
-    const way = "if it has another name, add --column routings.time_per_unit=NAME";
-    table.findings.fault({ ...table.place(), column: "time_per_unit" }, `is missing, and so is time_per_lot; ${way}`);
-  }
+  if (!table.has("time_per_unit") && !table.has("time_per_lot"))
+    table.lacks("time_per_unit", "is missing, and so is time_per_lot");
   const families = new Spellings();
   const routings = new Map<string, Routing>();
   for (const [id, steps] of groupRows(table, ordered)) {
@@ -46,12 +44,12 @@ export function readRoutings(
       id,
       steps: rows.map((own, at): Step => {
         const modes = modesOf(own, places);
-        return {
+        return own[0].gives({
           id: ids[at],
           ...modes,
           ...inputsOf(own, ids[at - 1], steps),
           ...detailsOf(own, modes, places, families),
-        };
+        });
       }),
     };
     const late = ids.findIndex((step, at) => Number(step) < Number(ids[at - 1]) && rows[at][0].isBlank("inputs"));
@@ -129,15 +127,30 @@ function modesOf(rows: readonly RoutingRow[], places: Places | undefined): Pick<
 }
 
 function timesOf(row: RoutingRow): Mode {
-  const [unit, setupUnit = unit] = (["time_unit", "setup_unit"] as const).map((column) => {
-    const text = row.id(column);
-    return text ? (minutesIn(text) ?? row.fault(column, `expected s, min or h, found ${quoted(text)}`)) : undefined;
-  });
-  const [time = 0, perLot = 0] = [row.duration("time_per_unit", unit), row.duration("time_per_lot", unit)];
-  const [per = 1, setup] = [time > 0 ? row.positive("per") : 1, row.duration("setup", setupUnit)];
-  const [timePerUnit, timePerLot] = row.flag("fixed_time") ? [0, tidy(perLot + time)] : [tidy(time / per), perLot];
+  const { table } = row;
+  const [unit, setupUnit] = [row.measure("time_unit"), row.measure("setup_unit")];
+  // The row's unit is that of its time per unit. Other times take it only where their headers name none.
+  const plain: Measure = unit.isRate ? {} : { minutes: unit.minutes };
+  const around = (column: ColumnName<"routings">): Measure[] => {
+    const captions = table.measuresOf(column);
+    return captions.slice(0, -1).some(namesUnit) ? captions : [plain, ...captions];
+  };
+  const times = { unit: 0, lot: 0 };
+  const first = row.span("time_per_unit", [unit, ...table.measuresOf("time_per_unit")]);
+  const second = row.span("time_per_lot", around("time_per_lot"));
+  const per = first?.time ? row.positive("per") : undefined;
+  if (first?.per && per && per !== 1 && per !== first.per)
+    row.fault("per", `is ${per}, but the time is given for ${first.per} units`);
+  if (first && (first.basis === "lot" || row.flag("fixed_time"))) times.lot += first.time;
+  else if (first) times.unit += first.time / (first.per ?? (first.isRate ? 1 : per) ?? 1);
+  if (second) times[second.basis ?? "lot"] += second.time / (second.per ?? 1);
+  const setup = row.duration("setup", [setupUnit, ...around("setup")]);
   if (row.isBlank("time_per_unit") && row.isBlank("time_per_lot")) row.note("machine", "has no time, so it takes none");
-  return { ...(timePerUnit > 0 && { timePerUnit }), ...(timePerLot > 0 && { timePerLot }), ...(setup && { setup }) };
+  return {
+    ...(times.unit > 0 && { timePerUnit: tidy(times.unit) }),
+    ...(times.lot > 0 && { timePerLot: tidy(times.lot) }),
+    ...(setup && { setup }),
+  };
 }
 
 /** A value of the step as a whole. Any of its rows may give it, and those that do must agree. */

@@ -1,11 +1,13 @@
 import { unknownName } from "#model/input-error";
 import { LARGEST } from "#model/scenario";
+import { spanIn, type Span } from "./durations.js";
 import type { Place } from "./findings.js";
 import { readingsOf } from "./numbers.js";
 import { folded, quoted, type Cell, type SheetRow } from "./sheet.js";
 import type { Table } from "./table.js";
-import { isPieceUnit, minutesIn } from "./units.js";
+import { isMeasure, measureIn, type Measure } from "./units.js";
 import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
+import { isPieceUnit } from "./words.js";
 
 const LONGEST_ID = 200;
 const LARGEST_COUNT = 1e6;
@@ -36,6 +38,11 @@ export class Row<Name extends TableName> {
 
   note(column: ColumnName<Name>, message: string): void {
     this.table.findings.note(this.place(column), message);
+  }
+
+  /** Records that a part of the scenario comes from this row. */
+  gives<Part extends object>(part: Part): Part {
+    return this.table.reading.provenance.add(part, this);
   }
 
   isBlank(column: ColumnName<Name>): boolean {
@@ -77,10 +84,13 @@ export class Row<Name extends TableName> {
   amount(column: ColumnName<Name>): number | undefined {
     const cell = this.cell(column);
     if (cell?.shows) return this.fault(column, `expected a number, found the date or time ${quoted(cell.text)}`);
-    return (
-      cell &&
-      this.numberIn(column, cell, (unit) => (isPieceUnit(unit) || /^([€$£]|eur|usd)$/i.test(unit) ? 1 : undefined))
-    );
+    if (!cell) return undefined;
+    if (cell.number !== undefined) return this.inRange(column, cell.number);
+    const { unit } = readingsOf(cell.text);
+    if (unit && !isPieceUnit(unit) && !/^([€$£]|eur|usd)$/i.test(unit))
+      return this.fault(column, `expected a number, found ${quoted(cell.text)}`);
+    const value = this.numberIn(column, cell.text);
+    return value === undefined ? undefined : this.inRange(column, value);
   }
 
   positive(column: ColumnName<Name>): number | undefined {
@@ -94,19 +104,33 @@ export class Row<Name extends TableName> {
     return this.fault(column, `expected a whole number up to ${LARGEST_COUNT}, found ${value}`);
   }
 
-  /** In minutes. A bare number counts the row's `unit`, or else the column's. */
-  duration(column: ColumnName<Name>, unit: number | undefined = this.table.units.get(column)): number | undefined {
+  /** In clock units, with what it is for. `measures` is what the row and the column say of a bare number. */
+  span(
+    column: ColumnName<Name>,
+    measures: readonly Measure[] = this.table.measuresOf(column),
+  ): (Omit<Span, "minutes"> & { time: number }) | undefined {
     const cell = this.cell(column);
-    if (!cell) return undefined;
-    if (cell.shows === "time") return this.inRange(column, Math.round((cell.number ?? 0) * 86_400_000) / 60_000);
-    if (cell.shows) return this.fault(column, `expected minutes, found the date ${quoted(cell.text)}`);
-    const clock = /^(\d+):([0-5]\d)(?::([0-5]\d))?$/.exec(cell.text);
-    if (!clock) return this.numberIn(column, cell, minutesIn, unit);
-    const [first, second, third] = clock.slice(1).map(Number);
-    if (clock[3] !== undefined) return this.inRange(column, first * 60 + second + third / 60);
-    if (unit === 1 || unit === 60) return this.inRange(column, (first + second / 60) * unit);
-    const ways = 'add "(h)" or "(min)" to the header, or write minutes';
-    return this.fault(column, `${cell.text} can be hours and minutes, or minutes and seconds; ${ways}`);
+    const span = cell && spanIn(cell, measures, (digits) => this.numberIn(column, digits));
+    if (typeof span !== "object") return span === undefined ? undefined : this.fault(column, span);
+    const time = this.inRange(column, span.minutes / this.table.reading.minutesPerUnit);
+    return time === undefined ? undefined : { time, basis: span.basis, per: span.per, isRate: span.isRate };
+  }
+
+  /** A time that does not depend on a quantity, in clock units. */
+  duration(column: ColumnName<Name>, measures?: readonly Measure[]): number | undefined {
+    const span = this.span(column, measures);
+    return span?.basis === "unit"
+      ? this.fault(column, "is given for each unit, but must be a time for the whole lot")
+      : span?.time;
+  }
+
+  /** What a column of units says of the row's times. */
+  measure(column: ColumnName<Name>): Measure {
+    const text = this.id(column);
+    if (!text) return {};
+    return isMeasure(text)
+      ? measureIn(text)
+      : (this.fault(column, `expected s, min or h, found ${quoted(text)}`) ?? {});
   }
 
   flag(column: ColumnName<Name>): boolean | undefined {
@@ -117,26 +141,34 @@ export class Row<Name extends TableName> {
     return this.fault(column, `expected yes or no, found ${quoted(text)}`);
   }
 
-  private numberIn(
-    column: ColumnName<Name>,
-    { text, number }: Cell,
-    worthOf: (unit: string) => number | undefined,
-    bareWorth = 1,
-  ): number | undefined {
-    if (number !== undefined) return this.inRange(column, number * bareWorth);
-    const { unit, ...readings } = readingsOf(text);
+  private numberIn(column: ColumnName<Name>, text: string): number | undefined {
+    const readings = readingsOf(text);
     const { point = readings.comma, comma = readings.point } = readings;
-    const worth = unit ? worthOf(unit) : bareWorth;
-    if (point === undefined || comma === undefined || worth === undefined)
+    if (point === undefined || comma === undefined)
       return this.fault(column, `expected a number, found ${quoted(text)}`);
-    const value = this.table.decimal === "comma" ? comma : point;
+    if (point === comma) return point;
+    const { decimal, isDecimalAssumed, sheet, reading } = this.table;
+    const value = decimal === "comma" ? comma : point;
+    if (!decimal || (value === Math.min(point, comma) && this.mayBeThousands(column, value))) {
+      const ways = `${point} (${reading.wording.decimal("point")}) or ${comma} (${reading.wording.decimal("comma")})`;
+      return this.fault(column, `${text} is ambiguous: it can be ${ways}`);
+    }
     // A point between commas is too ordinary to remark on.
-    const isOrdinary = this.table.sheet.delimiter === "," && text.includes(".");
-    if (point !== comma && this.table.decimal && this.table.isDecimalAssumed && !isOrdinary)
-      this.note(column, `read with a decimal ${this.table.decimal}, which is likely; --decimal settles it`);
-    if (point === comma || this.table.decimal) return this.inRange(column, value * worth);
-    const ways = `${point} (--decimal point) or ${comma} (--decimal comma)`;
-    return this.fault(column, `${text} is ambiguous: it can be ${ways}`);
+    if (isDecimalAssumed && !(sheet.delimiter === "," && text.includes(".")))
+      this.note(column, `read with a decimal ${decimal}, which is likely; ${reading.wording.decimal()} settles it`);
+    return value;
+  }
+
+  /** People seldom count pieces to three decimals, whatever their mark is. Programs do, but then in every row. */
+  private mayBeThousands(column: ColumnName<Name>, value: number): boolean {
+    const { table } = this;
+    const { kind } = specOf(table.name).columns[column];
+    const isCount = (kind === "count" && Number.isInteger(value)) || column === "per" || column === "capacity";
+    if (!isCount || table.reading.mapping.decimal) return false;
+    return (
+      (table.isDecimalAssumed && table.sheet.delimiter === ",") ||
+      (Number.isInteger(value) && table.hasPlainNumbers(column))
+    );
   }
 
   private inRange(column: ColumnName<Name>, value: number): number | undefined {

@@ -8,6 +8,8 @@ export interface Cell {
   readonly number?: number;
   /** Set if that number counts days: what its format shows of them. Dates count from 30 December 1899. */
   readonly shows?: "date" | "time" | "date and time";
+  /** The text or sign that its format puts beside that number, as "h" in 1.5 h. */
+  readonly unit?: string;
   /** Why the cell has no value, though it should. */
   readonly broken?: string;
 }
@@ -17,6 +19,7 @@ export interface SheetRow {
   readonly number: number;
   /** A workbook leaves holes for blank cells. */
   readonly cells: readonly (Cell | undefined)[];
+  readonly isHidden?: boolean;
 }
 
 /** A CSV file, or one sheet of a workbook, without its blank rows. */
@@ -27,6 +30,7 @@ export interface Sheet {
   /** Only in a CSV file. */
   readonly delimiter?: string;
   readonly rows: readonly SheetRow[];
+  readonly isHidden?: boolean;
 }
 
 export const BLANK: Cell = { text: "" };

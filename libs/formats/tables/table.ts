@@ -1,12 +1,32 @@
+import { cached } from "#model/collections";
 import { unknownName } from "#model/input-error";
 import { distance } from "fastest-levenshtein";
+import type { ColumnOffer } from "../file-error.js";
+import { clockColumns } from "./clock-times.js";
 import type { Findings, Place } from "./findings.js";
 import { findHeader } from "./header.js";
 import { sortRows } from "./layout.js";
+import { IGNORE, keyOf, meaningsOf, type Choices } from "./mapping.js";
 import type { DateOrder, DecimalMark } from "./options.js";
+import type { Reading } from "./reading.js";
 import { BLANK, columnLetter, folded, MAX_ROWS, quoted, type Cell, type Sheet, type SheetRow } from "./sheet.js";
-import { minutesUnder } from "./units.js";
+import { unitsInTitles } from "./titles.js";
+import { combined, measureIn, type Measure } from "./units.js";
 import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
+
+/** A column that has values, but no meaning in its table. */
+export interface OtherColumn {
+  position: number;
+  header: string;
+  /** Those that are not blank. */
+  cells: Cell[];
+  /** The user has said what to do with it. */
+  isMapped: boolean;
+  isIgnored: boolean;
+}
+
+const SAMPLES_OFFERED = 3;
+const HEADERS_OFFERED = 200;
 
 /** A sheet whose header has been found: its columns by name, and the rows that hold data. */
 export class Table<Name extends TableName = TableName> {
@@ -16,38 +36,54 @@ export class Table<Name extends TableName = TableName> {
   dateOrder?: DateOrder;
   /** Whether the decimal mark is only likely. */
   isDecimalAssumed = false;
-  /** By column, the minutes that its numbers count, if its heading says. */
-  readonly units = new Map<string, number>();
+  /** By date column, the position of the column with its time of day. */
+  clocks: ReadonlyMap<string, number> = new Map();
+  private unitsRow?: SheetRow;
+  private titleUnits: ReadonlyMap<string, Measure> = new Map();
+  private readonly measures = new Map<string, Measure[]>();
+  private readonly plain = new Map<string, boolean>();
+  private filled?: Map<number, Cell[]>;
 
   private constructor(
     readonly name: Name,
     readonly sheet: Sheet,
-    readonly findings: Findings,
+    readonly reading: Reading,
     readonly header: SheetRow,
     private readonly positions: Map<string, number>,
+    private readonly choices: Choices,
   ) {}
 
   /** Undefined, with the faults recorded, if the sheet does not have the columns that the table needs. */
-  static of<Name extends TableName>(
-    name: Name,
-    sheet: Sheet,
-    chosen: ReadonlyMap<string, string>,
-    findings: Findings,
-  ): Table<Name> | undefined {
+  static of<Name extends TableName>(name: Name, sheet: Sheet, reading: Reading): Table<Name> | undefined {
+    const { findings, mapping } = reading;
     const place = { file: sheet.file, sheet: sheet.name };
     if (sheet.rows.length > MAX_ROWS) return findings.fault(place, `has more than ${MAX_ROWS} rows`);
     if (sheet.rows.length === 0) {
       findings[specOf(name).required ? "fault" : "note"](place, "is empty");
       return undefined;
     }
-    const { index, positions } = findHeader(sheet.rows, name, chosen);
-    const table = new Table(name, sheet, findings, sheet.rows[index], positions);
-    if (!table.hasItsColumns(chosen)) return undefined;
-    for (const row of sheet.rows.slice(0, index)) findings.note(table.place(row), "skipped, being above the header");
-    const { data, units } = sortRows(table, sheet.rows.slice(index + 1));
-    table.rows = data;
-    table.readUnits(units);
+    const choices = mapping.choicesFor(name);
+    const { index, positions } = findHeader(sheet.rows, name, choices);
+    const table = new Table(name, sheet, reading, sheet.rows[index], positions, choices);
+    if (!table.hasItsColumns()) return undefined;
+    const titles = sheet.rows.slice(0, index);
+    for (const row of titles) findings.note(table.place(row), "skipped, being above the header");
+    const { data, units, remarks } = sortRows(table, sheet.rows.slice(index + 1));
+    [table.rows, table.unitsRow] = [data, units];
+    table.readUnits([...titles, ...remarks]);
+    table.clocks = clockColumns(table);
+    if (sheet.isHidden) findings.note(place, "is hidden, and read like any other sheet");
+    for (const row of data) if (row.isHidden) findings.note(table.place(row), "hidden, and read like any other row");
     return table;
+  }
+
+  get findings(): Findings {
+    return this.reading.findings;
+  }
+
+  /** The name of its sheet, or else of its file. */
+  get title(): string {
+    return this.sheet.name ?? this.sheet.file.replace(/^.*[\\/]|\.\w+$/g, "");
   }
 
   /** The columns that it has. */
@@ -59,6 +95,25 @@ export class Table<Name extends TableName = TableName> {
     return this.positions.has(column);
   }
 
+  /** From 0; -1 if it has no such column. */
+  positionOf(column: string): number {
+    return this.positions.get(column) ?? -1;
+  }
+
+  /** Whether the user has said that the table is to be read without the column. */
+  isWithout(column: string): boolean {
+    return this.choices.without.has(column);
+  }
+
+  /** Whether the column goes by its own name, or the user has named its header. Otherwise its meaning is a guess. */
+  isCertain(column: string): boolean {
+    return folded(this.heading(column)) === folded(column) || this.isMapped(column);
+  }
+
+  isMapped(column: string): boolean {
+    return this.choices.meanings.has(keyOf(this.heading(column)));
+  }
+
   cell(row: SheetRow, column: string): Cell {
     return row.cells[this.positions.get(column) ?? -1] ?? BLANK;
   }
@@ -67,60 +122,141 @@ export class Table<Name extends TableName = TableName> {
     return this.cell(this.header, column).text;
   }
 
+  /** All that is written about a column, the most binding first: its mapping, its cell in a row of units, its header. */
+  captionsOf(column: string): string[] {
+    const heading = this.heading(column);
+    const unit = this.unitsRow && this.cell(this.unitsRow, column).text;
+    return [this.choices.meanings.get(keyOf(heading))?.unit ?? "", unit ?? "", heading].filter(Boolean);
+  }
+
+  /** What its captions, and then the titles, say of a time column's numbers. */
+  measuresOf(column: string): Measure[] {
+    return cached(this.measures, column, () => [
+      ...this.captionsOf(column).map(measureIn),
+      this.titleUnits.get(column) ?? {},
+    ]);
+  }
+
   place(row?: SheetRow, column?: string): Place {
     const position = this.positions.get(column ?? "");
+    if (position !== undefined) return this.placeAt(position, row);
+    const { file, name } = this.sheet;
     return {
-      file: this.sheet.file,
-      ...(this.sheet.name !== undefined && { sheet: this.sheet.name }),
+      file,
+      ...(name !== undefined && { sheet: name }),
       ...(row && { row: row.number }),
-      ...(column && { column: this.heading(column) || column }),
-      ...(row && position !== undefined && { cell: `${columnLetter(position)}${row.number}` }),
+      ...(column && { column }),
+    };
+  }
+
+  placeAt(position: number, row?: SheetRow): Place {
+    const letter = columnLetter(position);
+    return {
+      ...this.place(row),
+      column: this.header.cells[position]?.text || letter,
+      ...(row && { cell: `${letter}${row.number}` }),
     };
   }
 
   /** Gives up a column that was matched by a vague header, such as "Type", if none of its values fits. */
   keepIf(column: ColumnName<Name>, fits: (text: string) => unknown): void {
+    if (!this.has(column) || this.isCertain(column)) return;
     const texts = this.rows.map((row) => this.cell(row, column).text).filter(Boolean);
-    if (folded(this.heading(column)) !== folded(column) && texts.length > 0 && !texts.some(fits)) this.drop(column);
+    if (texts.length > 0 && !texts.some(fits)) this.drop(column);
   }
 
   drop(column: ColumnName<Name>): void {
     this.positions.delete(column);
   }
 
+  /** Whether the column has a number above 0 without any mark in it. */
+  hasPlainNumbers(column: string): boolean {
+    return cached(this.plain, column, () =>
+      this.rows.some((row) => /^[1-9]\d*( ?\p{L}+\.?)?$/u.test(this.cell(row, column).text)),
+    );
+  }
+
+  otherColumns(): OtherColumn[] {
+    if (!this.filled) {
+      const filled = (this.filled = new Map<number, Cell[]>());
+      for (const { cells } of this.rows)
+        cells.forEach((cell, at) => cell?.text && cached(filled, at, () => []).push(cell));
+    }
+    const used = new Set([...this.positions.values(), ...this.clocks.values()]);
+    return [...this.filled]
+      .filter(([position]) => !used.has(position))
+      .sort(([a], [b]) => a - b)
+      .map(([position, cells]) => {
+        const header = this.header.cells[position]?.text ?? "";
+        const meaning = this.choices.meanings.get(keyOf(header))?.column;
+        return { position, header, cells, isMapped: meaning !== undefined, isIgnored: meaning === IGNORE };
+      });
+  }
+
+  /** What a form needs to let the user say which header means what. */
+  offer(): ColumnOffer {
+    const below = this.sheet.rows.filter(({ number }) => number > this.header.number).slice(0, 20);
+    const meanings = new Map([...this.positions].map(([column, position]) => [position, column]));
+    const headers = this.header.cells.flatMap((cell, at) => {
+      if (!cell?.text) return [];
+      const meaning = meanings.get(at) ?? this.choices.meanings.get(keyOf(cell.text))?.column;
+      const texts = new Set(below.flatMap(({ cells }) => cells[at]?.text.slice(0, 60) || []));
+      return [{ header: cell.text, ...(meaning && { meaning }), samples: [...texts].slice(0, SAMPLES_OFFERED) }];
+    });
+    const { columns } = specOf(this.name);
+    const required = Object.keys(columns).filter((column) => columns[column].required);
+    return { table: this.name, headers: headers.slice(0, HEADERS_OFFERED), meanings: meaningsOf(this.name), required };
+  }
+
+  /** Records that the table cannot do without this column. */
+  lacks(column: string, message: string): void {
+    const way = `if it has another name, ${this.reading.wording.column(this.name, column)}`;
+    this.findings.fault({ ...this.place(this.header), column, columns: this.offer() }, `${message}; ${way}`);
+  }
+
   /** Says which headers were taken for which columns, and which hold values that nothing uses. */
-  noteColumns(): void {
-    const renamed = [...this.positions]
+  noteColumns(labels: readonly OtherColumn[] = []): void {
+    const note = (message: string): void => this.findings.note(this.place(), message);
+    const renamed = [
+      ...this.positions,
+      ...[...this.clocks]
+        .filter(([own]) => !this.positions.has(`${own}_time`))
+        .map(([own, at]) => [`the time of ${own}`, at] as const),
+    ]
       .sort(([, a], [, b]) => a - b)
-      .filter(([column]) => folded(this.heading(column)) !== folded(column))
-      .map(([column]) => `${quoted(this.heading(column))} as ${column}`);
-    if (renamed.length > 0) this.findings.note(this.place(), `read ${renamed.join(", ")}`);
-    const filled = new Set<number>();
-    for (const { cells } of this.rows) cells.forEach((cell, position) => cell?.text && filled.add(position));
-    for (const position of this.positions.values()) filled.delete(position);
-    const unused = [...filled]
-      .sort((a, b) => a - b)
-      .map((at) => (this.header.cells[at]?.text ? quoted(this.header.cells[at].text) : `column ${columnLetter(at)}`));
-    if (unused.length > 0) this.findings.note(this.place(), `not used: ${unused.join(", ")}`);
+      .filter(([column, at]) => folded(this.header.cells[at]?.text ?? "") !== folded(column))
+      .map(([column, at]) => `${quoted(this.header.cells[at]?.text || columnLetter(at))} as ${column}`);
+    if (renamed.length > 0) note(`read ${renamed.join(", ")}`);
+    const others = this.otherColumns();
+    const named = (own: readonly OtherColumn[]): string =>
+      own.map(({ header, position }) => (header ? quoted(header) : `column ${columnLetter(position)}`)).join(", ");
+    const unused = others.filter(({ position }) => !labels.some((label) => label.position === position));
+    if (labels.length > 0) note(`kept as labels: ${named(labels)}`);
+    if (unused.length > 0) note(`not used: ${named(unused)}`);
     for (const column of Object.keys(specOf(this.name).columns).filter((own) => !this.positions.has(own))) {
-      const slip = unused.find((header) => distance(folded(header), folded(column)) <= (column.length > 4 ? 2 : 1));
-      if (slip) this.findings.note(this.place(), `if ${slip} means ${column}, correct the header`);
+      const slip = others.find(
+        ({ header, isMapped }) => !isMapped && distance(folded(header), folded(column)) <= (column.length > 5 ? 2 : 1),
+      );
+      if (slip && !this.isWithout(column)) note(`if ${quoted(slip.header)} means ${column}, correct the header`);
     }
   }
 
-  private hasItsColumns(chosen: ReadonlyMap<string, string>): boolean {
+  private hasItsColumns(): boolean {
     const before = this.findings.faultCount;
     const headers = this.header.cells.flatMap((cell) => (cell?.text ? [cell.text] : []));
     const free = headers.filter((text) => !this.columns.some((column) => this.heading(column) === text));
+    const fault = (column: string, message: string): void =>
+      this.findings.fault({ ...this.place(this.header), column, columns: this.offer() }, message);
+    for (const [column, wanted] of this.choices.demanded)
+      if (!headers.some((header) => keyOf(header) === keyOf(wanted)))
+        fault(column, `${this.reading.wording.option("column")} names an ${unknownName("header", wanted, headers)}`);
     for (const [column, { required }] of Object.entries(specOf(this.name).columns)) {
-      const fault = (message: string): void => this.findings.fault({ ...this.place(this.header), column }, message);
-      const wanted = chosen.get(column);
       if (this.positions.has(column)) {
-        if (this.isRepeated(column)) fault(`two columns are headed ${quoted(this.heading(column))}; rename one`);
-      } else if (wanted) fault(`--column names an ${unknownName("header", wanted, headers)}`);
-      else if (required) {
+        if (this.isRepeated(column))
+          fault(column, `two columns are headed ${quoted(this.heading(column))}; rename one`);
+      } else if (required && !this.choices.demanded.has(column)) {
         const others = free.length > 0 ? `; the headers left are ${free.slice(0, 12).map(quoted).join(", ")}` : "";
-        fault(`is missing${others}; if it has another name, add --column ${this.name}.${column}=NAME`);
+        this.lacks(column, `is missing${others}`);
       }
     }
     return this.findings.faultCount === before;
@@ -128,22 +264,25 @@ export class Table<Name extends TableName = TableName> {
 
   /** Whether another column has the same header and other values. */
   private isRepeated(column: string): boolean {
-    const name = folded(this.heading(column)) || this.heading(column);
+    const name = keyOf(this.heading(column));
     const differs = (at: number): boolean =>
+      at !== this.positions.get(column) &&
       this.sheet.rows.some(
         (row) =>
           row.number > this.header.number && row.cells[at]?.text && row.cells[at].text !== this.cell(row, column).text,
       );
-    return this.header.cells.some((cell, at) => cell && folded(cell.text) === name && differs(at));
+    return this.header.cells.some((cell, at) => cell && keyOf(cell.text) === name && differs(at));
   }
 
-  private readUnits(unitsRow: SheetRow | undefined): void {
-    for (const column of this.positions.keys()) {
-      if (specOf(this.name).columns[column].kind !== "duration") continue;
-      const minutes =
-        minutesUnder(unitsRow ? this.cell(unitsRow, column).text : "") ?? minutesUnder(this.heading(column));
-      if (minutes) this.units.set(column, minutes);
-      if (minutes && minutes !== 1) this.findings.note(this.place(undefined, column), "converted to minutes");
+  private readUnits(titles: readonly SheetRow[]): void {
+    const times = this.columns.filter((column) => specOf(this.name).columns[column].kind === "duration");
+    this.titleUnits = unitsInTitles(this, times, titles);
+    this.measures.clear();
+    for (const column of times) {
+      const { minutes = 1, isRate, per } = combined(this.measuresOf(column));
+      const source = this.titleUnits.has(column) ? ", in the unit that a title names" : "";
+      if (isRate) this.findings.note(this.place(undefined, column), "read as a rate, and converted to minutes a unit");
+      else if (minutes !== 1 || per) this.findings.note(this.place(undefined, column), `converted to minutes${source}`);
     }
   }
 }

@@ -12,6 +12,12 @@ export interface TableSpec {
   readonly required?: boolean;
   /** The other names of its file or sheet. */
   readonly aliases: string;
+  /** The columns that say what a row is about. A row that has none of them may be a total. */
+  readonly identity?: readonly string[];
+  /** The tables whose work it does, too. */
+  readonly joins?: readonly ("orders" | "routings")[];
+  /** Its other columns are kept, as labels. */
+  readonly hasLabels?: boolean;
   readonly columns: Readonly<Record<string, ColumnSpec>>;
 }
 
@@ -28,6 +34,7 @@ const PRODUCT = `product id, product code, product no, product number, Artikel, 
   Erzeugnis, product_tmpl_id, product variant`;
 const CALENDAR = `calendar id, Kalender, Schichtmodell, Schichtplan, Schichtkalender, shift model, shift pattern,
   shift calendar, working hours, working time, resource_calendar_id, resource's calendar, Arbeitszeit, Arbeitszeiten`;
+const TIME_UNIT = "Zeiteinheit, VGE02, run unit, time UoM, unit of time, unit, Einheit, UoM, ZE";
 const MINUTES = "minutes, duration, Zeit, Dauer, Minuten";
 
 /** The tables, their columns, and what spreadsheets in German, SAP, Odoo and ERPNext call them. */
@@ -36,6 +43,7 @@ export const TABLES = {
     required: true,
     aliases: `machine, Maschinen, Arbeitsplätze, Ressourcen, resources, work centers, work center, work centres,
       workstations, workstation, mrp.workcenter, CRHD`,
+    identity: ["machine"],
     columns: {
       machine: needs("text", `${MACHINE}, id, ${MACHINE_NAME}, name, code`),
       workshop: may(
@@ -52,6 +60,7 @@ export const TABLES = {
     required: true,
     aliases: `routing, Arbeitspläne, Arbeitsplan, Arbeitsgänge, Vorgänge, operations, steps, BOM operations, BOM operation,
       BOM, bill of material, bills of materials, work center usage, mrp.routing.workcenter, PLPO`,
+    identity: ["step", "machine"],
     columns: {
       product: needs("text", `${PRODUCT}, bill of material, bill of materials, bom_id, BOM, Stückliste`),
       step: needs(
@@ -73,7 +82,7 @@ export const TABLES = {
         "duration",
         "lot time, time per batch, batch time, Loszeit, Zeit je Los, Zeit pro Los, Chargenzeit, Fixzeit",
       ),
-      setup: may("duration", "setup time, Rüstzeit, Rüsten, tr, VGW01, time_start"),
+      setup: may("duration", "setup time, Rüstzeit, Rüsten, tr, VGW01, time_start, changeover, Einrichten"),
       family: may("text", "setup family, setup group, Familie, Rüstfamilie, Rüstgruppe, RFGRP"),
       size: may("number", "unit size, Größe, Platzbedarf"),
       max_lots: may("count", "maximum lots, splits, max splits, Max Lose, maximale Lose, Splittungen, SPLIM"),
@@ -81,7 +90,7 @@ export const TABLES = {
       sequence: may("number", "sequence id, seq, Reihenfolge, Folge"),
       transfer_lots: may("count", "Transportlose, Weitergabelose"),
       divisible: may("text", "teilbar"),
-      time_unit: may("text", "Zeiteinheit, VGE02, unit, Einheit"),
+      time_unit: may("text", TIME_UNIT),
       setup_unit: may("text", "Rüstzeiteinheit, VGE01"),
       fixed_time: may("text", ""),
     },
@@ -90,6 +99,7 @@ export const TABLES = {
     required: true,
     aliases: `order, Aufträge, Fertigungsaufträge, Kundenaufträge, production orders, production order, work orders,
       work order, manufacturing orders, manufacturing order, jobs, mrp.production, AFKO, COOIS`,
+    identity: ["order"],
     columns: {
       order: needs(
         "text",
@@ -106,16 +116,22 @@ export const TABLES = {
       ),
       release: may(
         "date",
-        `release date, release time, Freigabe, Freigabedatum, Freigabetermin, earliest start, frühester Start, GSTRP,
+        `release date, Freigabe, Freigabedatum, Freigabetermin, earliest start, frühester Start, GSTRP,
         Eckstart, Eckstarttermin, basic start date, bas. start date, Starttermin, Startdatum, start date,
-        planned start date, planned start, date_planned_start, date_start, scheduled date, start, Beginn, FTRMI`,
+        planned start date, planned start, date_planned_start, date_start, scheduled date, start, Beginn, FTRMI, release time`,
       ),
       due: may(
         "date",
-        `due date, due time, Liefertermin, Lieferdatum, Lief-Termin, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
+        `due date, Liefertermin, Lieferdatum, Lief-Termin, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
         Eckende, Eckendtermin, basic finish date, basic fin. date, Endtermin, Wunschtermin, delivery date,
         expected delivery date, required date, promised date, deadline, date_deadline, Frist, finish date, end date,
-        planned end date`,
+        planned end date, due on, due by, ship date, need date, requested date, promise date, Kundentermin,
+        Versandtermin, Fertigstellungstermin, due time`,
+      ),
+      due_time: may("text", ""),
+      position: may(
+        "text",
+        "Pos, Pos-Nr, Positionsnummer, Auftragsposition, POSNR, KDPOS, line, line no, line number, order line, line item, item",
       ),
       weight: may("number", "order weight, Gewichtung, importance"),
       deadline: may("date", "hard deadline, spätester Termin"),
@@ -144,8 +160,8 @@ export const TABLES = {
     aliases: "Wartung, Wartungen, Instandhaltung",
     columns: {
       machine: needs("text", MACHINE),
-      from: needs("date", "start, from time, Von, Beginn"),
-      to: needs("date", "end, until, to time, Bis, Ende"),
+      from: needs("date", "start, Von, Beginn, from date, start date, Startdatum, Datum von, from time"),
+      to: needs("date", "end, until, Bis, Ende, to date, end date, Enddatum, Datum bis, to time"),
     },
   },
   changeovers: {
@@ -155,6 +171,7 @@ export const TABLES = {
       from: needs("text", "from family, Von, Von Familie"),
       to: needs("text", "to family, Nach, Nach Familie, Auf, Zu, Bis"),
       time: needs("duration", `changeover time, setup time, setup, Rüstzeit, Umrüstzeit, ${MINUTES}`),
+      time_unit: may("text", TIME_UNIT),
       cost: may("number", "costs, changeover cost, setup cost, Kosten, Rüstkosten"),
     },
   },
@@ -163,7 +180,8 @@ export const TABLES = {
     columns: {
       from: needs("text", "source, origin, Von"),
       to: needs("text", "target, destination, Nach, Zu, Bis"),
-      time: needs("duration", `transport time, transit time, Transportzeit, Wegezeit, ${MINUTES}`),
+      time: needs("duration", `transport time, transit time, Transportzeit, Wegezeit, transport, ${MINUTES}`),
+      time_unit: may("text", TIME_UNIT),
     },
   },
   settings: {
