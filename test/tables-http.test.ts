@@ -66,7 +66,7 @@ it("imports files without storing anything", async () => {
     status: 400,
     body: { errors: [{ file: "p.yaml", row: 2, column: 1 }] },
   });
-  expect(await send({ "orders.csv": "x".repeat(3e6) })).toMatchObject({ status: 413 });
+  expect(await send({ "orders.csv": "x".repeat(11e6) })).toMatchObject({ status: 413 });
   expect(await server.get("/api/plants")).toHaveLength(1);
 });
 

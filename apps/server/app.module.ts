@@ -9,6 +9,7 @@ import { OpenApiController } from "./openapi/openapi.controller.js";
 import { OperationsController } from "./operations/operations.controller.js";
 import { PlantsService } from "./plants/plants.service.js";
 import { StreamGateway } from "./plants/stream.gateway.js";
+import { UploadsService } from "./uploads/uploads.service.js";
 
 /** Every route of these needs an entry in openapi/routes.ts. */
 export const CONTROLLERS = [
@@ -21,5 +22,8 @@ export const CONTROLLERS = [
 ];
 
 /** `createServer` adds what depends on the settings: the store, the threads, and Kafka and the peers if there are any. */
-@Module({ controllers: CONTROLLERS, providers: [PlantsService, HistoryService, WhatIfsService, StreamGateway] })
+@Module({
+  controllers: CONTROLLERS,
+  providers: [PlantsService, HistoryService, WhatIfsService, UploadsService, StreamGateway],
+})
 export class AppModule {}

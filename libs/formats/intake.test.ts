@@ -88,7 +88,7 @@ describe("YAML", () => {
     ["p.yaml:2:5: id: expected text", "format: shoptwin/scenario@1\nid: [1]\n"],
     ["nests more than 64 levels deep", "[".repeat(1e6)],
     ["nests more than 64 levels deep", "- ".repeat(1e5)],
-    ["alias count", `a0: &a0 [x]\n${laughs}`],
+    ["its aliases stand for more than 20 MB", `a0: &a0 [x]\n${laughs}`],
     ["too much for YAML", "# padding\n".repeat(1.1e6)],
   ])("%s", async (message, text) => expect(await faultOf("p.yaml", text)).toContain(message));
 });

@@ -22,10 +22,15 @@ export function fieldName(path: Path, data?: unknown): string {
   for (const key of path) {
     node = child(node, key);
     const id = child(node, "id");
-    if (typeof key === "string") name += name ? `.${key}` : key;
-    else name += typeof id === "string" && id ? `[${key}] (${id})` : `[${key}]`;
+    if (typeof key === "string") name += (name ? "." : "") + abridged(key);
+    else name += typeof id === "string" && id ? `[${key}] (${abridged(id)})` : `[${key}]`;
   }
   return name;
+}
+
+/** A message does not repeat megabytes. No valid id is cut. */
+function abridged(text: string): string {
+  return text.length > 2000 ? `${text.slice(0, 60)}…` : text;
 }
 
 function child(node: unknown, key: string | number): unknown {
@@ -45,10 +50,13 @@ export function reading<T>(data: unknown, read: () => T): T {
 /** `unknown machine "M22"; did you mean "M2"?` */
 export function unknownName(what: string, name: string, known: Iterable<string>): string {
   const names = [...known];
-  const distances = names.map((other) => distance(name.toLowerCase(), other.toLowerCase()));
+  const reach = Math.max(2, name.length / 2);
+  const distances = names.map((other) =>
+    name.length - other.length > reach ? Infinity : distance(name.toLowerCase(), other.toLowerCase()),
+  );
   const closest = distances.reduce((best, value, index) => (value < distances[best] ? index : best), 0);
-  const fault = `unknown ${what} ${JSON.stringify(name)}`;
-  if (distances[closest] <= Math.max(2, name.length / 2)) return `${fault}; did you mean "${names[closest]}"?`;
+  const fault = `unknown ${what} ${JSON.stringify(abridged(name))}`;
+  if (distances[closest] <= reach) return `${fault}; did you mean "${names[closest]}"?`;
   return names.length > 0 && names.length <= 16 ? `${fault}; expected one of ${names.join(", ")}` : fault;
 }
 

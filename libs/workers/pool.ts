@@ -1,17 +1,25 @@
 import { InputError, type Path } from "#model/input-error";
 import { Worker } from "node:worker_threads";
-import type { Jobs } from "./jobs.js";
+import type { JobContext, Jobs } from "./jobs.js";
 
 /** Lots live for a while and then die. In a young heap of this size most never reach the old one. */
 const YOUNG_HEAP_MB = 96;
 
-export type JobName = keyof Jobs;
-type Input<Name extends JobName> = Parameters<Jobs[Name]>[0];
-type Progress<Name extends JobName> = Parameters<Parameters<Jobs[Name]>[1]["report"]>[0];
-type Output<Name extends JobName> = Awaited<ReturnType<Jobs[Name]>>;
+type JobSet<Set> = Record<keyof Set, (input: never, context: JobContext<never>) => unknown>;
+type Progress<Job> = Job extends (input: never, context: JobContext<infer Own>) => unknown ? Own : never;
+
+export interface ThreadOptions {
+  /** A module that calls `serveJobs`. */
+  script?: URL;
+  /** A job that needs more ends its thread. */
+  heapMegabytes?: number;
+}
+
+/** The job took longer than its `timeoutSeconds`. */
+export class HungError extends Error {}
 
 export interface Assignment {
-  name: JobName;
+  name: string;
   input: unknown;
   /** Becomes 1 when the job should wrap up. A busy thread reads no messages, but it can read this. */
   stop: Int32Array;
@@ -22,8 +30,8 @@ export type Reply =
   | { kind: "refused"; path: Path; reason: string }
   | { kind: "failed"; name: string; message: string; stack?: string };
 
-export interface RunOptions<Name extends JobName> {
-  onProgress?: (progress: Progress<Name>) => void;
+export interface RunOptions<Name extends keyof Set, Set = Jobs> {
+  onProgress?: (progress: Progress<Set[Name]>) => void;
   /** Asks the job to wrap up and return what it has. */
   wrapUp?: AbortSignal;
   /** Ends the job's thread. The promise is rejected. */
@@ -33,14 +41,17 @@ export interface RunOptions<Name extends JobName> {
 }
 
 /** Runs jobs on up to `size` threads, the rest in turn. A thread that dies is replaced when one is next needed. */
-export class WorkerPool {
+export class WorkerPool<Set extends JobSet<Set> = Jobs> {
   private readonly idle: Worker[] = [];
   private readonly all = new Set<Worker>();
   private readonly waiting: (() => void)[] = [];
   private busy = 0;
   private isClosed = false;
 
-  constructor(readonly size: number) {}
+  constructor(
+    readonly size: number,
+    private readonly threads: ThreadOptions = {},
+  ) {}
 
   /** Starts the threads now, so that they load while the caller prepares their work. */
   warmUp(count: number = this.size): this {
@@ -48,17 +59,19 @@ export class WorkerPool {
     return this;
   }
 
-  async run<Name extends JobName>(
+  async run<Name extends keyof Set & string>(
     name: Name,
-    input: Input<Name>,
-    options: RunOptions<Name> = {},
-  ): Promise<Output<Name>> {
+    input: Parameters<Set[Name]>[0],
+    options: RunOptions<Name, Set> = {},
+  ): Promise<Awaited<ReturnType<Set[Name]>>> {
     if (this.busy < this.size) this.busy++;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
       options.signal?.throwIfAborted();
       if (this.isClosed) throw new Error("the worker pool is closed");
-      return (await this.assign(this.idle.pop() ?? this.spawn(), name, input, options)) as Output<Name>;
+      return (await this.assign(this.idle.pop() ?? this.spawn(), name, input, options)) as Awaited<
+        ReturnType<Set[Name]>
+      >;
     } finally {
       const next = this.waiting.shift();
       if (next) next();
@@ -72,10 +85,11 @@ export class WorkerPool {
   }
 
   private spawn(): Worker {
+    const { script = new URL(import.meta.resolve("#workers/worker")), heapMegabytes } = this.threads;
     // The flags of the main process, such as a test runner's, do not suit a worker.
-    const worker = new Worker(new URL(import.meta.resolve("#workers/worker")), {
+    const worker = new Worker(script, {
       execArgv: [],
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb: heapMegabytes },
     });
     this.all.add(worker);
     // A thread's error reaches the job that it runs. One without a job only has to leave the pool.
@@ -87,11 +101,11 @@ export class WorkerPool {
     return worker;
   }
 
-  private assign<Name extends JobName>(
+  private assign<Name extends keyof Set & string>(
     worker: Worker,
     name: Name,
     input: unknown,
-    options: RunOptions<Name>,
+    options: RunOptions<Name, Set>,
   ): Promise<unknown> {
     const { onProgress, wrapUp, signal, timeoutSeconds } = options;
     const stop = new Int32Array(new SharedArrayBuffer(4));
@@ -110,13 +124,13 @@ export class WorkerPool {
       const onAbort = (): void => fail(signal?.reason);
       const onExit = (code: number): void => fail(new Error(`the worker thread ended with code ${code}`));
       const onReply = (reply: Reply): void => {
-        if (reply.kind === "progress") onProgress?.(reply.value as Progress<Name>);
+        if (reply.kind === "progress") onProgress?.(reply.value as Progress<Set[Name]>);
         else if (reply.kind === "done") settle(true, () => resolve(reply.value));
         else if (reply.kind === "refused") settle(true, () => reject(new InputError(reply.path, reply.reason)));
         else if (reply.kind === "failed")
           fail(Object.assign(new Error(reply.message), { name: reply.name, stack: reply.stack }));
       };
-      const hang = (): void => fail(new Error(`the ${name} job gave no answer within ${timeoutSeconds} s`));
+      const hang = (): void => fail(new HungError(`the ${name} job gave no answer within ${timeoutSeconds} s`));
       const timer = timeoutSeconds === undefined ? undefined : setTimeout(hang, timeoutSeconds * 1000);
       if (wrapUp?.aborted) askToStop();
       wrapUp?.addEventListener("abort", askToStop);

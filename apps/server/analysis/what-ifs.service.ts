@@ -8,7 +8,7 @@ import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { Quote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
-import { requireApplicable, type RunPair, type WhatIfJob } from "#twin/what-if/run";
+import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import type { OrderSpec } from "#model/scenario";
 import { WorkerPool } from "#workers/pool";
 import { runWhatIf, threadExecutor, type RunExecutor } from "#workers/what-if";
@@ -27,6 +27,7 @@ import type { Logger } from "pino";
 import { Peers } from "../cluster/peers.js";
 import { PlantsService } from "../plants/plants.service.js";
 import { LOG } from "../settings.js";
+import { UploadsService } from "../uploads/uploads.service.js";
 import { workerExecutor } from "./worker-executor.js";
 
 const MOST_AT_ONCE = 10;
@@ -51,6 +52,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   constructor(
     private readonly plants: PlantsService,
     private readonly store: Store,
+    private readonly uploads: UploadsService,
     @Inject(LOG) private readonly log: Logger,
     @Optional() broker?: Broker,
     @Optional() private readonly peers?: Peers,
@@ -68,14 +70,14 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   }
 
   async start(plant: string, changes: Changes, settings: WhatIfSettings): Promise<WhatIfRecord> {
+    const fork = await this.fork(plant, changes);
+    await this.uploads.run("tryChanges", { fork, changes });
     if (this.running.size >= MOST_AT_ONCE) {
       throw new HttpException(
         `${MOST_AT_ONCE} what-ifs are running; wait for one, or cancel it`,
         HttpStatus.TOO_MANY_REQUESTS,
       );
     }
-    const fork = await this.fork(plant, changes);
-    requireApplicable(fork, changes);
     const record: WhatIfRecord = {
       id: randomUUID(),
       name: changes.name,

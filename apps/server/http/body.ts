@@ -1,31 +1,36 @@
-import { cloudEventsIn, eventHeaders } from "#formats/cloud-events";
-import { parseJson } from "#formats/json";
-import { decodeText } from "#formats/text";
-import { parseYaml } from "#formats/yaml";
+import { eventHeaders } from "#formats/cloud-events";
 import { InputError } from "#model/input-error";
 import { UnsupportedMediaTypeException } from "@nestjs/common";
 import type { Request } from "express";
 import { isUtf8 } from "node:buffer";
 import { LIMITS, TooLargeError } from "../security/limits.js";
+import type { Body } from "../uploads/bodies.js";
 
-/** Reads a request's body with the same readers as a file, so that it gets the same errors. */
-export function bodyOf(request: Request, { isJsonByDefault = false } = {}): unknown {
-  const text = Buffer.isBuffer(request.body) ? decodeText(request.body, "body") : "";
-  if (text.trim() === "") throw new InputError([], "the request has no body");
-  if (request.is(["json", "+json"])) return parseJson(text, "body").data;
-  if (request.is(["application/yaml", "application/x-yaml", "text/yaml"])) {
-    if (text.length <= LIMITS.yamlBytes) return parseYaml(text, "body").data;
-    throw new TooLargeError([], `YAML may have at most ${LIMITS.yamlBytes} bytes; send it as JSON`);
-  }
-  if (isJsonByDefault) return parseJson(text, "body").data;
-  throw new UnsupportedMediaTypeException("send the body as application/json or application/yaml");
+export function bytesOf(request: Request): Uint8Array {
+  return Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
 }
 
-/** The CloudEvents of a request, in structured, batched or binary mode. */
-export function eventsOf(request: Request): unknown {
+/** A JSON or YAML body, for the UploadsService to read. */
+export function unreadBody(request: Request): Body {
+  return bodyIn(request, Boolean(request.is(["json", "+json"])));
+}
+
+/** CloudEvents in structured, batched or binary mode. */
+export function unreadEvents(request: Request): Body {
   const headers = eventHeaders("ce-", (name) => headerText(request.get(name)));
   // In binary mode the content type is the data's own, which senders may leave out.
-  return cloudEventsIn(bodyOf(request, { isJsonByDefault: headers !== undefined }), headers);
+  return headers ? { ...bodyIn(request, true), eventHeaders: headers } : unreadBody(request);
+}
+
+function bodyIn(request: Request, mayBeJson: boolean): Body {
+  const bytes = bytesOf(request);
+  if (bytes.length === 0) throw new InputError([], "the request has no body");
+  if (request.is(["application/yaml", "application/x-yaml", "text/yaml"])) {
+    if (bytes.length <= LIMITS.yamlBytes) return { bytes, syntax: "yaml" };
+    throw new TooLargeError([], `YAML may have at most ${LIMITS.yamlBytes} bytes; send it as JSON`);
+  }
+  if (mayBeJson) return { bytes, syntax: "json" };
+  throw new UnsupportedMediaTypeException("send the body as application/json or application/yaml");
 }
 
 /** CloudEvents may quote a header's value, and percent-encodes its UTF-8. Not every sender does the latter. */

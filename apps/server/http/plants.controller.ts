@@ -1,6 +1,6 @@
 import { InputError } from "#model/input-error";
-import { closedObject, parse } from "#model/parse";
-import { buildShop } from "#model/shop";
+import { parse } from "#model/parse";
+import { shopOf } from "#model/shop";
 import { restorePlant } from "#store/restore";
 import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
@@ -10,11 +10,10 @@ import { planView, stateView, type PlanView, type StateView } from "#twin/views"
 import { Controller, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
 import type { Request, Response } from "express";
 import { z } from "zod";
-import { submissionOf, type Receipt } from "../plants/intake.js";
+import type { Receipt } from "../plants/intake.js";
 import { PlantsService } from "../plants/plants.service.js";
-import { requireScenarioInLimits } from "../security/limits.js";
-import { MAX_SPEED } from "../settings.js";
-import { bodyOf, eventsOf } from "./body.js";
+import { UploadsService } from "../uploads/uploads.service.js";
+import { unreadBody, unreadEvents } from "./body.js";
 
 type PlantSummary = Pick<StateView, "id" | "name" | "mode" | "speed" | "seq" | "time">;
 
@@ -26,13 +25,13 @@ const pageSchema = z.object({
   after: wholeNumber.default(0),
   limit: wholeNumber.pipe(z.number().min(1).max(5000)).default(500),
 });
-const clockSchema = closedObject({ speed: z.number().min(0).max(MAX_SPEED) });
 
 @Controller("api/plants")
 export class PlantsController {
   constructor(
     private readonly plants: PlantsService,
     private readonly store: Store,
+    private readonly uploads: UploadsService,
   ) {}
 
   @Get()
@@ -46,9 +45,7 @@ export class PlantsController {
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
   ): Promise<PlantSummary> {
-    const scenario = bodyOf(request);
-    requireScenarioInLimits(scenario);
-    const shop = buildShop(scenario);
+    const shop = shopOf(await this.uploads.run("scenario", unreadBody(request)));
     if (id.length > 200) throw new InputError(["id"], "may have at most 200 characters");
     // The address names the plant, so one scenario can found several.
     const isNew = await this.plants.open({ ...shop, scenario: { ...shop.scenario, id } });
@@ -58,9 +55,9 @@ export class PlantsController {
 
   @Post(":id/events")
   @HttpCode(202)
-  submit(@Param("id") id: string, @Req() request: Request): Promise<Receipt> {
+  async submit(@Param("id") id: string, @Req() request: Request): Promise<Receipt> {
     const runner = this.plants.get(id);
-    const { events, paths } = submissionOf(eventsOf(request));
+    const { events, paths } = await this.uploads.read("events", unreadEvents(request));
     return runner.submit(events, (index) => paths[index]);
   }
 
@@ -91,8 +88,8 @@ export class PlantsController {
 
   @Post(":id/clock")
   @HttpCode(200)
-  clock(@Param("id") id: string, @Req() request: Request): Promise<{ speed: number; time: number }> {
-    return this.plants.get(id).setSpeed(parse(clockSchema, bodyOf(request)).speed);
+  async clock(@Param("id") id: string, @Req() request: Request): Promise<{ speed: number; time: number }> {
+    return this.plants.get(id).setSpeed(await this.uploads.read("speed", unreadBody(request)));
   }
 }
 

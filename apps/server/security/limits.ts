@@ -1,3 +1,4 @@
+import { sum } from "#model/collections";
 import { InputError, type Path } from "#model/input-error";
 
 const MB = 1024 * 1024;
@@ -7,10 +8,20 @@ export const LIMITS = {
   bodyBytes: 20 * MB,
   /** YAML takes some thirty times as long to read as JSON. */
   yamlBytes: 2 * MB,
+  /** Tables, workbooks and YAML files in one request. */
+  fileBytes: 10 * MB,
+  /** For reading one upload on its thread. */
+  uploadSeconds: 60,
+  uploadHeapMegabytes: 1024,
+  uploadsWaiting: 50,
   events: 10_000,
   machines: 2000,
   steps: 100_000,
   orders: 20_000,
+  /** A short scenario can stand for a huge shop: a workshop for all its machines, an order for all its steps. */
+  "pairs of a step and a machine": 1_000_000,
+  "steps of orders": 1_000_000,
+  "steps in one routing": 5000,
   sockets: 5000,
   socketMessageBytes: 16 * 1024,
   /** For each socket. */
@@ -21,22 +32,61 @@ export const LIMITS = {
   rateWindowSeconds: 5,
 };
 
+type Counted =
+  | "events"
+  | "machines"
+  | "orders"
+  | "steps"
+  | "steps of orders"
+  | "steps in one routing"
+  | "pairs of a step and a machine";
+
 export class TooLargeError extends InputError {}
 
-export function requireAtMost(limit: "events" | "machines" | "steps" | "orders", count: number, path: Path): void {
+export function requireAtMost(limit: Counted, count: number, path: Path): void {
   if (count > LIMITS[limit])
     throw new TooLargeError(path, `${count} ${limit} are too many; the limit is ${LIMITS[limit]}`);
 }
 
 /** Counts before anything is checked or built, since that is what takes the time. */
 export function requireScenarioInLimits(scenario: unknown): void {
-  const listIn = (parent: unknown, key: string): unknown[] => {
-    const value = (parent as Record<string, unknown> | null)?.[key];
-    return Array.isArray(value) ? value : [];
-  };
-  const count = (outer: string, inner: string): number =>
-    listIn(scenario, outer).reduce((total: number, item) => total + listIn(item, inner).length, 0);
-  requireAtMost("machines", count("workshops", "machines"), ["workshops"]);
-  requireAtMost("steps", count("products", "steps"), ["products"]);
-  requireAtMost("orders", listIn(scenario, "orders").length, ["orders"]);
+  const [workshops, products, orders] = ["workshops", "products", "orders"].map((key) => listIn(scenario, key));
+  const sizes = (items: unknown[], key: string): Map<unknown, number> =>
+    new Map(items.map((item) => [valueIn(item, "id"), listIn(item, key).length]));
+  const [machinesIn, stepsOf] = [sizes(workshops, "machines"), sizes(products, "steps")];
+  const routings = [...products, ...orders].map((item) => listIn(item, "steps"));
+  const steps = routings.flat();
+  const machinesFor = (step: unknown): number =>
+    sum(Object.keys(Object(valueIn(step, "machines")) as object), (place) => machinesIn.get(place) ?? 1);
+  requireAtMost(
+    "machines",
+    sum(workshops, (workshop) => listIn(workshop, "machines").length),
+    ["workshops"],
+  );
+  requireAtMost(
+    "steps",
+    sum(products, (product) => listIn(product, "steps").length),
+    ["products"],
+  );
+  requireAtMost("orders", orders.length, ["orders"]);
+  routings.forEach(({ length }, at) =>
+    requireAtMost(
+      "steps in one routing",
+      length,
+      at < products.length ? ["products", at] : ["orders", at - products.length],
+    ),
+  );
+  requireAtMost("pairs of a step and a machine", sum(steps, machinesFor), ["products"]);
+  const stepsFor = (order: unknown): number =>
+    listIn(order, "steps").length || (stepsOf.get(valueIn(order, "product")) ?? 0);
+  requireAtMost("steps of orders", sum(orders, stepsFor), ["orders"]);
+}
+
+function valueIn(parent: unknown, key: string): unknown {
+  return (parent as Record<string, unknown> | null | undefined)?.[key];
+}
+
+function listIn(parent: unknown, key: string): unknown[] {
+  const value = valueIn(parent, key);
+  return Array.isArray(value) ? value : [];
 }

@@ -8,7 +8,7 @@ import { buildShop, productOf, type Shop } from "#model/shop";
 import { largestLot } from "#planner/schedule/options";
 import { replaceLots, transitTime } from "#simulation/apply";
 import { emptyMachine, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
-import { applyPatch, type Operation } from "rfc6902";
+import { applyPatch, Pointer, type Operation } from "rfc6902";
 import { z } from "zod";
 import { tell } from "../alerts.js";
 import type { Plant } from "../plant.js";
@@ -16,13 +16,21 @@ import type { Changes } from "./changes.js";
 
 type Patchable = Scenario & { orders: OrderSpec[] };
 
+/** Each copy of a part into itself doubles it, so thirty would fill any memory. */
+const MOST_COPIED_MEGABYTES = 20;
+
 const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 /** Applies a JSON Patch to a forked plant's scenario. Changes to orders that have arrived come back as events. */
 export function patchPlant(plant: Plant, orders: readonly OrderSpec[], patch: Changes["patch"]): IncomingEvent[] {
   const before = patchable(plant, orders);
   const after = patchable(plant, orders);
+  let copied = 0;
   patch.forEach((operation, index) => {
+    if (operation.op === "copy" && operation.from)
+      copied += JSON.stringify(Pointer.fromJSON(operation.from).get(after) ?? null).length;
+    if (copied > MOST_COPIED_MEGABYTES * 2 ** 20)
+      throw new InputError(["patch", index], `the patch copies more than ${MOST_COPIED_MEGABYTES} MB`);
     const [failure] = applyPatch(after, [operation as Operation]);
     if (failure)
       throw new InputError(

@@ -1,0 +1,102 @@
+import { interpret } from "#formats/document";
+import { planCsv } from "#formats/floor/plan-csv";
+import { scenarioDocument } from "#formats/intake";
+import { obstacleWarnings } from "#formats/obstacles";
+import { hasTableEnding, type Source } from "#formats/source";
+import { ganttSvg } from "#formats/svg/gantt";
+import type { Place } from "#formats/tables/findings";
+import type { DecimalMark, TableOptions } from "#formats/tables/options";
+import { sum } from "#model/collections";
+import type { Order } from "#model/order";
+import { parse } from "#model/parse";
+import type { Decisions } from "#model/plan";
+import type { OrderSpec, Scenario } from "#model/scenario";
+import { buildShop, shopOf } from "#model/shop";
+import type { Changes } from "#twin/what-if/changes";
+import type { Fork } from "#twin/what-if/fork";
+import { importSchema } from "../http/table-requests.js";
+import { LIMITS, requireAtMost, requireScenarioInLimits, TooLargeError } from "../security/limits.js";
+import { bodies, dataOf, type Body } from "./bodies.js";
+
+const PLACED = ["order", "quantity", "release", "due", "deadline"] as const;
+
+/** An order of a table, with the cells in which a later refusal is shown. */
+export interface PlacedOrder {
+  order: OrderSpec;
+  places: Record<string, Place>;
+}
+
+export interface PlanFile {
+  scenario: Scenario;
+  orders: readonly Order[];
+  plan: Decisions;
+  format: "csv" | "xlsx" | "svg";
+  decimal?: DecimalMark;
+}
+
+/** What a request needs done that may be slow, however small its body. Each takes and gives plain data. */
+export const tasks = {
+  ...bodies,
+
+  /** A valid scenario, for `shopOf`. */
+  scenario(body: Body): Scenario {
+    const data = dataOf(body);
+    requireScenarioInLimits(data);
+    return buildShop(data).scenario;
+  },
+
+  async imports(body: Body): Promise<{ scenario: unknown; notes: string[] }> {
+    const { files, ...options } = parse(importSchema, dataOf(body));
+    const sources = files.map(({ name, base64 }) => ({ name, bytes: Buffer.from(base64, "base64") }));
+    requireModest(sources);
+    const notes: string[] = [];
+    const label = sources.map(({ name }) => name).join(", ");
+    const given = sources.length === 1 && !hasTableEnding(label) ? sources[0] : sources;
+    const document = await scenarioDocument(given, label, {
+      ...options,
+      uploaded: true,
+      onNote: (note) => notes.push(note),
+    });
+    requireScenarioInLimits(document.data);
+    const shop = interpret(document, buildShop);
+    return { scenario: document.data, notes: [...notes, ...obstacleWarnings(document, shop)] };
+  },
+
+  /** A table of orders for the plant that has this scenario. */
+  async ordersTable(upload: {
+    source: Source;
+    scenario: Scenario;
+    options: TableOptions;
+  }): Promise<{ orders: PlacedOrder[]; notes: string[] }> {
+    requireModest([upload.source]);
+    const { importOrders } = await import("#formats/tables/import");
+    const { orders, notes } = await importOrders(upload.source, shopOf(upload.scenario), {
+      ...upload.options,
+      uploaded: true,
+    });
+    requireAtMost("events", orders.length, []);
+    const placed = orders.map(({ order, row }) => ({
+      order,
+      places: Object.fromEntries(PLACED.map((column) => [column, row.place(column)])),
+    }));
+    return { orders: placed, notes };
+  },
+
+  /** Refuses a what-if whose changes do not fit the plant. */
+  async tryChanges({ fork, changes }: { fork: Fork; changes: Changes }): Promise<void> {
+    (await import("#twin/what-if/run")).requireApplicable(fork, changes);
+  },
+
+  async planFile({ scenario, format, decimal, ...rest }: PlanFile): Promise<string | Uint8Array> {
+    const floor = { shop: shopOf(scenario), ...rest };
+    if (format === "xlsx") return (await import("#formats/floor/plan-workbook")).planWorkbook(floor);
+    return format === "csv" ? planCsv(floor, decimal) : ganttSvg(floor);
+  },
+};
+
+/** Only JSON is quick enough for a body of the full size. */
+function requireModest(sources: readonly Source[]): void {
+  if (sum(sources, ({ name, bytes }) => (/\.json$/i.test(name) ? 0 : bytes.length)) <= LIMITS.fileBytes) return;
+  const way = "turn larger ones into JSON with shoptwin import";
+  throw new TooLargeError([], `tables and YAML may have at most ${LIMITS.fileBytes} bytes; ${way}`);
+}
