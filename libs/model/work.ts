@@ -55,10 +55,9 @@ export function yieldOf(step: Step, quantity: number): number {
   return step.divisible ? quantity * step.yield : roundUp(quantity * step.yield);
 }
 
-/** The good units that a lot can pass on: what it gave if it is finished, and else what it is planned to give. */
+/** The good units that a lot can pass on: what is left after its scrap once that is known, and else its yield. */
 export function goodOf(step: Step, quantity: number, begun?: { finished: boolean; scrap: number }): number {
-  const unspoilt = quantity - (begun?.scrap ?? 0);
-  return begun?.finished ? unspoilt : Math.min(unspoilt, yieldOf(step, quantity));
+  return begun && (begun.finished || begun.scrap > 0) ? quantity - begun.scrap : yieldOf(step, quantity);
 }
 
 /** Those of the lags that still bind: none to a step that has begun, from its start, or from a finished step. */

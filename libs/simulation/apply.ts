@@ -39,7 +39,7 @@ export function applyReport(site: Site, report: Report): void {
     if (report.type === "lot.taken") take(site, machine, lot, report.data);
     else if (report.type === "lot.setup") enter(site, machine, lot);
     else if (report.type === "lot.started") start(site, machine, lot);
-    else finish(site, machine, lot);
+    else finish(site, machine, lot, report.data);
   }
   updateState(site, machine);
 }
@@ -94,8 +94,9 @@ function start(site: Site, machine: FloorMachine, lot: FloorLot): void {
   lot.end = snap(afterWork(paceOf(mode, "running"), time, lot.work), lot.end);
 }
 
-function finish(site: Site, machine: FloorMachine, lot: FloorLot): void {
+function finish(site: Site, machine: FloorMachine, lot: FloorLot, { good }: Data<"lot.finished">): void {
   lot.phase = "finished";
+  lot.scrap = lot.quantity - good;
   lot.end = machine.lastEnd = site.state.time;
   machine.family = modeAt(site, lot).step.family;
   machine.active.splice(machine.active.indexOf(lot.id), 1);

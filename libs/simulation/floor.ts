@@ -8,6 +8,7 @@ import { Dispatcher } from "./rules/dispatcher.js";
 import type { PriorityRule } from "./rules/priority.js";
 import type { FloorLot, Site } from "./state.js";
 import { nextTransfer } from "./transport.js";
+import { Waits } from "./waits.js";
 
 export interface FloorOptions {
   /** False for a real floor. Its lots are reported, and only its shifts and transfers are taken to go as planned. */
@@ -15,6 +16,8 @@ export interface FloorOptions {
   readonly replaysFailures: boolean;
   /** Without one, the floor follows the planned lots. */
   readonly rule?: PriorityRule;
+  /** When an order stopped holding up those that wait for it; Infinity while it does. */
+  readonly doneAt: (order: string) => number;
 }
 
 /**
@@ -24,6 +27,7 @@ export interface FloorOptions {
 export class Floor {
   private readonly agenda = new Agenda();
   private readonly luck: Luck;
+  private readonly waits: Waits;
   private readonly dispatcher?: Dispatcher;
   // The appointments: by machine for its work, its shifts and its turn to take a lot; by lot for its material.
   private readonly work = new Map<string, Appointment>();
@@ -42,7 +46,9 @@ export class Floor {
       options.isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 },
       options.replaysFailures,
     );
-    if (options.rule) this.dispatcher = new Dispatcher(site, options.rule, (machine) => this.offerTurn(machine));
+    this.waits = new Waits(site, options.doneAt);
+    if (options.rule)
+      this.dispatcher = new Dispatcher(site, options.rule, this.waits, (machine) => this.offerTurn(machine));
     for (const { id } of site.shop.machines) {
       this.watchShifts(id);
       this.watchMachine(id);
@@ -94,6 +100,10 @@ export class Floor {
       if (lot && (report.type === "lot.taken" || report.type === "lot.waiting")) this.watchLot(lot);
       else if (lot && (report.type === "lot.finished" || (report.type === "lot.started" && !this.dispatcher)))
         this.watchTargets(lot);
+      for (const freed of report.type === "lot.finished" ? this.waits.freedBy(report.data.order) : []) {
+        if (freed.phase === "unassigned") this.watchLot(freed);
+        else this.watchMachine(freed.machine);
+      }
     }
   }
 
@@ -109,7 +119,7 @@ export class Floor {
     this.agenda.book(
       this.work,
       id,
-      nextOnMachine(this.site, this.luck, machine, lookUp(this.site.state.machines, id)),
+      nextOnMachine(this.site, this.luck, this.waits, machine, lookUp(this.site.state.machines, id)),
       machine.index,
     );
     this.offerTurn(id);

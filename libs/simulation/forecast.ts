@@ -1,12 +1,14 @@
-import { cached, groupBy, lookUp } from "#model/collections";
+import { cached, groupBy, lookUp, sum } from "#model/collections";
 import { isSteady, runTime } from "#model/product";
+import { TOLERANCE } from "#model/tolerance";
 import { followPlan, startAfterSetup } from "./placing.js";
-import { afterWork, isInstant, mayShare, ON_TIME, paceOf, shareLoad, snap } from "./progress.js";
+import { afterWork, isInstant, mayShare, ON_TIME, paceOf, shareLoad, snap, unitsPerGood } from "./progress.js";
 import { modeAt, type FloorLot, type FloorMachine, type FloorTransfer, type Site } from "./state.js";
+import { awaitedLots } from "./waits.js";
 
 /**
  * The times at which some lots will run if the floor follows their plan from here on without further surprises.
- * `lots` must be in sequence on each machine and hold all that feeds them. They are copied, not changed.
+ * `lots` must be in sequence on each machine and hold all that they wait for. They are copied, not changed.
  */
 export function forecast(site: Site, lots: readonly FloorLot[], backAt: (machine: FloorMachine) => number): FloorLot[] {
   const forecaster = new Forecaster(site, lots, backAt);
@@ -102,7 +104,7 @@ class Forecaster {
     for (const member of load) Object.assign(member, times);
   }
 
-  /** Times the transfers into a lot, and returns the earliest start at which it never waits for them. */
+  /** Times the transfers into a lot, and returns the earliest start at which it waits for none of them, nor for an order. */
   private supply(lot: FloorLot): number {
     const { time } = this.site.state;
     for (const { from, transfers } of lot.inflows) {
@@ -119,9 +121,13 @@ class Forecaster {
     const mode = modeAt(this.site, lot);
     const { calendar } = mode.machine;
     let ready = 0;
+    for (const { id } of awaitedLots(this.site, lot))
+      if (this.copies.has(id)) ready = Math.max(ready, this.timed(id).end);
     for (const { from, ratio } of mode.step.inputs) {
       const inflows = lot.inflows.filter((inflow) => lookUp(this.copies, inflow.from).step === from.id);
-      let received = 0;
+      // What no flow brings is at hand from the start.
+      const atHand = ratio * lot.quantity - sum(inflows, ({ quantity }) => quantity);
+      let received = atHand > TOLERANCE ? atHand : 0;
       for (const { gates, arrive, quantity } of inflows
         .flatMap(({ transfers }) => transfers)
         .sort((a, b) => a.arrive - b.arrive)) {
@@ -136,11 +142,15 @@ class Forecaster {
   }
 
   private madeAt(source: FloorLot, target: FloorLot, units: number): number {
-    const { step, machine, timePerUnit } = modeAt(this.site, source);
+    const mode = modeAt(this.site, source);
+    const { step, machine, timePerUnit } = mode;
     const isOpen =
       machine.kind === "single" &&
       step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
-    const rest = isOpen && source.phase !== "finished" ? (source.quantity - units) * timePerUnit : 0;
+    const rest =
+      isOpen && source.phase !== "finished"
+        ? (source.quantity - units * unitsPerGood(this.site, source, mode)) * timePerUnit
+        : 0;
     return rest < ON_TIME ? source.end : machine.calendar.endOf(machine.calendar.workAt(source.end) - rest);
   }
 }

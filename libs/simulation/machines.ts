@@ -1,21 +1,29 @@
 import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { isSteady, type Mode } from "#model/product";
+import { yieldOf } from "#model/work";
 import type { Luck } from "./luck.js";
 import { followPlan, startAfterSetup } from "./placing.js";
 import { afterWork, isInstant, mayShare, paceOf, shareLoad, snap } from "./progress.js";
 import { refTo, type Upcoming } from "./reports.js";
 import { modeAt, type FloorLot, type FloorMachine, type Site } from "./state.js";
+import type { Waits } from "./waits.js";
 
 /** What a simulated machine does next, if nothing comes between. */
-export function nextOnMachine(site: Site, luck: Luck, machine: Machine, own: FloorMachine): Upcoming | undefined {
+export function nextOnMachine(
+  site: Site,
+  luck: Luck,
+  waits: Waits,
+  machine: Machine,
+  own: FloorMachine,
+): Upcoming | undefined {
   if (own.outage) return luck.replaysFailures ? undefined : nextRepair(luck, machine, own);
   let next: Upcoming | undefined;
   for (const id of own.active) {
     const lot = lookUp(site.state.lots, id);
-    next = earlier(next, lot.phase === "setup" ? afterSetup(site, own, lot) : finishing(site, luck, own, lot));
+    next = earlier(next, lot.phase === "setup" ? afterSetup(site, waits, own, lot) : finishing(site, luck, own, lot));
   }
-  if (own.queue.length > 0) next = earlier(next, beginning(site, machine, own));
+  if (own.queue.length > 0) next = earlier(next, beginning(site, waits, machine, own));
   return machine.failures && !luck.replaysFailures ? earlier(next, nextFailure(luck, machine, own)) : next;
 }
 
@@ -23,10 +31,10 @@ function earlier(a: Upcoming | undefined, b: Upcoming | undefined): Upcoming | u
   return !a || (b && b.time < a.time) ? b : a;
 }
 
-/** When the last transfer that the lot needs for its start arrived; Infinity while one is missing. */
-function materialAt({ inflows }: FloorLot): number {
-  let time = 0;
-  for (const { transfers } of inflows) {
+/** When the last transfer or order that the lot needs for its start was there; Infinity while one is missing. */
+function readyAt(waits: Waits, lot: FloorLot): number {
+  let time = waits.until(lot);
+  for (const { transfers } of lot.inflows) {
     for (const { gates, phase, arrive } of transfers)
       if (gates) time = phase === "arrived" ? Math.max(time, arrive) : Infinity;
     if (time === Infinity) break;
@@ -35,7 +43,7 @@ function materialAt({ inflows }: FloorLot): number {
 }
 
 /** The next lot or load of the queue begins: with its setup if it needs one, for which no material is needed. */
-function beginning(site: Site, machine: Machine, own: FloorMachine): Upcoming | undefined {
+function beginning(site: Site, waits: Waits, machine: Machine, own: FloorMachine): Upcoming | undefined {
   const { lots, revisedAt } = site.state;
   const head = lookUp(lots, own.queue[0]);
   const needsRoom = machine.kind === "single" || !isInstant(head);
@@ -55,7 +63,7 @@ function beginning(site: Site, machine: Machine, own: FloorMachine): Upcoming | 
   }
   const earliest = Math.max(own.touchedAt, revisedAt);
   let ready = 0;
-  for (const { lot } of load) ready = Math.max(ready, materialAt(lot));
+  for (const { lot } of load) ready = Math.max(ready, readyAt(waits, lot));
   const times = followPlan(site.state, load, own, earliest, ready === Infinity ? 0 : ready);
   if (times.setupStart < times.start)
     return { time: times.setupStart, reports: [{ type: "lot.setup", data: refTo(head) }] };
@@ -63,11 +71,11 @@ function beginning(site: Site, machine: Machine, own: FloorMachine): Upcoming | 
   return { time: times.start, reports: load.map(({ lot }) => ({ type: "lot.started", data: refTo(lot) })) };
 }
 
-function afterSetup(site: Site, own: FloorMachine, lot: FloorLot): Upcoming | undefined {
+function afterSetup(site: Site, waits: Waits, own: FloorMachine, lot: FloorLot): Upcoming | undefined {
   const mode = modeAt(site, lot);
   const ready = Math.max(
     afterWork(mode.machine.calendar, lot.since, lot.work - lot.done),
-    materialAt(lot),
+    readyAt(waits, lot),
     site.state.revisedAt,
   );
   if (ready === Infinity) return undefined;
@@ -101,9 +109,9 @@ function finishing(site: Site, luck: Luck, own: FloorMachine, lot: FloorLot): Up
   }
   return {
     time: snap(time, lot.end),
-    reports: load.map(({ id, order, step, machine, quantity }) => ({
+    reports: load.map((own) => ({
       type: "lot.finished",
-      data: { lot: id, order, step, machine, good: quantity },
+      data: { ...refTo(own), good: yieldOf((own === lot ? mode : modeAt(site, own)).step, own.quantity) },
     })),
   };
 }

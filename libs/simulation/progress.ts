@@ -1,8 +1,9 @@
 import { ALWAYS, workBetween, type Calendar } from "#model/calendar";
+import { lookUp, sum } from "#model/collections";
 import { isSteady, runTime, type Mode } from "#model/product";
 import { fitTogether } from "#planner/schedule/company";
 import { isResetBetween } from "#planner/schedule/place";
-import type { FloorLot, FloorMachine } from "./state.js";
+import type { FloorLot, FloorMachine, Site } from "./state.js";
 
 /** Times this close to the planned ones are the planned ones; the rest is rounding. */
 export const ON_TIME = 1e-6;
@@ -41,6 +42,13 @@ export function shareForUnits(lot: FloorLot, mode: Mode, units: number): number 
     1,
     (mode.timePerLot + mode.timePerUnit * units) / (mode.timePerLot + mode.timePerUnit * lot.quantity),
   );
+}
+
+/** The units that a lot works through for each that it sends on. A yield's scrap is spread evenly over the run. */
+export function unitsPerGood({ state }: Site, lot: FloorLot, { step }: Mode): number {
+  if (step.yield === 1) return 1;
+  const inflows = lookUp(state.orders, lot.order).lots.flatMap((other) => other.inflows);
+  return lot.quantity / sum(inflows, ({ from, quantity }) => (from === lot.id ? quantity : 0));
 }
 
 /** The family that a setup at this time finds the machine prepared for. */

@@ -2,7 +2,7 @@ import { lookUp } from "#model/collections";
 import { routeTime } from "./apply.js";
 import type { Luck } from "./luck.js";
 import { reaches } from "./machines.js";
-import { ON_TIME, shareForUnits, snap } from "./progress.js";
+import { ON_TIME, shareForUnits, snap, unitsPerGood } from "./progress.js";
 import type { TransferRef, Upcoming } from "./reports.js";
 import { modeAt, type FloorLot, type FloorTransfer, type Site } from "./state.js";
 
@@ -62,6 +62,9 @@ function madeAt(site: Site, luck: Luck, source: FloorLot, target: FloorLot, quan
   if (source.phase !== "running" || lookUp(site.state.machines, source.machine).outage) return Infinity;
   const mode = modeAt(site, source);
   const isOpen = mode.step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
-  const share = isOpen && target.phase !== "unassigned" ? shareForUnits(source, mode, source.sent + quantity) : 1;
+  const share =
+    isOpen && target.phase !== "unassigned"
+      ? shareForUnits(source, mode, (source.sent + quantity) * unitsPerGood(site, source, mode))
+      : 1;
   return share < 1 - 1e-12 ? reaches(source, mode, luck.runFactor(source), share) : Infinity;
 }

@@ -17,6 +17,7 @@ import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
 import { assumedEnds } from "./shadow/observe.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
+import { doneAt } from "./waiting.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
 export type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
@@ -177,6 +178,7 @@ export class Twin {
       isSimulated: mode === "simulate",
       replaysFailures: this.replaysFailures,
       rule: policy === "rolling" ? undefined : policy,
+      doneAt: (order) => doneAt(this.plant, order),
     }));
   }
 

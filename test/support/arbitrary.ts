@@ -212,7 +212,9 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
           }
           const { steps } = routing;
           const lossy = maybe(mix.tiniest && order.quantity > 1 ? 0 : 30, () => pick(steps));
-          if (lossy) lossy.yield = mix.tiniest ? 0.5 : pick([0.6, 0.8, 0.95]);
+          // A spare lot of a step that is split may end after its order, and so after the last time that is tried.
+          if (lossy && !(mix.tiniest && lossy.lots && lossy !== steps.at(-1)))
+            lossy.yield = mix.tiniest ? 0.5 : pick([0.6, 0.8, 0.95]);
           const earlier = orders.filter((_, other) => turns[other] < turns[at]);
           order.after = maybe(earlier.length > 0 ? 50 : 0, () =>
             list(int(1, 2), () => ({ order: pick(earlier).id, step: maybe(40, () => pick(steps).id) })),

@@ -1,9 +1,11 @@
 import { byId, cached, greatest, groupBy, lookUp } from "#model/collections";
 import { isIn, type Machine } from "#model/machine";
-import type { Order } from "#model/order";
+import { releaseOf, type Order } from "#model/order";
 import { inSequence, type Decisions, type Lot } from "#model/plan";
-import type { Shop } from "#model/shop";
+import { finalStep } from "#model/product";
+import { productOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
+import { workOf } from "#model/work";
 import { LocalTime } from "./local-time.js";
 
 /** A plan with all that it takes to show it to people. */
@@ -79,11 +81,15 @@ export function dispatchLists({ shop, orders, plan, place }: FloorPlan): { machi
 }
 
 /** By order id: when it is complete, and by how much that is late. */
-export function completions({ orders, plan }: FloorPlan): Map<string, { at: number; late: number }> {
+export function completions({ shop, orders, plan }: FloorPlan): Map<string, { at: number; late: number }> {
   const lots = groupBy(plan.lots, ({ order }) => order);
   return new Map(
-    orders.map(({ id, due = Infinity }) => {
-      const at = greatest(lots.get(id) ?? [], ({ end }) => end);
+    orders.map((order) => {
+      const { id, due = Infinity } = order;
+      const final = finalStep(productOf(shop, order));
+      const finals = lots.get(id)?.filter(({ step }) => step === final.id) ?? [];
+      // An order that its progress has finished has no lots.
+      const at = workOf(order, final).rest > 0 ? greatest(finals, ({ end }) => end) : releaseOf(order);
       return [id, { at, late: at - due > TOLERANCE ? at - due : 0 }];
     }),
   );

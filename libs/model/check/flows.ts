@@ -84,7 +84,8 @@ export function* material(layout: Layout): Violations {
       const made = step.yield < 1 ? `${shown(lot.good)} good units` : shown(lot.quantity);
       yield broken("flow", lot.id, `lot ${lot.id} makes ${made}, but sends on ${shown(sent)}`);
     }
-    if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1)) yield* sendsOnlyWhatIsMade(lot);
+    if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1))
+      yield* sendsOnlyWhatIsMade(lot, layout.isRunning ? lot.good : sent);
     for (const input of step.inputs) {
       const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
       const [received, needed] = [
@@ -136,9 +137,9 @@ function exceeds(quantity: number, limit: number): boolean {
   return quantity - limit > 1e-5 + 1e-6 * limit;
 }
 
-function* sendsOnlyWhatIsMade(lot: LinkedLot): Violations {
-  // Scrap is spread evenly over the run.
-  const goodShare = lot.mode.step.yield < 1 ? sentBy(lot) / lot.quantity : 1;
+/** Scrap is spread evenly over the run. `good` is what the lot sends on or, while that may yet change, what it could. */
+function* sendsOnlyWhatIsMade(lot: LinkedLot, good: number): Violations {
+  const goodShare = lot.mode.step.yield < 1 ? good / lot.quantity : 1;
   let gone = 0;
   for (const { quantity, depart } of lot.outflows
     .flatMap((flow) => flow.transfers)

@@ -11,7 +11,7 @@ import type { Problem } from "../problem.js";
 import { fitTogether } from "./company.js";
 import { Placement } from "./place.js";
 
-type Placed = Lot & { readonly mode: Mode };
+export type Placed = Lot & { readonly mode: Mode };
 
 /**
  * The problem with the work that `progress` has under way among its fixed lots. Nothing about such a lot is left to
@@ -43,12 +43,12 @@ export function withWorkUnderWay(problem: Problem): Problem {
     mode.machine.kind === "batch" ? -runTime(mode, quantity) : (order.deadline ?? order.due ?? Number.MAX_VALUE);
   const lots = going
     .sort((a, b) => releaseOf(a.order) - releaseOf(b.order) || turnOf(a) - turnOf(b))
-    .map(({ order, mode, quantity }): Lot => {
+    .map(({ order, mode }): Lot => {
       const ahead = cached(onMachine, mode.machine.id, () => []);
-      const earliest = Math.max(now, releaseOf(order), history.lastLots.get(mode.machine.id)?.end ?? 0);
+      const earliest = Math.max(now, history.lastLots.get(mode.machine.id)?.end ?? 0);
       const mayJoin = ahead.every(({ id }) => !history.begun.has(id));
-      const lot = lotOf(order, mode, quantity, timesOf(mode, quantity, earliest, ahead, mayJoin));
-      if (mode.machine.kind === "single" || lot.end > lot.start) ahead.push({ ...lot, mode });
+      const lot = lotUnderWay(order, mode, earliest, ahead, mayJoin);
+      ahead.push({ ...lot, mode });
       return lot;
     });
   const ids = new Set(lots.map(({ id }) => id));
@@ -62,7 +62,12 @@ export function withWorkUnderWay(problem: Problem): Problem {
   };
 }
 
-function lotOf({ id: order }: Order, { step, machine }: Mode, quantity: number, { start, end }: Times): Lot {
+/** The lot of a step that is under way, given the lots `ahead` of it on its machine and whether it may join their load. */
+export function lotUnderWay(own: Order, mode: Mode, from: number, ahead: readonly Placed[], mayJoin: boolean): Lot {
+  const [order, { step, machine }] = [own.id, mode];
+  const quantity = workOf(own, step).rest;
+  const inTheWay = ahead.filter((lot) => machine.kind === "single" || lot.end > lot.start);
+  const { start, end } = timesOf(mode, quantity, Math.max(from, releaseOf(own)), inTheWay, mayJoin);
   return {
     id: lotId(order, step.id, 1),
     order,

@@ -1,16 +1,18 @@
 import { lookUp, sum } from "#model/collections";
-import { isIn } from "#model/machine";
+import { isIn, type Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { runTime } from "#model/product";
 import { productOf } from "#model/shop";
+import { bindingLags } from "#model/work";
 import { modesFor } from "#planner/schedule/options";
 import { startToEndAt } from "#planner/schedule/place";
 import { transitTime } from "../apply.js";
 import { Heap } from "../heap.js";
-import { earliestTimes } from "../placing.js";
+import { earliestTimes, type Times } from "../placing.js";
 import { mayShare } from "../progress.js";
 import { refTo, type Report, type Upcoming } from "../reports.js";
-import { modeAt, type FloorLot, type Site } from "../state.js";
+import { modeAt, type FloorLot, type FloorMachine, type Site } from "../state.js";
+import type { Waits } from "../waits.js";
 import { isAhead, priorityOf, urgency, type PriorityRule, type Waiting } from "./priority.js";
 
 /** Keeps the lots that wait for each machine, and lets a free machine take the best of them. */
@@ -23,14 +25,15 @@ export class Dispatcher {
   constructor(
     private readonly site: Site,
     private readonly rule: PriorityRule,
+    private readonly waits: Waits,
     private readonly onWaiting: (machine: string) => void,
   ) {
     this.waiting = new Map(site.shop.machines.map(({ id }) => [id, new Heap(isAhead)]));
   }
 
   /**
-   * Offers an unassigned lot to its machines, once all its material is made and any that was sent ahead is there.
-   * If only time still holds it back, this says when to ask again.
+   * Offers an unassigned lot to its machines, once all its material is made, any that was sent ahead is there, and
+   * the orders that it waits for are complete. If only time still holds it back, this says when to ask again.
    */
   consider(lot: FloorLot): Upcoming | undefined {
     const { state } = this.site;
@@ -43,7 +46,8 @@ export class Dispatcher {
     if (this.known.has(lot)) return;
     const { order } = lookUp(state.orders, lot.order);
     const suggested = modeAt(this.site, lot);
-    since = Math.max(since, releaseOf(order), this.afterLags({ lot, order, mode: suggested }));
+    since = Math.max(since, releaseOf(order), this.waits.until(lot), this.afterLags({ lot, order, mode: suggested }));
+    if (since === Infinity) return;
     if (since > state.time) return { time: since, reports: [{ type: "lot.waiting", data: refTo(lot) }] };
     this.known.add(lot);
     for (const mode of lot.bound ? [suggested] : modesFor(suggested.step, lot.quantity)) {
@@ -71,11 +75,28 @@ export class Dispatcher {
   choose(id: string): Report[] {
     if (!this.mayTake(id)) return [];
     const { shop, state } = this.site;
-    const own = lookUp(state.machines, id);
+    const [own, waiting] = [lookUp(state.machines, id), lookUp(this.waiting, id)];
     const { kind } = lookUp(shop.machineById, id);
-    const ranked = this.ranked(lookUp(this.waiting, id), kind !== "single");
-    const inside = own.active
-      .map((active) => lookUp(state.lots, active))
+    let load = this.loadOf(own, kind, this.ranked(waiting, kind !== "single"));
+    let times = load.length > 0 ? this.timesOf(load, own) : undefined;
+    if (times && times.end >= shop.clock.end) {
+      // What it could never finish, before a block without end or its last shift, is left to other machines.
+      const canEnd = (next: Waiting): boolean => this.timesOf([next], own).end < shop.clock.end;
+      load = this.loadOf(own, kind, this.ranked(waiting, true).filter(canEnd));
+      times = load.length > 0 ? this.timesOf(load, own) : undefined;
+    }
+    if (!times) return [];
+    for (const { lot } of load) this.known.delete(lot);
+    const { setupStart, start, end } = times;
+    return load.map(({ lot }) => ({
+      type: "lot.taken",
+      data: { lot: lot.id, order: lot.order, step: lot.step, machine: id, setupStart, start, end },
+    }));
+  }
+
+  private loadOf({ active }: FloorMachine, kind: Machine["kind"], ranked: readonly Waiting[]): Waiting[] {
+    const inside = active
+      .map((id) => lookUp(this.site.state.lots, id))
       .map((lot) => ({ lot, mode: modeAt(this.site, lot) }));
     const fits = (lots: readonly Pick<Waiting, "lot" | "mode">[]): boolean =>
       mayShare(lots.map(({ lot, mode }) => ({ mode, quantity: lot.quantity })));
@@ -84,21 +105,14 @@ export class Dispatcher {
     const load = [best];
     for (const next of kind === "batch" ? ranked.slice(1) : [])
       if (lastEquallyLong([...load, next]) && fits([...load, next])) load.push(next);
-    for (const { lot } of load) this.known.delete(lot);
-    const earliest = Math.max(state.time, ...load.map(({ order }) => releaseOf(order)));
+    return load;
+  }
+
+  private timesOf(load: readonly Waiting[], machine: FloorMachine): Times {
+    const earliest = Math.max(this.site.state.time, ...load.map(({ order }) => releaseOf(order)));
     const ready = Math.max(earliest, ...load.map((member) => this.readyAt(member)));
-    const { setupStart, start, end } = earliestTimes(
-      best.mode,
-      lengthOf(load),
-      load.every(({ mode }) => mode.pausable),
-      own,
-      earliest,
-      ready,
-    );
-    return load.map(({ lot }) => ({
-      type: "lot.taken",
-      data: { lot: lot.id, order: lot.order, step: lot.step, machine: id, setupStart, start, end },
-    }));
+    const pausable = load.every(({ mode }) => mode.pausable);
+    return earliestTimes(load[0].mode, lengthOf(load), pausable, machine, earliest, ready);
   }
 
   /** The waiting lots from best to worst, or only the best. */
@@ -139,7 +153,7 @@ export class Dispatcher {
   private afterLags({ lot, order, mode }: Pick<Waiting, "lot" | "order" | "mode">): number {
     const { shop, state } = this.site;
     let ready = 0;
-    for (const lag of productOf(shop, order).lags) {
+    for (const lag of bindingLags(order, productOf(shop, order).lags)) {
       if (lag.to !== mode.step || lag.min === -Infinity || !isIn(mode.machine, lag.toMachine)) continue;
       for (const other of lookUp(state.orders, order.id).lots) {
         if (other.step !== lag.from.id || other.phase !== "finished") continue;

@@ -11,7 +11,7 @@ import { compareIds, priorityOf, type PriorityRule } from "./priority.js";
 
 /**
  * Whether the floor is a plain queueing network: single machines that always work, one lot a step, no setups, no
- * transport, and a rule under which a waiting lot keeps its priority.
+ * transport, orders that are just products, and a rule under which a waiting lot keeps its priority.
  */
 export function isPlainShop(
   { machines, products, scenario: { transport } }: Shop,
@@ -34,9 +34,16 @@ export function isPlainShop(
     ) &&
     [...products.values()].every(
       ({ lags, steps }) =>
-        lags.length === 0 && steps.every(({ lots, modes }) => lots.min === 1 && [...modes.values()].every(takesTime)),
+        lags.length === 0 &&
+        steps.every(
+          ({ lots, modes, allowsForScrap }) =>
+            lots.min === 1 && !allowsForScrap && [...modes.values()].every(takesTime),
+        ),
     ) &&
-    orders.every(({ arrival, release }) => arrival >= Math.max(0, release))
+    orders.every(
+      ({ arrival, release, steps, after, progress }) =>
+        arrival >= Math.max(0, release) && !steps && !after && !progress,
+    )
   );
 }
 

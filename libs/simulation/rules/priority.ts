@@ -1,6 +1,7 @@
 import { cached, least } from "#model/collections";
 import type { Order } from "#model/order";
 import { runTime, type Mode, type Step } from "#model/product";
+import { workOf } from "#model/work";
 import type { FloorLot } from "../state.js";
 
 export const PRIORITY_RULES = ["fifo", "edd", "spt", "atc"] as const;
@@ -54,7 +55,7 @@ function timeAfter(step: Step, order: Order): number {
   return cached(known, step, () => {
     let longest = 0;
     for (const { to } of step.outputs) {
-      const run = least(to.modes.values(), (mode) => runTime(mode, order.quantity * to.perProduct));
+      const run = least(to.modes.values(), (mode) => runTime(mode, workOf(order, to).rest));
       longest = Math.max(longest, run + timeAfter(to, order));
     }
     return longest;

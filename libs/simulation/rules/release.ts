@@ -1,5 +1,6 @@
 import { releaseOf, type Order } from "#model/order";
-import { demandOf } from "#model/work";
+import { NOISE } from "#model/tolerance";
+import { workOf } from "#model/work";
 import { lotId } from "#model/lot-id";
 import type { Input, Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
@@ -9,23 +10,33 @@ import { floorLot, type FloorLot, type Inflow } from "../state.js";
 /** The common transit time of each input, for lots that fit all machines of both its steps. */
 const transits = new WeakMap<Input, number>();
 
-/** One lot a step, for any machine that can run it; undefined if the order must be split or routed with care. */
+/**
+ * One lot for each step that is neither finished nor under way, for any machine that can run it; undefined if the order
+ * must be split or routed with care.
+ */
 export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
   if (shop.transport.hasLimits) return undefined;
   const release = releaseOf(order);
   const lots: FloorLot[] = [];
   const modes: Mode[][] = [];
+  const stocks: number[] = [];
   for (const step of productOf(shop, order).steps) {
-    const quantity = demandOf(order, step);
-    const own = modesFor(step, quantity);
-    if (step.lots.min > 1 || own.length === 0) return undefined;
-    const inflows = step.inputs.map((input): Inflow => {
+    const { rest: quantity, atHand, underWay, hasBegun } = workOf(order, step);
+    const own = underWay ? [underWay] : modesFor(step, quantity);
+    modes.push(own);
+    stocks.push(atHand);
+    if (quantity === 0 || underWay) continue;
+    if ((step.lots.min > 1 && !hasBegun) || own.length === 0) return undefined;
+    const inflows = step.inputs.flatMap((input): Inflow[] => {
       const { from, ratio } = input;
+      const drawn = Math.min(stocks[from.index], ratio * quantity);
+      stocks[from.index] -= drawn;
+      const sized = from.divisible ? ratio * quantity - drawn : Math.round(ratio * quantity - drawn);
+      if (drawn > 0 && sized < NOISE) return [];
       const usesAll = own.length === step.modes.size && modes[from.index].length === from.modes.size;
       const transit = (usesAll ? transits.get(input) : undefined) ?? commonTransit(shop, order, modes[from.index], own);
       if (usesAll) transits.set(input, transit);
-      const sized = from.divisible ? ratio * quantity : Math.round(ratio * quantity);
-      return { from: lots[from.index].id, quantity: sized, transfers: sentAhead(sized, transit) };
+      return [{ from: lotId(order.id, from.id, 1), quantity: sized, transfers: sentAhead(sized, transit) }];
     });
     const lot = {
       id: lotId(order.id, step.id, 1),
@@ -38,7 +49,6 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
       end: release,
     };
     lots.push(floorLot(lot, inflows, "unassigned"));
-    modes.push(own);
   }
   return lots;
 }

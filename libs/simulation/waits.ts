@@ -1,0 +1,56 @@
+import { cached, lookUp } from "#model/collections";
+import { awaitedBy } from "#model/links";
+import { finalStep } from "#model/product";
+import { productOf } from "#model/shop";
+import { modeAt, type FloorLot, type Site } from "./state.js";
+
+const NONE: readonly never[] = [];
+
+/** The ids of the orders that must be complete before the lot's run starts; none once it has. */
+export function awaitedOrders(site: Site, lot: FloorLot): readonly string[] {
+  const { order } = lookUp(site.state.orders, lot.order);
+  if (!order.after || lot.phase === "running" || lot.phase === "finished" || modeAt(site, lot).isUnderWay) return NONE;
+  return awaitedBy(order, lot.step);
+}
+
+/** The final lots of those of them that are open and still wanted. */
+export function awaitedLots(site: Site, lot: FloorLot): readonly FloorLot[] {
+  const ids = awaitedOrders(site, lot);
+  if (ids.length === 0) return NONE;
+  return ids.flatMap((id) => {
+    const own = site.state.orders.get(id);
+    if (!own || own.cancelled) return [];
+    const final = finalStep(productOf(site.shop, own.order));
+    return own.lots.filter(({ step }) => step === final.id);
+  });
+}
+
+/** Holds lots back for the orders that they wait for, and remembers which it has held. */
+export class Waits {
+  private readonly held = new Map<string, Set<FloorLot>>();
+
+  constructor(
+    private readonly site: Site,
+    /** When an order stopped holding others up; Infinity while it does. */
+    private readonly doneAt: (order: string) => number,
+  ) {}
+
+  /** From when no other order holds the lot back; Infinity while one does. */
+  until(lot: FloorLot): number {
+    let until = 0;
+    for (const id of awaitedOrders(this.site, lot)) {
+      const done = this.doneAt(id);
+      if (done === Infinity) cached(this.held, id, () => new Set()).add(lot);
+      until = Math.max(until, done);
+    }
+    return until;
+  }
+
+  /** The lots that the order has held back, once it no longer does. */
+  freedBy(order: string): Iterable<FloorLot> {
+    const lots = this.held.get(order);
+    if (!lots || this.doneAt(order) === Infinity) return NONE;
+    this.held.delete(order);
+    return lots;
+  }
+}
