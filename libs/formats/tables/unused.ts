@@ -4,7 +4,7 @@ import { bareNumber, isSerial } from "./bare-dates.js";
 import { looksLikeClock } from "./clock-times.js";
 import { dateReadings } from "./dates.js";
 import { dayOfWeekIn, readingsWithoutYear } from "./partial-dates.js";
-import { folded, quoted, type Cell, type SheetRow } from "./sheet.js";
+import { folded, type Cell, type SheetRow } from "./sheet.js";
 import type { OtherColumn, Table } from "./table.js";
 import { isMeasure } from "./units.js";
 import { specOf } from "./vocabulary.js";
