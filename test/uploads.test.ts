@@ -55,6 +55,24 @@ test.each([
     413,
     /^products\[0\]: 5001 steps in one/,
   ],
+  [
+    "an event with too long a routing",
+    "POST",
+    "/events",
+    [cloudEvent("order.created", { steps: list(5001, step) })],
+    {},
+    413,
+    /^\[0\]\.data: 5001 steps in one/,
+  ],
+  [
+    "too many labels",
+    "POST",
+    "/events",
+    cloudEvent("order.changed", { labels: { ...list(1001, String) } }),
+    {},
+    413,
+    /^data: 1001 labels/,
+  ],
 ])("refuses %s", async (_, method, path, body, headers, status, detail) => {
   expect(await server.request(method, PLANT + path, body, headers)).toMatchObject({
     status,

@@ -76,6 +76,17 @@ describe("no bound lies above a valid plan", () => {
     expect(plan.objective).toBeLessThanOrEqual(4098013492.25);
   });
 
+  test("with lots so short that an order can be late within the tolerance, and pay no fee", () => {
+    const orders = [
+      { id: "A", product: "P", quantity: 3, due: 0.0035, lateFee: 10 },
+      { id: "B", product: "P", quantity: 1, due: 0.001, lateFee: 5 },
+    ];
+    const steps = [{ id: "cut", machines: { M1: { timePerUnit: 0.001 } } }];
+    const data = scenario({ steps, orders, objective: { dueDateCost: 1 } });
+    // B and then A pays nothing.
+    expect(planned(data, 100, { method: "milp" }).bound).toBe(0);
+  });
+
   test("with an objective that is tiny as a whole", () => {
     const orders = [30, 10, 20].map((quantity) => ({ id: `O${quantity}`, product: "P", quantity }));
     const [plain, tiny] = [1, 1e-12].map((flowTime) => planned(scenario({ orders, objective: { flowTime } }), 0));

@@ -3,7 +3,7 @@ import { InputError, type Path } from "#model/input-error";
 import { keyText, requireStorableKey } from "#store/keys";
 import { ConflictError } from "#twin/conflict-error";
 import type { Twin } from "#twin/twin";
-import { requireAtMost } from "../security/limits.js";
+import { requireAtMost, requireEventInLimits } from "../security/limits.js";
 
 /** Events that are taken together or not at all: one request, or one Kafka message. With each one's place in it. */
 export interface Submission {
@@ -30,7 +30,11 @@ export function submissionOf(data: unknown): Submission {
   const items: unknown[] = Array.isArray(data) ? data : [data];
   requireAtMost("events", items.length, []);
   const paths = items.map((_, index): Path => (Array.isArray(data) ? [index] : []));
-  return { events: items.map((item, index) => parseEvent(item, paths[index])), paths };
+  const events = items.map((item, index) => {
+    requireEventInLimits(item, paths[index]);
+    return parseEvent(item, paths[index]);
+  });
+  return { events, paths };
 }
 
 export function refusalOf(error: unknown): Refusal {

@@ -22,6 +22,7 @@ export const LIMITS = {
   "pairs of a step and a machine": 1_000_000,
   "steps of orders": 1_000_000,
   "steps in one routing": 5000,
+  labels: 1000,
   sockets: 5000,
   socketMessageBytes: 16 * 1024,
   /** For each socket. */
@@ -32,18 +33,9 @@ export const LIMITS = {
   rateWindowSeconds: 5,
 };
 
-type Counted =
-  | "events"
-  | "machines"
-  | "orders"
-  | "steps"
-  | "steps of orders"
-  | "steps in one routing"
-  | "pairs of a step and a machine";
-
 export class TooLargeError extends InputError {}
 
-export function requireAtMost(limit: Counted, count: number, path: Path): void {
+export function requireAtMost(limit: keyof typeof LIMITS, count: number, path: Path): void {
   if (count > LIMITS[limit])
     throw new TooLargeError(path, `${count} ${limit} are too many; the limit is ${LIMITS[limit]}`);
 }
@@ -54,10 +46,8 @@ export function requireScenarioInLimits(scenario: unknown): void {
   const sizes = (items: unknown[], key: string): Map<unknown, number> =>
     new Map(items.map((item) => [valueIn(item, "id"), listIn(item, key).length]));
   const [machinesIn, stepsOf] = [sizes(workshops, "machines"), sizes(products, "steps")];
-  const routings = [...products, ...orders].map((item) => listIn(item, "steps"));
-  const steps = routings.flat();
-  const machinesFor = (step: unknown): number =>
-    sum(Object.keys(Object(valueIn(step, "machines")) as object), (place) => machinesIn.get(place) ?? 1);
+  const steps = [...products, ...orders].flatMap((item) => listIn(item, "steps"));
+  const machinesFor = (step: unknown): number => sum(keysIn(step, "machines"), (place) => machinesIn.get(place) ?? 1);
   requireAtMost(
     "machines",
     sum(workshops, (workshop) => listIn(workshop, "machines").length),
@@ -69,17 +59,30 @@ export function requireScenarioInLimits(scenario: unknown): void {
     ["products"],
   );
   requireAtMost("orders", orders.length, ["orders"]);
-  routings.forEach(({ length }, at) =>
-    requireAtMost(
-      "steps in one routing",
-      length,
-      at < products.length ? ["products", at] : ["orders", at - products.length],
-    ),
-  );
+  products.forEach((product, at) => requireModestItem(product, ["products", at]));
+  orders.forEach((order, at) => requireModestItem(order, ["orders", at]));
   requireAtMost("pairs of a step and a machine", sum(steps, machinesFor), ["products"]);
   const stepsFor = (order: unknown): number =>
     listIn(order, "steps").length || (stepsOf.get(valueIn(order, "product")) ?? 0);
   requireAtMost("steps of orders", sum(orders, stepsFor), ["orders"]);
+}
+
+/** An event can bring an order, or any part of a scenario. */
+export function requireEventInLimits(event: unknown, path: Path): void {
+  const data = valueIn(event, "data");
+  requireModestItem(data, [...path, "data"]);
+  if (valueIn(event, "type") === "shoptwin.plant.revised") requireScenarioInLimits(data);
+}
+
+/** A product or an order. */
+function requireModestItem(item: unknown, path: Path): void {
+  requireAtMost("steps in one routing", listIn(item, "steps").length, path);
+  requireAtMost("labels", keysIn(item, "labels").length, path);
+}
+
+function keysIn(parent: unknown, key: string): string[] {
+  const value = valueIn(parent, key);
+  return typeof value === "object" && value !== null ? Object.keys(value) : [];
 }
 
 function valueIn(parent: unknown, key: string): unknown {

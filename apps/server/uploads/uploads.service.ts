@@ -10,8 +10,10 @@ import type { UploadJobs } from "./thread.js";
 type Tasks = typeof tasks;
 type Result<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
 
-/** JSON up to this size is read in milliseconds, which is not worth the way to a thread. */
-const SMALL_BYTES = 256 * 1024;
+/** JSON up to this size is not worth the way to a thread. Events may be more, as reading stops at the first bad one. */
+const SMALL_BYTES = { events: 256 * 1024, rest: 16 * 1024 };
+
+const kindOf = (name: keyof Tasks): "events" | "rest" => (name === "events" ? name : "rest");
 
 /** Reads what requests bring, and writes the files that they ask for, away from the thread that runs the plants. */
 @Injectable()
@@ -21,13 +23,13 @@ export class UploadsService implements BeforeApplicationShutdown {
 
   /** Checks a body's shape: at once if it is small JSON, and otherwise on a thread. */
   async read<Name extends keyof typeof bodies>(name: Name, body: Body): Promise<Result<Name>> {
-    const isSmall = body.syntax === "json" && body.bytes.length <= SMALL_BYTES;
+    const isSmall = body.syntax === "json" && body.bytes.length <= SMALL_BYTES[kindOf(name)];
     return (isSmall ? bodies[name](body) : await this.run(name, body)) as Result<Name>;
   }
 
   /** Does one of `tasks` on a thread. It fails with the errors that the task throws. */
   run<Name extends keyof Tasks>(name: Name, input: Parameters<Tasks[Name]>[0]): Promise<Result<Name>> {
-    return this.queues[name === "events" ? "events" : "rest"].run(name, input) as Promise<Result<Name>>;
+    return this.queues[kindOf(name)].run(name, input) as Promise<Result<Name>>;
   }
 
   async beforeApplicationShutdown(): Promise<void> {

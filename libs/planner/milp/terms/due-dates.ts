@@ -1,3 +1,5 @@
+import { runTime } from "#model/product";
+import { TOLERANCE } from "#model/tolerance";
 import type { Job } from "../../schedule/task.js";
 import type { Formulation } from "../formulation.js";
 import { total, ZERO, type Expr } from "../linear.js";
@@ -39,10 +41,16 @@ export function deviation(model: Formulation): Expr {
 /** Σ costPerTime · late + fee · isLate, with late = 0 unless isLate; and the same for early */
 export function dueDateCost(model: Formulation): Expr {
   const { lp } = model;
+  const hasTinyLots = model.candidates.some(({ option, least }) => {
+    const run = runTime(option.mode, least);
+    return run > 0 && run < 10 * TOLERANCE;
+  });
   const charge = (name: string, time: () => Expr, perTime: number, fee: number): Expr => {
     if (perTime === 0 && fee === 0) return ZERO;
     const off = time();
     if (fee === 0) return off.times(perTime);
+    // An order within the tolerance of its date pays no fee, which the row below does not know.
+    if (hasTinyLots) model.approximations.add("fees beside lots as short as the tolerance");
     const isOff = lp.binary(name);
     lp.atMost(`fee_${name}`, off, isOff.times(lp.highest(off)));
     return off.times(perTime).plus(isOff.times(fee));
