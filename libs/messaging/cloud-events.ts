@@ -26,8 +26,11 @@ export function rejection(message: KafkaMessage, partition: number, reason: stri
     "shoptwin-partition": String(partition),
     "shoptwin-offset": offset,
   };
-  // A header may have no value, but kafkajs cannot send one without.
-  const own = Object.entries(message.headers ?? {}).map(([name, given]) => [name, given ?? ""] as const);
+  // A header may have no value, but kafkajs cannot send one without. And it reads a name that every object has, such as
+  // "constructor", as a repeat whose first value is the inherited one.
+  const valuesOf = (given: unknown): Buffer[] =>
+    [given].flat().flatMap((one) => (Buffer.isBuffer(one) ? one : one ? [] : Buffer.alloc(0)));
+  const own = Object.entries(message.headers ?? {}).map(([name, given]) => [name, valuesOf(given)] as const);
   return {
     key,
     value,

@@ -82,7 +82,10 @@ export class JobClient<Input, Output> {
   }
 }
 
-/** Joins the workers' group. A job's offset is committed only after its result is sent, so a lost one is redone. */
+/**
+ * Joins the workers' group. A job's offset is committed only after its result is sent, so a lost one is redone.
+ * `concurrency` jobs of each partition go to `work` at once, so that a long one does not hold up those behind it.
+ */
 export function workOnJobs<Input>(
   broker: Broker,
   concurrency: number,

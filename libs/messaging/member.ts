@@ -1,24 +1,21 @@
-import type { Consumer, EachBatchPayload, KafkaMessage } from "kafkajs";
-import { setMaxListeners } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
+import type { Consumer } from "kafkajs";
 import type { Broker } from "./broker.js";
+import { Lane, rest, type Handling } from "./lane.js";
 import type { Topic } from "./settings.js";
 
-const RETRY_MS = 500;
+/** How soon a partition that was offline is seen to be back. */
+const METADATA_AGE_MS = 5000;
 
-export interface Membership {
+export interface Membership extends Handling {
   group: string;
   topic: Topic;
-  /** How many messages `handle` gets at most. The offset is committed after each call. */
-  batchSize: number;
-  /** How many partitions are worked on at once. */
-  concurrency: number;
-  /** Must be safe to repeat: it is called again until it succeeds, or the partition moves and `signal` aborts. */
-  handle(messages: KafkaMessage[], from: { partition: number; signal: AbortSignal }): Promise<void>;
   onAssigned?(): void;
 }
 
-/** A member of a consumer group that commits only what has been handled, and rejoins after any failure. */
+/**
+ * A member of a consumer group that commits only what has been handled, and rejoins after any failure. kafkajs fetches
+ * nothing while any of its handlers waits, so its handler only passes each batch on to the lane of its partition.
+ */
 export class Member {
   /** Undefined while it is not in the group, or the group is rebalancing. */
   partitions?: readonly number[];
@@ -31,8 +28,6 @@ export class Member {
     private readonly broker: Broker,
     private readonly membership: Membership,
   ) {
-    // Each partition in work listens for the stop.
-    setMaxListeners(0, this.stopping.signal);
     this.life = this.live();
   }
 
@@ -45,7 +40,7 @@ export class Member {
   private async live(): Promise<void> {
     const { signal } = this.stopping;
     const { group } = this.membership;
-    for (let complaint = ""; !signal.aborted; await pause(signal)) {
+    for (let complaint = ""; !signal.aborted; await rest(signal)) {
       const sessionTimeout = this.broker.settings.sessionSeconds * 1000;
       const consumer = this.broker.kafka.consumer({
         groupId: group,
@@ -54,6 +49,7 @@ export class Member {
         heartbeatInterval: this.heartbeatMs,
         // An idle consumer only beats between fetches.
         maxWaitTimeInMs: this.heartbeatMs,
+        metadataMaxAge: METADATA_AGE_MS,
         allowAutoTopicCreation: false,
         retry: { retries: 2, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
       });
@@ -64,6 +60,7 @@ export class Member {
         if (this.isConnected || message !== complaint)
           this.broker.log.error({ group, reason: message }, "cannot consume from Kafka; trying again");
         complaint = message;
+        this.broker.reset();
       }
       this.isConnected = false;
       this.partitions = undefined;
@@ -78,10 +75,28 @@ export class Member {
   /** Returns when it is told to stop, and throws when the consumer gives up. */
   private async consume(consumer: Consumer): Promise<void> {
     const { signal } = this.stopping;
-    const { group, concurrency } = this.membership;
+    const { group } = this.membership;
     const topic = this.broker.nameOf(this.membership.topic);
-    consumer.on(consumer.events.REBALANCING, () => (this.partitions = undefined));
+    const lanes = new Map<number, Lane>();
+    const laneOf = (partition: number): Lane => {
+      const lane = lanes.get(partition) ?? new Lane({ consumer, topic, partition }, this.membership, this.broker.log);
+      lanes.set(partition, lane);
+      return lane;
+    };
+    const closeLanes = (): Promise<unknown> => Promise.all([...lanes.values()].map((lane) => lane.close()));
+    consumer.on(consumer.events.REBALANCING, () => {
+      this.partitions = undefined;
+      void closeLanes();
+    });
+    // A batch of only aborted records and their markers never reaches the handler, but its offsets need committing too.
+    consumer.on(consumer.events.START_BATCH_PROCESS, ({ payload: { partition, batchSize, lastOffset } }) => {
+      if (batchSize === 0) laneOf(partition).add([], lastOffset);
+    });
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
+      // kafkajs fetches again from the committed offsets.
+      void closeLanes();
+      lanes.clear();
+      consumer.resume([{ topic }]);
       this.isConnected = true;
       this.partitions = payload.memberAssignment[topic] ?? [];
       this.broker.log.info({ group, partitions: this.partitions }, "joined the consumer group");
@@ -97,54 +112,16 @@ export class Member {
       await consumer.connect();
       await consumer.subscribe({ topic, fromBeginning: true });
       await consumer.run({
-        eachBatchAutoResolve: false,
-        partitionsConsumedConcurrently: concurrency,
-        eachBatch: (payload) => this.work(payload),
+        autoCommit: false,
+        eachBatch: async ({ batch }) => laneOf(batch.partition).add(batch.messages, batch.lastOffset()),
       });
-      const error = await ended;
+      const error = signal.aborted ? undefined : await ended;
       if (error) throw error;
+      // What is in hand is committed before the others take over.
+      await closeLanes();
     } finally {
       signal.removeEventListener("abort", onStop);
+      void closeLanes();
     }
   }
-
-  private async work(payload: EachBatchPayload): Promise<void> {
-    const { batch, heartbeat, resolveOffset, commitOffsetsIfNecessary, uncommittedOffsets } = payload;
-    const { batchSize } = this.membership;
-    // The broker drops a member that does not beat, however busy it is. A failed beat means that the partition moves.
-    const leaving = new AbortController();
-    const { signal } = leaving;
-    const leave = (): void => leaving.abort();
-    const beating = setInterval(() => void heartbeat().catch(leave), this.heartbeatMs);
-    this.stopping.signal.addEventListener("abort", leave);
-    try {
-      for (let at = 0; at < batch.messages.length && !this.stopping.signal.aborted; at += batchSize) {
-        const messages = batch.messages.slice(at, at + batchSize);
-        if (!(await this.insist(messages, batch.partition, signal))) return;
-        resolveOffset(messages[messages.length - 1].offset);
-        await commitOffsetsIfNecessary(uncommittedOffsets());
-      }
-    } finally {
-      clearInterval(beating);
-      this.stopping.signal.removeEventListener("abort", leave);
-    }
-  }
-
-  private async insist(messages: KafkaMessage[], partition: number, signal: AbortSignal): Promise<boolean> {
-    for (let attempt = 0; !signal.aborted; attempt++) {
-      try {
-        await this.membership.handle(messages, { partition, signal });
-        return true;
-      } catch (error) {
-        if (attempt === 0 && !signal.aborted)
-          this.broker.log.warn({ err: error, partition }, "cannot handle messages just now; they stay in Kafka");
-        await pause(signal);
-      }
-    }
-    return false;
-  }
-}
-
-function pause(signal: AbortSignal): Promise<void> {
-  return sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
 }

@@ -38,8 +38,8 @@ export class KafkaLink {
       group: broker.nameOf("servers"),
       topic: "events",
       batchSize: BATCH,
-      // One plant's trouble must not hold up the partitions of others.
-      concurrency: 4,
+      // A plant's events keep their order.
+      concurrency: 1,
       handle: (messages, { partition }) => reader.handle(messages, partition),
       onAssigned: () => writers?.review(),
     }));
@@ -66,7 +66,7 @@ export class KafkaLink {
   private async probe(): Promise<void> {
     try {
       const lags = await within(PROBE_SECONDS, this.broker.lag("servers", "events"));
-      lags.forEach((lag, partition) => this.metrics.consumerLag.set({ partition }, lag));
+      lags.forEach((lag, partition) => this.metrics.consumerLag.set({ partition }, lag ?? NaN));
       this.partitionCount = lags.length;
     } catch (error) {
       this.partitionCount = undefined;
