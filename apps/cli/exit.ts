@@ -12,6 +12,7 @@ const CODES: Record<string, number> = {
   InputError: EXIT.invalid,
   ConflictError: EXIT.invalid,
   StoreError: EXIT.invalid,
+  UnavailableError: EXIT.invalid,
   ImpossibleError: EXIT.noPlan,
 };
 

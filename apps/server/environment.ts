@@ -2,6 +2,7 @@ import { systemReason } from "#formats/file-error";
 import type { KafkaSettings } from "#messaging/settings";
 import { InputError } from "#model/input-error";
 import { parse } from "#model/parse";
+import { DEFAULT_TIMEOUT_SECONDS } from "#store/store";
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import type { Environment } from "./settings.js";
@@ -28,6 +29,7 @@ const schema = z.object({
   SHOPTWIN_REPLAN_TIMEOUT: number(1, 86_400).default(30),
   SHOPTWIN_LOG_LEVEL: z.enum(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).default("info"),
   DATABASE_URL: databaseUrl.optional(),
+  SHOPTWIN_DATABASE_TIMEOUT: number(1, 3600).default(DEFAULT_TIMEOUT_SECONDS),
   KAFKA_BROKERS: list.pipe(z.array(z.string().regex(/^[^/:]+:\d+$/, "expected host:port")).min(1)).optional(),
   KAFKA_TOPIC_PREFIX: z
     .string()
@@ -61,6 +63,7 @@ export function readEnvironment(given: NodeJS.ProcessEnv = process.env): Environ
     replanTimeout: variables.SHOPTWIN_REPLAN_TIMEOUT,
     logLevel: variables.SHOPTWIN_LOG_LEVEL,
     databaseUrl: variables.DATABASE_URL,
+    databaseTimeout: variables.SHOPTWIN_DATABASE_TIMEOUT,
     kafka: variables.KAFKA_BROKERS && {
       brokers: variables.KAFKA_BROKERS,
       prefix: variables.KAFKA_TOPIC_PREFIX.replace(/\.$/, ""),

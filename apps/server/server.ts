@@ -45,10 +45,13 @@ export interface RunningServer {
 export async function createServer(settings: Settings): Promise<RunningServer> {
   const access = new Access(settings);
   const log = createLog(settings.logLevel);
-  const store = await Store.open(settings.databaseUrl ?? settings.data, { asServer: true });
+  const store = await Store.open(settings.databaseUrl ?? settings.data, {
+    asServer: true,
+    timeoutSeconds: settings.databaseTimeout,
+  });
   const pool = new WorkerPool(PLANNING_THREADS);
   const metrics = new Metrics();
-  const peers = settings.databaseUrl === undefined ? undefined : new Peers(settings.databaseUrl, store);
+  const peers = settings.databaseUrl === undefined ? undefined : new Peers(store);
   const broker = settings.kafka && new Broker(settings.kafka, log);
   const kafka = broker && new KafkaLink(broker, store, metrics);
   const app = await createApp([

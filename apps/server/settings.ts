@@ -26,6 +26,8 @@ export interface Environment {
   replanTimeout: number;
   logLevel: string;
   databaseUrl?: string;
+  /** Seconds that PostgreSQL may take over a statement, and that it waits for a server that hangs. */
+  databaseTimeout: number;
   kafka?: KafkaSettings;
 }
 

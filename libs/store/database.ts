@@ -1,5 +1,5 @@
-import { UnavailableError } from "./errors.js";
 import type { PrismaClient } from "./generated/sqlite/client.js";
+import type { Presence } from "./presence.js";
 
 /** Both clients are generated from the same models, so one type serves for both. */
 export type Client = PrismaClient;
@@ -12,9 +12,9 @@ export interface Database {
   readonly dialect: "sqlite" | "postgresql";
   /** Any failure comes back as an UnavailableError. */
   run<T>(work: (client: Client) => PromiseLike<T>): Promise<T>;
+  /** Fails if the disk is known to be full. */
+  requireRoom?(): Promise<void>;
+  /** Only a database that servers can share has it. */
+  presence?<Notice>(onNotice: (notice: Notice) => void): Presence<Notice>;
   close(): Promise<void>;
-}
-
-export function unavailable(cause: unknown): never {
-  throw new UnavailableError("the database did not do as asked", { cause });
 }

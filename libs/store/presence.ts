@@ -1,8 +1,7 @@
-import pg from "pg";
-import { unavailable } from "./database.js";
-import { connectionTo } from "./postgres.js";
+import { createHash } from "node:crypto";
+import type pg from "pg";
+import { unavailable } from "./errors.js";
 
-const CHANNEL = "shoptwin";
 /** The first half of every server's advisory lock. The second is the process id of its session. */
 const LOCK_CLASS = 0x7477696e;
 const HAS_WRITER = `EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = ${LOCK_CLASS} AND pid = "writer")`;
@@ -13,6 +12,13 @@ export interface Seat {
   writer: "this" | "other" | "none";
 }
 
+interface Line {
+  connect(): Promise<pg.Client>;
+  schema: string;
+  /** A session that is silent for this long belongs to a server that hangs, and PostgreSQL ends it. */
+  timeoutMs: number;
+}
+
 /**
  * One server's session with a shared PostgreSQL. While it lasts, the others can see that the server is alive, and it
  * hears their notices. Notices only save waiting: one may be lost, so whoever relies on them also looks now and then.
@@ -21,11 +27,22 @@ export class Presence<Notice> {
   private session?: Promise<pg.Client>;
   private queue: Promise<unknown> = Promise.resolve();
   private isClosed = false;
+  /** Installations in other schemas of the database must not hear ours. */
+  private readonly channel: string;
+  private readonly pulse: NodeJS.Timeout;
 
   constructor(
-    private readonly url: string,
+    private readonly line: Line,
     private readonly onNotice: (notice: Notice) => void,
-  ) {}
+  ) {
+    this.channel = `shoptwin_${createHash("sha256").update(line.schema).digest("hex").slice(0, 16)}`;
+    let beat: Promise<unknown> | undefined;
+    this.pulse = setInterval(() => {
+      beat ??= this.query("SELECT")
+        .catch(() => undefined)
+        .finally(() => (beat = undefined));
+    }, line.timeoutMs / 4).unref();
+  }
 
   /** Every plant, and who writes it. */
   seats(): Promise<Seat[]> {
@@ -45,12 +62,13 @@ export class Presence<Notice> {
 
   /** Tells every server, this one too. */
   announce(notice: Notice): void {
-    this.query("SELECT pg_notify($1, $2)", [CHANNEL, JSON.stringify(notice)]).catch(() => undefined);
+    this.query("SELECT pg_notify($1, $2)", [this.channel, JSON.stringify(notice)]).catch(() => undefined);
   }
 
   /** Leaves this server's plants to the others. */
   async close(): Promise<void> {
     this.isClosed = true;
+    clearInterval(this.pulse);
     await this.session?.then((client) => client.end()).catch(() => undefined);
   }
 
@@ -71,18 +89,15 @@ export class Presence<Notice> {
   }
 
   private async connect(): Promise<pg.Client> {
-    const client = new pg.Client({ ...connectionTo(this.url), query_timeout: 5000 });
-    // A broken session fails its next query, and is replaced then.
-    client.on("error", () => undefined);
+    const client = await this.line.connect();
     client.on("notification", ({ payload = "" }) => {
       if (payload.startsWith("{")) this.onNotice(JSON.parse(payload) as Notice);
     });
     try {
-      await client.connect();
-      // With these probes, PostgreSQL ends the session of a machine that has lost power within about ten seconds.
+      // idle_session_timeout came with PostgreSQL 14.
       await client.query(`
-        SET tcp_keepalives_idle = 4; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3;
-        SET tcp_user_timeout = 10000; SELECT pg_advisory_lock(${LOCK_CLASS}, pg_backend_pid()); LISTEN ${CHANNEL}`);
+        SELECT set_config(name, '${this.line.timeoutMs}', false) FROM pg_settings WHERE name = 'idle_session_timeout';
+        SELECT pg_advisory_lock(${LOCK_CLASS}, pg_backend_pid()); LISTEN ${this.channel}`);
     } catch (error) {
       client.end().catch(() => undefined);
       throw error;

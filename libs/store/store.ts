@@ -1,8 +1,10 @@
-import { groupBy } from "#model/collections";
+import { groupBy, sum } from "#model/collections";
 import type { Entry } from "#twin/events";
 import type { Database } from "./database.js";
 import { isStorable, keyText, type EventKey } from "./keys.js";
 import { migrate } from "./migrate.js";
+import type { Presence } from "./presence.js";
+import { Readiness } from "./readiness.js";
 import { Requests } from "./requests.js";
 import { entryOf, insertion, rowOf } from "./rows.js";
 import { Snapshots } from "./snapshots.js";
@@ -10,6 +12,7 @@ import { WhatIfs } from "./what-ifs.js";
 
 /** Rows in one statement or one page. Both databases limit a statement's parameters. */
 const BATCH = 500;
+export const DEFAULT_TIMEOUT_SECONDS = 10;
 
 function isDatabaseUrl(place: string): boolean {
   return /^postgres(ql)?:\/\//.test(place);
@@ -19,16 +22,21 @@ function isDatabaseUrl(place: string): boolean {
 export class Store {
   readonly snapshots: Snapshots;
   readonly whatIfs: WhatIfs;
+  private readonly readiness: Readiness;
 
   private constructor(private readonly database: Database) {
+    this.readiness = new Readiness(database);
     this.snapshots = new Snapshots(database);
     this.whatIfs = new WhatIfs(database);
   }
 
   /** `place` is a folder for the embedded database, or a PostgreSQL URL. A folder admits one server at a time. */
-  static async open(place: string, { asServer = false } = {}): Promise<Store> {
+  static async open(
+    place: string,
+    { asServer = false, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = {},
+  ): Promise<Store> {
     const database = isDatabaseUrl(place)
-      ? await (await import("./postgres.js")).openPostgres(place)
+      ? await (await import("./postgres.js")).openPostgres(place, timeoutSeconds)
       : await (await import("./embedded.js")).openEmbedded(place, asServer);
     try {
       await migrate(database);
@@ -47,16 +55,22 @@ export class Store {
   /**
    * Stores all of the entries or none. They are on disk when it returns. Entry 1 creates the plant.
    * It fails if the log has one of their seqs already, which is what shuts out a second writer.
+   * After a failure they may be stored all the same, even some moments later; only the log can tell.
    */
   async append(plant: string, entries: readonly Entry[]): Promise<void> {
     const rows = entries.map((entry) => rowOf(plant, entry));
-    await this.database.run<unknown>((client) => {
+    const written = this.database.run<unknown>((client) => {
       const writes = [
         ...(entries[0]?.seq === 1 ? [client.plant.createMany({ data: { id: plant, createdAt: new Date() } })] : []),
         ...batches(rows).map((batch) => client.$executeRawUnsafe(...insertion(this.database.dialect, batch))),
       ];
       return writes.length === 1 ? writes[0] : client.$transaction(writes);
     });
+    await written.catch((error: unknown) => {
+      this.readiness.noteFailure(sum(rows, ({ body }) => body.length));
+      throw error;
+    });
+    this.readiness.noteSuccess();
   }
 
   /** 0 if there is no such plant. */
@@ -110,9 +124,14 @@ export class Store {
     return new Requests(this.database);
   }
 
-  /** Fails unless the database answers. */
-  async ping(): Promise<void> {
-    await this.database.run(({ plant }) => plant.findFirst({ select: { id: true } }));
+  /** This server's session with the others. Undefined if the database is not one that servers share. */
+  presence<Notice>(onNotice: (notice: Notice) => void): Presence<Notice> | undefined {
+    return this.database.presence?.(onNotice);
+  }
+
+  /** Fails unless the log can be written. */
+  ping(): Promise<void> {
+    return this.readiness.check();
   }
 
   close(): Promise<void> {

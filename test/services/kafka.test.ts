@@ -1,9 +1,14 @@
+import { partitionOf, PARTITIONS, Broker } from "#messaging/broker";
+import { JobClient, workOnJobs } from "#messaging/jobs";
+import { Member } from "#messaging/member";
 import { eventually, scratch, start } from "#test/cli";
 import { scenario } from "#test/scenarios";
 import { cloudEvent, serve, type Served } from "#test/server";
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
-import kafkajs from "kafkajs";
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from "@jest/globals";
+import kafkajs, { type Admin } from "kafkajs";
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import pino from "pino";
 import { startKafka, type Kafka } from "./support/kafka.js";
 import { keyed, siteOn, type Site } from "./support/site.js";
 
@@ -16,8 +21,16 @@ const orderIds = async (server: Served) =>
 const arrival = (server: Served, id: string) => eventually(async () => (await orderIds(server)).includes(id), id);
 
 let kafka: Kafka;
-beforeAll(async () => void (kafka = await startKafka()));
-afterAll(() => kafka?.remove());
+let admin: Admin;
+beforeAll(async () => {
+  kafka = await startKafka();
+  admin = kafka.client.admin();
+  await admin.connect();
+});
+afterAll(async () => {
+  await admin?.disconnect();
+  await kafka?.remove();
+});
 
 describe("a server on Kafka", () => {
   let site: Site;
@@ -80,9 +93,62 @@ describe("a server on Kafka", () => {
     expect(String(rejected.at(-1)?.headers?.["shoptwin-abridged"])).toBe("true");
   });
 
+  test("rejects a message whatever its headers are called", async () => {
+    const names = ["constructor", "toString", "__proto__", "größe"];
+    const headers = Object.fromEntries([...names.map((name) => [name, "x"]), ["twice", ["a", "b"]]]);
+    const rejected = await site.watch("rejected");
+    await site.send([{ key: "test", value: "odd headers", headers }, keyed(order("past-headers"))]);
+    const copy = await eventually(() => rejected.find(({ value }) => String(value) === "odd headers"));
+    // The stock client that reads the copy has the same fault, and puts the inherited value first.
+    const sent = (name: string) => [copy.headers?.[name]].flat().filter(Buffer.isBuffer).map(String);
+    expect([...names, "twice"].map(sent)).toEqual([["x"], ["x"], ["x"], ["x"], ["a", "b"]]);
+    await eventually(async () => (await server.metric("shoptwin_consumer_lag")) === 0);
+  });
+
+  test("takes nothing from aborted transactions, however they interleave, and has no lag after them", async () => {
+    const [a, b, c] = await Promise.all(
+      ["a", "b", "c"].map(async (transactionalId) => {
+        const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
+        const producer = kafka.client.producer({ transactionalId, createPartitioner });
+        site.onClose(() => producer.disconnect());
+        await producer.connect();
+        return producer;
+      }),
+    );
+    const record = (id: string) => ({ topic: site.topic("events"), messages: [keyed(order(id))] });
+    const [outer, inner, kept] = [await a.transaction(), await b.transaction(), await c.transaction()];
+    await outer.send(record("tx-outer-1"));
+    await kept.send(record("tx-kept-1"));
+    await inner.send(record("tx-inner"));
+    await outer.send(record("tx-outer-2"));
+    await kept.send(record("tx-kept-2"));
+    await inner.abort();
+    await kept.commit();
+    await outer.abort();
+    await arrival(server, "tx-kept-2");
+
+    const commitments = async () => {
+      const [{ partitions }] = await admin.fetchOffsets({
+        groupId: site.topic("servers"),
+        topics: [site.topic("events")],
+      });
+      const ends = await admin.fetchTopicOffsets(site.topic("events"));
+      return [partitions, ends].map(
+        (all) => all.find(({ partition }) => partition === partitionOf("test", PARTITIONS))?.offset,
+      );
+    };
+    await eventually(async () => new Set(await commitments()).size === 1);
+    const [before] = await commitments();
+    const last = await a.transaction();
+    await last.send(record("tx-last"));
+    await last.abort();
+    // The record and its marker.
+    await eventually(async () => Number((await commitments())[0]) === Number(before) + 2);
+    await eventually(async () => (await server.metric("shoptwin_consumer_lag")) === 0);
+    expect((await orderIds(server)).filter((id: string) => id.startsWith("tx"))).toEqual(["tx-kept-1", "tx-kept-2"]);
+  });
+
   test.each(["gzip", "snappy", "lz4", "zstd"])("reads batches that Kafka has compressed with %s", async (codec) => {
-    const admin = kafka.client.admin();
-    await admin.connect();
     const resource = { type: kafkajs.ConfigResourceTypes.TOPIC, name: site.topic("events") };
     await admin.alterConfigs({
       validateOnly: false,
@@ -95,7 +161,6 @@ describe("a server on Kafka", () => {
       });
       return resources[0].configEntries[0].configValue === codec;
     });
-    await admin.disconnect();
     // Enough for several of the codec's blocks.
     const padded = [1, 2, 3].map((at) =>
       keyed({ ...order(`${codec}-${at}`), note: randomBytes(300).toString("hex").repeat(150) }),
@@ -122,6 +187,25 @@ describe("a server on Kafka", () => {
     );
     expect(new Set(states.map(({ key }) => String(key)))).toEqual(new Set(["test"]));
   });
+
+  test.each([[["rejected"]], [["events", "states", "rejected", "jobs", "results"]]])(
+    "makes %j again if the broker loses them",
+    async (names) => {
+      const topics = names.map(site.topic);
+      const created = () => server.output.stderr.split("created a topic").length - 1;
+      const before = created();
+      const remover = kafka.client.admin();
+      await remover.connect();
+      await remover.deleteTopics({ topics }).finally(() => remover.disconnect());
+      await eventually(() => created() === before + topics.length);
+      await server.isHealthy();
+      const id = `after-losing-${names.length}`;
+      await site.send([keyed(order(id)), { key: "test", value: id }]);
+      await arrival(server, id);
+      const [rejected, states] = [await site.watch("rejected"), await site.watch("states")];
+      await eventually(() => [rejected, states].every((own) => own.some(({ value }) => String(value).includes(id))));
+    },
+  );
 
   test("stops cleanly, with a log that is all JSON", async () => {
     const { code, stderr } = await server.stop();
@@ -213,4 +297,103 @@ describe("what-if workers", () => {
     last.child.kill("SIGKILL");
     expect(await reportOf(path)).toEqual(local);
   });
+});
+
+describe("what is stuck holds up nothing else:", () => {
+  let site: Site;
+  let broker: Broker;
+  beforeEach(async () => {
+    site = siteOn(kafka);
+    const settings = { brokers: [kafka.address], prefix: site.env.KAFKA_TOPIC_PREFIX, sessionSeconds: 3 };
+    broker = new Broker(settings, pino({ level: "silent" }));
+    site.onClose(() => broker.close());
+    await broker.connect();
+  });
+  afterEach(() => site.close());
+
+  test("a partition, which then catches up in order", async () => {
+    const handled: string[][] = [[], []];
+    let isStuck = true;
+    const member = new Member(broker, {
+      group: site.topic("servers"),
+      topic: "events",
+      batchSize: 2,
+      concurrency: 1,
+      async handle(messages, { partition }) {
+        if (partition === 0 && isStuck) throw new Error("not now");
+        handled[partition].push(...messages.map(({ key }) => String(key)));
+      },
+    });
+    site.onClose(() => member.stop());
+    // More than is read ahead.
+    const keys = Array.from({ length: 12 }, (_, at) => String(at));
+    for (const [at, key] of keys.entries()) {
+      await site.send([{ key, partition: 0, value: Buffer.alloc(600_000) }]);
+      await site.send([{ key, partition: 1, value: "" }]);
+      await eventually(() => handled[1].length > at);
+    }
+    await eventually(async () => (await broker.lag("servers", "events"))[1] === 0);
+    expect((await broker.lag("servers", "events"))[0]).toBe(keys.length);
+    isStuck = false;
+    await eventually(async () => (await broker.lag("servers", "events"))[0] === 0);
+    expect(handled).toEqual([keys, keys]);
+  });
+
+  test("a job, which another worker does if the first leaves", async () => {
+    const begun: number[] = [];
+    const first = workOnJobs<number>(broker, 2, async (job, signal) => {
+      begun.push(job);
+      if (job === 0) await once(signal, "abort").then(() => signal.throwIfAborted());
+      return job;
+    });
+    const client = new JobClient<number, number>(broker);
+    site.onClose(() => Promise.all([first.stop(), client.stop()]));
+    await eventually(() => first.partitions);
+    const { signal } = new AbortController();
+    const stuck = client.run(0, signal);
+    await eventually(() => begun.length > 0);
+    // Some of these land behind it, in its partition.
+    const jobs = Array.from({ length: 2 * PARTITIONS }, (_, at) => at + 1);
+    for (const job of jobs) expect(await client.run(job, signal)).toEqual({ output: job });
+
+    const second = workOnJobs<number>(broker, 2, async (job) => job);
+    site.onClose(() => second.stop());
+    await eventually(() => second.partitions);
+    await first.stop();
+    expect(await stuck).toEqual({ output: 0 });
+  });
+});
+
+// Last, since it leaves a second broker in the cluster.
+test("starts and works beside offline partitions, a foreign one and its own, and reads its own once it is back", async () => {
+  const site = siteOn(kafka);
+  const second = await kafka.addBroker();
+  const away = (partitionOf("test", PARTITIONS) + 1) % PARTITIONS;
+  const placed = (topic: string, partitions: number, onSecond: number) => ({
+    topic,
+    replicaAssignment: Array.from({ length: partitions }, (_, partition) => ({
+      partition,
+      replicas: [partition === onSecond ? 2 : 1],
+    })),
+  });
+  const maker = kafka.client.admin();
+  await maker.connect();
+  await maker.createTopics({
+    topics: [placed("foreign", 1, 0), placed(site.topic("events"), PARTITIONS, away)],
+    waitForLeaders: false,
+  });
+  await maker.disconnect();
+  try {
+    await site.send([{ ...keyed(order("waiting")), partition: away }]);
+    await site.send([keyed(order("reachable"))]);
+    await second.stop("SIGTERM");
+    const server = await site.serve([plant, "--data", files.path("offline"), "--speed", "0"]);
+    await arrival(server, "reachable");
+    expect(await orderIds(server)).toEqual(["reachable"]);
+    await second.start();
+    await arrival(server, "waiting");
+    await eventually(async () => (await server.metric("shoptwin_consumer_lag")) === 0);
+  } finally {
+    await site.close();
+  }
 });

@@ -28,6 +28,7 @@ export async function serve(args: string[], env: NodeJS.ProcessEnv = {}) {
   const get = async (path: string) => (await request("GET", path)).body;
   return {
     url,
+    pid: child.pid,
     output,
     request,
     get,

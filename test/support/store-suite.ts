@@ -1,6 +1,7 @@
 import { buildShop } from "#model/shop";
 import { UnavailableError } from "#store/errors";
 import { keyText } from "#store/keys";
+import { HISTORY } from "#store/migrate";
 import { restorePlant, restorePlantAt } from "#store/restore";
 import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
@@ -163,9 +164,8 @@ export function storeSuite(newPlace: () => Promise<Place>) {
   test("refuses what a newer release has written", async () => {
     await own.sql(`UPDATE "Entry" SET "version" = 99`);
     await expect(store.read("test", 0, 1)).rejects.toThrow("entry 1 of test was written by a newer shoptwin");
-    await own.sql(
-      `INSERT INTO "_prisma_migrations" ("id", "checksum", "migration_name") VALUES ('x', '', '9999_next')`,
-    );
+    const history = own.place.includes("://") ? HISTORY.postgresql : HISTORY.sqlite;
+    await own.sql(`INSERT INTO "${history}" ("id", "checksum", "migration_name") VALUES ('x', '', '9999_next')`);
     await expect(Store.open(own.place)).rejects.toThrow("newer shoptwin (migration 9999_next)");
   });
 }

@@ -1,5 +1,5 @@
 import { UnavailableError } from "#store/errors";
-import { Presence } from "#store/presence";
+import type { Presence } from "#store/presence";
 import type { Requests } from "#store/requests";
 import type { Store } from "#store/store";
 import { EventEmitter } from "node:events";
@@ -22,13 +22,13 @@ export class Peers extends EventEmitter<{ notice: [Notice] }> {
   readonly requests: Requests<Instruction, Answer>;
   private readonly asking = new Map<string, Bell>();
 
-  constructor(url: string, store: Store) {
+  constructor(store: Store) {
     super();
     this.requests = store.requests();
-    this.presence = new Presence(url, (notice) => {
+    this.presence = store.presence<Notice>((notice) => {
       if (notice.kind === "answered") this.asking.get(notice.request)?.ring();
       else this.emit("notice", notice);
-    });
+    }) as Presence<Notice>;
   }
 
   /** Has the plant's writer carry out an instruction, whichever server that is or becomes. */

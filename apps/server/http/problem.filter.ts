@@ -44,7 +44,8 @@ function problemOf(error: unknown): Problem {
       field: fieldName(error.path) || undefined,
     };
   }
-  if (error instanceof UnavailableError) return { status: 503, detail: `${error.message}; it is safe to try again` };
+  if (error instanceof UnavailableError)
+    return { status: 503, detail: `${error.message}; a change may or may not be stored, and it is safe to try again` };
   if (error instanceof FileError)
     return { status: error.cause instanceof ConflictError ? 409 : 400, detail: error.message, errors: error.errors };
   if ((error as Error).message === "request entity too large")

@@ -1,3 +1,4 @@
+import { UnavailableError } from "#store/errors";
 import { Store } from "#store/store";
 import { Controller, Get, Optional, Res } from "@nestjs/common";
 import type { Response } from "express";
@@ -21,16 +22,17 @@ export class OperationsController {
 
   @Get("health")
   async health(@Res() response: Response): Promise<void> {
-    const services = await this.services();
-    const lost = Object.entries(services).flatMap(([name, state]) => (state === "down" ? [`the ${name}`] : []));
-    if (lost.length === 0) response.json({ status: "ok", ...services });
-    else sendProblem(response, { status: 503, detail: `cannot reach ${lost.join(" or ")}`, ...services });
+    const troubles = await this.troubles();
+    const services = Object.fromEntries(Object.entries(troubles).map(([name, own]) => [name, own ? "down" : "up"]));
+    const detail = Object.values(troubles).filter(Boolean).join(", and ");
+    if (detail) sendProblem(response, { status: 503, detail, ...services });
+    else response.json({ status: "ok", ...services });
   }
 
   @Get("metrics")
   async scrape(@Res() response: Response): Promise<void> {
     const { registry, gap, seq, writer, up } = this.metrics;
-    for (const [service, state] of Object.entries(await this.services())) up.set({ service }, Number(state === "up"));
+    for (const [service, trouble] of Object.entries(await this.troubles())) up.set({ service }, Number(!trouble));
     gap.reset();
     for (const { id: plant, twin, isWriter } of this.plants.all()) {
       const { objective = 0, bound = null } = twin.state.plan ?? {};
@@ -41,11 +43,12 @@ export class OperationsController {
     response.type(registry.contentType).send(await registry.metrics());
   }
 
-  private async services(): Promise<{ database: "up" | "down"; broker?: "up" | "down" }> {
+  /** For each service in use, what is wrong with it; empty if nothing is. */
+  private async troubles(): Promise<{ database: string; broker?: string }> {
     const database = await within(PING_SECONDS, this.store.ping()).then(
-      () => "up" as const,
-      () => "down" as const,
+      () => "",
+      (error: unknown) => (error instanceof UnavailableError ? error.message : "the database did not answer in time"),
     );
-    return { database, ...(this.kafka && { broker: this.kafka.isUp ? "up" : "down" }) };
+    return { database, ...(this.kafka && { broker: this.kafka.isUp ? "" : "cannot reach the broker" }) };
   }
 }

@@ -18,6 +18,8 @@ const ENTRIES_PER_TURN = 2000;
 const APPEND_LEAD_SECONDS = 5;
 /** Real seconds between turns. */
 const PAUSE = { least: 0.01, most: 1 };
+/** A turn that has queued this long behind one that the database failed gives up, rather than wait as long again. */
+const QUEUE_MS = 2000;
 
 export interface RunnerDependencies extends ReplanDependencies {
   store: Store;
@@ -42,6 +44,8 @@ export class PlantRunner implements ReplanHost {
   private snapshotSeq?: number;
   /** Whether the twin may differ from the log, because a turn failed. */
   private isSpoilt = false;
+  /** Why the last turn failed, if it was for want of the database. */
+  private outage?: UnavailableError;
   private turns: Promise<unknown> = Promise.resolve();
   private timer?: NodeJS.Timeout;
   private isStopped = false;
@@ -131,16 +135,34 @@ export class PlantRunner implements ReplanHost {
 
   /** Lets the writer change the plant. The result comes once the change is stored. */
   protected write<T>(work: (twin: Twin, clock: PlantClock, replanner: Replanner) => T | Promise<T>): Promise<T> {
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       if (!this.replanner) throw new UnavailableError(`the plant "${this.id}" is moving to another server`);
-      return work(this.twin, this.clock, this.replanner);
+      const result = await work(this.twin, this.clock, this.replanner);
+      if (this.unsaved.length === 0) await this.requireCurrent();
+      return result;
     });
+  }
+
+  /**
+   * Storing an entry proves that the twin was up to date. A refusal or a repeat stores none, and may have been judged by
+   * a twin that another server has overtaken, or that lacks a write which seemed to fail.
+   */
+  private async requireCurrent(): Promise<void> {
+    if ((await this.dependencies.store.lastSeq(this.id)) === this.twin.state.seq) return;
+    this.isSpoilt = true;
+    throw new UnavailableError(`the log of the plant "${this.id}" has moved on`);
   }
 
   private inTurn<T>(work: () => T | Promise<T>): Promise<T>;
   private inTurn<T>(work: () => unknown, answer: () => T): Promise<T>;
   private inTurn(work: () => unknown, answer?: () => unknown): Promise<unknown> {
+    const askedAt = performance.now();
     const result = this.turns.then(async () => {
+      if (this.outage && performance.now() - askedAt > QUEUE_MS) {
+        this.wake(PAUSE.most);
+        throw this.outage;
+      }
+      this.outage = undefined;
       let done: unknown;
       try {
         if (this.isSpoilt || !this.isWriter) await this.catchUp();
@@ -155,6 +177,7 @@ export class PlantRunner implements ReplanHost {
         // A refusal changes nothing, and nor does a failed read. After anything else, only the log can be trusted.
         const isHarmless = error instanceof InputError || error instanceof UnavailableError;
         if (!isHarmless || this.unsaved.length > 0) this.isSpoilt = true;
+        if (error instanceof UnavailableError && error.cause) this.outage = error;
         this.wake(PAUSE.most);
         throw error;
       }

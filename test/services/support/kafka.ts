@@ -17,17 +17,23 @@ export interface Kafka {
   secureSettings: Record<string, string>;
   /** A stock kafkajs client. */
   client: Client;
+  /** Starts a second broker, with the node id 2. */
+  addBroker(): Promise<Daemon>;
   crash(): Promise<void>;
   start(): Promise<void>;
   remove(): Promise<void>;
 }
 
-/** Runs a one-node Apache Kafka in KRaft mode, on free loopback ports and in a folder of its own. */
-export async function startKafka(): Promise<Kafka> {
+/**
+ * Runs a one-node Apache Kafka in KRaft mode, on free loopback ports and in a folder of its own. `route` gets the port
+ * that it listens on, and gives the one that clients are to use.
+ */
+export async function startKafka(route = async (port: number): Promise<number> => port): Promise<Kafka> {
   const classPath = ["-cp", join(await jars(), "*")];
   const folder = mkdtempSync(join(tmpdir(), "shoptwin-kafka-"));
-  const [plain, secure, controller] = (await freePorts(3)).map((port) => `127.0.0.1:${port}`);
-  const [keys, certificate, file] = ["keys.p12", "broker.pem", "server.properties"].map((name) => join(folder, name));
+  const ports = await freePorts(3);
+  const [listener, secure, controller, plain] = [...ports, await route(ports[0])].map((port) => `127.0.0.1:${port}`);
+  const [keys, certificate] = ["keys.p12", "broker.pem"].map((name) => join(folder, name));
   const password = "test-only";
   const keystore = ["-alias", "broker", "-keystore", keys, "-storepass", password];
   await run("keytool", [
@@ -42,18 +48,19 @@ export async function startKafka(): Promise<Kafka> {
   ]);
   await run("keytool", ["-exportcert", "-rfc", "-file", certificate, ...keystore]);
   const properties = `
-    node.id=1
     process.roles=broker,controller
-    listeners=PLAINTEXT://${plain},SASL_SSL://${secure},CONTROLLER://${controller}
+    listeners=PLAINTEXT://${listener},SASL_SSL://${secure},CONTROLLER://${controller}
     advertised.listeners=PLAINTEXT://${plain},SASL_SSL://${secure}
     controller.listener.names=CONTROLLER
     controller.quorum.voters=1@${controller}
     listener.security.protocol.map=PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT
-    log.dirs=${join(folder, "log")}
     log.cleaner.enable=false
     auto.create.topics.enable=false
     offsets.topic.replication.factor=1
     offsets.topic.num.partitions=1
+    transaction.state.log.replication.factor=1
+    transaction.state.log.min.isr=1
+    transaction.state.log.num.partitions=1
     group.initial.rebalance.delay.ms=0
     group.min.session.timeout.ms=1000
     broker.session.timeout.ms=4000
@@ -63,21 +70,30 @@ export async function startKafka(): Promise<Kafka> {
     ssl.keystore.password=${password}
     sasl.enabled.mechanisms=PLAIN
     listener.name.sasl_ssl.plain.sasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule required user_twin="${password}";`;
-  writeFileSync(file, properties);
   // The first compiler alone starts faster, and leaves more of a small machine to what is being tested.
   const java = ["-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", ...classPath];
-  await run("java", [...java, "kafka.tools.StorageTool", "format", "-t", "c2hvcHR3aW4tdGVzdHMtMQ", "-c", file]);
   const settings = { brokers: [plain], logLevel: kafkajs.logLevel.NOTHING };
-  const daemon = new Daemon(["java", ...java, "kafka.Kafka", file], async () => {
-    const admin = new kafkajs.Kafka({ ...settings, retry: { retries: 0 } }).admin();
-    try {
-      await admin.connect();
-      if ((await admin.describeCluster()).brokers.length === 0) throw new Error("the broker has not registered");
-    } finally {
-      await admin.disconnect();
-    }
-  });
-  await daemon.start();
+  const daemons: Daemon[] = [];
+  const startNode = async (text: string): Promise<Daemon> => {
+    const id = daemons.length + 1;
+    const file = join(folder, `server-${id}.properties`);
+    writeFileSync(file, `${text}\nnode.id=${id}\nlog.dirs=${join(folder, `log-${id}`)}`);
+    await run("java", [...java, "kafka.tools.StorageTool", "format", "-t", "c2hvcHR3aW4tdGVzdHMtMQ", "-c", file]);
+    const own = new Daemon(["java", ...java, "kafka.Kafka", file], async () => {
+      const admin = new kafkajs.Kafka({ ...settings, retry: { retries: 0 } }).admin();
+      try {
+        await admin.connect();
+        const { brokers } = await admin.describeCluster();
+        if (!brokers.some(({ nodeId }) => nodeId === id)) throw new Error("the broker has not registered");
+      } finally {
+        await admin.disconnect();
+      }
+    });
+    daemons.push(own);
+    await own.start();
+    return own;
+  };
+  const daemon = await startNode(properties);
   return {
     address: plain,
     secureSettings: {
@@ -88,10 +104,15 @@ export async function startKafka(): Promise<Kafka> {
       KAFKA_SASL_PASSWORD: password,
     },
     client: new kafkajs.Kafka(settings),
+    async addBroker() {
+      const listeners = `listeners=PLAINTEXT://127.0.0.1:${(await freePorts(1))[0]}`;
+      // Of two lines with the same key, the later counts.
+      return startNode(`${properties}\nprocess.roles=broker\n${listeners}\nadvertised.${listeners}`);
+    },
     crash: () => daemon.stop("SIGKILL"),
     start: () => daemon.start(),
     async remove() {
-      await daemon.stop("SIGKILL");
+      await Promise.all(daemons.map((own) => own.stop("SIGKILL")));
       rmSync(folder, { recursive: true, force: true });
     },
   };

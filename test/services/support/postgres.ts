@@ -9,7 +9,9 @@ const DEBIAN = "/usr/lib/postgresql";
 
 export interface Postgres {
   /** The URL of a new, empty database. */
-  newDatabase(): Promise<string>;
+  newDatabase(options?: string): Promise<string>;
+  /** From now on the server offers TLS. Gives its self-signed certificate, which is for "localhost". */
+  offerTls(): Promise<string>;
   /** Runs a plain dump's statements in a database. */
   restore(url: string, dump: string): void;
   /** Without a checkpoint, so that the next start has to recover. */
@@ -36,20 +38,24 @@ export async function startPostgres(): Promise<Postgres> {
   );
   const [port] = await freePorts(1);
   const urlOf = (name: string): string => `postgresql://shoptwin@127.0.0.1:${port}/${name}`;
-  const run = async (sql: string): Promise<void> => {
-    const client = new pg.Client(urlOf("postgres"));
-    await client.connect();
-    await client.query(sql).finally(() => client.end());
-  };
+  const run = (sql: string): Promise<unknown> => query(urlOf("postgres"), sql);
   const command = [join(bin, "postgres"), "-D", folder, "-h", "127.0.0.1", "-p", String(port), "-k", ""];
   const daemon = new Daemon(command, () => run("SELECT 1"), options);
   await daemon.start();
   let databases = 0;
   return {
-    async newDatabase() {
+    async newDatabase(more = "") {
       const name = `twin_${++databases}`;
-      await run(`CREATE DATABASE ${name}`);
+      await run(`CREATE DATABASE ${name} ${more}`);
       return urlOf(name);
+    },
+    async offerTls() {
+      const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout server.key -out server.crt";
+      execFileSync("openssl", request.split(" "), { ...options, stdio: "ignore" });
+      await run("ALTER SYSTEM SET ssl = on");
+      await daemon.stop("SIGINT");
+      await daemon.start();
+      return join(folder, "server.crt");
     },
     restore: (url, dump) => void execFileSync(join(bin, "psql"), ["-X", "-v", "ON_ERROR_STOP=1", "-f", dump, url]),
     crash: () => daemon.stop("SIGQUIT"),
@@ -59,4 +65,19 @@ export async function startPostgres(): Promise<Postgres> {
       rmSync(folder, { recursive: true, force: true });
     },
   };
+}
+
+/** Runs statements over a connection of their own. Gives the rows if there is only one statement. */
+export async function query(url: string, sql: string): Promise<Record<string, unknown>[]> {
+  const client = new pg.Client(url);
+  await client.connect();
+  return (await client.query(sql).finally(() => client.end())).rows;
+}
+
+/** Locks the log's table as a long ALTER TABLE or VACUUM FULL would, until the returned function is called. */
+export async function lockLog(url: string, mode = "ACCESS EXCLUSIVE"): Promise<() => Promise<void>> {
+  const client = new pg.Client(url).on("error", () => undefined);
+  await client.connect();
+  await client.query(`BEGIN; LOCK TABLE "Entry" IN ${mode} MODE`);
+  return () => client.end();
 }
