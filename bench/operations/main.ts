@@ -1,4 +1,4 @@
-// npm run bench:operations [-- ingest latency restart memory restart-embedded]
+// npm run bench:operations [-- ingest latency restart memory restart-embedded soak]
 // Starts a broker, a database and servers of its own on loopback, and prints a Markdown table.
 import { availableParallelism, cpus } from "node:os";
 import { startKafka, type Kafka } from "../../test/services/support/kafka.js";
@@ -8,10 +8,11 @@ import { latency } from "./latency.js";
 import { memory } from "./memory.js";
 import { restart } from "./restart.js";
 import { newFolder, type Figure } from "./rig.js";
+import { soak } from "./soak/soak.js";
 
 const USUAL = ["ingest", "latency", "restart", "memory"];
-/** Writing a million events takes a while, so the second database is measured only when asked for. */
-const PARTS = [...USUAL, "restart-embedded"];
+/** These take long, and run only when asked for. */
+const PARTS = [...USUAL, "restart-embedded", "soak"];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 const unknown = chosen.find((name) => !PARTS.includes(name));
 if (unknown) {
@@ -38,6 +39,7 @@ try {
   await measure("latency", async () => latency(await broker(), await postgres.newDatabase()));
   await kafka?.remove();
   await measure("restart", async () => restart(await postgres.newDatabase(), "PostgreSQL"));
+  await measure("soak", () => soak(postgres, process.env.SOAK_SEED ?? "1"));
 } finally {
   await Promise.all([kafka?.remove(), postgres.remove()]);
 }

@@ -28,6 +28,7 @@ export interface Server {
   post(path: string, body: unknown): Promise<void>;
   /** The sum of the samples whose name and labels begin like this. */
   metric(start: string): Promise<number>;
+  signal(signal: NodeJS.Signals): void;
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
@@ -81,6 +82,7 @@ export async function serve(place: string, args: string[], more: NodeJS.ProcessE
       const lines = (await (await fetch(`${url}/metrics`)).text()).split("\n").filter((line) => line.startsWith(start));
       return lines.reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
     },
+    signal: (signal) => void child.kill(signal),
     async stop(signal = "SIGTERM") {
       child.kill(signal);
       await ended;
