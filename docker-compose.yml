@@ -52,6 +52,7 @@ services:
     environment:
       SHOPTWIN_TOKEN: ${SHOPTWIN_TOKEN:?choose a token for the API}
       SHOPTWIN_READ_TOKEN: ${SHOPTWIN_READ_TOKEN:-}
+      SHOPTWIN_FLOOR_TOKEN: ${SHOPTWIN_FLOOR_TOKEN:-}
       DATABASE_URL: postgresql://shoptwin@postgres/shoptwin
       # Apart from the URL, so that it needs no escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD}

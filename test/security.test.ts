@@ -34,7 +34,12 @@ describe("a twin with tokens", () => {
   let server: Served;
   const as = (token: string) => ({ authorization: `Bearer ${token}` });
   beforeAll(async () => {
-    const env = { SHOPTWIN_TOKEN: "writer", SHOPTWIN_READ_TOKEN: "reader", SHOPTWIN_RATE_LIMIT: "10" };
+    const env = {
+      SHOPTWIN_TOKEN: "writer",
+      SHOPTWIN_READ_TOKEN: "reader",
+      SHOPTWIN_FLOOR_TOKEN: "floor",
+      SHOPTWIN_RATE_LIMIT: "10",
+    };
     server = await serve([plant, "--data", files.path("tokens"), "--speed", "0"], env);
   });
   afterAll(() => server.stop());
@@ -44,10 +49,33 @@ describe("a twin with tokens", () => {
     ["a wrong token", as("writes"), 401, 401],
     ["the start of a token", as("write"), 401, 401],
     ["the read token", as("reader"), 200, 403],
+    ["the floor token", as("floor"), 200, 202],
     ["the token", as("writer"), 200, 202],
   ])("answers %s", async (_, headers, reading, writing) => {
     expect((await server.request("GET", `${PLANT}/state`, undefined, headers)).status).toBe(reading);
     expect((await server.request("POST", `${PLANT}/events`, failure(), headers)).status).toBe(writing);
+  });
+
+  test("lets the floor token report and listen, and change nothing else", async () => {
+    const send = (method: string, path: string, body?: unknown) =>
+      server.request(method, PLANT + path, body, as("floor"));
+    const mixed = [cloudEvent("machine.failed", { machine: "M2" }), cloudEvent("order.cancelled", { id: "A" })];
+    expect(await send("POST", "/events", mixed)).toMatchObject({
+      status: 403,
+      body: { detail: expect.stringContaining("found order.cancelled") },
+    });
+    expect((await send("GET", "/state")).body.machines[1].state).not.toBe("down");
+    const others = [
+      ["DELETE", ""],
+      ["PUT", ""],
+      ["POST", "/clock"],
+      ["POST", "/orders"],
+      ["POST", "/what-ifs/events"],
+      ["PUT", "/events"],
+    ];
+    for (const [method, path] of others)
+      expect([method, path, (await send(method, path, {})).status]).toEqual([method, path, 403]);
+    expect(await subscription(server.url, { auth: { token: "floor" } })).toBe("snapshot");
   });
 
   test("guards the API however it is spelt, and leaves the page and monitoring open", async () => {

@@ -29,6 +29,8 @@ test.each([
   ],
   [{ SHOPTWIN_TOKEN: "two words" }, "SHOPTWIN_TOKEN: must be printable ASCII"],
   [{ SHOPTWIN_TOKEN: "t", SHOPTWIN_READ_TOKEN: "t" }, "SHOPTWIN_READ_TOKEN: must differ"],
+  [{ SHOPTWIN_TOKEN: "t", SHOPTWIN_FLOOR_TOKEN: "t" }, "SHOPTWIN_FLOOR_TOKEN: must differ from SHOPTWIN_TOKEN"],
+  [{ SHOPTWIN_READ_TOKEN: "t", SHOPTWIN_FLOOR_TOKEN: "t" }, "must differ from SHOPTWIN_READ_TOKEN"],
   [{ SHOPTWIN_ORIGINS: "mes.example.com" }, "SHOPTWIN_ORIGINS[0]: expected an origin"],
   [{ SHOPTWIN_RATE_LIMIT: "many" }, "SHOPTWIN_RATE_LIMIT: expected a number"],
 ])("refuses %j", (variables, message) => {

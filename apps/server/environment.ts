@@ -24,6 +24,7 @@ const origin = z
 const schema = z.object({
   SHOPTWIN_TOKEN: token.optional(),
   SHOPTWIN_READ_TOKEN: token.optional(),
+  SHOPTWIN_FLOOR_TOKEN: token.optional(),
   SHOPTWIN_ORIGINS: list.pipe(z.array(origin)).default([]),
   SHOPTWIN_RATE_LIMIT: number(1, 1e9).default(2000),
   SHOPTWIN_REPLAN_TIMEOUT: number(1, 86_400).default(30),
@@ -55,9 +56,14 @@ export function readEnvironment(given: NodeJS.ProcessEnv = process.env): Environ
   const variables = parse(schema, Object.fromEntries(Object.entries(given).filter(([, value]) => value !== "")));
   if (variables.SHOPTWIN_READ_TOKEN && variables.SHOPTWIN_READ_TOKEN === variables.SHOPTWIN_TOKEN)
     throw new InputError(["SHOPTWIN_READ_TOKEN"], "must differ from SHOPTWIN_TOKEN, or every reader could write");
+  const { SHOPTWIN_FLOOR_TOKEN: floorToken } = variables;
+  for (const other of ["SHOPTWIN_TOKEN", "SHOPTWIN_READ_TOKEN"] as const)
+    if (floorToken && floorToken === variables[other])
+      throw new InputError(["SHOPTWIN_FLOOR_TOKEN"], `must differ from ${other}, which has other rights`);
   return {
     token: variables.SHOPTWIN_TOKEN,
     readToken: variables.SHOPTWIN_READ_TOKEN,
+    floorToken,
     origins: variables.SHOPTWIN_ORIGINS,
     requestsPerSecond: variables.SHOPTWIN_RATE_LIMIT,
     replanTimeout: variables.SHOPTWIN_REPLAN_TIMEOUT,

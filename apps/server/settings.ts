@@ -9,6 +9,8 @@ export interface Options {
   data: string;
   /** Serve an address that others can reach, although no token is set. */
   allowAnonymous?: boolean;
+  /** Create the scenario's plant although one with its id has been retired. */
+  anew?: boolean;
   /** For the plants that this server creates. */
   mode?: Mode;
   speed?: number;
@@ -18,6 +20,7 @@ export interface Options {
 export interface Environment {
   token?: string;
   readToken?: string;
+  floorToken?: string;
   /** The origins of other pages that may use the API, and the names under which a tokenless twin is reached. */
   origins: string[];
   /** For each client address. */

@@ -43,17 +43,25 @@ export function rejection(message: KafkaMessage, partition: number, reason: stri
   };
 }
 
-/** What other systems are told of a plant, as structured CloudEvents. A repeat has the same id. */
-export function stateEvents(messages: readonly Message[]): Outgoing[] {
+/**
+ * What other systems are told of a plant, as structured CloudEvents. A repeat has the same id. `logId` keeps the ids
+ * apart from those of a retired plant with the same name.
+ */
+export function stateEvents(messages: readonly Message[], logId: string): Outgoing[] {
   return messages.flatMap(({ name, body }) => {
-    if (name !== "machine" && name !== "order" && name !== "plan" && name !== "alert") return [];
-    const subject = name === "plan" ? undefined : body.id;
+    if (name !== "machine" && name !== "order" && name !== "plan" && name !== "alert" && name !== "retired") return [];
+    const subject = name === "plan" || name === "retired" ? undefined : body.id;
     const eventWith = (data: object): Outgoing => ({
       key: body.plant,
       headers: { "content-type": STRUCTURED },
       value: JSON.stringify({
         specversion: "1.0",
-        id: [body.seq, name, ...(subject === undefined ? [] : [subject])].join("/"),
+        id: [
+          ...(logId === body.plant ? [] : [logId]),
+          body.seq,
+          name,
+          ...(subject === undefined ? [] : [subject]),
+        ].join("/"),
         source: `/shoptwin/plants/${encodeURIComponent(body.plant)}`,
         type: `shoptwin.state.${name}`,
         subject,

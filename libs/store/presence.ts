@@ -44,17 +44,18 @@ export class Presence<Notice> {
     }, line.timeoutMs / 4).unref();
   }
 
-  /** Every plant, and who writes it. */
+  /** Every plant that is not retired, and who writes it. */
   seats(): Promise<Seat[]> {
     return this.query<Seat>(`
-      SELECT "id" AS "plant", CASE WHEN ${IS_MINE} THEN 'this' WHEN ${HAS_WRITER} THEN 'other' ELSE 'none' END AS "writer"
-      FROM "Plant" ORDER BY "createdAt"`);
+      SELECT "name" AS "plant", CASE WHEN ${IS_MINE} THEN 'this' WHEN ${HAS_WRITER} THEN 'other' ELSE 'none' END AS "writer"
+      FROM "Plant" WHERE "retiredAt" IS NULL ORDER BY "createdAt"`);
   }
 
   /** Makes this server the plant's writer: in any case, or only if no living server is. */
   async claim(plant: string, { evenIfTaken }: { evenIfTaken: boolean }): Promise<boolean> {
     const rows = await this.query(
-      `UPDATE "Plant" SET "writer" = pg_backend_pid() WHERE "id" = $1 AND ($2 OR NOT ${HAS_WRITER}) RETURNING "id"`,
+      `UPDATE "Plant" SET "writer" = pg_backend_pid()
+       WHERE "name" = $1 AND "retiredAt" IS NULL AND ($2 OR NOT ${HAS_WRITER}) RETURNING "id"`,
       [plant, evenIfTaken],
     );
     return rows.length > 0;

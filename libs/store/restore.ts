@@ -13,7 +13,7 @@ export async function restorePlant(store: Store, id: string, until = Infinity): 
 export async function restorePlantAt(store: Store, id: string, seq: number): Promise<Plant> {
   const { plant, folded } = await fold(store, id, { seq });
   if (plant?.state.seq !== seq) throw new Error(`the log of ${id} has no entry ${seq}`);
-  if (folded > 2 * SNAPSHOT_EVERY) await store.snapshots.save(plant.state);
+  if (folded > 2 * SNAPSHOT_EVERY) await store.snapshots.save(plant.state, id);
   return plant;
 }
 

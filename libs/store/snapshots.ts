@@ -21,9 +21,8 @@ export class Snapshots {
   constructor(private readonly database: Database) {}
 
   /** Copies the state before it returns its promise, so the state may move on at once. */
-  async save(state: PlantState): Promise<void> {
+  async save(state: PlantState, plant = state.scenario.id): Promise<void> {
     const { seq, time } = state;
-    const plant = state.scenario.id;
     const body = new Uint8Array(await promisify(gzip)(serialize(state), { level: constants.Z_BEST_SPEED }));
     const update = { time, version: codeVersion(), body };
     await this.database.run(async ({ snapshot }) => {

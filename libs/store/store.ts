@@ -1,6 +1,6 @@
 import { groupBy, sum } from "#model/collections";
 import type { Entry } from "#twin/events";
-import type { Database } from "./database.js";
+import type { Client, Database } from "./database.js";
 import { isStorable, keyText, type EventKey } from "./keys.js";
 import { migrate } from "./migrate.js";
 import type { Presence } from "./presence.js";
@@ -14,11 +14,16 @@ import { WhatIfs } from "./what-ifs.js";
 const BATCH = 500;
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 
+type Statement = ReturnType<Client["plant"]["createMany"]>;
+
 function isDatabaseUrl(place: string): boolean {
   return /^postgres(ql)?:\/\//.test(place);
 }
 
-/** The plants' logs. A call that the database fails ends in an UnavailableError. */
+/**
+ * The plants' logs. A call that the database fails ends in an UnavailableError. A `plant` here is the id of a log, which
+ * is the plant's own id unless an earlier plant has had that: `logsOf` tells.
+ */
 export class Store {
   readonly snapshots: Snapshots;
   readonly whatIfs: WhatIfs;
@@ -47,9 +52,32 @@ export class Store {
     return new Store(database);
   }
 
+  /** The ids of those that are not retired, the oldest first. */
   async plants(): Promise<string[]> {
-    const rows = await this.database.run(({ plant }) => plant.findMany({ orderBy: { createdAt: "asc" } }));
-    return rows.map(({ id }) => id);
+    const query = { where: { retiredAt: null }, orderBy: { createdAt: "asc" } } as const;
+    return (await this.database.run(({ plant }) => plant.findMany(query))).map(({ name }) => name);
+  }
+
+  /** The logs of all plants that have had this id, the oldest first. Only the last can be in use. */
+  async logsOf(name: string): Promise<{ logId: string; isRetired: boolean }[]> {
+    if (!isStorable(name)) return [];
+    const rows = await this.database.run(({ plant }) => plant.findMany({ where: { name } }));
+    // Their ids differ by a rising number, which holds whatever the servers' clocks said.
+    rows.sort((a, b) => a.id.length - b.id.length || (a.id < b.id ? -1 : 1));
+    return rows.map(({ id, retiredAt }) => ({ logId: id, isRetired: retiredAt !== null }));
+  }
+
+  /** Begins a new log. It fails if a plant that is not retired has this id. */
+  async create(name: string, entries: readonly Entry[]): Promise<void> {
+    let id = name;
+    for (let count = 2; (await this.lastSeq(id)) > 0; count++) id = `${name}~${count}`;
+    await this.write(id, entries, ({ plant }) => plant.createMany({ data: { id, name, createdAt: new Date() } }));
+  }
+
+  /** Ends a log with an entry that says so. That shuts out a writer who has not heard of it. */
+  retire(id: string, { seq, time }: Pick<Entry, "seq" | "time">): Promise<void> {
+    const last: Entry = { seq, time, type: "plant.retired", data: {} };
+    return this.write(id, [last], ({ plant }) => plant.updateMany({ where: { id }, data: { retiredAt: new Date() } }));
   }
 
   /**
@@ -57,20 +85,10 @@ export class Store {
    * It fails if the log has one of their seqs already, which is what shuts out a second writer.
    * After a failure they may be stored all the same, even some moments later; only the log can tell.
    */
-  async append(plant: string, entries: readonly Entry[]): Promise<void> {
-    const rows = entries.map((entry) => rowOf(plant, entry));
-    const written = this.database.run<unknown>((client) => {
-      const writes = [
-        ...(entries[0]?.seq === 1 ? [client.plant.createMany({ data: { id: plant, createdAt: new Date() } })] : []),
-        ...batches(rows).map((batch) => client.$executeRawUnsafe(...insertion(this.database.dialect, batch))),
-      ];
-      return writes.length === 1 ? writes[0] : client.$transaction(writes);
-    });
-    await written.catch((error: unknown) => {
-      this.readiness.noteFailure(sum(rows, ({ body }) => body.length));
-      throw error;
-    });
-    this.readiness.noteSuccess();
+  append(plant: string, entries: readonly Entry[]): Promise<void> {
+    if (entries[0]?.seq !== 1) return this.write(plant, entries);
+    const data = { id: plant, name: plant, createdAt: new Date() };
+    return this.write(plant, entries, (client) => client.plant.createMany({ data }));
   }
 
   /** 0 if there is no such plant. */
@@ -136,6 +154,23 @@ export class Store {
 
   close(): Promise<void> {
     return this.database.close();
+  }
+
+  /** The entries, and with them perhaps another change, in one commit. */
+  private async write(plant: string, entries: readonly Entry[], also?: (client: Client) => Statement): Promise<void> {
+    const rows = entries.map((entry) => rowOf(plant, entry));
+    const written = this.database.run<unknown>((client) => {
+      const writes = [
+        ...(also ? [also(client)] : []),
+        ...batches(rows).map((batch) => client.$executeRawUnsafe(...insertion(this.database.dialect, batch))),
+      ];
+      return writes.length === 1 ? writes[0] : client.$transaction(writes);
+    });
+    await written.catch((error: unknown) => {
+      this.readiness.noteFailure(sum(rows, ({ body }) => body.length));
+      throw error;
+    });
+    this.readiness.noteSuccess();
   }
 }
 

@@ -77,6 +77,7 @@ export type PlantEvent =
       type: "plant.created";
       data: { scenario: Scenario; mode: Mode; policy: Policy; rolling: Rolling; speed: number; orders: Order[] };
     }
+  | { type: "plant.retired"; data: Record<string, never> }
   | { type: "clock.set"; data: { speed: number } }
   | { type: "event.deferred"; data: Omit<Pending, "ticket"> }
   | { type: "event.rejected"; data: { command: Command; reason: string } }

@@ -82,6 +82,8 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
   switch (entry.type) {
     case "plant.created":
       throw new Error("a plant is created only once");
+    case "plant.retired":
+      break;
     case "clock.set":
       state.speed = entry.data.speed;
       return;

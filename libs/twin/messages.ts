@@ -19,6 +19,8 @@ export interface Updates {
   alert: Alert & { active: boolean };
   pin: { lot: string; pin: Pin | null };
   clock: { speed: number };
+  /** The plant's last message. */
+  retired: object;
 }
 
 export interface Stamp {
@@ -55,6 +57,9 @@ export class Narrator {
       else this.statuses.set(id, view.status);
     };
     switch (entry.type) {
+      case "plant.retired":
+        say("retired", {});
+        break;
       case "clock.set":
         say("clock", entry.data);
         break;

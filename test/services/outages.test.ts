@@ -172,3 +172,29 @@ test("a writer that hangs loses its plant, and does no harm when it wakes", asyn
   const stateOn = async (server: Served) => JSON.stringify(await server.get(`${PLANT}/state`));
   await eventually(async () => (await stateOn(writer)) === (await stateOn(other)), "both show the same state");
 });
+
+test("a plant is retired on every server, its events are rejected, and its id can be used again", async () => {
+  await sharedSite();
+  const { writer, other } = await twoServers();
+  const [rejected, states] = [await site.watch("rejected"), await site.watch("states")];
+  const published = () => states.map(({ value }) => JSON.parse(String(value)));
+  const clients = [writer, other].map(({ url }) => subscribe(url, { plant: "test" }));
+  site.onClose(async () => clients.forEach((client) => client.close()));
+  await eventually(() => clients.every(({ heard }) => heard.length > 0) && states.length > 0);
+
+  expect((await other.request("DELETE", PLANT)).status).toBe(200);
+  expect([await writer.get("/api/plants"), await other.get("/api/plants")]).toEqual([[], []]);
+  await eventually(() => clients.every(({ heard }) => heard.at(-1)?.name === "retired"));
+  await eventually(() => published().at(-1).type === "shoptwin.state.retired");
+  await site.send([keyed(change("too-late"))]);
+  await eventually(() => rejected.length > 0);
+  expect(String(rejected[0].headers?.["shoptwin-reason"])).toBe('key: the plant "test" has been retired');
+
+  const before = published().length;
+  expect((await writer.request("PUT", PLANT, busyPlant)).status).toBe(201);
+  await site.send([keyed(change("by-kafka"))]);
+  await eventually(async () => (await other.log()).some(({ id }) => id === "by-kafka"));
+  expect((await other.request("POST", `${PLANT}/events`, change())).status).toBe(202);
+  await eventually(() => published().length > before);
+  expect(published().at(-1).id).toMatch(/^test~2\/\d+\//);
+});

@@ -6,7 +6,13 @@ export type Json = ReturnType<typeof JSON.parse>;
 /** Runs `shoptwin serve` on a free loopback port. */
 export async function serve(args: string[], env: NodeJS.ProcessEnv = {}) {
   // A developer's own database, broker or token must not leak into a test.
-  const unset = { DATABASE_URL: "", KAFKA_BROKERS: "", SHOPTWIN_TOKEN: "", SHOPTWIN_READ_TOKEN: "" };
+  const unset = {
+    DATABASE_URL: "",
+    KAFKA_BROKERS: "",
+    SHOPTWIN_TOKEN: "",
+    SHOPTWIN_READ_TOKEN: "",
+    SHOPTWIN_FLOOR_TOKEN: "",
+  };
   const { child, output, finished } = start(["serve", "--port", "0", ...args], { ...unset, ...env });
   const url = await eventually(() => {
     if (child.exitCode !== null) throw new Error(`the server ended: ${output.stderr}`);

@@ -16,13 +16,13 @@ export async function run(options: ResultOptions & { data: string; plant: string
   if (!existsSync(join(data, "shoptwin.db"))) throw new FileError(data, "holds no shoptwin data");
   const store = await Store.open(data);
   try {
-    const [first] = await store.read(id, 0, 1);
-    if (!first) throw new UsageError(unknownName("plant", id, await store.plants()));
+    const logId = await logNamed(store, id);
+    const [first] = await store.read(logId, 0, 1);
     const { clock } = plantFrom(first).shop;
     const until = at === undefined ? undefined : clock.readTime(at, ["--at"]);
-    const plant = (await restorePlant(store, id, until)) as Plant;
+    const plant = (await restorePlant(store, logId, until)) as Plant;
     // The log knows nothing of the time after its last entry.
-    const isWithinLog = until !== undefined && (await store.read(id, plant.state.seq, 1)).length > 0;
+    const isWithinLog = until !== undefined && (await store.read(logId, plant.state.seq, 1)).length > 0;
     const view = stateView(plant, isWithinLog ? Math.max(until, plant.state.time) : plant.state.time);
     const machines = view.machines.map((machine) => [
       machine.id,
@@ -38,4 +38,12 @@ export async function run(options: ResultOptions & { data: string; plant: string
   } finally {
     await store.close();
   }
+}
+
+/** The latest plant with this id, retired or not. "press~1" is the first that was called "press". */
+async function logNamed(store: Store, id: string): Promise<string> {
+  const [, name = id, count = 0] = /^(.*)~(\d+)$/s.exec(id) ?? [];
+  const found = (await store.logsOf(id)).at(-1) ?? (await store.logsOf(name))[Number(count) - 1];
+  if (!found) throw new UsageError(unknownName("plant", id, await store.plants()));
+  return found.logId;
 }

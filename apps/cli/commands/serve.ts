@@ -28,10 +28,12 @@ export async function run(file: string | undefined, options: ScenarioOptions & O
     });
   const server = await createServer(settings);
   try {
-    if (shop) await open(server, shop, settings);
+    if (shop && !(await staysRetired(server, shop, settings))) await open(server, shop, settings);
     // A database or a broker means a real plant, which the demo must not be stored beside.
-    else if (server.plants.all().length === 0 && !settings.databaseUrl && !settings.kafka)
-      await server.plants.open(await readScenario(DEMO), { headStart: DEMO_HEAD_START });
+    else if (!shop && server.plants.all().length === 0 && !settings.databaseUrl && !settings.kafka) {
+      const demo = await readScenario(DEMO);
+      if (!(await staysRetired(server, demo, settings))) await server.plants.open(demo, { headStart: DEMO_HEAD_START });
+    }
     for (const runner of server.plants.all()) {
       const isConcerned = !shop || runner.id === shop.scenario.id;
       if (isConcerned && settings.speed !== undefined && runner.twin.state.mode === "simulate")
@@ -46,6 +48,17 @@ export async function run(file: string | undefined, options: ScenarioOptions & O
     await server.close();
     exitSoon();
   }
+}
+
+/** A restart with the same command must not bring a retired plant back. */
+async function staysRetired(
+  { plants, log }: RunningServer,
+  { scenario: { id } }: Shop,
+  { anew }: Settings,
+): Promise<boolean> {
+  if (anew || !(await plants.isRetired(id))) return false;
+  log.warn({ plant: id }, `The plant ${id} has been retired. To create it again, add --anew; its old log is kept`);
+  return true;
 }
 
 async function open(server: RunningServer, shop: Shop, { mode, data, databaseUrl }: Settings): Promise<void> {

@@ -9,6 +9,7 @@ import { kpisOf, type Kpis } from "#twin/kpis";
 import { Controller, Get, NotFoundException, Param, Query, Res } from "@nestjs/common";
 import type { Response } from "express";
 import { z } from "zod";
+import { PlantsService } from "../plants/plants.service.js";
 import { HistoryService } from "./history.service.js";
 
 const seriesSchema = z.object({ points: z.coerce.number().int().min(1).max(1000).default(100) });
@@ -18,6 +19,7 @@ const seriesSchema = z.object({ points: z.coerce.number().int().min(1).max(1000)
 export class AnalysisController {
   constructor(
     private readonly history: HistoryService,
+    private readonly plants: PlantsService,
     private readonly store: Store,
   ) {}
 
@@ -67,12 +69,12 @@ export class AnalysisController {
   async series(@Param("id") id: string, @Query() query: unknown): Promise<KpiPoint[]> {
     const { points } = parse(seriesSchema, query);
     const now = await this.history.view(id, undefined, (_plant, time) => time);
-    return kpiSeries(this.store.readAll(id), now, points);
+    return kpiSeries(this.store.readAll(this.plants.get(id).logId), now, points);
   }
 
   private async lastFinish(id: string, order: string): Promise<number | undefined> {
     let time: number | undefined;
-    for await (const entry of this.store.readAll(id)) {
+    for await (const entry of this.store.readAll(this.plants.get(id).logId)) {
       const own =
         entry.type === "lot.finished"
           ? entry.data.order

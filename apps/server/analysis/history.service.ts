@@ -19,7 +19,7 @@ export class HistoryService {
     const time = await runner.read(({ plant, time: now }) =>
       Math.min(now, plant.shop.clock.readTime(String(at), ["at"])),
     );
-    const plant = (await restorePlant(this.store, id, time)) as Plant;
+    const plant = (await restorePlant(this.store, runner.logId, time)) as Plant;
     return view(plant, Math.max(time, plant.state.time));
   }
 }

@@ -87,7 +87,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
       progress: { done: 0, runs: settings.runs },
       changes: { ...changes, events: changes.events.map(({ type, data }) => ({ type: `shoptwin.${type}`, data })) },
     };
-    await this.store.whatIfs.add(plant, record);
+    await this.store.whatIfs.add(this.plants.get(plant).logId, record);
     const cancel = new AbortController();
     // That is also how other servers learn of its progress, and how this one learns that they have cancelled it.
     const showAlive = async (): Promise<void> => {
@@ -128,7 +128,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     const record = await this.get(plant, id);
     const running = this.running.get(id);
     if (record.status !== "running") {
-      await this.store.whatIfs.remove(plant, id);
+      await this.store.whatIfs.remove(this.plants.get(plant).logId, id);
       return { ...record, report: undefined };
     }
     running?.cancel.abort();
@@ -145,7 +145,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
 
   private async records(plant: string, id?: string): Promise<WhatIfRecord[]> {
     const live = new Map(this.running);
-    const stored = await this.store.whatIfs.find(this.plants.get(plant).id, id);
+    const stored = await this.store.whatIfs.find(this.plants.get(plant).logId, id);
     return stored.map(({ record, aliveAt }) => {
       if (record.status !== "running") return record;
       const own = live.get(record.id) ?? this.running.get(record.id);
@@ -162,9 +162,10 @@ export class WhatIfsService implements BeforeApplicationShutdown {
       from: changes.from === undefined ? time : plant.shop.clock.time(changes.from, ["from"]),
     }));
     if (from >= now) return forkPlant(plantOf(present), from, [], present, now, changes);
-    const then = (await restorePlant(this.store, id, from)) as Plant;
+    const { logId } = this.plants.get(id);
+    const then = (await restorePlant(this.store, logId, from)) as Plant;
     const since: Entry[] = [];
-    for await (const entry of this.store.readAll(id, then.state.seq)) {
+    for await (const entry of this.store.readAll(logId, then.state.seq)) {
       if (entry.seq > present.seq) break;
       if (entry.type !== "plan.adopted") since.push(entry);
     }

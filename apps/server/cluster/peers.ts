@@ -4,7 +4,8 @@ import type { Requests } from "#store/requests";
 import type { Store } from "#store/store";
 import { EventEmitter } from "node:events";
 import { Bell } from "../patience.js";
-import type { Answer, Instruction } from "../plants/served-plant.js";
+import { RetiredError } from "../plants/retired-error.js";
+import type { Answer, Instruction, ServedPlant } from "../plants/served-plant.js";
 
 /** Longer than it takes a plant to move after a crash. */
 const PATIENCE_SECONDS = 20;
@@ -32,8 +33,9 @@ export class Peers extends EventEmitter<{ notice: [Notice] }> {
   }
 
   /** Has the plant's writer carry out an instruction, whichever server that is or becomes. */
-  async ask(plant: string, instruction: Instruction): Promise<Answer> {
-    const id = await this.requests.add(plant, instruction);
+  async ask(served: ServedPlant, instruction: Instruction): Promise<Answer> {
+    const plant = served.id;
+    const id = await this.requests.add(served.logId, instruction);
     const bell = new Bell();
     this.asking.set(id, bell);
     try {
@@ -42,6 +44,7 @@ export class Peers extends EventEmitter<{ notice: [Notice] }> {
         await bell.wait(0.5);
         const answer = await this.requests.answerTo(id);
         if (answer) return answer;
+        if (served.isRetired) throw new RetiredError(plant);
       }
       throw new UnavailableError(`the server that writes the plant "${plant}" does not answer`);
     } finally {

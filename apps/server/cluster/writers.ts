@@ -26,6 +26,12 @@ export class Writers {
     );
     peers.on("notice", (notice) => this.hear(notice));
     plants.on("messages", (plant) => this.contacts.get(plant)?.chore.ring());
+    plants.on("retired", ({ id, twin }) => {
+      void this.contacts.get(id)?.chore.stop();
+      this.contacts.delete(id);
+      // That makes the others read on in the log.
+      peers.presence.announce({ kind: "moved", plant: id, time: twin.time });
+    });
   }
 
   /** Looks again at who should write what. */
@@ -53,7 +59,7 @@ export class Writers {
     const results = await Promise.allSettled(
       (await presence.seats()).map(async ({ plant: id, writer }) => {
         const plant = await this.plants.find(id);
-        if (!plant) return;
+        if (!plant || plant.isRetired) return;
         if (!this.contacts.has(id)) this.contacts.set(id, this.contactFor(plant));
         let isMine = writer === "this";
         if (!isMine && (writer === "none" || this.isAssigned(id))) {
@@ -79,13 +85,15 @@ export class Writers {
       presence.announce({ kind: "moved", plant: plant.id, time: plant.twin.time });
       if (!isAsked && performance.now() - lookedAt < 900) return;
       lookedAt = performance.now();
-      for (const { id, body } of await requests.unanswered(plant.id)) {
+      for (const { id, body } of await requests.unanswered(plant.logId)) {
         await requests.answer(id, await plant.carryOut(body));
         presence.announce({ kind: "answered", request: id });
       }
     };
-    const onTrouble = (error: unknown): void =>
+    const onTrouble = (error: unknown): void => {
+      if (plant.isRetired) return;
       this.log.warn({ err: error, plant: plant.id }, "cannot keep in touch with the other servers; trying again");
+    };
     const contact: Contact = { plant, isAsked: true, chore: new Chore(keepInTouch, onTrouble) };
     return contact;
   }

@@ -7,11 +7,12 @@ import type { Entry } from "#twin/events";
 import type { Plant } from "#twin/plant";
 import type { Twin } from "#twin/twin";
 import { planView, stateView, type PlanView, type StateView } from "#twin/views";
-import { Controller, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
+import { Controller, Delete, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
 import type { Request, Response } from "express";
 import { z } from "zod";
 import type { Receipt } from "../plants/intake.js";
 import { PlantsService } from "../plants/plants.service.js";
+import { requireMaySend } from "../security/http-guards.js";
 import { UploadsService } from "../uploads/uploads.service.js";
 import { unreadBody, unreadEvents } from "./body.js";
 
@@ -53,18 +54,28 @@ export class PlantsController {
     return this.plants.get(id).read(summaryOf);
   }
 
+  @Delete(":id")
+  async retire(@Param("id") id: string): Promise<{ id: string; seq: number; time: number; replayAs: string }> {
+    const plant = this.plants.get(id);
+    await plant.retire();
+    const { seq, time } = plant.twin.state;
+    const count = (await this.store.logsOf(id)).findIndex(({ logId }) => logId === plant.logId) + 1;
+    return { id, seq, time, replayAs: `${id}~${count}` };
+  }
+
   @Post(":id/events")
   @HttpCode(202)
   async submit(@Param("id") id: string, @Req() request: Request): Promise<Receipt> {
     const runner = this.plants.get(id);
     const { events, paths } = await this.uploads.read("events", unreadEvents(request));
+    requireMaySend(request, events);
     return runner.submit(events, (index) => paths[index]);
   }
 
   @Get(":id/events")
   async log(@Param("id") id: string, @Query() query: unknown): Promise<{ events: Entry[]; next: number | null }> {
     const { after, limit } = parse(pageSchema, query);
-    const entries = await this.store.read(this.plants.get(id).id, after, limit + 1);
+    const entries = await this.store.read(this.plants.get(id).logId, after, limit + 1);
     const events = entries
       .slice(0, limit)
       .map((entry) => ({ ...entry, type: `shoptwin.${entry.type}` }) as unknown as Entry);
@@ -78,7 +89,7 @@ export class PlantsController {
     const time = await runner.read(({ plant, time: now }) =>
       Math.min(now, plant.shop.clock.readTime(String(at), ["at"])),
     );
-    return stateView((await restorePlant(this.store, id, time)) as Plant, time);
+    return stateView((await restorePlant(this.store, runner.logId, time)) as Plant, time);
   }
 
   @Get(":id/plan")

@@ -6,6 +6,7 @@ import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from "
 import type { Response } from "express";
 import { STATUS_CODES } from "node:http";
 import type { Logger } from "pino";
+import { RetiredError } from "../plants/retired-error.js";
 import { LIMITS, TooLargeError } from "../security/limits.js";
 
 interface Problem {
@@ -44,6 +45,7 @@ function problemOf(error: unknown): Problem {
       field: fieldName(error.path) || undefined,
     };
   }
+  if (error instanceof RetiredError) return { status: 404, detail: error.message };
   if (error instanceof UnavailableError)
     return { status: 503, detail: `${error.message}; a change may or may not be stored, and it is safe to try again` };
   if (error instanceof FileError)

@@ -19,10 +19,12 @@ export class EventReader {
     const reasons = new Map<KafkaMessage, string>();
     for (const [id, own] of groupBy(messages, ({ key }) => key?.toString() ?? "")) {
       const plant = await this.plants.find(id);
+      const isRetired = !plant && (await this.plants.isRetired(id));
       const readable = new Map<KafkaMessage, Submission>();
       for (const message of own) {
         try {
           if (id === "") throw new Error("the message has no key; it must be the plant's id");
+          if (isRetired) throw new Error(`key: the plant ${JSON.stringify(id)} has been retired`);
           if (!plant) throw new Error(`key: there is no plant ${JSON.stringify(id)}`);
           readable.set(message, submissionOf(cloudEventIn(message)));
         } catch (error) {

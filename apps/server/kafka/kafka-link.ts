@@ -5,6 +5,7 @@ import type { Writers } from "../cluster/writers.js";
 import type { Metrics } from "../operations/metrics.js";
 import { Chore, within } from "../patience.js";
 import type { PlantsService } from "../plants/plants.service.js";
+import type { ServedPlant } from "../plants/served-plant.js";
 import { EventReader } from "./event-reader.js";
 import { Publisher } from "./publisher.js";
 
@@ -16,7 +17,7 @@ const PROBE_SECONDS = 5;
 export class KafkaLink {
   private member?: Member;
   private watch?: Chore;
-  private readonly publishers = new Map<string, Publisher>();
+  private readonly publishers = new Map<ServedPlant, Publisher>();
   /** Undefined while the broker does not answer. */
   private partitionCount?: number;
 
@@ -47,10 +48,15 @@ export class KafkaLink {
       writers.isAssigned = (plant) =>
         this.partitionCount !== undefined && !!member.partitions?.includes(partitionOf(plant, this.partitionCount));
     }
-    plants.on("messages", (plant) => this.publishers.get(plant)?.ring());
+    plants.on("messages", (id) => this.publishers.forEach((publisher, plant) => plant.id === id && publisher.ring()));
     const watch = async (): Promise<void> => {
       for (const plant of plants.all())
-        if (!this.publishers.has(plant.id)) this.publishers.set(plant.id, new Publisher(plant, store, broker, metrics));
+        if (!this.publishers.has(plant)) this.publishers.set(plant, new Publisher(plant, store, broker, metrics));
+      for (const [plant, publisher] of this.publishers) {
+        if (!publisher.isFinished) continue;
+        this.publishers.delete(plant);
+        publisher.stop().catch(() => undefined);
+      }
       await this.probe();
     };
     this.watch = new Chore(watch, (error) =>

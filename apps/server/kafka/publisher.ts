@@ -33,6 +33,11 @@ export class Publisher {
     );
   }
 
+  /** Whether the plant is retired, and this server has nothing of it left to send. */
+  get isFinished(): boolean {
+    return this.plant.isRetired && !this.follower;
+  }
+
   ring(): void {
     this.chore.ring();
   }
@@ -44,14 +49,15 @@ export class Publisher {
 
   private async publish(): Promise<void> {
     const { plant, store } = this;
-    if (!plant.isWriter) {
+    const hasRest = plant.isRetired && this.follower && this.sent < plant.twin.state.seq;
+    if (!plant.isWriter && !hasRest) {
       this.follower = undefined;
       this.unsent = [];
       this.metrics.publishLag.remove({ plant: plant.id });
       return this.note();
     }
     if (!this.follower) {
-      this.follower = await Follower.after(store, plant.id, await store.published(plant.id));
+      this.follower = await Follower.after(store, plant.logId, await store.published(plant.logId));
       this.sent = this.noted.seq = this.follower.seq;
     }
     const lag = (): number => Math.max(0, plant.twin.state.seq - this.sent);
@@ -61,7 +67,7 @@ export class Publisher {
       this.unsent = messages;
       if (!isLast) this.ring();
     }
-    await this.broker.send("states", stateEvents(this.unsent));
+    await this.broker.send("states", stateEvents(this.unsent, plant.logId));
     this.unsent = [];
     this.sent = this.follower.seq;
     this.metrics.publishLag.set({ plant: plant.id }, lag());
@@ -71,7 +77,7 @@ export class Publisher {
   private async note(): Promise<void> {
     const seq = this.sent;
     if (seq === this.noted.seq) return;
-    await this.store.notePublished(this.plant.id, seq);
+    await this.store.notePublished(this.plant.logId, seq);
     this.noted = { seq, at: performance.now() };
   }
 }

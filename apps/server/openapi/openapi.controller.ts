@@ -24,7 +24,11 @@ function openApi(): object {
     const [method, path] = key.split(" ");
     (paths[path] ??= {})[method.toLowerCase()] = operationOf(path, route);
   }
-  const token = { type: "http", scheme: "bearer", description: "SHOPTWIN_TOKEN, or SHOPTWIN_READ_TOKEN for GET" };
+  const token = {
+    type: "http",
+    scheme: "bearer",
+    description: "SHOPTWIN_TOKEN; SHOPTWIN_READ_TOKEN for GET; SHOPTWIN_FLOOR_TOKEN for GET and the floor's reports",
+  };
   return {
     openapi: "3.1.0",
     info: { title: "shoptwin", version, description },

@@ -54,6 +54,11 @@ export const ROUTES: Record<string, Route> = {
     body: "Scenario",
     answers: { 200: "Plant", 201: "Plant" },
   },
+  [`DELETE ${PLANT}`]: {
+    operationId: "retirePlant",
+    summary: "Stops a plant and takes it off the list. Its log stays, and its id is free for a new plant",
+    answers: { 200: "Retired" },
+  },
   [`POST ${PLANT}/events`]: {
     operationId: "sendEvents",
     summary: "Takes all of the events or none, and answers once they are stored. Binary mode works too",

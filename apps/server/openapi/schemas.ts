@@ -154,6 +154,7 @@ export const SCHEMAS = {
   Health: object({ status: z.literal("ok"), database: service, broker: service.optional() }),
   Plant,
   Plants: array(Plant),
+  Retired: object({ id: string(), seq: int(), time: number(), replayAs: string() }),
   Receipt: object({ accepted: int(), duplicates: int() }),
   OrdersReceipt: object({ accepted: int(), duplicates: int(), notes: array(string()) }),
   Files: importSchema,

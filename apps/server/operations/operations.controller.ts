@@ -33,7 +33,7 @@ export class OperationsController {
   async scrape(@Res() response: Response): Promise<void> {
     const { registry, gap, seq, writer, up } = this.metrics;
     for (const [service, trouble] of Object.entries(await this.troubles())) up.set({ service }, Number(!trouble));
-    gap.reset();
+    for (const gauge of [gap, seq, writer]) gauge.reset();
     for (const { id: plant, twin, isWriter } of this.plants.all()) {
       const { objective = 0, bound = null } = twin.state.plan ?? {};
       if (bound !== null) gap.set({ plant }, objective > 0 ? Math.max(0, 1 - bound / objective) : 0);

@@ -11,6 +11,7 @@ import { Follower } from "./follower.js";
 import { PlantClock } from "./plant-clock.js";
 import { MESSAGES_KEPT, RecentMessages } from "./recent-messages.js";
 import { Replanner, type ReplanDependencies, type ReplanHost } from "./replanner.js";
+import { RetiredError } from "./retired-error.js";
 
 /** A clock so fast that more entries than this fall due at once is slowed down to what can be stored. */
 const ENTRIES_PER_TURN = 2000;
@@ -23,8 +24,10 @@ const QUEUE_MS = 2000;
 
 export interface RunnerDependencies extends ReplanDependencies {
   store: Store;
+  logId: string;
   /** Told of what has been stored, in order, whichever server stored it. */
   publish(messages: readonly Message[]): void;
+  onRetired(): void;
 }
 
 /**
@@ -61,8 +64,17 @@ export class PlantRunner implements ReplanHost {
   }
 
   /** It begins a little before the log's end, so that clients of a server that has died can still catch up. */
-  protected static async followerOf(store: Store, id: string): Promise<Follower> {
-    return Follower.after(store, id, (await store.lastSeq(id)) - MESSAGES_KEPT);
+  protected static async followerOf({ store, logId }: RunnerDependencies): Promise<Follower> {
+    return Follower.after(store, logId, (await store.lastSeq(logId)) - MESSAGES_KEPT);
+  }
+
+  /** What the store knows the plant by. It differs from `id` if a retired plant has had that. */
+  get logId(): string {
+    return this.dependencies.logId;
+  }
+
+  get isRetired(): boolean {
+    return this.follower.isRetired;
   }
 
   get isWriter(): boolean {
@@ -115,7 +127,8 @@ export class PlantRunner implements ReplanHost {
     const turn = (): void => {
       const wasSpoilt = this.isSpoilt;
       this.read(() => undefined).catch((error: unknown) => {
-        if (!wasSpoilt) this.dependencies.log.error({ err: error }, "the plant could not go on; trying again");
+        if (!wasSpoilt && !this.isRetired)
+          this.dependencies.log.error({ err: error }, "the plant could not go on; trying again");
       });
     };
     this.timer = setTimeout(turn, seconds * 1000);
@@ -123,9 +136,7 @@ export class PlantRunner implements ReplanHost {
 
   /** Notes how far the clock got, so that a restart goes on from there. */
   async stop(): Promise<void> {
-    this.isStopped = true;
-    clearTimeout(this.timer);
-    this.replanner?.stop();
+    this.halt();
     await this.inTurn(() => {
       const { time, state } = this.twin;
       if (this.isWriter && time > state.time && state.mode === "simulate") this.twin.setSpeed(state.speed);
@@ -143,12 +154,22 @@ export class PlantRunner implements ReplanHost {
     });
   }
 
+  /** Ends the log, and learns of that as any follower does. Like all that comes after it, it ends in a RetiredError. */
+  protected endLog(): Promise<void> {
+    return this.write(async ({ state, time }) => {
+      // Whatever becomes of the write, only the log can say.
+      this.isSpoilt = true;
+      await this.dependencies.store.retire(this.logId, { seq: state.seq + 1, time });
+      await this.catchUp();
+    });
+  }
+
   /**
    * Storing an entry proves that the twin was up to date. A refusal or a repeat stores none, and may have been judged by
    * a twin that another server has overtaken, or that lacks a write which seemed to fail.
    */
   private async requireCurrent(): Promise<void> {
-    if ((await this.dependencies.store.lastSeq(this.id)) === this.twin.state.seq) return;
+    if ((await this.dependencies.store.lastSeq(this.logId)) === this.twin.state.seq) return;
     this.isSpoilt = true;
     throw new UnavailableError(`the log of the plant "${this.id}" has moved on`);
   }
@@ -158,6 +179,7 @@ export class PlantRunner implements ReplanHost {
   private inTurn(work: () => unknown, answer?: () => unknown): Promise<unknown> {
     const askedAt = performance.now();
     const result = this.turns.then(async () => {
+      if (this.isRetired) throw new RetiredError(this.id);
       if (this.outage && performance.now() - askedAt > QUEUE_MS) {
         this.wake(PAUSE.most);
         throw this.outage;
@@ -194,7 +216,7 @@ export class PlantRunner implements ReplanHost {
   /** A write that seemed to fail may have been stored after all, so this starts from what clients were last told. */
   private async catchUp(): Promise<void> {
     if (this.isSpoilt) {
-      this.follower = await Follower.after(this.dependencies.store, this.id, this.told);
+      this.follower = await Follower.after(this.dependencies.store, this.logId, this.told);
       this.takeOver();
     }
     for (let isDone = false; !isDone;) {
@@ -205,6 +227,17 @@ export class PlantRunner implements ReplanHost {
       this.tell(messages);
     }
     this.isSpoilt = false;
+    if (!this.isRetired) return;
+    this.halt();
+    this.replanner = undefined;
+    this.dependencies.onRetired();
+    throw new RetiredError(this.id);
+  }
+
+  private halt(): void {
+    this.isStopped = true;
+    clearTimeout(this.timer);
+    this.replanner?.stop();
   }
 
   /** Goes on from the follower's plant, and forgets all that was derived from an earlier state. */
@@ -232,16 +265,18 @@ export class PlantRunner implements ReplanHost {
     const { store, log } = this.dependencies;
     const { state } = this.twin;
     // Asked of the store, because a crash can come between an entry and its snapshot.
-    this.snapshotSeq ??= await store.snapshots.lastSeq(this.id);
+    this.snapshotSeq ??= await store.snapshots.lastSeq(this.logId);
     await store.append(
-      this.id,
+      this.logId,
       this.unsaved.map(({ entry }) => entry),
     );
     const isSnapshotDue = Math.floor(state.seq / SNAPSHOT_EVERY) > Math.floor(this.snapshotSeq / SNAPSHOT_EVERY);
     this.tell(this.unsaved.splice(0).flatMap(({ messages }) => messages));
     if (!isSnapshotDue) return;
     this.snapshotSeq = state.seq;
-    store.snapshots.save(state).catch((error: unknown) => log.warn({ err: error }, "could not store a snapshot"));
+    store.snapshots
+      .save(state, this.logId)
+      .catch((error: unknown) => log.warn({ err: error }, "could not store a snapshot"));
   }
 
   private tell(messages: readonly Message[]): void {

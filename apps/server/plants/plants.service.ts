@@ -10,11 +10,15 @@ import { Peers } from "../cluster/peers.js";
 import { Metrics } from "../operations/metrics.js";
 import { LOG, SETTINGS, type Settings } from "../settings.js";
 import { firstEntries, requireFoundedOn, type Opening } from "./founding.js";
+import { RetiredError } from "./retired-error.js";
 import { ServedPlant } from "./served-plant.js";
 
 /** The plants of the store. It emits each plant's messages once their entries are stored. */
 @Injectable()
-export class PlantsService extends EventEmitter<{ messages: [plant: string, messages: readonly Message[]] }> {
+export class PlantsService extends EventEmitter<{
+  messages: [plant: string, messages: readonly Message[]];
+  retired: [plant: ServedPlant];
+}> {
   private readonly plants = new Map<string, ServedPlant>();
   private readonly resuming = new Map<string, Promise<ServedPlant>>();
   private openings: Promise<unknown> = Promise.resolve();
@@ -35,16 +39,27 @@ export class PlantsService extends EventEmitter<{ messages: [plant: string, mess
     return [...this.plants.values()];
   }
 
-  /** Every plant in the store, the oldest first. */
+  /** Every plant in the store that is not retired, the oldest first. */
   async findAll(): Promise<ServedPlant[]> {
     const found: ServedPlant[] = [];
-    for (const id of await this.store.plants()) found.push(await this.resume(id));
+    for (const id of await this.store.plants()) {
+      const plant = await this.find(id);
+      if (plant) found.push(plant);
+    }
     return found;
   }
 
   /** Also finds a plant that another server has just created. */
   async find(id: string): Promise<ServedPlant | undefined> {
-    return this.plants.get(id) ?? ((await this.store.lastSeq(id)) > 0 ? this.resume(id) : undefined);
+    const known = this.plants.get(id);
+    if (known) return known;
+    const last = (await this.store.logsOf(id)).at(-1);
+    return last && !last.isRetired ? this.resume(id, last.logId).catch(unlessRetired) : undefined;
+  }
+
+  /** Whether the last plant with this id has been retired. */
+  async isRetired(id: string): Promise<boolean> {
+    return (await this.store.logsOf(id)).at(-1)?.isRetired ?? false;
   }
 
   /** For a plant that `find` has been asked for, as happens before every route that names one. */
@@ -59,9 +74,14 @@ export class PlantsService extends EventEmitter<{ messages: [plant: string, mess
     const { id } = shop.scenario;
     const result = this.openings.then(async () => {
       requireStorable(id, ["id"]);
+      // Another server may have retired it a moment ago.
+      await this.plants
+        .get(id)
+        ?.read(() => undefined)
+        .catch(unlessRetired);
       const isNew = !(await this.find(id)) && (await this.create(shop, opening));
-      if (!isNew) requireFoundedOn((await this.store.read(id, 0, 1))[0], shop, opening);
-      await this.resume(id);
+      await this.find(id);
+      if (!isNew) requireFoundedOn((await this.store.read(this.get(id).logId, 0, 1))[0], shop, opening);
       return isNew;
     });
     this.openings = result.catch(() => undefined);
@@ -80,7 +100,7 @@ export class PlantsService extends EventEmitter<{ messages: [plant: string, mess
     const planning = { pool: this.pool, replanTimeout: this.settings.replanTimeout };
     const entries = await firstEntries(shop, { ...opening, mode, speed }, planning);
     try {
-      await this.store.append(id, entries);
+      await this.store.create(id, entries);
     } catch (error) {
       if (await this.find(id)) return false;
       throw error;
@@ -89,24 +109,37 @@ export class PlantsService extends EventEmitter<{ messages: [plant: string, mess
     return true;
   }
 
-  private resume(id: string): Promise<ServedPlant> {
+  private resume(id: string, logId: string): Promise<ServedPlant> {
     const { store, pool, metrics, peers } = this;
-    let resumed = this.resuming.get(id);
+    let resumed = this.resuming.get(logId);
     if (resumed) return resumed;
     const dependencies = {
       store,
+      logId,
       pool,
       metrics,
       replanTimeout: this.settings.replanTimeout,
       log: this.log.child({ plant: id }),
       publish: (messages: readonly Message[]) => void this.emit("messages", id, messages),
+      onRetired: () => {
+        const plant = this.plants.get(id);
+        this.resuming.delete(logId);
+        if (plant?.logId !== logId) return;
+        this.plants.delete(id);
+        this.log.info({ plant: id }, "the plant is retired");
+        this.emit("retired", plant);
+      },
     };
-    resumed = ServedPlant.resume(id, dependencies, peers && ((instruction) => peers.ask(id, instruction)));
-    this.resuming.set(id, resumed);
+    resumed = ServedPlant.resume(id, dependencies, peers && ((plant, instruction) => peers.ask(plant, instruction)));
+    this.resuming.set(logId, resumed);
     resumed.then(
       (plant) => this.plants.set(id, plant),
-      () => this.resuming.delete(id),
+      () => this.resuming.delete(logId),
     );
     return resumed;
   }
+}
+
+function unlessRetired(error: unknown): undefined {
+  if (!(error instanceof RetiredError)) throw error;
 }

@@ -7,6 +7,7 @@ import type { Follower } from "./follower.js";
 import { gathering } from "./gathering.js";
 import { errorOf, refusalOf, takeIn, type Outcome, type Receipt, type Refusal, type Submission } from "./intake.js";
 import { PlantRunner, type RunnerDependencies } from "./plant-runner.js";
+import { RetiredError } from "./retired-error.js";
 
 /** Requests that share one commit. */
 const GATHERED_AT_MOST = 200;
@@ -17,9 +18,9 @@ export interface ClockSetting {
 }
 
 /** What only a plant's writer can do. Each is safe to repeat. */
-export type Instruction = { submissions: readonly Submission[] } | { speed: number };
+export type Instruction = { submissions: readonly Submission[] } | { speed: number } | { retire: true };
 export type Answer = Outcome[] | ClockSetting | Refusal;
-export type Forward = (instruction: Instruction) => Promise<Answer>;
+export type Forward = (plant: ServedPlant, instruction: Instruction) => Promise<Answer>;
 
 /** A plant as any server offers it: changes are made here if this server is the writer, and passed on if not. */
 export class ServedPlant extends PlantRunner {
@@ -36,7 +37,7 @@ export class ServedPlant extends PlantRunner {
 
   /** Without `forward` there are no other servers, and this one writes. */
   static async resume(id: string, dependencies: RunnerDependencies, forward?: Forward): Promise<ServedPlant> {
-    const plant = new ServedPlant(id, await this.followerOf(dependencies.store, id), dependencies, forward);
+    const plant = new ServedPlant(id, await this.followerOf(dependencies), dependencies, forward);
     await plant.setWriter(!forward).catch(async (error: unknown) => {
       await plant.stop().catch(() => undefined);
       throw error;
@@ -62,9 +63,17 @@ export class ServedPlant extends PlantRunner {
     return answer;
   }
 
+  /** Returns once the log has ended, and this server knows it. */
+  async retire(): Promise<void> {
+    await this.instruct({ retire: true }).catch((error: unknown) => {
+      if (!(error instanceof RetiredError)) throw error;
+    });
+  }
+
   /** Does it on this server. It fails only with an UnavailableError. */
   async carryOut(instruction: Instruction): Promise<Answer> {
     if ("submissions" in instruction) return this.store(instruction.submissions);
+    if ("retire" in instruction) return this.endLog().then(() => []);
     const { speed } = instruction;
     return this.write((twin, clock) => {
       if (twin.state.mode === "shadow")
@@ -80,7 +89,7 @@ export class ServedPlant extends PlantRunner {
 
   private instruct(instruction: Instruction): Promise<Answer> {
     const attempt = (): Promise<Answer> =>
-      this.forward && !this.isWriter ? this.forward(instruction) : this.carryOut(instruction);
+      this.forward && !this.isWriter ? this.forward(this, instruction) : this.carryOut(instruction);
     // A write can fail because the plant has just moved, or on a connection that has gone stale.
     return this.isWriter ? attempt().catch(attempt) : attempt();
   }
@@ -92,7 +101,7 @@ export class ServedPlant extends PlantRunner {
     try {
       outcomes = await this.write(async (twin, _clock, replanner) => {
         replanner.noteEvents();
-        return takeIn(twin, submissions, await store.known(this.id, keys));
+        return takeIn(twin, submissions, await store.known(this.logId, keys));
       });
     } catch (error) {
       if (error instanceof UnavailableError) throw error;

@@ -38,6 +38,8 @@ export class StreamGateway implements OnGatewayInit<Server> {
       if (!server.sockets.adapter.rooms.has(roomOf(plant))) return;
       for (const { name, body } of messages) server.to(roomOf(plant)).emit(name, body);
     });
+    // A new plant with the same id starts its seqs anew, so its clients must subscribe anew.
+    this.plants.on("retired", ({ id }) => server.socketsLeave(roomOf(id)));
     server.on("connection", (socket) => {
       this.metrics.sockets.inc();
       socket.once("disconnect", () => this.metrics.sockets.dec());

@@ -4,7 +4,8 @@ import type { IncomingHttpHeaders } from "node:http";
 import { BlockList, isIP } from "node:net";
 import type { Settings } from "../settings.js";
 
-export type Right = "write" | "read" | "none";
+/** "report" reads, and sends what someone at a machine can tell. */
+export type Right = "write" | "report" | "read" | "none";
 
 const loopback = new BlockList();
 loopback.addSubnet("127.0.0.0", 8);
@@ -31,11 +32,15 @@ export class Access {
 
   /** Refuses settings that would leave the twin open to a network by accident. */
   constructor(
-    private readonly settings: Pick<Settings, "host" | "token" | "readToken" | "origins" | "allowAnonymous">,
+    private readonly settings: Pick<
+      Settings,
+      "host" | "token" | "readToken" | "floorToken" | "origins" | "allowAnonymous"
+    >,
   ) {
-    const { host, token, readToken, origins, allowAnonymous } = settings;
+    const { host, token, readToken, floorToken, origins, allowAnonymous } = settings;
     if (token) this.tokens.push({ right: "write", digest: digest(token) });
     if (readToken) this.tokens.push({ right: "read", digest: digest(readToken) });
+    if (floorToken) this.tokens.push({ right: "report", digest: digest(floorToken) });
     this.needsToken = this.tokens.length > 0;
     this.names = ["localhost", host.toLowerCase(), ...origins.map((origin) => new URL(origin).hostname)];
     if (!this.needsToken && !allowAnonymous && !isLoopback(host)) {

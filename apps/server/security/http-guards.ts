@@ -1,3 +1,4 @@
+import { ForbiddenException } from "@nestjs/common";
 import type { NestExpressApplication } from "@nestjs/platform-express";
 import type { NextFunction, Request, Response } from "express";
 import helmet from "helmet";
@@ -6,6 +7,18 @@ import type { Settings } from "../settings.js";
 import { bearerIn, type Access } from "./access.js";
 import { LIMITS } from "./limits.js";
 import { RateLimit } from "./rate-limit.js";
+
+const FLOOR_REPORTS = [
+  "lot.started",
+  "lot.progressed",
+  "lot.paused",
+  "lot.finished",
+  "machine.failed",
+  "machine.repaired",
+  "event.retracted",
+];
+const FLOOR_ONLY = `this token may only read, and send the events ${FLOOR_REPORTS.join(", ")}`;
+const EVENTS_ROUTE = /^\/plants\/[^/]+\/events\/?$/i;
 
 /** Every check that comes before a body is read, the cheapest first. */
 export function guardHttp(app: NestExpressApplication, access: Access, settings: Settings): void {
@@ -39,11 +52,22 @@ export function guardHttp(app: NestExpressApplication, access: Access, settings:
       const detail = "send a valid token as Authorization: Bearer <token>";
       return sendProblem(response.set("WWW-Authenticate", "Bearer"), { status: 401, detail });
     }
-    if (right === "read" && request.method !== "GET" && request.method !== "HEAD")
+    const isReading = request.method === "GET" || request.method === "HEAD";
+    if (right === "read" && !isReading)
       return sendProblem(response, { status: 403, detail: "this token may only read" });
+    if (right === "report" && !isReading && !(request.method === "POST" && EVENTS_ROUTE.test(request.path)))
+      return sendProblem(response, { status: 403, detail: FLOOR_ONLY });
+    response.locals.right = right;
     next();
   });
   // Only the API takes bodies, so nobody without a token can make the server hold one.
   const isForApi = ({ url = "" }): boolean => /^\/api\//i.test(url);
   app.useBodyParser("raw", { type: isForApi, limit: LIMITS.bodyBytes });
+}
+
+/** The one check that needs the body: which events the request's token may send. */
+export function requireMaySend({ res }: Request, events: readonly { type: string }[]): void {
+  if (res?.locals.right === "write") return;
+  const other = events.find(({ type }) => !FLOOR_REPORTS.includes(type));
+  if (other) throw new ForbiddenException(`${FLOOR_ONLY}; found ${other.type}`);
 }

@@ -27,7 +27,7 @@ export async function audit(url: string, acknowledged: Record<Way, number>): Pro
     if (entry.seq !== plant.state.seq + 1) result.gaps++;
     if (entry.source !== undefined) stored[entry.source].push(Number(entry.id));
     result.states.push(
-      ...stateEvents(narrator.messagesOf(entry, evolve(plant, entry))).map(({ value }) => idIn(value)),
+      ...stateEvents(narrator.messagesOf(entry, evolve(plant, entry)), PLANT).map(({ value }) => idIn(value)),
     );
   }
   await store.close();
