@@ -126,9 +126,13 @@ test.each([
   await eventually(async () => (await statusOf(`before-${fault}`)) === "completed");
   await eventually(() => complaint.test(server.output.stderr));
   expect(await statusOf(fault)).toBe("new");
+  await eventually(async () => (await server.get("/health")).planning === "failing");
+  expect((await server.get(`${PLANT}/state`)).alerts).toMatchObject([{ kind: "replan-failed" }]);
+  expect(await server.metric("shoptwin_replan_failures_total")).toBeGreaterThan(0);
   await server.request("POST", `${PLANT}/clock`, { speed: 0 });
   files.write("fault", "");
   await eventually(async () => (await statusOf(fault)) !== "new");
+  expect([(await server.get("/health")).status, (await server.get(`${PLANT}/state`)).alerts]).toEqual(["ok", []]);
 });
 
 test("on SIGTERM it answers what it has taken, and after the restart a client catches up", async () => {

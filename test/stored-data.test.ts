@@ -1,7 +1,7 @@
 import { scratch } from "#test/cli";
 import { fixture } from "#test/scenarios";
 import { serve } from "#test/server";
-import { expectSameAnswers, expectToGoOn } from "#test/stored";
+import { expectSameAnswers, expectToGoOn, expectToRecover } from "#test/stored";
 import { test } from "@jest/globals";
 import { cpSync, readdirSync } from "node:fs";
 
@@ -14,6 +14,8 @@ test.each(readdirSync(fixture("data")))("opens the data of release %s, and goes 
   try {
     await expectSameAnswers(server, folder);
     await expectToGoOn(server);
+    for (const { id } of await server.get("/api/plants"))
+      if (id.startsWith("stuck-")) await expectToRecover(server, id);
   } finally {
     await server.stop();
   }

@@ -10,6 +10,7 @@ const at = timeSchema.optional();
 const total = z.number().min(0).max(LARGEST).optional();
 const lot = z.string().min(1).max(2000);
 const pin = closedObject({ lot, machine: idSchema.optional(), start: timeSchema.optional(), at });
+const block = closedObject({ machine: idSchema, from: timeSchema, to: timeSchema, pauses: z.boolean().optional(), at });
 const floorReport = closedObject({
   order: idSchema,
   step: idSchema,
@@ -32,13 +33,17 @@ export const dataSchemas = {
     at,
   }),
   "order.cancelled": closedObject({ id: idSchema, at }),
+  "order.closed": closedObject({ id: idSchema, at }),
   "machine.failed": closedObject({ machine: idSchema, expectedRepair: z.number().min(0).max(LARGEST).optional(), at }),
   "machine.repaired": closedObject({ machine: idSchema, expectedRepair: z.number().optional(), at }),
-  "machine.blocked": closedObject({ machine: idSchema, from: timeSchema, to: timeSchema, at }),
+  "machine.blocked": block,
+  "machine.unblocked": block,
+  "event.retracted": closedObject({ source: z.string().min(1).max(500), id: z.string().min(1).max(500), at }),
   "lot.pinned": pin,
   "lot.unpinned": pin,
   "lot.started": floorReport,
   "lot.progressed": floorReport,
+  "lot.paused": floorReport,
   "lot.finished": floorReport,
 };
 type DataSchemas = typeof dataSchemas;
@@ -54,6 +59,11 @@ export type IncomingEvent = {
     data: z.output<DataSchemas[Type]>;
   };
 }[keyof DataSchemas];
+
+/** Whether events of this type say what happened at a machine. */
+export function isFloorReport(type: string): boolean {
+  return /^(lot\.(started|progressed|paused|finished|reported)|machine\.(failed|repaired))$/.test(type);
+}
 
 // CloudEvents allows extension attributes, so other keys are no mistake here.
 const envelopeSchema = z.object({

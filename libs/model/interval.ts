@@ -23,3 +23,19 @@ export function readInterval(given: Record<keyof Interval, number | string>, clo
   if (to <= from) throw new InputError([...path, "to"], `${given.to} is not after the interval's start ${given.from}`);
   return { from, to };
 }
+
+/** What is left of the intervals outside the cuts. Both must be sorted and disjoint. */
+export function withoutIntervals(intervals: readonly Interval[], cuts: readonly Interval[]): Interval[] {
+  const left: Interval[] = [];
+  let first = 0;
+  for (const interval of intervals) {
+    let { from } = interval;
+    while (first < cuts.length && cuts[first].to <= from) first++;
+    for (let at = first; at < cuts.length && cuts[at].from < interval.to; at++) {
+      if (cuts[at].from > from) left.push({ from, to: cuts[at].from });
+      from = cuts[at].to;
+    }
+    if (from < interval.to) left.push({ from, to: interval.to });
+  }
+  return left;
+}

@@ -56,6 +56,13 @@ export interface Mode {
   readonly isUnderWay: boolean;
 }
 
+/** What a lot that has begun keeps of its mode when the plant is revised. Plain data. */
+export type Figures = Omit<Mode, "step" | "machine">;
+
+export function figuresOf({ step: _step, machine: _machine, ...figures }: Mode): Figures {
+  return figures;
+}
+
 export type Moment = "start" | "end";
 
 /** min ≤ (toMoment of `to`) − (fromMoment of `from`) ≤ max */

@@ -8,7 +8,7 @@ import { buildMachine, type Machine } from "./machine.js";
 import { buildOrder, fractionalStep, type Order } from "./order.js";
 import { parse } from "./parse.js";
 import { lotId } from "./lot-id.js";
-import type { Mode, Product } from "./product.js";
+import type { Figures, Mode, Product } from "./product.js";
 import { Routings, type Routed } from "./routings.js";
 import { scenarioSchema, type DemandSpec, type Scenario } from "./scenario.js";
 import { ShiftCalendar } from "./shift-calendar.js";
@@ -59,8 +59,13 @@ export function productOf(shop: Shop, order: Routed): Product {
  * How a lot of the order runs, given that its step can run on its machine. Of a step that `progress` has under way,
  * the first lot is the one that is; any other makes up for scrap or a change, and runs as usual.
  */
-export function modeOf(shop: Shop, order: Order, lot: { id?: string; step: string; machine: string }): Mode {
+export function modeOf(
+  shop: Shop,
+  order: Order,
+  lot: { id?: string; step: string; machine: string; figures?: Figures },
+): Mode {
   const step = lookUp(productOf(shop, order).stepById, lot.step);
+  if (lot.figures) return { ...lot.figures, step, machine: lookUp(shop.machineById, lot.machine) };
   const underWay = order.progress && workOf(order, step).underWay;
   if (underWay?.machine.id === lot.machine && lot.id === lotId(order.id, step.id, 1)) return underWay;
   return lookUp(step.modes, lot.machine);

@@ -6,6 +6,8 @@ export interface Pin {
   readonly machine: string;
   readonly quantity: number;
   readonly start?: number;
+  /** The work that it belongs to, while that has no lot. Any size will do then. */
+  readonly loose?: { readonly order: string; readonly step: string };
 }
 
 /** Where a plan starts from. Plain data, so it can be sent to a thread. */

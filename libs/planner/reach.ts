@@ -38,7 +38,7 @@ export function whyOutOfReach(shop: Shop, order: Order, outlook: Outlook, horizo
   if (horizon === Infinity) return undefined;
   const { clock } = shop;
   const { now, backAt, left = (step: Step) => workOf(order, step).rest } = outlook;
-  const headline = `${order.id} cannot be placed before ${clock.show(horizon).slice(0, 4)}`;
+  const headline = `${order.id} cannot be placed before ${clock.hasOrigin ? clock.show(horizon).slice(0, 4) : shown(horizon)}`;
   if (releaseOf(order) >= horizon) return `${headline}: it is released only on ${clock.show(releaseOf(order))}`;
   // By step: when the next could start on it.
   const passedOn: number[] = [];

@@ -162,7 +162,11 @@ export function whyUnplannable(shop: Shop, order: Order, outlook?: Outlook): str
     outlook ?? { now: 0 },
     outlook ? horizonOf(shop, outlook.now) : shop.clock.end,
   );
-  if (far) return far;
+  return far ?? whyUnmakeable(shop, order);
+}
+
+/** Why an order's quantities fit no machines and routes, whatever the time. */
+export function whyUnmakeable(shop: Shop, order: Order): string | undefined {
   const fitsWhole = (step: Step): boolean => {
     const { rest, underWay } = workOf(order, step);
     if (underWay) return largestLot(underWay) >= rest;

@@ -1,3 +1,4 @@
+import { workBetween } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import { inSequence } from "#model/plan";
 import { setupCost, setupTime } from "#model/product";
@@ -14,7 +15,7 @@ import {
 } from "./state.js";
 
 /** Enough to explain the orders that a state still knows. */
-const DOWNTIMES_KEPT = 200;
+export const DOWNTIMES_KEPT = 200;
 
 type Data<Type extends Report["type"]> = Extract<Report, { type: Type }>["data"];
 
@@ -121,7 +122,7 @@ function repair({ state }: Site, machine: FloorMachine): void {
 }
 
 /** Brings a machine's visible state, and its account of time, up to date. */
-function updateState(site: Site, machine: FloorMachine): void {
+export function updateState(site: Site, machine: FloorMachine): void {
   const { time } = site.state;
   const state = stateOf(site, machine);
   machine.touchedAt = time;
@@ -135,9 +136,15 @@ function stateOf(site: Site, { outage, active, availability }: FloorMachine): Ma
   if (outage) return "down";
   if (active.length === 0) return availability === "working" ? "idle" : availability;
   const lots = active.map((id) => lookUp(site.state.lots, id));
-  if (availability === "off-shift" && lots.every((lot) => lot.phase === "setup" || modeAt(site, lot).pausable))
-    return "off-shift";
+  if (availability === "off-shift" && lots.every((lot) => rests(site, lot))) return "off-shift";
   return lots[0].phase === "setup" ? "setup" : "running";
+}
+
+/** Whether a lot stands still in the present break. One that a real floor has started in it does not. */
+function rests(site: Site, lot: FloorLot): boolean {
+  const { pausable, machine } = modeAt(site, lot);
+  const isOvertime = lot.totals !== undefined && workBetween(machine.calendar, lot.start, site.state.time) <= 0;
+  return lot.phase === "setup" || (pausable && !isOvertime);
 }
 
 export function transitTime(site: Site, source: FloorLot, target: Pick<FloorLot, "machine">): number {

@@ -2,7 +2,7 @@ import { lookUp } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot, Transfer } from "#model/plan";
-import type { Mode } from "#model/product";
+import type { Figures, Mode } from "#model/product";
 import { modeOf, type Shop } from "#model/shop";
 
 export const MACHINE_STATES = ["idle", "setup", "running", "down", "maintenance", "off-shift"] as const;
@@ -42,6 +42,21 @@ export interface FloorLot extends Lot {
   scrap: number;
   /** Under a priority rule: only `machine` may take it. */
   bound?: boolean;
+  /** What it began with, if the plant has been revised since. */
+  figures?: Figures;
+  // The rest is known only of a real floor's lots. One of those is a lot here for each time that it was on its machine.
+  /** The floor's name for it, and its counts so far. */
+  name?: string;
+  totals?: { good: number; scrap: number };
+  /** It left the machine unfinished, and its totals run on. */
+  paused?: true;
+  /** Nobody reported that it ended; without `totals`, not even that it ran. */
+  assumed?: true;
+  startAssumed?: true;
+  /** Its step may not pause, so it runs outside shifts too. */
+  runsThrough?: true;
+  /** While it has no final count: the most that it is taken to make. */
+  intended?: number;
 }
 
 export interface OpenOrder {
@@ -50,6 +65,12 @@ export interface OpenOrder {
   cancelled: boolean;
   /** Whether its lots no longer have to match its demand exactly: it changed, or left its plan, after work began. */
   amended: boolean;
+  /** Lots that took time, but play no part in what is left to do. */
+  past?: FloorLot[];
+  /** When somebody closed it as it stood. It is then `cancelled` too, since nothing more is planned for it. */
+  closing?: { at: number; completion: number };
+  /** Its `progress` covers all work up to this time. */
+  restatedAt?: number;
 }
 
 export interface Outage {
@@ -172,7 +193,7 @@ export function flowsInto({ id, inflows }: FloorLot): Flow[] {
   }));
 }
 
-export function modeAt({ shop, state }: Site, lot: Pick<Lot, "order" | "step" | "machine">): Mode {
+export function modeAt({ shop, state }: Site, lot: Pick<FloorLot, "order" | "step" | "machine" | "figures">): Mode {
   return modeOf(shop, lookUp(state.orders, lot.order).order, lot);
 }
 
@@ -189,5 +210,15 @@ export function isCommitted(lot: FloorLot): boolean {
 export function withUpstream(state: FloorState, lots: Iterable<FloorLot>): Set<FloorLot> {
   const found = new Set(lots);
   for (const { inflows } of found) for (const { from } of inflows) found.add(lookUp(state.lots, from));
+  return found;
+}
+
+/** The lots with everything that they feed. */
+export function withDownstream(state: FloorState, lots: Iterable<FloorLot>): Set<FloorLot> {
+  const found = new Set(lots);
+  for (const { id, order } of found) {
+    for (const other of lookUp(state.orders, order).lots)
+      if (other.inflows.some(({ from }) => from === id)) found.add(other);
+  }
   return found;
 }

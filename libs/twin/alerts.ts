@@ -1,3 +1,4 @@
+import type { Clock } from "#model/clock";
 import { lookUp } from "#model/collections";
 import { TOLERANCE } from "#model/tolerance";
 import type { Report } from "#simulation/reports";
@@ -8,6 +9,10 @@ import type { Alert, PlantState } from "./state.js";
 /** A lot that starts or ends further from its plan than half the frozen window is news, within these shares of `interval`. */
 const DRIFT = { least: 1 / 200, most: 1 / 40 };
 
+/** Long enough to outlast a weekend. */
+const NOTICE_DAYS = 3;
+const NOT_FROM_PLAN = new Set<Alert["kind"]>(["overrun", "machine-down", "event-rejected", "doubtful", "unconfirmed"]);
+
 export function alertOf(kind: Alert["kind"], subject: string, message: string): Omit<Alert, "since"> {
   return { id: `${kind}:${subject}`, kind, subject, message };
 }
@@ -15,6 +20,39 @@ export function alertOf(kind: Alert["kind"], subject: string, message: string): 
 export function raise(state: PlantState, kind: Alert["kind"], subject: string, message: string): void {
   const alert = alertOf(kind, subject, message);
   state.alerts.set(alert.id, { ...alert, since: state.time });
+}
+
+export function raiseDown({ shop, state }: Plant, machine: string, expectedUntil: number | undefined): void {
+  const back = expectedUntil === undefined ? "" : `, and is expected back at ${shop.clock.show(expectedUntil)}`;
+  raise(state, "machine-down", machine, `${machine} is down${back}`);
+}
+
+export function whySetAside({ alerts }: PlantState, order: string): string | undefined {
+  return alerts.size === 0 ? undefined : alerts.get(`unplannable:${order}`)?.message;
+}
+
+export function whyReplansFail({ alerts, scenario }: PlantState): string | undefined {
+  return alerts.get(`replan-failed:${scenario.id}`)?.message;
+}
+
+/** When an alert about something that happened at this time has been shown for long enough. */
+export function noticeEnd({ secondsPerUnit }: Clock, time: number): number {
+  return time + (NOTICE_DAYS * 86_400) / secondsPerUnit;
+}
+
+/** Raises an alert about something that is over. */
+export function notify({ shop, state }: Plant, kind: Alert["kind"], subject: string, message: string): void {
+  const alert = { ...alertOf(kind, subject, message), since: state.time, until: noticeEnd(shop.clock, state.time) };
+  state.alerts.set(alert.id, alert);
+}
+
+/** Sets the alerts about an order's reports. */
+export function replaceDoubts({ state }: Plant, order: string, alerts: readonly Omit<Alert, "since">[]): void {
+  for (const id of [`doubtful:${order}`, `unconfirmed:${order}`]) {
+    const alert = alerts.find((own) => own.id === id);
+    if (alert) state.alerts.set(id, { ...alert, since: state.alerts.get(id)?.since ?? state.time });
+    else state.alerts.delete(id);
+  }
 }
 
 /** Notes a reason to replan. One that `upsets` also spoils any plan that is being made. */
@@ -44,19 +82,17 @@ export function isRoutine({ machines }: PlantState, report: Report): boolean {
 }
 
 /** The alerts that each replan decides afresh. */
-export function isFromPlan({ kind }: Alert): boolean {
-  return kind !== "overrun" && kind !== "machine-down" && kind !== "event-rejected";
+export function isFromPlan({ kind, until }: Alert): boolean {
+  return until === undefined && !NOT_FROM_PLAN.has(kind);
 }
 
 /** Raises and clears the alerts for a report that is about to be folded in. Returns a reason to replan, if it is one. */
 export function noticeTrouble(plant: Plant, report: Report): string | undefined {
-  const { state, shop } = plant;
+  const { state } = plant;
   switch (report.type) {
     case "machine.failed": {
       const { machine, expectedRepair } = report.data;
-      const back =
-        expectedRepair === undefined ? "" : `, and is expected back at ${shop.clock.show(state.time + expectedRepair)}`;
-      raise(state, "machine-down", machine, `${machine} is down${back}`);
+      raiseDown(plant, machine, expectedRepair === undefined ? undefined : state.time + expectedRepair);
       return `${machine} failed`;
     }
     case "machine.repaired":

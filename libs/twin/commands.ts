@@ -1,19 +1,22 @@
-import type { IncomingEvent } from "#model/events";
-import { InputError, resolveId, type Path } from "#model/input-error";
+import { isFloorReport, type IncomingEvent } from "#model/events";
+import { resolveId, type Path } from "#model/input-error";
+import { readInterval } from "#model/interval";
 import { buildOrder } from "#model/order";
-import type { Shop } from "#model/shop";
 import type { Command, FloorReport, OrderChanges } from "./events.js";
+import type { Plant } from "./plant.js";
+import { requireNearDate } from "./shadow/admit.js";
 
-/** Resolves an incoming event's times and fixed ids. `at` is when it is dated, now by default. */
+/** Resolves an incoming event's times and fixed ids. `at` is when it is dated. */
 export function commandOf(
-  shop: Shop,
-  event: Pick<IncomingEvent, "type" | "data">,
+  plant: Plant,
+  event: IncomingEvent,
   now: number,
   path: Path,
 ): { command: Command; at: number } {
-  const { type, data } = event as IncomingEvent;
+  const { type, data } = event;
+  const { shop } = plant;
   const { clock } = shop;
-  const at = data.at === undefined ? now : clock.time(data.at, [...path, "at"]);
+  const at = dateOf(plant, event, now, path);
   if ("machine" in data && data.machine !== undefined)
     resolveId(shop.machineById, "machine", data.machine, [...path, "machine"]);
   switch (type) {
@@ -32,7 +35,10 @@ export function commandOf(
       return { command: { type, data: { ...plain, ...changes } }, at };
     }
     case "order.cancelled":
+    case "order.closed":
       return { command: { type, data: { id: data.id } }, at };
+    case "event.retracted":
+      return { command: { type, data: { event: { source: data.source, id: data.id } } }, at };
     case "machine.failed": {
       // The repair is expected that long after the failure, however late the event comes.
       const rest =
@@ -49,20 +55,32 @@ export function commandOf(
       return { command: { type, data: { lot: data.lot } }, at };
     case "lot.started":
     case "lot.progressed":
+    case "lot.paused":
     case "lot.finished": {
       const kind = type.slice("lot.".length) as FloorReport["kind"];
       return { command: { type: "lot.reported", data: { ...data, kind, at: Math.max(0, at) } }, at };
     }
     case "machine.repaired":
       return { command: { type, data: { machine: data.machine } }, at };
-    case "machine.blocked": {
-      const [from, to] = [clock.time(data.from, [...path, "from"]), clock.time(data.to, [...path, "to"])];
-      if (to <= from)
-        throw new InputError([...path, "to"], `${data.to} is not after the interval's start ${data.from}`);
-      return {
-        command: { type, data: { machine: data.machine, from: Math.max(0, from), to: Math.max(1e-3, to) } },
-        at,
-      };
+    case "machine.blocked":
+    case "machine.unblocked": {
+      const { from, to } = readInterval(data, clock, path);
+      const span = { from: Math.max(0, from), to: Math.max(1e-3, to), ...(data.pauses && { pauses: true }) };
+      return { command: { type, data: { machine: data.machine, ...span } }, at };
     }
   }
+}
+
+/** Its `at`. Without one it is now or, on a real floor, the CloudEvent's `time` if that is past. */
+function dateOf(plant: Plant, { type, data, time }: IncomingEvent, now: number, path: Path): number {
+  const { clock } = plant.shop;
+  const isShadow = plant.state.mode === "shadow";
+  if (data.at === undefined) {
+    const sent = isShadow && time !== undefined ? clock.timeOfInstant(time) : now;
+    // A time from before the plant's clock began is that of a sender whose own is not set.
+    return sent < 0 ? now : Math.min(now, sent);
+  }
+  const at = clock.time(data.at, [...path, "at"]);
+  if (isShadow && isFloorReport(type)) requireNearDate(plant, at, now, [...path, "at"]);
+  return at;
 }

@@ -1,9 +1,10 @@
+import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { Report } from "#simulation/reports";
-import type { FloorLot } from "#simulation/state";
+import type { FloorLot, OpenOrder, Outage } from "#simulation/state";
 import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
 
 /** null takes a date away. */
@@ -17,16 +18,30 @@ export type Command =
   | { type: "order.created"; data: Order }
   | { type: "order.changed"; data: { id: string } & OrderChanges }
   | { type: "order.cancelled"; data: { id: string } }
+  | { type: "order.closed"; data: { id: string } }
   | { type: "machine.failed"; data: { machine: string; expectedRepair?: number } }
   | { type: "machine.repaired"; data: { machine: string } }
-  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } }
+  | { type: "machine.blocked"; data: Block }
+  | { type: "machine.unblocked"; data: Block }
+  | { type: "event.retracted"; data: { event: EventKey } }
   | { type: "lot.pinned"; data: { lot: string; machine?: string; start?: number } }
   | { type: "lot.unpinned"; data: { lot: string } }
   | { type: "lot.reported"; data: FloorReport };
 
+/** What identifies a CloudEvent. */
+export interface EventKey {
+  source: string;
+  id: string;
+}
+
+export interface Block extends Interval {
+  machine: string;
+  pauses?: boolean;
+}
+
 /** What a real floor says about a lot. `good` and `scrap` are totals so far. */
 export interface FloorReport {
-  kind: "started" | "progressed" | "finished";
+  kind: "started" | "progressed" | "paused" | "finished";
   order: string;
   step: string;
   machine: string;
@@ -34,23 +49,49 @@ export interface FloorReport {
   good?: number;
   scrap?: number;
   at: number;
-  /** The twin concluded this itself, because the machine went on to another lot. */
+  /** On a start that an order's `progress` stands for: the working time that the lot still needs. */
+  remaining?: number;
+  /** Only in logs of release 0.1: the twin concluded this itself, because the machine went on to another lot. */
   assumed?: true;
 }
 
-/** A floor's report, and what follows from it for the lots of its order. */
-export interface Observation {
-  report: FloorReport;
+/** An order's begun lots, as a real floor's reports have them. */
+export interface Restatement {
+  order: string;
   /** The lots that are new or different. */
   lots: FloorLot[];
   /** Present if the floor has left the plan. */
   freed?: Freed;
+  /** All of the order's past lots, and all doubts about its reports. */
+  findings: { past: FloorLot[]; alerts: Omit<Alert, "since">[] };
+}
+
+/** A floor's report, and what follows from it for the lots of its order. Release 0.1 wrote no `findings`. */
+export interface Observation extends Pick<Restatement, "lots" | "freed">, Partial<Pick<Restatement, "findings">> {
+  report: FloorReport;
+}
+
+/** A machine's outages that end at `from` or later, and the one that goes on. */
+export interface OutagesRestated {
+  machine: string;
+  from: number;
+  downtimes: Interval[];
+  outage?: Outage;
+}
+
+/** An order that is closed as it stands, with the lots that this cuts off. */
+export interface ShortClosing extends Required<Pick<OpenOrder, "closing" | "past">> {
+  id: string;
+  lots: FloorLot[];
+  freed: Freed;
 }
 
 /** Planned lots that can no longer run as planned, and why. */
 export interface Freed {
   lots: string[];
   reason: string;
+  /** Without it their pins end, as in release 0.1. */
+  keepsPins?: true;
 }
 
 /** A plan, as the changes from the one before. */
@@ -67,6 +108,8 @@ export interface PlanChange extends PlanSummary {
   removed: string[];
   /** Frozen lots that had to be planned anew. */
   freed: Freed[];
+  /** Removed lots whose pins wait for a later plan. */
+  loosened?: string[];
   alerts: Omit<Alert, "since">[];
 }
 
@@ -84,12 +127,20 @@ export type PlantEvent =
   | { type: "order.created"; data: Order & { generated?: true } }
   | { type: "order.changed"; data: { id: string; changes: OrderChanges; freed?: Freed } }
   | { type: "order.cancelled"; data: { id: string; freed: Freed } }
-  | { type: "machine.blocked"; data: { machine: string; from: number; to: number } }
+  | { type: "order.closed"; data: ShortClosing }
+  | { type: "machine.blocked"; data: Block }
+  | { type: "machine.unblocked"; data: Block & { freed: Freed } }
   | { type: "lot.pinned"; data: Pin & { lot: string } }
   | { type: "lot.unpinned"; data: { lot: string } }
   | { type: "lot.reported"; data: Observation }
+  | { type: "event.retracted"; data: { event: EventKey } }
+  | { type: "lots.restated"; data: Restatement }
+  | { type: "outages.restated"; data: OutagesRestated }
+  | { type: "replan.failed"; data: { reason: string } }
   | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
   | { type: "plan.adopted"; data: PlanChange };
+
+export type DataOf<Type extends PlantEvent["type"]> = Extract<PlantEvent, { type: Type }>["data"];
 
 /** Where an entry came from, if not from the twin itself. */
 export interface Origin {

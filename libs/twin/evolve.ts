@@ -1,22 +1,22 @@
 import { lookUp } from "#model/collections";
-import { type Order } from "#model/order";
-import { shopOf } from "#model/shop";
-import { applyReport, replaceLots } from "#simulation/apply";
+import { applyReport, DOWNTIMES_KEPT, replaceLots } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { emptyMachine } from "#simulation/state";
 import { isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
-import { closeIfDone } from "./closing.js";
-import type { Entry, OrderChanges, PlantEvent } from "./events.js";
+import { block, unblock } from "./blocks.js";
+import type { DataOf, Entry, EventKey } from "./events.js";
+import { closeIfDone } from "./orders/closing.js";
+import { cancelOrder, changeOrder, closeOrder, openOrder } from "./orders/lifecycle.js";
 import { plantOf, type Plant } from "./plant.js";
 import { adoptPlan } from "./rolling/adopt.js";
-import { applyObservation } from "./shadow/apply.js";
+import { applyObservation, applyOutages, applyRestatement } from "./shadow/apply.js";
+import { keepingBooks } from "./shadow/books.js";
+import { isSameEvent, note, retract } from "./shadow/journal.js";
 import type { ClosedOrder, Pending, PlantState } from "./state.js";
-
-type Data<Type extends PlantEvent["type"]> = Extract<PlantEvent, { type: Type }>["data"];
 
 /** The plant after the first entry of its log. */
 export function initialPlant(
-  { scenario, mode, policy, rolling, speed, orders }: Data<"plant.created">,
+  { scenario, mode, policy, rolling, speed, orders }: DataOf<"plant.created">,
   time: number,
 ): Plant {
   const pending = orders.map((order, ticket): Pending => ({
@@ -47,7 +47,8 @@ export function initialPlant(
     generated: { count: 0, at: time },
     closed: new Map(),
     pins: new Map(),
-    reports: new Map(),
+    journals: new Map(),
+    books: { since: time, carried: new Map(), isOpen: false },
     news: [],
     upsetSeq: 0,
     planSeq: 0,
@@ -74,11 +75,7 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
   state.tally.orderTime += state.orders.size * (entry.time - state.time);
   state.seq = entry.seq;
   state.time = entry.time;
-  if (entry.ticket !== undefined)
-    state.pending.splice(
-      state.pending.findLastIndex(({ ticket }) => ticket === entry.ticket),
-      1,
-    );
+  const event = eventBehind(state, entry);
   switch (entry.type) {
     case "plant.created":
       throw new Error("a plant is created only once");
@@ -91,16 +88,21 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       state.pending.splice(state.pending.findLastIndex(({ at }) => at > entry.data.at) + 1, 0, {
         ticket: state.tickets++,
         ...entry.data,
+        ...(event && { event }),
       });
       return;
     case "event.rejected":
       return void raise(state, "event-rejected", entry.data.command.type, entry.data.reason);
     case "order.created":
-      return void open(state, entry.data);
+      return void openOrder(state, entry.data);
     case "order.changed":
-      return change(plant, entry.data);
+      return changeOrder(plant, entry.data);
     case "order.cancelled":
-      return cancel(plant, entry.data);
+      return cancelOrder(plant, entry.data);
+    case "order.closed":
+      return closeOrder(plant, entry.data);
+    case "machine.unblocked":
+      return void unblock(plant, entry.data);
     case "machine.blocked":
       return void block(plant, entry.data);
     case "lot.pinned": {
@@ -112,7 +114,21 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       if (state.pins.delete(entry.data.lot)) tell(state, `lot ${entry.data.lot} was unpinned`, true);
       return;
     case "lot.reported":
-      return applyObservation(plant, entry.data);
+      return applyObservation(plant, entry.data, event);
+    case "event.retracted":
+      state.pending = state.pending.filter((own) => !isSameEvent(own.event, entry.data.event));
+      return void retract(state, entry.data.event);
+    case "lots.restated":
+      return applyRestatement(plant, entry.data);
+    case "outages.restated":
+      return void applyOutages(plant, entry.data);
+    case "replan.failed":
+      return void raise(
+        state,
+        "replan-failed",
+        state.scenario.id,
+        `the plan is not being updated: ${entry.data.reason}`,
+      );
     case "lots.released":
       return void replaceLots(plant, [], entry.data.lots.map(copyOf));
     case "plan.adopted":
@@ -120,52 +136,30 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
     default: {
       const reason = noticeTrouble(plant, entry);
       if (reason) tell(state, reason, entry.type === "machine.failed", isRoutine(state, entry));
-      applyReport(plant, entry);
+      noteOutage(plant, entry, event);
+      const forgetsDowntime =
+        entry.type === "machine.repaired" &&
+        lookUp(state.machines, entry.data.machine).downtimes.length >= DOWNTIMES_KEPT;
+      if (forgetsDowntime) keepingBooks(plant, () => applyReport(plant, entry));
+      else applyReport(plant, entry);
       return entry.type === "lot.finished" ? closeIfDone(plant, lookUp(state.orders, entry.data.order)) : undefined;
     }
   }
 }
 
-function open(state: PlantState, { generated, ...order }: Data<"order.created">): void {
-  if (generated) state.generated = { count: state.generated.count + 1, at: order.arrival };
-  state.orders.set(order.id, { order, lots: [], cancelled: false, amended: false });
-  tell(state, `order ${order.id} arrived`, false);
+/** The CloudEvent that an entry carries out, if any. One that was pending is so no longer. */
+function eventBehind(state: PlantState, { source, id, ticket }: Entry): EventKey | undefined {
+  if (ticket === undefined) return source === undefined || id === undefined ? undefined : { source, id };
+  const at = state.pending.findLastIndex((own) => own.ticket === ticket);
+  return state.pending.splice(at, 1)[0]?.event;
 }
 
-export function changed(order: Order, changes: OrderChanges): Order {
-  const { due, deadline, ...rest } = { ...order, ...changes };
-  return { ...rest, ...(typeof due === "number" && { due }), ...(typeof deadline === "number" && { deadline }) };
-}
-
-function change(plant: Plant, { id, changes, freed }: Data<"order.changed">): ClosedOrder | undefined {
-  const own = lookUp(plant.state.orders, id);
-  replaceLots(plant, freed?.lots ?? [], []);
-  for (const lot of freed?.lots ?? []) plant.state.pins.delete(lot);
-  own.amended ||= own.lots.length > 0 && (changes.quantity ?? own.order.quantity) !== own.order.quantity;
-  own.order = changed(own.order, changes);
-  tell(plant.state, `order ${id} changed`, true);
-  return closeIfDone(plant, own);
-}
-
-function cancel(plant: Plant, { id, freed }: Data<"order.cancelled">): ClosedOrder | undefined {
-  const own = lookUp(plant.state.orders, id);
-  replaceLots(plant, freed.lots, []);
-  for (const lot of freed.lots) plant.state.pins.delete(lot);
-  own.cancelled = true;
-  tell(plant.state, `order ${id} was cancelled`, true);
-  return closeIfDone(plant, own);
-}
-
-function block(plant: Plant, { machine, from, to }: Data<"machine.blocked">): void {
+/** Failures and repairs of a real floor go into its journal, so that later reports can correct them. */
+function noteOutage(plant: Plant, entry: Entry, event: EventKey | undefined): void {
   const { state } = plant;
-  const workshops = state.scenario.workshops.map((workshop) => ({
-    ...workshop,
-    machines: workshop.machines.map((spec) =>
-      spec.id === machine ? { ...spec, blocked: [...(spec.blocked ?? []), { from, to }] } : spec,
-    ),
-  }));
-  state.scenario = { ...state.scenario, workshops };
-  state.revisedAt = state.time;
-  plant.shop = shopOf(state.scenario);
-  tell(state, `${machine} is blocked from ${plant.shop.clock.show(from)} to ${plant.shop.clock.show(to)}`, true);
+  if (state.mode !== "shadow" || (entry.type !== "machine.failed" && entry.type !== "machine.repaired")) return;
+  const at = Math.max(0, entry.dated ?? entry.time);
+  const rest = entry.type === "machine.failed" ? entry.data.expectedRepair : undefined;
+  const kind = entry.type === "machine.failed" ? "failed" : "repaired";
+  note(state, entry.data.machine, { kind, at, event, ...(rest !== undefined && { expectedUntil: entry.time + rest }) });
 }

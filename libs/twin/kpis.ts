@@ -1,6 +1,7 @@
 import { sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
-import type { PlantState } from "./state.js";
+import type { Plant } from "./plant.js";
+import { bookedTimes } from "./shadow/books.js";
 
 /** A share or mean is null while there is nothing to take it of. Times are clock units. */
 export interface Kpis {
@@ -33,11 +34,16 @@ export interface MachineKpis {
   failures: number;
 }
 
-export function kpisOf(state: PlantState, time: number): Kpis {
+export function kpisOf(plant: Plant, time: number): Kpis {
+  const { state } = plant;
+  const booked = state.mode === "shadow" && state.books.isOpen ? bookedTimes(plant, time) : undefined;
   const { tally, vehicles, orders } = state;
   const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
   const machines = [...state.machines.values()].map((machine): MachineKpis => {
-    const timeIn = { ...machine.timeIn, [machine.state]: machine.timeIn[machine.state] + time - machine.since };
+    const timeIn = booked?.get(machine.id) ?? {
+      ...machine.timeIn,
+      [machine.state]: machine.timeIn[machine.state] + time - machine.since,
+    };
     const busy = timeIn.setup + timeIn.running;
     const planned = busy + timeIn.idle + timeIn.down;
     return {
@@ -49,7 +55,7 @@ export function kpisOf(state: PlantState, time: number): Kpis {
       failures: machine.failures,
     };
   });
-  const elapsed = sum(Object.values(machines[0].timeIn), (own) => own);
+  const elapsed = time - state.books.since;
   const fleetShare = (key: "loadedTime" | "emptyTime"): number | null =>
     ratio(
       sum(vehicles, (vehicle) => vehicle[key]),

@@ -1,10 +1,10 @@
 import { lookUp } from "#model/collections";
 import type { Pin } from "#planner/problem";
 import type { FloorLot } from "#simulation/state";
-import type { Entry, Freed, PlanChange } from "./events.js";
+import type { Entry, Freed, PlanChange, Restatement } from "./events.js";
 import type { Plant } from "./plant.js";
 import type { Alert, ClosedOrder } from "./state.js";
-import { closedOrderView, lotView, machineView, orderView, transferView } from "./views.js";
+import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./views.js";
 import type { LotView, MachineView, OrderView, TransferView } from "./views.js";
 
 /** What subscribers are told, by the name of the message. Each also carries the `plant`, `seq` and `time` of its entry. */
@@ -36,8 +36,13 @@ export class Narrator {
   private alerts: Map<string, Alert>;
   /** The status that each open order was last announced with. */
   private readonly statuses: Map<string, OrderView["status"]>;
+  /** Each pin, and each machine's lots, as they were last announced. */
+  private readonly pins: Map<string, string>;
+  private readonly loads: Map<string, string>;
 
   constructor(private readonly plant: Plant) {
+    this.pins = new Map([...plant.state.pins].map(([lot, pin]) => [lot, pinText(pin)]));
+    this.loads = new Map([...plant.state.machines.keys()].map((id) => [id, loadOf(plant, id)]));
     this.alerts = new Map(plant.state.alerts);
     this.statuses = new Map([...plant.state.orders].map(([id, own]) => [id, orderView(plant, own).status]));
   }
@@ -49,12 +54,21 @@ export class Narrator {
     const messages: Message[] = [];
     const say = <Name extends keyof Updates>(name: Name, body: Updates[Name]): void => {
       messages.push({ name, body: { ...body, plant: state.scenario.id, seq: entry.seq, time: entry.time } } as Message);
+      if (name === "machine") this.loads.set((body as MachineView).id, loadOf(plant, (body as MachineView).id));
     };
     const announce = (id: string, always: boolean, freed?: Freed): void => {
       const view = closed ? closedOrderView(closed) : orderView(plant, lookUp(state.orders, id));
       if (always || view.status !== this.statuses.get(id)) say("order", { ...view, ...(freed && { freed }) });
       if (closed) this.statuses.delete(id);
       else this.statuses.set(id, view.status);
+    };
+    const restated = (id: string, { lots, freed }: Partial<Restatement>, past?: FloorLot[], machine?: string): void => {
+      // The lots that are gone may have been in any machine.
+      const left = [...this.loads].filter(([own, load]) => load !== loadOf(plant, own)).map(([own]) => own);
+      for (const own of new Set([...(machine ? [machine] : []), ...(lots ?? []).map((lot) => lot.machine), ...left]))
+        say("machine", machineView(plant, own));
+      for (const lot of [...(lots ?? []), ...(past ?? [])]) say("lot", lotView(lot));
+      announce(id, closed !== undefined || freed !== undefined, freed);
     };
     switch (entry.type) {
       case "plant.retired":
@@ -71,7 +85,7 @@ export class Narrator {
         announce(entry.data.id, true, entry.data.freed);
         break;
       case "plan.adopted": {
-        const { alerts, basis, ranking, ...change } = entry.data;
+        const { alerts, basis, ranking, loosened, ...change } = entry.data;
         const orders = [...state.orders.values()].map((own) => orderView(plant, own));
         say("plan", { ...change, lots: change.lots.map(({ id }) => lotView(lookUp(state.lots, id))), orders });
         for (const { id, status } of orders) if (status !== this.statuses.get(id)) announce(id, true);
@@ -86,17 +100,19 @@ export class Narrator {
         announce(order, false);
         break;
       }
-      case "lot.reported": {
-        const { report, lots, freed } = entry.data;
-        for (const id of new Set([report.machine, ...lots.map(({ machine }) => machine)]))
-          say("machine", machineView(plant, id));
-        for (const lot of lots) say("lot", lotView(lot));
-        announce(report.order, closed !== undefined || freed !== undefined, freed);
+      case "lot.reported":
+        restated(entry.data.report.order, entry.data, entry.data.findings?.past, entry.data.report.machine);
         break;
-      }
+      case "lots.restated":
+        restated(entry.data.order, entry.data, entry.data.findings.past);
+        break;
+      case "order.closed":
+        restated(entry.data.id, entry.data, entry.data.past);
+        break;
       case "lot.pinned":
       case "lot.unpinned":
-        say("pin", { lot: entry.data.lot, pin: state.pins.get(entry.data.lot) ?? null });
+        // Even a pin that changes nothing is answered.
+        this.pins.set(entry.data.lot, "");
         break;
       case "transfer.called":
       case "transfer.departed":
@@ -107,7 +123,15 @@ export class Narrator {
       case "machine.failed":
       case "machine.repaired":
       case "machine.blocked":
+      case "machine.unblocked":
+      case "outages.restated":
         say("machine", machineView(plant, entry.data.machine));
+    }
+    for (const lot of new Set([...this.pins.keys(), ...state.pins.keys()])) {
+      const pin = state.pins.get(lot);
+      if (this.pins.get(lot) !== pinText(pin)) say("pin", { lot, pin: pin ? pinView(pin) : null });
+      if (pin) this.pins.set(lot, pinText(pin));
+      else this.pins.delete(lot);
     }
     if (state.alerts.size + this.alerts.size === 0) return messages;
     for (const [id, alert] of this.alerts) if (!state.alerts.has(id)) say("alert", { ...alert, active: false });
@@ -116,4 +140,12 @@ export class Narrator {
     this.alerts = new Map(state.alerts);
     return messages;
   }
+}
+
+function pinText(pin: Pin | undefined): string {
+  return JSON.stringify(pin ? pinView(pin) : null);
+}
+
+function loadOf({ state }: Plant, machine: string): string {
+  return state.machines.get(machine)?.active.join("\n") ?? "";
 }

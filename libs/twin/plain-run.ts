@@ -5,7 +5,7 @@ import { generatedOrder } from "#simulation/demand";
 import { isPlainShop, PlainRun } from "#simulation/rules/plain-shop";
 import { wholeLots } from "#simulation/rules/release";
 import type { FloorLot } from "#simulation/state";
-import { closeIfDone } from "./closing.js";
+import { closeIfDone } from "./orders/closing.js";
 import type { Plant } from "./plant.js";
 import type { ClosedOrder, Policy } from "./state.js";
 import { foundingEntry, plantFrom } from "./twin.js";

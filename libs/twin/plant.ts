@@ -1,8 +1,9 @@
+import type { Scenario } from "#model/scenario";
 import { shopOf, type Shop } from "#model/shop";
 import type { Site } from "#simulation/state";
 import type { PlantState } from "./state.js";
 
-/** A plant's state with the shop of its scenario. Whoever changes the scenario builds the shop anew. */
+/** A plant's state with the shop of its scenario. */
 export interface Plant extends Site {
   shop: Shop;
   readonly state: PlantState;
@@ -10,4 +11,10 @@ export interface Plant extends Site {
 
 export function plantOf(state: PlantState): Plant {
   return { shop: shopOf(state.scenario), state };
+}
+
+export function useScenario(plant: Plant, scenario: Scenario): void {
+  plant.state.scenario = scenario;
+  plant.state.revisedAt = plant.state.time;
+  plant.shop = plantOf(plant.state).shop;
 }

@@ -1,6 +1,7 @@
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import { isCommitted, modeAt, withUpstream } from "#simulation/state";
+import { whySetAside } from "./alerts.js";
 import { replan } from "./rolling/replan.js";
 import type { PlantState } from "./state.js";
 import type { Twin } from "./twin.js";
@@ -10,13 +11,16 @@ const AGES = 2000;
 /** Lots drift and machines fail all the time, and a plan that follows them needs only a touch. */
 const DRIFT_EFFORT = { share: 1 / 10, least: 5 };
 
-/** Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time stands still meanwhile. */
-export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
+/**
+ * Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time
+ * stands still meanwhile. The `excused` orders may stay set aside.
+ */
+export function runToEnd(twin: Twin, effort: number, stopAt = Infinity, excused: readonly string[] = []): void {
   for (;;) {
     const { nextReplan, nextTime, nextArrival, state } = twin;
     if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
       return void (twin.time = Math.max(twin.time, stopAt));
-    if (stopAt === Infinity && state.orders.size === 0 && nextArrival === Infinity) return;
+    if (stopAt === Infinity && nextArrival === Infinity && isOver(state, excused)) return;
     if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
       twin.time = nextReplan;
       const request = twin.replanRequest();
@@ -24,8 +28,13 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity): void {
       if (!twin.adopt(request, replanned)) throw new Error("a fresh plan was refused");
     } else if (nextTime < Infinity) twin.step();
     if (stopAt === Infinity && nextArrival === Infinity && (state.alerts.size > 0 || nextTime === Infinity))
-      requireProgress(twin);
+      requireProgress(twin, excused);
   }
+}
+
+function isOver(state: PlantState, excused: readonly string[]): boolean {
+  if (state.orders.size > excused.length || (state.orders.size > 0 && state.news.length > 0)) return false;
+  return [...state.orders.keys()].every((id) => excused.includes(id) && whySetAside(state, id));
 }
 
 function effortFor({ news }: PlantState, effort: number): number {
@@ -34,9 +43,10 @@ function effortFor({ news }: PlantState, effort: number): number {
 }
 
 /** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */
-function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Twin): void {
-  if (state.orders.size === 0 || nextArrival < Infinity) return;
-  for (const { kind, message } of state.alerts.values()) if (kind === "unplannable") throw new ImpossibleError(message);
+function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Twin, excused: readonly string[]): void {
+  if (isOver(state, excused) || nextArrival < Infinity) return;
+  for (const { kind, subject, message } of state.alerts.values())
+    if (kind === "unplannable" && !excused.includes(subject)) throw new ImpossibleError(message);
   const isLost = (id: string): boolean => {
     const outage = state.machines.get(id)?.outage;
     return outage !== undefined && !outage.simulated && outage.expectedUntil === undefined;

@@ -79,7 +79,7 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
     bound: null,
     ...decisions,
     orders: orders.sort((a, b) => a.arrival - b.arrival),
-    kpis: kpisOf(plant.state, time),
+    kpis: kpisOf(plant, time),
     misses: violations.filter(({ rule }) => isTarget(rule)),
     ...(explanations && { explanations, bottlenecks: bottlenecksOf(plant, time, explanations) }),
   };

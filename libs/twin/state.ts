@@ -1,11 +1,11 @@
 import type { Rule } from "#model/check/violation";
-import type { Order } from "#model/order";
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { PriorityRule } from "#simulation/rules/priority";
-import type { FloorLot, FloorState } from "#simulation/state";
-import type { Command, FloorReport } from "./events.js";
+import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
+import type { Command, EventKey } from "./events.js";
+import type { Journal } from "./shadow/journal.js";
 
 /** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
 export type Mode = "simulate" | "shadow";
@@ -21,11 +21,22 @@ export interface Rolling {
 export interface Alert {
   /** The same for as long as the same trouble lasts. */
   id: string;
-  kind: Rule | "unplannable" | "pin" | "overrun" | "machine-down" | "event-rejected";
+  kind:
+    | Rule
+    | "unplannable"
+    | "pin"
+    | "overrun"
+    | "machine-down"
+    | "event-rejected"
+    | "replan-failed"
+    | "doubtful"
+    | "unconfirmed";
   /** The order, machine, lot or term concerned. */
   subject: string;
   message: string;
   since: number;
+  /** For one that tells of something past: it goes with the first plan after this time. */
+  until?: number;
 }
 
 /** What the last replan found. The lots themselves are on the floor. */
@@ -36,13 +47,9 @@ export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound"
   reasons: string[];
 }
 
-export interface ClosedOrder {
-  order: Order;
+export interface ClosedOrder extends Omit<OpenOrder, "cancelled" | "amended"> {
   status: "completed" | "cancelled";
   at: number;
-  lots: FloorLot[];
-  /** In shadow mode, all that the floor has reported of it. */
-  reports?: FloorReport[];
 }
 
 /** An event dated ahead. */
@@ -51,6 +58,7 @@ export interface Pending {
   ticket: number;
   at: number;
   command: Command;
+  event?: EventKey;
 }
 
 /** Running sums over the plant's whole life. */
@@ -89,8 +97,13 @@ export interface PlantState extends FloorState {
   closed: Map<string, ClosedOrder>;
   /** By lot id. */
   pins: Map<string, Pin>;
-  /** In shadow mode: all that the floor has reported, by open order. */
-  reports: Map<string, FloorReport[]>;
+  /** In shadow mode, by machine. */
+  journals: Map<string, Journal>;
+  /**
+   * In shadow mode, the account of the machines' time: when it began, and by machine what the lots and outages that the
+   * state still has leave out. Until it is open, as in a log of release 0.1, time counts as it was reported.
+   */
+  books: { since: number; carried: Map<string, FloorMachine["timeIn"]>; isOpen: boolean };
   plan?: PlanSummary;
   /** Order ids, as the last replan that ranked them had them. */
   ranking?: string[];

@@ -32,7 +32,7 @@ function replicate(
     const twin = new Twin(plantFrom(foundingEntry(buildShop(data), { policy: "fifo" })));
     twin.lastArrival = 10 * ORDERS;
     runToEnd(twin, 0);
-    return kpisOf(twin.state, twin.time);
+    return kpisOf(twin.plant, twin.time);
   });
 }
 

@@ -4,10 +4,12 @@ import type { Order } from "#model/order";
 import type { Shop } from "#model/shop";
 import { generatedOrder } from "#simulation/demand";
 import { Floor } from "#simulation/floor";
+import { whyReplansFail } from "./alerts.js";
 import { commandOf } from "./commands.js";
 import { Admission, decide } from "./decide.js";
 import { evolve, initialPlant } from "./evolve.js";
 import type { Command, Entry, Origin, PlantEvent } from "./events.js";
+import { withKnownIds } from "./known-ids.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease } from "./release.js";
 import { appendOrders } from "./rolling/append.js";
@@ -15,7 +17,7 @@ import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
-import { assumedEnds } from "./shadow/observe.js";
+import { changeBy, consequencesOf } from "./shadow/consequences.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 import { doneAt } from "./waiting.js";
 
@@ -91,8 +93,11 @@ export class Twin {
     const { policy, news, plan, rolling, orders } = this.state;
     if (policy !== "rolling") return Infinity;
     if (news.length > 0 || !plan) return this.time;
-    // An optimal plan stays so, unless it rests on a guess at when a machine is back.
-    const isFinal = plan.status === "optimal" && [...this.state.machines.values()].every(({ outage }) => !outage);
+    // An optimal plan stays so, unless it rests on a guess at when a machine is back, or a real floor may not follow it.
+    const isFinal =
+      plan.status === "optimal" &&
+      this.state.mode === "simulate" &&
+      [...this.state.machines.values()].every(({ outage }) => !outage);
     return orders.size === 0 || isFinal ? Infinity : Math.max(this.time, plan.at + rolling.interval);
   }
 
@@ -104,8 +109,9 @@ export class Twin {
       if (command.type === "order.created") awaited.set(command.data.id, at);
     const commands = events.map((event, index) => {
       const path = [...pathOf(index), "data"];
-      const { command, at } = commandOf(this.plant.shop, event, this.time, path);
-      admission.admit(command, path);
+      const known = withKnownIds(event, this.plant.shop, (id) => admission.orderOf(id));
+      const { command, at } = commandOf(this.plant, known, this.time, path);
+      admission.admit(command, path, event);
       // What is said about an order that has not arrived yet waits for it.
       const order = "id" in command.data ? command.data.id : "order" in command.data ? command.data.order : "";
       const waits = (awaited.has(order) && command.type !== "order.created") || at > this.time;
@@ -151,8 +157,8 @@ export class Twin {
     }
   }
 
-  replanRequest(lead = 0): ReplanRequest {
-    return replanRequest(this.plant, this.time, lead);
+  replanRequest(lead = 0, afresh = false): ReplanRequest {
+    return replanRequest(this.plant, this.time, lead, afresh);
   }
 
   /** False if events have overtaken the plan; it is dropped then. */
@@ -162,6 +168,11 @@ export class Twin {
     this.record({ type: "plan.adopted", data: change });
     this.cachedFloor = undefined;
     return true;
+  }
+
+  /** Says why there is no new plan. The next one clears the alert. */
+  noteFailedReplan(reason: string): void {
+    if (!whyReplansFail(this.state)?.endsWith(reason)) this.record({ type: "replan.failed", data: { reason } });
   }
 
   /** Gives new orders of a large plant a place at once, until a replan has found a better one. */
@@ -197,16 +208,17 @@ export class Twin {
     let event: PlantEvent;
     try {
       if (admitAgain) new Admission(this.plant).admit(command, []);
-      event = decide(this.plant, command);
+      event = decide(this.plant, command, this.time, origin.dated);
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      event = { type: "event.rejected", data: { command, reason: `${command.type} came too late: ${error.reason}` } };
+      // Nobody can be told of a pending event's failure, and it would come up again for ever.
+      if (!(error instanceof InputError) && origin.ticket === undefined) throw error;
+      const why =
+        error instanceof InputError ? `came too late: ${error.reason}` : `failed: ${(error as Error).message}`;
+      event = { type: "event.rejected", data: { command, reason: `${command.type} ${why}` } };
     }
+    const change = this.state.mode === "shadow" ? changeBy(this.plant, event, origin.dated ?? this.time) : undefined;
     this.record(event, origin);
-    if (event.type === "lot.reported") {
-      for (const report of assumedEnds(this.plant, event.data.report.machine))
-        this.record(decide(this.plant, { type: "lot.reported", data: report }));
-    }
+    if (change) for (const consequence of consequencesOf(this.plant, change)) this.record(consequence);
     if (event.type !== "order.created") this.cachedFloor = undefined;
     if (event.type === "order.created" || event.type === "order.changed") this.release(event.data.id);
   }

@@ -14,11 +14,13 @@ import {
   modeAt,
   plainLot,
   type FloorLot,
+  type FloorMachine,
   type FloorTransfer,
   type MachineStateName,
   type OpenOrder,
 } from "#simulation/state";
-import { completionOf } from "./closing.js";
+import { whySetAside } from "./alerts.js";
+import { completionOf } from "./orders/closing.js";
 import { kpisOf, type Kpis } from "./kpis.js";
 import type { Plant } from "./plant.js";
 import { decisionsFrom, historyOf } from "./rolling/situation.js";
@@ -26,7 +28,7 @@ import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "./state.js"
 
 // What clients see of a plant. Programs rely on these shapes, so keys may be added but never changed.
 
-export interface LotView extends Lot {
+export interface LotView extends Lot, Pick<FloorLot, "name" | "totals" | "paused" | "assumed" | "startAssumed"> {
   phase: FloorLot["phase"];
   /** The part of its quantity that came out bad, if any. */
   scrap?: number;
@@ -53,6 +55,10 @@ export interface OrderView extends Omit<Order, "steps" | "lags"> {
   status: "new" | "planned" | "in-progress" | "completed" | "cancelled";
   /** Expected, or real once it is completed. */
   completion: number | null;
+  /** Whether somebody closed it as it stood. */
+  closed?: true;
+  /** Why it is in no plan, while it is set aside. */
+  setAside?: string;
 }
 
 export interface TransferView extends TransferRef, Transfer {
@@ -117,14 +123,20 @@ export function stateView(plant: Plant, time: number): StateView {
     ],
     transfers,
     alerts: [...state.alerts.values()],
-    pins: [...state.pins].map(([lot, pin]) => ({ lot, ...pin })),
+    pins: [...state.pins].map(([lot, pin]) => ({ lot, ...pinView(pin) })),
     plan: state.plan ?? null,
-    kpis: kpisOf(state, time),
+    kpis: kpisOf(plant, time),
   };
 }
 
+export function pinView({ loose: _loose, ...pin }: Pin): Pin {
+  return pin;
+}
+
 export function lotView(lot: FloorLot): LotView {
-  return { ...plainLot(lot), phase: lot.phase, ...(lot.scrap > 0 && { scrap: lot.scrap }) };
+  const { phase, scrap, name, totals, paused, assumed, startAssumed } = lot;
+  const view = { ...plainLot(lot), phase, ...(scrap > 0 && { scrap }) };
+  return totals || assumed || paused ? { ...view, name, totals, paused, assumed, startAssumed } : view;
 }
 
 export function machineView({ shop, state }: Plant, id: string): MachineView {
@@ -138,28 +150,42 @@ export function machineView({ shop, state }: Plant, id: string): MachineView {
     kind,
     capacity: capacity < Infinity ? capacity : null,
     state: own.state,
-    since: own.since,
+    since: state.books.isOpen ? bookedSince(own, lots) : own.since,
     lots: lots.map(lotView),
     load: sum(lots, (lot) => lot.quantity * modeAt({ shop, state }, lot).size),
     expectedBack: own.outage?.expectedUntil ?? null,
   };
 }
 
+/** A real floor's state began when it says so, and not when it said so. */
+function bookedSince({ state, since, outage }: FloorMachine, lots: readonly FloorLot[]): number {
+  if (outage) return outage.since;
+  return state === "running" ? Math.min(since, ...lots.map(({ start }) => start)) : since;
+}
+
 export function orderView(plant: Plant, own: OpenOrder): OrderView {
-  const { order, lots, cancelled } = own;
-  const completion = completionOf(plant, own);
+  const { order, lots, cancelled, closing } = own;
+  const setAside = whySetAside(plant.state, order.id);
+  const completion = closing?.completion ?? (setAside ? null : completionOf(plant, own));
   const status = cancelled
-    ? "cancelled"
-    : lots.some(hasBegun)
+    ? closing
+      ? "completed"
+      : "cancelled"
+    : lots.some(hasBegun) || own.past?.length
       ? "in-progress"
       : completion === null
         ? "new"
         : "planned";
-  return { ...unrouted(order), status, completion };
+  return { ...unrouted(order), status, completion, ...(closing && { closed: true }), ...(setAside && { setAside }) };
 }
 
-export function closedOrderView({ order, status, at }: ClosedOrder): OrderView {
-  return { ...unrouted(order), status, completion: status === "completed" ? at : null };
+export function closedOrderView({ order, status, at, closing }: ClosedOrder): OrderView {
+  return {
+    ...unrouted(order),
+    status,
+    completion: status === "completed" ? at : null,
+    ...(closing && { closed: true }),
+  };
 }
 
 function unrouted({ steps: _steps, lags: _lags, ...order }: Order): Omit<Order, "steps" | "lags"> {
@@ -186,7 +212,9 @@ export function transferView(plant: Plant, { from, to, index }: TransferRef): Tr
 /** The open orders' lots: as they ran, and from now on as planned. */
 export function planView(plant: Plant): PlanView {
   const { state, shop } = plant;
-  const covered = [...state.orders.values()].filter((own) => own.cancelled || completionOf(plant, own) !== null);
+  const covered = [...state.orders.values()].filter(
+    (own) => own.cancelled || (completionOf(plant, own) !== null && !whySetAside(state, own.order.id)),
+  );
   const ids = new Set(covered.map(({ order }) => order.id));
   const lots = inSequence([...state.lots.values()].filter(({ order }) => ids.has(order)));
   const [orders, decisions] = [covered.map(({ order }) => order), decisionsFrom(lots)];

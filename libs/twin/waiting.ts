@@ -1,4 +1,4 @@
-import { completionOf } from "./closing.js";
+import { completionOf } from "./orders/closing.js";
 import type { Plant } from "./plant.js";
 
 /** When an order stopped holding up those that wait for it; Infinity while it does. A cancelled one holds up nothing. */

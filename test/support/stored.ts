@@ -1,7 +1,7 @@
 import { expect } from "@jest/globals";
 import { readFileSync } from "node:fs";
 import { eventually } from "./cli.js";
-import { cloudEvent, type Served } from "./server.js";
+import { cloudEvent, type Json, type Served } from "./server.js";
 
 // Each folder in fixtures/data and fixtures/dumps was written by the release that it is named for, and `answers.json`
 // has what that release served from it. Never change or remake one. When the stored form changes, add another.
@@ -24,4 +24,16 @@ export async function expectToGoOn(server: Served): Promise<void> {
   await eventually(async () => (await server.get(`${PLANT}/orders/new`)).status !== "new");
   await server.request("POST", `${PLANT}/clock`, { speed: 60_000 });
   await eventually(async () => (await server.get(`${PLANT}/orders/new`)).status === "completed");
+}
+
+/** A plant whose replans failed under its release plans its order "next", or says why it cannot. */
+export async function expectToRecover(server: Served, plant: string): Promise<void> {
+  const state = await eventually(async () => {
+    const own = await server.get(`/api/plants/${plant}/state`);
+    const isSettled = ({ completion, setAside }: Json) => completion !== null || setAside !== undefined;
+    return own.orders.every(isSettled) && own;
+  });
+  const kinds = state.alerts.map(({ kind }: Json) => kind);
+  expect([plant, kinds.includes("replan-failed")]).toEqual([plant, false]);
+  expect(state.orders.map(({ id }: Json) => id)).toContain("next");
 }

@@ -51,7 +51,7 @@ export class AnalysisController {
 
   @Get("kpis")
   kpis(@Param("id") id: string, @Query("at") at?: unknown): Promise<Kpis> {
-    return this.history.view(id, at, ({ state }, time) => kpisOf(state, time));
+    return this.history.view(id, at, kpisOf);
   }
 
   @Get("kpis.csv")

@@ -65,6 +65,11 @@ const Lot = object({
   end: time,
   phase: z.enum(["unassigned", "planned", "setup", "running", "finished"]),
   scrap: number().optional(),
+  name: string().optional().describe("The floor's name for it"),
+  totals: object({ good: number(), scrap: number() }).optional().describe("What the floor has counted, across pauses"),
+  paused: boolean().optional(),
+  assumed: boolean().optional().describe("Nobody reported its end"),
+  startAssumed: boolean().optional(),
 });
 const transfer = { quantity: number(), depart: time, arrive: time };
 const Flow = object({ from: string(), to: string(), quantity: number(), transfers: array(object(transfer)) });
@@ -91,6 +96,8 @@ const Order = object({
   ...ordered,
   status: z.enum(["new", "planned", "in-progress", "completed", "cancelled"]),
   completion: time.nullable(),
+  closed: boolean().optional().describe("It was closed as it stood"),
+  setAside: string().optional().describe("Why it is in no plan"),
 });
 const shopKpis = {
   ordersCompleted: int(),
@@ -151,7 +158,13 @@ export const SCHEMAS = {
     field: string().optional(),
     errors: array(Fault).optional(),
   }),
-  Health: object({ status: z.literal("ok"), database: service, broker: service.optional() }),
+  Health: object({
+    status: z.enum(["ok", "degraded"]),
+    planning: z.literal("failing").optional(),
+    detail: string().optional(),
+    database: service,
+    broker: service.optional(),
+  }),
   Plant,
   Plants: array(Plant),
   Retired: object({ id: string(), seq: int(), time: number(), replayAs: string() }),

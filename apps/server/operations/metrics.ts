@@ -23,6 +23,13 @@ export class Metrics {
     buckets: [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30],
     registers: this.registers,
   });
+  readonly replanFailures = new Counter({
+    name: "shoptwin_replan_failures_total",
+    help: "Replans that ended in an error, crashed or hung",
+    labelNames: ["plant"],
+    registers: this.registers,
+  });
+  readonly setAside = this.gauge("shoptwin_orders_set_aside", "Open orders that cannot be placed", "plant");
   readonly droppedSockets = new Counter({
     name: "shoptwin_dropped_sockets_total",
     help: "Socket clients dropped for being too slow",

@@ -1,5 +1,6 @@
 import { UnavailableError } from "#store/errors";
 import { Store } from "#store/store";
+import { whyReplansFail } from "#twin/alerts";
 import { Controller, Get, Optional, Res } from "@nestjs/common";
 import type { Response } from "express";
 import { sendProblem } from "../http/problem.filter.js";
@@ -26,7 +27,7 @@ export class OperationsController {
     const services = Object.fromEntries(Object.entries(troubles).map(([name, own]) => [name, own ? "down" : "up"]));
     const detail = Object.values(troubles).filter(Boolean).join(", and ");
     if (detail) sendProblem(response, { status: 503, detail, ...services });
-    else response.json({ status: "ok", ...services });
+    else response.json({ status: "ok", ...services, ...this.planning() });
   }
 
   @Get("metrics")
@@ -38,9 +39,21 @@ export class OperationsController {
       const { objective = 0, bound = null } = twin.state.plan ?? {};
       if (bound !== null) gap.set({ plant }, objective > 0 ? Math.max(0, 1 - bound / objective) : 0);
       seq.set({ plant }, twin.state.seq);
+      this.metrics.setAside.set(
+        { plant },
+        [...twin.state.alerts.values()].filter(({ kind }) => kind === "unplannable").length,
+      );
       writer.set({ plant }, Number(isWriter));
     }
     response.type(registry.contentType).send(await registry.metrics());
+  }
+
+  /** A plant whose replans fail still takes events, so the server stays ready. */
+  private planning(): { status?: "degraded"; planning?: "failing"; detail?: string } {
+    const failing = this.plants.all().filter(({ twin }) => whyReplansFail(twin.state));
+    if (failing.length === 0) return {};
+    const detail = `replans fail for ${failing.map(({ id }) => `"${id}"`).join(", ")}; the alerts there say why`;
+    return { status: "degraded", planning: "failing", detail };
   }
 
   /** For each service in use, what is wrong with it; empty if nothing is. */

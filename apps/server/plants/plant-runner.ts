@@ -116,6 +116,10 @@ export class PlantRunner implements ReplanHost {
     return this.inTurn(() => this.isWriter && this.twin.adopt(request, replanned));
   }
 
+  noteFailedReplan(reason: string): Promise<void> {
+    return this.write((twin) => twin.noteFailedReplan(reason));
+  }
+
   /** The messages after a seq; undefined if they are not all at hand. Ask within `read`. */
   messagesAfter(seq: number): Message[] | undefined {
     return seq > this.told ? undefined : this.recent.after(seq);

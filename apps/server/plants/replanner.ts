@@ -1,4 +1,6 @@
 import { isCertain } from "#simulation/luck";
+import { UnavailableError } from "#store/errors";
+import { whySetAside } from "#twin/alerts";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
 import type { Twin } from "#twin/twin";
@@ -10,6 +12,8 @@ import type { Metrics } from "../operations/metrics.js";
 /** Real seconds. */
 const THOROUGH_SECONDS = { least: 0.1, most: 2 };
 const PAUSE_AFTER_FAILURE = 1;
+/** After this many failures in a row, the fault may lie in the plan that replans start from. */
+const FAILURES_BEFORE_AFRESH = 3;
 /** Events this close together are a burst. The next plan waits for its end, but only so long. */
 const BURST = { gap: 0.15, longest: 2 };
 
@@ -28,6 +32,8 @@ export interface ReplanHost {
   readonly rate: number;
   /** Offers a plan to the twin in its turn, and says whether it was taken. */
   adopt(request: ReplanRequest, replanned: Replanned): Promise<boolean>;
+  /** Puts into the log why there is no new plan. */
+  noteFailedReplan(reason: string): Promise<void>;
   /** Asks for `poll` to be called again. */
   wake(): void;
 }
@@ -46,6 +52,7 @@ export class Replanner {
   /** Real seconds from a request to its adoption, beyond the planning time allowed. */
   private overhead = 0.2;
   private restUntil = 0;
+  private failuresInRow = 0;
   private eventsCameAt = 0;
   private quickBeganAt = 0;
   private isStopped = false;
@@ -67,10 +74,12 @@ export class Replanner {
     if (twin.state.policy !== "rolling") return;
     const { news, plan, upsetSeq, planSeq, orders, scenario } = twin.state;
     // News waits for a thorough plan that is under way, unless it spoils that plan or leaves an order without one.
-    const isUrgent = (): boolean => upsetSeq > planSeq || [...orders.values()].some(({ lots }) => lots.length === 0);
+    const isUrgent = (): boolean =>
+      upsetSeq > planSeq ||
+      [...orders.values()].some(({ order, lots }) => lots.length === 0 && !whySetAside(twin.state, order.id));
     // Only a plan with news may give up some of its objective for a hedge, so drift is left to the thorough one.
     const isDrift = this.keepsUp && !isCertain(scenario) && news.every((own) => own.isDrift);
-    if (!plan || (news.length > 0 && ((!this.thorough && !isDrift) || isUrgent()))) {
+    if (!plan || this.failuresInRow > 0 || (news.length > 0 && ((!this.thorough && !isDrift) || isUrgent()))) {
       this.thorough?.abort();
       this.isQuickRunning = true;
       this.quickBeganAt = wallClock();
@@ -115,7 +124,8 @@ export class Replanner {
     const began = wallClock();
     let outcome: "adopted" | "dropped" | "failed" = "dropped";
     try {
-      const request = this.host.twin.replanRequest(this.host.rate * (seconds + 1.5 * this.overhead));
+      const lead = this.host.rate * (seconds + 1.5 * this.overhead);
+      const request = this.host.twin.replanRequest(lead, this.failuresInRow >= FAILURES_BEFORE_AFRESH);
       const limit = seconds > 0 ? { until: began + seconds } : { effort: 0 };
       const replanned = await pool.run(
         "replan",
@@ -127,12 +137,18 @@ export class Replanner {
       const overhead = Math.max(0.01, wallClock() - began - seconds);
       this.overhead = Math.max(overhead, (this.overhead + overhead) / 2);
       log.debug({ adopted, seconds: wallClock() - began, objective: replanned.plan.objective }, "replanned");
-      if (adopted) outcome = "adopted";
+      if (adopted) [outcome, this.failuresInRow] = ["adopted", 0];
       return adopted;
     } catch (error) {
-      if (!this.isStopped) log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
       this.restUntil = wallClock() + PAUSE_AFTER_FAILURE;
       outcome = "failed";
+      if (this.isStopped) return false;
+      log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
+      // A store that is away says so itself, and is no fault of the plan.
+      if (error instanceof UnavailableError) return false;
+      this.failuresInRow++;
+      metrics.replanFailures.inc({ plant: this.host.id });
+      await this.host.noteFailedReplan((error as Error).message).catch(() => undefined);
       return false;
     } finally {
       metrics.replanSeconds.observe({ plant: this.host.id, outcome }, wallClock() - began);

@@ -26,12 +26,15 @@ export function* flows(layout: Layout): Violations {
       const message = `${name} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
       yield broken("route", source.order, message);
     }
-    yield* transfersOf(flow, input, name, layout.history.time);
+    yield* transfersOf(flow, input, name, layout);
   }
 }
 
-function* transfersOf(flow: LinkedFlow, input: Input, name: string, now: number): Violations {
+function* transfersOf(flow: LinkedFlow, input: Input, name: string, layout: Layout): Violations {
   const { source, target, route, transfers } = flow;
+  const now = layout.history.time;
+  // A real floor's counts can leave a unit partly used.
+  const mayBeFractional = input.from.divisible || !layout.isExact(source.order);
   if (transfers.length < 1 || transfers.length > input.transferLots) {
     yield broken(
       "transfer",
@@ -44,7 +47,7 @@ function* transfersOf(flow: LinkedFlow, input: Input, name: string, now: number)
     yield broken("transfer", flow.to, `the transfers of ${name} move ${shown(moved)}, not ${shown(flow.quantity)}`);
   }
   for (const { quantity, depart, arrive } of transfers) {
-    if (quantity <= 0 || !(input.from.divisible || isWhole(quantity))) {
+    if (quantity <= 0 || !(mayBeFractional || isWhole(quantity))) {
       yield broken("transfer", flow.to, `${name} has a transfer of ${quantity}`);
     }
     if (target.begun) continue;

@@ -1,3 +1,4 @@
+import { isWhole } from "#model/tolerance";
 import type { Schedule } from "./schedule.js";
 import type { Edge, Task } from "./task.js";
 
@@ -32,7 +33,9 @@ export function connect(schedule: Schedule, edge: Edge): void {
     for (const source of sources) {
       const passed = Math.min(needed, unsent(schedule, source));
       if (passed <= DUST) continue;
-      schedule.setFlow(network.flowBetween(source, target), edge.input.from.divisible ? passed : Math.round(passed));
+      // A real floor's counts can leave a unit partly used.
+      const isExact = !edge.input.from.divisible && isWhole(passed);
+      schedule.setFlow(network.flowBetween(source, target), isExact ? Math.round(passed) : passed);
       needed -= passed;
     }
   }

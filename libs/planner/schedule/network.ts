@@ -74,8 +74,10 @@ export class Network {
       this.scrap[lot] = quantity - goodOf(this.taskOf[lot].step, quantity, begun);
     }
     for (const { stock, firstLot } of this.tasks) if (stock !== undefined) this.status[firstLot] = FINISHED;
-    for (const { id } of problem.pins.size > 0 ? problem.previous.lots : []) {
-      if (problem.pins.has(id)) this.pins.set(lookUp(this.slotOf, id), lookUp(problem.pins, id));
+    for (const [id, pin] of problem.pins) {
+      const lot = this.slotOf.get(id);
+      const isFree = pin.loose || problem.previous.lots.some((own) => own.id === id);
+      if (lot !== undefined && isFree && this.status[lot] === FREE) this.pins.set(lot, pin);
     }
     this.intricate = Uint8Array.from(this.taskOf, ({ inputs }) =>
       Number(inputs.some(({ input, lags }) => input.transferLots > 1 || lags.length > 0)),
@@ -150,6 +152,13 @@ export class Network {
     }
   }
 
+  private loosePins({ order }: Job, step: Step): string[] {
+    const ids: string[] = [];
+    for (const [id, { loose }] of this.problem.pins)
+      if (loose?.order === order.id && loose.step === step.id) ids.push(id);
+    return ids;
+  }
+
   private addTask(job: Job, step: Step, { open, stock }: Left, fixed: Lot[], previous: Lot[]): void {
     const work = workOf(job.order, step);
     const sizing = sizingOf(step, work, open, fixed, this.problem.history.amended.has(job.order.id), this.options);
@@ -158,7 +167,9 @@ export class Network {
     const slots = Math.min(sizing.maxLots, Math.max(USUAL_SLOTS, needed));
     const taken = new Set(work.hasBegun ? [`${lotId(job.order.id, step.id, 0)}/stock`] : []);
     for (const { id } of fixed) taken.add(id);
-    const free = new Set(previous.map(({ id }) => id));
+    // The first free slot is sure to get a lot, so it goes to a pin that waits for one.
+    const pinned = sizing.open > 0 ? this.loosePins(job, step).filter((id) => !taken.has(id)) : [];
+    const free = new Set([...pinned, ...previous.map(({ id }) => id)]);
     // The first id of a step that is under way stands for just that lot.
     for (let number = work.underWay ? 2 : 1; free.size < slots; number++) {
       const id = lotId(job.order.id, step.id, number);
@@ -183,7 +194,8 @@ export class Network {
       waits: [],
       waiters: [],
     };
-    for (const id of [...taken, ...[...free].sort((a, b) => a.length - b.length || (a < b ? -1 : 1))]) {
+    const numbered = [...free].slice(pinned.length).sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+    for (const id of [...taken, ...pinned, ...numbered]) {
       this.lotIds.push(id);
       this.taskOf.push(task);
     }

@@ -15,9 +15,10 @@ export function keepsPin(lot: Pick<Lot, "machine" | "start">, { machine, start =
 export function pinMiss(schedule: Schedule): number {
   const { pins, typicalTime } = schedule.network;
   let miss = 0;
-  for (const [lot, { machine, quantity, start }] of pins) {
+  for (const [lot, { machine, quantity, start, loose }] of pins) {
     const isThere = schedule.option[lot] >= 0 && schedule.optionOf(lot).machine.id === machine;
-    if (!isThere || Math.abs(schedule.quantity[lot] - quantity) > TOLERANCE) miss += ELSEWHERE * typicalTime;
+    if (!isThere || (!loose && Math.abs(schedule.quantity[lot] - quantity) > TOLERANCE))
+      miss += ELSEWHERE * typicalTime;
     else if (start !== undefined) miss += Math.abs(schedule.start[lot] - start);
   }
   return miss;

@@ -139,15 +139,15 @@ function stretchesOf(
 }
 
 /** The machines, the worst bottleneck first: by how long orders wait for each, and then by how busy it is. */
-export function bottlenecksOf({ shop, state }: Plant, now: number, explanations: readonly Explanation[]): Bottleneck[] {
+export function bottlenecksOf(plant: Plant, now: number, explanations: readonly Explanation[]): Bottleneck[] {
   const waits = groupBy(
     explanations.flatMap((explanation) => explanation.waits),
     ({ machine }) => machine,
   );
-  return kpisOf(state, now)
+  return kpisOf(plant, now)
     .machines.map(({ id, utilisation }) => ({
       machine: id,
-      workshop: lookUp(shop.machineById, id).workshop,
+      workshop: lookUp(plant.shop.machineById, id).workshop,
       waiting: sum(waits.get(id) ?? [], ({ time }) => time),
       utilisation,
     }))

@@ -20,7 +20,7 @@ export async function kpiSeries(log: AsyncIterable<Entry>, now: number, points: 
     while (plant && series.length < points) {
       const time = origin + ((now - origin) * (series.length + 1)) / points;
       if (time >= limit) return;
-      const { machines, fleet, ...kpis } = kpisOf(plant.state, time);
+      const { machines, fleet, ...kpis } = kpisOf(plant, time);
       const busy = sum(machines, ({ timeIn }) => timeIn.setup + timeIn.running);
       const planned = busy + sum(machines, ({ timeIn }) => timeIn.idle + timeIn.down);
       series.push({

@@ -4,9 +4,9 @@ import { mergeIntervals, type Interval } from "#model/interval";
 import type { Flow } from "#model/plan";
 import { productOf } from "#model/shop";
 import { flowsInto, type FloorLot } from "#simulation/state";
-import { completionOf } from "../closing.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
+import { reachOf } from "../rolling/stranded.js";
 import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "../views.js";
 import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./explain.js";
 
@@ -43,8 +43,10 @@ const PAST_LOTS = 3000;
 export function scheduleView(plant: Plant, time: number): ScheduleView {
   const { state } = plant;
   const past: FloorLot[] = [];
-  for (const { lots } of [...state.closed.values()].reverse()) if (past.length < PAST_LOTS) past.push(...lots);
-  const lots = [...past, ...state.lots.values()];
+  for (const own of [...state.closed.values()].reverse())
+    if (past.length < PAST_LOTS) past.push(...(own.past ?? []), ...own.lots);
+  const lots = [...past, ...[...state.orders.values()].flatMap((own) => own.past ?? []), ...state.lots.values()];
+  const reach = reachOf(plant);
   const from = Math.min(
     time,
     least(lots, ({ setupStart }) => setupStart),
@@ -52,7 +54,7 @@ export function scheduleView(plant: Plant, time: number): ScheduleView {
   const to =
     Math.max(
       time,
-      greatest(lots, ({ end }) => end),
+      greatest(lots, ({ end }) => (end < reach ? end : time)),
     ) +
     8 * state.rolling.interval;
   const frozenUntil = time + state.rolling.frozen;
@@ -96,7 +98,7 @@ export function orderDetail(plant: Plant, id: string, time: number): OrderDetail
       inputs: step.inputs.map(({ from }) => from.id),
       machines: [...step.modes.keys()],
     })),
-    lots: own.lots.map(lotView),
+    lots: [...(own.past ?? []), ...own.lots].map(lotView),
     flows: own.lots.flatMap(flowsInto),
     explanation: view.completion === null ? null : explainOrder(plant, own, time),
   };
@@ -105,7 +107,7 @@ export function orderDetail(plant: Plant, id: string, time: number): OrderDetail
 /** Over the open orders as planned, and the recently completed ones. */
 export function plantBottlenecks(plant: Plant, time: number): Bottleneck[] {
   const { orders, closed } = plant.state;
-  const planned = [...orders.values()].filter((own) => completionOf(plant, own) !== null);
+  const planned = [...orders.values()].filter((own) => !own.cancelled && orderView(plant, own).completion !== null);
   const completed = [...closed.values()].filter(({ status }) => status === "completed");
   return bottlenecksOf(
     plant,

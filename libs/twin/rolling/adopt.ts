@@ -6,6 +6,7 @@ import { ON_TIME } from "#simulation/progress";
 import { floorLot, hasBegun, type FloorLot, type FloorTransfer } from "#simulation/state";
 import { isFromPlan } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { loosen, settlePins } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 
 /** Folds a new plan into the state. Whatever has happened stays as it is; only expectations change. */
@@ -22,19 +23,25 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
   }
   state.tally.lotsMoved +=
     change.removed.length + change.lots.filter((lot) => hasMoved(state.lots.get(lot.id), lot)).length;
+  const removed = new Set(change.removed);
+  for (const id of change.loosened ?? []) loosen(state, id);
   replaceLots(
     plant,
     change.removed,
-    change.lots.map((lot) => revised(state.lots.get(lot.id), lot, inflows.get(lot.id) ?? [])),
+    change.lots.map((lot) =>
+      revised(removed.has(lot.id) ? undefined : state.lots.get(lot.id), lot, inflows.get(lot.id) ?? []),
+    ),
   );
-  for (const lot of state.pins.keys()) if (state.lots.get(lot)?.phase !== "planned") state.pins.delete(lot);
   state.plan = { at, frozenUntil, reasons, status, objective, bound, terms };
   if (change.ranking) state.ranking = change.ranking;
   state.news = state.news.filter(({ seq }) => seq > change.basis);
   const former = state.alerts;
-  state.alerts = new Map([...former].filter(([, alert]) => !isFromPlan(alert)));
+  state.alerts = new Map(
+    [...former].filter(([, alert]) => !isFromPlan(alert) && (alert.until ?? Infinity) > state.time),
+  );
   for (const alert of change.alerts)
     state.alerts.set(alert.id, { ...alert, since: former.get(alert.id)?.since ?? state.time });
+  settlePins(state);
 }
 
 function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {

@@ -6,10 +6,12 @@ import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve } from "#planner/solve";
 import { modeAt } from "#simulation/state";
-import { alertOf, isFromPlan } from "../alerts.js";
+import { alertOf, isFromPlan, whySetAside } from "../alerts.js";
 import type { PlanChange } from "../events.js";
 import type { Plant } from "../plant.js";
+import { outOfReach } from "./set-aside.js";
 import { historyOf } from "./situation.js";
+import { reachOf } from "./stranded.js";
 
 /** With fewer lots than this, a whole replan is quick enough. */
 const LARGE_PLANT = 1000;
@@ -24,7 +26,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   const { shop, state } = plant;
   if (!state.plan || state.news.length === 0 || state.lots.size < LARGE_PLANT) return undefined;
   const orders = [...state.orders.values()].filter(
-    ({ order, lots }) => lots.length === 0 && !state.alerts.has(`unplannable:${order.id}`),
+    ({ order, lots }) => lots.length === 0 && !whySetAside(state, order.id),
   );
   if (orders.length === 0 || orders.length > MOST_ORDERS) return undefined;
   // Until a replan has allowed for a failure or a change, the planned ends of the queues cannot be trusted.
@@ -35,8 +37,10 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
     orders.map(({ order }) => order),
   );
   const history = { ...fresh.history, lastLots: queueEnds(plant) };
-  const solved = solve({ ...fresh, now, history, mayMiss: true }, { budget: Budget.ofEffort(0), seed: 0 });
-  if (solved.outcome !== "planned") return undefined;
+  const [problem, reach] = [{ ...fresh, now, history, mayMiss: true }, reachOf(plant)];
+  if (outOfReach(problem, reach).size > 0) return undefined;
+  const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
+  if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;
   const terms = { ...state.plan.terms };
   for (const term of TERMS) {
     const own = solved.plan.terms[term];

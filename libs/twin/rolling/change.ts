@@ -18,12 +18,14 @@ export function planChange(
   if (state.upsetSeq > request.basis) return undefined;
   // An order that was appended meanwhile is not in the new plan, and loses its lots to it.
   const current = [...state.lots.values()];
-  if (current.some((lot) => isCommitted(lot) && !fixed.has(lot.id))) return undefined;
+  const stranded = new Set(request.stranded);
+  if (current.some((lot) => (stranded.has(lot.id) ? hasBegun(lot) : isCommitted(lot) && !fixed.has(lot.id))))
+    return undefined;
 
   const inflows = groupBy(plan.flows, ({ to }) => to);
   const lots = plan.lots.filter((lot) => {
     const own = state.lots.get(lot.id);
-    if (!own) return state.orders.has(lot.order);
+    if (!own || stranded.has(lot.id)) return state.orders.has(lot.order);
     // What has begun since the plan was asked for is better known by now.
     if (own.phase === "finished" || (hasBegun(own) && !request.situation.history.begun.has(lot.id))) return false;
     // Times cannot tell the sequence of lots that take none, so they are always listed.
@@ -33,6 +35,9 @@ export function planChange(
     Math.min(setupStart, ...(inflows.get(id) ?? []).map(({ transfers }) => transfers[0].depart));
   if (lots.some((lot) => !fixed.has(lot.id) && beginsAt(lot) < time - ON_TIME)) return undefined;
   const kept = byId(plan.lots);
+  const removed = current.filter(({ id }) => !kept.has(id) || stranded.has(id));
+  const isAside = (order: string): boolean => alerts.some(({ id }) => id === `unplannable:${order}`);
+  const loosened = removed.filter(({ id, order }) => state.pins.has(id) && (stranded.has(id) || isAside(order)));
   const { status, objective, bound, terms } = plan;
   return {
     at: request.at,
@@ -45,7 +50,8 @@ export function planChange(
     terms,
     lots,
     flows: lots.flatMap(({ id }) => inflows.get(id) ?? []),
-    removed: current.filter(({ id }) => !kept.has(id)).map(({ id }) => id),
+    removed: removed.map(({ id }) => id),
+    ...(loosened.length > 0 && { loosened: loosened.map(({ id }) => id) }),
     freed: request.freed,
     alerts,
     ...(ranking.length > 0 && { ranking }),

@@ -24,14 +24,15 @@ export function backAt({ shop, state }: Plant, { id, outage }: FloorMachine): nu
 }
 
 /** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. */
-export function divideLots(plant: Plant, now: number, frozenUntil: number): Division {
+export function divideLots(plant: Plant, now: number, frozenUntil: number, stranded: ReadonlySet<FloorLot>): Division {
   const { state } = plant;
   const ahead = new Map<FloorLot, FloorLot>();
   const planned: FloorLot[] = [];
   for (const { queue } of state.machines.values()) {
-    queue.forEach((id, at) => {
-      planned.push(lookUp(state.lots, id));
-      if (at > 0) ahead.set(lookUp(state.lots, id), lookUp(state.lots, queue[at - 1]));
+    const lots = queue.map((id) => lookUp(state.lots, id)).filter((lot) => !stranded.has(lot));
+    lots.forEach((lot, at) => {
+      planned.push(lot);
+      if (at > 0) ahead.set(lot, lots[at - 1]);
     });
   }
   const begun = [...state.lots.values()].filter(hasBegun);
@@ -47,14 +48,14 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
   // A frozen lot keeps its times only if all that those depend on is frozen too.
   for (const lot of frozen) {
     for (const { from } of lot.inflows) frozen.add(lookUp(state.lots, from));
-    for (const other of openSiblings(plant, lot)) if (!stalled.has(other)) frozen.add(other);
+    for (const other of openSiblings(plant, lot)) if (!stalled.has(other) && !stranded.has(other)) frozen.add(other);
     if (hasBegun(lot) || stalled.has(lot)) continue;
     let before = ahead.get(lot);
     while (before && stalled.has(before)) before = ahead.get(before);
     if (before) frozen.add(before);
     if (modeAt(plant, lot).machine.kind !== "batch") continue;
     const queue = lookUp(state.machines, lot.machine).queue.map((id) => lookUp(state.lots, id));
-    for (const mate of queue) if (shareLoad(lot, mate) && !stalled.has(mate)) frozen.add(mate);
+    for (const mate of queue) if (shareLoad(lot, mate) && !stalled.has(mate) && !stranded.has(mate)) frozen.add(mate);
   }
   const inSequence = planned.toSorted((a, b) => a.start - b.start);
   // A stalled lot that must keep its machine steps back there, so that it holds up nobody.
@@ -76,13 +77,17 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number): Divi
   const whyFreed = (lot: FloorLot): string | undefined =>
     isDue(lot) ? (stalled.get(lot) ?? displaced.get(lot)) : undefined;
   const reasons = [...new Set(free.flatMap((lot) => whyFreed(lot) ?? []))];
+  const givenUp = [...stranded].filter(isDue).map(({ id }) => id);
   return {
     fixed: [...begun, ...fixed],
     movable: free.filter(({ order }) => !startOver.has(order)),
-    freed: reasons.map((reason) => ({
-      reason,
-      lots: free.filter((lot) => whyFreed(lot) === reason).map(({ id }) => id),
-    })),
+    freed: [
+      ...reasons.map((reason) => ({
+        reason,
+        lots: free.filter((lot) => whyFreed(lot) === reason).map(({ id }) => id),
+      })),
+      ...(givenUp.length > 0 ? [{ reason: "their orders cannot be finished as planned", lots: givenUp }] : []),
+    ],
   };
 }
 

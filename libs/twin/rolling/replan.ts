@@ -5,8 +5,9 @@ import type { Budget } from "#planner/budget";
 import type { Problem } from "#planner/problem";
 import { keepsPin } from "#planner/schedule/pins";
 import { solve } from "#planner/solve";
-import { alertOf } from "../alerts.js";
+import { alertOf, noticeEnd } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { crowdedOut, outOfReach, without, withWaiting } from "./set-aside.js";
 import type { ReplanRequest } from "./situation.js";
 
 /** The effort of a replan unless the user sets another. */
@@ -21,7 +22,7 @@ export interface Replanned {
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
-export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, allowed: Budget): Replanned {
+export function replan(shop: Shop, { situation, seed, basis, reach }: ReplanRequest, allowed: Budget): Replanned {
   const open = sum(situation.orders, (order) => productOf(shop, order).steps.length) - situation.fixed.lots.length;
   const isUnderWay = situation.fixed.lots.length > 0;
   const budget = allowed.part(
@@ -29,16 +30,23 @@ export function replan(shop: Shop, { situation, seed, basis }: ReplanRequest, al
     isUnderWay ? TICKS_PER_LOT * Math.max(open, situation.previous.lots.length, 1) : Infinity,
   );
   const alerts: PlanChange["alerts"] = [];
-  for (let problem: Problem = { ...situation, shop }; ;) {
+  let problem: Problem = { ...situation, shop };
+  for (let found = outOfReach(problem, reach); ;) {
+    const aside = withWaiting(problem, found);
+    for (const [order, reason] of aside) alerts.push(alertOf("unplannable", order, reason));
+    problem = without(problem, aside);
     const solved = solve(problem, { budget, seed: seed + basis });
-    if (solved.outcome === "planned") {
-      const missed = solved.misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
-      const { plan, ranking } = solved;
-      return { plan, ranking, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
+    if (solved.outcome !== "planned") {
+      found = new Map(solved.orders.map((order, at) => [order, solved.reasons[at]]));
+      if (solved.orders.every((order) => problem.history.cancelled.has(order)))
+        throw new Error(solved.reasons.join("; "));
+      continue;
     }
-    if (solved.orders.length === 0) throw new Error(`the replan failed: ${solved.reasons.join("; ")}`);
-    alerts.push(...solved.orders.map((order, at) => alertOf("unplannable", order, solved.reasons[at])));
-    problem = without(problem, new Set(solved.orders));
+    const { plan, ranking, misses } = solved;
+    found = crowdedOut(problem, plan, reach);
+    if (found.size > 0) continue;
+    const missed = misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
+    return { plan, ranking, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
   }
 }
 
@@ -47,18 +55,8 @@ function missedPins({ pins, shop, history }: Problem, { lots }: Plan): PlanChang
     const lot = lots.find((own) => own.id === id);
     if (history.begun.has(id) || (lot && keepsPin(lot, pin))) return [];
     const place = lot ? `is planned on ${lot.machine} at ${shop.clock.show(lot.start)}` : "is no longer in the plan";
-    return [alertOf("pin", id, `lot ${id} could not be kept where it was pinned, and ${place}`)];
+    const alert = alertOf("pin", id, `lot ${id} could not be kept where it was pinned, and ${place}`);
+    // The pin ends with its lot, so the next plan would not say this again.
+    return [lot ? alert : { ...alert, until: noticeEnd(shop.clock, history.time) }];
   });
-}
-
-/** The orders only finish their fixed lots, as if they were cancelled. */
-function without(problem: Problem, orders: ReadonlySet<string>): Problem {
-  const { history, previous } = problem;
-  const lots = previous.lots.filter(({ order }) => !orders.has(order));
-  const ids = new Set(lots.map(({ id }) => id));
-  return {
-    ...problem,
-    history: { ...history, cancelled: new Set([...history.cancelled, ...orders]) },
-    previous: { lots, flows: previous.flows.filter(({ to }) => ids.has(to)) },
-  };
 }

@@ -5,7 +5,7 @@ import { buildShop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { running } from "#test/plant";
 import { fixtureData, scenario } from "#test/scenarios";
-import { completionOf } from "../closing.js";
+import { completionOf } from "../orders/closing.js";
 import { simulate } from "../simulate.js";
 import { replan } from "./replan.js";
 import { historyOf } from "./situation.js";

@@ -1,6 +1,6 @@
 import type { Decisions, History, LastLot } from "#model/plan";
 import type { Scenario } from "#model/scenario";
-import type { Situation } from "#planner/problem";
+import type { Pin, Situation } from "#planner/problem";
 import { isResetBetween } from "#planner/schedule/place";
 import { forecast } from "#simulation/forecast";
 import { isCertain } from "#simulation/luck";
@@ -8,7 +8,8 @@ import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state"
 import type { Freed } from "../events.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
-import { backAt, divideLots } from "./freeze.js";
+import { backAt, divideLots, type Division } from "./freeze.js";
+import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
 export interface ReplanRequest {
@@ -21,6 +22,10 @@ export interface ReplanRequest {
   readonly frozenUntil: number;
   readonly reasons: string[];
   readonly freed: Freed[];
+  /** Work that cannot end before this time is set aside. */
+  readonly reach: number;
+  /** The lots that are given up whatever their state. */
+  readonly stranded: string[];
 }
 
 /** Reasons beyond this many are only counted. */
@@ -28,14 +33,16 @@ const REASONS_NAMED = 5;
 
 /**
  * The plant as the planner sees it. `lead` is how far the floor may run on before the plan is ready:
- * nothing new is planned for that time, and the frozen window begins after it.
+ * nothing new is planned for that time, and the frozen window begins after it. `afresh` gives up all that has not begun.
  */
-export function replanRequest(plant: Plant, at: number, lead: number): ReplanRequest {
+export function replanRequest(plant: Plant, at: number, lead: number, afresh = false): ReplanRequest {
   const { state } = plant;
   const { frozen, horizon, stability } = state.rolling;
   const now = at + lead;
   const current = { shop: plant.shop, state: { ...state, time: at } };
-  const { fixed, movable, freed } = divideLots(current, now, now + frozen);
+  const reach = reachOf(current);
+  const lost = afresh ? new Set(state.orders.keys()) : strandedOrders(current, reach);
+  const { fixed, movable, freed, stranded } = divideWithinReach(current, now, lost, reach);
   const reasons = state.news.slice(0, REASONS_NAMED).map(({ reason }) => reason);
   if (state.news.length > REASONS_NAMED) reasons.push(`and ${state.news.length - REASONS_NAMED} more`);
   return {
@@ -43,10 +50,10 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
     situation: {
       orders: [...state.orders.values()].map(({ order }) => order),
       now,
-      fixed: decisionsFrom(forecast(current, fixed, (machine) => backAt(current, machine))),
+      fixed: decisionsFrom(fixed),
       history: historyOf(current),
       previous: decisionsFrom(movable),
-      pins: state.pins,
+      pins: pinsWithout(state, stranded),
       stability,
       horizonEnd: at + horizon,
       mayMiss: true,
@@ -60,7 +67,34 @@ export function replanRequest(plant: Plant, at: number, lead: number): ReplanReq
     frozenUntil: now + frozen,
     reasons,
     freed,
+    reach,
+    stranded: stranded.map(({ id }) => id),
   };
+}
+
+/** The fixed lots come with their expected times. An order that these take out of reach is stranded too. */
+function divideWithinReach(
+  plant: Plant,
+  now: number,
+  orders: Set<string>,
+  reach: number,
+): Division & { stranded: FloorLot[] } {
+  for (;;) {
+    const stranded = strandedLots(plant, orders);
+    const division = divideLots(plant, now, now + plant.state.rolling.frozen, stranded);
+    const fixed = forecast(plant, division.fixed, (machine) => backAt(plant, machine));
+    const { size } = orders;
+    for (const { order, end } of fixed) if (end >= reach) orders.add(order);
+    if (orders.size === size) return { ...division, fixed, stranded: [...stranded] };
+  }
+}
+
+function pinsWithout({ pins }: PlantState, lots: readonly FloorLot[]): Situation["pins"] {
+  const loosened = lots.flatMap(({ id, order, step }): [string, Pin][] => {
+    const pin = pins.get(id);
+    return pin ? [[id, { ...pin, loose: { order, step } }]] : [];
+  });
+  return new Map([...pins, ...loosened]);
 }
 
 /** A plan from scratch may be proven optimal, and one without news must not get worse. */

@@ -1,166 +1,147 @@
-import { lookUp } from "#model/collections";
-import { InputError, resolveId, type Path } from "#model/input-error";
-import type { Order } from "#model/order";
+import { byId, lookUp } from "#model/collections";
 import { lotId } from "#model/lot-id";
-import { runTime } from "#model/product";
+import { figuresOf, runTime } from "#model/product";
 import { productOf } from "#model/shop";
-import { isWhole, TOLERANCE } from "#model/tolerance";
 import { afterWork, paceOf } from "#simulation/progress";
-import { floorLot, hasBegun, type FloorLot, type Inflow } from "#simulation/state";
-import { ConflictError } from "../conflict-error.js";
-import type { FloorReport, Observation } from "../events.js";
+import { floorLot, hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
+import { asOpen } from "../orders/closing.js";
+import { connect, intoBegun } from "../orders/connect.js";
+import type { FloorReport, Observation, Restatement } from "../events.js";
 import type { Plant } from "../plant.js";
-import { reconstruct, type Fact } from "./reconstruct.js";
+import { doubtsAbout } from "./doubts.js";
+import { startOf, workedOn, type Fact } from "./facts.js";
+import { journalOf, withReport } from "./journal.js";
+import { reconstruct } from "./reconstruct.js";
+import { runsIn, type Run } from "./runs.js";
 
-export function admitReport({ shop, state }: Plant, order: Order | undefined, report: FloorReport, path: Path): void {
-  if (state.mode !== "shadow")
-    throw new ConflictError(path, "this plant simulates its floor; only one in shadow mode takes reports of lots");
-  if (!order) throw new InputError([...path, "order"], `unknown order "${report.order}"`);
-  const step = resolveId(productOf(shop, order).stepById, "step", report.step, [...path, "step"]);
-  if (!step.modes.has(report.machine)) {
-    throw new InputError(
-      [...path, "machine"],
-      `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modes.keys()].join(", ")}`,
-    );
-  }
-  for (const key of ["good", "scrap"] as const) {
-    if (!step.divisible && !isWhole(report[key] ?? 0))
-      throw new InputError([...path, key], `step ${step.id} makes whole units, found ${report[key]}`);
-  }
-}
-
-/** What a report means for its order's lots. The plan stays if the floor has kept to it; if not, the rest is planned anew. */
+/** What a report means for its order's lots. */
 export function observe(plant: Plant, report: FloorReport): Observation {
-  const { state } = plant;
-  const closed = state.orders.has(report.order) ? undefined : state.closed.get(report.order);
-  const { order, lots: current } = closed ?? lookUp(state.orders, report.order);
-  const reports = [...(closed?.reports ?? state.reports.get(order.id) ?? []), report];
-  const unmatched = current.toSorted((a, b) => Number(hasBegun(b)) - Number(hasBegun(a)) || a.start - b.start);
-  const facts = reconstruct(plant, order, reports, unmatched);
-  const taken = new Set(current.map(({ id }) => id));
-  const pairs = facts.flat().map((fact) => {
-    const at = unmatched.findIndex(
-      ({ step, machine }) => step === fact.mode.step.id && machine === fact.mode.machine.id,
-    );
-    const former = at < 0 ? undefined : unmatched.splice(at, 1)[0];
-    let number = 1;
-    while (!former && taken.has(lotId(order.id, fact.mode.step.id, number))) number++;
-    const id = former?.id ?? lotId(order.id, fact.mode.step.id, number);
-    taken.add(id);
-    return { former, lot: lotFrom(id, order, fact, former) };
-  });
-  const lots = pairs.map(({ lot }) => lot);
-  const keepsPlan =
-    !unmatched.some(hasBegun) &&
-    pairs.every(
-      ({ former, lot }) =>
-        former &&
-        Math.abs(former.quantity - lot.quantity) < 1e-9 &&
-        former.scrap === lot.scrap &&
-        former.inflows.every(({ from }) => lots.some(({ id }) => id === from)),
-    );
-  if (keepsPlan) {
-    for (const { former, lot } of pairs)
-      lot.inflows = (former?.inflows ?? []).map((inflow) => arrivedBy(inflow, lot.start));
-    const isSame = ({ former, lot }: (typeof pairs)[number]): boolean =>
-      (["phase", "start", "end", "done"] as const).every((key) => former?.[key] === lot[key]);
-    return { report, lots: pairs.filter((pair) => !isSame(pair)).map(({ lot }) => lot) };
-  }
-  connect(plant, order, lots);
-  const reason = `the floor reported ${order.id}, step ${report.step} ${report.kind} on ${report.machine}${report.scrap ? ` with ${report.scrap} scrap` : ""}, which was not the plan`;
-  return { report, lots, freed: { lots: unmatched.map(({ id }) => id), reason } };
+  const { order, step, kind, machine, scrap } = report;
+  const reason = `the floor reported ${order}, step ${step} ${kind} on ${machine}${scrap ? ` with ${scrap} scrap` : ""}, which was not the plan`;
+  const { order: _id, ...restatement } = restate(plant, asOpen(plant.state, order), reason, report);
+  return { report, ...restatement };
 }
 
-function lotFrom(
-  id: string,
-  order: Order,
-  { mode, quantity, scrap, start, end, counted }: Fact,
-  former: FloorLot | undefined,
-): FloorLot {
-  const work = runTime(mode, quantity);
-  const [done, since] = counted && counted.units > 0 ? [runTime(mode, counted.units), counted.at] : [0, start];
-  const expected = end ?? afterWork(paceOf(mode, "running"), since, work - done);
-  const lot = {
-    id,
-    order: order.id,
-    step: mode.step.id,
-    machine: mode.machine.id,
-    quantity,
-    setupStart: start,
-    start,
-    end: expected,
+/**
+ * An order's lots as the journals have them, with `report` added. The plan stays if the floor has kept to it; if not,
+ * the rest of the order is planned anew.
+ */
+export function restate(plant: Plant, own: OpenOrder, reason: string, report?: FloorReport): Restatement {
+  const { order } = own;
+  const found = reconstruct(plant, own, runsOf(plant, own, report));
+  const facts = found.facts.flat();
+  const taken = new Set(facts.flatMap(({ former }) => former?.id ?? []));
+  const pairs = facts.map((fact) => {
+    const { former, mode } = fact;
+    const id = former?.id ?? freeId(taken, (number) => lotId(order.id, mode.step.id, number));
+    return { former, lot: lotFrom(plant, id, own, fact) };
+  });
+  const lots = byId(pairs.map(({ lot }) => lot));
+  const unmatched = own.lots.filter((lot) => !facts.some(({ former }) => former === lot));
+  const findings = { past: pastOf(plant, own, found.past), alerts: doubtsAbout(plant, own, found, report) };
+  if (unmatched.some(hasBegun) || !pairs.every(({ former, lot }) => former && keepsTo(former, lot, lots))) {
+    connect(plant, order, [...lots.values()]);
+    const freed = { lots: unmatched.map(({ id }) => id), reason, keepsPins: true } as const;
+    return { order: order.id, lots: [...lots.values()], freed, findings };
+  }
+  for (const { former, lot } of pairs)
+    lot.inflows = (former?.inflows ?? []).map((inflow) => intoBegun(inflow, lookUp(lots, inflow.from), lot));
+  const changed = pairs.filter(({ former, lot }) => !former || gistOf(former) !== gistOf(lot));
+  return { order: order.id, lots: changed.map(({ lot }) => lot), findings };
+}
+
+export function runsOf(plant: Plant, { order, lots, past = [] }: OpenOrder, report?: FloorReport): Run[] {
+  const { shop, state } = plant;
+  const machines = new Set([
+    ...productOf(shop, order).steps.flatMap(({ modes }) => [...modes.keys()]),
+    ...[...lots, ...past].map(({ machine }) => machine),
+  ]);
+  return [...machines].flatMap((machine) => {
+    const known = journalOf(state, machine);
+    const journal = report?.machine === machine ? withReport(known, report) : known;
+    return journal.length === 0 ? [] : (runsIn(plant, machine, journal).get(order.id) ?? []);
+  });
+}
+
+function freeId(taken: Set<string>, idOf: (number: number) => string): string {
+  let number = 1;
+  while (taken.has(idOf(number))) number++;
+  taken.add(idOf(number));
+  return idOf(number);
+}
+
+/** The spells that count for nothing any more, with those of steps that the order has lost. */
+function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[]): FloorLot[] {
+  const { order, past = [] } = own;
+  const { stepById } = productOf(plant.shop, order);
+  // A lot that was finished without a count keeps the size that it was taken to have.
+  const sizeOf = (lot: FloorLot): Partial<FloorLot> => {
+    const known = past.find(
+      ({ step, machine, end }) => step === lot.step && machine === lot.machine && end === lot.end,
+    );
+    return known && lot.intended !== undefined ? { quantity: known.quantity, scrap: known.scrap } : {};
   };
+  const lost = past.filter(({ step }) => !stepById.has(step));
+  const lots = facts.map((fact) => lotFrom(plant, "", own, { ...fact, intended: fact.isEstimate ? 0 : undefined }));
+  return asPast([...lost, ...lots.map((lot) => ({ ...lot, ...sizeOf(lot) }))]);
+}
+
+/** Lots as history keeps them: without flows, and with ids that no plan gives. */
+export function asPast(lots: readonly FloorLot[]): FloorLot[] {
+  const taken = new Set<string>();
+  return lots.map((lot) => ({
+    ...lot,
+    id: freeId(taken, (number) => `${lotId(lot.order, lot.step, 0)}.${number}`),
+    inflows: [],
+    sent: 0,
+  }));
+}
+
+/** Whether the lots planned around this one can stay as they are. */
+function keepsTo(former: FloorLot, lot: FloorLot, begun: ReadonlyMap<string, FloorLot>): boolean {
+  const takesBackMaterial = former.phase === "finished" && (lot.phase !== "finished" || lot.end > former.end);
+  return (
+    former.machine === lot.machine &&
+    Math.abs(former.quantity - lot.quantity) < 1e-9 &&
+    former.scrap === lot.scrap &&
+    !takesBackMaterial &&
+    former.inflows.every(({ from }) => begun.has(from))
+  );
+}
+
+/** A running lot's `end` is left out, since plans move it. */
+function gistOf({ phase, start, end, done, since, inflows, paused, assumed, startAssumed, totals }: FloorLot): string {
+  const times = phase === "finished" ? [end] : [done.toFixed(6), since];
+  const material = inflows.map(({ transfers }) => transfers.every((own) => own.phase === "arrived"));
+  return JSON.stringify([phase, start, times, material, paused, assumed, startAssumed, totals]);
+}
+
+function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact): FloorLot {
+  const { mode, quantity, scrap, end, counted, spell, run, former } = fact;
+  const machine = lookUp(state.machines, mode.machine.id);
+  const start = startOf(fact);
+  const units = counted.good + counted.scrap;
+  const work = (units === 0 ? spell?.remaining : undefined) ?? runTime(mode, quantity);
+  const countedAt = units > 0 ? Math.max(start, spell?.countedAt ?? start) : start;
+  // As on a simulated floor, an outage moves the point from which work is counted.
+  const since = Math.max(countedAt, machine.downtimes.at(-1)?.to ?? 0);
+  const stoodAt = Math.max(since, machine.outage?.since ?? 0);
+  const done = (units > 0 ? runTime(mode, units) : 0) + workedOn(machine, mode, countedAt, stoodAt);
+  const times = { setupStart: start, start, end: end ?? afterWork(paceOf(mode, "running"), stoodAt, work - done) };
+  const lot = { id, order: order.id, step: mode.step.id, machine: machine.id, quantity, ...times };
   return {
     ...floorLot(lot, [], end === undefined ? "running" : "finished"),
     work,
-    done,
-    since,
+    ...(end === undefined ? { done, since } : { done: work, since: end }),
     scrap,
     sent: former?.sent ?? 0,
+    ...(mode !== mode.step.modes.get(machine.id) && { figures: figuresOf(mode) }),
+    ...(fact.isEstimate && run && { intended: fact.intended }),
+    ...(run && { totals: fact.totals }),
+    ...(run?.name !== undefined && { name: run.name }),
+    ...(!mode.pausable && { runsThrough: true }),
+    ...(fact.isPaused && { paused: true }),
+    ...(fact.isAssumed && { assumed: true }),
+    ...(spell?.start === undefined && { startAssumed: true }),
   };
-}
-
-/** A lot that has started has its material, whatever the plan said. */
-function arrivedBy({ from, quantity, transfers }: Inflow, time: number): Inflow {
-  const arrived = transfers.map((own): Inflow["transfers"][number] => ({
-    ...own,
-    phase: "arrived",
-    depart: Math.min(own.depart, time),
-    arrive: Math.min(own.arrive, time),
-  }));
-  return { from, quantity, transfers: arrived };
-}
-
-/** The floor does not report flows, so the earliest source is taken to have fed the earliest target. */
-function connect({ shop }: Plant, order: Order, lots: FloorLot[]): void {
-  const unsent = new Map(lots.map((lot) => [lot, lot.quantity - lot.scrap]));
-  const byStart = lots.toSorted((a, b) => a.start - b.start);
-  for (const target of byStart) {
-    for (const { from, ratio } of lookUp(productOf(shop, order).stepById, target.step).inputs) {
-      let needed = ratio * target.quantity;
-      for (const source of byStart.filter(({ step }) => step === from.id)) {
-        const quantity = Math.min(needed, lookUp(unsent, source));
-        if (quantity <= TOLERANCE / 100) continue;
-        const { time } = shop.transport.route(
-          order.product,
-          lookUp(shop.machineById, source.machine),
-          lookUp(shop.machineById, target.machine),
-        );
-        const transfer = {
-          quantity,
-          depart: source.end,
-          arrive: source.end + time,
-          phase: "arrived",
-          gates: true,
-        } as const;
-        target.inflows.push(arrivedBy({ from: source.id, quantity, transfers: [transfer] }, target.start));
-        unsent.set(source, lookUp(unsent, source) - quantity);
-        needed -= quantity;
-      }
-    }
-  }
-}
-
-/** A single machine holds one lot, so those that started there before its latest must have ended, reported or not. */
-export function assumedEnds({ shop, state }: Plant, machine: string): FloorReport[] {
-  const active = lookUp(state.machines, machine)
-    .active.map((id) => lookUp(state.lots, id))
-    .sort((a, b) => a.start - b.start);
-  if (lookUp(shop.machineById, machine).kind !== "single") return [];
-  return active.slice(0, -1).map(({ order, step }, at) => {
-    const last = state.reports
-      .get(order)
-      ?.filter((own) => own.step === step && own.machine === machine)
-      .sort((a, b) => a.at - b.at)
-      .at(-1);
-    return {
-      kind: "finished",
-      order,
-      step,
-      machine,
-      lot: last?.lot,
-      at: Math.max(active[at + 1].start, last?.at ?? 0),
-      assumed: true,
-    };
-  });
 }

@@ -1,170 +1,165 @@
 import { least, lookUp, sum } from "#model/collections";
-import type { Order } from "#model/order";
-import { demandOf } from "#model/work";
-import { runTime, type Mode, type Step } from "#model/product";
-import { productOf } from "#model/shop";
+import type { Step } from "#model/product";
+import { modeOf, productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
-import type { FloorLot } from "#simulation/state";
-import type { FloorReport } from "../events.js";
+import { grossOf, workOf, yieldOf } from "#model/work";
+import { largestLot } from "#planner/schedule/options";
+import { hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
 import type { Plant } from "../plant.js";
-import { runsOf, type ReportedRun } from "./runs.js";
+import { factsOf, goodOf, hasHadItsTime, startOf, type Fact } from "./facts.js";
+import { lastSpell, type Run } from "./runs.js";
+import { supply } from "./supply.js";
 
-/** A lot that has begun, as far as it can be told. `end` is missing while it runs. */
-export interface Fact {
-  mode: Mode;
-  quantity: number;
-  scrap: number;
-  start: number;
-  end?: number;
-  /** The units done by `countedAt`, if the floor has said. */
-  counted?: { units: number; at: number };
-  /** Whether its quantity is a guess. */
-  isEstimate: boolean;
+export interface Reconstruction {
+  /** By step index. */
+  facts: Fact[][];
+  /** Spells that are history only: they made nothing, or the order's progress has been restated since. */
+  past: Fact[];
+  /** By step index: the good units that the step's lots are to give. */
+  needed: number[];
 }
 
-const goodOf = (facts: readonly Fact[]): number => sum(facts, ({ quantity, scrap }) => quantity - scrap);
-
-/**
- * An order's begun lots, by step, from all of its reports. Where they are silent, sizes come from the lots that the
- * twin has now, and work that a later step must have used is taken to be done.
- */
-export function reconstruct(
-  plant: Plant,
-  order: Order,
-  reports: readonly FloorReport[],
-  current: readonly FloorLot[],
-): Fact[][] {
+/** An order's begun lots, from all of its runs. Where those are silent, sizes come from the lots that the twin has now. */
+export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[]): Reconstruction {
+  const { order, restatedAt = -Infinity } = own;
   const { steps } = productOf(plant.shop, order);
+  const spells = steps.map((step) => spellsOf(plant, own, step, runs));
+  const isSettled = ({ end = Infinity }: Fact): boolean => end <= restatedAt;
+  const current = spells.map((all) => all.filter((fact) => !isSettled(fact)));
+  // Scrap further on, beyond what its yield allows for, has to be made again here.
+  const lost = (step: Step): number =>
+    sum(step.outputs, ({ to, ratio }) => {
+      const { rest, wanted, done } = workOf(order, to);
+      const scrap = sum(current[to.index], ({ counted }) => counted.scrap);
+      return ratio * (Math.max(0, scrap - (rest - wanted + done)) + lost(to));
+    });
+  const needed = steps.map((step) => workOf(order, step).wanted - workOf(order, step).done + lost(step));
   const facts: Fact[][] = [];
-  // Scrap further on has to be made again here.
-  const scrapOf = (step: Step): number => sum(runs[step.index], ({ scrap = 0 }) => scrap);
-  const lost = (step: Step): number => sum(step.outputs, ({ to, ratio }) => ratio * (scrapOf(to) + lost(to)));
-  const runs = steps.map((step) => {
-    const holdsSeveral = (machine: string): boolean =>
-      step.lots.perMachine > 1 && lookUp(step.modes, machine).machine.kind !== "single";
-    return runsOf(
-      reports.filter((report) => report.step === step.id),
-      holdsSeveral,
-    );
-  });
   for (const step of steps) {
-    const known = current.filter((lot) => lot.step === step.id);
-    facts.push(sized(plant, step, demandOf(order, step) + lost(step), runs[step.index], known, facts));
+    const all = current[step.index];
+    match(plant, own, step, all, needed[step.index]);
+    estimate(step, all, needed[step.index], suppliedTo(own, step, facts, current));
+    facts.push(all.filter(({ quantity }) => quantity > 0));
   }
-  for (const step of steps.toReversed()) supply(step, facts, current);
+  for (const step of steps.toReversed()) supply(plant, own, step, facts);
+  const isBooked = (fact: Fact): boolean => fact.end !== undefined && (fact.quantity > 0 || startOf(fact) < fact.end);
+  return { facts, needed, past: spells.flat().filter((fact) => (isSettled(fact) || !fact.quantity) && isBooked(fact)) };
+}
+
+function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]): Fact[] {
+  const { order, lots, past = [], closing } = own;
+  const mine = runs.filter((run) => run.step === step.id).sort((a, b) => a.spells[0].seenAt - b.spells[0].seenAt);
+  const facts = mine
+    .flatMap((run, at) => {
+      // A lot keeps the figures that it began with.
+      const kept = [...lots, ...past].findLast(
+        (lot) => lot.figures && lot.step === step.id && lot.machine === run.machine,
+      );
+      const applies = kept && (!step.modes.has(run.machine) || run.spells[0].seenAt <= kept.end);
+      if (!applies && !step.modes.has(run.machine)) return [];
+      const mode = modeOf(plant.shop, order, applies ? kept : { step: step.id, machine: run.machine });
+      return factsOf(run, mode, at === 0 ? progressIn(own, step, run) : 0);
+    })
+    .sort((a, b) => seenAt(a) - seenAt(b) || (a.mode.machine.id < b.mode.machine.id ? -1 : 1));
+  for (const [at, fact] of facts.entries()) {
+    if (fact.end !== undefined || !fact.spell) continue;
+    const { heardAt } = fact.spell;
+    const closedAt = closing && heardAt <= closing.at ? closing.at : undefined;
+    const end = handOverOf(plant, step, fact, facts.slice(at + 1)) ?? closedAt;
+    if (end !== undefined) Object.assign(fact, { end, isEstimate: false, isPaused: true, isAssumed: true });
+  }
   return facts;
 }
 
-function sized(
-  plant: Plant,
-  step: Step,
-  demand: number,
-  runs: ReportedRun[],
-  known: FloorLot[],
-  facts: Fact[][],
-): Fact[] {
-  handOver(plant, step, runs);
-  const counted = runs.filter(({ isCounted }) => isCounted);
-  let rest = demand - sum(counted, ({ good = 0 }) => good);
-  // What its inputs can still supply, where they have been reported at all.
-  let supplied =
-    least(
-      step.inputs.filter(({ from }) => facts[from.index].length > 0),
-      ({ from, ratio }) => {
-        const elsewhere = sum(from.outputs, (other) =>
-          other.to === step ? 0 : other.ratio * sum(facts[other.to.index] ?? [], ({ quantity }) => quantity),
-        );
-        return (goodOf(facts[from.index]) - elsewhere) / ratio;
-      },
-    ) - sum(counted, ({ good = 0, scrap = 0 }) => good + scrap);
-  let estimates = runs.length - counted.length;
-  const unmatched = [...known];
-  return runs.flatMap((run): Fact[] => {
-    const mode = lookUp(step.modes, run.machine);
-    const [twin] = unmatched.splice(
-      Math.max(
-        0,
-        unmatched.findIndex(({ machine }) => machine === run.machine),
-      ),
-      1,
-    );
-    const { good = 0, scrap = 0 } = run;
-    let quantity = good + scrap;
-    if (!run.isCounted) {
-      // An end without a start or a count, for a step that is done, is a repeat.
-      if (rest <= TOLERANCE && run.start === undefined && run.countedAt === undefined) return [];
-      const share =
-        estimates-- > 1
-          ? Math.min(twin?.quantity ?? rest, rest / (estimates + 1))
-          : Math.min(twin?.quantity ?? rest, rest);
-      const isPlanned = twin?.machine === run.machine && twin.quantity <= rest + TOLERANCE && estimates === 0;
-      const guess = Math.min(isPlanned ? twin.quantity : share, supplied > TOLERANCE ? supplied : Infinity);
-      quantity = Math.max(
-        quantity,
-        step.divisible ? Math.max(guess, TOLERANCE) : Math.max(1, Math.floor(guess + 1e-6)),
-      );
-      rest -= quantity - scrap;
-      supplied -= quantity;
-    }
-    if (quantity <= 0) return [];
-    const sofar = runTime(mode, run.end === undefined ? good + scrap : quantity);
-    const start = run.start ?? startBefore(mode, sofar, Math.min(run.end ?? Infinity, run.countedAt ?? run.seenAt));
-    const progress = run.countedAt === undefined ? undefined : { units: good + scrap, at: run.countedAt };
-    return [{ mode, quantity, scrap, start, end: run.end, counted: progress, isEstimate: !run.isCounted }];
-  });
+function seenAt({ spell }: Fact): number {
+  return spell?.seenAt ?? 0;
+}
+
+/** The first lot after an order's `progress` may count from nothing or on from that. The nearer reading is taken. */
+function progressIn({ order, restatedAt = -Infinity }: OpenOrder, step: Step, run: Run): number {
+  const { done, wanted } = workOf(order, step);
+  const { good = 0 } = lastSpell(run);
+  return run.spells[0].seenAt >= restatedAt && good >= done && good > wanted - done / 2 ? done : 0;
 }
 
 /** A step that starts on another machine, while its own is down or it may not be split, has taken its rest along. */
-function handOver({ state }: Plant, step: Step, runs: ReportedRun[]): void {
-  for (const [at, run] of runs.entries()) {
-    const next = runs
-      .slice(at + 1)
-      .find(({ machine, seenAt }) => machine !== run.machine && seenAt >= (run.countedAt ?? run.seenAt));
-    if (run.end !== undefined || !next) continue;
-    const { outage, downtimes } = lookUp(state.machines, run.machine);
-    const wasDown =
-      (outage && outage.since <= next.seenAt) ||
-      downtimes.some(({ from, to }) => from <= next.seenAt && next.seenAt <= to);
-    if (wasDown || step.lots.max === 1) Object.assign(run, { end: next.seenAt, isCounted: true });
-  }
+function handOverOf({ state }: Plant, step: Step, { mode, spell }: Fact, later: Fact[]): number | undefined {
+  const next = later.find((other) => other.mode.machine !== mode.machine && seenAt(other) >= (spell?.heardAt ?? 0));
+  if (!next) return undefined;
+  const time = seenAt(next);
+  const { outage, downtimes } = lookUp(state.machines, mode.machine.id);
+  const wasDown = (outage && outage.since <= time) || downtimes.some(({ from, to }) => from <= time && time <= to);
+  return wasDown || step.lots.max === 1 ? time : undefined;
 }
 
-/** Makes a step's lots cover what its consumers have used. */
-function supply(step: Step, facts: Fact[][], current: readonly FloorLot[]): void {
-  const own = facts[step.index];
-  const uses = step.outputs.flatMap((input) =>
-    facts[input.to.index].map((fact) => ({ fact, input, quantity: input.ratio * fact.quantity })),
-  );
-  let lacking = sum(uses, ({ quantity }) => quantity) - goodOf(own);
-  if (!step.divisible) lacking = Math.ceil(lacking - 1e-6);
-  const estimate = own.find(({ isEstimate }) => isEstimate);
-  if (lacking > TOLERANCE && estimate) estimate.quantity += lacking;
-  else if (lacking > TOLERANCE) {
-    const planned = current.findLast((lot) => lot.step === step.id);
-    const mode = (planned && step.modes.get(planned.machine)) ?? [...step.modes.values()][0];
-    const end =
-      own.length > 0 ? Math.max(...uses.map(({ fact }) => fact.start)) : least(uses, ({ fact }) => fact.start);
-    own.push({
-      mode,
-      quantity: lacking,
-      scrap: 0,
-      start: startBefore(mode, runTime(mode, lacking), end),
-      end,
-      isEstimate: true,
-    });
-  }
-  // A lot is over once more has been used, in closed production or by finished lots, than the finished ones made.
-  let used = 0;
-  for (const { fact, input, quantity } of uses.sort((a, b) => a.fact.start - b.fact.start)) {
-    const by = input.transferLots === 1 ? fact.start : fact.end;
-    if (by === undefined) continue;
-    used += quantity;
-    for (const open of own.filter(({ end }) => end === undefined)) {
-      if (goodOf(own.filter(({ end }) => end !== undefined)) < used - TOLERANCE) open.end = Math.max(open.start, by);
+/** Gives each spell the twin's lot that it most likely is, and the size that was intended for it. */
+function match(plant: Plant, { lots }: OpenOrder, step: Step, facts: Fact[], needed: number): void {
+  const { state } = plant;
+  const rank = (lot: FloorLot): number => (hasBegun(lot) ? 0 : state.pins.has(lot.id) ? 2 : 1);
+  const free = lots.filter((lot) => lot.step === step.id).sort((a, b) => rank(a) - rank(b) || a.start - b.start);
+  const mayBeFinished = ({ spell }: Fact): boolean => spell?.isInterrupted === true && spell.countedAt === undefined;
+  const sized = facts.filter((fact) => fact.quantity > 0 || fact.isEstimate);
+  const doubtful = facts.filter((fact) => !sized.includes(fact) && mayBeFinished(fact));
+  const pair = (some: Fact[], fits: (lot: FloorLot, fact: Fact) => boolean): void => {
+    for (const fact of some) {
+      const at = fact.former ? -1 : free.findIndex((lot) => fits(lot, fact));
+      if (at >= 0) [fact.former] = free.splice(at, 1);
     }
+  };
+  const isThere = (lot: FloorLot, { mode }: Fact): boolean => lot.machine === mode.machine.id;
+  const isIt = (lot: FloorLot, fact: Fact): boolean =>
+    isThere(lot, fact) && hasBegun(lot) && (lot.start === fact.spell?.start || lot.end === fact.end);
+  pair([...sized, ...doubtful], isIt);
+  pair(sized, isThere);
+  pair(sized, () => true);
+  for (const fact of [...sized, ...doubtful]) {
+    const { former, mode } = fact;
+    const whole = Math.min(grossOf(step, needed), largestLot(mode));
+    const isSized = former && (step.lots.max > 1 || (hasBegun(former) && !former.paused && !former.assumed));
+    fact.intended = former?.intended ?? (isSized ? former.quantity : Math.max(whole, 0));
+  }
+  for (const fact of doubtful) {
+    const rest = grossOf(step, needed - goodOf(facts.filter((other) => seenAt(other) < seenAt(fact))));
+    const quantity = Math.min(fact.intended ?? rest, rest);
+    if (quantity > 0 && hasHadItsTime(plant, fact, quantity, fact.end ?? 0))
+      Object.assign(fact, { isEstimate: true, isPaused: false });
+    else fact.former = undefined;
   }
 }
 
-function startBefore({ machine: { calendar } }: Mode, work: number, time: number): number {
-  return Math.max(0, Math.min(time, calendar.startOf(Math.max(0, calendar.workAt(time) - work))));
+/** The units that a step can make from its inputs, as far as the floor has said anything of those. */
+function suppliedTo({ order }: OpenOrder, step: Step, facts: Fact[][], spells: Fact[][]): number {
+  const known = step.inputs.filter(({ from }) => spells[from.index].length > 0 || workOf(order, from).atHand > 0);
+  return least(known, ({ from, ratio }) => {
+    const elsewhere = sum(from.outputs, (other) =>
+      other.to === step ? 0 : other.ratio * sum(facts[other.to.index] ?? [], ({ quantity }) => quantity),
+    );
+    return (goodOf(facts[from.index]) + workOf(order, from).atHand - elsewhere) / ratio;
+  });
+}
+
+/** Sizes the lots that have no final count: as intended, within what is still needed and what has been supplied. */
+function estimate(step: Step, facts: Fact[], needed: number, supplied: number): void {
+  const counted = facts.filter(({ isEstimate }) => !isEstimate);
+  const estimates = facts.filter(({ isEstimate }) => isEstimate);
+  let lacking = needed - goodOf(counted);
+  supplied -= sum(counted, ({ quantity }) => quantity);
+  for (const [at, fact] of estimates.entries()) {
+    const { spell, counted: own, intended = 0, end = Infinity } = fact;
+    // An end without a start or a count, for a step that is done, is a repeat.
+    if (lacking <= TOLERANCE && spell?.start === undefined && spell?.countedAt === undefined && end < Infinity) {
+      fact.former = undefined;
+      continue;
+    }
+    const alongside = estimates.slice(at + 1).filter((other) => seenAt(other) < end);
+    const planned = intended + sum(alongside, (other) => other.intended ?? 0);
+    const share = intended * Math.min(1, grossOf(step, Math.max(0, lacking)) / (planned || 1));
+    // A start proves no material, but a finish does.
+    const guess = Math.min(share, supplied > TOLERANCE || end === Infinity ? supplied : Infinity);
+    const size = step.divisible && guess > 10 * TOLERANCE ? guess : Math.max(1, Math.floor(guess + 1e-6));
+    fact.quantity = Math.max(fact.quantity, size);
+    fact.scrap = Math.max(own.scrap, Math.min(fact.quantity - own.good, fact.quantity - yieldOf(step, fact.quantity)));
+    lacking -= fact.quantity - fact.scrap;
+    supplied -= fact.quantity;
+  }
 }

@@ -2,6 +2,7 @@ import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { OrderSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
+import { whySetAside } from "../alerts.js";
 import type { Command, Entry } from "../events.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
@@ -20,6 +21,8 @@ export interface Fork {
   readonly lastArrival: number;
   /** The orders as a patch finds them. */
   readonly orders: readonly OrderSpec[];
+  /** The orders that the plant has set aside. A run may leave them unfinished. */
+  readonly setAside?: readonly string[];
 }
 
 export function forkScenario(shop: Shop, { from = 0, until }: Changes, policy?: Policy): Fork {
@@ -85,12 +88,13 @@ export function forkPlant(
       tickets: pending.length,
       generated: { count: present.generated.count, at: now },
       closed: new Map(),
-      reports: new Map(),
+      journals: new Map(),
     },
     from,
     replayUntil: now,
     lastArrival: until === undefined ? -Infinity : shop.clock.time(until, ["until"]),
     orders,
+    setAside: [...present.orders.keys()].filter((id) => whySetAside(present, id)),
   };
 }
 
@@ -103,7 +107,21 @@ function commandsIn(entry: Entry): Command[] {
     }
     case "order.changed":
       return [{ type: entry.type, data: { id: entry.data.id, ...entry.data.changes } }];
+    case "outages.restated": {
+      const { machine, outage } = entry.data;
+      const expectedRepair = outage?.expectedUntil && Math.max(0, outage.expectedUntil - entry.time);
+      return [
+        outage
+          ? { type: "machine.failed", data: { machine, expectedRepair } }
+          : { type: "machine.repaired", data: { machine } },
+      ];
+    }
+    case "machine.unblocked": {
+      const { freed, ...block } = entry.data;
+      return [{ type: entry.type, data: block }];
+    }
     case "order.cancelled":
+    case "order.closed":
       return [{ type: entry.type, data: { id: entry.data.id } }];
     case "machine.failed":
       return [{ type: entry.type, data: { machine: entry.data.machine, expectedRepair: entry.data.expectedRepair } }];

@@ -6,7 +6,8 @@ import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import type { Situation } from "#planner/problem";
 import { isCertain } from "#simulation/luck";
-import { completionOf } from "../closing.js";
+import { whySetAside } from "../alerts.js";
+import { completionOf } from "../orders/closing.js";
 import { plantOf, type Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
@@ -50,7 +51,7 @@ const EXTRA_STABILITY = 10;
 /** Puts the order into a copy of the plant, and lets an uncertain floor follow that plan, or its rule, many times. */
 export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   const { seed } = state.scenario.simulation;
-  const plant = copyPlant({ ...state, mode: "simulate", pending: [], closed: new Map(), reports: new Map() }, seed);
+  const plant = copyPlant({ ...state, mode: "simulate", pending: [], closed: new Map(), journals: new Map() }, seed);
   plant.state.rolling.stability *= EXTRA_STABILITY;
   const twin = standing(plant, time);
   const isPlanned = state.policy === "rolling";
@@ -64,7 +65,8 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   );
   const expected = isPlanned ? plannedCompletions(twin, EFFORT, before) : completionsByRule(plant, time);
   const completion = expected.get(order.id);
-  if (completion === undefined) throw new ImpossibleError(`${order.id} could not be planned`);
+  if (completion === undefined)
+    throw new ImpossibleError(whySetAside(plant.state, order.id) ?? `${order.id} could not be planned`);
 
   const runs = isCertain(state.scenario)
     ? 1

@@ -10,6 +10,7 @@ import { replaceLots } from "#simulation/apply";
 import { isCommitted, plainLot, withUpstream } from "#simulation/state";
 import { tell } from "../alerts.js";
 import { pausesOf, type MachinePauses } from "../analysis/views.js";
+import { closeIfDone } from "../orders/closing.js";
 import { plantOf, type Plant } from "../plant.js";
 import { decisionsFrom } from "../rolling/situation.js";
 import { runToEnd } from "../run-to-end.js";
@@ -59,7 +60,10 @@ export function copyPlant(state: PlantState, seed: number, shop?: Shop): Plant {
   const copy = structuredClone(state);
   copy.scenario.simulation.seed = seed;
   forgetWear(copy, copy.time);
-  return shop ? { shop: { ...shop, scenario: copy.scenario }, state: copy } : plantOf(copy);
+  const plant = shop ? { shop: { ...shop, scenario: copy.scenario }, state: copy } : plantOf(copy);
+  // A real floor may still owe its word on an order that is taken to be made.
+  for (const own of [...copy.orders.values()]) if (own.lots.length > 0) closeIfDone(plant, own);
+  return plant;
 }
 
 export function seedOfRun(seed: number, run: number): number {
@@ -111,7 +115,7 @@ function runSide({ fork, changes, settings, run }: WhatIfJob, shop: Shop, isVari
     if (changes.policy || changes.patch.length > 0) releaseAll(resume(parting));
   }
   runTo(parting, fork.replayUntil);
-  runToEnd(resume(Math.max(parting, fork.replayUntil)), settings.effort);
+  runToEnd(resume(Math.max(parting, fork.replayUntil)), settings.effort, Infinity, fork.setAside);
   return outcomeOf(plant, closed, generated, run === 0 ? fork.from : undefined);
 }
 

@@ -8,9 +8,10 @@ import { largestLot } from "#planner/schedule/options";
 import { transitTime } from "#simulation/apply";
 import { earliestTimes } from "#simulation/placing";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
-import { ConflictError } from "./conflict-error.js";
-import type { Plant } from "./plant.js";
-import { backAt } from "./rolling/freeze.js";
+import { ConflictError } from "../conflict-error.js";
+import type { Plant } from "../plant.js";
+import { backAt } from "../rolling/freeze.js";
+import { reachOf } from "../rolling/stranded.js";
 
 /** The pin that a planner asks for, or an error that names the rule against it. With no place given, the lot stays put. */
 export function pinFor(plant: Plant, asked: { lot: string; machine?: string; start?: number }, path: Path): Pin {
@@ -62,6 +63,7 @@ function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefi
   const current = lookUp(state.lots, lot.id);
   if (current.machine === lot.machine && Math.abs(current.start - start) <= TOLERANCE) return undefined;
   if (start < state.time) return `${show(start)} is in the past`;
+  if (start >= reachOf(plant)) return `${show(start)} is too far ahead to be planned`;
   const earliest = earliestStart(plant, lot, mode);
   if (start < earliest - TOLERANCE) {
     return `lot ${lot.id} cannot start before ${show(earliest)}: its release, its material, its setup and the work in ${machine.id} come first`;

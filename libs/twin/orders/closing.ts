@@ -1,0 +1,85 @@
+import { greatest, lookUp, sum } from "#model/collections";
+import { releaseOf } from "#model/order";
+import { finalStep } from "#model/product";
+import { productOf } from "#model/shop";
+import { TOLERANCE } from "#model/tolerance";
+import { workOf } from "#model/work";
+import type { OpenOrder } from "#simulation/state";
+import { notify } from "../alerts.js";
+import type { Plant } from "../plant.js";
+import { keepingBooks } from "../shadow/books.js";
+import { forgetReports } from "../shadow/journal.js";
+import type { ClosedOrder, PlantState, Tally } from "../state.js";
+
+/** Older orders are found by replaying the log, so that memory stays flat. */
+const CLOSED_ORDERS_KEPT = 500;
+
+/** When the order's lots complete it; null unless they make all of it. */
+export function completionOf({ shop }: Plant, { order, lots, cancelled }: OpenOrder): number | null {
+  const final = finalStep(productOf(shop, order));
+  const finals = lots.filter(({ step, phase }) => step === final.id && phase !== "unassigned");
+  const isCovered =
+    finals.length > 0 &&
+    sum(finals, ({ quantity, scrap }) => quantity - scrap) >= order.quantity - workOf(order, final).done - TOLERANCE;
+  return isCovered && !cancelled ? greatest(finals, ({ end }) => end) : null;
+}
+
+/** Takes an order off the floor if nothing is left to do for it. */
+export function closeIfDone(plant: Plant, own: OpenOrder): ClosedOrder | undefined {
+  const { state } = plant;
+  if (own.lots.some(({ phase }) => phase !== "finished")) return undefined;
+  const { cancelled, amended: _amended, ...kept } = own;
+  const { id } = own.order;
+  const at = own.closing?.completion ?? (cancelled ? state.time : completionOf(plant, own));
+  if (at === null || (!cancelled && state.mode === "shadow" && restsOnAssumption(plant, own))) return undefined;
+  const closed: ClosedOrder = { ...kept, status: cancelled && !own.closing ? "cancelled" : "completed", at };
+  for (const lot of own.lots) state.lots.delete(lot.id);
+  state.orders.delete(id);
+  state.closed.set(id, closed);
+  // Finding a map's oldest key gets slower with each deletion, so the oldest go in batches.
+  if (state.closed.size > CLOSED_ORDERS_KEPT * 1.2) {
+    keepingBooks(plant, () => (state.closed = new Map([...state.closed].slice(-CLOSED_ORDERS_KEPT))));
+    forgetReports(state);
+  }
+  for (const { id: key, kind, subject, message } of state.alerts.values()) {
+    if (subject !== id || kind === "machine-down") continue;
+    if (kind === "doubtful") notify(plant, kind, subject, message);
+    else state.alerts.delete(key);
+  }
+  for (const [lot, { loose }] of state.pins) if (loose?.order === id) state.pins.delete(lot);
+  count(state.tally, closed, 1);
+  return closed;
+}
+
+/** Whether the order is whole only with units that nobody has reported. */
+function restsOnAssumption(plant: Plant, own: OpenOrder): boolean {
+  const lots = own.lots.map((lot) => (lot.assumed && !lot.paused ? { ...lot, scrap: lot.quantity } : lot));
+  return completionOf(plant, { ...own, lots }) === null;
+}
+
+/** An order as it is on the floor, or as it would be if it were put back. */
+export function asOpen(state: PlantState, id: string): OpenOrder {
+  const open = state.orders.get(id);
+  if (open) return open;
+  const { status, at: _at, lots, ...kept } = lookUp(state.closed, id);
+  return { ...kept, lots: [...lots], cancelled: status === "cancelled" || kept.closing !== undefined, amended: true };
+}
+
+/** Puts a closed order back on the floor, so that a late report can correct it. */
+export function reopen(state: PlantState, id: string): void {
+  const own = asOpen(state, id);
+  count(state.tally, lookUp(state.closed, id), -1);
+  state.closed.delete(id);
+  state.orders.set(id, own);
+  for (const lot of own.lots) state.lots.set(lot.id, lot);
+}
+
+function count(tally: Tally, { order, status, at }: ClosedOrder, sign: 1 | -1): void {
+  tally[status] += sign;
+  if (status === "cancelled") return;
+  tally.flowTime += sign * (at - releaseOf(order));
+  if (order.due === undefined) return;
+  tally.dated += sign;
+  tally.onTime += sign * Number(at <= order.due + TOLERANCE);
+  tally.tardiness += sign * Math.max(0, at - order.due);
+}

@@ -1,0 +1,61 @@
+import { groupBy, sum } from "#model/collections";
+import type { Lot, Plan } from "#model/plan";
+import type { Step } from "#model/product";
+import { workOf } from "#model/work";
+import type { Problem } from "#planner/problem";
+import { whyOutOfReach } from "#planner/reach";
+import { withFollowers } from "./stranded.js";
+
+/** By order id: why it is in no plan. */
+export type Reasons = Map<string, string>;
+
+/** The orders that even an empty shop could not finish within reach. Those that the previous plan holds have a place. */
+export function outOfReach({ shop, orders, history, fixed, previous, now }: Problem, reach: number): Reasons {
+  const reasons: Reasons = new Map();
+  const placed = new Set(previous.lots.map(({ order }) => order));
+  const begun = groupBy(fixed.lots, ({ order }) => order);
+  const backAt = new Map([...history.lastLots].map(([machine, { end }]) => [machine, end]));
+  for (const order of orders) {
+    if (placed.has(order.id) || history.cancelled.has(order.id)) continue;
+    const lots = begun.get(order.id) ?? [];
+    const left = (step: Step): number =>
+      workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));
+    const stuck = lots.find(({ end }) => end >= reach);
+    const reason = whyOutOfReach(shop, order, { now, backAt, ...(!stuck && { left }) }, reach);
+    if (reason || stuck) reasons.set(order.id, reason ?? endless(shop, stuck as Lot));
+  }
+  return reasons;
+}
+
+/** The orders that only other work keeps out of reach. */
+export function crowdedOut({ shop, fixed }: Problem, { lots }: Plan, reach: number): Reasons {
+  const far = lots.filter(({ id, end }) => end >= reach && !fixed.lots.some((lot) => lot.id === id));
+  return new Map(far.toReversed().map((lot) => [lot.order, endless(shop, lot)]));
+}
+
+function endless({ clock }: Problem["shop"], { order, step, machine, end }: Lot): string {
+  const when = end < clock.end ? `until ${clock.show(end)}` : "for good";
+  return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}`;
+}
+
+/** Adds the orders that wait for these. */
+export function withWaiting({ orders, history }: Problem, reasons: Reasons): Reasons {
+  if (reasons.size === 0) return reasons;
+  const wanted = orders.filter(({ id }) => !history.cancelled.has(id));
+  const all = [...withFollowers(reasons.keys(), wanted)];
+  return new Map(all.map(([id, awaited]) => [id, reasons.get(id) ?? `${id} waits for ${awaited}, which is set aside`]));
+}
+
+/** The orders only finish their fixed lots, as if they were cancelled. */
+export function without(problem: Problem, orders: Reasons): Problem {
+  if (orders.size === 0) return problem;
+  const { history, previous } = problem;
+  const lots = previous.lots.filter(({ order }) => !orders.has(order));
+  const ids = new Set(lots.map(({ id }) => id));
+  return {
+    ...problem,
+    history: { ...history, cancelled: new Set([...history.cancelled, ...orders.keys()]) },
+    previous: { lots, flows: previous.flows.filter(({ to }) => ids.has(to)) },
+    pins: new Map([...problem.pins].filter(([, { loose }]) => !orders.has(loose?.order ?? ""))),
+  };
+}

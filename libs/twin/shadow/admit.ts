@@ -1,0 +1,52 @@
+import { InputError, resolveId, type Path } from "#model/input-error";
+import type { Order } from "#model/order";
+import { productOf } from "#model/shop";
+import { isWhole, shown } from "#model/tolerance";
+import { demandOf } from "#model/work";
+import { ConflictError } from "../conflict-error.js";
+import type { FloorReport } from "../events.js";
+import type { Plant } from "../plant.js";
+import { yearOf } from "./doubts.js";
+
+/** A count beyond this multiple of its step's demand, and this many units more, is refused. Less draws an alert. */
+const ABSURD = { times: 100, more: 1000 };
+
+export function admitReport(plant: Plant, order: Order | undefined, report: FloorReport, path: Path): void {
+  const { shop, state } = plant;
+  requireShadow(plant, path);
+  if (!order) throw new InputError([...path, "order"], `unknown order "${report.order}"`);
+  const step = resolveId(productOf(shop, order).stepById, "step", report.step, [...path, "step"]);
+  // A lot may end where it began, though its step has been moved since.
+  const beganThere = (state.orders.get(order.id) ?? state.closed.get(order.id))?.lots.some(
+    (lot) => lot.figures && lot.step === step.id && lot.machine === report.machine,
+  );
+  if (!step.modes.has(report.machine) && !beganThere) {
+    throw new InputError(
+      [...path, "machine"],
+      `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modes.keys()].join(", ")}`,
+    );
+  }
+  const demand = demandOf(order, step);
+  for (const key of ["good", "scrap"] as const) {
+    const count = report[key] ?? 0;
+    if (!step.divisible && !isWhole(count))
+      throw new InputError([...path, key], `step ${step.id} makes whole units, found ${count}`);
+    if (count > ABSURD.times * demand + ABSURD.more)
+      throw new InputError(
+        [...path, key],
+        `${count} cannot be right: step ${step.id} of ${order.id} makes ${shown(demand)}`,
+      );
+  }
+}
+
+export function requireShadow({ state }: Plant, path: Path): void {
+  if (state.mode !== "shadow")
+    throw new ConflictError(path, "this plant simulates its floor; only one in shadow mode takes the floor's reports");
+}
+
+/** Old reports of the plant's own past are taken, since a floor's history can be sent at any time. */
+export function requireNearDate(plant: Plant, at: number, now: number, path: Path): void {
+  const year = yearOf(plant);
+  if (at > now + year || at < Math.min(0, now - year))
+    throw new InputError(path, `${plant.shop.clock.show(at)} is more than a year from now; check the sender's clock`);
+}

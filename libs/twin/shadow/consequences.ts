@@ -1,0 +1,59 @@
+import { lookUp } from "#model/collections";
+import { asOpen } from "../orders/closing.js";
+import type { PlantEvent } from "../events.js";
+import type { Plant } from "../plant.js";
+import { findReport, isOfLot, journalOf } from "./journal.js";
+import { restate } from "./observe.js";
+import { restateOutages } from "./outages.js";
+import { lastSpell, runsIn } from "./runs.js";
+
+/** A change to a machine's journal at some date. */
+interface Change {
+  machine: string;
+  at: number;
+  /** The order that it is about, if that has been restated already, or has to be. */
+  observed?: string;
+  touched?: string;
+}
+
+/** The change, if any, that an event makes which is about to be folded in. */
+export function changeBy({ state }: Plant, { type, data }: PlantEvent, dated: number): Change | undefined {
+  if (type === "lot.reported") return { machine: data.report.machine, at: data.report.at, observed: data.report.order };
+  if (type === "machine.failed" || type === "machine.repaired")
+    return { machine: data.machine, at: Math.max(0, dated) };
+  const found = type === "event.retracted" ? findReport(state, data.event) : undefined;
+  if (!found) return undefined;
+  return {
+    machine: found.machine,
+    at: found.report.at,
+    touched: isOfLot(found.report) ? found.report.order : undefined,
+  };
+}
+
+/** What else follows from it: for the machine's outages, and for the other lots on it. Fold each before taking the next. */
+export function* consequencesOf(plant: Plant, { machine, at, observed, touched }: Change): Generator<PlantEvent> {
+  const { state } = plant;
+  const outages = restateOutages(state, machine, at);
+  if (outages) yield { type: "outages.restated", data: outages };
+  const orders = new Set([...(touched === undefined ? [] : [touched]), ...ordersAround(plant, machine, at)]);
+  if (!outages && observed !== undefined) orders.delete(observed);
+  for (const id of orders) {
+    if (!state.orders.has(id) && !state.closed.has(id)) continue;
+    const own = asOpen(state, id);
+    const why = id === touched ? "a report was taken back" : `${machine} went on to other work`;
+    const data = restate(plant, own, `${id} is planned anew: ${why}`);
+    const isPastSame = JSON.stringify(data.findings.past) === JSON.stringify(own.past ?? []);
+    if (id === touched || data.lots.length > 0 || data.freed || !isPastSame) yield { type: "lots.restated", data };
+  }
+}
+
+/** The orders whose lots on the machine can depend on what is said of that moment. */
+function ordersAround(plant: Plant, machine: string, at: number): string[] {
+  const { state } = plant;
+  const journal = journalOf(state, machine);
+  const running = lookUp(state.machines, machine).active.map((id) => lookUp(state.lots, id).order);
+  const around = [...runsIn(plant, machine, journal)].filter(([, runs]) =>
+    runs.some((run) => Math.max(lastSpell(run).heardAt, lastSpell(run).end ?? Infinity) >= at),
+  );
+  return [...running, ...around.map(([id]) => id)];
+}

@@ -1,0 +1,80 @@
+import type { EventKey, FloorReport } from "../events.js";
+import type { PlantState } from "../state.js";
+
+export interface OutageReport {
+  kind: "failed" | "repaired";
+  at: number;
+  expectedUntil?: number;
+}
+
+/** A report in a machine's journal. */
+export type Heard = (FloorReport | OutageReport) & { event?: EventKey; retracted?: true };
+
+/** All that the floor has said of a machine, by date and then as it came. It is replaced, never changed. */
+export type Journal = readonly Heard[];
+
+/** Beyond this many failures and repairs in a journal, the older half is forgotten. */
+const OUTAGE_REPORTS_KEPT = 800;
+const EMPTY: Journal = [];
+
+export function isOfLot(report: Heard): report is Heard & FloorReport {
+  return "order" in report;
+}
+
+export function journalOf({ journals }: PlantState, machine: string): Journal {
+  return journals.get(machine) ?? EMPTY;
+}
+
+export function withReport(journal: Journal, report: Heard): Journal {
+  const grown = journal.toSpliced(journal.findLastIndex(({ at }) => at <= report.at) + 1, 0, report);
+  const outages = isOfLot(report) ? [] : grown.filter((own) => !isOfLot(own));
+  if (outages.length <= OUTAGE_REPORTS_KEPT) return grown;
+  const { at } = outages[OUTAGE_REPORTS_KEPT / 2];
+  return grown.filter((own) => isOfLot(own) || own.at >= at);
+}
+
+export function note(state: PlantState, machine: string, report: Heard): void {
+  state.journals.set(machine, withReport(journalOf(state, machine), report));
+}
+
+export function findReport(state: PlantState, key: EventKey): { machine: string; report: Heard } | undefined {
+  for (const [machine, journal] of state.journals) {
+    const report = journal.findLast(({ event }) => isSameEvent(event, key));
+    if (report) return { machine, report };
+  }
+  return undefined;
+}
+
+export function isSameEvent(a: EventKey | undefined, b: EventKey): boolean {
+  return a?.id === b.id && a.source === b.source;
+}
+
+export function retract(state: PlantState, key: EventKey): void {
+  const found = findReport(state, key);
+  if (!found) return;
+  const marked = journalOf(state, found.machine).map((own): Heard =>
+    own === found.report ? { ...own, retracted: true } : own,
+  );
+  state.journals.set(found.machine, marked);
+}
+
+/**
+ * Drops the reports of orders that the state no longer knows. Those of one that ended another's lot, or an outage,
+ * still date that end, so they stay under an id that no order can have.
+ */
+export function forgetReports(state: PlantState): void {
+  const isKnown = (own: Heard): boolean => !isOfLot(own) || state.orders.has(own.order) || state.closed.has(own.order);
+  for (const [machine, journal] of state.journals) {
+    const needed = new Set<string>();
+    journal.forEach((own, at) => {
+      const before = journal[at - 1];
+      const endsIt = before && isKnown(before) && before.kind !== "finished" && before.kind !== "repaired";
+      if (endsIt && isOfLot(own)) needed.add(own.order);
+    });
+    const kept = journal.flatMap((own): Heard[] => {
+      if (isKnown(own) || !isOfLot(own)) return [own];
+      return needed.has(own.order) ? [{ ...own, order: own.order.replace(/^\0?/, "\0"), event: undefined }] : [];
+    });
+    state.journals.set(machine, kept);
+  }
+}
