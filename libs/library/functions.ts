@@ -145,6 +145,7 @@ async function onThreads<T>(count: number, work: (pool: WorkerPool) => Promise<T
     // An error from a thread keeps only its name, and callers test for the class.
     throw error instanceof Error && error.name === "ImpossibleError" ? new ImpossibleError(error.message) : error;
   } finally {
-    await pool.close();
+    // A thread that has run HiGHS can take a second to end, which would come on top of the time asked for.
+    void pool.close();
   }
 }
