@@ -62,7 +62,7 @@ describe("results", () => {
       "--json",
     );
     expect(JSON.parse(stdout)).toMatchObject({ id: "werk", clock: { origin: "2027-02-26" } });
-    expect(stderr).toMatch(/^note: .*orders.csv: not used: "Bemerkung"$/m);
+    expect(stderr).toMatch(/^note: .*orders.csv: kept as labels: "Bemerkung"$/m);
   });
 
   it("init writes the same plant as a folder and as a workbook, and never over one", async () => {

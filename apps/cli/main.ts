@@ -3,7 +3,7 @@ import { Command, CommanderError } from "commander";
 import { createRequire } from "node:module";
 import { EXIT, exitCodeOf } from "./exit.js";
 import { requireInputsKept } from "./overwriting.js";
-import { atItsPlace } from "./places.js";
+import { locator } from "./places.js";
 import { addCommands } from "./program.js";
 
 const { version, description } = createRequire(import.meta.url)("shoptwin/package.json") as Record<string, string>;
@@ -26,7 +26,7 @@ try {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.invalid;
   else {
     process.exitCode = exitCodeOf(error);
-    const { message, stack } = atItsPlace(error as Error);
+    const { message, stack } = locator.error(error as Error);
     console.error(
       process.exitCode === EXIT.crashed
         ? `shoptwin failed; this is a fault of its own.\n${stack}`

@@ -1,10 +1,8 @@
-let locate = (error: Error): Error => error;
-
-/** Once a scenario is loaded, what goes wrong with it later can be shown where the user wrote it. */
-export function locateErrorsWith(locator: (error: Error) => Error): void {
-  locate = locator;
+/** Shows a later error or message where the user wrote what it is about. */
+interface Locator {
+  error(error: Error): Error;
+  message(message: string): string;
 }
 
-export function atItsPlace(error: Error): Error {
-  return locate(error);
-}
+/** It changes nothing until a command has loaded its scenario. */
+export const locator: Locator = { error: (error) => error, message: (message) => message };

@@ -4,7 +4,7 @@ import { withPlaces } from "#formats/mentions";
 import { InputError } from "#model/input-error";
 import { buildShop, type Shop } from "#model/shop";
 import type { ScenarioOptions } from "./options.js";
-import { locateErrorsWith } from "./places.js";
+import { locator } from "./places.js";
 
 function onNote(note: string): void {
   console.error(note.startsWith("warning: ") ? note : `note: ${note}`);
@@ -22,11 +22,12 @@ export async function loadDocument(
   const mapping = options.mapping === undefined ? undefined : await readMapping(options.mapping);
   const document = await readScenarioDocument(path, { ...options, mapping, onNote });
   const shop = interpret(document, buildShop);
-  locateErrorsWith((error) => {
-    if (error.name === "ImpossibleError") return new Error(withPlaces(error.message, document, shop));
+  locator.message = (message) => withPlaces(message, document, shop);
+  locator.error = (error) => {
+    if (error.name === "ImpossibleError") return new Error(locator.message(error.message));
     const isInTables = error instanceof InputError && document.tables && error.path[0] in shop.scenario;
     return isInTables ? inDocument(document, error) : error;
-  });
+  };
   return { document, shop };
 }
 

@@ -4,6 +4,7 @@ import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { counted, table } from "./output.js";
+import { locator } from "./places.js";
 
 export function scenarioSummary({ scenario, machines, products, orders }: Shop): string {
   const parts = [
@@ -28,7 +29,7 @@ export function termTable({ scenario: { objective, limits } }: Shop, terms: Term
 }
 
 export function warningLines({ warnings = [] }: Plan): string[] {
-  return warnings.map((warning) => `Warning: ${warning}`);
+  return warnings.map((warning) => `Warning: ${locator.message(warning)}`);
 }
 
 const LATE_ORDERS_SHOWN = 5;

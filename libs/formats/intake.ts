@@ -31,20 +31,15 @@ export async function scenarioDocument(
   label: string,
   options: ReadOptions,
 ): Promise<Document> {
-  if (Array.isArray(given) || isWorkbook(given)) {
+  if (Array.isArray(given) || isWorkbook(given) || (/\.(csv|tsv|tab)$/i.test(given.name) && !options.from)) {
     // Like the parsers below, the table readers load only for those who need them.
     const { importTables } = await import("./tables/import.js");
     const { scenario, notes, tables } = await importTables([given].flat(), label, options);
     for (const note of notes) options.onNote?.(note);
     return { file: label, data: scenario, locate: () => undefined, tables };
   }
-  if (hasTableEnding(given.name) && !options.from) {
-    const isText = /\.(csv|tsv|tab)$/i.test(given.name);
-    const reason = isText
-      ? "is a single table; a plant needs its machines, routings and orders together, as in one folder"
-      : `is ${given.bytes.length === 0 ? "empty" : "damaged, or is not a workbook"}`;
-    throw new FileError(given.name, reason);
-  }
+  if (hasTableEnding(given.name) && !options.from)
+    throw new FileError(given.name, `is ${given.bytes.length === 0 ? "empty" : "damaged, or is not a workbook"}`);
   for (const [option, flag] of Object.entries(FLAGS_FOR_TABLES))
     if (options[option as keyof TableOptions] !== undefined)
       options.onNote?.(

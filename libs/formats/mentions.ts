@@ -21,7 +21,8 @@ function pathsIn(line: string, { scenario }: Shop): Path[] {
   const own = orders[order]?.steps;
   const step = firstNamed(line.replace(/^.*?\bstep "?|.*/, ""), own ?? products[product]?.steps ?? []);
   const paths: Path[] = [];
-  if (order >= 0) paths.push(["orders", order, /deadline/.test(line) ? "deadline" : "quantity"]);
+  if (order >= 0)
+    paths.push(["orders", order, /deadline/.test(line) ? "deadline" : / units /.test(line) ? "quantity" : "order"]);
   if (step >= 0)
     paths.push([
       ...(own ? ["orders", order] : ["products", product]),

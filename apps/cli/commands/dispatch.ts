@@ -1,6 +1,6 @@
 import { FileError } from "#formats/file-error";
 import { readPlan } from "#formats/files";
-import { dispatchLists, type Value } from "#formats/floor/lists";
+import { dispatchLists, labelColumns, type Value } from "#formats/floor/lists";
 import { wallText } from "#formats/floor/local-time";
 import { references } from "#model/check/references";
 import { unknownName } from "#model/input-error";
@@ -29,18 +29,26 @@ export async function run(scenarioFile: string, planFile: string, given: Options
   const floor = { shop, orders, plan, place: options.machine };
   const written = await writeFloorFiles(floor, options);
   const lists = dispatchLists(floor);
+  const labels = labelColumns(floor);
   const plain = (value: Value): string | number | null => (value instanceof Date ? wallText(value) : value);
-  const shown = (value: Value): string => (value instanceof Date ? wallText(value).slice(0, 16) : String(value));
+  const shown = (value: Value): string => (value instanceof Date ? wallText(value).slice(0, 16) : String(value ?? ""));
   const text = lists.flatMap(({ machine, lines }) => [
     `${machine.name} (${machine.workshop})`,
     ...(lines.length > 0
-      ? table([COLUMNS, ...lines.map((line) => COLUMNS.map((column) => shown(line[column])))])
+      ? table([
+          [...COLUMNS, ...labels.header],
+          ...lines.map((line) => [...COLUMNS.map((column) => line[column]), ...labels.of(line.order)].map(shown)),
+        ])
       : ["no work"]
     ).map((line) => `  ${line}`),
     "",
   ]);
+  const labelsById = new Map<Value, object | undefined>(orders.map(({ id, labels }) => [id, labels]));
   const lots = lists.flatMap(({ lines }) =>
-    lines.map((line) => Object.fromEntries(Object.entries(line).map(([column, value]) => [column, plain(value)]))),
+    lines.map((line) => ({
+      ...Object.fromEntries(Object.entries(line).map(([column, value]) => [column, plain(value)])),
+      labels: labelsById.get(line.order),
+    })),
   );
   await deliver(options, { lots }, written.length > 0 || options.json || options.out ? written : text.slice(0, -1));
 }

@@ -36,10 +36,15 @@ export class TablesController {
     @Query() query: object,
   ): Promise<{ accepted: number; duplicates: number; notes: string[] }> {
     const runner = this.plants.get(id);
+    const { scenario, known, now } = await runner.read(({ plant: { shop, state } }) => ({
+      scenario: shop.scenario,
+      known: [...state.orders.keys(), ...state.closed.keys()],
+      now: state.time,
+    }));
     const { orders, notes } = await this.uploads.run("ordersTable", {
       source: { name: "orders", bytes: bytesOf(request) },
-      scenario: await runner.read(({ plant }) => plant.shop.scenario),
-      options: parse(notationSchema, { ...query }),
+      scenario,
+      options: { ...parse(notationSchema, { ...query }), known, now },
     });
     let fresh = orders;
     try {
@@ -84,7 +89,8 @@ function download(content: string | Uint8Array, type: string, name: string): Str
 
 /** A row's event is named after its content, so that a repeat has no effect even once the order has changed or is gone. */
 function eventOf({ order }: PlacedOrder): IncomingEvent {
-  const id = createHash("sha256").update(JSON.stringify(order)).digest("base64url");
+  const { labels, progress, after, ...named } = order;
+  const id = createHash("sha256").update(JSON.stringify(named)).digest("base64url");
   return { source: "shoptwin:orders-table", id, type: "order.created", data: order };
 }
 

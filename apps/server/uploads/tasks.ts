@@ -1,11 +1,13 @@
 import { interpret } from "#formats/document";
+import { FileError } from "#formats/file-error";
 import { planCsv } from "#formats/floor/plan-csv";
 import { scenarioDocument } from "#formats/intake";
 import { obstacleWarnings } from "#formats/obstacles";
 import { hasTableEnding, type Source } from "#formats/source";
 import { ganttSvg } from "#formats/svg/gantt";
 import type { Place } from "#formats/tables/findings";
-import type { DecimalMark, TableOptions } from "#formats/tables/options";
+import type { DecimalMark } from "#formats/tables/options";
+import type { BookOptions } from "#formats/tables/order-book";
 import { sum } from "#model/collections";
 import type { Order } from "#model/order";
 import { parse } from "#model/parse";
@@ -66,20 +68,24 @@ export const tasks = {
   async ordersTable(upload: {
     source: Source;
     scenario: Scenario;
-    options: TableOptions;
+    options: BookOptions;
   }): Promise<{ orders: PlacedOrder[]; notes: string[] }> {
     requireModest([upload.source]);
-    const { importOrders } = await import("#formats/tables/import");
-    const { orders, notes } = await importOrders(upload.source, shopOf(upload.scenario), {
-      ...upload.options,
-      uploaded: true,
+    const { placeInBook, readOrderBook } = await import("#formats/tables/order-book");
+    const book = await readOrderBook([upload.source], shopOf(upload.scenario), upload.options);
+    if (book.faultCount > 0) throw new FileError(book.faults, book.faultCount);
+    const lacking = book.workshops.flatMap(({ machines }) => machines.map(({ id }) => `"${id}"`));
+    if (lacking.length > 0) throw new FileError(book.sheet.file, `the plant has no machine ${lacking.join(", ")}`);
+    const orders = book.orders.flatMap((own) => {
+      const places = Object.fromEntries(PLACED.map((key) => [key, placeInBook(book, own, key)]));
+      return own.spec ? [{ order: own.spec, places }] : [];
     });
     requireAtMost("events", orders.length, []);
-    const placed = orders.map(({ order, row }) => ({
-      order,
-      places: Object.fromEntries(PLACED.map((column) => [column, row.place(column)])),
-    }));
-    return { orders: placed, notes };
+    const closed = book.orders.length - orders.length;
+    return {
+      orders,
+      notes: [...book.notes, ...(closed > 0 ? [`left out, being closed or cancelled: ${closed}`] : [])],
+    };
   },
 
   /** Refuses a what-if whose changes do not fit the plant. */

@@ -47,6 +47,15 @@ it("says how late an order is, and shows a due day as that day", () => {
   expect(deliveryList(floorOf({ orders }))).toMatchObject([{ on_time: "yes", due: new Date("2027-03-28T23:59:59Z") }]);
 });
 
+it("puts the orders' labels after the fixed columns of every list", async () => {
+  const floor = floorOf({
+    orders: [{ id: FORMULA, product: "P", quantity: 10, labels: { customer: "North", due: "soon" } }],
+  });
+  expect(planCsv(floor)).toMatch(/,lot,customer,due \(label\)\r\n.*,a,North,soon\r\n/);
+  const sheets = readWorkbook({ name: "plan.xlsx", bytes: await planWorkbook(floor) });
+  expect(sheets.map(({ rows }) => rows.at(-1)?.cells.at(-2)?.text)).toEqual(["North", "North", "North", "North"]);
+});
+
 it("writes a workbook with date cells, no formulas and a sheet for each machine", async () => {
   const bytes = await planWorkbook(floorOf());
   const sheets = readWorkbook({ name: "plan.xlsx", bytes });

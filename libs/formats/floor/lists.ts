@@ -42,6 +42,19 @@ export const DELIVERY_COLUMNS = ["order", "product", "quantity", "due", "complet
 export type LotLine = Record<(typeof LOT_COLUMNS)[number], Value>;
 export type DeliveryLine = Record<(typeof DELIVERY_COLUMNS)[number], Value>;
 
+/** A column for each label that some order has, to follow the fixed ones. `of` gives an order's values. */
+export function labelColumns({ orders }: FloorPlan): { header: string[]; of(order: Value): Value[] } {
+  const names = [...new Set(orders.flatMap(({ labels = {} }) => Object.keys(labels)))];
+  const fixed = new Set<string>([...LOT_COLUMNS, ...DELIVERY_COLUMNS]);
+  const labels = new Map<Value, Map<string, string>>(
+    orders.map((own) => [own.id, new Map(Object.entries(own.labels ?? {}))]),
+  );
+  return {
+    header: names.map((name) => (fixed.has(name.toLowerCase()) ? `${name} (label)` : name)),
+    of: (order) => names.map((name) => labels.get(order)?.get(name) ?? null),
+  };
+}
+
 /** What each machine does, in turn. */
 export function dispatchLists({ shop, orders, plan, place }: FloorPlan): { machine: Machine; lines: LotLine[] }[] {
   const local = new LocalTime(shop);

@@ -1,5 +1,13 @@
-import { workbookBytes } from "../write-workbook.js";
-import { DELIVERY_COLUMNS, deliveryList, dispatchLists, LOT_COLUMNS, type FloorPlan } from "./lists.js";
+import { workbookBytes, type SheetToWrite } from "../write-workbook.js";
+import {
+  DELIVERY_COLUMNS,
+  deliveryList,
+  dispatchLists,
+  labelColumns,
+  LOT_COLUMNS,
+  type FloorPlan,
+  type Value,
+} from "./lists.js";
 
 /** What fits on the sheet of paper at a machine. */
 const DISPATCH_COLUMNS = [
@@ -18,22 +26,26 @@ const DISPATCH_COLUMNS = [
 export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
   const lists = dispatchLists(floor).filter(({ lines }) => lines.length > 0);
   const { timeZone, unit, origin } = floor.shop.scenario.clock;
+  const labels = labelColumns(floor);
+  const sheet = <Column extends string>(
+    name: string,
+    columns: readonly Column[],
+    lines: readonly Record<Column | "order", Value>[],
+  ): SheetToWrite => ({
+    name,
+    header: [...columns, ...labels.header],
+    rows: lines.map((line) => [...columns.map((column) => line[column]), ...labels.of(line.order)]),
+  });
   return workbookBytes([
-    {
-      name: "Plan",
-      header: LOT_COLUMNS,
-      rows: lists.flatMap(({ lines }) => lines.map((line) => LOT_COLUMNS.map((column) => line[column]))),
-    },
-    {
-      name: "Deliveries",
-      header: DELIVERY_COLUMNS,
-      rows: deliveryList(floor).map((line) => DELIVERY_COLUMNS.map((column) => line[column])),
-    },
+    sheet(
+      "Plan",
+      LOT_COLUMNS,
+      lists.flatMap(({ lines }) => lines),
+    ),
+    sheet("Deliveries", DELIVERY_COLUMNS, deliveryList(floor)),
     ...lists.map(({ machine, lines }) => ({
-      name: machine.id,
+      ...sheet(machine.id, DISPATCH_COLUMNS, lines),
       title: `${machine.name} (times in ${origin === undefined ? `${unit}s` : timeZone})`,
-      header: DISPATCH_COLUMNS,
-      rows: lines.map((line) => DISPATCH_COLUMNS.map((column) => line[column])),
     })),
   ]);
 }

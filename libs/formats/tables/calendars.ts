@@ -3,32 +3,65 @@ import { cached } from "#model/collections";
 import type { CalendarSpec } from "#model/scenario";
 import { secondsIn } from "./clock-times.js";
 import { isoText } from "./dates.js";
+import type { Edge } from "./partial-dates.js";
 import { rowsOf, type Row } from "./row.js";
 import { quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import type { Table } from "./table.js";
 import { timeColumn } from "./times.js";
+import type { ColumnName, TableName } from "./vocabulary.js";
 import { weekdaysIn } from "./weekdays.js";
 
 const LONGEST_HOLIDAY = 366;
 
+/** A row with a date in place of its days is extra working time on that date. */
 export function readShifts(table: Table<"shifts"> | undefined): Map<string, CalendarSpec> {
   const calendars = new Map<string, CalendarSpec>();
+  if (!table) return calendars;
   const spellings = new Spellings();
+  const [dateIn, dayIn] = [dayColumn(table, "date", "start"), dayColumn(table, "days", "start")];
+  const [firstIn, lastIn] = [dayColumn(table, "valid_from", "start"), dayColumn(table, "valid_to", "end")];
   let above: string | undefined;
   for (const row of rowsOf(table)) {
     const id = above && row.isBlank("calendar") ? above : spellings.of(row, "calendar", row.id("calendar"));
-    const text = row.cell("days")?.text;
-    const days =
-      text &&
-      (weekdaysIn(text) ?? row.fault("days", `expected days such as mon-fri or "mon, wed", found ${quoted(text)}`));
+    const text = row.isBlank("date") ? row.cell("days")?.text : undefined;
+    const days = text ? weekdaysIn(text) : undefined;
+    const isDated =
+      !days &&
+      text !== undefined &&
+      /\d\d.*\d|\d\.\d|\p{L}{3}.*\d\d|\d+\W*\p{L}{3}/u.test(text) &&
+      !/^(kw|cw|w)/i.test(text);
+    if (text && !days && !isDated)
+      row.fault("days", `expected days such as mon-fri or "mon, wed", or a date, found ${quoted(text)}`);
+    const date = isDated ? dayIn(row) : dateIn(row);
     const [from, to] = [timeOfDay(row, "from"), timeOfDay(row, "to")];
+    const [validFrom, validTo] = [firstIn(row), lastIn(row)].map((day) => (day === undefined ? day : isoText({ day })));
+    if (validFrom && validTo && validTo < validFrom) row.fault("valid_to", "must not be before the first day");
     above = id;
     if (id === undefined) continue;
-    const { shifts } = cached(calendars, id, () => row.gives({ id, shifts: [] }));
-    if (days && from && to) shifts.push(row.gives({ days, from, to }));
+    const calendar = cached(calendars, id, (): CalendarSpec => row.gives({ id, shifts: [] }));
+    if (!from || !to) continue;
+    if (days)
+      calendar.shifts.push(row.gives({ days, from, to, ...(validFrom && { validFrom }), ...(validTo && { validTo }) }));
+    if (date === undefined) continue;
+    const end = isoText({ day: to > from ? date : date + 1 });
+    (calendar.extra ??= []).push(row.gives({ from: `${isoText({ day: date })}T${from}`, to: `${end}T${to}` }));
   }
   return calendars;
+}
+
+/** A reader for a column of whole days, which it gives as days since 1970. */
+function dayColumn<Name extends TableName>(
+  table: Table<Name>,
+  column: ColumnName<Name>,
+  edge: Edge,
+): (row: Row<Name>) => number | undefined {
+  const read = timeColumn(table, column, edge);
+  return (row) => {
+    const time = read(row);
+    if (typeof time === "number") return row.fault(column, `expected a date such as 2027-03-26, found ${time}`);
+    return time === undefined ? undefined : dayOf(time.slice(0, 10), []);
+  };
 }
 
 function timeOfDay(row: Row<"shifts">, column: "from" | "to"): string | undefined {
@@ -42,19 +75,11 @@ function timeOfDay(row: Row<"shifts">, column: "from" | "to"): string | undefine
 /** Closes the calendars on their holidays. A holiday that names no calendar closes all. */
 export function addHolidays(table: Table<"holidays"> | undefined, calendars: ReadonlyMap<string, CalendarSpec>): void {
   if (!table) return;
-  const columns = [
-    ["date", "start"],
-    ["to", "end"],
-    ["date", "end"],
-  ] as const;
-  const [first, last, ownLast] = columns.map(([column, edge]) => {
-    const read = timeColumn(table, column, edge);
-    return (row: Row<"holidays">): number | undefined => {
-      const time = read(row);
-      if (typeof time === "number") return row.fault(column, `expected a date such as 2027-03-26, found ${time}`);
-      return time === undefined ? undefined : dayOf(time.slice(0, 10), []);
-    };
-  });
+  const [first, last, ownLast] = [
+    dayColumn(table, "date", "start"),
+    dayColumn(table, "to", "end"),
+    dayColumn(table, "date", "end"),
+  ];
   for (const row of rowsOf(table)) {
     const from = first(row);
     // A week is closed to its end.

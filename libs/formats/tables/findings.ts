@@ -2,20 +2,23 @@ import { FileError, faultText, type Fault } from "../file-error.js";
 
 export type Place = Omit<Fault, "message">;
 
+/** A function puts off a message that is costly to make. It is told when there are too many for a costly one. */
+export type Message = string | ((isBrief: boolean) => string);
+
 const FAULTS_LISTED = 200;
 const PLACES_PER_NOTE = 5;
 
 /** Collects all that is wrong with the tables, and all that was assumed or left out in reading them. */
 export class Findings {
-  private readonly faults: Fault[] = [];
+  /** Keeps the faults beyond those that are listed, so that each can be traced to its order. */
+  keepsAll = false;
+  private readonly faults: { place: Place; message: Message }[] = [];
   private readonly remarks = new Map<string, { fault: Fault; rows: number[] }>();
   private readonly warnings: string[] = [];
   faultCount = 0;
 
-  /** Pass a message that is costly to make as a function. It is not made once the list is full. */
-  fault(place: Place, message: string | (() => string)): undefined {
-    if (this.faultCount++ < FAULTS_LISTED)
-      this.faults.push({ ...place, message: typeof message === "string" ? message : message() });
+  fault(place: Place, message: Message): undefined {
+    if (this.faultCount++ < FAULTS_LISTED || this.keepsAll) this.faults.push({ place, message });
     return undefined;
   }
 
@@ -53,10 +56,38 @@ export class Findings {
   }
 
   throwFaults(): void {
-    if (this.faultCount === 0) return;
-    const tableOf = ({ file, sheet = "" }: Fault): string => `${file}\n${sheet}`;
-    const byPlace = (a: Fault, b: Fault): number =>
-      tableOf(a) === tableOf(b) ? (a.row ?? 0) - (b.row ?? 0) : tableOf(a) < tableOf(b) ? -1 : 1;
-    throw new FileError(this.faults.toSorted(byPlace), this.faultCount);
+    if (this.faultCount > 0) throw new FileError(listed(this.faults), this.faultCount);
   }
+
+  /** The faults with their orders. `owners` has every row that holds data; of two entries for one row, the last holds. */
+  byOrder(owners: Iterable<[Place, string | undefined]>): { faults: Fault[]; refused: Set<string>; isBroken: boolean } {
+    const refused = new Set<string>();
+    if (this.faultCount === 0) return { faults: [], refused, isBroken: false };
+    const rowOf = (place: Place): string => `${tableOf(place)}\n${place.row}`;
+    const orders = new Map(Array.from(owners, ([place, order]) => [rowOf(place), order]));
+    const kept = this.faults.flatMap(({ place, message }, at) => {
+      const order = orders.get(rowOf(place));
+      const isFirst = order === undefined ? !orders.has(rowOf(place)) : !refused.has(order);
+      if (order !== undefined) refused.add(order);
+      return at < FAULTS_LISTED || isFirst
+        ? [{ place: { ...place, ...(order !== undefined && { order }) }, message }]
+        : [];
+    });
+    return { faults: listed(kept), refused, isBroken: this.faults.some(({ place }) => !orders.has(rowOf(place))) };
+  }
+}
+
+function tableOf({ file, sheet = "" }: Place): string {
+  return `${file}\n${sheet}`;
+}
+
+function listed(faults: Findings["faults"]): Fault[] {
+  const byPlace = (a: Fault, b: Fault): number =>
+    tableOf(a) === tableOf(b) ? (a.row ?? 0) - (b.row ?? 0) : tableOf(a) < tableOf(b) ? -1 : 1;
+  return faults
+    .map(({ place, message }, at) => ({
+      ...place,
+      message: typeof message === "string" ? message : message(at >= FAULTS_LISTED),
+    }))
+    .sort(byPlace);
 }

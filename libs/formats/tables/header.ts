@@ -79,7 +79,7 @@ function columnsIn(
       if (at < 0 && described !== column) return;
       const rank = at < 0 ? DESCRIBED : (ranks.get(tried[at]) ?? 0) + (kind === "date" && at > 2 ? DESCRIBED / 2 : 0);
       // A column's own name goes first. But a lone "deadline" is the due date, and a lone "sequence" the step.
-      const isOwnName = rank === 0 && !["deadline", "sequence", "position", "due_time", "name"].includes(column);
+      const isOwnName = rank === 0 && !["deadline", "sequence", "position", "due_time"].includes(column);
       matches.push({ column, position, rank: (isOwnName ? 0 : (order + 1) * 1000) + rank + at / 10 });
     });
   });

@@ -8,6 +8,8 @@ import { workbookBytes } from "../write-workbook.js";
 
 const read = async (name: string) =>
   (await readScenarioDocument(fixture(`tables/${name}`), { timeZone: "Europe/Berlin" })).data;
+const unlabelled = (data: unknown) =>
+  JSON.parse(JSON.stringify(data, (key, value) => (key === "labels" ? undefined : value)));
 const stepsOf = async (routings: string, more = {}) =>
   (await imported({ routings, ...more })).scenario.products[0].steps;
 
@@ -46,7 +48,7 @@ describe("one plant, however it was saved", () => {
     "workbooks/libreoffice.xlsx",
     "workbooks/libreoffice.xls",
     "workbooks/libreoffice.ods",
-  ])("is the same from %s", async (name) => expect(await read(name)).toEqual(await read("clean")));
+  ])("is the same from %s", async (name) => expect(unlabelled(await read(name))).toEqual(await read("clean")));
 
   it.each(["odoo", "erpnext", "sap"])("is understood with the names of %s", async (name) => {
     expect(await read(name)).toMatchObject({
@@ -73,7 +75,7 @@ describe("one plant, however it was saved", () => {
     ["a fenced Markdown table", "```\n| order | product | quantity |\n|---|---|---|\n| A | Shaft | 10 |\n```\n"],
     ["a remark of two lines", 'order,product,quantity,remark\nA,Shaft,10,"call first,\nthen ship"\n'],
   ])("is the same with %s", async (_, orders) => {
-    expect((await imported({ orders })).scenario).toEqual((await imported()).scenario);
+    expect(unlabelled((await imported({ orders })).scenario)).toEqual((await imported()).scenario);
   });
 
   it("skips totals that add up the step numbers, but not a product called Total", async () => {
@@ -95,7 +97,7 @@ describe("one plant, however it was saved", () => {
     const files = { orders: undefined, backlog: "Ticket,product,quantity,due,Ship by\nA,Shaft,10,x,2027-03-04\n" };
     const options = { table: ["orders=Backlog"], column: ["order=ticket", "orders.due=Ship by"] };
     expect((await imported(files, options)).scenario.orders).toEqual([
-      { id: "A", product: "Shaft", quantity: 10, due: "2027-03-04" },
+      { id: "A", product: "Shaft", quantity: 10, due: "2027-03-04", labels: { due: "x" } },
     ]);
     await expect(imported({}, { column: ["orders.dew=X"] })).rejects.toThrow('did you mean "due"');
   });
@@ -147,9 +149,9 @@ describe("the scenario", () => {
       orders: "order,product,quantity,Weight (kg)\nA,Shaft,10,80\n",
     });
     expect(scenario.workshops[0].machines).toEqual([{ id: "Saw" }, { id: "Mill" }]);
-    expect(scenario.orders).toEqual([{ id: "A", product: "Shaft", quantity: 10 }]);
+    expect(scenario.orders).toEqual([{ id: "A", product: "Shaft", quantity: 10, labels: { "Weight (kg)": "80" } }]);
     expect(notes).toEqual(
-      expect.arrayContaining(['machines.csv: not used: "Name", "Type"', 'orders.csv: not used: "Weight (kg)"']),
+      expect.arrayContaining(['machines.csv: not used: "Name", "Type"', 'orders.csv: kept as labels: "Weight (kg)"']),
     );
   });
 

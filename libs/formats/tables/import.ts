@@ -1,24 +1,17 @@
-import { buildProduct } from "#model/build-product";
-import { groupBy } from "#model/collections";
-import { InputError } from "#model/input-error";
-import { parse } from "#model/parse";
-import type { Product } from "#model/product";
-import { SCENARIO_FORMAT, scenarioSchema, type ScenarioInput } from "#model/scenario";
-import { buildShop, type Shop } from "#model/shop";
+import { SCENARIO_FORMAT, type ScenarioInput } from "#model/scenario";
 import type { Document } from "../document.js";
 import type { Source } from "../source.js";
+import { readBook, type Book } from "./book.js";
 import { addHolidays, readShifts } from "./calendars.js";
-import { gatherTables, type Tables } from "./gather.js";
+import { gatherTables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
 import { settleNotation } from "./notation.js";
 import type { TableOptions } from "./options.js";
-import { readOrders, type OrderRow } from "./orders.js";
+import { Places } from "./places.js";
 import { inTableWords } from "./provenance.js";
 import { beginReading } from "./reading.js";
-import { readRoutings, type Routing } from "./routings.js";
 import { assumedOrigin, readSettings, startDayOf, warnOfPastSetting } from "./settings.js";
 import { questionUnused } from "./unused.js";
-import { TABLE_NAMES } from "./vocabulary.js";
 
 /** Lateness counts most. A little weight on flow time keeps orders that have slack from lying about. */
 const OBJECTIVE_WITH_DUE_DATES = { tardiness: 1, flowTime: 0.05 };
@@ -31,29 +24,46 @@ export async function importTables(
 ): Promise<{ scenario: ScenarioInput; notes: string[]; tables: Document["tables"] }> {
   const reading = beginReading(options);
   const { findings } = reading;
-  const tables = await gatherTables(sources, TABLE_NAMES, label, reading);
-  const all = TABLE_NAMES.flatMap((table) => tables[table] ?? []);
-  settleNotation(all, tables.routings?.has("divisible") ?? false);
+  const tables = await gatherTables(sources, label, reading);
+  settleNotation(tables.all, false);
   const settings = readSettings(tables.settings, options, reading);
   const { id, name, origin: givenOrigin, timeZone } = settings;
-  Object.assign(reading, { timeZone, startDay: startDayOf(settings, tables.orders) });
+  Object.assign(reading, { timeZone, startDay: startDayOf(settings, tables.orders ?? tables.operations) });
 
   // Where a table could not be read, its ids are unknown, and references to them go unchecked.
   const calendars = tables.shifts || !tables.listed.has("shifts") ? readShifts(tables.shifts) : undefined;
   if (calendars) addHolidays(tables.holidays, calendars);
-  const { workshops = [], places } = tables.machines ? readMachines(tables.machines, calendars) : {};
-  const routings = tables.routings && readRoutings(tables.routings, places, orderedProducts(tables));
-  const products = [...(routings?.values() ?? [])].map(({ product }) => product);
-  const families = routings && new Set(products.flatMap(({ steps }) => steps.flatMap(({ family }) => family ?? [])));
-  addChangeovers(tables.changeovers, places, families);
-  addMaintenance(tables.maintenance, places);
-  const routes = readRoutes(tables.routes, places);
-  const built = routings && buildProducts(routings, workshops);
-  const orders = (tables.orders ? readOrders(tables.orders, built) : []).map(({ order }) => order);
-  all.forEach(questionUnused);
+  // A list of operations brings its own machines, unless a table lists them.
+  const bringsMachines = tables.listed.has("operations") && !tables.listed.has("machines");
+  const places = bringsMachines ? new Places() : tables.machines && readMachines(tables.machines, calendars);
+  const usual = calendars?.size === 1 ? [...calendars.keys()][0] : undefined;
+  const book = readBook(tables, { places, newCentres: bringsMachines ? { calendars, calendar: usual } : undefined });
+  const orders = book.entries.flatMap(({ status, spec }) => (status === "open" && spec ? [spec] : []));
+  const products = productsOf(book);
+  const steps = [...products, ...orders].flatMap((own) => own.steps ?? []);
+  const families =
+    book.products || tables.operations ? new Set(steps.flatMap(({ family }) => family ?? [])) : undefined;
+  const known = tables.operations || !bringsMachines ? places : undefined;
+  addChangeovers(tables.changeovers, known, families);
+  addMaintenance(tables.maintenance, known);
+  const routes = readRoutes(tables.routes, known);
+  const workshops = places?.added ?? [];
+  if (tables.operations && workshops.length === 0 && findings.faultCount === 0)
+    findings.fault(tables.operations.place(), "has no open operations, and so no machines");
+  tables.all.forEach(questionUnused);
   findings.throwFaults();
 
-  for (const table of all) table.noteColumns();
+  for (const { status, rows } of book.entries) {
+    const text = rows[0].cell("status")?.text;
+    if (status !== "open")
+      rows[0].note(text ? "status" : "order", `left out, being ${text && tables.orders ? `"${text}"` : status}`);
+  }
+  for (const table of tables.all) table.noteColumns(table === book.table ? book.labels : []);
+  if (bringsMachines && !calendars?.size)
+    findings.note(
+      { file: "" },
+      "the machines work around the clock; a table of shifts beside the list gives them their hours",
+    );
   warnOfPastSetting(settings, reading);
   const machines = workshops.flatMap((workshop) => workshop.machines);
   const used = new Set(machines.map(({ calendar }) => calendar));
@@ -66,7 +76,7 @@ export async function importTables(
   ];
   const hasDates = Boolean(calendars?.size) || times.some((time) => typeof time === "string");
   const origin = givenOrigin ?? (hasDates ? assumedOrigin(orders, reading) : undefined);
-  const mapping = reading.mapping.toData();
+  const mapping = reading.mapping.toData([...(places?.outside ?? [])]);
   const scenario: ScenarioInput = {
     format: SCENARIO_FORMAT,
     id,
@@ -87,56 +97,10 @@ export async function importTables(
   };
 }
 
-/** Reads a table of further orders for a plant. Its dates are local to that plant. */
-export async function importOrders(
-  source: Source,
-  shop: Shop,
-  options: TableOptions = {},
-): Promise<{ orders: OrderRow[]; notes: string[] }> {
-  const { clock } = shop.scenario;
-  const reading = {
-    ...beginReading({ ...options, plant: shop.scenario }),
-    isRunning: true,
-    timeZone: clock.timeZone,
-    startDay: startDayOf(clock),
-  };
-  const { findings } = reading;
-  const { orders: table } = await gatherTables([source], ["orders"], source.name, reading);
-  const hasFractions = shop.scenario.products.some(({ steps }) => steps.some(({ divisible }) => divisible));
-  if (table) settleNotation([table], hasFractions);
-  const orders = table ? readOrders(table, shop.products) : [];
-  if (table) questionUnused(table);
-  findings.throwFaults();
-  table?.noteColumns();
-  return { orders, notes: findings.notes };
-}
-
-function orderedProducts({ orders }: Tables): Set<string> {
-  return new Set(orders?.rows.map((row) => orders.cell(row, "product").text));
-}
-
-/** Has the model judge each routing by itself, so that every cycle and loose end is reported, and in its row. */
-function buildProducts(
-  routings: ReadonlyMap<string, Routing>,
-  workshops: ScenarioInput["workshops"],
-): Map<string, Product | undefined> {
-  const bare = workshops.map((own) => ({ id: own.id, machines: own.machines.map(({ id }) => ({ id })) }));
-  const machines =
-    bare.length > 0 ? buildShop({ format: SCENARIO_FORMAT, id: "-", workshops: bare, products: [] }).machines : [];
-  const places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, ({ workshop }) => workshop)]);
-  const build = ({ product, rows, isSound }: Routing): Product | undefined => {
-    try {
-      return isSound && places.size > 0
-        ? buildProduct(parse(scenarioSchema.shape.products.unwrap().element, product), places, [])
-        : undefined;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const [, step = rows.length - 1, key = "inputs"] = error.path;
-      return rows[Number(step)][0].fault(
-        key === "inputs" ? "inputs" : "step",
-        `in "${product.id}", ${error.reason.replace(/^needs/, "the routing needs")}`,
-      );
-    }
-  };
-  return new Map([...routings].map(([id, routing]) => [id, build(routing)]));
+/** From a list of operations, each part gets the steps of its first order, so that new orders and quotes can name it. */
+function productsOf({ products, entries }: Book): ScenarioInput["products"] {
+  const routings = new Map(products);
+  for (const { spec, routing } of products ? [] : entries)
+    if (spec?.product && routing && !routings.has(spec.product)) routings.set(spec.product, routing);
+  return [...routings].map(([id, { steps, lags }]) => ({ id, steps, ...(lags && { lags }) }));
 }

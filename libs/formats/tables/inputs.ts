@@ -11,7 +11,7 @@ export interface StepInput {
 const NONE = /^([-–—]|none|keine?)$/i;
 
 /** Reads a step's inputs, such as "cut*2 + drill". A comma or semicolon will do for the plus, and "2 x cut" too. */
-export function readInputs(row: Row<"routings">, steps: ReadonlyMap<string, unknown>): StepInput[] {
+export function readInputs(row: Row<"operations">, steps: ReadonlyMap<string, unknown>): StepInput[] {
   const text = row.cell("inputs")?.text ?? "-";
   if (steps.has(text)) return [{ step: text }];
   if (NONE.test(text)) return [];

@@ -1,86 +1,144 @@
-import { cached } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
-import { rowsOf, type Row } from "./row.js";
+import type { Findings, Place } from "./findings.js";
+import { isSingle, machineIdsOf, Places, type Machine, type WorkCentre } from "./places.js";
+import { agreedValue, rowsOf, type Row } from "./row.js";
 import { folded, quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
+import { OUTSIDE } from "./steps.js";
 import type { Table } from "./table.js";
 import { timeColumn } from "./times.js";
 import { isMeasure } from "./units.js";
-import type { Findings, Place } from "./findings.js";
+import type { ColumnName } from "./vocabulary.js";
 
-type Workshop = ScenarioInput["workshops"][number];
-type Machine = Workshop["machines"][number];
 type Route = NonNullable<NonNullable<ScenarioInput["transport"]>["routes"]>[number];
+type MachineRow = Row<"operations">;
+type Kind = NonNullable<Machine["kind"]> | "outside";
+type Calendars = ReadonlyMap<string, unknown> | undefined;
 
-/** The machines that each machine or workshop id stands for. */
-export type Places = ReadonlyMap<string, readonly Machine[]>;
-
-const DEFAULT_WORKSHOP = "shop";
-const KINDS: [NonNullable<Machine["kind"]>, RegExp][] = [
+const MOST_MACHINES_A_ROW = 1000;
+/** A bare efficiency above this is in percent. */
+const LARGEST_FACTOR = 5;
+const KINDS: [Kind, RegExp][] = [
   ["single", /^(single|einzel|einzeln|einzelmaschine|einzelplatz)$/],
   ["shared", /^(shared|geteilt|gemeinsam|parallel)$/],
   ["batch", /^(batch|charge|chargen|chargenweise)$/],
+  ["outside", OUTSIDE],
 ];
 
-function kindNamed(text: string): Machine["kind"] {
+function kindNamed(text: string): Kind | undefined {
   return KINDS.find(([, names]) => names.test(folded(text)))?.[0];
 }
 
-export function readMachines(
-  table: Table<"machines">,
-  calendars: ReadonlyMap<string, unknown> | undefined,
-): { workshops: Workshop[]; places: Places } {
-  table.keepIf("kind", kindNamed);
-  const workshops = new Map<string, Workshop>();
-  const places = new Map<string, Machine[]>();
-  const firstRows = new Map<string, number>();
-  const spellings = new Spellings();
-  for (const row of rowsOf(table)) {
+export function readMachines(table: Table<"machines">, calendars: Calendars): Places {
+  const groups = new Map<string, { id?: string; rows: MachineRow[] }>();
+  const faulty: { rows: MachineRow[] }[] = [];
+  for (const row of rowsOf(table.widened())) {
     const id = row.id("machine");
-    const workshop = spellings.of(row, "workshop", row.id("workshop")) ?? DEFAULT_WORKSHOP;
-    const details = detailsOf(row, calendars);
-    if (id === undefined) continue;
-    if (firstRows.has(id)) {
-      row.fault("machine", `the machine "${id}" is in row ${firstRows.get(id)} already`);
-      continue;
-    }
-    if (table.has("workshop") && row.isBlank("workshop")) row.note("workshop", `is empty, and taken as "${workshop}"`);
-    const machine = row.gives({ id, ...details });
-    firstRows.set(id, row.number);
-    places.set(id, [machine]);
-    cached(workshops, workshop, () => ({ id: workshop, machines: [] })).machines.push(machine);
+    const earlier = id === undefined ? undefined : groups.get(id);
+    if (earlier) row.fault("machine", `the machine "${id}" is in row ${earlier.rows[0].number} already`);
+    if (id === undefined || earlier) faulty.push({ rows: [row] });
+    else groups.set(id, { id, rows: [row] });
   }
   if (table.rows.length === 0) table.findings.fault(table.place(), "lists no machines");
-  for (const workshop of workshops.values()) {
-    // Machines and workshops share their ids, but a workshop is often called after its only machine.
-    if (places.has(workshop.id)) {
-      workshop.name = workshop.id;
-      while (places.has(workshop.id) || workshops.has(workshop.id)) workshop.id += " (workshop)";
-      table.findings.note(table.place(), `"${workshop.name}" is a machine, so the workshop becomes "${workshop.id}"`);
-    }
-    places.set(workshop.id, workshop.machines);
-  }
-  return { workshops: [...workshops.values()], places };
+  const places = new Places();
+  readWorkCentres([...groups.values(), ...faulty], places, calendars);
+  return places;
 }
 
-function detailsOf(row: Row<"machines">, calendars: ReadonlyMap<string, unknown> | undefined): Omit<Machine, "id"> {
-  const text = row.id("kind");
-  const kind =
-    text && (kindNamed(text) ?? row.fault("kind", `expected single, shared or batch, found ${quoted(text)}`));
-  const capacity = row.positive("capacity");
-  const isSingle = !kind || kind === "single";
+/**
+ * Adds machines from the rows that describe them: one in a machines table, or all that name the work centre in a list of
+ * operations. Rows without an id are only checked. `usual` is the calendar of single machines whose rows name none.
+ */
+export function readWorkCentres(
+  groups: readonly { id?: string; rows: readonly MachineRow[] }[],
+  places: Places,
+  calendars: Calendars,
+  usual?: string,
+): void {
+  const table = groups.at(0)?.rows[0].table;
+  if (!table) return;
+  const isList = table.name === "operations";
+  table.keepIf("kind", kindNamed);
+  table.keepIf("count", (text) => /^\d+([.,]0+)?$/.test(text));
+  table.keepIf("efficiency", (text) => /^[\d.,]+ ?%?$/.test(text));
+  const [workshops, names] = [new Spellings(), new Spellings(isList ? places.keys() : [])];
+  const ids = new Set(groups.map(({ id }) => id));
+  const centres = groups.flatMap(({ id, rows }): WorkCentre[] => {
+    const [row] = rows;
+    const workshop = centreValue(rows, "workshop", (own) => workshops.of(own, "workshop", own.id("workshop")));
+    const count = centreValue(rows, "count", countIn);
+    const { isOutside, ...details } = detailsOf(rows, calendars, usual);
+    // In a list, a slip of the pen would quietly be one more machine.
+    if (id === undefined || (isList && !row.isBlank("machine") && names.of(row, "machine", row.id("machine")) !== id))
+      return [];
+    const clash = machineIdsOf({ id, count }).find((own) => own !== id && (ids.has(own) || places.has(own)));
+    if (clash) row.fault("count", `gives a machine "${clash}", which there is already`);
+    if (table.has("workshop") && !workshop && (count ?? 1) === 1) row.note("workshop", 'is empty, and taken as "shop"');
+    return [
+      { id, workshop, count: clash ? 1 : count, isOutside, machine: (own) => row.gives({ id: own, ...details }) },
+    ];
+  });
+  for (const { id, name } of places.add(centres))
+    table.findings.note(table.place(), `"${name}" is a machine, so the workshop becomes "${id}"`);
+}
+
+function centreValue<T>(
+  rows: readonly MachineRow[],
+  column: ColumnName<"operations">,
+  read: (row: MachineRow) => T | undefined,
+): T | undefined {
+  return agreedValue(rows, column, read, "a work centre has one value for all of its operations");
+}
+
+function countIn(row: MachineRow): number | undefined {
+  const count = row.positive("count");
+  if (count === undefined || (Number.isInteger(count) && count <= MOST_MACHINES_A_ROW)) return count;
+  return row.fault("count", `expected a whole number of machines up to ${MOST_MACHINES_A_ROW}, found ${count}`);
+}
+
+function efficiencyIn(row: MachineRow): number | undefined {
+  const share = row.share("efficiency", LARGEST_FACTOR);
+  if (share === undefined || (share >= 0.001 && share <= 1000)) return share;
+  return row.fault("efficiency", `expected a factor such as 0.8 or 80 %, found ${row.cell("efficiency")?.text}`);
+}
+
+function detailsOf(
+  rows: readonly MachineRow[],
+  calendars: Calendars,
+  usual: string | undefined,
+): Omit<Machine, "id"> & { isOutside: boolean } {
+  const [{ table }] = rows;
   const without = (column: "capacity" | "calendar"): string =>
-    row.table.reading.wording.without("machines", column, row.table.heading(column));
-  if (capacity === 1 && isSingle)
-    row.note("capacity", `1 limits a lot to one unit; to leave it out, ${without("capacity")}`);
-  const calendar =
-    calendars?.size === 0 && row.id("calendar")
-      ? row.fault(
-          "calendar",
-          `the calendar "${row.id("calendar")}" needs rows in a shifts table; to plan without shifts, ${without("calendar")}`,
-        )
-      : row.reference("calendar", "calendar", calendars);
-  return { ...(!isSingle && { kind }), ...(capacity && { capacity }), ...(calendar && { calendar }) };
+    table.reading.wording.without(table.name, column, table.heading(column));
+  const kind =
+    centreValue(rows, "kind", (row) => {
+      const text = row.id("kind");
+      return text === undefined
+        ? undefined
+        : (kindNamed(text) ?? row.fault("kind", `expected single, shared or batch, found ${quoted(text)}`));
+    }) ?? "single";
+  const capacity = centreValue(rows, "capacity", (row) => row.positive("capacity"));
+  if (capacity === 1 && kind === "single")
+    rows[0].note("capacity", `1 limits a lot to one unit; to leave it out, ${without("capacity")}`);
+  if (capacity && kind === "outside") rows[0].note("capacity", "has no effect, since outside work has no limit");
+  const named = centreValue(rows, "calendar", (row) => {
+    const id = row.id("calendar");
+    if (calendars?.size !== 0 || !id) return row.reference("calendar", "calendar", calendars);
+    return row.fault(
+      "calendar",
+      `the calendar "${id}" needs rows in a shifts table; to plan without shifts, ${without("calendar")}`,
+    );
+  });
+  const calendar = named ?? (kind === "single" && !table.has("calendar") ? usual : undefined);
+  if (calendar !== named) table.findings.note(table.place(), `new machines work the shifts of "${calendar}"`);
+  const efficiency = centreValue(rows, "efficiency", efficiencyIn) ?? 1;
+  return {
+    isOutside: kind === "outside",
+    ...(kind !== "single" && { kind: kind === "outside" ? "shared" : kind }),
+    ...(capacity && kind !== "outside" && { capacity }),
+    ...(calendar && { calendar }),
+    ...(efficiency !== 1 && { efficiency }),
+  };
 }
 
 export function addChangeovers(
@@ -100,7 +158,7 @@ export function addChangeovers(
     const [time, cost] = [timeIn(row), row.amount("cost")];
     if (!place || !from || !to || time === undefined) continue;
     if (!repeats.isNew(row.place("machine"), [place, from, to], [time, cost])) continue;
-    const machines = places?.get(place)?.filter(({ kind }) => !kind);
+    const machines = places?.get(place).filter(isSingle);
     if (machines?.length === 0) row.fault("machine", `"${place}" is shared or batch, and so has no setups`);
     const entry = row.gives({ from, to, time, ...(cost !== undefined && { cost }) });
     for (const machine of machines ?? []) (machine.changeovers ??= []).push(entry);
@@ -116,8 +174,9 @@ export function addMaintenance(table: Table<"maintenance"> | undefined, places: 
     if (!place || from === undefined || last === undefined) continue;
     // "From Monday to Tuesday" includes Tuesday.
     const to = typeof last === "string" && !last.includes("T") ? `${last}T24:00` : last;
+    const block = { from, to, ...(row.flag("pauses") && { pauses: true }) };
     if (typeof from !== typeof to || to <= from) row.fault("to", "must be after the start");
-    else for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push(row.gives({ from, to }));
+    else for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push(row.gives(block));
   }
 }
 
@@ -127,9 +186,9 @@ export function readRoutes(table: Table<"routes"> | undefined, places: Places | 
   return rowsOf(table).flatMap((row) => {
     const [from, to] = (["from", "to"] as const).map((end) => row.reference(end, "machine or workshop", places));
     const time = timeIn(row);
-    return from && to && time !== undefined && repeats.isNew(row.place("time"), [from, to], [time])
-      ? [row.gives({ from, to, time })]
-      : [];
+    if (!from || !to || time === undefined || !repeats.isNew(row.place("time"), [from, to], [time])) return [];
+    const [sources, targets] = [from, to].map((end) => places?.idsOf(end) ?? [end]);
+    return sources.flatMap((source) => targets.map((target) => row.gives({ from: source, to: target, time })));
   });
 }
 

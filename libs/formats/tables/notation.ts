@@ -13,10 +13,11 @@ interface Clues {
 /**
  * Works out how each table writes numbers and dates. An option goes first, then what the table itself shows, then what
  * the tables that were saved the same way show. Without a clue nothing is assumed, and an ambiguous value is a fault.
- * `hasFractions` says that a quantity need not be whole.
+ * `hasFractions` says that a quantity need not be whole, whatever the tables say.
  */
 export function settleNotation(tables: readonly Table[], hasFractions: boolean): void {
-  const all = tables.map((table) => cluesIn(table, hasFractions));
+  const isDivisible = hasFractions || tables.some(({ columns }) => columns.includes("divisible"));
+  const all = tables.map((table) => cluesIn(table, isDivisible));
   for (const { table, decimal, dateOrders } of all) {
     const { mapping } = table.reading;
     const alike = all.filter((other) => other.table.sheet.delimiter === table.sheet.delimiter);
@@ -37,11 +38,13 @@ function cluesIn(table: Table, hasFractions: boolean): Clues {
     cells.some((cell) => /^\d\d?\.\d\d?\.20\d\d/.test(cell?.text ?? "")),
   );
   const clues = { table, decimal: new DecimalClues(), dateOrders: new Set<DateOrder>() };
-  for (const [column, { kind }] of Object.entries(specOf(table.name).columns)) {
+  for (const column of table.columns) {
+    const { kind } = specOf(table.name).columns[column];
     if (kind === "text") continue;
+    const seen = new Set<string>();
     for (const row of table.rows) {
       const { text, number } = table.cell(row, column);
-      if (!text || number !== undefined) continue;
+      if (!text || number !== undefined || seen.size === seen.add(text).size) continue;
       if (kind !== "date")
         clues.decimal.add(text, { isWhole: kind === "count" && !hasFractions, delimiter, hasDottedDates });
       else if (/^(\p{L}+\W+)?\d\d?[/-]\d/u.test(text)) {

@@ -16,7 +16,7 @@ export function readingsOf(given: string): Readings {
   if (/^\d{1,15}$/.test(given)) return { point: Number(given), comma: Number(given), unit: "" };
   if (given.length > LONGEST) return { unit: "" };
   const text = given.normalize("NFKC").replace("−", "-");
-  const [, digits = "", unit = ""] = /^(.*\d[.,]?) ?([\p{L}€$£]+\.?)?$/u.exec(text.replace(/^[€$£] ?/, "")) ?? [];
+  const [, digits = "", unit = ""] = /^(.*\d[.,]?) ?([\p{L}€$£%]+\.?)?$/u.exec(text.replace(/^[€$£] ?/, "")) ?? [];
   const under = (mark: DecimalMark): number | undefined => {
     if (!digits || !PATTERNS[mark].test(digits)) return undefined;
     const value = Number(digits.replace(mark === "point" ? /[, '’]/g : /[. '’]/g, "").replace(",", "."));

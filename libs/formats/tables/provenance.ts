@@ -12,6 +12,7 @@ const COLUMNS: Record<string, string> = {
   steps: "step",
   progress: "done",
   good: "done",
+  blocked: "from",
 };
 
 /** The row that each part of a scenario was read from, so that what is found wrong later can be shown there. */
@@ -45,6 +46,7 @@ function spelledAsColumn(key: string): string {
 }
 
 const KEYS: [key: RegExp, words: string | ((key: string) => string)][] = [
+  [/mark them with "pauses"/g, 'write "yes" in a column "pauses" of the maintenance table'],
   [/\bclock\.origin\b/g, "the plan's start"],
   [/\blots\.(max|perMachine)\b/g, "max_lots"],
   [/\b(timePer(Unit|Lot)|transferLots|valid(From|To))\b/g, spelledAsColumn],

@@ -1,7 +1,7 @@
 import { unknownName } from "#model/input-error";
 import { LARGEST } from "#model/scenario";
 import { spanIn, type Span } from "./durations.js";
-import type { Place } from "./findings.js";
+import type { Message, Place } from "./findings.js";
 import { readingsOf } from "./numbers.js";
 import { folded, quoted, type Cell, type SheetRow } from "./sheet.js";
 import type { Table } from "./table.js";
@@ -32,7 +32,7 @@ export class Row<Name extends TableName> {
     return this.table.place(this.own, column);
   }
 
-  fault(column: ColumnName<Name>, message: string | (() => string)): undefined {
+  fault(column: ColumnName<Name>, message: Message): undefined {
     return this.table.findings.fault(this.place(column), message);
   }
 
@@ -50,6 +50,7 @@ export class Row<Name extends TableName> {
   }
 
   cell(column: ColumnName<Name>): Cell | undefined {
+    if (!this.table.has(column)) return undefined;
     const cell = this.table.cell(this.own, column);
     const { kind, required } = specOf(this.table.name).columns[column];
     if (cell.broken) return this.fault(column, cell.broken);
@@ -77,7 +78,7 @@ export class Row<Name extends TableName> {
   reference(column: ColumnName<Name>, what: string, known: Known | undefined): string | undefined {
     const id = this.id(column);
     if (id === undefined || !known || known.has(id)) return id;
-    return this.fault(column, () => unknownId(what, id, known));
+    return this.fault(column, (isBrief) => (isBrief ? `unknown ${what} ${quoted(id)}` : unknownId(what, id, known)));
   }
 
   /** Not negative. */
@@ -102,6 +103,17 @@ export class Row<Name extends TableName> {
     const value = this.amount(column);
     if (value === undefined || (Number.isInteger(value) && value <= LARGEST_COUNT)) return value || undefined;
     return this.fault(column, `expected a whole number up to ${LARGEST_COUNT}, found ${value}`);
+  }
+
+  /** 0.8, "80 %", or a bare 80 if that is above `most`. */
+  share(column: ColumnName<Name>, most: number): number | undefined {
+    const cell = this.cell(column);
+    if (!cell) return undefined;
+    if (cell.unit === "%") return this.amount(column);
+    const hasSign = cell.text.endsWith("%");
+    const value = hasSign ? this.numberIn(column, cell.text.slice(0, -1).trim()) : this.amount(column);
+    if (value === undefined) return undefined;
+    return this.inRange(column, hasSign || value > most ? value / 100 : value);
   }
 
   /** In clock units, with what it is for. `measures` is what the row and the column say of a bare number. */
@@ -181,9 +193,29 @@ export function rowsOf<Name extends TableName>(table: Table<Name> | undefined): 
   return table?.rows.map((row) => new Row(table, row)) ?? [];
 }
 
+/** A value that any of the rows may give. Those that do must agree, and `why` says why. */
+export function agreedValue<Name extends TableName, T>(
+  rows: readonly Row<Name>[],
+  column: ColumnName<Name>,
+  read: (row: Row<Name>) => T | undefined,
+  why: string,
+): T | undefined {
+  if (!rows[0].table.has(column)) return undefined;
+  let first: { value: T; row: number; text: string } | undefined;
+  for (const row of rows) {
+    const { text } = row.table.cell(row.own, column);
+    const value = text === "" || text === first?.text ? undefined : read(row);
+    if (value === undefined) continue;
+    if (!first) first = { value, row: row.number, text };
+    else if (JSON.stringify(value) !== JSON.stringify(first.value))
+      row.fault(column, `differs from row ${first.row}, but ${why}`);
+  }
+  return first?.value;
+}
+
 /** Without the noise of binary arithmetic, so that 0.9 for 100 is 0.009. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(15)) + 0;
+  return Number.isInteger(value) ? value + 0 : Number(value.toPrecision(15));
 }
 
 export function unknownId(what: string, id: string, known: Known): string {

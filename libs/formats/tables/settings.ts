@@ -98,7 +98,10 @@ export function startDayOf({ origin, timeZone }: Pick<Settings, "origin" | "time
 }
 
 /** The day of the first release. An order without one can start today. */
-export function assumedOrigin(orders: readonly OrderSpec[], { findings, wording, timeZone }: Reading): string {
+export function assumedOrigin(
+  orders: readonly Pick<OrderSpec, "release">[],
+  { findings, wording, timeZone }: Reading,
+): string {
   const today = localNow(timeZone).slice(0, 10);
   const days = orders.map(({ release }) => (typeof release === "string" ? release.slice(0, 10) : today));
   const origin = days.reduce((a, b) => (b < a ? b : a), days[0] ?? today);

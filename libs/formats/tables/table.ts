@@ -41,7 +41,7 @@ export class Table<Name extends TableName = TableName> {
   private unitsRow?: SheetRow;
   private titleUnits: ReadonlyMap<string, Measure> = new Map();
   private readonly measures = new Map<string, Measure[]>();
-  private readonly plain = new Map<string, boolean>();
+  private readonly traits = new Map<string, boolean>();
   private filled?: Map<number, Cell[]>;
 
   private constructor(
@@ -53,8 +53,13 @@ export class Table<Name extends TableName = TableName> {
     private readonly choices: Choices,
   ) {}
 
-  /** Undefined, with the faults recorded, if the sheet does not have the columns that the table needs. */
-  static of<Name extends TableName>(name: Name, sheet: Sheet, reading: Reading): Table<Name> | undefined {
+  /** Undefined, with the faults recorded, if the sheet does not have the columns that the table needs. Orders that have steps of their own need no product. */
+  static of<Name extends TableName>(
+    name: Name,
+    sheet: Sheet,
+    reading: Reading,
+    hasOwnSteps = false,
+  ): Table<Name> | undefined {
     const { findings, mapping } = reading;
     const place = { file: sheet.file, sheet: sheet.name };
     if (sheet.rows.length > MAX_ROWS) return findings.fault(place, `has more than ${MAX_ROWS} rows`);
@@ -65,7 +70,7 @@ export class Table<Name extends TableName = TableName> {
     const choices = mapping.choicesFor(name);
     const { index, positions } = findHeader(sheet.rows, name, choices);
     const table = new Table(name, sheet, reading, sheet.rows[index], positions, choices);
-    if (!table.hasItsColumns()) return undefined;
+    if (!table.hasItsColumns(hasOwnSteps || (name === "routings" && positions.has("order")))) return undefined;
     const titles = sheet.rows.slice(0, index);
     for (const row of titles) findings.note(table.place(row), "skipped, being above the header");
     const { data, units, remarks } = sortRows(table, sheet.rows.slice(index + 1));
@@ -84,6 +89,11 @@ export class Table<Name extends TableName = TableName> {
   /** The name of its sheet, or else of its file. */
   get title(): string {
     return this.sheet.name ?? this.sheet.file.replace(/^.*[\\/]|\.\w+$/g, "");
+  }
+
+  /** Machines, routings and orders are read by the code that reads a list of operations, which has all their columns. */
+  widened(): Table<"operations"> {
+    return this as Table as Table<"operations">;
   }
 
   /** The columns that it has. */
@@ -169,9 +179,36 @@ export class Table<Name extends TableName = TableName> {
     this.positions.delete(column);
   }
 
+  rename(column: ColumnName<Name>, to: ColumnName<Name>): void {
+    this.positions.set(to, this.positionOf(column));
+    this.measures.set(to, this.measuresOf(column));
+    this.drop(column);
+  }
+
+  /** Whether all that the column holds is 0 or 1. */
+  hasOnlyBits(column: string): boolean {
+    return cached(this.traits, `bits ${column}`, () =>
+      this.rows.every((row) => /^[01]?$/.test(this.cell(row, column).text)),
+    );
+  }
+
+  /** The headers of these columns, and of those without a meaning that are blank throughout. */
+  labelNames(labels: readonly OtherColumn[]): string[] {
+    const taken = new Set([
+      ...this.positions.values(),
+      ...this.otherColumns().map(({ position }) => position),
+      ...this.clocks.values(),
+    ]);
+    const blank = this.header.cells.flatMap((cell, at) => (cell?.text && !taken.has(at) ? [cell.text] : []));
+    return [
+      ...labels.map(({ header }) => header),
+      ...blank.filter((own) => this.choices.meanings.get(keyOf(own))?.column !== IGNORE),
+    ];
+  }
+
   /** Whether the column has a number above 0 without any mark in it. */
   hasPlainNumbers(column: string): boolean {
-    return cached(this.plain, column, () =>
+    return cached(this.traits, `plain ${column}`, () =>
       this.rows.some((row) => /^[1-9]\d*( ?\p{L}+\.?)?$/u.test(this.cell(row, column).text)),
     );
   }
@@ -241,7 +278,7 @@ export class Table<Name extends TableName = TableName> {
     }
   }
 
-  private hasItsColumns(): boolean {
+  private hasItsColumns(needsNoProduct: boolean): boolean {
     const before = this.findings.faultCount;
     const headers = this.header.cells.flatMap((cell) => (cell?.text ? [cell.text] : []));
     const free = headers.filter((text) => !this.columns.some((column) => this.heading(column) === text));
@@ -254,7 +291,7 @@ export class Table<Name extends TableName = TableName> {
       if (this.positions.has(column)) {
         if (this.isRepeated(column))
           fault(column, `two columns are headed ${quoted(this.heading(column))}; rename one`);
-      } else if (required && !this.choices.demanded.has(column)) {
+      } else if (required && !this.choices.demanded.has(column) && !(needsNoProduct && column === "product")) {
         const others = free.length > 0 ? `; the headers left are ${free.slice(0, 12).map(quoted).join(", ")}` : "";
         this.lacks(column, `is missing${others}`);
       }

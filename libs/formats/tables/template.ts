@@ -12,6 +12,13 @@ const HELP = [
     "Replace the example rows with your own. Only machines, routings and orders are needed. Times are minutes.",
   ],
   ["machines", "kind", "single: one lot at a time. batch: lots start and end together. shared: lots come and go."],
+  [
+    "machines",
+    "kind",
+    "outside: a supplier, who takes any number of lots at once. Give the lead time as time_per_lot.",
+  ],
+  ["machines", "count", "How many such machines there are. They are numbered, as in Lathe 1 and Lathe 2. Empty: one."],
+  ["machines", "efficiency", "0.8 makes every run take 1 ÷ 0.8 as long. Empty: 1."],
   ["machines", "capacity", "The most quantity × size that the machine holds at once. Empty: no limit."],
   ["machines", "calendar", "A name from the shifts sheet. Empty: the machine always works."],
   ["routings", "machine", "A machine, or a workshop for all of its machines. A step takes one row for each choice."],
@@ -20,12 +27,33 @@ const HELP = [
   ["routings", "family", "Lots of one family need no setup between them."],
   ["routings", "max_lots", "Into how many lots the step may be split. Empty: one."],
   ["routings", "inputs", "The steps that it needs, as in housing + pins*2. Empty: the step above. A dash: none."],
+  ["routings", "machine", "A dash makes the step a wait, of time_per_lot."],
+  ["routings", "wait_after", "Minutes that the parts rest after the step, without holding its machine."],
+  ["routings", "yield", "The share of good units, such as 0.95. More is made to allow for the scrap. Empty: 1."],
+  [
+    "routings",
+    "pausable",
+    "yes or no: whether the step may stop at the end of a shift. Empty: only on single machines.",
+  ],
+  ["routings", "order", "Gives the steps to this one order, in place of its product's."],
   ["orders", "release", "Nothing of the order starts before this."],
   ["orders", "due", "A date without a time means the end of that day."],
   ["orders", "weight", "How much its lateness counts. Empty: 1."],
+  ["orders", "after", "The orders that must be complete first, as in 004711, 004712."],
+  ["orders", "status", "An order that is closed or cancelled is not planned."],
+  ["orders", "customer", "This and any other column of yours is shown with the order, and plays no part in planning."],
+  ["progress", "good", "The good units of a step that are made already."],
+  [
+    "progress",
+    "machine",
+    "The machine on which the step is under way now, and in remaining the minutes that it still needs.",
+  ],
+  ["shifts", "days", "A date in place of the days adds working time on that date, as for one Saturday."],
+  ["shifts", "valid_from", "The shift holds from this day, and up to the one in valid_to. Empty: always."],
   ["shifts", "days", "Such as mon-fri, or mon, wed. A shift that ends before it starts runs overnight."],
   ["holidays", "date", "No shift starts from this day to the one in the column to. Without a calendar, in any."],
   ["maintenance", "machine", "Does no work between the two times."],
+  ["maintenance", "pauses", "yes if a lot may stop for it and go on afterwards. Empty: no lot may touch it."],
   ["changeovers", "time", "Replaces the setup when one family follows another."],
   ["routes", "time", "Minutes of transport between two machines or workshops."],
   ["settings", "origin", "When the plan starts. Empty: the day of the first release."],
@@ -39,13 +67,15 @@ export async function templateOf(
     parse(await readTable(table)).map((row) =>
       table === "settings" && row[0] === "time_zone" ? [row[0], timeZone] : row,
     );
-  return Promise.all(TABLE_NAMES.map(async (table) => [table, await rowsOf(table)]));
+  return Promise.all(
+    TABLE_NAMES.filter((table) => table !== "operations").map(async (table) => [table, await rowsOf(table)]),
+  );
 }
 
 /** Numbers and dates as cells of their own types, so that they show as the user's spreadsheet is set. */
 export function templateSheets(template: Template): SheetToWrite[] {
   const sheets = template.map(([name, [header, ...rows]]) => {
-    const kinds = header.map((column) => specOf(name).columns[column].kind);
+    const kinds = header.map((column) => specOf(name).columns[column]?.kind ?? "text");
     return {
       name,
       header,

@@ -15,6 +15,7 @@ import type { Wording } from "./wording.js";
 const LAST_SERIAL = 2_958_465;
 /** How SAP and others write that there is no date: with zeros, or as the last day there is. */
 const NO_DATE = /^(0{8}|00\W00\W0000|0000-00-00|9999\W?12\W?31|(31\W12|12\W31)\W9999)([T ]|$)/;
+const HAS_YEAR = /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|\d{8}$)/;
 const COUNT_AND_UNIT = /^(?:in |\+ ?)?(\d+(?:[.,]\d\d?)?) ?(\p{L}[\p{L} ]*)\.?$/u;
 
 /** A point in time as a scenario takes it: local ISO 8601 text, or clock units since the origin. */
@@ -37,6 +38,8 @@ class TimeReader<Name extends TableName> {
   private readonly hasTimes: boolean;
   /** Whether some date shows that numbers such as 15.3 are days and months. */
   private readonly hasDaysAndMonths: boolean;
+  /** The texts that are plain dates. Few differ, and reading one takes its time. */
+  private readonly plain = new Map<string, Time>();
 
   constructor(
     private readonly table: Table<Name>,
@@ -54,6 +57,8 @@ class TimeReader<Name extends TableName> {
     const { table, column } = this;
     const cell = row.cell(column);
     if (!cell) return undefined;
+    const known = cell.number === undefined ? this.plain.get(cell.text) : undefined;
+    if (known !== undefined) return known;
     const isZero = !this.countsMinutes && typeof this.unit !== "number" && (cell.number ?? bareNumber(cell)) === 0;
     if (isZero || NO_DATE.test(cell.text) || (cell.shows && (cell.number ?? 0) >= LAST_SERIAL)) {
       if (specOf(table.name).columns[column].required)
@@ -69,7 +74,10 @@ class TimeReader<Name extends TableName> {
       const way = `${wording.option("timeZone")} names the plant's zone`;
       row.note(column, `has times with an offset, while the rest is taken as UTC; ${way}`);
     }
-    return moment && localText(moment, timeZone ?? "UTC");
+    const text = moment && localText(moment, timeZone ?? "UTC");
+    if (text && moment.offset === undefined && !table.clocks.has(column) && HAS_YEAR.test(cell.text))
+      this.plain.set(cell.text, text);
+    return text;
   }
 
   /** A moment, clock units since the origin, or why the cell gives neither. */

@@ -33,11 +33,15 @@ const NO_DUE_DATE = pattern(`
   qty quantity menge (id|no|nr|number|nummer|code|note|schein)$ addr adress ant(in|en)?$ shipto ort$ land$ plz zip cost
   kosten price preis method via terms?$ beding delivered shipped geliefert completed finished percent prozent`);
 
+const DONE = pattern(
+  "done complete finished produced made good confirmed reported fertig gut gemeldet ruckgem erledigt",
+);
+
 /** Records a fault for each unused column that may hold a time, its unit or a due date that the table lacks otherwise. */
 export function questionUnused(table: Table): void {
   const { wording } = table.reading;
   for (const other of table.otherColumns().filter(({ isMapped }) => !isMapped)) {
-    const doubt = timeIn(table, other) ?? dueDateIn(table, other);
+    const doubt = timeIn(table, other) ?? dueDateIn(table, other) ?? progressIn(table, other);
     if (!doubt) continue;
     const ways = other.header
       ? `if it does, rename it "${doubt.column}" or ${wording.column(table.name, doubt.column, other.header)}; if not, ${wording.ignore(table.name, other.header)}`
@@ -65,7 +69,7 @@ function timeIn(table: Table, { header, position, cells }: OtherColumn): Doubt |
   if (!("time_per_unit" in columns) || !mostly(cells, isAmount)) return undefined;
 
   const [name, roles] = [folded(header), new Set(wordsOf(header).map(roleOf))];
-  if (NO_TIME.test(name) || /[€$£]/.test(header)) return undefined;
+  if (NO_TIME.test(name) || (DONE.test(name) && !/fertigungs/.test(name)) || /[€$£]/.test(header)) return undefined;
   const rows = table.rows.filter((row) => /[1-9]/.test(row.cells[position]?.text ?? ""));
   const lacking = (...own: string[]): SheetRow | undefined =>
     own.some((column) => table.isWithout(column))
@@ -111,6 +115,22 @@ function dueDateIn(table: Table, { header, position, cells }: OtherColumn): Doub
       ? cells.some(isCount)
       : mostly(cells, (cell) => isDate(cell) || (/date|datum/.test(name) && isSerial(bareNumber(cell))));
   return isDue ? { column: "due", what: `the due date that row ${lacking.number} lacks` } : undefined;
+}
+
+function progressIn(table: Table, { header, cells }: OtherColumn): Doubt | undefined {
+  if (
+    table.name !== "operations" ||
+    table.isWithout("done") ||
+    ["done", "open"].some((own) => table.columns.includes(own))
+  )
+    return undefined;
+  const isDone =
+    DONE.test(folded(header)) &&
+    !NO_TIME.test(folded(header)) &&
+    !wordsOf(header).some((word) => ["time", "unit"].includes(roleOf(word) ?? ""));
+  return isDone && mostly(cells, isAmount) && !mostly(cells, isDate)
+    ? { column: "done", what: "how many units are done" }
+    : undefined;
 }
 
 const SAMPLE = 50;

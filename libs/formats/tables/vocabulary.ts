@@ -37,6 +37,153 @@ const CALENDAR = `calendar id, Kalender, Schichtmodell, Schichtplan, Schichtkale
 const TIME_UNIT = "Zeiteinheit, VGE02, run unit, time UoM, unit of time, unit, Einheit, UoM, ZE";
 const MINUTES = "minutes, duration, Zeit, Dauer, Minuten";
 
+const WORK_ORDER = `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, Auftr-Nr, AUFNR,
+  Fertigungsauftrag, FA, FA-Nr, production order, work order, manufacturing order, MO, job, job no, job number, WO, WO no,
+  WO number, work order no, work order number, prod order, prod order no, shop order, job num, Betriebsauftrag, BA-Nr`;
+const POSITION =
+  "Pos, Pos-Nr, Positionsnummer, Auftragsposition, POSNR, KDPOS, line, line no, line number, order line, line item";
+const MACHINE_COUNT = `machines, number of machines, no of machines, machine count, parallel machines, Anzahl Maschinen,
+  Maschinenanzahl, Anzahl Plätze, AZNOR`;
+const DONE = `qty done, quantity done, done qty, good, good qty, qty good, good units, completed, complete, completed qty, qty completed,
+  qty complete, completed quantity, quantity completed, finished, finished quantity, finished qty, produced, produced qty,
+  qty produced, quantity produced, manufactured qty, confirmed yield, percent complete, Gutmenge, Gutstück, Istmenge,
+  fertig, Fertigmenge, Menge fertig, erledigt, rückgemeldet, rückgemeldete Menge, gefertigt, LMNGA, IGMNG`;
+
+const MACHINE_COLUMNS = {
+  machine: needs("text", `${MACHINE}, id, ${MACHINE_NAME}, name, code`),
+  workshop: may(
+    "text",
+    `Werkstatt, department, Abteilung, Bereich, area, shop, machine group, Maschinengruppe, Arbeitsplatzgruppe,
+        workstation type, plant floor, work center, work centre, group, Gruppe, Kostenstelle, cost center, KOSTL, tag, tags`,
+  ),
+  kind: may("text", "machine kind, Art, Maschinenart, type, machine type, Typ, Maschinentyp"),
+  capacity: may("number", "Kapazität, Fassungsvermögen, max load"),
+  calendar: may("text", `${CALENDAR}, shift, shifts, Schicht`),
+  count: may("number", `${MACHINE_COUNT}, quantity, qty, Anzahl, units, job capacity`),
+  efficiency: may("number", "time efficiency, time_efficiency, speed factor, Leistungsgrad, Zeitgrad, Effizienz"),
+};
+
+const ROUTING_COLUMNS = {
+  product: needs("text", `${PRODUCT}, bill of material, bill of materials, bom_id, BOM, Stückliste`),
+  step: needs(
+    "text",
+    `step id, step no, Vorgang, Vorgangsnummer, Vorgangs-Nr, VORNR, Vrg, Arbeitsgang, Arbeitsgangnummer, AG, AG-Nr, AFO,
+        Schritt, Arbeitsschritt, operation no, operation number, op no, operation, operation/activity, activity, op,
+        operation name, name, sequence, sequence id, seq`,
+  ),
+  machine: needs("text", `${MACHINE}, ${MACHINE_NAME}, workstation type, workshop, Werkstatt`),
+  time_per_unit: may(
+    "duration",
+    `time per piece, unit time, minutes per unit, Stückzeit, Zeit je Einheit, Zeit pro Stück, Zeit je Stück, te,
+        Einzelzeit, VGW02, Maschinenzeit, machine time, Bearbeitungszeit, cycle time, Taktzeit, Zykluszeit, run time,
+        processing time, operation time, time_in_mins, time_cycle_manual, manual duration, default duration, time_cycle,
+        duration, time, Dauer, Zeit`,
+  ),
+  per: may("number", "per units, BMSCH, Basismenge, base quantity, base qty, Bezugsmenge, je, pro, batch size"),
+  time_per_lot: may(
+    "duration",
+    "lot time, time per batch, batch time, Loszeit, Zeit je Los, Zeit pro Los, Chargenzeit, Fixzeit",
+  ),
+  setup: may("duration", "setup time, Rüstzeit, Rüsten, tr, VGW01, time_start, changeover, Einrichten"),
+  family: may("text", "setup family, setup group, Familie, Rüstfamilie, Rüstgruppe, RFGRP"),
+  size: may("number", "unit size, Größe, Platzbedarf"),
+  max_lots: may("count", "maximum lots, splits, max splits, Max Lose, maximale Lose, Splittungen, SPLIM"),
+  inputs: may("text", "input, predecessors, predecessor, Vorgänger, Eingänge, blocked by"),
+  sequence: may("number", "sequence id, seq, Reihenfolge, Folge"),
+  transfer_lots: may("count", "Transportlose, Weitergabelose"),
+  divisible: may("text", "teilbar"),
+  time_unit: may("text", TIME_UNIT),
+  setup_unit: may("text", "Rüstzeiteinheit, VGE01"),
+  fixed_time: may("text", ""),
+  wait_after: may("duration", "wait, wait time, Liegezeit, Wartezeit, Nachliegezeit, Abkühlzeit"),
+  lead_time: may("duration", "outside lead time, turnaround, Lieferzeit, Planlieferzeit"),
+  outside: may(
+    "text",
+    "external, subcontract, subcontracted, is subcontracted, outsourced, fremd, extern, Fremdbearbeitung, Fremdvergabe",
+  ),
+  pausable: may("text", "interruptible, can pause, may pause, unterbrechbar"),
+  yield: may("number", "yield rate, Ausbeute, Gutanteil"),
+  order: may("text", WORK_ORDER),
+  position: may("text", POSITION),
+};
+
+const ORDER_COLUMNS = {
+  order: needs(
+    "text",
+    `${WORK_ORDER},
+        reference, Referenz, id, name, Nr, number, sales order, Kundenauftrag`,
+  ),
+  product: needs("text", PRODUCT),
+  quantity: needs(
+    "count",
+    `qty, order quantity, order qty, Menge, Auftragsmenge, GAMNG, PSMNG, Gesamtmenge, Sollmenge, Stückzahl, Anzahl,
+        total order quantity, target quantity, target qty, quantity to produce, product_qty, qty to manufacture,
+        zu produzierende Menge, Stück, pieces, pcs, units`,
+  ),
+  release: may(
+    "date",
+    `release date, Freigabe, Freigabedatum, Freigabetermin, earliest start, frühester Start, GSTRP,
+        Eckstart, Eckstarttermin, basic start date, bas. start date, Starttermin, Startdatum, start date,
+        planned start date, planned start, date_planned_start, date_start, scheduled date, start, Beginn, FTRMI, release time`,
+  ),
+  due: may(
+    "date",
+    `due date, Liefertermin, Lieferdatum, Lief-Termin, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
+        Eckende, Eckendtermin, basic finish date, basic fin. date, Endtermin, Wunschtermin, delivery date,
+        expected delivery date, required date, promised date, deadline, date_deadline, Frist, finish date, end date,
+        planned end date, due on, due by, ship date, need date, requested date, promise date, Kundentermin,
+        Versandtermin, Fertigstellungstermin, due time`,
+  ),
+  due_time: may("text", ""),
+  position: may("text", `${POSITION}, item`),
+  weight: may("number", "order weight, Gewichtung, importance"),
+  deadline: may("date", "hard deadline, spätester Termin"),
+  status: may("text", "state, order status, system status, Systemstatus, Auftragsstatus"),
+  after: may(
+    "text",
+    "after order, after orders, waits for, depends on, predecessor, predecessors, nach Auftrag, Vorgänger, Vorgängerauftrag",
+  ),
+  step: may(
+    "text",
+    "current step, current operation, current op, at step, operation, op, aktueller Vorgang, aktueller Arbeitsgang, Vorgang, Arbeitsgang",
+  ),
+  done: may("count", DONE),
+};
+
+/** A list of operations has the columns of all three, under names that leave no doubt which of them is meant. */
+const OPERATION_COLUMNS = {
+  ...ORDER_COLUMNS,
+  ...ROUTING_COLUMNS,
+  order: ORDER_COLUMNS.order,
+  product: may("text", PRODUCT),
+  step: needs(
+    "text",
+    `step id, step no, Vorgangsnummer, Vorgangs-Nr, VORNR, Vrg, Arbeitsgangnummer, AG-Nr, AG, AFO, operation no, operation number,
+    op no, op nr, op seq, opr seq, oper, op, ${ROUTING_COLUMNS.step.aliases}, Pos, position`,
+  ),
+  machine: needs(
+    "text",
+    `${ROUTING_COLUMNS.machine.aliases}, WC, work center no, work centre no, resource group, Maschinengruppe`,
+  ),
+  total_time: may(
+    "duration",
+    `total hours, Gesamtzeit, Auftragszeit, expected duration, duration_expected, planned hours, estimated hours, est hours,
+    Sollstunden, Planstunden`,
+  ),
+  open: may(
+    "count",
+    "open qty, open quantity, qty open, remaining qty, remaining quantity, qty remaining, Restmenge, offene Menge",
+  ),
+  status: may("text", "operation status, op status, Vorgangsstatus, state, system status, Systemstatus"),
+  order_status: may("text", "work order status, WO status, job status, Auftragsstatus"),
+  workshop: may("text", "Werkstatt, department, Abteilung, work center, work centre, Arbeitsplatz"),
+  kind: may("text", "machine kind, Maschinenart"),
+  capacity: may("number", "max load, Fassungsvermögen"),
+  calendar: may("text", "Kalender, Schichtmodell, shift model, shift pattern"),
+  count: may("number", MACHINE_COUNT),
+  efficiency: MACHINE_COLUMNS.efficiency,
+};
+
 /** The tables, their columns, and what spreadsheets in German, SAP, Odoo and ERPNext call them. */
 export const TABLES = {
   machines: {
@@ -44,98 +191,42 @@ export const TABLES = {
     aliases: `machine, Maschinen, Arbeitsplätze, Ressourcen, resources, work centers, work center, work centres,
       workstations, workstation, mrp.workcenter, CRHD`,
     identity: ["machine"],
-    columns: {
-      machine: needs("text", `${MACHINE}, id, ${MACHINE_NAME}, name, code`),
-      workshop: may(
-        "text",
-        `Werkstatt, department, Abteilung, Bereich, area, shop, machine group, Maschinengruppe, Arbeitsplatzgruppe,
-        workstation type, plant floor, work center, work centre, group, Gruppe, Kostenstelle, cost center, KOSTL, tag, tags`,
-      ),
-      kind: may("text", "machine kind, Art, Maschinenart, type, machine type, Typ, Maschinentyp"),
-      capacity: may("number", "Kapazität, Fassungsvermögen, max load"),
-      calendar: may("text", `${CALENDAR}, shift, shifts, Schicht`),
-    },
+    columns: MACHINE_COLUMNS,
   },
   routings: {
     required: true,
     aliases: `routing, Arbeitspläne, Arbeitsplan, Arbeitsgänge, Vorgänge, operations, steps, BOM operations, BOM operation,
       BOM, bill of material, bills of materials, work center usage, mrp.routing.workcenter, PLPO`,
     identity: ["step", "machine"],
-    columns: {
-      product: needs("text", `${PRODUCT}, bill of material, bill of materials, bom_id, BOM, Stückliste`),
-      step: needs(
-        "text",
-        `step id, step no, Vorgang, Vorgangsnummer, Vorgangs-Nr, VORNR, Vrg, Arbeitsgang, Arbeitsgangnummer, AG, AG-Nr, AFO,
-        Schritt, Arbeitsschritt, operation no, operation number, op no, operation, operation/activity, activity, op,
-        operation name, name, sequence, sequence id, seq`,
-      ),
-      machine: needs("text", `${MACHINE}, ${MACHINE_NAME}, workstation type, workshop, Werkstatt`),
-      time_per_unit: may(
-        "duration",
-        `time per piece, unit time, minutes per unit, Stückzeit, Zeit je Einheit, Zeit pro Stück, Zeit je Stück, te,
-        Einzelzeit, VGW02, Maschinenzeit, machine time, Bearbeitungszeit, cycle time, Taktzeit, Zykluszeit, run time,
-        processing time, operation time, time_in_mins, time_cycle_manual, manual duration, default duration, time_cycle,
-        duration, time, Dauer, Zeit`,
-      ),
-      per: may("number", "per units, BMSCH, Basismenge, base quantity, base qty, Bezugsmenge, je, pro, batch size"),
-      time_per_lot: may(
-        "duration",
-        "lot time, time per batch, batch time, Loszeit, Zeit je Los, Zeit pro Los, Chargenzeit, Fixzeit",
-      ),
-      setup: may("duration", "setup time, Rüstzeit, Rüsten, tr, VGW01, time_start, changeover, Einrichten"),
-      family: may("text", "setup family, setup group, Familie, Rüstfamilie, Rüstgruppe, RFGRP"),
-      size: may("number", "unit size, Größe, Platzbedarf"),
-      max_lots: may("count", "maximum lots, splits, max splits, Max Lose, maximale Lose, Splittungen, SPLIM"),
-      inputs: may("text", "input, predecessors, predecessor, Vorgänger, Eingänge, blocked by"),
-      sequence: may("number", "sequence id, seq, Reihenfolge, Folge"),
-      transfer_lots: may("count", "Transportlose, Weitergabelose"),
-      divisible: may("text", "teilbar"),
-      time_unit: may("text", TIME_UNIT),
-      setup_unit: may("text", "Rüstzeiteinheit, VGE01"),
-      fixed_time: may("text", ""),
-    },
+    columns: ROUTING_COLUMNS,
   },
   orders: {
     required: true,
     aliases: `order, Aufträge, Fertigungsaufträge, Kundenaufträge, production orders, production order, work orders,
       work order, manufacturing orders, manufacturing order, jobs, mrp.production, AFKO, COOIS`,
     identity: ["order"],
+    hasLabels: true,
+    columns: ORDER_COLUMNS,
+  },
+  // Known by its columns, since such a list goes by any name.
+  operations: {
+    aliases: "",
+    identity: ["order", "step", "machine"],
+    joins: ["routings", "orders"],
+    hasLabels: true,
+    columns: OPERATION_COLUMNS,
+  },
+  progress: {
+    aliases: "work in progress, WIP, Fortschritt, Arbeitsfortschritt, Bearbeitungsstand",
+    identity: ["order", "step"],
     columns: {
-      order: needs(
-        "text",
-        `order id, order no, order nr, order number, Auftrag, Auftrags-Nr, Auftragsnummer, Auftrag-Nr, Auftr-Nr, AUFNR,
-        Fertigungsauftrag, FA, FA-Nr, production order, work order, manufacturing order, MO, job, job no, job number,
-        reference, Referenz, id, name, Nr, number, sales order, Kundenauftrag`,
-      ),
-      product: needs("text", PRODUCT),
-      quantity: needs(
-        "count",
-        `qty, order quantity, order qty, Menge, Auftragsmenge, GAMNG, PSMNG, Gesamtmenge, Sollmenge, Stückzahl, Anzahl,
-        total order quantity, target quantity, target qty, quantity to produce, product_qty, qty to manufacture,
-        zu produzierende Menge, Stück, pieces, pcs, units`,
-      ),
-      release: may(
-        "date",
-        `release date, Freigabe, Freigabedatum, Freigabetermin, earliest start, frühester Start, GSTRP,
-        Eckstart, Eckstarttermin, basic start date, bas. start date, Starttermin, Startdatum, start date,
-        planned start date, planned start, date_planned_start, date_start, scheduled date, start, Beginn, FTRMI, release time`,
-      ),
-      due: may(
-        "date",
-        `due date, Liefertermin, Lieferdatum, Lief-Termin, Termin, fällig, fällig am, Fälligkeit, Fälligkeitsdatum, GLTRP,
-        Eckende, Eckendtermin, basic finish date, basic fin. date, Endtermin, Wunschtermin, delivery date,
-        expected delivery date, required date, promised date, deadline, date_deadline, Frist, finish date, end date,
-        planned end date, due on, due by, ship date, need date, requested date, promise date, Kundentermin,
-        Versandtermin, Fertigstellungstermin, due time`,
-      ),
-      due_time: may("text", ""),
-      position: may(
-        "text",
-        "Pos, Pos-Nr, Positionsnummer, Auftragsposition, POSNR, KDPOS, line, line no, line number, order line, line item, item",
-      ),
-      weight: may("number", "order weight, Gewichtung, importance"),
-      deadline: may("date", "hard deadline, spätester Termin"),
-      status: may("text", "state, system status, Systemstatus"),
+      order: ORDER_COLUMNS.order,
+      step: ROUTING_COLUMNS.step,
+      good: needs("count", `done, ${DONE}, quantity, qty, Menge`),
+      machine: may("text", "on machine, running on, machine id, machine no, Maschine"),
+      remaining: may("duration", "remaining time, time left, time remaining, Restzeit, Restlaufzeit, Restdauer"),
+      time_unit: may("text", "Zeiteinheit"),
+      position: may("text", POSITION),
     },
   },
   shifts: {
@@ -146,6 +237,9 @@ export const TABLES = {
       days: needs("text", "day, weekdays, weekday, day of week, Tage, Tag, Wochentage, Wochentag"),
       from: needs("text", "start, start time, begin, work from, hour_from, Von, Beginn, Schichtbeginn, BEGZT"),
       to: needs("text", "end, end time, until, work to, hour_to, Bis, Ende, Schichtende, ENDZT"),
+      date: may("date", "Datum, on"),
+      valid_from: may("date", "from date, start date, first day, date_from, starting date, gültig ab, gültig von, ab"),
+      valid_to: may("date", "valid until, to date, end date, last day, date_to, gültig bis"),
     },
   },
   holidays: {
@@ -162,6 +256,7 @@ export const TABLES = {
       machine: needs("text", MACHINE),
       from: needs("date", "start, Von, Beginn, from date, start date, Startdatum, Datum von, from time"),
       to: needs("date", "end, until, Bis, Ende, to date, end date, Enddatum, Datum bis, to time"),
+      pauses: may("text", "pause, pauses work, only pauses, pausiert, unterbricht"),
     },
   },
   changeovers: {

@@ -1,0 +1,87 @@
+import { buildProduct, type Places as ModelPlaces } from "#model/build-product";
+import { Clock } from "#model/clock";
+import { groupBy } from "#model/collections";
+import { InputError } from "#model/input-error";
+import { buildOrder, fractionalStep } from "#model/order";
+import { parse } from "#model/parse";
+import type { Product } from "#model/product";
+import { Routings } from "#model/routings";
+import { SCENARIO_FORMAT, scenarioSchema, type ProductSpec } from "#model/scenario";
+import { buildShop } from "#model/shop";
+import { shown } from "#model/tolerance";
+import { workOf } from "#model/work";
+import { readingsOf } from "./numbers.js";
+import type { OrderInput } from "./orders.js";
+import type { Places } from "./places.js";
+import { inTableWords } from "./provenance.js";
+import type { Row } from "./row.js";
+import type { Routing } from "./steps.js";
+
+export interface Judged {
+  product: Product;
+  /** With its defaults filled in. */
+  spec: ProductSpec;
+}
+
+const NO_CLOCK = new Clock({ unit: "minute", timeZone: "UTC" });
+
+/** Has the model judge each routing and order by itself, so that every fault is reported, and in its row. */
+export class Judge {
+  private readonly places: ModelPlaces;
+  /** Most orders of one part have the same steps. */
+  private readonly known = new Map<string, Judged>();
+
+  constructor(places: Places | undefined) {
+    const workshops = (places?.all ?? []).map((own) => ({
+      id: own.id,
+      machines: own.machines.map(({ id }) => ({ id })),
+    }));
+    const machines = workshops.length > 0 ? buildShop({ format: SCENARIO_FORMAT, id: "-", workshops }).machines : [];
+    this.places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, ({ workshop }) => workshop)]);
+  }
+
+  /** `owner` is the id of its product or order. */
+  routing(owner: string, { steps, lags, rows, isSound }: Routing): Judged | undefined {
+    if (!isSound || this.places.size === 0) return undefined;
+    const key = JSON.stringify([steps, lags]);
+    try {
+      if (!this.known.has(key)) {
+        const spec = parse(scenarioSchema.shape.products.unwrap().element, { id: "-", steps, lags });
+        this.known.set(key, { spec, product: buildProduct(spec, this.places, []) });
+      }
+      return this.known.get(key);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const [list, step = rows.length - 1, name = "inputs"] = error.path;
+      return rows[list === "steps" ? Number(step) : 0][0].fault(
+        name === "inputs" ? "inputs" : "step",
+        `in "${owner}", ${error.reason.replace(/^needs/, "the routing needs")}`,
+      );
+    }
+  }
+
+  /** Whether the order's quantity can be made. */
+  quantity(row: Row<"operations">, product: Product, quantity: number): boolean {
+    const step = fractionalStep(product, quantity);
+    if (!step) return true;
+    const demand = `${quantity} gives step "${step.id}" a fractional demand of ${shown(workOf({ quantity }, step).wanted)}`;
+    const { point = 0, comma = 0 } = readingsOf(row.table.cell(row.own, "quantity").text);
+    const way = row.table.reading.wording.setDecimal(comma > point ? "comma" : "point");
+    const other = Math.max(point, comma) > quantity ? `${way} if it means ${Math.max(point, comma)}, ` : "";
+    row.fault("quantity", `${demand}; ${other}change the quantity, or mark the step as divisible in the routings`);
+    return false;
+  }
+
+  /** Checks what an order says of its steps. */
+  references(row: Row<"operations">, product: Product, spec: OrderInput): void {
+    const { id, quantity, progress, after } = spec;
+    try {
+      const routings = new Routings(new Map([[id, product]]), this.places);
+      buildOrder({ id, product: id, quantity, progress, after }, { clock: NO_CLOCK, routings }, []);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const { findings, provenance } = row.table.reading;
+      findings.fault(provenance.placeOf(spec, error.path) ?? row.place("order"), inTableWords(error.reason));
+    }
+  }
+}
