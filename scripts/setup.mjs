@@ -30,9 +30,9 @@ function step(title, stamp, sources, make) {
 const tool = (script, args, env) =>
   run(process.execPath, [`node_modules/${script}`, ...args], { env: { ...process.env, ...env } });
 
-// When `npm install` runs this as "prepare", it has just installed the packages, and may write the lock file after them.
-const locks =
-  process.env.npm_lifecycle_event === "prepare" && process.env.npm_command !== "pack" ? [] : ["package-lock.json"];
+// `npm install` runs this as "postprepare", in a clone and for a git URL. As "prepare", it would make npm warn those who
+// install the tarball. The packages have just been installed then, and npm may write the lock file after them.
+const locks = process.env.npm_lifecycle_event === "postprepare" ? [] : ["package-lock.json"];
 step("Installing packages", "node_modules/.package-lock.json", locks, () =>
   run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"], {
     shell: process.platform === "win32",
