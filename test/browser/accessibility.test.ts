@@ -33,6 +33,8 @@ test.each([
       [`what-ifs/${id}`]: "One of the runs",
       "history?at=5": "Queue",
       kpis: "Orders wait",
+      terminal: "All of turning",
+      "terminal/turning": "Reports need shadow mode",
       "/plants": "On this server",
     };
     const findings: string[] = [];

@@ -13,9 +13,9 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.mi
  * Someone at a browser, in another time zone than the plant. Each test gets a fresh page and a paused plant of its own,
  * and fails on any console error, pop-up or request to another address. Call it at the top level.
  */
-export function userOfTheTwin(env: NodeJS.ProcessEnv = {}) {
+export function userOfTheTwin(env: NodeJS.ProcessEnv = {}, flags = ["--speed", "0"]) {
   const files = scratch();
-  const args = [files.write("shop.json", SHOP), "--data", files.path("data"), "--speed", "0"];
+  const args = [files.write("shop.json", SHOP), "--data", files.path("data"), ...flags];
   const headers = env.SHOPTWIN_TOKEN ? { authorization: `Bearer ${env.SHOPTWIN_TOKEN}` } : undefined;
   let browser: Browser;
   let complaints: string[];

@@ -11,6 +11,7 @@ import { SchedulePage } from "./schedule/schedule-page";
 import { App, Crash, Home, NotFound } from "./shell/app";
 import { PlantShell } from "./shell/plant-shell";
 import "./styles/index.css";
+import { TerminalPage } from "./terminal/terminal-page";
 import { Loading } from "./ui/status";
 import { followTheme } from "./ui/theme";
 import { WhatIfPage } from "./what-if/what-if-page";
@@ -36,6 +37,7 @@ const router = createHashRouter([
       { index: true, Component: Home },
       { path: "plants", Component: PlantsPage },
       { path: "plants/:plant", Component: PlantShell, children: [{ ErrorBoundary: Crash, children: plantViews }] },
+      { path: "plants/:plant/terminal/:station?", Component: TerminalPage },
       { path: "*", Component: NotFound },
     ],
   },

@@ -1,7 +1,9 @@
 import { groupBy } from "#model/collections";
 import { useMemo, type CSSProperties, type ReactNode } from "react";
+import { Link } from "react-router";
 import { useAddress } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
+import { terminalLink } from "../terminal/links";
 import { Headline } from "./headline";
 import { MachineDialog } from "./machine-dialog";
 import { MachineTile } from "./machine-tile";
@@ -46,6 +48,9 @@ export function FloorPage(): ReactNode {
           );
         })}
       </div>
+      <p>
+        <Link to={terminalLink(state.id)}>Terminals for the operators</Link>
+      </p>
       {opened && (
         <MachineDialog
           machine={opened}

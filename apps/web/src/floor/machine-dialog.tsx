@@ -4,6 +4,7 @@ import { Link } from "react-router";
 import { sendEvent } from "../api/http";
 import { useLinks } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
+import { terminalLink } from "../terminal/links";
 import { DurationInput, TimeInput, timeOf } from "../time/fields";
 import { Dialog } from "../ui/dialog";
 import { choiceOf, Form, numberOf } from "../ui/form";
@@ -78,6 +79,7 @@ function Disruptions({ machine: { id: machine, state }, onClose }: Props): React
   };
   return (
     <section className="divided stack">
+      <Link to={terminalLink(plant.id, machine)}>Open the operator's terminal</Link>
       <Segments
         label="Disruption"
         options={{ failure: "Breakdown", block: "Maintenance" }}
