@@ -26,7 +26,7 @@ export function awaitedFirst<T>(items: readonly T[], orderOf: (item: T) => Linke
  */
 export function requireLinks(
   orders: readonly Linked[],
-  known: Pick<ReadonlyMap<string, Linked>, "get" | "keys">,
+  known: { get(id: string): Linked | undefined; keys(): Iterable<string> },
   pathOf: (index: number) => Path,
 ): void {
   const sorted = new Set<string>();

@@ -105,6 +105,7 @@ const mode = closedObject({
 
 const step = closedObject({
   id: idSchema,
+  name,
   machines: z.record(z.string(), mode).describe("How the step runs, by machine or workshop id."),
   inputs: z
     .array(closedObject({ step: idSchema, ratio: positive.default(1), transferLots: count.default(1) }))

@@ -34,6 +34,8 @@ export interface Situation {
   readonly ranking: readonly string[];
   /** By order id: a completion that the order gains nothing by beating. */
   readonly goodEnough: ReadonlyMap<string, number>;
+  /** By order id: nothing new of it begins before then, as it waits for an order that is not among `orders`. */
+  readonly held: ReadonlyMap<string, { order: string; until: number }>;
 }
 
 export interface Problem extends Situation {
@@ -57,5 +59,6 @@ export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders)
     hedging: "none",
     ranking: [],
     goodEnough: new Map(),
+    held: new Map(),
   };
 }

@@ -119,7 +119,13 @@ export class Floor {
     this.agenda.book(
       this.work,
       id,
-      nextOnMachine(this.site, this.luck, this.waits, machine, lookUp(this.site.state.machines, id)),
+      nextOnMachine(
+        this.site,
+        this.luck,
+        this.dispatcher ? undefined : this.waits,
+        machine,
+        lookUp(this.site.state.machines, id),
+      ),
       machine.index,
     );
     this.offerTurn(id);

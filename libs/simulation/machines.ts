@@ -9,11 +9,11 @@ import { refTo, type Upcoming } from "./reports.js";
 import { modeAt, type FloorLot, type FloorMachine, type Site } from "./state.js";
 import type { Waits } from "./waits.js";
 
-/** What a simulated machine does next, if nothing comes between. */
+/** What a simulated machine does next, if nothing comes between. Under a priority rule it needs no `waits`: a lot is taken only once it is free. */
 export function nextOnMachine(
   site: Site,
   luck: Luck,
-  waits: Waits,
+  waits: Waits | undefined,
   machine: Machine,
   own: FloorMachine,
 ): Upcoming | undefined {
@@ -32,8 +32,8 @@ function earlier(a: Upcoming | undefined, b: Upcoming | undefined): Upcoming | u
 }
 
 /** When the last transfer or order that the lot needs for its start was there; Infinity while one is missing. */
-function readyAt(waits: Waits, lot: FloorLot): number {
-  let time = waits.until(lot);
+function readyAt(waits: Waits | undefined, lot: FloorLot): number {
+  let time = waits?.until(lot) ?? 0;
   for (const { transfers } of lot.inflows) {
     for (const { gates, phase, arrive } of transfers)
       if (gates) time = phase === "arrived" ? Math.max(time, arrive) : Infinity;
@@ -43,7 +43,7 @@ function readyAt(waits: Waits, lot: FloorLot): number {
 }
 
 /** The next lot or load of the queue begins: with its setup if it needs one, for which no material is needed. */
-function beginning(site: Site, waits: Waits, machine: Machine, own: FloorMachine): Upcoming | undefined {
+function beginning(site: Site, waits: Waits | undefined, machine: Machine, own: FloorMachine): Upcoming | undefined {
   const { lots, revisedAt } = site.state;
   const head = lookUp(lots, own.queue[0]);
   const needsRoom = machine.kind === "single" || !isInstant(head);
@@ -71,7 +71,7 @@ function beginning(site: Site, waits: Waits, machine: Machine, own: FloorMachine
   return { time: times.start, reports: load.map(({ lot }) => ({ type: "lot.started", data: refTo(lot) })) };
 }
 
-function afterSetup(site: Site, waits: Waits, own: FloorMachine, lot: FloorLot): Upcoming | undefined {
+function afterSetup(site: Site, waits: Waits | undefined, own: FloorMachine, lot: FloorLot): Upcoming | undefined {
   const mode = modeAt(site, lot);
   const ready = Math.max(
     afterWork(mode.machine.calendar, lot.since, lot.work - lot.done),

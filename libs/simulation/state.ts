@@ -2,8 +2,9 @@ import { lookUp } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot, Transfer } from "#model/plan";
-import type { Figures, Mode } from "#model/product";
+import type { Figures, Mode, Step } from "#model/product";
 import { modeOf, type Shop } from "#model/shop";
+import { goodOf } from "#model/work";
 
 export const MACHINE_STATES = ["idle", "setup", "running", "down", "maintenance", "off-shift"] as const;
 export type MachineStateName = (typeof MACHINE_STATES)[number];
@@ -195,6 +196,11 @@ export function flowsInto({ id, inflows }: FloorLot): Flow[] {
 
 export function modeAt({ shop, state }: Site, lot: Pick<FloorLot, "order" | "step" | "machine" | "figures">): Mode {
   return modeOf(shop, lookUp(state.orders, lot.order).order, lot);
+}
+
+/** The good units that a lot of this step has given, or is expected to. */
+export function goodIn(step: Step, { quantity, phase, scrap }: FloorLot): number {
+  return goodOf(step, quantity, { finished: phase === "finished", scrap });
 }
 
 export function hasBegun({ phase }: FloorLot): boolean {

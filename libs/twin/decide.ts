@@ -1,5 +1,6 @@
 import { isFloorReport } from "#model/events";
 import { InputError, type Path } from "#model/input-error";
+import { requireLinks } from "#model/links";
 import { buildOrder, releaseOf, type Order } from "#model/order";
 import { whyUnmakeable } from "#planner/solve";
 import { hasBegun, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
@@ -9,6 +10,7 @@ import type { Command, EventKey, Freed, PlantEvent } from "./events.js";
 import { closeShort } from "./orders/close-short.js";
 import { changed } from "./orders/lifecycle.js";
 import { pinFor } from "./pins/pin-for.js";
+import { comingOrder } from "./orders/waiting.js";
 import type { Plant } from "./plant.js";
 import type { ClosedOrder } from "./state.js";
 import { admitReport, requireShadow } from "./shadow/admit.js";
@@ -23,6 +25,8 @@ export class Admission {
   private readonly expected = new Map<string, Order>();
   private readonly ended = new Map<string, ClosedOrder["status"]>();
   private readonly reports: EventKey[] = [];
+  /** The orders that have been given links, each with its place and the orders that it waited for already. */
+  private readonly linked: { order: Order; path: Path; former: Order["after"] }[] = [];
 
   constructor(private readonly plant: Plant) {}
 
@@ -51,6 +55,7 @@ export class Admission {
       }
       this.requirePlannable(data, path);
       this.expected.set(data.id, data);
+      if (data.after) this.linked.push({ order: data, path, former: [] });
     } else if (type === "order.changed") {
       const { id, ...changes } = data;
       const before = this.openOrder(id, path);
@@ -63,6 +68,7 @@ export class Admission {
       }
       if (after.quantity !== before.quantity || after.product !== before.product) this.requirePlannable(after, path);
       this.expected.set(id, after);
+      if (changes.after) this.linked.push({ order: after, path, former: before.after });
     } else if (type === "order.cancelled") {
       this.openOrder(data.id, path);
       this.ended.set(data.id, "cancelled");
@@ -74,6 +80,27 @@ export class Admission {
       this.requireReport(data.event, path);
     } else if (type === "lot.pinned") pinFor(this.plant, data, path);
     else if (type === "lot.reported") admitReport(this.plant, this.orderOf(data.order), data, path);
+  }
+
+  /** Checks `after`. That comes last, so that an order may name one further on in its batch. */
+  requireLinks(): void {
+    const { state } = this.plant;
+    const { linked } = this;
+    if (linked.length === 0) return;
+    // A plant forgets closed orders in the end, and a link that it has accepted stays good.
+    const gone = new Set([
+      ...(state.omitted ?? []),
+      ...linked.flatMap(({ former = [] }) => former.map(({ order }) => order)),
+    ]);
+    const known = {
+      get: (id: string) => this.orderOf(id) ?? comingOrder(state, id)?.order ?? (gone.has(id) ? { id } : undefined),
+      keys: () => [...state.orders.keys(), ...this.expected.keys(), ...state.closed.keys()],
+    };
+    requireLinks(
+      linked.map(({ order }) => order),
+      known,
+      (index) => linked[index].path,
+    );
   }
 
   /** Undefined for an order that is open, or unknown. */

@@ -94,7 +94,7 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
     case "event.rejected":
       return void raise(state, "event-rejected", entry.data.command.type, entry.data.reason);
     case "order.created":
-      return void openOrder(state, entry.data);
+      return openOrder(plant, entry.data);
     case "order.changed":
       return changeOrder(plant, entry.data);
     case "order.cancelled":

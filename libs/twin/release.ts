@@ -1,24 +1,65 @@
-import { groupBy } from "#model/collections";
+import { groupBy, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import { productOf } from "#model/shop";
+import { workOf } from "#model/work";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
+import { lotUnderWay, type Placed } from "#planner/schedule/under-way";
 import { solve } from "#planner/solve";
+import { shareLoad } from "#simulation/progress";
 import { sentAhead, wholeLots } from "#simulation/rules/release";
-import { floorLot, type FloorLot, type OpenOrder } from "#simulation/state";
+import { floorLot, goodIn, modeAt, type FloorLot, type OpenOrder } from "#simulation/state";
 import type { Plant } from "./plant.js";
+import { backAt } from "./rolling/freeze.js";
 import { decisionsFrom } from "./rolling/situation.js";
+
+/** The lots of an order's steps that are under way, if the floor lacks them. Each goes ahead of all that can still give way. */
+export function lotsUnderWay(plant: Plant, { order, lots }: OpenOrder): FloorLot[] {
+  if (!order.progress) return [];
+  const { shop, state } = plant;
+  const found: FloorLot[] = [];
+  for (const step of productOf(shop, order).steps) {
+    const mode = workOf(order, step).underWay;
+    if (!mode || lots.some((lot) => lot.step === step.id)) continue;
+    const own = lookUp(state.machines, mode.machine.id);
+    const there = [...[...own.active, ...own.queue].map((id) => lookUp(state.lots, id)), ...found]
+      .filter(({ machine }) => machine === own.id)
+      .map((lot) => ({ ...lot, mode: modeAt(plant, lot) }));
+    const staysAhead = (lot: FloorLot & Placed): boolean =>
+      lot.phase !== "planned" || lot.mode.isUnderWay || state.policy !== "rolling";
+    const from = Math.max(state.time, own.outage ? backAt(plant, own) : 0);
+    for (let ahead = there.filter(staysAhead); ;) {
+      const lot = floorLot(lotUnderWay(order, mode, from, ahead, own.active.length === 0), [], "planned");
+      // Lots of a batch machine that are planned to start together are one load.
+      const mates = there.filter(
+        (other) => mode.machine.kind === "batch" && !ahead.includes(other) && shareLoad(lot, other),
+      );
+      ahead = [...ahead, ...mates];
+      if (mates.length > 0) continue;
+      found.push(lot);
+      break;
+    }
+  }
+  return found;
+}
 
 /**
  * The lots that an order still lacks, for machines to take under a priority rule. Where sizes and routes need care,
  * the planner divides the order as if it were alone in the shop, and split or routed lots are bound to their machines.
  */
-export function lotsToRelease({ shop, state }: Plant, { order, lots, amended }: OpenOrder): FloorLot[] {
-  const simple = lots.length === 0 ? wholeLots(shop, order) : undefined;
+export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder): FloorLot[] {
+  const { shop, state } = plant;
+  const isNew = lots.length === 0 || (!amended && lots.every((lot) => modeAt(plant, lot).isUnderWay));
+  const simple = isNew ? wholeLots(shop, order) : undefined;
   if (simple) return simple;
   const fresh = freshProblem(shop, [order]);
   // Only the quantities of the lots that it has matter here, so they all count as finished.
-  const begun = new Map(lots.map(({ id, scrap }) => [id, { finished: true, setupCost: 0, scrap }]));
+  const begun = new Map(
+    lots.map((lot) => [
+      lot.id,
+      { finished: true, setupCost: 0, scrap: lot.quantity - goodIn(modeAt(plant, lot).step, lot) },
+    ]),
+  );
   const history = { ...fresh.history, time: state.time, begun, amended: new Set(amended ? [order.id] : []) };
   const fixed = decisionsFrom(lots);
   for (const { quantity, transfers } of fixed.flows)

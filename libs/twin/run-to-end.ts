@@ -75,6 +75,11 @@ function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Tw
       );
     }
   }
-  if (Math.min(nextTime, nextReplan) === Infinity)
-    throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
+  if (Math.min(nextTime, nextReplan) < Infinity) return;
+  const untaken = [...state.lots.values()].find(({ phase }) => phase === "unassigned");
+  if (untaken && state.time >= plant.shop.clock.end)
+    throw new ImpossibleError(
+      `${untaken.order} cannot be placed: no machine has working time left for step ${untaken.step}`,
+    );
+  throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
 }

@@ -8,6 +8,7 @@ import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
+import { blockWarnings } from "#planner/warnings";
 import { isCertain } from "#simulation/luck";
 import { plainLot, type FloorLot } from "#simulation/state";
 import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./analysis/explain.js";
@@ -64,6 +65,8 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
   const { plant, closed, lots } = runIfPlain(ordered, policy, until ?? Infinity) ?? runTwin(ordered, options);
   const { time } = plant.state;
   const orders = closed.map(({ order }) => order);
+  // A running plant forgets old orders, but the explanations of a whole run need them all.
+  if (orders.some(({ after }) => after)) plant.state.closed = new Map(closed.map((own) => [own.order.id, own]));
   const explanations = explain ? closed.map((own) => explainOrder(plant, own, time)) : undefined;
   const decisions = decisionsFrom(inSequence(lots));
   const { violations, value } = checkPlan(shop, orders, decisions);
@@ -72,11 +75,13 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
   const isExact = isCertain(shop.scenario) && plant.state.vehicles.length === 0;
   const fault = isExact ? violations.find(({ rule }) => !isTarget(rule)) : undefined;
   if (fault) throw new Error(`the floor broke a rule: ${fault.message}`);
+  const warnings = blockWarnings(shop, orders, decisions).map(({ message }) => message);
   return {
     format: PLAN_FORMAT,
     status: "feasible",
     ...value,
     bound: null,
+    ...(warnings.length > 0 && { warnings }),
     ...decisions,
     orders: orders.sort((a, b) => a.arrival - b.arrival),
     kpis: kpisOf(plant, time),

@@ -95,6 +95,8 @@ export interface PlantState extends FloorState {
   generated: { count: number; at: number };
   /** The most recently closed orders, the oldest first. */
   closed: Map<string, ClosedOrder>;
+  /** Only in a copy made for a what-if or a quote: the orders that it leaves out. Others may name them, and do not wait. */
+  omitted?: string[];
   /** By lot id. */
   pins: Map<string, Pin>;
   /** In shadow mode, by machine. */

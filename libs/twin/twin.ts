@@ -10,8 +10,9 @@ import { Admission, decide } from "./decide.js";
 import { evolve, initialPlant } from "./evolve.js";
 import type { Command, Entry, Origin, PlantEvent } from "./events.js";
 import { withKnownIds } from "./known-ids.js";
+import { doneAt } from "./orders/waiting.js";
 import type { Plant } from "./plant.js";
-import { lotsToRelease } from "./release.js";
+import { lotsToRelease, lotsUnderWay } from "./release.js";
 import { appendOrders } from "./rolling/append.js";
 import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
@@ -19,7 +20,6 @@ import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
 import { changeBy, consequencesOf } from "./shadow/consequences.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
-import { doneAt } from "./waiting.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
 export type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
@@ -118,6 +118,7 @@ export class Twin {
       if (waits && command.type === "order.created") awaited.set(order, at);
       return { command, at: Math.max(at, awaited.get(order) ?? -Infinity), waits };
     });
+    admission.requireLinks();
     commands.forEach(({ command, at, waits }, index) => {
       const origin = { source: events[index].source, id: events[index].id };
       if (waits) this.record({ type: "event.deferred", data: { at, command } }, origin);
@@ -207,7 +208,11 @@ export class Twin {
   private carryOut(command: Command, origin: Origin, admitAgain = false): void {
     let event: PlantEvent;
     try {
-      if (admitAgain) new Admission(this.plant).admit(command, []);
+      if (admitAgain) {
+        const admission = new Admission(this.plant);
+        admission.admit(command, []);
+        admission.requireLinks();
+      }
       event = decide(this.plant, command, this.time, origin.dated);
     } catch (error) {
       // Nobody can be told of a pending event's failure, and it would come up again for ever.
@@ -219,14 +224,21 @@ export class Twin {
     const change = this.state.mode === "shadow" ? changeBy(this.plant, event, origin.dated ?? this.time) : undefined;
     this.record(event, origin);
     if (change) for (const consequence of consequencesOf(this.plant, change)) this.record(consequence);
-    if (event.type !== "order.created") this.cachedFloor = undefined;
+    // A plain new order changes nothing for the lots that the floor has.
+    if (event.type !== "order.created" || event.data.after || event.data.progress) this.cachedFloor = undefined;
     if (event.type === "order.created" || event.type === "order.changed") this.release(event.data.id);
   }
 
-  /** Under a priority rule there is no plan, so an order's lots go to the floor as they are. */
+  /** Work that is under way goes to the floor at once. So do all other lots under a priority rule, which makes no plan. */
   release(id: string): void {
-    const own = this.state.policy === "rolling" ? undefined : this.state.orders.get(id);
+    const own = this.state.orders.get(id);
     if (!own) return;
+    const underWay = lotsUnderWay(this.plant, own);
+    if (underWay.length > 0) {
+      this.record({ type: "lots.released", data: { order: id, lots: underWay } });
+      this.cachedFloor = undefined;
+    }
+    if (this.state.policy === "rolling") return;
     const lots = lotsToRelease(this.plant, own);
     if (lots.length > 0) this.record({ type: "lots.released", data: { order: id, lots } });
     this.cachedFloor?.released(own.lots);

@@ -171,7 +171,7 @@ export function orderView(plant: Plant, own: OpenOrder): OrderView {
     ? closing
       ? "completed"
       : "cancelled"
-    : lots.some(hasBegun) || own.past?.length
+    : lots.some(hasBegun) || own.past?.length || order.progress?.some(({ good, machine }) => good || machine)
       ? "in-progress"
       : completion === null
         ? "new"

@@ -245,7 +245,12 @@ function hasWholeDemands(data: ScenarioInput): boolean {
 }
 
 /** Scenarios for a running plant: orders arrive over time, and each of them can be made. */
-export const makeable = scenarios({ approximate: true, arrivals: true }).filter((data) => {
+export const makeable = scenarios({ approximate: true, arrivals: true }).filter(isMakeable);
+
+/** The same with work in progress, links between orders and the other keys of a living plant. */
+export const living = scenarios({ approximate: true, arrivals: true, living: true }).filter(isMakeable);
+
+function isMakeable(data: ScenarioInput): boolean {
   const shop = buildShop(data);
   return shop.orders.every((order) => !whyUnplannable(shop, order));
-});
+}

@@ -1,7 +1,9 @@
 import { expect } from "@jest/globals";
 import { groupBy, sum } from "#model/collections";
+import { awaitedBy } from "#model/links";
 import type { ScenarioInput } from "#model/scenario";
 import { modeOf, productOf } from "#model/shop";
+import { workOf } from "#model/work";
 import type { Running } from "./plant.js";
 
 /** The scenario with noisy times, frequent failures and, for most seeds, a small fleet. */
@@ -32,12 +34,16 @@ export function expectSound(
     lots.map((lot) => ({ ...lot, mode: modeOf(shop, order, lot) })),
   );
   for (const { order, status, lots } of state.closed.values()) {
-    const final = productOf(shop, order).steps.at(-1)!.id;
+    const final = productOf(shop, order).steps.at(-1)!;
     const made = sum(
-      lots.filter(({ step }) => step === final),
+      lots.filter(({ step }) => step === final.id),
       ({ quantity, scrap }) => quantity - scrap,
     );
-    if (status === "completed") expect(made).toBeGreaterThan(order.quantity - 1e-3);
+    if (status === "completed") expect(made + workOf(order, final).done).toBeGreaterThan(order.quantity - 1e-3);
+    for (const lot of order.after ? lots.filter((own) => !modeOf(shop, order, own).isUnderWay) : []) {
+      for (const other of awaitedBy(order, lot.step).map((id) => state.closed.get(id)!))
+        if (other.status === "completed") expect(other.at).toBeLessThan(lot.start + 1e-3);
+    }
   }
   const byId = new Map(all.map((lot) => [lot.id, lot]));
   const outflows = groupBy(
@@ -48,7 +54,9 @@ export function expectSound(
     expect(sum(outflows.get(lot.id) ?? [], ({ quantity }) => quantity)).toBeLessThan(lot.quantity - lot.scrap + 1e-3);
     for (const { from, ratio, transferLots } of lot.mode.step.inputs) {
       const inflows = lot.inflows.filter((inflow) => byId.get(inflow.from)!.step === from.id);
-      expect(sum(inflows, ({ quantity }) => quantity)).toBeCloseTo(ratio * lot.quantity, 3);
+      const [received, needed] = [sum(inflows, ({ quantity }) => quantity), ratio * lot.quantity];
+      if (workOf(state.closed.get(lot.order)!.order, from).done > 0) expect(received).toBeLessThan(needed + 1e-3);
+      else expect(received).toBeCloseTo(needed, 3);
       if (transferLots === 1)
         for (const inflow of inflows) expect(byId.get(inflow.from)!.end).toBeLessThan(lot.start + 1e-3);
     }

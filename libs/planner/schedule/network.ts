@@ -131,7 +131,7 @@ export class Network {
   }
 
   private addJob(order: Order, fixed: Lot[], inflows: ReadonlyMap<string, Flow[]>, previous: Lot[]): void {
-    const { shop, history, now } = this.problem;
+    const { shop, history, now, held } = this.problem;
     const product = productOf(shop, order);
     const job: Job = {
       index: this.jobs.length,
@@ -139,7 +139,7 @@ export class Network {
       product,
       lags: bindingLags(order, product.lags),
       tasks: [],
-      earliest: Math.max(now, releaseOf(order)),
+      earliest: Math.max(now, releaseOf(order), held.get(order.id)?.until ?? 0),
       wanted: !history.cancelled.has(order.id),
       hasHoldingCost: product.steps.some(({ holdingCost }) => holdingCost > 0),
     };

@@ -1,12 +1,15 @@
 import { isWorking } from "#model/calendar";
 import { greatest, groupBy, lookUp, sum } from "#model/collections";
 import type { Interval } from "#model/interval";
+import { awaitedBy } from "#model/links";
 import { releaseOf, type Order } from "#model/order";
 import { finalStep } from "#model/product";
 import { modeOf, productOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import type { FloorLot } from "#simulation/state";
 import { kpisOf } from "../kpis.js";
+import { completionOf } from "../orders/closing.js";
+import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 
@@ -16,6 +19,7 @@ export const CAUSES = [
   "transport",
   "waitingForMachine",
   "waitingForMaterial",
+  "waitingForOrder",
   "offShift",
   "downtime",
 ] as const;
@@ -26,6 +30,8 @@ export interface Stretch extends Interval {
   lot: string;
   step: string;
   machine: string;
+  /** With `waitingForOrder`: the order that it waits for. */
+  awaited?: string;
 }
 
 /** Where an order's time went, or will go, between its release and its completion. */
@@ -35,6 +41,8 @@ export interface Explanation extends Interval {
   parts: Record<Cause, number>;
   /** `waitingForMachine` by machine, the longest first. */
   waits: { machine: string; time: number }[];
+  /** `waitingForOrder` by the order waited for, the longest first. */
+  awaited: { order: string; time: number }[];
   /** The whole time without gaps, along the chain of lots that decided the completion. */
   stretches: Stretch[];
 }
@@ -47,7 +55,7 @@ export interface Bottleneck {
   utilisation: number | null;
 }
 
-/** Follows, back from the order's last lot, the source that came last. The order must have a lot for every step. */
+/** Follows, back from the order's last lot, the source that came last. The order must be wholly planned. */
 export function explainOrder(
   plant: Plant,
   { order, lots }: { order: Order; lots: readonly FloorLot[] },
@@ -79,7 +87,20 @@ export function explainOrder(
       ({ machine }) => machine,
     ),
   ].map(([machine, own]) => ({ machine, time: timeOf(own) }));
-  return { order: order.id, from, to, parts, waits: waits.sort((a, b) => b.time - a.time), stretches };
+  const awaited = [...groupBy(stretches, (own) => own.awaited)].flatMap(([id, own]) =>
+    id ? [{ order: id, time: timeOf(own) }] : [],
+  );
+  for (const list of [waits, awaited]) list.sort((a, b) => b.time - a.time);
+  return { order: order.id, from, to, parts, waits, awaited, stretches };
+}
+
+/** Of the orders that a step waits for, the one that is complete last. */
+function lastAwaited(plant: Plant, order: Order, step: string): { id: string; until: number } | undefined {
+  const all = awaitedBy(order, step).map((id) => {
+    const own = plant.state.orders.get(id);
+    return { id, until: own ? (completionOf(plant, own) ?? 0) : awayUntil(plant.state, id) };
+  });
+  return all.sort((a, b) => b.until - a.until).at(0);
 }
 
 function stretchesOf(
@@ -90,7 +111,8 @@ function stretchesOf(
   trip: { depart: number; arrive: number } | undefined,
   now: number,
 ): Stretch[] {
-  const { machine, pausable } = modeOf(plant.shop, order, lot);
+  const { machine, pausable, isUnderWay } = modeOf(plant.shop, order, lot);
+  const awaited = order.after && !isUnderWay ? lastAwaited(plant, order, lot.step) : undefined;
   const own = lookUp(plant.state.machines, machine.id);
   const outages = [
     ...own.downtimes.filter(({ from, to }) => to > span.from && from < span.to),
@@ -105,10 +127,12 @@ function stretchesOf(
     const isIn = ({ from, to }: Interval): boolean => from <= time && time < to;
     const isRunning = time >= lot.start;
     if (!isRunning && trip && isIn({ from: trip.depart, to: trip.arrive })) return "transport";
+    const isSetup = isIn({ from: lot.setupStart, to: setupEnd });
+    if (!isRunning && !isSetup && awaited && time < awaited.until) return "waitingForOrder";
     if (outages.some(isIn) || (time < lot.setupStart && machine.blocked.some(isIn))) return "downtime";
     if (!isWorking(machine.calendar, time) && (pausable || !isRunning)) return "offShift";
     if (isRunning) return "working";
-    if (isIn({ from: lot.setupStart, to: setupEnd })) return "setup";
+    if (isSetup) return "setup";
     // Material is sent just in time, so it is the cause only once the machine stands ready, or once this part is there.
     const isHeldUp = time >= lot.setupStart || (trip !== undefined && time >= trip.arrive);
     return isHeldUp && time < suppliedAt ? "waitingForMaterial" : "waitingForMachine";
@@ -118,6 +142,7 @@ function stretchesOf(
     setupEnd,
     lot.start,
     suppliedAt,
+    awaited?.until ?? 0,
     trip?.depart ?? 0,
     trip?.arrive ?? 0,
     ...[...outages, ...machine.blocked].flatMap(({ from, to }) => [from, to]),
@@ -132,7 +157,16 @@ function stretchesOf(
     if (to - from <= NOISE && to < span.to) continue;
     const [cause, previous] = [causeAt((from + to) / 2), stretches.at(-1)];
     if (previous?.cause === cause) previous.to = to;
-    else if (to > from) stretches.push({ from, to, cause, lot: lot.id, step: lot.step, machine: machine.id });
+    else if (to > from)
+      stretches.push({
+        from,
+        to,
+        cause,
+        lot: lot.id,
+        step: lot.step,
+        machine: machine.id,
+        ...(cause === "waitingForOrder" && { awaited: awaited?.id }),
+      });
     from = to;
   }
   return stretches;

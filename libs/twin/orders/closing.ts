@@ -4,7 +4,7 @@ import { finalStep } from "#model/product";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
-import type { OpenOrder } from "#simulation/state";
+import { goodIn, type OpenOrder } from "#simulation/state";
 import { notify } from "../alerts.js";
 import type { Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
@@ -18,10 +18,10 @@ const CLOSED_ORDERS_KEPT = 500;
 export function completionOf({ shop }: Plant, { order, lots, cancelled }: OpenOrder): number | null {
   const final = finalStep(productOf(shop, order));
   const finals = lots.filter(({ step, phase }) => step === final.id && phase !== "unassigned");
-  const isCovered =
-    finals.length > 0 &&
-    sum(finals, ({ quantity, scrap }) => quantity - scrap) >= order.quantity - workOf(order, final).done - TOLERANCE;
-  return isCovered && !cancelled ? greatest(finals, ({ end }) => end) : null;
+  const { done, rest } = workOf(order, final);
+  if (cancelled || sum(finals, (lot) => goodIn(final, lot)) < order.quantity - done - TOLERANCE) return null;
+  // What its progress has finished counts as done at its release.
+  return finals.length > 0 ? greatest(finals, ({ end }) => end) : rest === 0 ? releaseOf(order) : null;
 }
 
 /** Takes an order off the floor if nothing is left to do for it. */

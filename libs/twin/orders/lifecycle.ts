@@ -5,15 +5,18 @@ import { tell } from "../alerts.js";
 import type { DataOf, OrderChanges } from "../events.js";
 import { freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
-import type { ClosedOrder, PlantState } from "../state.js";
+import type { ClosedOrder } from "../state.js";
 import { closeIfDone, reopen } from "./closing.js";
 
 // The fold of what happens to orders from outside.
 
-export function openOrder(state: PlantState, { generated, ...order }: DataOf<"order.created">): void {
+export function openOrder(plant: Plant, { generated, ...order }: DataOf<"order.created">): ClosedOrder | undefined {
+  const { state } = plant;
   if (generated) state.generated = { count: state.generated.count + 1, at: order.arrival };
-  state.orders.set(order.id, { order, lots: [], cancelled: false, amended: false });
+  const own = { order, lots: [], cancelled: false, amended: false };
+  state.orders.set(order.id, own);
   tell(state, `order ${order.id} arrived`, false);
+  return order.progress && closeIfDone(plant, own);
 }
 
 export function changed(order: Order, changes: OrderChanges): Order {

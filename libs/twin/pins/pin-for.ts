@@ -3,11 +3,13 @@ import { InputError, type Path } from "#model/input-error";
 import { releaseOf } from "#model/order";
 import { runTime, type Mode } from "#model/product";
 import { shown, TOLERANCE } from "#model/tolerance";
+import { workOf } from "#model/work";
 import type { Pin } from "#planner/problem";
 import { largestLot } from "#planner/schedule/options";
 import { transitTime } from "#simulation/apply";
 import { earliestTimes } from "#simulation/placing";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
+import { awaitedLots } from "#simulation/waits";
 import { ConflictError } from "../conflict-error.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
@@ -19,6 +21,7 @@ export function pinFor(plant: Plant, asked: { lot: string; machine?: string; sta
   if (!lot) throw new InputError([...path, "lot"], `the plan has no lot "${asked.lot}"`);
   if (lot.phase !== "planned")
     throw new ConflictError([...path, "lot"], `lot ${lot.id} ${hasBegun(lot) ? "has begun" : "is in no plan"}`);
+  if (modeAt(plant, lot).isUnderWay) throw new ConflictError([...path, "lot"], `lot ${lot.id} is under way`);
   const { machine = lot.machine, start = asked.machine === undefined ? lot.start : undefined } = asked;
   const moved = { ...lot, machine };
   const againstMachine = machine === lot.machine ? undefined : whyNotThere(plant, lot, machine);
@@ -37,7 +40,7 @@ function whyNotThere(plant: Plant, lot: FloorLot, machine: string): string | und
   if (lot.quantity > largestLot(mode) + TOLERANCE)
     return `${shown(lot.quantity)} units exceed the capacity or the longest shift of ${machine}`;
   const { order, lots } = lookUp(state.orders, lot.order);
-  if (lot.quantity < Math.min(mode.minQuantity, order.quantity * step.perProduct) - TOLERANCE)
+  if (lot.quantity < Math.min(mode.minQuantity, workOf(order, step).rest) - TOLERANCE)
     return `${machine} takes lots of at least ${mode.minQuantity}`;
   if (lots.filter((other) => other.step === lot.step && other.machine === machine).length >= step.lots.perMachine) {
     return `step ${step.id} may have only ${step.lots.perMachine} of its lots on ${machine} (lots.perMachine)`;
@@ -66,7 +69,7 @@ function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefi
   if (start >= reachOf(plant)) return `${show(start)} is too far ahead to be planned`;
   const earliest = earliestStart(plant, lot, mode);
   if (start < earliest - TOLERANCE) {
-    return `lot ${lot.id} cannot start before ${show(earliest)}: its release, its material, its setup and the work in ${machine.id} come first`;
+    return `lot ${lot.id} cannot start before ${show(earliest)}: its release, its material, the orders that it waits for, its setup and the work in ${machine.id} come first`;
   }
   const next = timesFrom(lot, mode, 0, start);
   if (next.start > start + TOLERANCE) {
@@ -116,5 +119,9 @@ function earliestStart(plant: Plant, lot: FloorLot, mode: Mode): number {
     const isOpen = mode.step.inputs.some((input) => input.from.id === source.step && input.transferLots > 1);
     return Math.max(state.time, isOpen ? times.start : times.end) + transitTime(plant, source, lot);
   });
-  return timesFrom(lot, mode, free, Math.max(free, ...arrivals)).start;
+  const awaited = awaitedLots(plant, lot).map((other) => {
+    const otherMode = modeAt(plant, other);
+    return hasBegun(other) ? other.end : timesFrom(other, otherMode, 0, earliestStart(plant, other, otherMode)).end;
+  });
+  return timesFrom(lot, mode, free, Math.max(free, ...arrivals, ...awaited)).start;
 }

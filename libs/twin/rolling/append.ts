@@ -8,7 +8,10 @@ import { solve } from "#planner/solve";
 import { modeAt } from "#simulation/state";
 import { alertOf, isFromPlan, whySetAside } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { completionOf } from "../orders/closing.js";
+import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
+import { heldOrders } from "./links.js";
 import { outOfReach } from "./set-aside.js";
 import { historyOf } from "./situation.js";
 import { reachOf } from "./stranded.js";
@@ -37,7 +40,12 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
     orders.map(({ order }) => order),
   );
   const history = { ...fresh.history, lastLots: queueEnds(plant) };
-  const [problem, reach] = [{ ...fresh, now, history, mayMiss: true }, reachOf(plant)];
+  const held = heldOrders(fresh.orders, now, (id) => {
+    const own = state.orders.get(id);
+    if (!own) return awayUntil(state, id);
+    return own.cancelled || orders.includes(own) ? 0 : (completionOf(plant, own) ?? Infinity);
+  });
+  const [problem, reach] = [{ ...fresh, now, history, held, mayMiss: true }, reachOf(plant)];
   if (outOfReach(problem, reach).size > 0) return undefined;
   const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;

@@ -19,7 +19,9 @@ export function planChange(
   // An order that was appended meanwhile is not in the new plan, and loses its lots to it.
   const current = [...state.lots.values()];
   const stranded = new Set(request.stranded);
-  if (current.some((lot) => (stranded.has(lot.id) ? hasBegun(lot) : isCommitted(lot) && !fixed.has(lot.id))))
+  const hasGoneOn = (lot: FloorLot): boolean =>
+    hasBegun(lot) && !(lot.phase === "setup" && request.abandoned.includes(lot.id));
+  if (current.some((lot) => (stranded.has(lot.id) ? hasGoneOn(lot) : isCommitted(lot) && !fixed.has(lot.id))))
     return undefined;
 
   const inflows = groupBy(plan.flows, ({ to }) => to);

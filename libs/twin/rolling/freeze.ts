@@ -1,9 +1,11 @@
-import { greatest, lookUp } from "#model/collections";
+import { greatest, groupBy, lookUp } from "#model/collections";
 import { keepsPin } from "#planner/schedule/pins";
 import { shareLoad } from "#simulation/progress";
 import { hasBegun, isCommitted, modeAt, withUpstream, type FloorLot, type FloorMachine } from "#simulation/state";
+import { awaitedLots } from "#simulation/waits";
 import type { Freed } from "../events.js";
 import type { Plant } from "../plant.js";
+import { waitersOf } from "./links.js";
 
 /** How a replan treats the lots on the floor. All three lists are in sequence on each machine. */
 export interface Division {
@@ -23,8 +25,13 @@ export function backAt({ shop, state }: Plant, { id, outage }: FloorMachine): nu
   return state.time + Math.max(typical, state.time - (outage?.since ?? state.time));
 }
 
-/** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. */
-export function divideLots(plant: Plant, now: number, frozenUntil: number, stranded: ReadonlySet<FloorLot>): Division {
+/** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. The `stranded` lots are given up, each for its reason. */
+export function divideLots(
+  plant: Plant,
+  now: number,
+  frozenUntil: number,
+  stranded: ReadonlyMap<FloorLot, string>,
+): Division {
   const { state } = plant;
   const ahead = new Map<FloorLot, FloorLot>();
   const planned: FloorLot[] = [];
@@ -35,10 +42,11 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number, stran
       if (at > 0) ahead.set(lot, lots[at - 1]);
     });
   }
-  const begun = [...state.lots.values()].filter(hasBegun);
+  const begun = [...state.lots.values()].filter((lot) => hasBegun(lot) && !stranded.has(lot));
   const committed = withUpstream(state, [...begun, ...planned.filter(isCommitted)]);
-  const stalled = stalledLots(plant, frozenUntil);
-  const displaced = displacedByPins(plant);
+  const waiters = waitersOf(plant);
+  const stalled = stalledLots(plant, frozenUntil, waiters);
+  const displaced = displacedByPins(plant, waiters);
   const isDue = (lot: FloorLot): boolean =>
     lot.setupStart < frozenUntil || lot.inflows.some(({ transfers }) => transfers.some(({ depart }) => depart < now));
   const frozen = new Set([
@@ -48,6 +56,7 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number, stran
   // A frozen lot keeps its times only if all that those depend on is frozen too.
   for (const lot of frozen) {
     for (const { from } of lot.inflows) frozen.add(lookUp(state.lots, from));
+    for (const awaited of awaitedLots(plant, lot)) frozen.add(awaited);
     for (const other of openSiblings(plant, lot)) if (!stalled.has(other) && !stranded.has(other)) frozen.add(other);
     if (hasBegun(lot) || stalled.has(lot)) continue;
     let before = ahead.get(lot);
@@ -75,24 +84,22 @@ export function divideLots(plant: Plant, now: number, frozenUntil: number, stran
   for (const order of state.appended) startOver.add(order);
   for (const id of state.pins.keys()) startOver.delete(state.lots.get(id)?.order ?? "");
   const whyFreed = (lot: FloorLot): string | undefined =>
-    isDue(lot) ? (stalled.get(lot) ?? displaced.get(lot)) : undefined;
-  const reasons = [...new Set(free.flatMap((lot) => whyFreed(lot) ?? []))];
-  const givenUp = [...stranded].filter(isDue).map(({ id }) => id);
+    isDue(lot) ? (stranded.get(lot) ?? stalled.get(lot) ?? displaced.get(lot)) : undefined;
   return {
     fixed: [...begun, ...fixed],
     movable: free.filter(({ order }) => !startOver.has(order)),
-    freed: [
-      ...reasons.map((reason) => ({
-        reason,
-        lots: free.filter((lot) => whyFreed(lot) === reason).map(({ id }) => id),
-      })),
-      ...(givenUp.length > 0 ? [{ reason: "their orders cannot be finished as planned", lots: givenUp }] : []),
-    ],
+    freed: [...groupBy([...free, ...stranded.keys()], whyFreed)].flatMap(([reason, lots]) =>
+      reason ? [{ reason, lots: lots.map(({ id }) => id) }] : [],
+    ),
   };
 }
 
 /** The lots that wait, directly or not, for a machine that is down past the frozen window; each with the reason. */
-function stalledLots(plant: Plant, frozenUntil: number): Map<FloorLot, string> {
+function stalledLots(
+  plant: Plant,
+  frozenUntil: number,
+  waiters: ReadonlyMap<FloorLot, FloorLot[]>,
+): Map<FloorLot, string> {
   const { state, shop } = plant;
   const stalled = new Map<FloorLot, string>();
   const stall = (lot: FloorLot, reason: string): void => void (stalled.has(lot) || stalled.set(lot, reason));
@@ -107,12 +114,13 @@ function stalledLots(plant: Plant, frozenUntil: number): Map<FloorLot, string> {
     if (hasBegun(lot)) stallMachine(lookUp(state.machines, lot.machine), reason);
     for (const other of lookUp(state.orders, lot.order).lots)
       if (other.inflows.some(({ from }) => from === lot.id)) stall(other, reason);
+    for (const other of waiters.get(lot) ?? []) stall(other, reason);
   }
   return stalled;
 }
 
 /** The lots that a pin which is not yet kept has to move: the pinned lot, those in its way, and all that follows them. */
-function displacedByPins({ shop, state }: Plant): Map<FloorLot, string> {
+function displacedByPins({ shop, state }: Plant, waiters: ReadonlyMap<FloorLot, FloorLot[]>): Map<FloorLot, string> {
   const displaced = new Map<FloorLot, string>();
   for (const [id, pin] of state.pins) {
     const lot = state.lots.get(id);
@@ -135,7 +143,7 @@ function displacedByPins({ shop, state }: Plant): Map<FloorLot, string> {
     const fed = lookUp(state.orders, lot.order).lots.filter(({ inflows }) =>
       inflows.some(({ from }) => from === lot.id),
     );
-    for (const other of [...behind, ...fed])
+    for (const other of [...behind, ...fed, ...(waiters.get(lot) ?? [])])
       if (other.phase === "planned" && !displaced.has(other)) displaced.set(other, reason);
   }
   return displaced;

@@ -5,6 +5,7 @@ import type { Budget } from "#planner/budget";
 import type { Problem } from "#planner/problem";
 import { keepsPin } from "#planner/schedule/pins";
 import { solve } from "#planner/solve";
+import { blockWarnings } from "#planner/warnings";
 import { alertOf, noticeEnd } from "../alerts.js";
 import type { PlanChange } from "../events.js";
 import { crowdedOut, outOfReach, without, withWaiting } from "./set-aside.js";
@@ -46,6 +47,8 @@ export function replan(shop: Shop, { situation, seed, basis, reach }: ReplanRequ
     found = crowdedOut(problem, plan, reach);
     if (found.size > 0) continue;
     const missed = misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
+    const warnings = plan.warnings ? blockWarnings(shop, problem.orders, plan, problem.now) : [];
+    alerts.push(...warnings.map(({ machine, message }) => alertOf("blocked", machine, message)));
     return { plan, ranking, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
   }
 }

@@ -10,13 +10,17 @@ import { withFollowers } from "./stranded.js";
 export type Reasons = Map<string, string>;
 
 /** The orders that even an empty shop could not finish within reach. Those that the previous plan holds have a place. */
-export function outOfReach({ shop, orders, history, fixed, previous, now }: Problem, reach: number): Reasons {
+export function outOfReach({ shop, orders, history, fixed, previous, now, held }: Problem, reach: number): Reasons {
   const reasons: Reasons = new Map();
   const placed = new Set(previous.lots.map(({ order }) => order));
   const begun = groupBy(fixed.lots, ({ order }) => order);
   const backAt = new Map([...history.lastLots].map(([machine, { end }]) => [machine, end]));
   for (const order of orders) {
-    if (placed.has(order.id) || history.cancelled.has(order.id)) continue;
+    if (history.cancelled.has(order.id)) continue;
+    const hold = held.get(order.id);
+    if (hold && hold.until >= reach)
+      reasons.set(order.id, `${order.id} waits for ${hold.order}, which comes only on ${shop.clock.show(hold.until)}`);
+    if (placed.has(order.id)) continue;
     const lots = begun.get(order.id) ?? [];
     const left = (step: Step): number =>
       workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));

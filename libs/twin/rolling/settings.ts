@@ -1,6 +1,6 @@
 import { groupBy, least, sum } from "#model/collections";
 import { runTime } from "#model/product";
-import type { Shop } from "#model/shop";
+import { productOf, type Shop } from "#model/shop";
 import type { Mode, Rolling } from "../state.js";
 
 /** The scenario's rolling horizon, with what it leaves open derived from the time of a typical lot. */
@@ -19,11 +19,13 @@ export function rollingOf(shop: Shop, mode: Mode): Rolling {
   };
 }
 
-function typicalLotTime({ products, orders, scenario }: Shop): number {
-  const ordered = groupBy(orders, ({ product }) => product);
-  const times = [...products.values()].flatMap(({ id, steps }) => {
+function typicalLotTime(shop: Shop): number {
+  const { products, orders, scenario } = shop;
+  const ordered = groupBy(orders, (order) => productOf(shop, order));
+  const times = [...new Set([...products.values(), ...ordered.keys()])].flatMap((own) => {
+    const { id, steps } = own;
     const demanded = scenario.simulation.demand?.products.find(({ product }) => product === id)?.quantity;
-    const quantities = ordered.get(id)?.map(({ quantity }) => quantity) ?? demanded ?? (orders.length > 0 ? [] : [1]);
+    const quantities = ordered.get(own)?.map(({ quantity }) => quantity) ?? demanded ?? (orders.length > 0 ? [] : [1]);
     if (quantities.length === 0) return [];
     const quantity = sum(quantities, (own) => own) / quantities.length;
     return steps.map((step) =>

@@ -6,9 +6,11 @@ import { forecast } from "#simulation/forecast";
 import { isCertain } from "#simulation/luck";
 import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";
 import type { Freed } from "../events.js";
+import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
+import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
@@ -26,6 +28,8 @@ export interface ReplanRequest {
   readonly reach: number;
   /** The lots that are given up whatever their state. */
   readonly stranded: string[];
+  /** Those of them whose setup has begun. */
+  readonly abandoned: string[];
 }
 
 /** Reasons beyond this many are only counted. */
@@ -44,14 +48,20 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
   const lost = afresh ? new Set(state.orders.keys()) : strandedOrders(current, reach);
   const { fixed, movable, freed, stranded } = divideWithinReach(current, now, lost, reach);
   const reasons = state.news.slice(0, REASONS_NAMED).map(({ reason }) => reason);
+  const orders = [...state.orders.values()].map(({ order }) => order);
+  const history = historyOf(current);
+  const abandoned = stranded.filter(hasBegun).map(({ id }) => id);
   if (state.news.length > REASONS_NAMED) reasons.push(`and ${state.news.length - REASONS_NAMED} more`);
   return {
     scenario: state.scenario,
     situation: {
-      orders: [...state.orders.values()].map(({ order }) => order),
+      orders,
       now,
       fixed: decisionsFrom(fixed),
-      history: historyOf(current),
+      history:
+        abandoned.length > 0
+          ? { ...history, begun: new Map([...history.begun].filter(([id]) => !abandoned.includes(id))) }
+          : history,
       previous: decisionsFrom(movable),
       pins: pinsWithout(state, stranded),
       stability,
@@ -60,6 +70,7 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
       hedging: hedgingFor(state, movable),
       ranking: state.ranking ?? [],
       goodEnough: new Map(),
+      held: heldOrders(orders, now, (id) => awayUntil(state, id)),
     },
     seed: state.scenario.simulation.seed,
     basis: state.seq,
@@ -69,6 +80,7 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
     freed,
     reach,
     stranded: stranded.map(({ id }) => id),
+    abandoned,
   };
 }
 
@@ -80,12 +92,14 @@ function divideWithinReach(
   reach: number,
 ): Division & { stranded: FloorLot[] } {
   for (;;) {
-    const stranded = strandedLots(plant, orders);
+    const given = strandedLots(plant, orders);
+    const stranded = recalledLots(plant, orders, given);
+    for (const lot of given) stranded.set(lot, "their orders cannot be finished as planned");
     const division = divideLots(plant, now, now + plant.state.rolling.frozen, stranded);
     const fixed = forecast(plant, division.fixed, (machine) => backAt(plant, machine));
     const { size } = orders;
     for (const { order, end } of fixed) if (end >= reach) orders.add(order);
-    if (orders.size === size) return { ...division, fixed, stranded: [...stranded] };
+    if (orders.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };
   }
 }
 

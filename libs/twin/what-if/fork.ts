@@ -37,7 +37,7 @@ export function forkScenario(shop: Shop, { from = 0, until }: Changes, policy?: 
     foundingEntry({ ...shop, orders: shop.orders.filter(({ arrival }) => arrival <= lastArrival) }, { policy }),
   );
   return {
-    state,
+    state: { ...state, omitted: shop.orders.filter(({ arrival }) => arrival > lastArrival).map(({ id }) => id) },
     from: shop.clock.time(from, ["from"]),
     replayUntil: 0,
     lastArrival,
@@ -88,6 +88,7 @@ export function forkPlant(
       tickets: pending.length,
       generated: { count: present.generated.count, at: now },
       closed: new Map(),
+      omitted: [...state.closed.keys()],
       journals: new Map(),
     },
     from,

@@ -57,7 +57,7 @@ function patchable({ state: { scenario, rolling } }: Plant, orders: readonly Ord
   return JSON.parse(
     JSON.stringify({
       ...scenario,
-      calendars,
+      calendars: calendars.map((calendar) => ({ extra: [], ...calendar })),
       limits,
       rolling,
       transport: { routes: [], ...transport },
@@ -123,11 +123,25 @@ function fits(shop: Shop, { order }: OpenOrder, lot: FloorLot): boolean {
 
 /** What an order's lots and flows depend on, whichever machines run them. */
 function skeletonOf(shop: Shop, { order }: OpenOrder): unknown {
-  return productOf(shop, order).steps.map(({ id, divisible, inputs }) => [
+  return productOf(shop, order).steps.map(({ id, divisible, inputs, yield: good }) => [
     id,
     divisible,
+    good,
     inputs.map(({ from, ratio }) => [from.id, ratio]),
   ]);
+}
+
+/** What a patch has removed is taken away, and steps or progress that it has left alone are not stated anew. */
+function changesTo(before: OrderSpec, after: OrderSpec): Extract<IncomingEvent, { type: "order.changed" }>["data"] {
+  const { steps, lags, progress = [], ...rest } = after;
+  return {
+    due: null,
+    deadline: null,
+    ...(before.after && { after: [] }),
+    ...rest,
+    ...(!same([steps, lags], [before.steps, before.lags]) && { steps, lags: lags ?? [] }),
+    ...(!same(progress, before.progress ?? []) && { progress }),
+  };
 }
 
 function changeOrders({ shop, state }: Plant, before: OrderSpec[], patched: unknown): IncomingEvent[] {
@@ -145,7 +159,7 @@ function changeOrders({ shop, state }: Plant, before: OrderSpec[], patched: unkn
     const data = parse(orderSchema, given, ["orders", index]);
     buildOrder(data, shop, ["orders", index]);
     if (!former.has(data.id) || withdraw(data.id)) events.push({ ...origin(), type: "order.created", data });
-    else events.push({ ...origin(), type: "order.changed", data: { due: null, deadline: null, ...data } });
+    else events.push({ ...origin(), type: "order.changed", data: changesTo(lookUp(former, data.id), data) });
   });
   const kept = byId(listed);
   for (const { id } of before)

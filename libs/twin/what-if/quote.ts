@@ -1,5 +1,5 @@
 import { lookUp } from "#model/collections";
-import { buildOrder, releaseOf } from "#model/order";
+import { buildOrder, releaseOf, type Order } from "#model/order";
 import type { OrderSpec } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { Budget } from "#planner/budget";
@@ -8,6 +8,7 @@ import type { Situation } from "#planner/problem";
 import { isCertain } from "#simulation/luck";
 import { whySetAside } from "../alerts.js";
 import { completionOf } from "../orders/closing.js";
+import { comingOrder } from "../orders/waiting.js";
 import { plantOf, type Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
@@ -51,20 +52,35 @@ const EXTRA_STABILITY = 10;
 /** Puts the order into a copy of the plant, and lets an uncertain floor follow that plan, or its rule, many times. */
 export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   const { seed } = state.scenario.simulation;
-  const plant = copyPlant({ ...state, mode: "simulate", pending: [], closed: new Map(), journals: new Map() }, seed);
+  const omitted = [
+    ...state.closed.keys(),
+    ...state.pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data.id] : [])),
+  ];
+  const plant = copyPlant(
+    { ...state, mode: "simulate", pending: [], closed: new Map(), journals: new Map(), omitted },
+    seed,
+  );
   plant.state.rolling.stability *= EXTRA_STABILITY;
   const twin = standing(plant, time);
   const isPlanned = state.policy === "rolling";
+  // An order that arrives later is planned now, to begin then.
+  const add = (orders: readonly Order[]): void =>
+    twin.submit(
+      orders.map((own) => ({
+        source: "quote",
+        id: own.id,
+        type: "order.created",
+        data: { ...own, arrival: time, release: releaseOf(own) },
+      })),
+      () => [],
+    );
+  const order = buildOrder({ arrival: time, ...spec }, plant.shop, []);
+  add(awaitedComing(state, [order, ...[...state.orders.values()].map((own) => own.order)]));
   // What the floor has lost since the last plan is not the new order's doing.
   const before = isPlanned ? plannedCompletions(twin, 0, new Map()) : completionsByRule(plant, time);
-  // An order that arrives later is planned now, to begin then.
-  const order = buildOrder({ arrival: time, ...spec }, plant.shop, []);
-  twin.submit(
-    [{ source: "quote", id: "1", type: "order.created", data: { ...order, arrival: time, release: releaseOf(order) } }],
-    () => [],
-  );
+  add([order]);
   const expected = isPlanned ? plannedCompletions(twin, EFFORT, before) : completionsByRule(plant, time);
-  const completion = expected.get(order.id);
+  const completion = expected.get(order.id) ?? plant.state.closed.get(order.id)?.at;
   if (completion === undefined)
     throw new ImpossibleError(whySetAside(plant.state, order.id) ?? `${order.id} could not be planned`);
 
@@ -91,6 +107,18 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
     runs,
     delays: delays.sort((a, b) => b.delay - a.delay),
   };
+}
+
+/** The orders that are dated ahead, and that these wait for, directly or not. */
+function awaitedComing(state: PlantState, orders: readonly Order[]): Order[] {
+  const found = new Set(orders);
+  for (const { after = [] } of found) {
+    for (const link of after) {
+      const coming = comingOrder(state, link.order);
+      if (coming) found.add(coming.order);
+    }
+  }
+  return [...found].slice(orders.length);
 }
 
 /** Replans. With nothing to gain by beating `goodEnough`, or by hedging, orders are delayed only for a new one's sake. */

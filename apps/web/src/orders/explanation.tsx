@@ -15,6 +15,7 @@ const CAUSES: Record<Cause, string> = {
   transport: "Transport",
   waitingForMachine: "Waiting for a machine",
   waitingForMaterial: "Waiting for material",
+  waitingForOrder: "Waiting for another order",
   offShift: "Off shift",
   downtime: "Downtime",
 };
@@ -65,11 +66,17 @@ export function Explanation({ order, explanation }: { order: OrderView; explanat
   );
 }
 
-function verdictOf(time: PlantTime, order: OrderView, { from, to, parts, waits }: Explained, causes: Cause[]): string {
+function verdictOf(
+  time: PlantTime,
+  order: OrderView,
+  { from, to, parts, waits, awaited }: Explained,
+  causes: Cause[],
+): string {
   const needed = sum(NEEDED, (cause) => parts[cause]);
   const allowed = (dueOf(order) ?? Infinity) - from;
   const loss = causes.find((cause) => !NEEDED.includes(cause));
   const places = waits.slice(0, 2).map(({ machine, time: wait }) => `${time.duration(wait)} for ${machine}`);
+  places.unshift(...awaited.slice(0, 2).map((own) => `${time.duration(own.time)} for order ${own.order}`));
   return [
     `Work, setups and transport take ${time.duration(needed)} of its ${time.duration(to - from)}.`,
     allowed <= 0
