@@ -61,7 +61,10 @@ it("imports files without storing anything", async () => {
   const tables = { "machines.csv": PLANT.machines, "routings.csv": PLANT.routings, "orders.csv": PLANT.orders };
   const { body } = await send(tables, { id: "new", timeZone: "Asia/Tokyo" });
   expect(body).toMatchObject({ scenario: { id: "new", clock: { timeZone: "Asia/Tokyo" } }, notes: [] });
-  expect((await send({ "p.json": JSON.stringify(body.scenario) })).body).toEqual(body);
+  expect(body.columns.map(({ table }: { table: string }) => table)).toEqual(
+    expect.arrayContaining(["machines", "routings", "orders"]),
+  );
+  expect((await send({ "p.json": JSON.stringify(body.scenario) })).body).toEqual({ ...body, columns: [] });
   expect(await send({ "p.yaml": "a: 1\na: 2" })).toMatchObject({
     status: 400,
     body: { errors: [{ file: "p.yaml", row: 2, column: 1 }] },

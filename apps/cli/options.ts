@@ -1,7 +1,9 @@
 import type { ReadOptions } from "#formats/intake";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
-export type ScenarioOptions = Omit<ReadOptions, "onNote" | "mapping" | "plant" | "uploaded"> & { mapping?: string };
+export type ScenarioOptions = Omit<ReadOptions, "onNote" | "onColumns" | "mapping" | "plant" | "uploaded"> & {
+  mapping?: string;
+};
 
 export interface ResultOptions {
   out?: string;

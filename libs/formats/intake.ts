@@ -1,7 +1,7 @@
 import { parse as parsePath } from "node:path";
 import { parseClassic, type ClassicFormat } from "./classic.js";
 import type { Document } from "./document.js";
-import { FileError } from "./file-error.js";
+import { FileError, type ColumnOffer } from "./file-error.js";
 import { parseJson } from "./json.js";
 import { hasTableEnding, isWorkbook, type Source } from "./source.js";
 import type { TableOptions } from "./tables/options.js";
@@ -12,6 +12,8 @@ export interface ReadOptions extends TableOptions {
   from?: ClassicFormat;
   /** Told of all that was assumed, or left out, in reading. */
   onNote?: (note: string) => void;
+  /** Told how each table's headers were read. */
+  onColumns?: (columns: ColumnOffer[]) => void;
 }
 
 const FLAGS_FOR_TABLES = {
@@ -34,8 +36,9 @@ export async function scenarioDocument(
   if (Array.isArray(given) || isWorkbook(given) || (/\.(csv|tsv|tab)$/i.test(given.name) && !options.from)) {
     // Like the parsers below, the table readers load only for those who need them.
     const { importTables } = await import("./tables/import.js");
-    const { scenario, notes, tables } = await importTables([given].flat(), label, options);
+    const { scenario, notes, columns, tables } = await importTables([given].flat(), label, options);
     for (const note of notes) options.onNote?.(note);
+    options.onColumns?.(columns);
     return { file: label, data: scenario, locate: () => undefined, tables };
   }
   if (hasTableEnding(given.name) && !options.from)

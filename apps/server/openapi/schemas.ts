@@ -16,6 +16,12 @@ const maybe = number().nullable();
 const interval = object({ from: time, to: time });
 const byTerm = (value: z.ZodType): z.ZodType => object(Object.fromEntries(TERMS.map((term) => [term, value])));
 
+const columnOffer = object({
+  table: string(),
+  headers: array(object({ header: string(), meaning: string().optional(), samples: array(string()) })),
+  meanings: array(string()),
+  required: array(string()),
+});
 const Fault = object({
   file: string(),
   sheet: string().optional(),
@@ -24,12 +30,7 @@ const Fault = object({
   cell: string().optional(),
   message: string(),
   order: string().optional(),
-  columns: object({
-    table: string(),
-    headers: array(object({ header: string(), meaning: string().optional(), samples: array(string()) })),
-    meanings: array(string()),
-    required: array(string()),
-  }).optional(),
+  columns: columnOffer.optional(),
   sheets: object({ table: string(), names: array(string()) }).optional(),
 });
 
@@ -171,7 +172,7 @@ export const SCHEMAS = {
   Receipt: object({ accepted: int(), duplicates: int() }),
   OrdersReceipt: object({ accepted: int(), duplicates: int(), notes: array(string()) }),
   Files: importSchema,
-  Imported: object({ scenario: scenarioSchema, notes: array(string()) }),
+  Imported: object({ scenario: scenarioSchema, notes: array(string()), columns: array(columnOffer) }),
   Clock: object({ speed: number(), time }),
   Log: object({
     events: array(

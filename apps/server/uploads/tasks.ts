@@ -1,5 +1,6 @@
 import { interpret } from "#formats/document";
 import { FileError } from "#formats/file-error";
+import type { ColumnOffer } from "#formats/file-error";
 import { planCsv } from "#formats/floor/plan-csv";
 import { scenarioDocument } from "#formats/intake";
 import { obstacleWarnings } from "#formats/obstacles";
@@ -47,21 +48,23 @@ export const tasks = {
     return buildShop(data).scenario;
   },
 
-  async imports(body: Body): Promise<{ scenario: unknown; notes: string[] }> {
+  async imports(body: Body): Promise<{ scenario: unknown; notes: string[]; columns: ColumnOffer[] }> {
     const { files, ...options } = parse(importSchema, dataOf(body));
     const sources = files.map(({ name, base64 }) => ({ name, bytes: Buffer.from(base64, "base64") }));
     requireModest(sources);
     const notes: string[] = [];
+    const columns: ColumnOffer[] = [];
     const label = sources.map(({ name }) => name).join(", ");
     const given = sources.length === 1 && !hasTableEnding(label) ? sources[0] : sources;
     const document = await scenarioDocument(given, label, {
       ...options,
       uploaded: true,
       onNote: (note) => notes.push(note),
+      onColumns: (read) => columns.push(...read),
     });
     requireScenarioInLimits(document.data);
     const shop = interpret(document, buildShop);
-    return { scenario: document.data, notes: [...notes, ...obstacleWarnings(document, shop)] };
+    return { scenario: document.data, notes: [...notes, ...obstacleWarnings(document, shop)], columns };
   },
 
   /** A table of orders for the plant that has this scenario. */

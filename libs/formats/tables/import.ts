@@ -1,5 +1,6 @@
 import { SCENARIO_FORMAT, type ScenarioInput } from "#model/scenario";
 import type { Document } from "../document.js";
+import type { ColumnOffer } from "../file-error.js";
 import type { Source } from "../source.js";
 import { readBook, type Book } from "./book.js";
 import { addHolidays, readShifts } from "./calendars.js";
@@ -21,7 +22,7 @@ export async function importTables(
   sources: readonly Source[],
   label: string,
   options: TableOptions = {},
-): Promise<{ scenario: ScenarioInput; notes: string[]; tables: Document["tables"] }> {
+): Promise<{ scenario: ScenarioInput; notes: string[]; columns: ColumnOffer[]; tables: Document["tables"] }> {
   const reading = beginReading(options);
   const { findings } = reading;
   const tables = await gatherTables(sources, label, reading);
@@ -93,6 +94,7 @@ export async function importTables(
   return {
     scenario,
     notes: findings.notes,
+    columns: tables.all.map((table) => table.offer()),
     tables: { placeOf: (path) => reading.provenance.placeOf(scenario, path), reword: inTableWords },
   };
 }

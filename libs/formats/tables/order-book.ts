@@ -1,7 +1,7 @@
 import type { OrderSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import type { TableMapping } from "#model/table-mapping";
-import type { Fault } from "../file-error.js";
+import type { ColumnOffer, Fault } from "../file-error.js";
 import type { Source } from "../source.js";
 import { readBook, type Book } from "./book.js";
 import type { Place } from "./findings.js";
@@ -59,6 +59,8 @@ export interface OrderBook {
   /** The plant's mapping, with what this reading adds to it. */
   mapping?: TableMapping;
   notes: string[];
+  /** How each table's headers were read. */
+  columns: ColumnOffer[];
 }
 
 /** Reads an orders table or a list of operations, with any progress and orders' own routings, for a running plant. */
@@ -127,6 +129,7 @@ export async function readOrderBook(
     workshops,
     mapping: reading.mapping.toData([...places.outside].filter(isThere)),
     notes: findings.notes,
+    columns: tables.all.map((table) => table.offer()),
   };
 }
 
