@@ -160,6 +160,20 @@ test("a disk that takes no more shows in /health until there is room again, and 
   expect((await again.log()).filter(({ source }) => source === "erp").length).toBe(2000);
 });
 
+test("lines that a full disk does not take are dropped, and the process goes on", () => {
+  const program = `import { createLog } from "${new URL("../../dist/apps/server/log.js", import.meta.url)}";
+    const log = createLog("info");
+    log.info("first");
+    setTimeout(() => (log.info("second"), console.log("alive")), 100);`;
+  const { status, stdout } = spawnSync("sh", ["-c", 'exec "$0" --input-type=module 2>/dev/full', process.execPath], {
+    input: program,
+    encoding: "utf8",
+    timeout: 30_000,
+    killSignal: "SIGKILL",
+  });
+  expect([status, stdout]).toEqual([0, "alive\n"]);
+});
+
 test.each(["", "/shoptwin.db", "/shoptwin.lock"])("names DATA%s if it is read-only", async (part) => {
   const data = files.path(`read-only${part.slice(1)}`);
   await (await serve([...founding, "--data", data])).stop();
