@@ -119,18 +119,22 @@ export class ShiftCalendar implements Calendar {
 
   /** The first stretch whose entry in `ends`, one of the rising lists above, exceeds the value; or else the last. */
   private firstAbove(ends: number[], value: number): number {
+    const { cursor } = this;
+    return ends[cursor] > value && (cursor === 0 || ends[cursor - 1] <= value) ? cursor : this.seek(ends, value);
+  }
+
+  private seek(ends: number[], value: number): number {
     while (ends[ends.length - 1] <= value) {
       if (this.isComplete) return ends.length - 1;
       this.addDay();
     }
     let stretch = this.cursor;
-    const isFar =
-      (stretch + NEARBY < ends.length && ends[stretch + NEARBY] <= value) ||
-      (stretch >= NEARBY && ends[stretch - NEARBY] > value);
-    if (isFar) stretch = countUpTo(ends, value);
-    while (ends[stretch] <= value) stretch++;
-    while (stretch > 0 && ends[stretch - 1] > value) stretch--;
-    return (this.cursor = stretch);
+    for (let steps = 0; steps < NEARBY; steps++) {
+      if (ends[stretch] <= value) stretch++;
+      else if (stretch > 0 && ends[stretch - 1] > value) stretch--;
+      else return (this.cursor = stretch);
+    }
+    return (this.cursor = countUpTo(ends, value));
   }
 
   /** The longest of the stretches that open before then. One that lasts a week beyond that never ends. */

@@ -1,6 +1,8 @@
+import { workBetween } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { isSteady, type Mode } from "#model/product";
+import { TOLERANCE } from "#model/tolerance";
 import { yieldOf } from "#model/work";
 import type { Luck } from "./luck.js";
 import { followPlan, startAfterSetup } from "./placing.js";
@@ -98,6 +100,8 @@ function finishing(site: Site, luck: Luck, own: FloorMachine, lot: FloorLot): Up
       : [lot];
   const factor = luck.runFactor(load[0]);
   let time = reaches(lot, mode, factor, 1);
+  const { end } = site.shop.clock;
+  if (time >= end && lot.end < end) time = pastLastShift(lot, mode, factor, end);
   // In open production, a lot cannot end before it has worked through its last transfer.
   for (const { from, transfers } of isSteady(mode) ? lot.inflows : []) {
     for (const { gates, phase, arrive, quantity } of transfers) {
@@ -114,6 +118,12 @@ function finishing(site: Site, luck: Luck, own: FloorMachine, lot: FloorLot): Up
       data: { ...refTo(own), good: yieldOf((own === lot ? mode : modeAt(site, own)).step, own.quantity) },
     })),
   };
+}
+
+/** A lot that bad luck keeps running when its machine's last shift ends is finished in overtime. */
+function pastLastShift(lot: FloorLot, { machine: { calendar } }: Mode, factor: number, end: number): number {
+  const left = workBetween(calendar, lot.since, end - TOLERANCE);
+  return afterWork(calendar, lot.since, left) + lot.work * factor - lot.done - left;
 }
 
 function nextFailure(luck: Luck, machine: Machine, own: FloorMachine): Upcoming | undefined {

@@ -63,6 +63,11 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
   }
   const ordered = { ...shop, orders: listed };
   const { plant, closed, lots } = runIfPlain(ordered, policy, until ?? Infinity) ?? runTwin(ordered, options);
+  const far = lots.find(({ end }) => end >= shop.clock.end);
+  if (far)
+    throw new ImpossibleError(
+      `${far.order} cannot be placed: ${far.machine} has no working time left for step ${far.step}`,
+    );
   const { time } = plant.state;
   const orders = closed.map(({ order }) => order);
   // A running plant forgets old orders, but the explanations of a whole run need them all.

@@ -35,8 +35,9 @@ export class Timing {
   private lookout: Lookout | undefined = undefined;
   private readonly hasLags: boolean;
   private readonly now: number;
-  /** By machine: no run starts before the work that is under way there. Undefined if no machine has any. */
-  private readonly underWayStart: Float64Array | undefined = undefined;
+  /** By machine: no run starts before the work that is under way there. */
+  private readonly underWayStart: Float64Array;
+  private readonly hasHolds: boolean;
   /** By lot: where the previous plan had it; machine -1 if it had not. */
   private readonly formerMachine: Int32Array;
   private readonly formerStart: Float64Array;
@@ -56,14 +57,15 @@ export class Timing {
       if (kind === "batch" && problem.history.begun.has(id))
         this.initialEnd[index] = Math.max(this.initialEnd[index], end);
     }
+    this.underWayStart = new Float64Array(machines.length);
     for (const lot of problem.fixed.lots) {
       const { order } = taskOf[lookUp(slotOf, lot.id)].job;
       if (!order.progress || problem.history.begun.has(lot.id)) continue;
       const { isUnderWay, machine } = modeOf(problem.shop, order, lot);
       if (!isUnderWay) continue;
-      this.underWayStart ??= new Float64Array(machines.length);
       this.underWayStart[machine.index] = Math.max(this.underWayStart[machine.index], lot.start);
     }
+    this.hasHolds = schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
     this.company = new Int32Array(lotCount);
     this.hasLags = jobs.some(({ lags }) => lags.length > 0);
     this.now = problem.now;
@@ -103,11 +105,10 @@ export class Timing {
   ready(lot: number): number {
     const { network, flowQuantity, transit, end, wait, hold } = this.schedule;
     let ready = Math.max(wait[lot], hold[lot], network.taskOf[lot].job.earliest);
-    if (network.pins.size > 0) ready = Math.max(ready, network.pins.get(lot)?.start ?? 0);
-    if (this.underWayStart) ready = Math.max(ready, this.underWayStart[this.schedule.machine[lot]]);
+    if (this.hasHolds) ready = Math.max(ready, this.heldUntil(lot));
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (flowQuantity[flow] <= 0) continue;
-      if (network.intricate[lot] && network.moves[flow]) ready = Math.max(ready, this.readyByFlow(flow));
+      if (network.intricate[lot]) ready = Math.max(ready, this.readyByFlow(flow));
       else ready = Math.max(ready, Math.max(end[network.flowSource[flow]], this.now) + transit[flow]);
     }
     return ready;
@@ -310,11 +311,18 @@ export class Timing {
     return changed;
   }
 
+  /** Pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
+  private heldUntil(lot: number): number {
+    const { network, machine } = this.schedule;
+    return Math.max(network.pins.get(lot)?.start ?? 0, this.underWayStart[machine[lot]]);
+  }
+
   private readyByFlow(flow: number): number {
     const { schedule } = this;
-    const { flowSource, flowTarget, edgeOf } = schedule.network;
+    const { flowSource, flowTarget, edgeOf, moves } = schedule.network;
     const [source, target, edge] = [flowSource[flow], flowTarget[flow], edgeOf[flow]];
     let ready = Math.max(schedule.end[source], this.now) + schedule.transit[flow];
+    if (!moves[flow]) return ready;
     if (edge.input.transferLots > 1) {
       ready = earliestStart(openFlowOf(schedule, flow));
       this.ticks += OPEN_FLOW_TICKS * Math.min(edge.input.transferLots, 10);

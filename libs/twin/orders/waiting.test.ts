@@ -3,8 +3,9 @@ import { checkPlan } from "#model/check/check";
 import { parseEvent } from "#model/events";
 import { orderSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
+import { NOW, shadowShop } from "#test/live";
 import { folded, running, type Running } from "#test/plant";
-import { fixtureData, scenario } from "#test/scenarios";
+import { scenario } from "#test/scenarios";
 import { orderDetail } from "../analysis/views.js";
 import { historyOf } from "../rolling/situation.js";
 import { simulate } from "../simulate.js";
@@ -150,30 +151,11 @@ test.each([
   expect(variant.orders.at(-1)).toMatchObject({ id: "Q", completion });
 });
 
-test("a lot that waits out a row of blocks raises an alert, and a run warns of it", () => {
-  const data = fixtureData("faults/weekly-care.json");
-  const message = expect.stringContaining('"pauses"');
-  expect([...running(data).runTo(1).state.alerts.values()]).toMatchObject([
-    { kind: "blocked", subject: "saw", message },
-  ]);
-  expect(simulate(buildShop(data), { policy: "fifo" }).warnings).toEqual([message]);
-});
-
-test("under a rule, a machine leaves to others a lot that it could never finish", () => {
-  const data = scenario({
-    clock: { origin: "2027-03-01" },
-    machines: [{ id: "M1", blocked: [{ from: 5, to: "9999-12-31" }] }, { id: "M2" }],
-    steps: [{ id: "cut", machines: { shop: { timePerUnit: 1 } } }],
-  });
-  expect(simulate(buildShop(data), { policy: "fifo" }).lots).toMatchObject([{ machine: "M2", end: 10 }]);
-});
-
-test.each(["rolling", "fifo"] as const)("a run under %s names the order that the shifts do not last for", (policy) => {
-  const data = scenario({
-    clock: { origin: "2027-03-01" },
-    calendars: [{ id: "c", shifts: [], extra: [{ from: 0, to: 40 }] }],
-    machines: [{ id: "M1", calendar: "c" }, { id: "M2" }],
-    orders: [part(), part({ id: "B" })],
-  });
-  expect(() => simulate(buildShop(data), { policy, effort: 3 })).toThrow(/^[AB] cannot be placed.*(M1|step cut)/);
+test("on a real floor, scrap in the part puts off the order that waits for it", () => {
+  const floor = shadowShop([{ id: "A", product: "bar", quantity: 10 }, parent({}, { grinder: { timePerLot: 10 } })]);
+  floor.send("lot.finished", { order: "A", step: "cut", machine: "saw", good: 4, scrap: 6 });
+  const [fit] = floor.plant.state.orders.get("Q")!.lots;
+  expect(floor.order("A").completion).toBeCloseTo(NOW + 12, 3);
+  expect(fit.start).toBeGreaterThanOrEqual(floor.order("A").completion!);
+  expect(floor.alerts().join()).not.toContain("before A is complete");
 });

@@ -1,4 +1,4 @@
-import { cached } from "#model/collections";
+import { cached, groupBy } from "#model/collections";
 import type { Order } from "#model/order";
 import { TOLERANCE } from "#model/tolerance";
 import type { Situation } from "#planner/problem";
@@ -39,7 +39,7 @@ export function recalledLots(
     const own = state.orders.get(id);
     if (!own) return awayUntil(state, id) <= Math.max(start, state.time) + TOLERANCE;
     if (own.cancelled) return true;
-    const lots = finals.filter((lot) => lot.order === id && !stranded.has(lot) && !recalled.has(lot));
+    const lots = finals.filter((lot) => !stranded.has(lot) && !recalled.has(lot));
     // A lot that has begun may end late, but nothing can stand in its way.
     const isInTurn = lots.every((lot) => hasBegun(lot) || lot.end <= start + TOLERANCE);
     return isInTurn && !lost.has(id) && completionOf(plant, { ...own, lots }) !== null;
@@ -47,8 +47,9 @@ export function recalledLots(
   for (let known = -1; known < recalled.size;) {
     known = recalled.size;
     for (const lot of waiting) {
-      const late =
-        !recalled.has(lot) && awaitedOrders(plant, lot).find((id) => !isAhead(id, lot, awaitedLots(plant, lot)));
+      if (recalled.has(lot)) continue;
+      const finals = groupBy(awaitedLots(plant, lot), ({ order }) => order);
+      const late = awaitedOrders(plant, lot).find((id) => !isAhead(id, lot, finals.get(id) ?? []));
       if (!late) continue;
       for (const own of withDownstream(state, [lot]))
         cached(recalled, own, () => `order ${lot.order} waits for order ${late}`);
