@@ -40,7 +40,7 @@ export function operatorOf(user: ReturnType<typeof userOfTheTwin>) {
     },
     /** Answers the number pad. What is not given stays as it is offered. */
     async enter({ good, scrap }: Totals = {}) {
-      for (const [field, value] of [[/^Scrap in all/, scrap] as const, [/^Good in all/, good] as const]) {
+      for (const [field, value] of [[/^Total scrap/, scrap] as const, [/^Total good/, good] as const]) {
         if (value === undefined) continue;
         await press(dialog(), field);
         for (const digit of String(value)) await press(dialog(), digit);

@@ -39,7 +39,8 @@ test("an operator with the floor's token works on a phone with a wrong clock, al
   await user.page.clock.setSystemTime(new Date("2001-01-01"));
   user.tolerate(/401/);
   await openShop("SAW");
-  await operator.start("SO 1 saw");
+  // A glove's second tap lands on whatever has taken the button's place.
+  await operator.job("SO 1 saw", "Next").getByRole("button", { name: "Start" }).dblclick();
   await user.sees("Müller Antriebe", operator.job("SO 1 saw"));
   await user.sees("Z-4471 rev. C", operator.job("SO 1 saw"));
   await operator.report("SO 1 saw", "Pause", { good: 4 });
@@ -106,7 +107,7 @@ test("a workshop's terminal starts on a sister machine, reports a breakdown, und
   await expectAccessible();
   await user.press("Repaired");
   await operator.report("SO-2 turn", "Count", { good: 2.5 });
-  await user.sees(/Not taken: SO-2 turn: counted 2.5 good.*makes whole units/);
+  await user.sees(/Refused: SO-2 turn: counted 2.5 good.*makes whole units/);
   await operator.report("SO-2 turn", "Finish");
   await operator.allIsSent();
   expect(await machine(sister)).toMatchObject({ lots: [], expectedBack: null });
@@ -114,5 +115,5 @@ test("a workshop's terminal starts on a sister machine, reports a breakdown, und
   await eventually(async () => (await machine(sister)).lots.length === 1);
   await user.sees("0 of 12", operator.job("SO-2 turn"));
   await user.press("Discard");
-  await user.page.getByText("Not taken").waitFor({ state: "detached" });
+  await user.page.getByText("Refused").waitFor({ state: "detached" });
 });

@@ -8,7 +8,7 @@ import type { Counting } from "./reports";
 type Field = keyof Count;
 
 const VERBS = { progressed: "Count", paused: "Pause", finished: "Finish" };
-const FIELDS = { good: "Good in all", scrap: "Scrap in all" };
+const FIELDS = { good: "Total good", scrap: "Total scrap" };
 const NUMBER = /^\d{0,9}(\.\d{0,3})?$/;
 
 interface Props {

@@ -1,5 +1,5 @@
 import { lookUp } from "#model/collections";
-import { Check, Hash, Pause, Play, Trash2 } from "lucide-react";
+import { Check, ExternalLink, Hash, Pause, Play, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { Badge, Facts, Meter } from "../ui/parts";
 import { amount } from "../ui/words";
@@ -62,8 +62,9 @@ export function JobCard({ job, isFirst, note, namesMachine }: Props): ReactNode 
 
 function Drawing({ text }: { text: string }): ReactNode {
   return /^https?:\/\/\S+$/i.test(text) ? (
-    <a className="button" href={text} target="_blank" rel="noreferrer">
-      Open the drawing
+    <a className="button" href={text} target="_blank" rel="noreferrer" aria-label="Open the drawing">
+      Open
+      <ExternalLink />
     </a>
   ) : (
     text

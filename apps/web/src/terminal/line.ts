@@ -56,7 +56,6 @@ export function useOutbox(state: StateView): { outbox: Outbox; now(): number } {
     const { signal } = listening;
     addEventListener("storage", outbox.reload, { signal });
     for (const name of ["online", "offline", "visibilitychange"]) addEventListener(name, send, { signal });
-    send();
     return () => {
       timers.forEach(clearInterval);
       listening.abort();

@@ -1,5 +1,5 @@
 import { OctagonAlert, Undo2, Wrench } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 import { StateLabel } from "../floor/machine-state";
 import { JobCard } from "./job-card";
 import { isUnsent, type Report } from "./outbox";
@@ -33,13 +33,16 @@ export function MachineTabs({ shown, onChoose }: { shown: Post; onChoose(machine
 export function MachinePanel({ post, last, children }: { post: Post; last?: Report; children: ReactNode }): ReactNode {
   const { ask, report, isShadow, time, now } = useStation();
   const [more, setMore] = useState(0);
+  const main = useRef<HTMLElement>(null);
+  // What a report has done shows at the top.
+  useEffect(() => void main.current?.scrollTo(0, 0), [post.id, last?.id]);
   const running = post.jobs.filter(({ phase }) => phase === "running");
   const next = post.jobs.filter(({ phase }) => phase !== "running");
   const hidden = next.length - NEXT_SHOWN - more;
   const undoable = last && (now() - last.at) * time.clock.secondsPerUnit < UNDO_WITHIN ? last : undefined;
   return (
     <>
-      <main tabIndex={0}>
+      <main ref={main} tabIndex={0}>
         {children}
         <div className="now-and-next">
           <section className="stack" aria-label="Now">

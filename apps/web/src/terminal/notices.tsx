@@ -9,10 +9,12 @@ interface Props {
   outbox: Outbox;
   contents: Contents;
   problem?: string;
+  /** Whether the plant's news has stopped coming. */
+  isLost: boolean;
 }
 
 /** All that stands between the operator's reports and the twin. */
-export function Notices({ outbox, contents: { reports, obstacle }, problem }: Props): ReactNode {
+export function Notices({ outbox, contents: { reports, obstacle }, problem, isLost }: Props): ReactNode {
   const { isOffline, isShadow, time, now } = useStation();
   const unsent = reports.filter(isUnsent).length;
   const waiting = `${counted(unsent, "report")} ${unsent === 1 ? "waits" : "wait"}`;
@@ -52,11 +54,13 @@ export function Notices({ outbox, contents: { reports, obstacle }, problem }: Pr
           </span>
         </p>
       ) : (
-        // One report on its way is the usual case, and must not make the buttons jump.
-        unsent > 2 && (
+        // A report or two on their way is the usual case, and must not make the buttons jump.
+        (isLost || unsent > 2) && (
           <p className="strip info">
             <Send />
-            <strong>{waiting}.</strong>
+            <strong>
+              {isLost && "Connecting."} {unsent > 0 && `${waiting}.`}
+            </strong>
           </p>
         )
       )}
@@ -66,7 +70,7 @@ export function Notices({ outbox, contents: { reports, obstacle }, problem }: Pr
           <div key={id} className="strip bad">
             <CircleAlert />
             <p className="grow">
-              <strong>Not taken: {text}</strong> ({machine}, {time.near(at, now())}). {sentence(reason)}
+              <strong>Refused: {text}</strong> ({machine}, {time.near(at, now())}). {sentence(reason)}
             </p>
             <span className="row">
               <button onClick={() => retry(id)}>Send again</button>

@@ -191,3 +191,13 @@ test("a sent report is shown until the views include it, and only the latest are
   expect([world.log.length, world.stored.size]).toEqual([70, 60]);
   expect([69, 70].map((seq) => notYetShown(outbox.read().reports, "SAW", seq).length)).toEqual([60, 0]);
 });
+
+test("what was sent to a retired plant is not shown in a new one of the same id", async () => {
+  const world = setUp();
+  const outbox = world.tab();
+  outbox.add(draft("a"));
+  await outbox.send();
+  world.log = [];
+  await outbox.send();
+  expect([world.log, outbox.read().reports]).toEqual([[], []]);
+});

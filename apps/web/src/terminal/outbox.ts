@@ -143,10 +143,14 @@ export class Outbox {
 
   private async sendAll(): Promise<void> {
     for (;;) {
-      const unseen = this.all().filter(({ status, seq }) => status === "sent" && seq === undefined);
+      const sent = this.all().filter(({ status }) => status === "sent");
       // Asking first means that no report leaves into a dead line, from where it could not simply be dropped.
       const { time, seq, ahead } = await this.line.ask();
-      for (const { id } of unseen) this.update(id, { seq });
+      for (const own of sent) {
+        if (own.seq === undefined) this.update(own.id, { seq });
+        // A shorter log is that of a new plant under the same id.
+        else if (own.seq > seq) this.discard(own.id);
+      }
       this.redate(time, ahead);
       const unsent = this.all().filter(isUnsent);
       if (unsent.length === 0) return this.prune();

@@ -2,7 +2,7 @@ import { byId } from "#model/collections";
 import type { ScheduleView } from "#twin/analysis/views";
 import type { StateView } from "#twin/views";
 import { Moon, ScanBarcode, Sun } from "lucide-react";
-import { useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
+import { useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
 import { Link } from "react-router";
 import { isOpen } from "../orders/risk";
 import { useAddress } from "../plant/links";
@@ -23,6 +23,9 @@ import type { Post } from "./reports";
 import { useScanner } from "./scanner";
 import { StationContext, type Question, type Station } from "./station";
 
+/** Milliseconds. */
+const DOUBLE_TAP = 350;
+
 interface Props {
   /** The id of a machine or a workshop. */
   station: string;
@@ -36,7 +39,14 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
   const { outbox, now } = useOutbox(state);
   const contents = useSyncExternalStore(outbox.subscribe, outbox.read);
   const [address, setAddress] = useAddress();
-  const [question, ask] = useState<Question>();
+  const [question, setQuestion] = useState<Question>();
+  const [isSettling, settle] = useSettling();
+  const ask = (next?: Question): void => {
+    setQuestion(next);
+    settle();
+  };
+  // When the stream is lost or back, the outbox finds out whether the network is.
+  useEffect(() => void outbox.send(), [outbox, isLost]);
   const isDark = useTheme() === "dark";
   const time = useMemo(() => new PlantTime(state.clock), [state.clock]);
   const { orders, lots, planned } = useMemo(() => viewsOf(id, state, schedule), [id, state, schedule]);
@@ -64,7 +74,7 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
   const station: Station = {
     ...{ state, lots, orders, time, now, ask },
     posts: byId(posts),
-    isOffline: isLost || contents.obstacle === "network",
+    isOffline: contents.obstacle === "network",
     isShadow: state.mode === "shadow",
     report: (draft) => act(draft.machine, () => outbox.add(draft)),
     undo: (report) => act(report.machine, () => outbox.undo(report.id)),
@@ -72,7 +82,7 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
   const title = [...state.machines, ...state.workshops].find((own) => own.id === id)?.name ?? id;
   return (
     <StationContext value={station}>
-      <div className="terminal">
+      <div className={isSettling ? "terminal settling" : "terminal"}>
         <header>
           <h1 className="clip">{title}</h1>
           {posts.length === 1 && <PostState post={posts[0]} />}
@@ -83,7 +93,7 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
           </button>
           <IconButton icon={isDark ? Sun : Moon} label={isDark ? "Light theme" : "Dark theme"} onClick={toggleTheme} />
         </header>
-        <Notices {...{ outbox, contents, problem }} />
+        <Notices {...{ outbox, contents, problem, isLost }} />
         {shown ? (
           <MachinePanel post={shown} last={lastStanding(contents.reports, shown.id)}>
             {posts.length > 1 && <MachineTabs shown={shown} onChoose={(machine) => setAddress({ machine })} />}
@@ -101,6 +111,16 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
       </div>
     </StationContext>
   );
+}
+
+/** Whether the screen has only just changed. A glove's second tap must not press what is now under it. */
+function useSettling(): [boolean, () => void] {
+  const [changes, setChanges] = useState(0);
+  useEffect(() => {
+    const timer = setTimeout(() => setChanges(0), DOUBLE_TAP);
+    return () => clearTimeout(timer);
+  }, [changes]);
+  return [changes > 0, () => setChanges((count) => count + 1)];
 }
 
 /** The station as the twin has it. */
