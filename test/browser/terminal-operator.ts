@@ -9,7 +9,12 @@ interface Totals {
 /** The user at a machine's terminal. A job is named as on its card: "A saw". */
 export function operatorOf(user: ReturnType<typeof userOfTheTwin>) {
   const dialog = () => user.page.getByRole("dialog");
-  const press = (within: Locator, name: string | RegExp) => within.getByRole("button", { name, exact: true }).click();
+  const press = async (within: Locator, name: string | RegExp) => {
+    // Buttons ignore taps just after the screen has changed. A click would wait that out too, but for twice as long.
+    await user.page.evaluate(`new Promise(function check(done) {
+      document.querySelector(".settling") ? setTimeout(check, 20, done) : done() })`);
+    await within.getByRole("button", { name, exact: true }).click();
+  };
   const operator = {
     dialog,
     /** `station` is a machine or a workshop. The token is for a server that asks for one. */
