@@ -108,6 +108,8 @@ export class Lane {
     portion.messages = [];
     while (this.begun[0]?.isDone) this.uncommitted = this.begun.shift()?.next;
     if (this.uncommitted !== undefined) this.committing ??= this.commit();
+    // The embedded database never yields to the network, so a backlog would shut out requests and heartbeats.
+    if (this.waiting.length > 0) await sleep(1);
   }
 
   /** Beside the work, which need not wait for it: a commit that is lost only means that messages come again. */
