@@ -39,6 +39,7 @@ export function addCommands(program: Command): void {
     .option("--port <port>", "0 takes any free port", numberBetween(0, 65535, true), 3000)
     .option("--host <address>", "the address to listen on", "127.0.0.1")
     .option("--allow-anonymous", "serve an address other than loopback without SHOPTWIN_TOKEN")
+    .option("--revise", "apply the changes in the scenario to the stored plant, orders included")
     .option("--anew", "create the plant again although it has been retired")
     .option("--data <folder>", "where the event log is kept", ".shoptwin")
     .option(

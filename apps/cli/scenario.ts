@@ -1,5 +1,6 @@
 import { inDocument, interpret, type Document } from "#formats/document";
 import { readMapping, readScenarioDocument } from "#formats/files";
+import type { ReadOptions } from "#formats/intake";
 import { withPlaces } from "#formats/mentions";
 import { InputError } from "#model/input-error";
 import { buildShop, type Shop } from "#model/shop";
@@ -17,10 +18,10 @@ export async function loadScenario(path: string, options: ScenarioOptions): Prom
 
 export async function loadDocument(
   path: string,
-  options: ScenarioOptions,
+  options: ScenarioOptions & Pick<ReadOptions, "plant" | "onNote">,
 ): Promise<{ document: Document; shop: Shop }> {
   const mapping = options.mapping === undefined ? undefined : await readMapping(options.mapping);
-  const document = await readScenarioDocument(path, { ...options, mapping, onNote });
+  const document = await readScenarioDocument(path, { onNote, ...options, mapping });
   const shop = interpret(document, buildShop);
   locator.message = (message) => withPlaces(message, document, shop);
   locator.error = (error) => {

@@ -5,6 +5,7 @@ import { WhatIfsController } from "./analysis/what-ifs.controller.js";
 import { WhatIfsService } from "./analysis/what-ifs.service.js";
 import { PlantsController } from "./http/plants.controller.js";
 import { TablesController } from "./http/tables.controller.js";
+import { UpdatesController } from "./http/updates.controller.js";
 import { OpenApiController } from "./openapi/openapi.controller.js";
 import { OperationsController } from "./operations/operations.controller.js";
 import { PlantsService } from "./plants/plants.service.js";
@@ -17,6 +18,7 @@ export const CONTROLLERS = [
   AnalysisController,
   WhatIfsController,
   TablesController,
+  UpdatesController,
   OperationsController,
   OpenApiController,
 ];

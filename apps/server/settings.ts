@@ -10,6 +10,7 @@ export interface Options {
   /** Serve an address that others can reach, although no token is set. */
   allowAnonymous?: boolean;
   /** Create the scenario's plant although one with its id has been retired. */
+  revise?: boolean;
   anew?: boolean;
   /** For the plants that this server creates. */
   mode?: Mode;

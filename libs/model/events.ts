@@ -2,6 +2,7 @@ import { DateTime } from "luxon";
 import { z } from "zod";
 import { InputError, unknownName, type Path } from "./input-error.js";
 import { closedObject, parse } from "./parse.js";
+import { revisionSchema } from "./revision.js";
 import { idSchema, LARGEST, orderSchema, timeSchema } from "./scenario.js";
 
 const PREFIX = "shoptwin.";
@@ -30,6 +31,8 @@ export const dataSchemas = {
     // null takes the date away.
     due: timeSchema.nullish(),
     deadline: timeSchema.nullish(),
+    // null goes back to the product's steps.
+    steps: orderSchema.shape.steps.nullable(),
     at,
   }),
   "order.cancelled": closedObject({ id: idSchema, at }),
@@ -38,6 +41,7 @@ export const dataSchemas = {
   "machine.repaired": closedObject({ machine: idSchema, expectedRepair: z.number().optional(), at }),
   "machine.blocked": block,
   "machine.unblocked": block,
+  "plant.revised": closedObject({ ...revisionSchema.shape, at }),
   "event.retracted": closedObject({ source: z.string().min(1).max(500), id: z.string().min(1).max(500), at }),
   "lot.pinned": pin,
   "lot.unpinned": pin,

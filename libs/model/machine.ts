@@ -35,6 +35,13 @@ export interface Machine {
   readonly forbidden: readonly (readonly string[])[];
 }
 
+/** Where tables put the steps that only take time. */
+export const WAITS = { machine: "Waiting", workshop: "Waits" };
+
+export function isWait({ id, kind, workshop }: Machine): boolean {
+  return kind === "shared" && workshop.startsWith(WAITS.workshop) && id.startsWith(WAITS.machine);
+}
+
 /** Whether a place, which is a machine or a workshop, includes the machine. No place includes all. */
 export function isIn(machine: Machine, place: string | undefined): boolean {
   return place === undefined || place === machine.id || place === machine.workshop;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { reading, requireUniqueIds } from "./input-error.js";
 import { buildOrder, type Order } from "./order.js";
 import { parse } from "./parse.js";
+import type { Figures } from "./product.js";
 import { orderSchema, type Term } from "./scenario.js";
 import type { Shop } from "./shop.js";
 
@@ -16,6 +17,8 @@ export interface Lot {
   setupStart: number;
   start: number;
   end: number;
+  /** Only inside a running plant: what a lot began with, if the plant has been revised since. */
+  figures?: Figures;
 }
 
 export interface Transfer {

@@ -43,12 +43,14 @@ export interface FloorLot extends Lot {
   scrap: number;
   /** Under a priority rule: only `machine` may take it. */
   bound?: boolean;
-  /** What it began with, if the plant has been revised since. */
-  figures?: Figures;
   // The rest is known only of a real floor's lots. One of those is a lot here for each time that it was on its machine.
   /** The floor's name for it, and its counts so far. */
   name?: string;
   totals?: { good: number; scrap: number };
+  /** While it runs: the good units counted since it came on the machine. */
+  counted?: number;
+  /** For a wait that nobody reports: when it is over. */
+  passesAt?: number;
   /** It left the machine unfinished, and its totals run on. */
   paused?: true;
   /** Nobody reported that it ended; without `totals`, not even that it ran. */
@@ -72,6 +74,10 @@ export interface OpenOrder {
   closing?: { at: number; completion: number };
   /** Its `progress` covers all work up to this time. */
   restatedAt?: number;
+  /** By step id: the part of its `progress` that stands for lots which are now past. */
+  made?: Record<string, number>;
+  /** What its sender last said of these keys, where the plant has other values or may have. */
+  exported?: Pick<Order, "steps" | "lags" | "progress">;
 }
 
 export interface Outage {

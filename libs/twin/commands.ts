@@ -1,12 +1,12 @@
 import { isFloorReport, type IncomingEvent } from "#model/events";
-import { resolveId, type Path } from "#model/input-error";
+import type { Path } from "#model/input-error";
 import { readInterval } from "#model/interval";
 import { buildOrder } from "#model/order";
 import type { Command, FloorReport, OrderChanges } from "./events.js";
 import type { Plant } from "./plant.js";
 import { requireNearDate } from "./shadow/admit.js";
 
-/** Resolves an incoming event's times and fixed ids. `at` is when it is dated. */
+/** Resolves an incoming event's times. `at` is when it is dated. */
 export function commandOf(
   plant: Plant,
   event: IncomingEvent,
@@ -17,8 +17,6 @@ export function commandOf(
   const { shop } = plant;
   const { clock } = shop;
   const at = dateOf(plant, event, now, path);
-  if ("machine" in data && data.machine !== undefined)
-    resolveId(shop.machineById, "machine", data.machine, [...path, "machine"]);
   switch (type) {
     case "order.created": {
       const order = buildOrder({ ...data, arrival: data.arrival ?? at }, shop, path);
@@ -37,6 +35,10 @@ export function commandOf(
     case "order.cancelled":
     case "order.closed":
       return { command: { type, data: { id: data.id } }, at };
+    case "plant.revised": {
+      const { at: _dated, ...revision } = data;
+      return { command: { type, data: revision }, at };
+    }
     case "event.retracted":
       return { command: { type, data: { event: { source: data.source, id: data.id } } }, at };
     case "machine.failed": {

@@ -1,22 +1,24 @@
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot } from "#model/plan";
-import type { Scenario } from "#model/scenario";
+import type { Revision } from "#model/revision";
+import type { ProgressSpec, Scenario } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { Report } from "#simulation/reports";
 import type { FloorLot, OpenOrder, Outage } from "#simulation/state";
 import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
 
-/** null takes a date away. */
-export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline">> & {
+/** null takes a date, or the order's own steps, away. So does an empty list. */
+export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline" | "steps">> & {
   due?: number | null;
   deadline?: number | null;
+  steps?: Order["steps"] | null;
 };
 
 /** An incoming event with its times as numbers. Whether it can be carried out depends on the state at its time. */
 export type Command =
   | { type: "order.created"; data: Order }
-  | { type: "order.changed"; data: { id: string } & OrderChanges }
+  | { type: "order.changed"; data: { id: string } & OrderChanges; isFromBook?: true }
   | { type: "order.cancelled"; data: { id: string } }
   | { type: "order.closed"; data: { id: string } }
   | { type: "machine.failed"; data: { machine: string; expectedRepair?: number } }
@@ -24,6 +26,7 @@ export type Command =
   | { type: "machine.blocked"; data: Block }
   | { type: "machine.unblocked"; data: Block }
   | { type: "event.retracted"; data: { event: EventKey } }
+  | { type: "plant.revised"; data: Revision }
   | { type: "lot.pinned"; data: { lot: string; machine?: string; start?: number } }
   | { type: "lot.unpinned"; data: { lot: string } }
   | { type: "lot.reported"; data: FloorReport };
@@ -49,7 +52,8 @@ export interface FloorReport {
   good?: number;
   scrap?: number;
   at: number;
-  /** On a start that an order's `progress` stands for: the working time that the lot still needs. */
+  /** It stands for what an order's `progress` says, which may give the working time that the lot still needs. */
+  stated?: true;
   remaining?: number;
   /** Only in logs of release 0.1: the twin concluded this itself, because the machine went on to another lot. */
   assumed?: true;
@@ -84,6 +88,25 @@ export interface ShortClosing extends Required<Pick<OpenOrder, "closing" | "past
   id: string;
   lots: FloorLot[];
   freed: Freed;
+}
+
+/** An order's lots, fitted to new master data, new steps or new progress. */
+export interface Refit {
+  order: string;
+  /** The lots that stay but are different, and those that go. */
+  lots: FloorLot[];
+  freed: string[];
+  isAmended?: true;
+  /** Its own steps, without the machines that are gone. */
+  routing?: Pick<Order, "steps" | "lags">;
+  /** Present if its finished lots have become history, and their work progress. */
+  settled?: { progress: ProgressSpec[] } & Required<Pick<OpenOrder, "made" | "past">>;
+}
+
+/** A scenario as a plant took it from its file. */
+export interface ScenarioFile {
+  scenario: Scenario;
+  orders: Order[];
 }
 
 /** Planned lots that can no longer run as planned, and why. */
@@ -125,7 +148,13 @@ export type PlantEvent =
   | { type: "event.deferred"; data: Omit<Pending, "ticket"> }
   | { type: "event.rejected"; data: { command: Command; reason: string } }
   | { type: "order.created"; data: Order & { generated?: true } }
-  | { type: "order.changed"; data: { id: string; changes: OrderChanges; freed?: Freed } }
+  | { type: "order.changed"; data: { id: string; changes: OrderChanges; freed?: Freed; refit?: Refit } }
+  | { type: "orders.exported"; data: { orders: ({ id: string } & NonNullable<OpenOrder["exported"]>)[] } }
+  | { type: "file.taken"; data: ScenarioFile }
+  | {
+      type: "plant.revised";
+      data: { revision: Revision; changes: string[]; refits: Refit[]; sealed: string[]; rolling?: Rolling };
+    }
   | { type: "order.cancelled"; data: { id: string; freed: Freed } }
   | { type: "order.closed"; data: ShortClosing }
   | { type: "machine.blocked"; data: Block }

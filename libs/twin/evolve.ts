@@ -8,6 +8,7 @@ import type { DataOf, Entry, EventKey } from "./events.js";
 import { closeIfDone } from "./orders/closing.js";
 import { cancelOrder, changeOrder, closeOrder, openOrder } from "./orders/lifecycle.js";
 import { plantOf, type Plant } from "./plant.js";
+import { revise } from "./revision/revise.js";
 import { adoptPlan } from "./rolling/adopt.js";
 import { applyObservation, applyOutages, applyRestatement } from "./shadow/apply.js";
 import { keepingBooks } from "./shadow/books.js";
@@ -46,6 +47,9 @@ export function initialPlant(
     tickets: pending.length,
     generated: { count: 0, at: time },
     closed: new Map(),
+    forgotten: new Set(),
+    formerBreaks: new Map(),
+    fileSeq: 1,
     pins: new Map(),
     journals: new Map(),
     books: { since: time, carried: new Map(), isOpen: false },
@@ -101,6 +105,14 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return cancelOrder(plant, entry.data);
     case "order.closed":
       return closeOrder(plant, entry.data);
+    case "orders.exported":
+      for (const { id, ...exported } of entry.data.orders) lookUp(state.orders, id).exported = exported;
+      return;
+    case "file.taken":
+      state.fileSeq = entry.seq;
+      return;
+    case "plant.revised":
+      return void revise(plant, entry.data);
     case "machine.unblocked":
       return void unblock(plant, entry.data);
     case "machine.blocked":

@@ -1,7 +1,7 @@
 import type { IncomingEvent } from "#model/events";
 import { tidyId } from "#model/ids";
 import type { Order } from "#model/order";
-import { productOf, type Shop } from "#model/shop";
+import type { Shop } from "#model/shop";
 
 type Data = Record<string, unknown>;
 
@@ -24,7 +24,8 @@ export function withKnownIds(
     const steps =
       (data.steps as Order["steps"]) ??
       shop.products.get(String(data.product))?.steps ??
-      (order && productOf(shop, order).steps);
+      order?.steps ??
+      shop.products.get(order?.product ?? "")?.steps;
     return steps?.some((step) => step.id === id) ?? false;
   };
   for (const key of ["progress", "after"]) {

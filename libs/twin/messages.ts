@@ -1,7 +1,7 @@
 import { lookUp } from "#model/collections";
 import type { Pin } from "#planner/problem";
 import type { FloorLot } from "#simulation/state";
-import type { Entry, Freed, PlanChange, Restatement } from "./events.js";
+import type { Entry, Freed, PlanChange, Refit, Restatement } from "./events.js";
 import type { Plant } from "./plant.js";
 import type { Alert, ClosedOrder } from "./state.js";
 import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./views.js";
@@ -19,6 +19,8 @@ export interface Updates {
   alert: Alert & { active: boolean };
   pin: { lot: string; pin: Pin | null };
   clock: { speed: number };
+  /** Master data has changed, and with it perhaps the list of machines. A new snapshot has it all. */
+  revision: { changes: string[] };
   /** The plant's last message. */
   retired: object;
 }
@@ -70,6 +72,8 @@ export class Narrator {
       for (const lot of [...(lots ?? []), ...(past ?? [])]) say("lot", lotView(lot));
       announce(id, closed !== undefined || freed !== undefined, freed);
     };
+    const refitted = ({ order, lots, freed, settled }: Refit, reason: string): void =>
+      restated(order, { lots, freed: { lots: freed, reason } }, settled?.past);
     switch (entry.type) {
       case "plant.retired":
         say("retired", {});
@@ -80,7 +84,17 @@ export class Narrator {
       case "order.created":
         announce(entry.data.id, true);
         break;
+      case "plant.revised":
+        if (entry.data.changes.length > 0) say("revision", { changes: entry.data.changes });
+        for (const id of this.loads.keys()) if (!state.machines.has(id)) this.loads.delete(id);
+        for (const id of entry.data.changes.length > 0 ? state.machines.keys() : [])
+          say("machine", machineView(plant, id));
+        for (const refit of entry.data.refits) refitted(refit, "the plant was revised");
+        break;
       case "order.changed":
+        if (entry.data.refit) refitted(entry.data.refit, `order ${entry.data.id} changed`);
+        if (entry.data.freed || !entry.data.refit) announce(entry.data.id, true, entry.data.freed);
+        break;
       case "order.cancelled":
         announce(entry.data.id, true, entry.data.freed);
         break;

@@ -1,9 +1,11 @@
 import type { Rule } from "#model/check/violation";
+import type { Interval } from "#model/interval";
 import type { Plan } from "#model/plan";
-import type { Scenario } from "#model/scenario";
+import type { LagSpec, Scenario, StepSpec } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { PriorityRule } from "#simulation/rules/priority";
 import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
+import type { Explanation } from "./analysis/explain.js";
 import type { Command, EventKey } from "./events.js";
 import type { Journal } from "./shadow/journal.js";
 
@@ -47,9 +49,24 @@ export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound"
   reasons: string[];
 }
 
+/** What is shown of an order beyond its lots. */
+export interface OrderRecord {
+  /** Each after its inputs, with the good units that are done and wanted. */
+  steps: { id: string; inputs: string[]; machines: string[]; done: number; wanted: number }[];
+  /** Its steps and lags as a scenario writes them. */
+  routing: StepSpec[];
+  lags: LagSpec[];
+  /** null unless the order is completed or wholly planned. */
+  explanation: Explanation | null;
+}
+
 export interface ClosedOrder extends Omit<OpenOrder, "cancelled" | "amended"> {
   status: "completed" | "cancelled";
   at: number;
+  /** What it looked like before the first revision since. */
+  record?: OrderRecord;
+  /** Its steps or machines have been revised since, so nothing can reopen it. */
+  isSealed?: true;
 }
 
 /** An event dated ahead. */
@@ -95,6 +112,12 @@ export interface PlantState extends FloorState {
   generated: { count: number; at: number };
   /** The most recently closed orders, the oldest first. */
   closed: Map<string, ClosedOrder>;
+  /** The ids of all older ones, so that an order book does not bring them back. */
+  forgotten: Set<string>;
+  /** By machine whose shifts have been revised: when it was off shift before. */
+  formerBreaks: Map<string, { until: number; breaks: Interval[] }>;
+  /** The entry that holds the scenario's file as the plant last took it. */
+  fileSeq: number;
   /** Only in a copy made for a what-if or a quote: the orders that it leaves out. Others may name them, and do not wait. */
   omitted?: string[];
   /** By lot id. */

@@ -4,12 +4,12 @@ import type { Order } from "#model/order";
 import type { Shop } from "#model/shop";
 import { generatedOrder } from "#simulation/demand";
 import { Floor } from "#simulation/floor";
+import { Admission } from "./admission.js";
 import { whyReplansFail } from "./alerts.js";
-import { commandOf } from "./commands.js";
-import { Admission, decide } from "./decide.js";
+import { Batch, splitAtRevisions } from "./batch.js";
+import { decide } from "./decide.js";
 import { evolve, initialPlant } from "./evolve.js";
-import type { Command, Entry, Origin, PlantEvent } from "./events.js";
-import { withKnownIds } from "./known-ids.js";
+import type { Command, Entry, FloorReport, Origin, PlantEvent } from "./events.js";
 import { doneAt } from "./orders/waiting.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease, lotsUnderWay } from "./release.js";
@@ -18,7 +18,9 @@ import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
-import { changeBy, consequencesOf } from "./shadow/consequences.js";
+import { changeBy, consequencesOf, restatementOf, reviewOf } from "./shadow/consequences.js";
+import { orderStated, statedEnds, statedStarts } from "./shadow/stated.js";
+import { nextWait } from "./shadow/waits.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
@@ -79,7 +81,10 @@ export class Twin {
 
   /** When something happens next without help from outside; Infinity if nothing does. */
   get nextTime(): number {
-    return Math.max(this.time, Math.min(this.nextArrival, this.floor.nextTime));
+    return Math.max(
+      this.time,
+      Math.min(this.nextArrival, this.floor.nextTime, nextWait(this.plant)?.passesAt ?? Infinity),
+    );
   }
 
   /** When the next order, or other event dated ahead, is due. */
@@ -103,27 +108,36 @@ export class Twin {
 
   /** Takes in all of the events or, with an InputError, none. `pathOf` gives an event's place in the request. */
   submit(events: readonly IncomingEvent[], pathOf: (index: number) => Path = (index) => [index]): void {
-    const admission = new Admission(this.plant).withPending();
-    const awaited = new Map<string, number>();
-    for (const { command, at } of this.state.pending)
-      if (command.type === "order.created") awaited.set(command.data.id, at);
-    const commands = events.map((event, index) => {
-      const path = [...pathOf(index), "data"];
-      const known = withKnownIds(event, this.plant.shop, (id) => admission.orderOf(id));
-      const { command, at } = commandOf(this.plant, known, this.time, path);
-      admission.admit(command, path, event);
-      // What is said about an order that has not arrived yet waits for it.
-      const order = "id" in command.data ? command.data.id : "order" in command.data ? command.data.order : "";
-      const waits = (awaited.has(order) && command.type !== "order.created") || at > this.time;
-      if (waits && command.type === "order.created") awaited.set(order, at);
-      return { command, at: Math.max(at, awaited.get(order) ?? -Infinity), waits };
-    });
-    admission.requireLinks();
-    commands.forEach(({ command, at, waits }, index) => {
-      const origin = { source: events[index].source, id: events[index].id };
-      if (waits) this.record({ type: "event.deferred", data: { at, command } }, origin);
-      else this.carryOut(command, at < this.time ? { ...origin, dated: at } : origin);
-    });
+    const runs = splitAtRevisions(events);
+    // A revision changes what the events around it mean, so only a trial can tell whether all of them fit.
+    for (const twin of runs.length > 1 ? [this.copy(), this] : [this]) {
+      for (const run of runs) {
+        const batch = new Batch(twin.plant, twin.time);
+        for (const index of run) batch.addEvent(events[index], [...pathOf(index), "data"]);
+        for (const fault of batch.linkFaults()) throw fault;
+        twin.enact(batch);
+      }
+    }
+  }
+
+  /** Carries out the commands of a batch, or lets them wait for their time. */
+  enact({ items }: Batch): void {
+    for (const { command, at, waits, event } of items) {
+      if (waits) this.record({ type: "event.deferred", data: { at, command } }, event);
+      else this.carryOut(command, at < this.time ? { ...event, dated: at } : { ...event });
+    }
+  }
+
+  /** Notes something that changes nothing on the floor. */
+  note(event: Extract<PlantEvent, { type: "orders.exported" | "file.taken" }>): void {
+    this.record(event);
+  }
+
+  /** A twin of its own, to try things on. */
+  copy(): Twin {
+    const { forgotten, journals, scenario, ...rest } = this.state;
+    const state = { ...structuredClone(rest), forgotten: new Set(forgotten), journals: new Map(journals), scenario };
+    return Object.assign(new Twin({ shop: this.plant.shop, state }), { time: this.time });
   }
 
   setSpeed(speed: number): void {
@@ -140,6 +154,12 @@ export class Twin {
   step(): void {
     const { floor, state } = this;
     this.time = this.nextTime;
+    const wait = nextWait(this.plant);
+    if (wait && (wait.passesAt ?? Infinity) <= this.time) {
+      for (const event of restatementOf(this.plant, wait.order, "a wait is over", this.time, true)) this.record(event);
+      this.cachedFloor = undefined;
+      return;
+    }
     if (this.nextArrival > this.time) {
       for (const report of floor.take()) {
         this.record(report);
@@ -206,13 +226,15 @@ export class Twin {
   }
 
   private carryOut(command: Command, origin: Origin, admitAgain = false): void {
+    const stated = this.state.mode === "shadow" ? orderStated(this.plant, command) : undefined;
     let event: PlantEvent;
     try {
       if (admitAgain) {
-        const admission = new Admission(this.plant);
+        const admission = new Admission(this.plant, this.time);
         admission.admit(command, []);
-        admission.requireLinks();
+        for (const fault of admission.linkFaults()) throw fault;
       }
+      for (const report of stated ? statedEnds(this.plant, stated, this.time) : []) this.report(report);
       event = decide(this.plant, command, this.time, origin.dated);
     } catch (error) {
       // Nobody can be told of a pending event's failure, and it would come up again for ever.
@@ -223,16 +245,35 @@ export class Twin {
     }
     const change = this.state.mode === "shadow" ? changeBy(this.plant, event, origin.dated ?? this.time) : undefined;
     this.record(event, origin);
-    if (change) for (const consequence of consequencesOf(this.plant, change)) this.record(consequence);
+    if (change) for (const consequence of consequencesOf(this.plant, change, this.time)) this.record(consequence);
     // A plain new order changes nothing for the lots that the floor has.
     if (event.type !== "order.created" || event.data.after || event.data.progress) this.cachedFloor = undefined;
-    if (event.type === "order.created" || event.type === "order.changed") this.release(event.data.id);
+    if (stated && event.type !== "event.rejected") this.followProgress(stated, event.type === "order.created");
+    for (const id of ordersAlteredBy(event)) {
+      for (const review of reviewOf(this.plant, id, this.time)) {
+        this.record(review);
+        this.cachedFloor = undefined;
+      }
+      this.release(id);
+    }
+  }
+
+  /** Puts on a real floor's machines what an order's progress has under way there. */
+  private followProgress(order: Order, isNew: boolean): void {
+    const { id, progress = [] } = order;
+    if (!this.state.orders.has(id) || !progress.some(({ machine }) => machine !== undefined)) return;
+    if (isNew) this.record(decide(this.plant, { type: "order.changed", data: { id, progress } }, this.time));
+    for (const report of statedStarts(this.plant, order, this.time)) this.report(report);
+  }
+
+  private report(data: FloorReport): void {
+    this.carryOut({ type: "lot.reported", data }, {});
   }
 
   /** Work that is under way goes to the floor at once. So do all other lots under a priority rule, which makes no plan. */
   release(id: string): void {
     const own = this.state.orders.get(id);
-    if (!own) return;
+    if (!own || own.cancelled) return;
     const underWay = lotsUnderWay(this.plant, own);
     if (underWay.length > 0) {
       this.record({ type: "lots.released", data: { order: id, lots: underWay } });
@@ -249,4 +290,9 @@ export class Twin {
     if (origin) Object.assign(entry, origin);
     this.listener(entry, evolve(this.plant, entry));
   }
+}
+
+function ordersAlteredBy({ type, data }: PlantEvent): string[] {
+  if (type === "plant.revised") return data.refits.map(({ order }) => order);
+  return type === "order.created" || type === "order.changed" ? [data.id] : [];
 }

@@ -76,6 +76,8 @@ export interface StateView {
   mode: Mode;
   speed: number;
   clock: Scenario["clock"];
+  /** While the origin of a shadow's clock is still ahead: how far. */
+  startsIn?: number;
   rolling: Rolling;
   workshops: { id: string; name: string }[];
   machines: MachineView[];

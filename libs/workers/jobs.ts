@@ -7,6 +7,7 @@ import { solve, type NoPlan, type Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
+import type { Effect, EffectsRequest } from "#twin/what-if/effects";
 import type { Quote, QuoteRequest } from "#twin/what-if/quote";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import { wallClock, type Limit } from "./limit.js";
@@ -64,6 +65,10 @@ export const jobs = {
 
   async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote> {
     return (await import("#twin/what-if/quote")).quote(request);
+  },
+
+  async effects(request: EffectsRequest, _context: JobContext<never>): Promise<Effect[]> {
+    return (await import("#twin/what-if/effects")).effectsOf(request);
   },
 };
 

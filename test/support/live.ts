@@ -52,6 +52,7 @@ export function play(given: Json) {
   );
   const twin = shadowShop(orders, shop);
   for (const step of steps) {
+    if (step.request) throw new Error("a case with requests needs a server");
     if (step.event) {
       const statuses: number[] = step.status ?? [202];
       let isTaken = true;

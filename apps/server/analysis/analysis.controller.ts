@@ -6,6 +6,7 @@ import type { Bottleneck } from "#twin/analysis/explain";
 import { kpiSeries, type KpiPoint } from "#twin/analysis/series";
 import { orderDetail, plantBottlenecks, scheduleView, type OrderDetail, type ScheduleView } from "#twin/analysis/views";
 import { kpisOf, type Kpis } from "#twin/kpis";
+import { latestReports, type ReportView } from "#twin/shadow/journal";
 import { Controller, Get, NotFoundException, Param, Query, Res } from "@nestjs/common";
 import type { Response } from "express";
 import { z } from "zod";
@@ -13,6 +14,11 @@ import { PlantsService } from "../plants/plants.service.js";
 import { HistoryService } from "./history.service.js";
 
 const seriesSchema = z.object({ points: z.coerce.number().int().min(1).max(1000).default(100) });
+const reportsSchema = z.object({
+  order: z.string().optional(),
+  machine: z.string().optional(),
+  limit: z.coerce.number().int().min(1).max(1000).default(50),
+});
 
 /** Views of a plant for people. Each can be had for a past time with `?at=`. */
 @Controller("api/plants/:id")
@@ -42,6 +48,11 @@ export class AnalysisController {
     const finishedAt = at === undefined ? await this.lastFinish(id, order) : undefined;
     if (finishedAt === undefined) throw new NotFoundException(`the plant has no order "${order}"`);
     return this.order(id, order, finishedAt);
+  }
+
+  @Get("reports")
+  reports(@Param("id") id: string, @Query() query: unknown): Promise<ReportView[]> {
+    return this.history.view(id, undefined, ({ state }) => latestReports(state, parse(reportsSchema, query)));
   }
 
   @Get("bottlenecks")
@@ -81,7 +92,11 @@ export class AnalysisController {
           : entry.type === "lot.reported"
             ? entry.data.report.order
             : undefined;
-      if (own === order || (entry.type === "order.cancelled" && entry.data.id === order)) time = entry.time;
+      if (
+        own === order ||
+        ((entry.type === "order.cancelled" || entry.type === "order.closed") && entry.data.id === order)
+      )
+        time = entry.time;
     }
     return time;
   }

@@ -5,6 +5,8 @@ import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import { plantOf, type Plant } from "#twin/plant";
 import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
+import type { Update } from "#twin/update";
+import type { Effect } from "#twin/what-if/effects";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { Quote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
@@ -67,6 +69,14 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     for (const { cancel } of running) cancel.abort();
     await Promise.all(running.map(({ ended }) => ended));
     await Promise.all([this.runThreads.close(), this.quoteThread.close(), this.jobs?.stop()]);
+  }
+
+  /** What an update would do to the orders' completions. */
+  async effects(plant: string, update: Update): Promise<Effect[]> {
+    const request = await this.plants
+      .get(plant)
+      .read(({ state, time }) => ({ state: structuredClone(state), time, update }));
+    return this.quoteThread.run("effects", request, { timeoutSeconds: QUOTE_HUNG_AFTER_SECONDS });
   }
 
   async start(plant: string, changes: Changes, settings: WhatIfSettings): Promise<WhatIfRecord> {
@@ -137,9 +147,10 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   }
 
   async quote(plant: string, order: OrderSpec): Promise<Quote> {
-    const copy = await this.plants
-      .get(plant)
-      .read(({ state, time }) => ({ state: structuredClone({ ...state, closed: new Map() }), time }));
+    const copy = await this.plants.get(plant).read(({ state, time }) => {
+      const forgotten = new Set([...state.forgotten, ...state.closed.keys()]);
+      return { state: structuredClone({ ...state, closed: new Map(), journals: new Map(), forgotten }), time };
+    });
     return this.quoteThread.run("quote", { ...copy, order }, { timeoutSeconds: QUOTE_HUNG_AFTER_SECONDS });
   }
 

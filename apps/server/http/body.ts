@@ -1,10 +1,13 @@
 import { eventHeaders } from "#formats/cloud-events";
+import type { Source } from "#formats/source";
 import { InputError } from "#model/input-error";
 import { UnsupportedMediaTypeException } from "@nestjs/common";
 import type { Request } from "express";
 import { isUtf8 } from "node:buffer";
 import { LIMITS, TooLargeError } from "../security/limits.js";
 import type { Body } from "../uploads/bodies.js";
+
+const YAML = ["application/yaml", "application/x-yaml", "text/yaml"];
 
 export function bytesOf(request: Request): Uint8Array {
   return Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
@@ -13,6 +16,13 @@ export function bytesOf(request: Request): Uint8Array {
 /** A JSON or YAML body, for the UploadsService to read. */
 export function unreadBody(request: Request): Body {
   return bodyIn(request, Boolean(request.is(["json", "+json"])));
+}
+
+/** JSON or YAML, or else a table or workbook under this name. */
+export function unreadFile(request: Request, name: string): Body | Source {
+  if (request.is(["json", "+json", ...YAML])) return unreadBody(request);
+  if (bytesOf(request).length === 0) throw new InputError([], "the request has no body");
+  return { name, bytes: bytesOf(request) };
 }
 
 /** CloudEvents in structured, batched or binary mode. */
@@ -25,7 +35,7 @@ export function unreadEvents(request: Request): Body {
 function bodyIn(request: Request, mayBeJson: boolean): Body {
   const bytes = bytesOf(request);
   if (bytes.length === 0) throw new InputError([], "the request has no body");
-  if (request.is(["application/yaml", "application/x-yaml", "text/yaml"])) {
+  if (request.is(YAML)) {
     if (bytes.length <= LIMITS.yamlBytes) return { bytes, syntax: "yaml" };
     throw new TooLargeError([], `YAML may have at most ${LIMITS.yamlBytes} bytes; send it as JSON`);
   }

@@ -11,6 +11,7 @@ import { Controller, Delete, Get, HttpCode, Param, Post, Put, Query, Req, Res } 
 import type { Request, Response } from "express";
 import { z } from "zod";
 import type { Receipt } from "../plants/intake.js";
+import { liveView } from "../plants/plant-clock.js";
 import { PlantsService } from "../plants/plants.service.js";
 import { requireMaySend } from "../security/http-guards.js";
 import { UploadsService } from "../uploads/uploads.service.js";
@@ -26,6 +27,7 @@ const pageSchema = z.object({
   after: wholeNumber.default(0),
   limit: wholeNumber.pipe(z.number().min(1).max(5000)).default(500),
 });
+const modeSchema = z.object({ mode: z.enum(["simulate", "shadow"]).optional() });
 
 @Controller("api/plants")
 export class PlantsController {
@@ -45,11 +47,13 @@ export class PlantsController {
     @Param("id") id: string,
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
+    @Query() query: unknown,
   ): Promise<PlantSummary> {
+    const { mode } = parse(modeSchema, query);
     const shop = shopOf(await this.uploads.run("scenario", unreadBody(request)));
     if (id.length > 200) throw new InputError(["id"], "may have at most 200 characters");
     // The address names the plant, so one scenario can found several.
-    const isNew = await this.plants.open({ ...shop, scenario: { ...shop.scenario, id } });
+    const isNew = await this.plants.open({ ...shop, scenario: { ...shop.scenario, id } }, { mode });
     response.status(isNew ? 201 : 200);
     return this.plants.get(id).read(summaryOf);
   }
@@ -85,7 +89,7 @@ export class PlantsController {
   @Get(":id/state")
   async state(@Param("id") id: string, @Query("at") at?: unknown): Promise<StateView> {
     const runner = this.plants.get(id);
-    if (at === undefined) return runner.read(({ plant, time }) => stateView(plant, time));
+    if (at === undefined) return runner.read((twin) => liveView(twin));
     const time = await runner.read(({ plant, time: now }) =>
       Math.min(now, plant.shop.clock.readTime(String(at), ["at"])),
     );

@@ -1,4 +1,5 @@
 import { DATE_ORDERS, DECIMAL_MARKS } from "#model/table-mapping";
+import { MISSING_RULES } from "#twin/book/sync";
 import { XLSX } from "../http/table-requests.js";
 import type { SchemaName } from "./schemas.js";
 
@@ -16,7 +17,15 @@ export interface Route {
 export const QUERY = {
   at: { type: "string", description: "A past plant time, in clock units or ISO 8601; now by default" },
   after: { type: "integer", description: "The last seq already read; 0 by default" },
-  limit: { type: "integer", description: "Entries on a page: 500 by default, 5000 at most" },
+  mode: { type: "string", enum: ["simulate", "shadow"], description: "Of a new plant; the server's by default" },
+  dryRun: { type: "boolean", description: "Only tells what would change" },
+  effects: { type: "boolean", description: "With dryRun: also what that does to the orders' completions" },
+  partial: { type: "boolean", description: "Takes the good rows, and lists the others as refused" },
+  missing: { type: "string", enum: MISSING_RULES, description: "What becomes of open orders that are not listed" },
+  orders: { type: "string", enum: MISSING_RULES, description: "Takes the file's orders too, with this as `missing`" },
+  order: { type: "string", description: "Only those of this order" },
+  machine: { type: "string", description: "Only those of this machine" },
+  limit: { type: "integer", description: "The most entries in the answer" },
   points: { type: "integer", description: "100 by default, 1000 at most" },
   dateOrder: { type: "string", enum: DATE_ORDERS, description: "Settles dates such as 03/04/2027" },
   decimal: { type: "string", enum: DECIMAL_MARKS, description: "The table's decimal mark" },
@@ -26,6 +35,7 @@ export const QUERY = {
   mapping: { type: "string", description: "What the headers mean: the key `tables` of a scenario, as JSON" },
 };
 
+const NOTATION = ["dateOrder", "decimal", "encoding", "column", "table", "mapping"] as const;
 const PLANT = "/api/plants/{id}";
 const view = (operationId: string, summary: string, content: Content): Route => ({
   operationId,
@@ -51,6 +61,7 @@ export const ROUTES: Record<string, Route> = {
   [`PUT ${PLANT}`]: {
     operationId: "createPlant",
     summary: "Creates a plant, unless it exists with this very scenario",
+    query: ["mode"],
     body: "Scenario",
     answers: { 200: "Plant", 201: "Plant" },
   },
@@ -92,9 +103,29 @@ export const ROUTES: Record<string, Route> = {
   [`POST ${PLANT}/orders`]: {
     operationId: "sendOrdersTable",
     summary: "Takes all new rows of a table of orders, or none",
-    query: ["dateOrder", "decimal", "encoding", "column", "table", "mapping"],
+    query: [...NOTATION],
     body: ["text/csv", XLSX],
     answers: { 202: "OrdersReceipt" },
+  },
+  [`PUT ${PLANT}/orders`]: {
+    operationId: "syncOrders",
+    summary: "Takes the whole order book, all or nothing",
+    query: ["missing", "dryRun", "effects", "partial", ...NOTATION],
+    body: ["OrderBook", "text/csv", XLSX],
+    answers: { 200: "Synced" },
+  },
+  [`PUT ${PLANT}/scenario`]: {
+    operationId: "revisePlant",
+    summary: "Revises the plant to this scenario or workbook",
+    query: ["dryRun", "effects", "orders", "partial", ...NOTATION],
+    body: ["Scenario", XLSX],
+    answers: { 200: "Revised" },
+  },
+  [`GET ${PLANT}/reports`]: {
+    operationId: "listReports",
+    summary: "A real floor's latest reports, with the keys by which to retract them",
+    query: ["order", "machine", "limit"],
+    answers: { 200: "Reports" },
   },
   "POST /api/imports": {
     operationId: "importFiles",

@@ -141,6 +141,23 @@ const WhatIf = object({
     orders: array(object({ id: string(), baseline: prospect, variant: prospect })),
   }).optional(),
 });
+const ids = array(string());
+const synced = {
+  created: ids,
+  changed: ids,
+  cancelled: ids,
+  closed: ids,
+  unchanged: ids,
+  missing: ids,
+  refused: array(Fault),
+};
+const updated = {
+  changes: array(string()),
+  notes: array(string()),
+  effects: array(
+    object({ id: string(), due: time.nullable(), before: time.nullable(), after: time.nullable() }),
+  ).optional(),
+};
 const service = z.enum(["up", "down"]);
 
 /** By the names that they have in the description. */
@@ -171,6 +188,25 @@ export const SCHEMAS = {
   Retired: object({ id: string(), seq: int(), time: number(), replayAs: string() }),
   Receipt: object({ accepted: int(), duplicates: int() }),
   OrdersReceipt: object({ accepted: int(), duplicates: int(), notes: array(string()) }),
+  OrderBook: array(
+    orderSchema.partial({ quantity: true }).extend({ status: z.enum(["open", "cancelled", "closed"]).optional() }),
+  ),
+  Synced: object({ ...synced, ...updated }),
+  Revised: object({ ...updated, orders: object(synced).optional() }),
+  Reports: array(
+    object({
+      source: string(),
+      id: string(),
+      kind: z.enum(["started", "progressed", "paused", "finished", "failed", "repaired"]),
+      machine: string(),
+      at: time,
+      order: string().optional(),
+      step: string().optional(),
+      good: number().optional(),
+      scrap: number().optional(),
+      retracted: boolean().optional(),
+    }),
+  ),
   Files: importSchema,
   Imported: object({ scenario: scenarioSchema, notes: array(string()), columns: array(columnOffer) }),
   Clock: object({ speed: number(), time }),
@@ -193,6 +229,7 @@ export const SCHEMAS = {
   Order,
   Kpis,
   State: Plant.extend({
+    startsIn: number().optional().describe("How far a shadow's origin is still ahead"),
     machines: array(Machine),
     orders: array(Order),
     transfers: array(object({ from: string(), to: string(), fromMachine: string(), toMachine: string(), ...transfer })),
@@ -220,7 +257,10 @@ export const SCHEMAS = {
     ),
   }),
   OrderDetail: Order.extend({
-    steps: array(object({ id: string(), inputs: array(string()), machines: array(string()) })),
+    steps: array(
+      object({ id: string(), inputs: array(string()), machines: array(string()), done: number(), wanted: number() }),
+    ),
+    routing: orderSchema.shape.steps.unwrap(),
     lots: array(Lot),
     flows: array(Flow),
     explanation: interval

@@ -1,10 +1,9 @@
 import { buildShop, type Shop } from "#model/shop";
 import { ConflictError } from "#twin/conflict-error";
-import type { Entry } from "#twin/events";
+import type { Entry, ScenarioFile } from "#twin/events";
 import type { Mode } from "#twin/state";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
 import type { WorkerPool } from "#workers/pool";
-import { isDeepStrictEqual } from "node:util";
 
 /** Real seconds for a new plant's first plan. Its first lots freeze at once, so it is worth a moment. */
 const FIRST_PLAN_SECONDS = 1;
@@ -15,6 +14,8 @@ export interface Opening {
   speed?: number;
   /** Plant time that is simulated before anyone looks. */
   headStart?: number;
+  /** Whether a plant that exists takes the changes in its scenario. */
+  revise?: boolean;
 }
 
 /** How a new plant's log begins: with its scenario and a first plan. */
@@ -41,28 +42,27 @@ export async function firstEntries(
   return entries;
 }
 
-/** A ConflictError unless the plant with this first entry was created from this very scenario. */
-export function requireFoundedOn(stored: Entry, shop: Shop, { mode }: Opening): void {
-  if (stored.type !== "plant.created") return;
-  const { id } = shop.scenario;
+/** The plant's file as it would be taken now, and as an entry has it from the last time. */
+export function filesOf(stored: Entry, shop: Shop, mode: Mode): { before: ScenarioFile; after: ScenarioFile } {
+  if (stored.type !== "plant.created" && stored.type !== "file.taken")
+    throw new Error(`entry ${stored.seq} holds no file`);
   const { scenario, orders } = stored.data;
-  const given = stored.data.mode === "shadow" ? withOrigin(shop, scenario.clock.origin) : shop;
-  const plain = (value: unknown): unknown => JSON.parse(JSON.stringify(value));
-  const [before, now] = [
-    { ...buildShop(scenario).scenario, orders },
-    { ...given.scenario, orders: given.orders },
-  ].map(plain) as Record<string, unknown>[];
-  const differing = Object.keys({ ...before, ...now }).filter(
-    (key) => key !== "$schema" && !isDeepStrictEqual(before[key], now[key]),
-  );
-  if (differing.length > 0) {
-    throw new ConflictError(
-      [],
-      `the scenario has changed since the plant "${id}" was created from it (in ${differing.join(", ")})`,
-    );
+  const given = mode === "shadow" ? withOrigin(shop, scenario.clock.origin) : shop;
+  return {
+    before: { scenario: buildShop(scenario).scenario, orders },
+    after: { scenario: { ...given.scenario, orders: undefined }, orders: [...given.orders] },
+  };
+}
+
+/** The scenario differs from what its plant last took. */
+export class ChangedScenarioError extends ConflictError {
+  constructor(
+    id: string,
+    readonly changes: readonly string[],
+  ) {
+    const more = changes.length > 1 ? `, and ${changes.length - 1} more` : "";
+    super([], `the scenario has changed since the plant "${id}" last took it (${changes[0]}${more})`);
   }
-  if (mode && mode !== stored.data.mode)
-    throw new ConflictError([], `the plant "${id}" was created in ${stored.data.mode} mode`);
 }
 
 /** A shadow follows the real clock, so it needs an origin. */

@@ -29,6 +29,9 @@ export type Outcome = Receipt | Refusal;
 export function submissionOf(data: unknown): Submission {
   const items: unknown[] = Array.isArray(data) ? data : [data];
   requireAtMost("events", items.length, []);
+  const rebuilding = /^shoptwin\.(machine\.(un)?blocked|plant\.revised)$/;
+  const costly = items.filter((item) => rebuilding.test(String((item as { type?: unknown } | null)?.type)));
+  requireAtMost("changes to blocks and master data", costly.length, []);
   const paths = items.map((_, index): Path => (Array.isArray(data) ? [index] : []));
   const events = items.map((item, index) => {
     requireEventInLimits(item, paths[index]);

@@ -1,4 +1,6 @@
 import type { Plant } from "#twin/plant";
+import type { Twin } from "#twin/twin";
+import { stateView, type StateView } from "#twin/views";
 import { wallClock } from "#workers/limit";
 
 /** A plant's time as the wall clock moves it. A simulated plant goes on from where it stood; a shadow follows the date. */
@@ -33,4 +35,10 @@ export class PlantClock {
     const ahead = time - this.now();
     return ahead <= 0 ? 0 : ahead / this.rate;
   }
+}
+
+/** The state as it is now, with how long a shadow still has to wait for its origin. */
+export function liveView({ plant, time }: Twin): StateView {
+  const ahead = plant.state.mode === "shadow" ? -plant.shop.clock.timeOfInstant(wallClock() * 1000) : 0;
+  return { ...stateView(plant, time), ...(ahead > 0 && { startsIn: ahead }) };
 }

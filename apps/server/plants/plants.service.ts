@@ -1,7 +1,11 @@
+import type { InputError } from "#model/input-error";
+import { requireSameClock } from "#model/revision";
 import type { Shop } from "#model/shop";
 import { requireStorable } from "#store/keys";
 import { Store } from "#store/store";
+import { ConflictError } from "#twin/conflict-error";
 import type { Message } from "#twin/messages";
+import { fileChanges, updateFromFile } from "#twin/revision/file";
 import { WorkerPool } from "#workers/pool";
 import { Inject, Injectable, NotFoundException, Optional } from "@nestjs/common";
 import { EventEmitter } from "node:events";
@@ -9,7 +13,7 @@ import type { Logger } from "pino";
 import { Peers } from "../cluster/peers.js";
 import { Metrics } from "../operations/metrics.js";
 import { LOG, SETTINGS, type Settings } from "../settings.js";
-import { firstEntries, requireFoundedOn, type Opening } from "./founding.js";
+import { ChangedScenarioError, filesOf, firstEntries, type Opening } from "./founding.js";
 import { RetiredError } from "./retired-error.js";
 import { ServedPlant } from "./served-plant.js";
 
@@ -81,7 +85,7 @@ export class PlantsService extends EventEmitter<{
         .catch(unlessRetired);
       const isNew = !(await this.find(id)) && (await this.create(shop, opening));
       await this.find(id);
-      if (!isNew) requireFoundedOn((await this.store.read(this.get(id).logId, 0, 1))[0], shop, opening);
+      if (!isNew) await this.reopen(this.get(id), shop, opening);
       return isNew;
     });
     this.openings = result.catch(() => undefined);
@@ -91,6 +95,27 @@ export class PlantsService extends EventEmitter<{
   async stop(): Promise<void> {
     await Promise.allSettled(this.resuming.values());
     await Promise.allSettled(this.all().map((plant) => plant.stop()));
+  }
+
+  /** A ConflictError if the scenario has changed since the plant last took it, unless that is to be revised. */
+  private async reopen(served: ServedPlant, shop: Shop, { mode, revise }: Opening): Promise<void> {
+    const { fileSeq, mode: running } = await served.read(({ state }) => state);
+    if (mode && mode !== running)
+      throw new ConflictError([], `the plant "${served.id}" was created in ${running} mode`);
+    const { before, after } = filesOf((await this.store.read(served.logId, fileSeq - 1, 1))[0], shop, running);
+    try {
+      requireSameClock(before.scenario, after.scenario);
+    } catch (error) {
+      throw new ConflictError((error as InputError).path, (error as InputError).reason);
+    }
+    const changes = await served.read(({ plant }) => fileChanges(plant, before, after));
+    if (changes.length === 0) return;
+    if (!revise) throw new ChangedScenarioError(served.id, changes);
+    const update = await served.read(({ plant, time }) => updateFromFile(plant, before, after, time));
+    const { faults, notes } = await served.update(update);
+    const reasons = faults.map(({ row, reason }) => `order ${update.book?.rows[row].id}: ${reason}`);
+    if (reasons.length > 0) throw new ConflictError([], reasons.join("\n  "));
+    this.log.info({ plant: served.id, changes, notes }, `Revised ${served.id}: ${changes.join("; ").slice(0, 500)}`);
   }
 
   /** False if another server got there first. */

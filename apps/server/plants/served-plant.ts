@@ -3,6 +3,7 @@ import type { Path } from "#model/input-error";
 import { UnavailableError } from "#store/errors";
 import { isStorable } from "#store/keys";
 import { ConflictError } from "#twin/conflict-error";
+import { update, type Update, type Updated } from "#twin/update";
 import type { Follower } from "./follower.js";
 import { gathering } from "./gathering.js";
 import { errorOf, refusalOf, takeIn, type Outcome, type Receipt, type Refusal, type Submission } from "./intake.js";
@@ -18,8 +19,9 @@ export interface ClockSetting {
 }
 
 /** What only a plant's writer can do. Each is safe to repeat. */
-export type Instruction = { submissions: readonly Submission[] } | { speed: number } | { retire: true };
-export type Answer = Outcome[] | ClockSetting | Refusal;
+export type Instruction =
+  { submissions: readonly Submission[] } | { speed: number } | { retire: true } | { update: Update };
+export type Answer = Outcome[] | ClockSetting | Updated | Refusal;
 export type Forward = (plant: ServedPlant, instruction: Instruction) => Promise<Answer>;
 
 /** A plant as any server offers it: changes are made here if this server is the writer, and passed on if not. */
@@ -63,6 +65,14 @@ export class ServedPlant extends PlantRunner {
     return answer;
   }
 
+  /** Takes new master data or a new order book. A dry run only tells what that would do. */
+  async update(given: Update, isDryRun = false): Promise<Updated> {
+    if (isDryRun) return this.read((twin) => update(twin, given, true));
+    const answer = (await this.instruct({ update: given })) as Updated | Refusal;
+    if ("refused" in answer) throw errorOf(answer);
+    return answer;
+  }
+
   /** Returns once the log has ended, and this server knows it. */
   async retire(): Promise<void> {
     await this.instruct({ retire: true }).catch((error: unknown) => {
@@ -74,8 +84,9 @@ export class ServedPlant extends PlantRunner {
   async carryOut(instruction: Instruction): Promise<Answer> {
     if ("submissions" in instruction) return this.store(instruction.submissions);
     if ("retire" in instruction) return this.endLog().then(() => []);
-    const { speed } = instruction;
     return this.write((twin, clock) => {
+      if ("update" in instruction) return update(twin, instruction.update);
+      const { speed } = instruction;
       if (twin.state.mode === "shadow")
         throw new ConflictError(["speed"], "a plant in shadow mode follows the real clock");
       if (speed !== twin.state.speed) twin.setSpeed(speed);

@@ -1,5 +1,4 @@
 import { parse } from "#model/parse";
-import { stateView } from "#twin/views";
 import { Inject } from "@nestjs/common";
 import {
   ConnectedSocket,
@@ -16,6 +15,7 @@ import { LIMITS } from "../security/limits.js";
 import { RateLimit } from "../security/rate-limit.js";
 import { dropWhenSlow } from "../security/socket-guards.js";
 import { LOG } from "../settings.js";
+import { liveView } from "./plant-clock.js";
 import { PlantsService } from "./plants.service.js";
 
 const subscriptionSchema = z.object({ plant: z.string(), after: z.int().min(0).nullish() });
@@ -65,7 +65,7 @@ export class StreamGateway implements OnGatewayInit<Server> {
       await runner.read((twin) => {
         if (!socket.connected) return;
         const missed = typeof after === "number" ? runner.messagesAfter(after) : undefined;
-        if (!missed) socket.emit("snapshot", { ...stateView(twin.plant, twin.time), plant });
+        if (!missed) socket.emit("snapshot", { ...liveView(twin), plant });
         for (const message of missed ?? []) socket.emit(message.name, message.body);
         void socket.join(roomOf(plant));
       });

@@ -1,3 +1,4 @@
+import type { Source } from "#formats/source";
 import { sum } from "#model/collections";
 import { InputError, type Path } from "#model/input-error";
 
@@ -23,6 +24,8 @@ export const LIMITS = {
   "steps of orders": 1_000_000,
   "steps in one routing": 5000,
   labels: 1000,
+  /** Each one rebuilds the shop. */
+  "changes to blocks and master data": 500,
   sockets: 5000,
   socketMessageBytes: 16 * 1024,
   /** For each socket. */
@@ -92,4 +95,11 @@ function valueIn(parent: unknown, key: string): unknown {
 function listIn(parent: unknown, key: string): unknown[] {
   const value = valueIn(parent, key);
   return Array.isArray(value) ? value : [];
+}
+
+/** Only JSON is quick enough for a body of the full size. */
+export function requireModest(sources: readonly Source[]): void {
+  if (sum(sources, ({ name, bytes }) => (/\.json$/i.test(name) ? 0 : bytes.length)) <= LIMITS.fileBytes) return;
+  const way = "turn larger ones into JSON with shoptwin import";
+  throw new TooLargeError([], `tables and YAML may have at most ${LIMITS.fileBytes} bytes; ${way}`);
 }

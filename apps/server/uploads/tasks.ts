@@ -6,10 +6,10 @@ import { scenarioDocument } from "#formats/intake";
 import { obstacleWarnings } from "#formats/obstacles";
 import { hasTableEnding, type Source } from "#formats/source";
 import { ganttSvg } from "#formats/svg/gantt";
+import { placeInBook } from "#formats/tables/book-places";
 import type { Place } from "#formats/tables/findings";
 import type { DecimalMark } from "#formats/tables/options";
 import type { BookOptions } from "#formats/tables/order-book";
-import { sum } from "#model/collections";
 import type { Order } from "#model/order";
 import { parse } from "#model/parse";
 import type { Decisions } from "#model/plan";
@@ -18,8 +18,9 @@ import { buildShop, shopOf } from "#model/shop";
 import type { Changes } from "#twin/what-if/changes";
 import type { Fork } from "#twin/what-if/fork";
 import { importSchema } from "../http/table-requests.js";
-import { LIMITS, requireAtMost, requireScenarioInLimits, TooLargeError } from "../security/limits.js";
+import { requireAtMost, requireModest, requireScenarioInLimits } from "../security/limits.js";
 import { bodies, dataOf, type Body } from "./bodies.js";
+import { readBookUpload, readScenarioUpload } from "./updates.js";
 
 const PLACED = ["order", "quantity", "release", "due", "deadline"] as const;
 
@@ -40,6 +41,8 @@ export interface PlanFile {
 /** What a request needs done that may be slow, however small its body. Each takes and gives plain data. */
 export const tasks = {
   ...bodies,
+  scenarioUpload: readScenarioUpload,
+  bookUpload: readBookUpload,
 
   /** A valid scenario, for `shopOf`. */
   scenario(body: Body): Scenario {
@@ -74,7 +77,7 @@ export const tasks = {
     options: BookOptions;
   }): Promise<{ orders: PlacedOrder[]; notes: string[] }> {
     requireModest([upload.source]);
-    const { placeInBook, readOrderBook } = await import("#formats/tables/order-book");
+    const { readOrderBook } = await import("#formats/tables/order-book");
     const book = await readOrderBook([upload.source], shopOf(upload.scenario), upload.options);
     if (book.faultCount > 0) throw new FileError(book.faults, book.faultCount);
     const lacking = book.workshops.flatMap(({ machines }) => machines.map(({ id }) => `"${id}"`));
@@ -102,10 +105,3 @@ export const tasks = {
     return format === "csv" ? planCsv(floor, decimal) : ganttSvg(floor);
   },
 };
-
-/** Only JSON is quick enough for a body of the full size. */
-function requireModest(sources: readonly Source[]): void {
-  if (sum(sources, ({ name, bytes }) => (/\.json$/i.test(name) ? 0 : bytes.length)) <= LIMITS.fileBytes) return;
-  const way = "turn larger ones into JSON with shoptwin import";
-  throw new TooLargeError([], `tables and YAML may have at most ${LIMITS.fileBytes} bytes; ${way}`);
-}

@@ -3,7 +3,8 @@ import { orderSchema } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { imported, workbook } from "#test/tables";
 import { expect, it } from "@jest/globals";
-import { placeInBook, readOrderBook, type BookOptions } from "./order-book.js";
+import { placeInBook } from "./book-places.js";
+import { readOrderBook, type BookOptions } from "./order-book.js";
 
 const plantOf = async (files = {}, options = {}) =>
   buildShop((await imported(files, { origin: "2027-03-01", ...options })).scenario);

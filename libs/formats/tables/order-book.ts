@@ -133,16 +133,6 @@ export async function readOrderBook(
   };
 }
 
-/** The place of one of an order's keys, for a fault that is found later. */
-export function placeInBook(
-  { sheet: { columns, ...sheet } }: OrderBook,
-  { id, row }: BookOrder,
-  key?: string | number,
-): Place {
-  const column = columns[typeof key === "string" && Object.hasOwn(columns, key) ? key : "id"];
-  return { ...sheet, row, ...(column && { column: column.header, cell: `${column.letter}${row}` }), order: id };
-}
-
 function* ownersIn({ all }: Tables, { entries }: Book): Iterable<[Place, string | undefined]> {
   for (const table of all) for (const row of table.rows) yield [table.place(row), undefined];
   for (const { id, rows, routing, done } of entries)

@@ -1,3 +1,4 @@
+import { WAITS } from "#model/machine";
 import { cached, lookUp, sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { readInputs } from "./inputs.js";
@@ -162,7 +163,7 @@ export class StepReader {
   }
 
   private waitingPlace(): string {
-    return this.places?.unlimited("Waiting", "Waits", false) ?? "Waiting";
+    return this.places?.unlimited(WAITS.machine, WAITS.workshop, false) ?? WAITS.machine;
   }
 
   /** A cell may list several, as in "Lathe 1, Lathe 2". */

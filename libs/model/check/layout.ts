@@ -5,7 +5,7 @@ import type { Machine } from "../machine.js";
 import { releaseOf, type Order } from "../order.js";
 import { inSequence, type Decisions, type Flow, type History, type Lot } from "../plan.js";
 import { finalStep, type Mode, type Moment, type Step } from "../product.js";
-import { productOf, type Shop } from "../shop.js";
+import { modeOf, productOf, type Shop } from "../shop.js";
 import { TOLERANCE } from "../tolerance.js";
 import type { Route } from "../transport.js";
 import { goodOf, workOf } from "../work.js";
@@ -48,8 +48,10 @@ export class Layout {
     const underWay = this.lotsUnderWay(decisions.lots);
     this.lots = inSequence(decisions.lots).map((lot) => {
       const { id, order, step, machine, quantity, setupStart, start, end } = lot;
-      const { modes } = lookUp(productOf(shop, lookUp(this.orderById, order)).stepById, step);
-      const mode = underWay.get(lot) ?? lookUp(modes, machine);
+      const own = lookUp(this.orderById, order);
+      const mode = lot.figures
+        ? modeOf(shop, own, lot)
+        : (underWay.get(lot) ?? lookUp(lookUp(productOf(shop, own).stepById, step).modes, machine));
       const [begun, good] = [history.begun.has(id), goodOf(mode.step, quantity, history.begun.get(id))];
       return {
         id,

@@ -20,7 +20,7 @@ export function* references(shop: Shop, orders: readonly Order[], { lots, flows 
         lot.id,
         `lot ${lot.id}: ${order.steps ? `order ${order.id}` : `product ${order.product}`} has no step ${lot.step}`,
       );
-    else if (!step.modes.has(lot.machine)) {
+    else if (!step.modes.has(lot.machine) && !lot.figures) {
       yield broken("machine", lot.id, `lot ${lot.id} is on ${lot.machine}, which cannot run step ${lot.step}`);
     }
   }

@@ -1,4 +1,4 @@
-import { lookUp } from "#model/collections";
+import { byId, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { modeOf } from "#model/shop";
@@ -29,6 +29,8 @@ export function decisionsOf(schedule: Schedule): Decisions {
     start: schedule.start[lot],
     end: schedule.end[lot],
   }));
+  const kept = byId(problem.fixed.lots.filter(({ figures }) => figures));
+  if (kept.size > 0) for (const lot of lots) lot.figures = kept.get(lot.id)?.figures;
   const flows: Flow[] = [...problem.fixed.flows];
   schedule.flowQuantity.forEach((quantity, flow) => {
     if (quantity <= 0 || !moves[flow] || !schedule.isFree(flowTarget[flow])) return;

@@ -36,9 +36,9 @@ export class Options {
   }
 
   /** A shop's own table if that will do. What belongs to single orders would only pile up in it. */
-  static of({ shop, orders, history }: Problem): Options {
+  static of({ shop, orders, history, fixed }: Problem): Options {
     const prepared = ({ id }: Machine): string | undefined => history.lastLots.get(id)?.family;
-    if (orders.every(({ steps, progress }) => !steps && !progress)) {
+    if (orders.every(({ steps, progress }) => !steps && !progress) && !fixed.lots.some(({ figures }) => figures)) {
       const shared = cached(tables, shop.products, () => new Options(shop, shop.products.values()));
       if (shop.machines.every((machine) => shared.families[machine.index].has(prepared(machine)))) return shared;
     }

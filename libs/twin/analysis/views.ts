@@ -1,14 +1,15 @@
-import { ALWAYS, isWorking, type Calendar } from "#model/calendar";
-import { cached, greatest, least, lookUp } from "#model/collections";
-import { mergeIntervals, type Interval } from "#model/interval";
+import type { Calendar } from "#model/calendar";
+import { greatest, least, lookUp } from "#model/collections";
+import type { Interval } from "#model/interval";
 import type { Flow } from "#model/plan";
-import { productOf } from "#model/shop";
 import { flowsInto, type FloorLot } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
+import type { ClosedOrder, OrderRecord } from "../state.js";
 import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "../views.js";
-import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./explain.js";
+import { bottlenecksOf, explainOrder, type Bottleneck } from "./explain.js";
+import { breaksOf, closedRecord, recordOf } from "./former.js";
 
 /** When a machine does not work. */
 export interface MachinePauses {
@@ -28,13 +29,9 @@ export interface ScheduleView extends Interval {
   machines: MachinePauses[];
 }
 
-export interface OrderDetail extends OrderView {
-  /** Each after its inputs. */
-  steps: { id: string; inputs: string[]; machines: string[] }[];
+export interface OrderDetail extends OrderView, OrderRecord {
   lots: LotView[];
   flows: Flow[];
-  /** null unless the order is completed or wholly planned. */
-  explanation: Explanation | null;
 }
 
 /** Closed orders add at most this many lots to a schedule, the latest first. */
@@ -72,19 +69,11 @@ export function scheduleView(plant: Plant, time: number): ScheduleView {
 
 export function pausesOf(plant: Plant, span: Interval): MachinePauses[] {
   const breaks = new Map<Calendar, Interval[]>();
-  return plant.shop.machines.map(({ id, calendar, blocked }) => {
+  return plant.shop.machines.map(({ id, blocked }) => {
     const own = lookUp(plant.state.machines, id);
     const down = [...own.downtimes, ...(own.outage ? [{ from: own.outage.since, to: backAt(plant, own) }] : [])];
-    return { id, offShift: cached(breaks, calendar, () => breaksOf(calendar, span)), blocked: [...blocked], down };
+    return { id, offShift: breaksOf(plant, id, span, breaks), blocked: [...blocked], down };
   });
-}
-
-function breaksOf(calendar: Calendar, { from, to }: Interval): Interval[] {
-  const breaks: Interval[] = [];
-  for (let time = from; calendar !== ALWAYS && time < to; time = calendar.nextChange(time)) {
-    if (!isWorking(calendar, time)) breaks.push({ from: time, to: calendar.nextChange(time) });
-  }
-  return mergeIntervals(breaks);
 }
 
 export function orderDetail(plant: Plant, id: string, time: number): OrderDetail | undefined {
@@ -93,14 +82,9 @@ export function orderDetail(plant: Plant, id: string, time: number): OrderDetail
   if (!own || !view) return undefined;
   return {
     ...view,
-    steps: productOf(plant.shop, own.order).steps.map((step) => ({
-      id: step.id,
-      inputs: step.inputs.map(({ from }) => from.id),
-      machines: [...step.modes.keys()],
-    })),
+    ...(open ? recordOf(plant, open, view.completion !== null, time) : closedRecord(plant, own as ClosedOrder, time)),
     lots: [...(own.past ?? []), ...own.lots].map(lotView),
     flows: own.lots.flatMap(flowsInto),
-    explanation: view.completion === null ? null : explainOrder(plant, own, time),
   };
 }
 
@@ -112,6 +96,8 @@ export function plantBottlenecks(plant: Plant, time: number): Bottleneck[] {
   return bottlenecksOf(
     plant,
     time,
-    [...completed, ...planned].map((own) => explainOrder(plant, own, time)),
+    [...completed, ...planned].map(
+      (own) => ("record" in own && own.record?.explanation) || explainOrder(plant, own, time),
+    ),
   );
 }

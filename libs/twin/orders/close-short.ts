@@ -12,6 +12,16 @@ import { connect } from "./connect.js";
 /** Ends an order as it stands. It is complete when its last step's last lot ended or, if work goes on, at `at`. */
 export function closeShort(plant: Plant, id: string, now: number, at: number): ShortClosing {
   const own = asOpen(plant.state, id);
+  const reason = `order ${id} was closed`;
+  const closed = plant.state.closed.get(id);
+  if (closed)
+    return {
+      id,
+      closing: own.closing ?? { at: now, completion: closed.at },
+      lots: [],
+      past: own.past ?? [],
+      freed: { lots: [], reason },
+    };
   const final = finalStep(productOf(plant.shop, own.order)).id;
   const begun = own.lots.filter(hasBegun);
   const isAtRest = begun.every(({ phase }) => phase === "finished") && begun.some(({ step }) => step === final);
@@ -20,11 +30,10 @@ export function closeShort(plant: Plant, id: string, now: number, at: number): S
     ({ end }) => end,
   );
   const closing = own.closing ?? { at: now, completion: isAtRest ? ended : Math.max(at, ended) };
-  const reason = `order ${id} was closed`;
   const { lots, freed, findings }: Cut = begun.every(({ phase }) => phase === "finished")
     ? { lots: [], findings: { past: own.past ?? [] } }
     : plant.state.mode === "shadow"
-      ? restate(plant, { ...own, lots: begun, closing, cancelled: true }, reason)
+      ? restate(plant, { ...own, lots: begun, closing, cancelled: true }, reason, now)
       : cutOff(plant, own, begun, now);
   const planned = own.lots.filter((lot) => !hasBegun(lot)).map((lot) => lot.id);
   return { id, closing, lots, past: findings.past, freed: { lots: [...planned, ...(freed?.lots ?? [])], reason } };

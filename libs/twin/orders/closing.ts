@@ -11,7 +11,7 @@ import { keepingBooks } from "../shadow/books.js";
 import { forgetReports } from "../shadow/journal.js";
 import type { ClosedOrder, PlantState, Tally } from "../state.js";
 
-/** Older orders are found by replaying the log, so that memory stays flat. */
+/** Of older orders only the ids stay in memory. They are found by replaying the log. */
 const CLOSED_ORDERS_KEPT = 500;
 
 /** When the order's lots complete it; null unless they make all of it. */
@@ -38,6 +38,7 @@ export function closeIfDone(plant: Plant, own: OpenOrder): ClosedOrder | undefin
   state.closed.set(id, closed);
   // Finding a map's oldest key gets slower with each deletion, so the oldest go in batches.
   if (state.closed.size > CLOSED_ORDERS_KEPT * 1.2) {
+    for (const old of [...state.closed.keys()].slice(0, -CLOSED_ORDERS_KEPT)) state.forgotten.add(old);
     keepingBooks(plant, () => (state.closed = new Map([...state.closed].slice(-CLOSED_ORDERS_KEPT))));
     forgetReports(state);
   }
@@ -61,7 +62,7 @@ function restsOnAssumption(plant: Plant, own: OpenOrder): boolean {
 export function asOpen(state: PlantState, id: string): OpenOrder {
   const open = state.orders.get(id);
   if (open) return open;
-  const { status, at: _at, lots, ...kept } = lookUp(state.closed, id);
+  const { status, at: _at, record: _record, isSealed: _isSealed, lots, ...kept } = lookUp(state.closed, id);
   return { ...kept, lots: [...lots], cancelled: status === "cancelled" || kept.closing !== undefined, amended: true };
 }
 

@@ -1,8 +1,10 @@
 import { lookUp } from "#model/collections";
 import type { Order } from "#model/order";
+import { recountSent } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
+import type { OpenOrder } from "#simulation/state";
 import { tell } from "../alerts.js";
-import type { DataOf, OrderChanges } from "../events.js";
+import type { DataOf, OrderChanges, Refit } from "../events.js";
 import { freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
@@ -20,17 +22,56 @@ export function openOrder(plant: Plant, { generated, ...order }: DataOf<"order.c
 }
 
 export function changed(order: Order, changes: OrderChanges): Order {
-  const { due, deadline, ...rest } = { ...order, ...changes };
-  return { ...rest, ...(typeof due === "number" && { due }), ...(typeof deadline === "number" && { deadline }) };
+  const after: Record<string, unknown> = { ...order, ...changes };
+  for (const [key, value] of Object.entries(changes))
+    if (value === null || (typeof value === "object" && Object.keys(value).length === 0)) delete after[key];
+  return after as unknown as Order;
 }
 
-export function changeOrder(plant: Plant, { id, changes, freed }: DataOf<"order.changed">): ClosedOrder | undefined {
-  const own = lookUp(plant.state.orders, id);
-  freeLots(plant, freed);
-  own.amended ||= own.lots.length > 0 && (changes.quantity ?? own.order.quantity) !== own.order.quantity;
+export function changeOrder(
+  plant: Plant,
+  { id, changes, freed, refit }: DataOf<"order.changed">,
+): ClosedOrder | undefined {
+  const { state } = plant;
+  const reason = `order ${id} changed`;
+  if (!state.orders.has(id)) reopen(state, id);
+  const own = lookUp(state.orders, id);
+  if (changes.steps !== undefined || changes.lags || changes.progress) own.exported ??= exportedOf(own);
+  const { quantity } = own.order;
   own.order = changed(own.order, changes);
-  tell(plant.state, `order ${id} changed`, true);
+  if (refit) applyRefits(plant, [refit], reason);
+  freeLots(plant, freed);
+  own.amended ||= own.lots.length > 0 && own.order.quantity !== quantity;
+  tell(state, reason, true);
   return closeIfDone(plant, own);
+}
+
+/** What an order's sender last said of its steps and progress. */
+export function exportedOf({
+  exported,
+  order,
+}: Pick<OpenOrder, "exported" | "order">): NonNullable<OpenOrder["exported"]> {
+  const { steps, lags, progress } = order;
+  return exported ?? { ...(steps && { steps }), ...(lags && { lags }), ...(progress && { progress }) };
+}
+
+/** All lots change at once, since that takes as long for one order as for all. */
+export function applyRefits(plant: Plant, refits: readonly Refit[], reason: string): void {
+  const { state } = plant;
+  for (const { order, isAmended = false, routing, settled } of refits) {
+    const own = lookUp(state.orders, order);
+    own.amended ||= isAmended;
+    if (routing ?? settled) own.exported ??= exportedOf(own);
+    own.order = changed(own.order, { ...routing, ...(settled && { progress: settled.progress }) });
+    if (settled) Object.assign(own, { made: settled.made, past: settled.past, restatedAt: state.time });
+  }
+  const freed = { lots: refits.flatMap((refit) => refit.freed), reason, keepsPins: true } as const;
+  freeLots(
+    plant,
+    freed,
+    refits.flatMap(({ lots }) => lots.map(copyOf)),
+  );
+  for (const { order } of refits) recountSent(state, order);
 }
 
 export function cancelOrder(plant: Plant, { id, freed }: DataOf<"order.cancelled">): ClosedOrder | undefined {
@@ -46,6 +87,7 @@ export function closeOrder(
   { id, closing, lots, past, freed }: DataOf<"order.closed">,
 ): ClosedOrder | undefined {
   const { state } = plant;
+  if (state.closed.get(id)?.isSealed) return Object.assign(lookUp(state.closed, id), { closing });
   if (state.orders.has(id)) tell(state, freed.reason, true);
   else reopen(state, id);
   const own = lookUp(state.orders, id);

@@ -62,6 +62,7 @@ function revised(own: FloorLot | undefined, lot: Lot, flows: readonly Flow[]): F
       }),
     };
   });
-  if (!own || !hasBegun(own)) return floorLot(lot, inflows, "planned");
+  if (!own || !hasBegun(own))
+    return Object.assign(floorLot(lot, inflows, "planned"), own?.figures && { figures: own.figures });
   return { ...own, inflows, start: own.phase === "setup" ? lot.start : own.start, end: lot.end };
 }

@@ -119,7 +119,8 @@ function hedgingFor({ scenario, lots, news }: PlantState, movable: readonly Floo
 }
 
 export function decisionsFrom(lots: readonly FloorLot[]): Decisions {
-  return { lots: lots.map(plainLot), flows: lots.flatMap(flowsInto) };
+  const plain = lots.map((lot) => (lot.figures ? { ...plainLot(lot), figures: lot.figures } : plainLot(lot)));
+  return { lots: plain, flows: lots.flatMap(flowsInto) };
 }
 
 export function historyOf(plant: Plant): History {

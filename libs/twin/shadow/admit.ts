@@ -15,6 +15,7 @@ export function admitReport(plant: Plant, order: Order | undefined, report: Floo
   const { shop, state } = plant;
   requireShadow(plant, path);
   if (!order) throw new InputError([...path, "order"], `unknown order "${report.order}"`);
+  requireCorrectable(plant, order.id, [...path, "order"]);
   const step = resolveId(productOf(shop, order).stepById, "step", report.step, [...path, "step"]);
   // A lot may end where it began, though its step has been moved since.
   const beganThere = (state.orders.get(order.id) ?? state.closed.get(order.id))?.lots.some(
@@ -37,6 +38,14 @@ export function admitReport(plant: Plant, order: Order | undefined, report: Floo
         `${count} cannot be right: step ${step.id} of ${order.id} makes ${shown(demand)}`,
       );
   }
+}
+
+export function requireCorrectable({ state }: Plant, order: string, path: Path): void {
+  if (state.closed.get(order)?.isSealed)
+    throw new ConflictError(
+      path,
+      `${order} was closed before its steps or machines were revised, so its record is final`,
+    );
 }
 
 export function requireShadow({ state }: Plant, path: Path): void {

@@ -1,4 +1,6 @@
 import { lookUp } from "#model/collections";
+import { isSame } from "#model/revision";
+import { productOf } from "#model/shop";
 import { asOpen } from "../orders/closing.js";
 import type { PlantEvent } from "../events.js";
 import type { Plant } from "../plant.js";
@@ -6,6 +8,7 @@ import { findReport, isOfLot, journalOf } from "./journal.js";
 import { restate } from "./observe.js";
 import { restateOutages } from "./outages.js";
 import { lastSpell, runsIn } from "./runs.js";
+import { isWaitStep } from "./waits.js";
 
 /** A change to a machine's journal at some date. */
 interface Change {
@@ -31,20 +34,45 @@ export function changeBy({ state }: Plant, { type, data }: PlantEvent, dated: nu
 }
 
 /** What else follows from it: for the machine's outages, and for the other lots on it. Fold each before taking the next. */
-export function* consequencesOf(plant: Plant, { machine, at, observed, touched }: Change): Generator<PlantEvent> {
+export function* consequencesOf(
+  plant: Plant,
+  { machine, at, observed, touched }: Change,
+  now: number,
+): Generator<PlantEvent> {
   const { state } = plant;
   const outages = restateOutages(state, machine, at);
   if (outages) yield { type: "outages.restated", data: outages };
   const orders = new Set([...(touched === undefined ? [] : [touched]), ...ordersAround(plant, machine, at)]);
   if (!outages && observed !== undefined) orders.delete(observed);
   for (const id of orders) {
-    if (!state.orders.has(id) && !state.closed.has(id)) continue;
-    const own = asOpen(state, id);
+    if (!state.orders.has(id) && (state.closed.get(id)?.isSealed ?? !state.closed.has(id))) continue;
     const why = id === touched ? "a report was taken back" : `${machine} went on to other work`;
-    const data = restate(plant, own, `${id} is planned anew: ${why}`);
-    const isPastSame = JSON.stringify(data.findings.past) === JSON.stringify(own.past ?? []);
-    if (id === touched || data.lots.length > 0 || data.freed || !isPastSame) yield { type: "lots.restated", data };
+    yield* restatementOf(plant, id, why, now, id === touched);
   }
+}
+
+/** After an order has changed, its waits may begin and doubts about it may be over. */
+export function* reviewOf(plant: Plant, id: string, now: number): Generator<PlantEvent> {
+  const { shop, state } = plant;
+  const own = state.mode === "shadow" ? state.orders.get(id) : undefined;
+  if (!own) return;
+  const isInDoubt = state.alerts.has(`doubtful:${id}`) || state.alerts.has(`unconfirmed:${id}`);
+  if (isInDoubt || productOf(shop, own.order).steps.some(isWaitStep))
+    yield* restatementOf(plant, id, "its waits or its data have changed", now, isInDoubt);
+}
+
+/** The order's lots as the journals have them, if that is news or `isWanted`. */
+export function* restatementOf(
+  plant: Plant,
+  id: string,
+  why: string,
+  now: number,
+  isWanted: boolean,
+): Generator<PlantEvent> {
+  const own = asOpen(plant.state, id);
+  const data = restate(plant, own, `${id} is planned anew: ${why}`, now);
+  if (isWanted || data.lots.length > 0 || data.freed || !isSame(data.findings.past, own.past ?? []))
+    yield { type: "lots.restated", data };
 }
 
 /** The orders whose lots on the machine can depend on what is said of that moment. */

@@ -26,6 +26,8 @@ export interface Fact {
   scrap: number;
   /** Missing while it runs. */
   end?: number;
+  /** For a wait that goes on: when it is over. */
+  passesAt?: number;
   isPaused: boolean;
   /** Whether nobody reported its end. */
   isAssumed: boolean;

@@ -78,3 +78,25 @@ export function forgetReports(state: PlantState): void {
     state.journals.set(machine, kept);
   }
 }
+
+export type ReportView = EventKey & { machine: string } & Omit<Heard, "event">;
+
+/** The reports that can be retracted or have been, the latest first. */
+export function latestReports(
+  { journals }: PlantState,
+  { order, machine, limit }: { order?: string; machine?: string; limit: number },
+): ReportView[] {
+  const all = [...journals].flatMap(([id, journal]) =>
+    (machine ?? id) !== id
+      ? []
+      : journal.flatMap(({ event, ...report }) =>
+          event && (order === undefined || ("order" in report && report.order === order))
+            ? [{ ...event, machine: id, ...report }]
+            : [],
+        ),
+  );
+  return all
+    .reverse()
+    .sort((a, b) => b.at - a.at)
+    .slice(0, limit);
+}

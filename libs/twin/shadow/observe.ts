@@ -15,10 +15,10 @@ import { reconstruct } from "./reconstruct.js";
 import { runsIn, type Run } from "./runs.js";
 
 /** What a report means for its order's lots. */
-export function observe(plant: Plant, report: FloorReport): Observation {
+export function observe(plant: Plant, report: FloorReport, now: number): Observation {
   const { order, step, kind, machine, scrap } = report;
   const reason = `the floor reported ${order}, step ${step} ${kind} on ${machine}${scrap ? ` with ${scrap} scrap` : ""}, which was not the plan`;
-  const { order: _id, ...restatement } = restate(plant, asOpen(plant.state, order), reason, report);
+  const { order: _id, ...restatement } = restate(plant, asOpen(plant.state, order), reason, now, report);
   return { report, ...restatement };
 }
 
@@ -26,9 +26,9 @@ export function observe(plant: Plant, report: FloorReport): Observation {
  * An order's lots as the journals have them, with `report` added. The plan stays if the floor has kept to it; if not,
  * the rest of the order is planned anew.
  */
-export function restate(plant: Plant, own: OpenOrder, reason: string, report?: FloorReport): Restatement {
+export function restate(plant: Plant, own: OpenOrder, reason: string, now: number, report?: FloorReport): Restatement {
   const { order } = own;
-  const found = reconstruct(plant, own, runsOf(plant, own, report));
+  const found = reconstruct(plant, own, runsOf(plant, own, report), now);
   const facts = found.facts.flat();
   const taken = new Set(facts.flatMap(({ former }) => former?.id ?? []));
   const pairs = facts.map((fact) => {
@@ -50,7 +50,7 @@ export function restate(plant: Plant, own: OpenOrder, reason: string, report?: F
   return { order: order.id, lots: changed.map(({ lot }) => lot), findings };
 }
 
-export function runsOf(plant: Plant, { order, lots, past = [] }: OpenOrder, report?: FloorReport): Run[] {
+function runsOf(plant: Plant, { order, lots, past = [] }: OpenOrder, report?: FloorReport): Run[] {
   const { shop, state } = plant;
   const machines = new Set([
     ...productOf(shop, order).steps.flatMap(({ modes }) => [...modes.keys()]),
@@ -70,7 +70,7 @@ function freeId(taken: Set<string>, idOf: (number: number) => string): string {
   return idOf(number);
 }
 
-/** The spells that count for nothing any more, with those of steps that the order has lost. */
+/** The spells that count for nothing any more, with those of steps and machines that are gone. */
 function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[]): FloorLot[] {
   const { order, past = [] } = own;
   const { stepById } = productOf(plant.shop, order);
@@ -81,7 +81,7 @@ function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[]): FloorLot[
     );
     return known && lot.intended !== undefined ? { quantity: known.quantity, scrap: known.scrap } : {};
   };
-  const lost = past.filter(({ step }) => !stepById.has(step));
+  const lost = past.filter(({ step, machine }) => !stepById.has(step) || !plant.shop.machineById.has(machine));
   const lots = facts.map((fact) => lotFrom(plant, "", own, { ...fact, intended: fact.isEstimate ? 0 : undefined }));
   return asPast([...lost, ...lots.map((lot) => ({ ...lot, ...sizeOf(lot) }))]);
 }
@@ -110,10 +110,22 @@ function keepsTo(former: FloorLot, lot: FloorLot, begun: ReadonlyMap<string, Flo
 }
 
 /** A running lot's `end` is left out, since plans move it. */
-function gistOf({ phase, start, end, done, since, inflows, paused, assumed, startAssumed, totals }: FloorLot): string {
+function gistOf({
+  phase,
+  start,
+  end,
+  done,
+  since,
+  inflows,
+  paused,
+  assumed,
+  startAssumed,
+  totals,
+  passesAt,
+}: FloorLot): string {
   const times = phase === "finished" ? [end] : [done.toFixed(6), since];
   const material = inflows.map(({ transfers }) => transfers.every((own) => own.phase === "arrived"));
-  return JSON.stringify([phase, start, times, material, paused, assumed, startAssumed, totals]);
+  return JSON.stringify([phase, start, times, material, paused, assumed, startAssumed, totals, passesAt]);
 }
 
 function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact): FloorLot {
@@ -132,13 +144,14 @@ function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact)
   return {
     ...floorLot(lot, [], end === undefined ? "running" : "finished"),
     work,
-    ...(end === undefined ? { done, since } : { done: work, since: end }),
+    ...(end === undefined ? { done, since, counted: counted.good } : { done: work, since: end }),
     scrap,
     sent: former?.sent ?? 0,
     ...(mode !== mode.step.modes.get(machine.id) && { figures: figuresOf(mode) }),
     ...(fact.isEstimate && run && { intended: fact.intended }),
     ...(run && { totals: fact.totals }),
     ...(run?.name !== undefined && { name: run.name }),
+    ...(end === undefined && fact.passesAt !== undefined && { passesAt: fact.passesAt }),
     ...(!mode.pausable && { runsThrough: true }),
     ...(fact.isPaused && { paused: true }),
     ...(fact.isAssumed && { assumed: true }),

@@ -21,7 +21,7 @@ function outagesIn(journal: Journal): { outage?: Outage; downtimes: Interval[] }
   const downtimes: Interval[] = [];
   let outage: Outage | undefined;
   for (const report of journal) {
-    if (report.retracted || report.kind === "paused") continue;
+    if (report.retracted || report.kind === "paused" || "stated" in report) continue;
     if (report.kind === "failed")
       outage = { since: outage?.since ?? report.at, expectedUntil: report.expectedUntil, simulated: false };
     else if (outage) {

@@ -9,6 +9,7 @@ import type { Plant } from "../plant.js";
 import { factsOf, goodOf, hasHadItsTime, startOf, type Fact } from "./facts.js";
 import { lastSpell, type Run } from "./runs.js";
 import { supply } from "./supply.js";
+import { isWaitStep, waitOf } from "./waits.js";
 
 export interface Reconstruction {
   /** By step index. */
@@ -20,7 +21,7 @@ export interface Reconstruction {
 }
 
 /** An order's begun lots, from all of its runs. Where those are silent, sizes come from the lots that the twin has now. */
-export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[]): Reconstruction {
+export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[], now: number): Reconstruction {
   const { order, restatedAt = -Infinity } = own;
   const { steps } = productOf(plant.shop, order);
   const spells = steps.map((step) => spellsOf(plant, own, step, runs));
@@ -37,6 +38,8 @@ export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[]):
   const facts: Fact[][] = [];
   for (const step of steps) {
     const all = current[step.index];
+    if (all.length === 0 && !own.cancelled && isWaitStep(step))
+      all.push(...waitOf(own, step, facts, needed[step.index], now));
     match(plant, own, step, all, needed[step.index]);
     estimate(step, all, needed[step.index], suppliedTo(own, step, facts, current));
     facts.push(all.filter(({ quantity }) => quantity > 0));
@@ -49,8 +52,9 @@ export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[]):
 function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]): Fact[] {
   const { order, lots, past = [], closing } = own;
   const mine = runs.filter((run) => run.step === step.id).sort((a, b) => a.spells[0].seenAt - b.spells[0].seenAt);
+  const first = mine.find(({ spells }) => (spells[0].end ?? Infinity) > (own.restatedAt ?? -Infinity));
   const facts = mine
-    .flatMap((run, at) => {
+    .flatMap((run) => {
       // A lot keeps the figures that it began with.
       const kept = [...lots, ...past].findLast(
         (lot) => lot.figures && lot.step === step.id && lot.machine === run.machine,
@@ -58,7 +62,7 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
       const applies = kept && (!step.modes.has(run.machine) || run.spells[0].seenAt <= kept.end);
       if (!applies && !step.modes.has(run.machine)) return [];
       const mode = modeOf(plant.shop, order, applies ? kept : { step: step.id, machine: run.machine });
-      return factsOf(run, mode, at === 0 ? progressIn(own, step, run) : 0);
+      return factsOf(run, mode, run === first ? progressIn(own, step, run) : 0);
     })
     .sort((a, b) => seenAt(a) - seenAt(b) || (a.mode.machine.id < b.mode.machine.id ? -1 : 1));
   for (const [at, fact] of facts.entries()) {
@@ -76,10 +80,10 @@ function seenAt({ spell }: Fact): number {
 }
 
 /** The first lot after an order's `progress` may count from nothing or on from that. The nearer reading is taken. */
-function progressIn({ order, restatedAt = -Infinity }: OpenOrder, step: Step, run: Run): number {
+function progressIn({ order }: OpenOrder, step: Step, run: Run): number {
   const { done, wanted } = workOf(order, step);
   const { good = 0 } = lastSpell(run);
-  return run.spells[0].seenAt >= restatedAt && good >= done && good > wanted - done / 2 ? done : 0;
+  return good >= done && good > wanted - done / 2 ? done : 0;
 }
 
 /** A step that starts on another machine, while its own is down or it may not be split, has taken its rest along. */

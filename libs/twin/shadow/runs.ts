@@ -119,7 +119,8 @@ class Reader {
   private holdsSeveral(id: string, step: string): boolean {
     if (this.isSingle) return false;
     const { shop, state } = this.plant;
-    const order = state.orders.get(id)?.order;
+    const closed = state.closed.get(id);
+    const order = (state.orders.get(id) ?? (closed?.isSealed ? undefined : closed))?.order;
     return order !== undefined && (productOf(shop, order).stepById.get(step)?.lots.perMachine ?? 1) > 1;
   }
 

@@ -107,7 +107,7 @@ function commandsIn(entry: Entry): Command[] {
       return [{ type: entry.type, data: order }];
     }
     case "order.changed":
-      return [{ type: entry.type, data: { id: entry.data.id, ...entry.data.changes } }];
+      return [{ type: entry.type, data: { id: entry.data.id, ...entry.data.changes }, isFromBook: true }];
     case "outages.restated": {
       const { machine, outage } = entry.data;
       const expectedRepair = outage?.expectedUntil && Math.max(0, outage.expectedUntil - entry.time);
@@ -121,6 +121,8 @@ function commandsIn(entry: Entry): Command[] {
       const { freed, ...block } = entry.data;
       return [{ type: entry.type, data: block }];
     }
+    case "plant.revised":
+      return [{ type: entry.type, data: entry.data.revision }];
     case "order.cancelled":
     case "order.closed":
       return [{ type: entry.type, data: { id: entry.data.id } }];

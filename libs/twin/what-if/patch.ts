@@ -3,15 +3,14 @@ import type { IncomingEvent } from "#model/events";
 import { InputError, requireUniqueIds } from "#model/input-error";
 import { buildOrder } from "#model/order";
 import { parse } from "#model/parse";
+import { revisionBetween } from "#model/revision";
 import { orderSchema, type OrderSpec, type Scenario } from "#model/scenario";
-import { buildShop, productOf, type Shop } from "#model/shop";
-import { largestLot } from "#planner/schedule/options";
-import { replaceLots, transitTime } from "#simulation/apply";
-import { emptyMachine, isCommitted, withUpstream, type FloorLot, type OpenOrder } from "#simulation/state";
+import { buildShop, type Shop } from "#model/shop";
 import { applyPatch, Pointer, type Operation } from "rfc6902";
 import { z } from "zod";
-import { tell } from "../alerts.js";
 import type { Plant } from "../plant.js";
+import { prepareRevision } from "../revision/prepare.js";
+import { revise } from "../revision/revise.js";
 import type { Changes } from "./changes.js";
 
 type Patchable = Scenario & { orders: OrderSpec[] };
@@ -40,7 +39,7 @@ export function patchPlant(plant: Plant, orders: readonly OrderSpec[], patch: Ch
   });
   try {
     if (!same({ ...before, orders: [] }, { ...after, orders: [] }))
-      moveInto(plant, buildShop({ ...after, orders: undefined }));
+      moveInto(plant, before, buildShop({ ...after, orders: undefined }));
     return same(before.orders, after.orders) ? [] : changeOrders(plant, before.orders, after.orders);
   } catch (error) {
     throw error instanceof InputError ? new InputError(["patch"], `after it, ${error.message}`) : error;
@@ -67,68 +66,16 @@ function patchable({ state: { scenario, rolling } }: Plant, orders: readonly Ord
   ) as Patchable;
 }
 
-function moveInto(plant: Plant, shop: Shop): void {
+function moveInto(plant: Plant, before: Scenario, shop: Shop): void {
   const { state } = plant;
   if (!same(shop.scenario.clock, state.scenario.clock))
     throw new InputError(["clock"], "cannot be changed in a what-if");
-  for (const { command } of state.pending) {
-    if (command.type === "order.created") buildOrder(command.data, shop, ["orders"]);
-  }
+  const { simulation, ...revision } = revisionBetween(before, shop.scenario);
+  const luck = simulation && { simulation: { ...simulation, seed: state.scenario.simulation.seed } };
+  revise(plant, prepareRevision(plant, { ...revision, ...luck }, state.time, []));
   state.pending = state.pending.filter(
     ({ command: { data } }) => !("machine" in data) || shop.machineById.has(data.machine ?? ""),
   );
-  for (const own of state.orders.values()) {
-    buildOrder(own.order, shop, ["orders"]);
-    const kept = withUpstream(state, own.lots.filter(isCommitted));
-    const misfit = [...kept].find((lot) => !fits(shop, own, lot));
-    const isAlike = same(...([plant.shop, shop].map((either) => skeletonOf(either, own)) as [unknown, unknown]));
-    if (misfit || (kept.size > 0 && !isAlike))
-      throw new InputError([], `the work under way on ${misfit?.id ?? own.order.id} no longer fits the scenario`);
-    const isValid =
-      isAlike &&
-      !shop.transport.hasLimits &&
-      state.policy === "rolling" &&
-      own.lots.every((lot) => fits(shop, own, lot));
-    if (!isValid)
-      replaceLots(
-        plant,
-        own.lots.filter((lot) => !kept.has(lot)).map(({ id }) => id),
-        [],
-      );
-  }
-  plant.shop = shop;
-  state.scenario = {
-    ...shop.scenario,
-    simulation: { ...shop.scenario.simulation, seed: state.scenario.simulation.seed },
-  };
-  state.rolling = { ...state.rolling, ...shop.scenario.rolling };
-  state.machines = new Map(shop.machines.map(({ id }) => [id, state.machines.get(id) ?? emptyMachine(id, state.time)]));
-  const vehicles = shop.scenario.transport.vehicles ?? 0;
-  while (state.vehicles.length > vehicles && state.vehicles.at(-1)?.busySince === undefined) state.vehicles.pop();
-  while (state.vehicles.length < vehicles) state.vehicles.push({ freeSince: state.time, loadedTime: 0, emptyTime: 0 });
-  for (const lot of state.lots.values()) {
-    for (const { from, transfers } of lot.inflows) {
-      for (const transfer of transfers)
-        if (transfer.phase === "planned")
-          transfer.arrive = transfer.depart + transitTime(plant, lookUp(state.lots, from), lot);
-    }
-  }
-  tell(state, "the scenario changed", true);
-}
-
-function fits(shop: Shop, { order }: OpenOrder, lot: FloorLot): boolean {
-  const mode = productOf(shop, order).stepById.get(lot.step)?.modes.get(lot.machine);
-  return mode !== undefined && (lot.phase === "finished" || largestLot(mode) >= lot.quantity - 1e-9);
-}
-
-/** What an order's lots and flows depend on, whichever machines run them. */
-function skeletonOf(shop: Shop, { order }: OpenOrder): unknown {
-  return productOf(shop, order).steps.map(({ id, divisible, inputs, yield: good }) => [
-    id,
-    divisible,
-    good,
-    inputs.map(({ from, ratio }) => [from.id, ratio]),
-  ]);
 }
 
 /** What a patch has removed is taken away, and steps or progress that it has left alone are not stated anew. */

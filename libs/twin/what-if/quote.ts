@@ -42,7 +42,7 @@ export interface Quote {
 /** By order id. */
 type Completions = ReadonlyMap<string, number>;
 
-const EFFORT = 250;
+export const QUOTE_EFFORT = 250;
 /** The runs simulate about this many lots in all, within the limits on their number. */
 const LOTS_SIMULATED = 12_000;
 const RUNS = { least: 20, most: 100 };
@@ -79,7 +79,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   // What the floor has lost since the last plan is not the new order's doing.
   const before = isPlanned ? plannedCompletions(twin, 0, new Map()) : completionsByRule(plant, time);
   add([order]);
-  const expected = isPlanned ? plannedCompletions(twin, EFFORT, before) : completionsByRule(plant, time);
+  const expected = isPlanned ? plannedCompletions(twin, QUOTE_EFFORT, before) : completionsByRule(plant, time);
   const completion = expected.get(order.id) ?? plant.state.closed.get(order.id)?.at;
   if (completion === undefined)
     throw new ImpossibleError(whySetAside(plant.state, order.id) ?? `${order.id} could not be planned`);
@@ -122,7 +122,7 @@ function awaitedComing(state: PlantState, orders: readonly Order[]): Order[] {
 }
 
 /** Replans. With nothing to gain by beating `goodEnough`, or by hedging, orders are delayed only for a new one's sake. */
-function plannedCompletions(twin: Twin, effort: number, goodEnough: Completions): Completions {
+export function plannedCompletions(twin: Twin, effort: number, goodEnough: Completions): Completions {
   const request = twin.replanRequest();
   const situation: Situation = { ...request.situation, hedging: "none", goodEnough };
   twin.adopt(request, replan(twin.plant.shop, { ...request, situation }, Budget.ofEffort(effort)));

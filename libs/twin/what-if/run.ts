@@ -167,16 +167,20 @@ function outcomeOf(
 ): Outcome {
   const { shop } = plant;
   const lots = closed.flatMap((own) => own.lots);
+  // A revision during the run can leave an order without the steps that it was made by.
+  const valued = closed.filter(({ isSealed }) => !isSealed);
   const history = {
     ...NO_HISTORY,
     begun: new Map(lots.map(({ id, setupCost, scrap }) => [id, { finished: true, setupCost, scrap }])),
-    cancelled: new Set(closed.filter(({ status }) => status === "cancelled").map(({ order }) => order.id)),
+    cancelled: new Set(
+      closed.filter(({ status, closing }) => status === "cancelled" || closing).map(({ order }) => order.id),
+    ),
   };
   const terms = termsOf(
     new Layout(
       shop,
-      closed.map(({ order }) => order),
-      decisionsFrom(lots),
+      valued.map(({ order }) => order),
+      decisionsFrom(valued.flatMap((own) => own.lots)),
       history,
     ),
   );

@@ -14,6 +14,8 @@ export function foldState(state: StateView, message: Message): StateView {
 
 function changesOf(state: StateView, { name, body }: Message): Partial<StateView> {
   switch (name) {
+    case "revision":
+      return {};
     case "clock":
       return { speed: body.speed };
     case "machine":

@@ -1,0 +1,185 @@
+import { lookUp } from "#model/collections";
+import { fieldName, InputError, type Path } from "#model/input-error";
+import { buildOrder, type Order } from "#model/order";
+import { isSame, machinesOf, placesOf, requireCoherent, revised, withoutPlaces, type Revision } from "#model/revision";
+import type { Scenario } from "#model/scenario";
+import { productOf, shopOf, type Shop } from "#model/shop";
+import type { FloorLot } from "#simulation/state";
+import { ConflictError } from "../conflict-error.js";
+import type { DataOf, Refit } from "../events.js";
+import { refit, shapeOf } from "../orders/refit.js";
+import type { Plant } from "../plant.js";
+import { rollingOf } from "../rolling/settings.js";
+import type { ClosedOrder } from "../state.js";
+import { describeRevision } from "./describe.js";
+
+const ORDERS_NAMED = 5;
+
+/** The entry for a revision, with all that follows from it for the orders; an InputError if the plant cannot take it. */
+export function prepareRevision(plant: Plant, revision: Revision, now: number, path: Path): DataOf<"plant.revised"> {
+  const { state } = plant;
+  const before = state.scenario;
+  within(path, () => requireCoherent(before, revision));
+  const scenario = revised(before, revision);
+  const places = placesOf(scenario);
+  const gone = new Set([...placesOf(before)].filter((id) => !places.has(id)));
+  const coming = state.pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data] : []));
+  const open = [...state.orders.values()].map(({ order }) => order);
+  requireUnneeded(plant, scenario, gone, [...open, ...coming], [...path, "removed"]);
+  const shop = builtShop(scenario, revision, path);
+  requireSameKinds(plant, shop, path);
+  for (const order of coming) forOrder(order, path, () => buildOrder(order, shop, []));
+
+  const changes = describeRevision(before, scenario, shop.clock);
+  if (changes.length === 0) return { revision, changes, refits: [], sealed: [] };
+
+  const isUpset = upsetBy(plant, shop);
+  const refits = [...state.orders.values()].flatMap((own): Refit[] =>
+    forOrder(own.order, path, () => {
+      const order = withoutPlaces(own.order, gone);
+      const { steps, lags } = buildOrder({ ...order, progress: undefined }, shop, []);
+      const found = refit(plant, own, { shop, order, now, isUpset });
+      if (order === own.order) return found ? [found] : [];
+      return [{ order: order.id, lots: [], freed: [], ...found, routing: { steps, lags: lags ?? [] } }];
+    }),
+  );
+  const rolling = revision.rolling === undefined ? undefined : rollingOf({ ...shop, orders: open }, state.mode);
+  return {
+    revision,
+    changes,
+    refits,
+    sealed: [...state.closed.values()]
+      .filter((own) => !own.isSealed && !stillFits(plant.shop, shop, own))
+      .map(({ order }) => order.id),
+    ...(rolling && { rolling }),
+  };
+}
+
+function within<T>(path: Path, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError([...path, ...error.path], error.reason) : error;
+  }
+}
+
+function forOrder<T>({ id }: Order, path: Path, fit: () => T): T {
+  try {
+    return fit();
+  } catch (error) {
+    if (!(error instanceof InputError) || error instanceof ConflictError) throw error;
+    throw new ConflictError(path, `order ${id} would no longer fit: ${error.reason}`);
+  }
+}
+
+/** Refuses to remove a product that orders have, or a machine that has a lot in it or is a step's only one. */
+function requireUnneeded(
+  plant: Plant,
+  scenario: Scenario,
+  gone: ReadonlySet<string>,
+  orders: Order[],
+  path: Path,
+): void {
+  const { shop, state } = plant;
+  const refuse = (what: string, needs: string[]): void => {
+    if (needs.length === 0) return;
+    const more = needs.length > ORDERS_NAMED ? ` and ${needs.length - ORDERS_NAMED} more` : "";
+    throw new ConflictError(path, `${what} is still needed for ${needs.slice(0, ORDERS_NAMED).join(", ")}${more}`);
+  };
+  const products = new Map(scenario.products.map((product) => [product.id, product]));
+  for (const id of shop.products.keys()) {
+    const ordered = products.has(id) ? [] : orders.filter(({ product, steps }) => !steps && product === id);
+    refuse(
+      `the product ${id}`,
+      ordered.map((order) => `order ${order.id}`),
+    );
+  }
+  const lost = shop.machines.filter(({ id }) => gone.has(id));
+  const bare = (lost.length > 0 ? orders : []).flatMap((order) =>
+    (withoutPlaces(order, gone).steps ?? lookUp(products, order.product).steps)
+      .filter(({ machines }) => Object.keys(machines).length === 0)
+      .map(({ id }) => ({ order, step: lookUp(productOf(shop, order).stepById, id) })),
+  );
+  for (const { id } of lost) {
+    const inside = lookUp(state.machines, id).active.map((lot) => lookUp(state.lots, lot));
+    refuse(`the machine ${id}`, [
+      ...inside.map(({ order, step }) => `order ${order} (step ${step} is under way on it)`),
+      ...bare.filter(({ step }) => step.modes.has(id)).map(({ order, step }) => `order ${order.id} (step ${step.id})`),
+    ]);
+  }
+}
+
+/** A fault is placed in the revision if that is where it lies, and otherwise named by its ids. */
+function builtShop(scenario: Scenario, revision: Revision, path: Path): Shop {
+  if (scenario.workshops.length === 0) throw new InputError([...path, "removed"], "a plant needs at least one machine");
+  for (const { id, machines } of scenario.workshops)
+    if (machines.length === 0) throw new InputError([...path, "workshops"], `the new workshop ${id} needs a machine`);
+  for (const product of scenario.products) {
+    const step = product.steps.find(({ machines }) => Object.keys(machines).length === 0);
+    if (step && !revision.products?.includes(product))
+      throw new ConflictError(
+        [...path, "removed"],
+        `step ${step.id} of the product ${product.id} has no other machine; change or remove the product too`,
+      );
+  }
+  try {
+    return shopOf(scenario);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const [key, at, ...rest] = error.path;
+    if (key === "workshops" && rest[0] === "machines") {
+      const { id } = scenario.workshops[at as number].machines[rest[1] as number];
+      const workshop = revision.workshops?.findIndex(({ machines }) => machines?.some((own) => own.id === id)) ?? -1;
+      const index = revision.workshops?.[workshop]?.machines?.findIndex((own) => own.id === id) ?? -1;
+      const place = index < 0 ? [] : [key, workshop, "machines", index, ...rest.slice(2)];
+      throw new InputError([...path, ...place], `for the machine ${id}, ${error.reason}`);
+    }
+    if (key !== "products" && key !== "calendars") throw new InputError([...path, ...error.path], error.reason);
+    const index = (revision[key] as unknown[] | undefined)?.indexOf(scenario[key]?.[at as number]) ?? -1;
+    if (index >= 0) throw new InputError([...path, key, index, ...rest], error.reason);
+    throw new InputError(path, `${fieldName(error.path, scenario)}: ${error.reason}`);
+  }
+}
+
+function requireSameKinds({ shop, state }: Plant, after: Shop, path: Path): void {
+  for (const { id, kind } of machinesOf(after.scenario)) {
+    const [lot] = state.machines.get(id)?.active ?? [];
+    if (lot !== undefined && kind !== shop.machineById.get(id)?.kind)
+      throw new ConflictError(
+        [...path, "workshops"],
+        `${id} cannot become a ${kind} machine while lot ${lot} is in it`,
+      );
+  }
+}
+
+/** Whether a planned lot's flows rest on routes that are different now. */
+function upsetBy({ shop, state }: Plant, after: Shop): (lot: FloorLot) => boolean {
+  const homes = ({ machines }: Shop): string[] => machines.map(({ id, workshop }) => `${id} ${workshop}`);
+  if (isSame([shop.scenario.transport, homes(shop)], [after.scenario.transport, homes(after)])) return () => false;
+  return ({ order, machine, inflows }) =>
+    inflows.some(({ from }) => {
+      const { product } = lookUp(state.orders, order).order;
+      const [was, is] = [shop, after].map(({ transport, machineById }) => {
+        const [source, target] = [machineById.get(lookUp(state.lots, from).machine), machineById.get(machine)];
+        return source && target && transport.route(product, source, target);
+      });
+      return !isSame(was, is);
+    });
+}
+
+/** Whether late reports could still correct a closed order. */
+function stillFits(before: Shop, after: Shop, { order, lots, past = [] }: ClosedOrder): boolean {
+  try {
+    const product = productOf(after, order);
+    const runsThere = ({ step, machine, figures }: FloorLot): boolean =>
+      figures ? after.machineById.has(machine) : product.stepById.get(step)?.modes.has(machine) === true;
+    return (
+      shapeOf(product) === shapeOf(productOf(before, order)) &&
+      lots.every(runsThere) &&
+      past.every(({ machine }) => after.machineById.has(machine))
+    );
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}

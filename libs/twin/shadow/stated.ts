@@ -1,0 +1,49 @@
+import { lookUp } from "#model/collections";
+import type { Order } from "#model/order";
+import { productOf } from "#model/shop";
+import { workOf } from "#model/work";
+import type { Command, FloorReport } from "../events.js";
+import { changed } from "../orders/lifecycle.js";
+import type { Plant } from "../plant.js";
+import { isOfLot, journalOf } from "./journal.js";
+
+// On a real floor, what an order's `progress` has under way goes into the journal as if the machine had reported it.
+
+/** The order as a command has it, if that states its progress. */
+export function orderStated({ state }: Plant, { type, data }: Command): Order | undefined {
+  if (type === "order.created") return data.progress && data;
+  const own = type === "order.changed" && data.progress && (state.orders.get(data.id) ?? state.closed.get(data.id));
+  return own ? changed(own.order, data) : undefined;
+}
+
+/** The pauses of the lots that this order's new progress says are over. */
+export function statedEnds(plant: Plant, order: Order, at: number): FloorReport[] {
+  const { stepById } = productOf(plant.shop, order);
+  return (plant.state.orders.get(order.id)?.lots ?? []).flatMap(({ phase, step: id, machine, name }): FloorReport[] => {
+    const step = stepById.get(id);
+    if (phase !== "running" || !step || (workOf(order, step).rest > 0 && isReported(plant, machine, order.id, id)))
+      return [];
+    return [{ kind: "paused", order: order.id, step: id, machine, lot: name, at, stated: true }];
+  });
+}
+
+/** The starts of the steps that it has under way, unless the floor itself has said otherwise. */
+export function statedStarts(plant: Plant, order: Order, at: number): FloorReport[] {
+  const { shop, state } = plant;
+  const lots = state.orders.get(order.id)?.lots;
+  return productOf(shop, order).steps.flatMap((step): FloorReport[] => {
+    const machine = workOf(order, step).underWay?.machine;
+    if (!machine || !lots || lots.some((lot) => lot.step === step.id && lot.phase === "running")) return [];
+    const inside = lookUp(state.machines, machine.id).active.map((id) => lookUp(state.lots, id));
+    if (machine.kind === "single" && inside.some((lot) => isReported(plant, machine.id, lot.order, lot.step)))
+      return [];
+    const remaining = order.progress?.find((own) => own.step === step.id)?.remaining;
+    return [{ kind: "started", order: order.id, step: step.id, machine: machine.id, at, remaining, stated: true }];
+  });
+}
+
+/** Whether the last word on this work came from the machine. */
+function isReported({ state }: Plant, machine: string, order: string, step: string): boolean {
+  const reports = journalOf(state, machine).filter(isOfLot);
+  return !reports.findLast((own) => !own.retracted && own.order === order && own.step === step)?.stated;
+}

@@ -1,0 +1,44 @@
+import { TOLERANCE } from "#model/tolerance";
+import { plantOf } from "../plant.js";
+import type { PlantState } from "../state.js";
+import { Twin } from "../twin.js";
+import { update, type Update } from "../update.js";
+import { plannedCompletions, QUOTE_EFFORT } from "./quote.js";
+
+/** Plain data. */
+export interface EffectsRequest {
+  readonly state: PlantState;
+  readonly time: number;
+  readonly update: Update;
+}
+
+/** An order's expected completion without and with an update; null where it has none. */
+export interface Effect {
+  id: string;
+  due: number | null;
+  before: number | null;
+  after: number | null;
+}
+
+/** What an update would do to the orders' completions and due dates. Like a quote, it moves no order without need. */
+export function effectsOf({ state, time, update: given }: EffectsRequest): Effect[] {
+  const twin = Object.assign(new Twin(plantOf(state)), { time });
+  const dueOf = (id: string): number | null => {
+    const { order } = state.orders.get(id) ?? state.closed.get(id) ?? {};
+    return order?.due ?? order?.deadline ?? null;
+  };
+  const before = plannedCompletions(twin, 0, new Map());
+  const dues = new Map([...state.orders.keys()].map((id) => [id, dueOf(id)]));
+  update(twin, given);
+  const goodEnough = [...before].map(([id, end]): [string, number] => [
+    id,
+    Math.min(end, dueOf(id) === dues.get(id) ? end : (dueOf(id) ?? end)),
+  ]);
+  const after = plannedCompletions(twin, QUOTE_EFFORT, new Map(goodEnough));
+  return [...new Set([...dues.keys(), ...state.orders.keys()])].flatMap((id) => {
+    const closed = state.closed.get(id);
+    const [was, is] = [before.get(id) ?? null, after.get(id) ?? (closed?.status === "completed" ? closed.at : null)];
+    const hasMoved = was === null || is === null ? was !== is || !dues.has(id) : Math.abs(was - is) > TOLERANCE;
+    return hasMoved || dueOf(id) !== dues.get(id) ? [{ id, due: dueOf(id), before: was, after: is }] : [];
+  });
+}
