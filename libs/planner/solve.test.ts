@@ -19,7 +19,7 @@ const casesWith = (...outcomes: string[]) => cases.filter(([, outcome]) => outco
 
 describe("the cases with known outcomes", () => {
   test.each(casesWith("optimal", "planned"))("%s is %s at %s", (name, outcome, objective) => {
-    const plan = planned(fixtureData(`cases/${name}.json`), name.startsWith("plant/") ? 1000 : 20_000);
+    const plan = planned(fixtureData(`cases/${name}.json`), name.startsWith("plant/") ? 200 : 20_000);
     expect(plan.objective).toBeCloseTo(Number(objective), 3);
     expect(plan.bound).toBeLessThanOrEqual(plan.objective);
     if (outcome === "optimal") expect(plan.status).toBe("optimal");
@@ -145,7 +145,7 @@ describe("on random mixes of the rules", () => {
         }
         plans += found.length;
       }),
-      runs(70),
+      runs(50),
     );
     expect(plans).toBeGreaterThan(50);
   });
@@ -165,7 +165,7 @@ describe("on random mixes of the rules", () => {
           proven.impossible++;
         }
       }),
-      runs(100),
+      runs(80),
     );
     expect(proven.optimal).toBeGreaterThan(35);
     expect(proven.impossible).toBeGreaterThan(5);

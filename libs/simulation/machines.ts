@@ -113,10 +113,11 @@ function finishing(site: Site, luck: Luck, own: FloorMachine, lot: FloorLot): Up
   }
   return {
     time: snap(time, lot.end),
-    reports: load.map((own) => ({
-      type: "lot.finished",
-      data: { ...refTo(own), good: yieldOf((own === lot ? mode : modeAt(site, own)).step, own.quantity) },
-    })),
+    reports: load.map((own) => {
+      const good = yieldOf((own === lot ? mode : modeAt(site, own)).step, own.quantity);
+      const scrap = own.quantity - good;
+      return { type: "lot.finished", data: { ...refTo(own), good, ...(scrap > 0 && { scrap }) } };
+    }),
   };
 }
 

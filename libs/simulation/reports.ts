@@ -23,7 +23,7 @@ export type Report =
   | { type: "lot.taken"; data: LotRef & Pick<Lot, "setupStart" | "start" | "end"> }
   | { type: "lot.setup"; data: LotRef }
   | { type: "lot.started"; data: LotRef }
-  | { type: "lot.finished"; data: LotRef & { good: number } }
+  | { type: "lot.finished"; data: LotRef & { good: number; scrap?: number } }
   | { type: "transfer.called"; data: TransferRef & { vehicle: number } }
   | { type: "transfer.departed"; data: TransferRef }
   | { type: "transfer.arrived"; data: TransferRef }
