@@ -24,7 +24,10 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
   let above: string | undefined;
   for (const row of rowsOf(table)) {
     const id = above && row.isBlank("calendar") ? above : spellings.of(row, "calendar", row.id("calendar"));
-    const text = row.isBlank("date") ? row.cell("days")?.text : undefined;
+    // Beside a date, a single weekday only repeats it.
+    const isWeekly = row.isBlank("date") || (weekdaysIn(table.cell(row.own, "days").text)?.length ?? 0) > 1;
+    const text = isWeekly ? row.cell("days")?.text : undefined;
+    if (!table.has("days") && isWeekly) row.fault("date", "is empty");
     const days = text ? weekdaysIn(text) : undefined;
     const isDated =
       !days &&
@@ -33,7 +36,7 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
       !/^(kw|cw|w)/i.test(text);
     if (text && !days && !isDated)
       row.fault("days", `expected days such as mon-fri or "mon, wed", or a date, found ${quoted(text)}`);
-    const date = isDated ? dayIn(row) : dateIn(row);
+    const date = isDated ? dayIn(row) : isWeekly ? undefined : dateIn(row);
     const [from, to] = [timeOfDay(row, "from"), timeOfDay(row, "to")];
     const [validFrom, validTo] = [firstIn(row), lastIn(row)].map((day) => (day === undefined ? day : isoText({ day })));
     if (validFrom && validTo && validTo < validFrom) row.fault("valid_to", "must not be before the first day");

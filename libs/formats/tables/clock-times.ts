@@ -43,7 +43,7 @@ export function clockColumns(table: Table): Map<string, number> {
     const stem = stemOf(header);
     // A bare 14 under "Lieferzeit" or "delivery time" is a number of days.
     const isDigits = ({ text }: Cell): boolean =>
-      /uhr|^du.?time$|^time$/.test(folded(header))
+      /uhr|hour$|^du.?time$|^time$/.test(folded(header))
         ? /^[\d.,]+$/.test(text)
         : /^(\d{4}|\d{6}|\d\d?\.[0-5]\d)$/.test(text);
     const saysTime = folded(header).search(TIME_WORD) >= 0 || folded(header) in SAP_TIMES;

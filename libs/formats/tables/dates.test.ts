@@ -28,6 +28,10 @@ it.each([
     "2027-03-28",
   ]),
   ...["12/2027", "202712", "12.2027", "2027-12"].map((text) => ["due (week)", text, "2027-03-28"]),
+  ["Liefertermin KW", "12/27", "2027-03-28"],
+  ["due (KW);Jahr", "12;2028", "2028-03-26"],
+  ["due;Year", "15.03.;2028", "2028-03-15"],
+  ["due date;due hour", "2027-03-05;14", "2027-03-05T14:00"],
   ["due", "2027-W12-3", "2027-03-24"],
   ["due", "KW 52", "2026-12-27"],
   ...["15.03", "15.3.", "15/03", "03/15", "15-Mar", "15. März", "Mar 15", "Mo 15.03."].map((text) => [
@@ -100,6 +104,7 @@ it("closes all of a holiday's week, and reads maintenance with its times apart",
 
 it.each([
   ...["12", "5", "120", "1503", "2712", "202745", "1.5", "15,03", "3.15"].map((text) => ["due", text, "can be a week"]),
+  ["due", "43200", "2018-04-10 or minutes"],
   ["due", "15.1", "January or October"],
   ["due", "03/04", "is ambiguous"],
   ["due (KW)", "54", "no such week"],
@@ -116,7 +121,8 @@ describe("a column that is not read", () => {
     ["Ship by", "2027-03-05"],
     ["Needed", "5 Mar"],
     ["Date", "2027-03-05"],
-    ["KW", "12"],
+    ["KW", "12/27"],
+    ["Fertig", "15.03.2027"],
     ["Abholung", "05.03.2027"],
     ["Zieldatum", "46450"],
     ["Xyz", "KW 12"],

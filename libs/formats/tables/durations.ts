@@ -1,6 +1,6 @@
 import { quoted, type Cell } from "./sheet.js";
 import { combined, isPlain, measureIn, type Measure } from "./units.js";
-import { minutesIn, roleOf, wordsOf } from "./words.js";
+import { isNumeral, minutesIn, roleOf, wordsOf } from "./words.js";
 
 /** A time, and what it is for if that is said. */
 export interface Span extends Pick<Measure, "basis" | "per" | "isRate"> {
@@ -26,6 +26,10 @@ export function spanIn(cell: Cell, around: readonly Measure[], read: NumberReade
   if (cell.shows === "time") return exactly(Math.round((cell.number ?? 0) * 86_400_000) / 60_000);
   if (cell.shows) return `expected minutes, found the date ${quoted(cell.text)}`;
   if (cell.number !== undefined) return spanOf(cell.number, [measureIn(cell.unit ?? ""), ...around]);
+  if (/^\d+([.,]\d+)?$/.test(cell.text)) {
+    const value = read(cell.text);
+    return value === undefined ? undefined : spanOf(value, around);
+  }
   const wrong = `expected a number, or a time such as "1.5 h", found ${quoted(cell.text)}`;
   if (cell.text.length > LONGEST) return wrong;
   const text = cell.text.replace(/(?<=\d)(?=[¼½¾])/, " ").normalize("NFKC");
@@ -35,7 +39,8 @@ export function spanIn(cell: Cell, around: readonly Measure[], read: NumberReade
     const measure = measureIn(rest);
     // A count of pieces is no time, unless the column holds rates.
     const isCount = words.length === 1 && roleOf(words[0]) === "piece" && combined(around).isRate;
-    if (!/^[\p{L}/([]/u.test(rest)) return wrong;
+    const hasStrayNumber = words.some((word, at) => isNumeral(word) && roleOf(words[at - 1]) !== "per");
+    if (hasStrayNumber || !/^[\p{L}/([]/u.test(rest)) return wrong;
     if (!isCount && (!isPlain(words) || Object.values(measure).every((part) => part === undefined))) return wrong;
     return value === undefined ? undefined : spanOf(value, [measure, ...around]);
   };
@@ -89,7 +94,8 @@ function termsIn(text: string): { digits: string; minutes: number }[] | undefine
 
 function spanOf(value: number, measures: readonly Measure[]): Span | string {
   const { minutes = 1, isRate, basis, per, unclear } = combined(measures);
-  if (unclear) return `${quoted(unclear)} cannot be turned into minutes; give the time in seconds, minutes or hours`;
+  if (unclear)
+    return `${quoted(unclear)} cannot be turned into minutes; give the time in seconds, minutes or hours, and say which in the header`;
   if (isRate && value <= 0) return `a rate must be greater than 0, found ${value}`;
   return { minutes: isRate ? minutes / value : value * minutes, basis, per, isRate };
 }

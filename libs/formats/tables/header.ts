@@ -2,7 +2,7 @@ import { cached } from "#model/collections";
 import { dateUnitIn } from "./bare-dates.js";
 import { keyOf, type Choices } from "./mapping.js";
 import { folded, MAX_COLUMNS, type SheetRow } from "./sheet.js";
-import { timeDescribedBy } from "./units.js";
+import { measureIn, namesUnit, timeDescribedBy } from "./units.js";
 import { namesOf, specOf, type TableName } from "./vocabulary.js";
 import { roleOf, wordsOf } from "./words.js";
 
@@ -21,6 +21,7 @@ export interface Header {
 
 /** The row that names most of the table's columns. */
 export function findHeader(rows: readonly SheetRow[], table: TableName, choices: Choices): Header {
+  if (fits.size > TEXTS_KEPT) fits.clear();
   let best: Header | undefined;
   const required = Object.entries(specOf(table).columns).filter(([, spec]) => spec.required);
   const searched = rows.slice(0, ROWS_SEARCHED);
@@ -44,44 +45,19 @@ function columnsIn(
   choices: Choices,
 ): Map<string, number> {
   const matches: { column: string; position: number; rank: number }[] = [];
-  const columns = Object.entries(specOf(table).columns).filter(([column]) => !choices.without.has(column));
   const mapped = [...choices.meanings.keys()];
   cells.slice(0, MAX_COLUMNS).forEach((cell, position) => {
     if (!cell?.text || cell.text.length > LONGEST_HEADER) return;
-    const meaning = choices.meanings.get(keyOf(cell.text))?.column;
+    const meaning = mapped.length > 0 ? choices.meanings.get(keyOf(cell.text))?.column : undefined;
     if (meaning !== undefined) {
-      if (columns.some(([column]) => column === meaning))
+      if (Object.hasOwn(specOf(table).columns, meaning) && !choices.without.has(meaning))
         matches.push({ column: meaning, position, rank: -1 - mapped.indexOf(keyOf(cell.text)) });
       return;
     }
     // Odoo's "id" is a key of its database, which no other table refers to.
     if (below?.cells[position]?.text.startsWith("__export__.") || /^[\d.,:/-]+$/.test(cell.text)) return;
-    const readings = readingsOf(cell.text);
-    const described = timeDescribedBy(cell.text);
-    const tries = {
-      duration: [...readings, withoutUnit(cell.text)],
-      date: [...readings, ...withoutDateUnit(cell.text)],
-    };
-    columns.forEach(([column, { kind }], order) => {
-      // An order's weight says how much it matters, not what it weighs.
-      if (column === "weight" && /\b(kg|g|t|lbs?)\b/i.test(cell.text)) return;
-      // "Time (per lot)" is not the "time" that it would be without its brackets.
-      if (
-        column === "time_per_unit" &&
-        described !== undefined &&
-        described !== column &&
-        !/^time.per.unit/i.test(cell.text)
-      )
-        return;
-      const ranks = ranksOf(table, column);
-      const tried = kind === "duration" || kind === "date" ? tries[kind] : readings;
-      const at = tried.findIndex((reading) => ranks.has(reading));
-      if (at < 0 && described !== column) return;
-      const rank = at < 0 ? DESCRIBED : (ranks.get(tried[at]) ?? 0) + (kind === "date" && at > 2 ? DESCRIBED / 2 : 0);
-      // A column's own name goes first. But a lone "deadline" is the due date, and a lone "sequence" the step.
-      const isOwnName = rank === 0 && !["deadline", "sequence", "position", "due_time"].includes(column);
-      matches.push({ column, position, rank: (isOwnName ? 0 : (order + 1) * 1000) + rank + at / 10 });
-    });
+    for (const { column, rank } of cached(fits, `${table} ${cell.text}`, () => fitsOf(cell.text, table)))
+      if (!choices.without.has(column)) matches.push({ column, position, rank });
   });
   const positions = new Map<string, number>();
   const taken = new Set<number>();
@@ -91,6 +67,48 @@ function columnsIn(
     taken.add(position);
   }
   return positions;
+}
+
+const TEXTS_KEPT = 5000;
+/** The same cells are tried as headers for each delimiter, and in each upload. */
+const fits = new Map<string, Fit[]>();
+
+/** A column that a header may stand for. The lowest rank fits best. */
+interface Fit {
+  column: string;
+  rank: number;
+}
+
+function fitsOf(header: string, table: TableName): Fit[] {
+  const found: Fit[] = [];
+  const readings = readingsOf(header);
+  const described = timeDescribedBy(header);
+  const tries = {
+    duration: [...readings, withoutUnit(header)],
+    date: [...readings, ...withoutDateUnit(header)],
+  };
+  Object.entries(specOf(table).columns).forEach(([column, { kind }], order) => {
+    // A capacity is a load, not hours or a rate. An order's weight says how much it matters, not what it weighs.
+    if (column === "capacity" && namesUnit(measureIn(header)) && !/\bm\d?\b|m[²³]/.test(header)) return;
+    if (column === "weight" && /\b(kg|g|t|lbs?)\b/i.test(header)) return;
+    // "Time (per lot)" is not the "time" that it would be without its brackets.
+    if (
+      column === "time_per_unit" &&
+      described !== undefined &&
+      described !== column &&
+      !/^time.per.unit/i.test(header)
+    )
+      return;
+    const ranks = ranksOf(table, column);
+    const tried = kind === "duration" || kind === "date" ? tries[kind] : readings;
+    const at = tried.findIndex((reading) => ranks.has(reading));
+    if (at < 0 && described !== column) return;
+    const rank = at < 0 ? DESCRIBED : (ranks.get(tried[at]) ?? 0) + (kind === "date" && at > 2 ? DESCRIBED / 2 : 0);
+    // A column's own name goes first. But a lone "deadline" is the due date, and a lone "sequence" the step.
+    const isOwnName = rank === 0 && !["deadline", "sequence", "position", "due_time"].includes(column);
+    found.push({ column, rank: (isOwnName ? 0 : (order + 1) * 1000) + rank + at / 10 });
+  });
+  return found;
 }
 
 const rankings = new Map<string, Map<string, number>>();
@@ -125,8 +143,8 @@ function withoutUnit(header: string): string {
 function withoutDateUnit(header: string): string[] {
   if (dateUnitIn(header) === undefined) return [];
   const stem = folded(header).replace(
-    /(in)?(calendar|kalender)?(weeks?|wochen?|[ck]w|wk|days|tagen?|hours|stunden|min(utes|uten)?)$/,
+    /(calendar|kalender)?(weeks?|wochen?|[ck]w|wk|days|tagen?|hours|stunden|min(utes|uten)?)$/,
     "",
   );
-  return stem && stem !== folded(header) ? [stem, `${stem}date`, `${stem}termin`] : [];
+  return stem && stem !== folded(header) ? [stem, stem.replace(/in$/, ""), `${stem}date`, `${stem}termin`] : [];
 }

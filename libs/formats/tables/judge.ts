@@ -28,8 +28,7 @@ const NO_CLOCK = new Clock({ unit: "minute", timeZone: "UTC" });
 /** Has the model judge each routing and order by itself, so that every fault is reported, and in its row. */
 export class Judge {
   private readonly places: ModelPlaces;
-  /** Most orders of one part have the same steps. */
-  private readonly known = new Map<string, Judged>();
+  private readonly known = new Map<Routing["steps"], Judged>();
 
   constructor(places: Places | undefined) {
     const workshops = (places?.all ?? []).map((own) => ({
@@ -41,9 +40,9 @@ export class Judge {
   }
 
   /** `owner` is the id of its product or order. */
-  routing(owner: string, { steps, lags, rows, isSound }: Routing): Judged | undefined {
+  routing(owner: string, { steps, lags, rows, original, isSound }: Routing): Judged | undefined {
     if (!isSound || this.places.size === 0) return undefined;
-    const key = JSON.stringify([steps, lags]);
+    const key = original ?? steps;
     try {
       if (!this.known.has(key)) {
         const spec = parse(scenarioSchema.shape.products.unwrap().element, { id: "-", steps, lags });

@@ -17,9 +17,10 @@ export function sortRows(
   const rows = given.filter((row) => !row.cells.every((cell) => RULED_LINE.test(cell?.text ?? "")));
   const units = rows.length > 0 && holdsUnits(table, rows[0]) ? rows[0] : undefined;
   const footer = footerOf(table.name, rows);
+  const positions = table.columns.map((column) => table.positionOf(column));
   const reasons = new Map<SheetRow, string>();
   for (const row of rows) {
-    const reason = row === units ? "it holds units" : footer.has(row) ? FOOTER : whyNoData(table, row);
+    const reason = row === units ? "it holds units" : footer.has(row) ? FOOTER : whyNoData(table, row, positions);
     if (reason) reasons.set(row, reason);
   }
   const rest = rows.filter((row) => !reasons.has(row));
@@ -67,12 +68,17 @@ function footerOf(table: TableName, rows: readonly SheetRow[]): Set<SheetRow> {
   return new Set(isSetOff && needed.length > 2 ? rows.slice(first) : []);
 }
 
-function whyNoData(table: Table, row: SheetRow): string | undefined {
+function whyNoData(table: Table, row: SheetRow, positions: readonly number[]): string | undefined {
+  const first = row.cells.find((cell) => cell?.text)?.text ?? "";
+  const ownValues = positions.filter(
+    (at) => row.cells[at]?.text && row.cells[at].text !== table.header.cells[at]?.text,
+  );
+  // Nearly every row is plainly data.
+  if (ownValues.length > 1 && !TOTAL.test(first)) return undefined;
   const values = valuesIn(table, row);
   const filled = values.filter(({ text }) => text);
   if (filled.length === 0) return UNREAD;
   if (values.every(({ column, text }) => text === table.heading(column))) return "it repeats the header";
-  const first = row.cells.find((cell) => cell?.text)?.text ?? "";
   if (filled.length === 1 && /^(# |\/\/)/.test(first)) return COMMENT;
   if (filled.length === 1 && /^(\* ?)?(all|alle) .* in \p{L}+\.?$|^(times|zeiten) in \p{L}+\.?$/iu.test(first))
     return COMMENT;

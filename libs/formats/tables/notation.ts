@@ -35,7 +35,7 @@ export function settleNotation(tables: readonly Table[], hasFractions: boolean):
 function cluesIn(table: Table, hasFractions: boolean): Clues {
   const { delimiter } = table.sheet;
   const hasDottedDates = table.rows.some(({ cells }) =>
-    cells.some((cell) => /^\d\d?\.\d\d?\.20\d\d/.test(cell?.text ?? "")),
+    cells.some((cell) => cell?.text.includes(".20") && /^\d\d?\.\d\d?\.20\d\d/.test(cell.text)),
   );
   const clues = { table, decimal: new DecimalClues(), dateOrders: new Set<DateOrder>() };
   for (const column of table.columns) {

@@ -132,6 +132,11 @@ A,P,2,30,Galva Ltd,,,,x,3
     ]);
   });
 
+  it("is refused when it is empty, and where an order is spelt in two ways", async () => {
+    expect(await faultsOf("")).toBe("export.csv: is empty");
+    expect(await faultsOf(LIST.replace("WO-1", "wo-1"))).toContain('"WO-1" is almost "wo-1"');
+  });
+
   it("offers its headers for mapping when none is known, and is read with the answer", async () => {
     const list = "Ticket,Count,Stage,Cell,Effort\nA,4,10,Saw,2\n";
     const { errors } = await refusal(read(list));
@@ -222,6 +227,7 @@ describe("what is done of it", () => {
   });
 
   it.each([
+    ["done", "2999-01-01", "lies ahead"],
     ["done", "1", "one unit or all"],
     ["Yield", "30", "the good units so far or a share"],
     ["Pieces reported", "30", "may hold how many units are done"],

@@ -1,17 +1,18 @@
 // A flat list, as ERP systems export it: one row for each operation of each work order.
 import { cached, groupBy } from "#model/collections";
 import { readWorkCentres } from "./machines.js";
+import { readingsOf } from "./numbers.js";
 import { orderIdsOf } from "./order-ids.js";
 import { statusIn, type Entry } from "./orders.js";
 import type { Places } from "./places.js";
 import { ALL, doneIn, type Done, type Good } from "./progress.js";
 import { rowsOf } from "./row.js";
 import { folded, type Cell } from "./sheet.js";
+import { Spellings } from "./spellings.js";
 import { saysPerUnit } from "./step-times.js";
 import { NO_MACHINE, OUTSIDE, placesListedIn, placeTextIn, StepReader, StepRows, type StepRow } from "./steps.js";
 import type { Table } from "./table.js";
 import { combined } from "./units.js";
-import { readingsOf } from "./numbers.js";
 
 const RUNNING =
   /^(running|in (progress|process|work|arbeit|bearbeitung)|started|active|läuft|begonnen|gestartet|progress)$/i;
@@ -22,9 +23,10 @@ const LONGEST_USUAL_RUN = 40 * 60;
 export function listOperations(table: Table<"operations">, known: ReadonlySet<string>): Map<string, Entry> {
   const idOf = orderIdsOf(table, known);
   const entries = new Map<string, Entry>();
+  const spellings = new Spellings();
   let id: string | undefined;
   for (const [at, row] of rowsOf(table).entries()) {
-    if (at === 0 || !row.isBlank("order")) id = idOf(row);
+    if (at === 0 || !row.isBlank("order")) id = spellings.of(row, "order", idOf(row));
     const own = id;
     if (own !== undefined)
       cached(entries, own, (): Entry => ({ id: own, rows: [], status: "open", done: [] })).rows.push(row);

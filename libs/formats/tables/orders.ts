@@ -53,7 +53,7 @@ export function listOrders(table: Table<"operations">, known: ReadonlySet<string
 
 /** Reads the cells that belong to an order as a whole. */
 export class OrderReader {
-  /** The table's other columns. In a list of operations, only those that are the same in all the rows of an order. */
+  /** The table's other columns. In a list of operations, only those that mostly stay the same within an order. */
   readonly labels: OtherColumn[];
   private readonly dates: ((row: OrderRow) => Time | undefined)[];
 
@@ -63,9 +63,12 @@ export class OrderReader {
   ) {
     // "After" may be anything, unless it names orders.
     table.keepIf("after", (text) => linksIn(text, entries).some(({ order }) => entries.has(order)));
+    // "Fertig" above dates is the due date, where there is no other.
+    if (!table.has("due")) table.keepIf("done", (text) => !/\d[./-]\w+[./-]\d/.test(text));
     this.dates = DATES.map((column) => timeColumn(table, column, column === "release" ? "start" : "end"));
+    const lists = [...entries.values()].filter(({ rows }) => table.name === "operations" && rows.length > 1);
     const isOrders = ({ position }: OtherColumn): boolean =>
-      table.name !== "operations" || [...entries.values()].every(({ rows }) => isUniform(rows, position));
+      2 * lists.filter(({ rows }) => isUniform(rows, position)).length >= lists.length;
     const named = table
       .otherColumns()
       .filter(({ header, isIgnored }) => header && header !== "__proto__" && !isIgnored);
@@ -101,19 +104,15 @@ export class OrderReader {
       first.note("due", "00:00 is the start of the day; a date without a time is due at its end");
     if (typeof due === "string" && typeof release === "string" && due.slice(0, 10) < release.slice(0, 10))
       first.note("due", "lies before the release");
-    const keys = {
-      id,
-      product,
-      quantity,
-      release,
-      due,
-      deadline,
-      weight,
-      after: after?.length ? after : undefined,
-      labels: this.labelsIn(rows),
-    };
-    for (const key of Object.keys(keys) as (keyof typeof keys)[]) if (keys[key] === undefined) delete keys[key];
-    return first.gives(keys);
+    const spec: OrderInput = product === undefined ? { id, quantity } : { id, product, quantity };
+    const labels = this.labelsIn(rows);
+    if (release !== undefined) spec.release = release;
+    if (due !== undefined) spec.due = due;
+    if (deadline !== undefined) spec.deadline = deadline;
+    if (weight !== undefined) spec.weight = weight;
+    if (after?.length) spec.after = after;
+    if (labels) spec.labels = labels;
+    return first.gives(spec);
   }
 
   private labelsIn(rows: readonly OrderRow[]): Record<string, string> | undefined {

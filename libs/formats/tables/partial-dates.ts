@@ -51,6 +51,11 @@ export function readingsWithoutYear(text: string, edge: Edge, near: number): Dat
   return Object.fromEntries(readings.filter(([, { day }]) => isNear(day, edge, near)).reverse());
 }
 
+/** A start from which every date without a year falls in this one. */
+export function dayNearAllOf(year: number, edge: Edge): number {
+  return Date.UTC(year, 0, 1) / DAY_MS + DAYS_BACK[edge];
+}
+
 function isNear(day: number, edge: Edge, near: number): boolean {
   return day >= near - DAYS_BACK[edge] && day < near - DAYS_BACK[edge] + 371;
 }

@@ -1,7 +1,8 @@
+import { DAY_MS } from "#model/clock";
 import type { Product, Step } from "#model/product";
 import type { ProgressSpec } from "#model/scenario";
 import { workOf } from "#model/work";
-import { dateReadings } from "./dates.js";
+import { dateReadings, momentOfSerial } from "./dates.js";
 import { orderNamedIn } from "./order-ids.js";
 import type { Places } from "./places.js";
 import { rowsOf, tidy, unknownId, type Row } from "./row.js";
@@ -46,7 +47,13 @@ export function doneIn<Name extends TableName>(row: Row<Name>, column: ColumnNam
   if (!cell.shows && /^\d+$/.test(cell.text) && cell.text.length !== 8) return row.amount(column);
   if (/^[✓✔☑]/.test(cell.text) || YES.test(folded(cell.text))) return ALL;
   if (NO.test(folded(cell.text))) return 0;
-  if (cell.shows?.startsWith("date") || Object.keys(dateReadings(cell.text)).length > 0) return ALL;
+  const moments = cell.shows?.startsWith("date")
+    ? [momentOfSerial(cell.number ?? 0)]
+    : Object.values(dateReadings(cell.text));
+  const today = Math.max(table.reading.startDay, Date.now() / DAY_MS) + 1;
+  if (moments.some(({ day }) => day <= today)) return ALL;
+  if (moments.length > 0)
+    return row.fault(column, `${cell.text} lies ahead, so the work cannot have been finished then`);
   if (/\d/.test(cell.text)) return row.amount(column);
   return row.fault(column, `expected the number of good units, or yes or no, found ${quoted(cell.text)}`);
 }

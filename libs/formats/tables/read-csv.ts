@@ -1,11 +1,12 @@
-import { greatest } from "#model/collections";
+import { cached, greatest } from "#model/collections";
 import { CsvError, parse } from "csv-parse/sync";
 import { FileError } from "../file-error.js";
 import type { Source } from "../source.js";
 import { decodeText } from "../text.js";
 import type { Reading } from "./reading.js";
-import { MAX_COLUMNS, MAX_ROWS, textCell, type Sheet, type SheetRow } from "./sheet.js";
+import { MAX_COLUMNS, MAX_ROWS, textCell, type Cell, type Sheet, type SheetRow } from "./sheet.js";
 
+const VALUES_KEPT = 100_000;
 const DELIMITERS = [",", ";", "\t", "|"];
 /** The delimiter is told from this much of the file. */
 const SAMPLE = { rows: 60, characters: 20_000 };
@@ -48,35 +49,38 @@ function requireModest(text: string, delimiter: string, file: string): void {
 
 function delimiterOf(text: string, rate: (rows: readonly SheetRow[]) => number): string {
   const lines = text.slice(0, SAMPLE.characters).split("\n", SAMPLE.rows);
-  const scores = DELIMITERS.map((delimiter) => {
+  const tried = DELIMITERS.filter((delimiter, at) => at === 0 || lines.some((line) => line.includes(delimiter)));
+  if (tried.length === 1) return tried[0];
+  const scores = tried.map((delimiter) => {
     // Split without regard to quotes, so that a broken file still shows its delimiter.
     const rows = lines.map((line, at) => ({ number: at + 1, cells: line.split(delimiter, MAX_COLUMNS).map(textCell) }));
     return rate(rows) + greatest(rows, ({ cells }) => cells.length) / (MAX_COLUMNS + 1);
   });
-  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+  return tried[scores.indexOf(Math.max(...scores))];
 }
 
 function rowsOf(text: string, delimiter: string, file: string): SheetRow[] {
   const options = { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: true };
+  // Most exports have no quotes, and those split several times as fast.
+  const records = text.includes('"') ? parse(text, options) : text.split("\n").map((line) => line.split(delimiter));
+  // Most values come many times.
+  const known = new Map<string, Cell>();
+  // A quoted value that spaces follow comes with its quotes.
+  const cellOf = (value: string): Cell => textCell(/^"[^]*" +$/.test(value) ? value.trim().slice(1, -1) : value);
   const rows: SheetRow[] = [];
-  parse(text, {
-    ...options,
-    skip_empty_lines: true,
-    on_record: (record: string[], { records, empty_lines }) => {
-      const number = records + empty_lines;
-      if (record.some((value) => holdsRows(value, delimiter, record.length)))
-        throw new FileError([{ file, row: number, message: "a quote opens here and takes in the rows below it" }]);
-      // A quoted value that spaces follow comes with its quotes.
-      const cells = record.map((value) => textCell(/^"[^]*" +$/.test(value) ? value.trim().slice(1, -1) : value));
-      if (cells.some((cell) => cell.text)) rows.push({ number, cells });
-      return record;
-    },
+  records.forEach((record, at) => {
+    if (known.size > VALUES_KEPT) known.clear();
+    if (record.some((value) => holdsRows(value, delimiter, record.length)))
+      throw new FileError([{ file, row: at + 1, message: "a quote opens here and takes in the rows below it" }]);
+    const cells = record.map((value) => known.get(value) ?? cached(known, value, () => cellOf(value)));
+    if (cells.some((cell) => cell.text)) rows.push({ number: at + 1, cells });
   });
   return rows;
 }
 
 /** A stray quote is closed by the next one, however many rows further down, and those rows would be lost. */
 function holdsRows(value: string, delimiter: string, width: number): boolean {
-  const lines = value.includes("\n") ? value.split("\n").slice(1) : [];
+  if (!value.includes("\n")) return false;
+  const lines = value.split("\n").slice(1);
   return lines.some((line) => line.split(delimiter).length >= Math.max(3, width));
 }

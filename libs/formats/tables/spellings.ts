@@ -18,6 +18,7 @@ export class Spellings {
     isMeant: (id: string) => boolean = () => false,
   ): string | undefined {
     if (id === undefined) return undefined;
+    if (this.first.get(id)?.id === id) return id;
     const key = keyOf(id);
     const earlier = this.first.get(key);
     if (!earlier) this.first.set(key, { id, row: row.number });

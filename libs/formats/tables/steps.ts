@@ -9,7 +9,7 @@ import { Spellings } from "./spellings.js";
 import { TimesReader, type StepTimes } from "./step-times.js";
 import type { Table } from "./table.js";
 import { isMeasure } from "./units.js";
-import type { ColumnName } from "./vocabulary.js";
+import { specOf, type ColumnName } from "./vocabulary.js";
 
 type Product = ScenarioInput["products"][number];
 type Step = Product["steps"][number];
@@ -21,6 +21,8 @@ export interface Routing extends Pick<Product, "steps" | "lags"> {
   rows: StepRow[][];
   /** All the rows that were meant for it, those that could not be read too. */
   sources?: StepRow[];
+  /** The steps of an earlier routing, of which these are copies. */
+  original?: Step[];
   /** False if a fault has left it incomplete. */
   isSound: boolean;
 }
@@ -70,6 +72,10 @@ export class StepRows {
 export class StepReader {
   private readonly families = new Spellings();
   private readonly times: TimesReader;
+  /** Of the columns that decide a routing. */
+  private readonly positions: number[];
+  /** By the text of their rows. Most orders of one part have the same steps. */
+  private readonly known = new Map<string, { routing: Routing; ids: string[] }>();
 
   /** Without `places`, which could not be read, references to machines go unchecked. */
   constructor(
@@ -86,10 +92,35 @@ export class StepReader {
       table.drop("sequence");
     if (!TIMES.some((column) => table.has(column))) table.lacks("time_per_unit", "is missing, and so is time_per_lot");
     this.times = new TimesReader(table);
+    const { columns } = specOf("routings");
+    const isSteps = (column: string): boolean =>
+      (column in columns && !["order", "product", "position"].includes(column)) ||
+      ["workshop", "total_time"].includes(column);
+    this.positions = table.columns.filter(isSteps).map((column) => table.positionOf(column));
   }
 
   /** `quantity` is that of the order, if the steps are one order's. */
   read(byStep: ReadonlyMap<string, StepRow[]>, quantity?: number): Routing {
+    let key = this.table.has("total_time") ? String(quantity) : "";
+    for (const [step, rows] of byStep)
+      for (const { own } of rows) {
+        key += `\n${step}`;
+        for (const at of this.positions)
+          key += `\t${own.cells[at]?.number ?? ""}|${own.cells[at]?.text ?? ""}${own.cells[at]?.unit ?? ""}`;
+      }
+    const known = this.known.get(key);
+    if (!known) {
+      const routing = this.readAfresh(byStep, quantity);
+      const ids = new Map([...byStep].map(([id, rows]) => [rows, id]));
+      if (routing.isSound) this.known.set(key, { routing, ids: routing.rows.map((rows) => lookUp(ids, rows)) });
+      return routing;
+    }
+    const rows = known.ids.map((id) => lookUp(byStep, id));
+    const steps = known.routing.steps.map((step, at) => rows[at][0].gives({ ...step }));
+    return { ...known.routing, steps, rows, original: known.routing.steps };
+  }
+
+  private readAfresh(byStep: ReadonlyMap<string, StepRow[]>, quantity: number | undefined): Routing {
     const before = this.table.findings.faultCount;
     const ids = this.inSequence(byStep);
     const rows = ids.map((step) => lookUp(byStep, step));

@@ -11,7 +11,7 @@ import type { DateOrder, DecimalMark } from "./options.js";
 import type { Reading } from "./reading.js";
 import { BLANK, columnLetter, folded, MAX_ROWS, quoted, type Cell, type Sheet, type SheetRow } from "./sheet.js";
 import { unitsInTitles } from "./titles.js";
-import { combined, measureIn, type Measure } from "./units.js";
+import { combined, measureIn, namesUnit, type Measure } from "./units.js";
 import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
 
 /** A column that has values, but no meaning in its table. */
@@ -64,13 +64,17 @@ export class Table<Name extends TableName = TableName> {
     const place = { file: sheet.file, sheet: sheet.name };
     if (sheet.rows.length > MAX_ROWS) return findings.fault(place, `has more than ${MAX_ROWS} rows`);
     if (sheet.rows.length === 0) {
-      findings[specOf(name).required ? "fault" : "note"](place, "is empty");
+      findings[specOf(name).required || name === "operations" ? "fault" : "note"](place, "is empty");
       return undefined;
     }
     const choices = mapping.choicesFor(name);
     const { index, positions } = findHeader(sheet.rows, name, choices);
     const table = new Table(name, sheet, reading, sheet.rows[index], positions, choices);
-    if (!table.hasItsColumns(hasOwnSteps || (name === "routings" && positions.has("order")))) return undefined;
+    const waived = [
+      ...(hasOwnSteps || (name === "routings" && positions.has("order")) ? ["product"] : []),
+      ...(name === "shifts" && positions.has("date") ? ["days"] : []),
+    ];
+    if (!table.hasItsColumns(waived)) return undefined;
     const titles = sheet.rows.slice(0, index);
     for (const row of titles) findings.note(table.place(row), "skipped, being above the header");
     const { data, units, remarks } = sortRows(table, sheet.rows.slice(index + 1));
@@ -125,7 +129,8 @@ export class Table<Name extends TableName = TableName> {
   }
 
   cell(row: SheetRow, column: string): Cell {
-    return row.cells[this.positions.get(column) ?? -1] ?? BLANK;
+    const position = this.positions.get(column);
+    return position === undefined ? BLANK : (row.cells[position] ?? BLANK);
   }
 
   heading(column: string): string {
@@ -278,7 +283,7 @@ export class Table<Name extends TableName = TableName> {
     }
   }
 
-  private hasItsColumns(needsNoProduct: boolean): boolean {
+  private hasItsColumns(waived: readonly string[]): boolean {
     const before = this.findings.faultCount;
     const headers = this.header.cells.flatMap((cell) => (cell?.text ? [cell.text] : []));
     const free = headers.filter((text) => !this.columns.some((column) => this.heading(column) === text));
@@ -291,7 +296,7 @@ export class Table<Name extends TableName = TableName> {
       if (this.positions.has(column)) {
         if (this.isRepeated(column))
           fault(column, `two columns are headed ${quoted(this.heading(column))}; rename one`);
-      } else if (required && !this.choices.demanded.has(column) && !(needsNoProduct && column === "product")) {
+      } else if (required && !this.choices.demanded.has(column) && !waived.includes(column)) {
         const others = free.length > 0 ? `; the headers left are ${free.slice(0, 12).map(quoted).join(", ")}` : "";
         this.lacks(column, `is missing${others}`);
       }
@@ -317,7 +322,7 @@ export class Table<Name extends TableName = TableName> {
     this.measures.clear();
     for (const column of times) {
       const { minutes = 1, isRate, per } = combined(this.measuresOf(column));
-      const source = this.titleUnits.has(column) ? ", in the unit that a title names" : "";
+      const source = !this.measuresOf(column).slice(0, -1).some(namesUnit) ? ", in the unit that a title names" : "";
       if (isRate) this.findings.note(this.place(undefined, column), "read as a rate, and converted to minutes a unit");
       else if (minutes !== 1 || per) this.findings.note(this.place(undefined, column), `converted to minutes${source}`);
     }

@@ -4,7 +4,7 @@ import { bareNumber, countsMinutes, dateUnitIn, isSerial, whyAmbiguous, type Dat
 import { secondsIn } from "./clock-times.js";
 import { dateReadings, isoText, momentOfSerial, type DateReadings, type Moment } from "./dates.js";
 import type { DateOrder } from "./options.js";
-import { dayOfWeekIn, readingsWithoutYear, type Edge } from "./partial-dates.js";
+import { dayNearAllOf, dayOfWeekIn, readingsWithoutYear, type Edge } from "./partial-dates.js";
 import { tidy, type Row } from "./row.js";
 import { quoted, type Cell } from "./sheet.js";
 import type { Table } from "./table.js";
@@ -15,6 +15,7 @@ import type { Wording } from "./wording.js";
 const LAST_SERIAL = 2_958_465;
 /** How SAP and others write that there is no date: with zeros, or as the last day there is. */
 const NO_DATE = /^(0{8}|00\W00\W0000|0000-00-00|9999\W?12\W?31|(31\W12|12\W31)\W9999)([T ]|$)/;
+const FAR_DAYS = 3 * 366;
 const HAS_YEAR = /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|\d{8}$)/;
 const COUNT_AND_UNIT = /^(?:in |\+ ?)?(\d+(?:[.,]\d\d?)?) ?(\p{L}[\p{L} ]*)\.?$/u;
 
@@ -36,6 +37,8 @@ class TimeReader<Name extends TableName> {
   private readonly unit?: DateUnit;
   private readonly countsMinutes: boolean;
   private readonly hasTimes: boolean;
+  /** The position of a column with the year of weeks, or of days and months. */
+  private readonly yearAt?: number;
   /** Whether some date shows that numbers such as 15.3 are days and months. */
   private readonly hasDaysAndMonths: boolean;
   /** The texts that are plain dates. Few differ, and reading one takes its time. */
@@ -48,6 +51,9 @@ class TimeReader<Name extends TableName> {
   ) {
     const cells = table.rows.map((row) => table.cell(row, column));
     this.unit = table.captionsOf(column).map(dateUnitIn).find(Boolean);
+    this.yearAt = table
+      .otherColumns()
+      .find(({ header }) => /^(due ?|delivery ?|liefer)?(year|jahr)$/i.test(header))?.position;
     this.countsMinutes = countsMinutes(table, column);
     this.hasTimes = cells.some(({ shows, number = 0 }) => shows && !Number.isInteger(number));
     this.hasDaysAndMonths = cells.some(({ text }) => /^\d\d?\.(0[1-9]|1[0-2]|\d\d?\.)/.test(text));
@@ -83,7 +89,9 @@ class TimeReader<Name extends TableName> {
   /** A moment, clock units since the origin, or why the cell gives neither. */
   private valueOf(cell: Cell, row: Row<Name>): Moment | number | string {
     const { table, column, edge } = this;
-    const { startDay, wording } = table.reading;
+    const { wording } = table.reading;
+    const year = this.yearAt === undefined ? undefined : /^20\d\d$/.exec(row.own.cells[this.yearAt]?.text ?? "")?.[0];
+    const startDay = year ? dayNearAllOf(Number(year), edge) : table.reading.startDay;
     if (cell.shows && cell.shows !== "time" && (cell.number ?? 0) >= 2) {
       const { day, seconds = this.hasTimes && cell.shows === "date and time" ? 0 : undefined } = momentOfSerial(
         cell.number ?? 0,
@@ -93,14 +101,16 @@ class TimeReader<Name extends TableName> {
     const number = bareNumber(cell);
     const unit = dateUnitIn(cell.unit ?? "") ?? this.unit;
     if (isSerial(number) && !this.countsMinutes && unit !== 1) {
+      const moment = momentOfSerial(number ?? 0);
+      // 43200 is a day in 2018, and thirty days in minutes.
+      if ((number ?? 0) % 60 === 0 && Math.abs(moment.day - startDay) > FAR_DAYS)
+        return `${cell.text} can be ${isoText(moment)} or minutes; write a date, or add "(min)" to the header`;
       row.note(column, "bare numbers are read as a spreadsheet's day numbers");
-      return momentOfSerial(number ?? 0);
+      return moment;
     }
-    const week = dayOfWeekIn(
-      unit === "week" && !/\p{L}/u.test(cell.text) ? `KW ${cell.text}` : cell.text,
-      edge,
-      startDay,
-    );
+    const weekText = unit === "week" && !/\p{L}/u.test(cell.text) ? `KW ${cell.text}` : cell.text;
+    const week =
+      (year ? dayOfWeekIn(`${weekText}/${year}`, edge, startDay) : undefined) ?? dayOfWeekIn(weekText, edge, startDay);
     if (Number.isNaN(week)) return `the year has no such week: ${quoted(cell.text)}`;
     if (week !== undefined) {
       row.note(column, `calendar weeks are read as their ${edge === "end" ? "Sunday" : "Monday"}`);
@@ -117,7 +127,10 @@ class TimeReader<Name extends TableName> {
     const isDoubtful = /^\d\d?\.1$/.test(cell.text) || (/^\d\d?\.\d$/.test(cell.text) && !this.hasDaysAndMonths);
     const partial = isDoubtful ? {} : readingsWithoutYear(cell.text, edge, startDay);
     if (Object.keys(partial).length > 0) {
-      row.note(column, `dates without a year are taken to lie around ${isoText({ day: startDay })}`);
+      row.note(
+        column,
+        `dates without a year are taken to lie ${year ? `in ${year}` : `around ${isoText({ day: startDay })}`}`,
+      );
       return chosenAmong(partial, cell.text, table.dateOrder, wording);
     }
     return noDate(cell.text) + (number === undefined ? "" : whyAmbiguous(cell.text));
@@ -134,7 +147,7 @@ class TimeReader<Name extends TableName> {
   /** Adds the time of day from a column of its own. */
   private withClock(moment: Moment, row: Row<Name>): Moment | undefined {
     const position = this.table.clocks.get(this.column);
-    const cell = row.own.cells[position ?? -1];
+    const cell = position === undefined ? undefined : row.own.cells[position];
     if (position === undefined || !cell?.text || /^([-–—]|NULL)$/.test(cell.text)) return moment;
     const seconds = secondsIn(cell);
     const fault = (message: string): undefined =>

@@ -55,6 +55,8 @@ describe("a unit in a header", () => {
     ["time_per_unit (1/100 h)", "50", { timePerUnit: 30 }],
     ["time_per_unit (mm:ss)", "1:30", { timePerUnit: 1.5 }],
     ["time_per_unit (hh:mm)", "1:30", { timePerUnit: 90 }],
+    ["Pieces an hour", "4", { timePerUnit: 15 }],
+    ["time_per_unit (Industriestunden)", "2", { timePerUnit: 120 }],
     ["Std time per unit", "2", { timePerUnit: 2 }],
     ["Hours per lot", "2", { timePerLot: 120 }],
     ["Time (per batch)", "2", { timePerLot: 2 }],
@@ -88,6 +90,7 @@ describe("a unit in a header", () => {
     ["time_per_unit (pcs/day)", "2", "cannot be turned into minutes"],
     ["time_per_lot (working days)", "2", "cannot be turned into minutes"],
     ["time_per_unit (h.mm)", "1.30", "cannot be turned into minutes"],
+    ["pcs_hr", "4", "cannot be turned into minutes"],
     ["pcs/h", "0", "a rate must be greater than 0"],
     ["min/100 Stk;per", "50;1000", "the time is given for 100 units"],
     ["time;setup (min/pc)", "1;2", "must be a time for the whole lot"],
@@ -110,7 +113,7 @@ describe("a unit in a cell", () => {
     ["30 min/lot", { timePerLot: 30 }],
   ])("%s is %j", async (text, times) => expect(await timesOf(files("time", text))).toEqual(times));
 
-  it.each(["30min 1h", "2 kg", "4 pcs", "1-2 h", "2 shifts", "about 5"])("%s is refused", async (text) => {
+  it.each(["30min 1h", "1h 5", "2 kg", "4 pcs", "1-2 h", "2 shifts", "about 5"])("%s is refused", async (text) => {
     expect(await faultsOf(files("time", text))).toContain('row 2, column "time" (D2)');
   });
 });
@@ -154,6 +157,10 @@ describe("a unit in a title", () => {
     ["Output in pieces per hour", 30, 3],
     ["Week 12, exported 14:30 h", 2, 3],
     ["Two shifts of 8 hours", 2, 3],
+    ["Rates in pieces per hour", 30, 3],
+    ["Times per 100 pieces", 0.02, 3],
+    ["Zeiten in Minuten je 100 Stück", 0.02, 3],
+    ["Second shift routings", 2, 3],
     ["Plant H", 2, 3],
     ["Lead times in days", 2, 3],
   ])("%s gives %d and %d", async (title, timePerUnit, setup) => {
@@ -174,6 +181,8 @@ describe("a unit in a title", () => {
 
   it("stops the import if it is not understood", async () => {
     expect(await faultsOf(files("time", "2", "We reckon with hours here\n"))).toContain("may give the unit");
+    for (const title of ["Times in shifts", "Times in hours per piece"])
+      expect(await faultsOf(files("time;setup", "2;3", `${title}\n`))).toContain("cannot be turned into minutes");
   });
 });
 
@@ -183,6 +192,7 @@ describe("a column that is not read", () => {
     ["time_per_lot;Hours", "5;2", "Hours", "time_per_unit"],
     ["time;Vorlauf (min)", "1;20", "Vorlauf (min)", "setup"],
     ["time;Setup allowance", "1;20", "Setup allowance", "setup"],
+    ["time;Tool change (min)", "1;20", "Tool change (min)", "setup"],
     ["time;setpu", "1;20", "setpu", "setup"],
     ["time;Extra", "1;20 min", "Extra", "setup"],
     ["time;Maß", "1;h", "Maß", "time_unit"],
@@ -205,4 +215,11 @@ describe("a column that is not read", () => {
   ])("passes as %s", async (header) =>
     expect(await timesOf(files(`time;${header}`, "1;20"))).toEqual({ timePerUnit: 1 }),
   );
+});
+
+it("does not take a machine's hours or output for its capacity", async () => {
+  for (const header of ["Capacity (pcs/h)", "Kapazität [h]"])
+    expect(
+      (await imported({ machines: `machine,${header}\nSaw,8\nMill,8\n` })).scenario.workshops[0].machines[0],
+    ).toEqual({ id: "Saw" });
 });

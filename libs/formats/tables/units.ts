@@ -37,6 +37,13 @@ function measureOf(phrase: string): Measure {
     const before = count === undefined ? at - 1 : at - 2;
     const role = roleOf(word);
     if (role === "span" || (count === 0 && isPer(before))) return { unclear: phrase };
+    // "Pcs hr" has lost the sign that would say which is divided by which.
+    if (
+      /^(pcs|pieces|parts|units|stk)$/.test(word) &&
+      !isPer(before) &&
+      /^(h|hr|hour|std|min)$/.test(words[at + 1] ?? "")
+    )
+      return { unclear: phrase };
     if (role === "unit" && isPer(before)) {
       const minutes = minutesIn(word) ?? 1;
       const reading = count && words[before - 1] === "1" ? "fraction" : divisorReading(words, before, word);
@@ -70,7 +77,7 @@ export function combined(measures: readonly Measure[]): Measure {
   const { minutes, isRate, unclear } = measures.find(namesUnit) ?? {};
   const basis = measures.find((own) => own.basis)?.basis;
   // A cell's "45 s" is for as many pieces as its header says, but its "45 s/pc" is not.
-  const per = isRate ? undefined : measures.find((own) => own.basis)?.per;
+  const per = isRate ? undefined : measures.find((own) => own.per ?? (own.basis && own.minutes))?.per;
   return { minutes, isRate, unclear, basis, per };
 }
 

@@ -16,7 +16,7 @@ const pattern = (parts: string): RegExp => new RegExp(parts.trim().split(/\s+/).
 const NO_TIME = pattern(`
   cost price preis kosten eur usd chf wage lohn stundensatz (hourly|machine|labou?r|burden|shop|setup)rate value wert$ weight gewicht length lange width breite
   height hohe diameter durchmesser temp(eratur|$) drawing zeichnung revision ^rev$ version (id|no|nr|number|nummer|code|key)$
-  plant werks?$ tool werkzeug program scrap ausschuss ^pos ^row ^line ^zeile ^seq ^idx index date$ datum$ creat modif
+  plant werks?$ tools?$ werkzeug$ program$ scrap ausschuss ^pos ^row ^line ^zeile ^seq ^idx index date$ datum$ creat modif
   operators workers persons personen mitarbeiter crew prio (lot|batch)size losgro minlot minqty family familie group gruppe`);
 const OTHER_TIME = pattern(`
   lead durchlauf liefer wiederbesch labou?r person ^mann?[hstz] operator actual ^ist ruckgem booked total gesamt sum ^qu
@@ -28,7 +28,7 @@ const PAST_DATE = pattern(`
   start begin releas freigab drawing zeichnung revision birth material valid gultig stand$ approv sign payment zahlung`);
 const DUE_DATE = pattern(`
   ^du(?!r) du(date|by|on|week)?$ deliver ship dispatch despatch need requir request promis commit deadline target wanted ready finish complet
-  ^eta$ ^etd$ ^by$ until termin liefer versand fallig frist wunsch bedarf fertig ^bis abhol (^c|k)w$ week woche`);
+  leadtime ^eta$ ^etd$ ^by$ until termin liefer versand fallig frist wunsch bedarf fertig ^bis abhol (^c|k)w$ week woche`);
 const NO_DUE_DATE = pattern(`
   qty quantity menge (id|no|nr|number|nummer|code|note|schein)$ addr adress ant(in|en)?$ shipto ort$ land$ plz zip cost
   kosten price preis method via terms?$ beding delivered shipped geliefert completed finished percent prozent`);
@@ -96,8 +96,7 @@ function dueDateIn(table: Table, { header, position, cells }: OtherColumn): Doub
   if (!("due" in specOf(table.name).columns) || table.isWithout("due")) return undefined;
   const name = folded(header);
   if (PAST_DATE.test(name) && !/deliver|liefer|^du/.test(name)) return undefined;
-  const isNamed =
-    (DUE_DATE.test(name) && !NO_DUE_DATE.test(name)) || distance(name, "du") <= 1 || /^d.?.?date$/.test(name);
+  const isNamed = (DUE_DATE.test(name) && !NO_DUE_DATE.test(name)) || /^(deu|dew|ude|d.?.?date)$/.test(name);
   const hasDue = (row: SheetRow): boolean => /\d/.test(table.cell(row, "due").text + table.cell(row, "deadline").text);
   if (cells.every(looksLikeClock)) {
     const beside = table.otherColumns().some((own) => own.position === position - 1 && own.cells.some(isDate));
@@ -108,7 +107,7 @@ function dueDateIn(table: Table, { header, position, cells }: OtherColumn): Doub
   }
   const lacking = table.rows.find((row) => /\d/.test(row.cells[position]?.text ?? "") && !hasDue(row));
   if (!lacking) return undefined;
-  const isCount = (cell: Cell): boolean => isDate(cell) || isAmount(cell);
+  const isCount = (cell: Cell): boolean => isDate(cell) || /^\+?\d/.test(cell.text);
   const isDue = table.columns.includes("due")
     ? isNamed && mostly(cells, isDate)
     : isNamed

@@ -77,7 +77,7 @@ const ROUTING_COLUMNS = {
     `time per piece, unit time, minutes per unit, Stückzeit, Zeit je Einheit, Zeit pro Stück, Zeit je Stück, te,
         Einzelzeit, VGW02, Maschinenzeit, machine time, Bearbeitungszeit, cycle time, Taktzeit, Zykluszeit, run time,
         processing time, operation time, time_in_mins, time_cycle_manual, manual duration, default duration, time_cycle,
-        duration, time, Dauer, Zeit`,
+        duration, time, Dauer, Zeit, Vorgabezeit, standard time`,
   ),
   per: may("number", "per units, BMSCH, Basismenge, base quantity, base qty, Bezugsmenge, je, pro, batch size"),
   time_per_lot: may(
@@ -238,7 +238,7 @@ export const TABLES = {
       from: needs("text", "start, start time, begin, work from, hour_from, Von, Beginn, Schichtbeginn, BEGZT"),
       to: needs("text", "end, end time, until, work to, hour_to, Bis, Ende, Schichtende, ENDZT"),
       date: may("date", "Datum, on"),
-      valid_from: may("date", "from date, start date, first day, date_from, starting date, gültig ab, gültig von, ab"),
+      valid_from: may("date", "from date, start date, first day, date_from, starting date, gültig ab, gültig von"),
       valid_to: may("date", "valid until, to date, end date, last day, date_to, gültig bis"),
     },
   },

@@ -28,7 +28,7 @@ const ROLES = {
     fertigungs produktions maschinen lauf takt zyklus einzel vorgangs te`,
   wait: "wait waiting cooling drying curing liege warte abkühl trocken trocknungs",
   output: "output throughput speed qty quantity ausbringung durchsatz leistung menge stückzahl",
-  rate: "rate",
+  rate: "rate rates",
   total: "total gesamt",
   time: "time times duration durations zeit zeiten dauer zeitangaben angaben",
   filler:
@@ -46,6 +46,7 @@ const SHORTHANDS: [pattern: RegExp, words: string][] = [
   [/\b(set|change|make)[ -](up|over|ready)/gi, "$1$2"],
   [/\b(working|work|business)[ -]days?\b/gi, "workdays"],
   [/\bAT\b/g, "workdays"],
+  [/\b(?:an?|each|every|in der|die) (hour|minute|second|stunde|sekunde)\b/gi, "per $1"],
   [/\b[pu]ph\b/gi, "pcs per h"],
   [/\b(hourly|stündliche?)\s*(\p{L}*)|\bstunden(leistung|ausbringung)/giu, "$2$3 per h"],
   [/\b(hundred|hundert)\b|(?<=\/ ?)c\b/gi, "100"],
@@ -54,6 +55,8 @@ const SHORTHANDS: [pattern: RegExp, words: string][] = [
   [/(?<=\d)[.,' ](?=000\b)/g, ""],
   [/(^|[([])\s*\//g, " per "],
 ];
+/** As in "manhours" and "Industriestunden". */
+const UNIT_AT_END = /^(.{2,})(hours|hrs|stunden|minutes|minuten|seconds|sekunden)$/;
 const LONGEST_COMPOUND = 40;
 
 /** A phrase's words and numbers, folded, with those that are run together apart. A slash is a word. */
@@ -64,7 +67,7 @@ export function wordsOf(phrase: string): string[] {
     .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
   const plain = SHORTHANDS.reduce((text, [pattern, words]) => text.replace(pattern, words), spaced);
   const words = (plain.match(/\p{L}+|\d+|\//gu) ?? []).flatMap((word) =>
-    word === "/" ? word : (partsOf(folded(word)) ?? folded(word)),
+    word === "/" ? word : (partsOf(folded(word)) ?? UNIT_AT_END.exec(folded(word))?.slice(1) ?? folded(word)),
   );
   // In front, and beside another unit, "Std" is the English "standard" rather than the German "hours".
   const isStandard = (at: number): boolean =>
