@@ -189,9 +189,10 @@ export function addCommands(program: Command): void {
     withScenario(
       add(
         "import <tables>",
-        "turn a workbook, or a folder of CSV files, into a scenario",
+        "turn a workbook, a folder of CSV files or a list of operations into a scenario",
         "import plant.xlsx --time-zone Europe/Berlin --out plant.json",
         'import export/ --column orders.due="Ship by" --date-order mdy --out plant.json',
+        "import operations.csv --mapping headers.yaml --origin now --out plant.json",
       ),
     ),
   ).action(runs(() => import("./commands/convert.js")));

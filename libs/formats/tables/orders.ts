@@ -1,6 +1,6 @@
 import type { ScenarioInput } from "#model/scenario";
 import { orderIdsOf } from "./order-ids.js";
-import { doneIn, type Done } from "./progress.js";
+import { doneIn, isDoneText, type Done } from "./progress.js";
 import { agreedValue, rowsOf, type Row } from "./row.js";
 import type { Routing } from "./steps.js";
 import type { OtherColumn, Table } from "./table.js";
@@ -63,8 +63,8 @@ export class OrderReader {
   ) {
     // "After" may be anything, unless it names orders.
     table.keepIf("after", (text) => linksIn(text, entries).some(({ order }) => entries.has(order)));
-    // "Fertig" above dates is the due date, where there is no other.
-    if (!table.has("due")) table.keepIf("done", (text) => !/\d[./-]\w+[./-]\d/.test(text));
+    // In a table of orders, "Fertig" or "Complete" above dates may be when they are due.
+    if (table.name !== "operations") table.keepIf("done", isDoneText);
     this.dates = DATES.map((column) => timeColumn(table, column, column === "release" ? "start" : "end"));
     const lists = [...entries.values()].filter(({ rows }) => table.name === "operations" && rows.length > 1);
     const isOrders = ({ position }: OtherColumn): boolean =>

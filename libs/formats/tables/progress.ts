@@ -3,6 +3,7 @@ import type { Product, Step } from "#model/product";
 import type { ProgressSpec } from "#model/scenario";
 import { workOf } from "#model/work";
 import { dateReadings, momentOfSerial } from "./dates.js";
+import { readingsOf } from "./numbers.js";
 import { orderNamedIn } from "./order-ids.js";
 import type { Places } from "./places.js";
 import { rowsOf, tidy, unknownId, type Row } from "./row.js";
@@ -29,6 +30,12 @@ export interface Done {
 export const ALL: Good = { share: 1 };
 const YES = /^(x|y|j|yes|ja|tru|wahr|ok|all|alle|done|completed?|finished|fertig|erledigt)$/;
 const NO = /^(n|no|nein|false|falsch|open|offen|)$/;
+
+/** Whether the text is a count, a share, a yes or a no. */
+export function isDoneText(text: string): boolean {
+  const isNumber = readingsOf(text).point !== undefined || readingsOf(text).comma !== undefined;
+  return isNumber ? Object.keys(dateReadings(text)).length === 0 : YES.test(folded(text)) || NO.test(folded(text));
+}
 
 /** Reads 40, "50 %", "yes", a tick, or the date on which the step was finished. */
 export function doneIn<Name extends TableName>(row: Row<Name>, column: ColumnName<Name>): Good | undefined {
