@@ -90,3 +90,22 @@ it("hands out the plan as CSV, as a workbook and as a chart", async () => {
     expect.stringContaining("004711, step 30"),
   ]);
 });
+
+it("offers the headers of a list for mapping, and reads it with the answer", async () => {
+  const files = [
+    { name: "list.csv", base64: Buffer.from("Ticket,qty,op,machine,time_per_lot\nA,1,10,Saw,5\n").toString("base64") },
+  ];
+  const { status, body } = await server.request("POST", "/api/imports", { files });
+  expect([status, body.detail]).toEqual([400, expect.not.stringContaining("--")]);
+  expect(body.errors[0].columns).toMatchObject({
+    table: "operations",
+    headers: { 0: { header: "Ticket", samples: ["A"] } },
+  });
+  const mapping = { columns: { operations: { Ticket: "order" } } };
+  expect((await server.request("POST", "/api/imports", { files, mapping })).body.scenario).toMatchObject({
+    orders: [{ id: "A" }],
+    tables: mapping,
+  });
+  const query = `?mapping=${encodeURIComponent(JSON.stringify({ columns: { orders: { Ticket: "order" } } }))}`;
+  expect(await post("Ticket,product,quantity\nM-1,Lager,1\n", query)).toMatchObject({ status: 202, accepted: 1 });
+});

@@ -1,3 +1,4 @@
+import { byId, groupBy } from "#model/collections";
 import { buildShop } from "#model/shop";
 import { fixture, scenario } from "#test/scenarios";
 import { imported } from "#test/tables";
@@ -11,6 +12,7 @@ import { interpret } from "./document.js";
 import { FileError } from "./file-error.js";
 import { scenarioDocument, type ReadOptions } from "./intake.js";
 import type { Source } from "./source.js";
+import { readOrderBook } from "./tables/order-book.js";
 
 /** PROPERTY_SCALE=10 searches ten times as long. */
 const runs = (numRuns: number) => ({ seed: 8, numRuns: numRuns * Number(process.env.PROPERTY_SCALE ?? 1) });
@@ -123,6 +125,52 @@ it("any value in any cell gives a scenario or a clear error", () => {
     },
   );
   return fc.assert(property, runs(80));
+});
+
+it("any value in a list of operations gives a plant and an order book, or a clear error", async () => {
+  const lines = [
+    "order,Pos,part,quantity,due,after,op,work centre,machines,kind,outside,setup,run time,time_per_lot,wait_after,yield,done,status,customer",
+    "A,1,P,10,2027-03-05,,10,Lathe,2,,,5,4,,,0.9,3,running,North",
+    "A,1,P,10,2027-03-05,,20,Galva,,,x,,,600,30,,,,North",
+    "B,1,P,20,KW 12,A,10,Lathe,2,,,5,4,,,,,,South",
+    "B,1,P,20,,,20,-,,,,,,60,15,,,,",
+  ].map((line) => line.split(","));
+  const sourceOf = (rows: string[][]) => ({ name: "list.csv", bytes: Buffer.from(csv(rows)) });
+  const shop = buildShop((await scenarioDocument([sourceOf(lines)], "list", { origin: "2027-03-01" })).data);
+  const values = [
+    ...SPLINTERS,
+    ...new Set(lines.flat()),
+    "1e10",
+    "0.0001",
+    "50%",
+    "done",
+    "cancelled",
+    "batch",
+    "outside",
+    "shop",
+    "Waiting",
+    "Lathe 1",
+    "x".repeat(200),
+  ];
+  const change = fc.tuple(fc.nat(lines.length - 1), fc.nat(lines[0].length - 1), fc.constantFrom(...values));
+  const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
+    const rows = structuredClone(lines);
+    for (const [row, column, value] of changes) rows[row][column] = value;
+    await expectScenarioOrFault([sourceOf(rows)]);
+    const book = await readOrderBook([sourceOf(rows)], shop);
+    if (book.faultCount > 0) return;
+    const known = shop.scenario.workshops;
+    const workshops = [...groupBy([...known, ...book.workshops], ({ id }) => id)].map(([id, parts]) => ({
+      id,
+      machines: parts.flatMap(({ machines }) => machines),
+    }));
+    const orders = byId([
+      ...(shop.scenario.orders ?? []).map(({ after, ...order }) => order),
+      ...book.orders.flatMap(({ spec }) => spec ?? []),
+    ]);
+    buildShop({ ...shop.scenario, workshops, orders: [...orders.values()] });
+  });
+  await fc.assert(property, runs(60));
 });
 
 it("a damaged workbook gives a scenario or a clear error", () => {

@@ -20,7 +20,7 @@ export interface Body {
 
 /** With the same readers as a file, so that it gets the same errors. */
 export function dataOf({ bytes, syntax }: Body): unknown {
-  const text = decodeText(bytes, "body");
+  const text = decodeText(bytes, "body", undefined, true);
   if (text.trim() === "") throw new InputError([], "the request has no body");
   return (syntax === "json" ? parseJson : parseYaml)(text, "body").data;
 }

@@ -27,7 +27,10 @@ export function looksLikeClock({ text, shows }: Cell): boolean {
 }
 
 /** SAP's fields for the time of each date. */
-const SAP_TIMES: Record<string, string> = { gluzp: "gltrp", gsuzp: "gstrp" };
+const SAP_TIMES = new Map([
+  ["gluzp", "gltrp"],
+  ["gsuzp", "gstrp"],
+]);
 const TIME_WORD = /timeofday|time|uhrzeit|zeit|uhr|hour|hhmm|^at$|^um$/g;
 
 /** By date column, the position of a column that holds its time of day, as "due time" does beside "due date". */
@@ -35,7 +38,9 @@ export function clockColumns(table: Table): Map<string, number> {
   const { columns } = specOf(table.name);
   const dates = table.columns.filter((column) => columns[column].kind === "date");
   const stemOf = (header: string): string =>
-    (SAP_TIMES[folded(header)] ?? folded(header)).replace(TIME_WORD, "").replace(/date|datum|termin|day$|tag$/g, "");
+    (SAP_TIMES.get(folded(header)) ?? folded(header))
+      .replace(TIME_WORD, "")
+      .replace(/date|datum|termin|day$|tag$/g, "");
   const clocks = new Map<string, number>(
     table.columns.includes("due_time") ? [["due", table.positionOf("due_time")]] : [],
   );
@@ -46,7 +51,7 @@ export function clockColumns(table: Table): Map<string, number> {
       /uhr|hour$|^du.?time$|^time$/.test(folded(header))
         ? /^[\d.,]+$/.test(text)
         : /^(\d{4}|\d{6}|\d\d?\.[0-5]\d)$/.test(text);
-    const saysTime = folded(header).search(TIME_WORD) >= 0 || folded(header) in SAP_TIMES;
+    const saysTime = folded(header).search(TIME_WORD) >= 0 || SAP_TIMES.has(folded(header));
     if (!cells.some(looksLikeClock) && !(saysTime && cells.every(isDigits))) continue;
     const column = dates.find((own) =>
       stem

@@ -4,6 +4,7 @@ import type { ColumnOffer } from "../file-error.js";
 import type { Source } from "../source.js";
 import { readBook, type Book } from "./book.js";
 import { addHolidays, readShifts } from "./calendars.js";
+import { noteColumns } from "./column-notes.js";
 import { gatherTables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
 import { settleNotation } from "./notation.js";
@@ -59,7 +60,7 @@ export async function importTables(
     if (status !== "open")
       rows[0].note(text ? "status" : "order", `left out, being ${text && tables.orders ? `"${text}"` : status}`);
   }
-  for (const table of tables.all) table.noteColumns(table === book.table ? book.labels : []);
+  for (const table of tables.all) noteColumns(table, table === book.table ? book.labels : []);
   if (bringsMachines && !calendars?.size)
     findings.note(
       { file: "" },

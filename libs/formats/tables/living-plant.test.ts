@@ -111,6 +111,11 @@ describe("orders", () => {
     ]);
   });
 
+  it("that are under way make the plan start today, not at their release", async () => {
+    const { scenario } = await imported({ orders: "order,product,quantity,release,done\nA,Shaft,10,2020-01-06,4\n" });
+    expect(Date.now() - Date.parse(scenario.clock?.origin ?? "")).toBeLessThan(2 * 86_400_000);
+  });
+
   it("say how far they are, whom they wait for and whom they are for", async () => {
     const { orders } = await scenarioOf({
       orders: `order,product,quantity,step,done,after,status,Customer,Margin

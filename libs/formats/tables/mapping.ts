@@ -7,7 +7,7 @@ import { wordingFor } from "./wording.js";
 
 /** The meanings that any header can have beside a table's columns. Only orders have labels. */
 export const IGNORE = "ignore";
-export const LABEL = "label";
+const LABEL = "label";
 
 /** What the user has said of one table's headers. */
 export interface Choices {
@@ -123,7 +123,7 @@ export class Mapping {
     const [, prefix, meaning = ""] = /^(?:(\w+)\.)?([^]*)$/.exec(key) ?? [];
     const { column } = requireMeaning(meaning, prefix ? [tableNamed(prefix, path)] : TABLE_NAMES, path);
     const tables = TABLE_NAMES.filter((own) => (prefix ? own === prefix : meaningsOf(own).includes(column)));
-    const needing = tables.filter((own) => specOf(own).columns[column]?.required);
+    const needing = tables.filter((own) => own !== "progress" && specOf(own).columns[column]?.required);
     for (const table of tables) {
       const isMeant = prefix !== undefined || (needing.length > 0 ? needing.includes(table) : column !== IGNORE);
       if (header) this.remember(table, header, meaning, isMeant);

@@ -32,8 +32,13 @@ const HEAD = "order,part,quantity,operation,work centre";
 
 describe("a flat list of operations", () => {
   it("is a whole plant, however it is sorted", async () => {
-    const cut = { id: "10", machines: { Saw: { timePerUnit: 1.5, setup: 10 } } };
-    const turn = { id: "20", machines: { Lathe: { timePerUnit: 4, setup: 30 } }, inputs: [{ step: "10" }] };
+    const cut = { id: "10", name: "Cut", machines: { Saw: { timePerUnit: 1.5, setup: 10 } } };
+    const turn = {
+      id: "20",
+      name: "Turn",
+      machines: { Lathe: { timePerUnit: 4, setup: 30 } },
+      inputs: [{ step: "10" }],
+    };
     const { workshops, products, orders, notes } = await read(LIST);
     expect(workshops).toEqual([{ id: "shop", machines: [{ id: "Lathe" }, { id: "Saw" }] }]);
     expect(orders).toEqual([
@@ -48,7 +53,7 @@ describe("a flat list of operations", () => {
       expect.objectContaining({ id: "WO-2" }),
     ]);
     expect(products).toMatchObject([{ id: "Shaft", steps: [cut, turn] }, { id: "Ring" }]);
-    expect(notes.join("\n")).toMatch(/row 5.*left out, being closed[^]*not used: "Description"/);
+    expect(notes.join("\n")).toMatch(/row 5.*left out, being closed/);
   });
 
   it("is the same as one sheet of a workbook, and under the name of another table", async () => {

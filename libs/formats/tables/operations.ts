@@ -3,7 +3,7 @@ import { cached, groupBy } from "#model/collections";
 import { readWorkCentres } from "./machines.js";
 import { readingsOf } from "./numbers.js";
 import { orderIdsOf } from "./order-ids.js";
-import { statusIn, type Entry } from "./orders.js";
+import { isOfOrders, statusIn, type Entry } from "./orders.js";
 import type { Places } from "./places.js";
 import { ALL, doneIn, type Done, type Good } from "./progress.js";
 import { rowsOf } from "./row.js";
@@ -32,6 +32,10 @@ export function listOperations(table: Table<"operations">, known: ReadonlySet<st
       cached(entries, own, (): Entry => ({ id: own, rows: [], status: "open", done: [] })).rows.push(row);
   }
   const all = [...entries.values()];
+  // A bare "description" may be the part's.
+  const isVague =
+    table.has("step_name") && !table.isMapped("step_name") && !/op|step|gang/i.test(table.heading("step_name"));
+  if (isVague && isOfOrders(all, table.positionOf("step_name"))) table.drop("step_name");
   // SAP calls the good units of an operation its yield.
   const areCounts = !table.isMapped("yield") && !table.has("done") && !/%/.test(table.heading("yield"));
   if (areCounts && table.rows.some((row) => /^(0|[2-9]|[1-9]\d+)$/.test(table.cell(row, "yield").text))) {

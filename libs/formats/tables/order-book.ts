@@ -4,6 +4,7 @@ import type { TableMapping } from "#model/table-mapping";
 import type { ColumnOffer, Fault } from "../file-error.js";
 import type { Source } from "../source.js";
 import { readBook, type Book } from "./book.js";
+import { labelNames, noteColumns } from "./column-notes.js";
 import type { Place } from "./findings.js";
 import { gatherTables, type Tables } from "./gather.js";
 import { settleNotation } from "./notation.js";
@@ -99,7 +100,7 @@ export async function readOrderBook(
           `is a date, but this plant has no calendar and counts ${scenario.clock.unit}s from its start`,
         );
   tables.all.forEach(questionUnused);
-  for (const table of tables.all) table.noteColumns(table === book.table ? book.labels : []);
+  for (const table of tables.all) noteColumns(table, table === book.table ? book.labels : []);
 
   const { faults, refused, isBroken } = findings.byOrder(ownersIn(tables, book));
   const orders = book.entries.flatMap(({ id, status, spec, judged, rows: [{ number: row }] }): BookOrder[] => {
@@ -120,7 +121,7 @@ export async function readOrderBook(
   return {
     orders,
     keys: keysIn(tables, book),
-    labels: book.table?.labelNames(book.labels) ?? [],
+    labels: book.table ? labelNames(book.table, book.labels) : [],
     sheet: sheetOf(book, sources),
     faults,
     faultCount: findings.faultCount,

@@ -66,9 +66,8 @@ export class OrderReader {
     // In a table of orders, "Fertig" or "Complete" above dates may be when they are due.
     if (table.name !== "operations") table.keepIf("done", isDoneText);
     this.dates = DATES.map((column) => timeColumn(table, column, column === "release" ? "start" : "end"));
-    const lists = [...entries.values()].filter(({ rows }) => table.name === "operations" && rows.length > 1);
     const isOrders = ({ position }: OtherColumn): boolean =>
-      2 * lists.filter(({ rows }) => isUniform(rows, position)).length >= lists.length;
+      table.name !== "operations" || isOfOrders(entries.values(), position);
     const named = table
       .otherColumns()
       .filter(({ header, isIgnored }) => header && header !== "__proto__" && !isIgnored);
@@ -129,6 +128,12 @@ export class OrderReader {
     const [step, good] = [row.id("step"), doneIn(row, "done")];
     return step === undefined && !good ? undefined : { row, step, good: good ?? 0, isReached: step !== undefined };
   }
+}
+
+/** Whether a column of a list of operations mostly stays the same within an order. */
+export function isOfOrders(entries: Iterable<Entry>, position: number): boolean {
+  const lists = [...entries].filter(({ rows }) => rows.length > 1);
+  return 2 * lists.filter(({ rows }) => isUniform(rows, position)).length >= lists.length;
 }
 
 /** Whether the rows agree on a column, as far as they fill it. */

@@ -97,14 +97,15 @@ export function startDayOf({ origin, timeZone }: Pick<Settings, "origin" | "time
   return Date.parse(localNow(timeZone).slice(0, 10)) / DAY_MS;
 }
 
-/** The day of the first release. An order without one can start today. */
+/** The day of the first release. An order without one can start today, and work in progress is today's. */
 export function assumedOrigin(
-  orders: readonly Pick<OrderSpec, "release">[],
+  orders: readonly Pick<OrderSpec, "release" | "progress">[],
   { findings, wording, timeZone }: Reading,
 ): string {
   const today = localNow(timeZone).slice(0, 10);
   const days = orders.map(({ release }) => (typeof release === "string" ? release.slice(0, 10) : today));
-  const origin = days.reduce((a, b) => (b < a ? b : a), days[0] ?? today);
+  const first = days.reduce((a, b) => (b < a ? b : a), days[0] ?? today);
+  const origin = first < today && orders.some(({ progress }) => progress) ? today : first;
   const why = origin === today ? "today" : "the day of the first release";
   if (origin < today) findings.warn({ file: "" }, `${pastStart(origin, today)}; to start it now, ${wording.startNow}`);
   else findings.note({ file: "" }, `the plan starts on ${origin}, ${why}; ${wording.otherStart}`);

@@ -95,7 +95,7 @@ export class StepReader {
     const { columns } = specOf("routings");
     const isSteps = (column: string): boolean =>
       (column in columns && !["order", "product", "position"].includes(column)) ||
-      ["workshop", "total_time"].includes(column);
+      ["workshop", "total_time", "step_name"].includes(column);
     this.positions = table.columns.filter(isSteps).map((column) => table.positionOf(column));
   }
 
@@ -225,7 +225,9 @@ export class StepReader {
     const others = places?.outside.size ? ids.flatMap((id) => places.get(id)).filter((own) => !isSingle(own)) : [];
     const isOutside = others.length > 0 && others.every(({ id }) => places?.outside.has(id));
     const pausable = stepValue(rows, "pausable", (row) => row.flag("pausable")) ?? (isOutside || undefined);
+    const name = rows[0].cell("step_name")?.text;
     return {
+      ...(name && { name }),
       ...(family && { family }),
       ...(divisible && { divisible }),
       ...(max > 1 && { lots: { max, ...(perMachine > 1 && { perMachine }) } }),

@@ -1,6 +1,5 @@
 import { cached } from "#model/collections";
 import { unknownName } from "#model/input-error";
-import { distance } from "fastest-levenshtein";
 import type { ColumnOffer } from "../file-error.js";
 import { clockColumns } from "./clock-times.js";
 import type { Findings, Place } from "./findings.js";
@@ -128,6 +127,11 @@ export class Table<Name extends TableName = TableName> {
     return this.choices.meanings.has(keyOf(this.heading(column)));
   }
 
+  /** What the user has said that a header means. */
+  meaningOf(header: string): string | undefined {
+    return this.choices.meanings.get(keyOf(header))?.column;
+  }
+
   cell(row: SheetRow, column: string): Cell {
     const position = this.positions.get(column);
     return position === undefined ? BLANK : (row.cells[position] ?? BLANK);
@@ -197,20 +201,6 @@ export class Table<Name extends TableName = TableName> {
     );
   }
 
-  /** The headers of these columns, and of those without a meaning that are blank throughout. */
-  labelNames(labels: readonly OtherColumn[]): string[] {
-    const taken = new Set([
-      ...this.positions.values(),
-      ...this.otherColumns().map(({ position }) => position),
-      ...this.clocks.values(),
-    ]);
-    const blank = this.header.cells.flatMap((cell, at) => (cell?.text && !taken.has(at) ? [cell.text] : []));
-    return [
-      ...labels.map(({ header }) => header),
-      ...blank.filter((own) => this.choices.meanings.get(keyOf(own))?.column !== IGNORE),
-    ];
-  }
-
   /** Whether the column has a number above 0 without any mark in it. */
   hasPlainNumbers(column: string): boolean {
     return cached(this.traits, `plain ${column}`, () =>
@@ -230,7 +220,7 @@ export class Table<Name extends TableName = TableName> {
       .sort(([a], [b]) => a - b)
       .map(([position, cells]) => {
         const header = this.header.cells[position]?.text ?? "";
-        const meaning = this.choices.meanings.get(keyOf(header))?.column;
+        const meaning = this.meaningOf(header);
         return { position, header, cells, isMapped: meaning !== undefined, isIgnored: meaning === IGNORE };
       });
   }
@@ -241,7 +231,7 @@ export class Table<Name extends TableName = TableName> {
     const meanings = new Map([...this.positions].map(([column, position]) => [position, column]));
     const headers = this.header.cells.flatMap((cell, at) => {
       if (!cell?.text) return [];
-      const meaning = meanings.get(at) ?? this.choices.meanings.get(keyOf(cell.text))?.column;
+      const meaning = meanings.get(at) ?? this.meaningOf(cell.text);
       const texts = new Set(below.flatMap(({ cells }) => cells[at]?.text.slice(0, 60) || []));
       return [{ header: cell.text, ...(meaning && { meaning }), samples: [...texts].slice(0, SAMPLES_OFFERED) }];
     });
@@ -254,33 +244,6 @@ export class Table<Name extends TableName = TableName> {
   lacks(column: string, message: string): void {
     const way = `if it has another name, ${this.reading.wording.column(this.name, column)}`;
     this.findings.fault({ ...this.place(this.header), column, columns: this.offer() }, `${message}; ${way}`);
-  }
-
-  /** Says which headers were taken for which columns, and which hold values that nothing uses. */
-  noteColumns(labels: readonly OtherColumn[] = []): void {
-    const note = (message: string): void => this.findings.note(this.place(), message);
-    const renamed = [
-      ...this.positions,
-      ...[...this.clocks]
-        .filter(([own]) => !this.positions.has(`${own}_time`))
-        .map(([own, at]) => [`the time of ${own}`, at] as const),
-    ]
-      .sort(([, a], [, b]) => a - b)
-      .filter(([column, at]) => folded(this.header.cells[at]?.text ?? "") !== folded(column))
-      .map(([column, at]) => `${quoted(this.header.cells[at]?.text || columnLetter(at))} as ${column}`);
-    if (renamed.length > 0) note(`read ${renamed.join(", ")}`);
-    const others = this.otherColumns();
-    const named = (own: readonly OtherColumn[]): string =>
-      own.map(({ header, position }) => (header ? quoted(header) : `column ${columnLetter(position)}`)).join(", ");
-    const unused = others.filter(({ position }) => !labels.some((label) => label.position === position));
-    if (labels.length > 0) note(`kept as labels: ${named(labels)}`);
-    if (unused.length > 0) note(`not used: ${named(unused)}`);
-    for (const column of Object.keys(specOf(this.name).columns).filter((own) => !this.positions.has(own))) {
-      const slip = others.find(
-        ({ header, isMapped }) => !isMapped && distance(folded(header), folded(column)) <= (column.length > 5 ? 2 : 1),
-      );
-      if (slip && !this.isWithout(column)) note(`if ${quoted(slip.header)} means ${column}, correct the header`);
-    }
   }
 
   private hasItsColumns(waived: readonly string[]): boolean {

@@ -175,6 +175,10 @@ const OPERATION_COLUMNS = {
     "open qty, open quantity, qty open, remaining qty, remaining quantity, qty remaining, Restmenge, offene Menge",
   ),
   status: may("text", "operation status, op status, Vorgangsstatus, state, system status, Systemstatus"),
+  step_name: may(
+    "text",
+    "operation name, operation description, op description, operation, Vorgangstext, Kurztext Vorgang, Arbeitsgang, description, Kurztext, Bezeichnung",
+  ),
   order_status: may("text", "work order status, WO status, job status, Auftragsstatus"),
   workshop: may("text", "Werkstatt, department, Abteilung, work center, work centre, Arbeitsplatz"),
   kind: may("text", "machine kind, Maschinenart"),
