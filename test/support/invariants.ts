@@ -23,6 +23,7 @@ export function uncertain(data: ScenarioInput, seed: number, mtbf = 80): Scenari
 export function expectSound(
   {
     state,
+    log,
     twin: {
       plant: { shop },
     },
@@ -30,6 +31,8 @@ export function expectSound(
   orders: number,
 ) {
   expect([state.orders.size, state.closed.size]).toEqual([0, orders]);
+  const isReopened = (id: string, since: number) =>
+    log.some((entry) => entry.type === "order.changed" && entry.data.id === id && entry.time >= since);
   const all = [...state.closed.values()].flatMap(({ order, lots }) =>
     lots.map((lot) => ({ ...lot, mode: modeOf(shop, order, lot) })),
   );
@@ -42,7 +45,8 @@ export function expectSound(
     if (status === "completed") expect(made + workOf(order, final).done).toBeGreaterThan(order.quantity - 1e-3);
     for (const lot of order.after ? lots.filter((own) => !modeOf(shop, order, own).isUnderWay) : []) {
       for (const other of awaitedBy(order, lot.step).map((id) => state.closed.get(id)!))
-        if (other.status === "completed") expect(other.at).toBeLessThan(lot.start + 1e-3);
+        if (other.status === "completed" && !isReopened(other.order.id, lot.start))
+          expect(other.at).toBeLessThan(lot.start + 1e-3);
     }
   }
   const byId = new Map(all.map((lot) => [lot.id, lot]));
