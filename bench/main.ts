@@ -2,6 +2,7 @@ import { Command, Option } from "commander";
 import { cpus, totalmem } from "node:os";
 import { classic } from "./suites/classic.js";
 import { newOrders, quotes } from "./suites/live.js";
+import { living } from "./suites/living.js";
 import { methods, shops, stream } from "./suites/shops.js";
 import { simulation } from "./suites/simulation.js";
 import { policies, whatIfs } from "./suites/what-if.js";
@@ -13,6 +14,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   stream,
   methods,
   "new-orders": newOrders,
+  living,
   simulation,
   "what-ifs": whatIfs,
   quotes,

@@ -1,6 +1,6 @@
-import { scratch } from "#test/cli";
+import { eventually, scratch } from "#test/cli";
 import { fixture } from "#test/scenarios";
-import { serve } from "#test/server";
+import { serve, type Json } from "#test/server";
 import { expect, it } from "@jest/globals";
 import { execFile } from "node:child_process";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
@@ -23,24 +23,22 @@ function blocksOf(page: string) {
   });
 }
 
-it("the tutorial's commands work, and print what it shows", async () => {
+/** Does what a page says, and returns the commands that it has run. */
+async function follow(page: string) {
   let printed = "";
   let server;
   const ran = new Set<string>();
   try {
-    for (const { language, lines, file } of blocksOf("tutorial.md")) {
+    for (const { language, lines, file } of blocksOf(page)) {
       if (language === "text") for (const line of lines) expect(printed).toContain(line.replace(/ *…$/, ""));
       else if (language !== "sh") write(file, `${lines.join("\n")}\n`);
       else
         for (const line of lines) {
           const [program, , command, ...args] = line.split(" ");
           ran.add(program === "npx" ? command : program);
-          if (program === "curl") {
-            const [, body, route] = /@(\S+) http:\/\/127.0.0.1:3000(\S+)/.exec(line) ?? [];
-            const response = await fetch(server?.url + route, { method: "POST", body: readFileSync(path(body)) });
-            printed = await response.text();
-          } else if (command === "serve")
-            server = await serve([path(args[0]), ...args.slice(1), "--data", path("data")]);
+          if (program === "curl") printed = await curl(line, server!.url);
+          else if (command === "serve")
+            server = await serve([path(args[0]), ...args.slice(1), "--data", path(`data-${page}`)]);
           // Installing is what .ci/package tries.
           else if (program !== "npm") printed = (await node(`${ROOT}/dist/apps/cli/main.js`, command, ...args)).stdout;
         }
@@ -48,7 +46,33 @@ it("the tutorial's commands work, and print what it shows", async () => {
   } finally {
     await server?.stop();
   }
-  expect([...ran]).toEqual(expect.arrayContaining(["init", "check", "plan", "dispatch", "whatif", "serve", "curl"]));
+  return [...ran];
+}
+
+async function curl(line: string, url: string) {
+  const [route, file, method, type] = [/:3000([^\s"]+)/, /@(\S+)/, /-X (\w+)/, /content-type: ?([\w/]+)/].map(
+    (pattern) => pattern.exec(line)?.[1],
+  );
+  const request = {
+    method: method ?? (file ? "POST" : "GET"),
+    headers: type ? { "content-type": type } : undefined,
+    body: file && readFileSync(path(file)),
+  };
+  // A reader takes a moment between commands, in which the twin replans.
+  const plant = /^.*plants\/[^/]+/.exec(route!)![0];
+  const isPlanned = ({ status }: Json) => status !== "new";
+  await eventually(async () => ((await (await fetch(`${url}${plant}/state`)).json()) as Json).orders.every(isPlanned));
+  const response = await fetch(url + route, request);
+  const text = await response.text();
+  expect([response.ok, text]).toEqual([true, text]);
+  return text;
+}
+
+it.each([
+  ["tutorial.md", ["init", "check", "plan", "dispatch", "whatif", "serve", "curl"]],
+  ["going-live.md", ["serve", "curl"]],
+])("the commands in %s work, and print what it shows", async (page, commands) => {
+  expect(await follow(page)).toEqual(expect.arrayContaining(commands));
 });
 
 it("the library's example prints what its page shows, without loading the server's packages", async () => {

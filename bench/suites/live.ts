@@ -11,7 +11,10 @@ import { CLI, scratch, seconds, startTable } from "../harness.js";
 
 type Post = (route: string, body: object) => Promise<void>;
 
-async function withServer(scenario: ScenarioInput, work: (url: string, post: Post) => Promise<void>): Promise<void> {
+export async function withServer(
+  scenario: ScenarioInput,
+  work: (url: string, post: Post) => Promise<void>,
+): Promise<void> {
   writeFileSync(scratch("served.json"), JSON.stringify(scenario));
   const args = [CLI, "serve", scratch("served.json"), "--port", "0", "--data", scratch(`data-${scenario.id}`)];
   const server = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
@@ -32,7 +35,7 @@ async function withServer(scenario: ScenarioInput, work: (url: string, post: Pos
   }
 }
 
-const read = (data: string, name: string): ScenarioInput =>
+export const read = (data: string, name: string): ScenarioInput =>
   JSON.parse(readFileSync(join(data, `shops/${name}.json`), "utf8")) as ScenarioInput;
 
 /** From posting an order to the socket message of a stored plan that holds it, while the clock runs at its default speed. */

@@ -19,7 +19,7 @@ import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
 import { changeBy, consequencesOf, restatementOf, reviewOf } from "./shadow/consequences.js";
-import { orderStated, statedEnds, statedStarts } from "./shadow/stated.js";
+import { orderStated, statedCounts, statedStarts } from "./shadow/stated.js";
 import { nextWait } from "./shadow/waits.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 
@@ -234,7 +234,7 @@ export class Twin {
         admission.admit(command, []);
         for (const fault of admission.linkFaults()) throw fault;
       }
-      for (const report of stated ? statedEnds(this.plant, stated, this.time) : []) this.report(report);
+      for (const report of stated ? statedCounts(this.plant, stated, this.time) : []) this.report(report);
       event = decide(this.plant, command, this.time, origin.dated);
     } catch (error) {
       // Nobody can be told of a pending event's failure, and it would come up again for ever.

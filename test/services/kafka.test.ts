@@ -93,6 +93,17 @@ describe("a server on Kafka", () => {
     expect(String(rejected.at(-1)?.headers?.["shoptwin-abridged"])).toBe("true");
   });
 
+  test("takes a revision, and then an order that needs it", async () => {
+    const products = [{ id: "tag", steps: [{ id: "mark", machines: { laser: { timePerUnit: 4 } } }] }];
+    const revision = cloudEvent("plant.revised", {
+      workshops: [{ id: "shop", machines: [{ id: "laser" }] }],
+      products,
+    });
+    await site.send([keyed(revision), keyed(order("tagged", { product: "tag" }))]);
+    await arrival(server, "tagged");
+    await eventually(async () => (await server.get(`${PLANT}/orders/tagged`)).lots[0]?.machine === "laser");
+  });
+
   test("rejects a message whatever its headers are called", async () => {
     const names = ["constructor", "toString", "__proto__", "größe"];
     const headers = Object.fromEntries([...names.map((name) => [name, "x"]), ["twice", ["a", "b"]]]);

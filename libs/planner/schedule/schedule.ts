@@ -4,7 +4,7 @@ import { STAY, type Route } from "#model/transport";
 import { yieldOf } from "#model/work";
 import { BROKEN, Columns, HEDGE, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
-import { FINISHED, FREE, type Network } from "./network.js";
+import { BEGUN, FINISHED, FREE, type Network } from "./network.js";
 import type { Option } from "./options.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
 import type { Task } from "./task.js";
@@ -97,7 +97,10 @@ export class Schedule extends Columns {
     this.touch(lot);
     const { machine } = this.optionOf(lot);
     // Neither a finished lot nor one of length zero on a multi-order machine is in anyone's way.
-    if (this.network.status[lot] === FINISHED || (machine.kind !== "single" && this.run[lot] <= 0)) return;
+    // On a real floor, a lot that should take no time may be running all the same.
+    const status = this.network.status[lot];
+    const isInstant = this.run[lot] <= 0 && !(status === BEGUN && this.end[lot] > this.start[lot]);
+    if (status === FINISHED || (machine.kind !== "single" && isInstant)) return;
     const before = this.lastUpTo(machine.index, key);
     const after = before < 0 ? this.first[machine.index] : this.after[before];
     this.join(machine.index, before, lot);

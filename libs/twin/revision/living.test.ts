@@ -118,7 +118,7 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
       if (dice < 5) {
         plant.send("plant.revised", JSON.parse(JSON.stringify(revision())));
         const after = begun();
-        for (const lot of before) expect(after.some((other) => other.startsWith(lot))).toBe(true);
+        for (const lot of before) expect(after).toContainEqual(expect.stringContaining(lot));
         for (const [id, { quantity, work }] of underWay) {
           const lot = plant.state.lots.get(id);
           if (lot?.quantity === quantity) expect(lot.work).toBeCloseTo(work);

@@ -51,13 +51,13 @@ export function* consequencesOf(
   }
 }
 
-/** After an order has changed, its waits may begin and doubts about it may be over. */
+/** After an order has changed, its waits may begin, doubts about it may be over, and its running lots may differ. */
 export function* reviewOf(plant: Plant, id: string, now: number): Generator<PlantEvent> {
   const { shop, state } = plant;
   const own = state.mode === "shadow" ? state.orders.get(id) : undefined;
   if (!own) return;
   const isInDoubt = state.alerts.has(`doubtful:${id}`) || state.alerts.has(`unconfirmed:${id}`);
-  if (isInDoubt || productOf(shop, own.order).steps.some(isWaitStep))
+  if (isInDoubt || own.restatedAt === now || productOf(shop, own.order).steps.some(isWaitStep))
     yield* restatementOf(plant, id, "its waits or its data have changed", now, isInDoubt);
 }
 

@@ -4,8 +4,10 @@ import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import type { Command, FloorReport } from "../events.js";
 import { changed } from "../orders/lifecycle.js";
+import { doneOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";
 import { isOfLot, journalOf } from "./journal.js";
+import { isWaitStep } from "./waits.js";
 
 // On a real floor, what an order's `progress` has under way goes into the journal as if the machine had reported it.
 
@@ -16,14 +18,22 @@ export function orderStated({ state }: Plant, { type, data }: Command): Order | 
   return own ? changed(own.order, data) : undefined;
 }
 
-/** The pauses of the lots that this order's new progress says are over. */
-export function statedEnds(plant: Plant, order: Order, at: number): FloorReport[] {
+/** What new progress says of the lots that are running: that they have got further, or are over. */
+export function statedCounts(plant: Plant, order: Order, at: number): FloorReport[] {
+  const own = plant.state.orders.get(order.id);
+  if (!own) return [];
   const { stepById } = productOf(plant.shop, order);
-  return (plant.state.orders.get(order.id)?.lots ?? []).flatMap(({ phase, step: id, machine, name }): FloorReport[] => {
+  const known = doneOf(plant, own);
+  return own.lots.flatMap(({ phase, step: id, machine, name, totals }): FloorReport[] => {
     const step = stepById.get(id);
-    if (phase !== "running" || !step || (workOf(order, step).rest > 0 && isReported(plant, machine, order.id, id)))
-      return [];
-    return [{ kind: "paused", order: order.id, step: id, machine, lot: name, at, stated: true }];
+    if (phase !== "running" || !step || !totals || isWaitStep(step)) return [];
+    const { done, rest, underWay } = workOf(order, step);
+    const goesOn = rest > 0 && (underWay?.machine.id === machine || isReported(plant, machine, order.id, id));
+    const gained = Math.max(0, done - lookUp(known, id));
+    known.set(id, done);
+    const report = { order: order.id, step: id, machine, lot: name, at, stated: true } as const;
+    const count = gained > 0 && { good: totals.good + gained };
+    return goesOn && !count ? [] : [{ ...report, kind: goesOn ? "progressed" : "paused", ...count }];
   });
 }
 
@@ -42,8 +52,9 @@ export function statedStarts(plant: Plant, order: Order, at: number): FloorRepor
   });
 }
 
-/** Whether the last word on this work came from the machine. */
+/** Whether the machine itself has said anything of this work. */
 function isReported({ state }: Plant, machine: string, order: string, step: string): boolean {
-  const reports = journalOf(state, machine).filter(isOfLot);
-  return !reports.findLast((own) => !own.retracted && own.order === order && own.step === step)?.stated;
+  return journalOf(state, machine).some(
+    (own) => isOfLot(own) && !own.retracted && !own.stated && own.order === order && own.step === step,
+  );
 }
