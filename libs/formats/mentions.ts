@@ -22,7 +22,17 @@ function pathsIn(line: string, { scenario }: Shop): Path[] {
   const step = firstNamed(line.replace(/^.*?\bstep "?|.*/, ""), own ?? products[product]?.steps ?? []);
   const paths: Path[] = [];
   if (order >= 0)
-    paths.push(["orders", order, /deadline/.test(line) ? "deadline" : / units /.test(line) ? "quantity" : "order"]);
+    paths.push([
+      "orders",
+      order,
+      /deadline/.test(line)
+        ? "deadline"
+        : /released/.test(line)
+          ? "release"
+          : / units /.test(line)
+            ? "quantity"
+            : "order",
+    ]);
   if (step >= 0)
     paths.push([
       ...(own ? ["orders", order] : ["products", product]),
