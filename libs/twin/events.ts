@@ -99,8 +99,9 @@ export interface Refit {
   isAmended?: true;
   /** Its own steps, without the machines that are gone. */
   routing?: Pick<Order, "steps" | "lags">;
-  /** Present if its finished lots have become history, and their work progress. */
-  settled?: { progress: ProgressSpec[] } & Required<Pick<OpenOrder, "made" | "past">>;
+  /** Present if its finished lots have become history, and their work progress. The progress that an order came with
+   * `isFirst`, and covers no report, however that is dated. */
+  settled?: { progress: ProgressSpec[]; isFirst?: true } & Required<Pick<OpenOrder, "made" | "past">>;
 }
 
 /** A scenario as a plant took it from its file. */

@@ -10,6 +10,7 @@ import { Batch, splitAtRevisions } from "./batch.js";
 import { decide } from "./decide.js";
 import { evolve, initialPlant } from "./evolve.js";
 import type { Command, Entry, FloorReport, Origin, PlantEvent } from "./events.js";
+import { firstProgress } from "./orders/change.js";
 import { doneAt } from "./orders/waiting.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease, lotsUnderWay } from "./release.js";
@@ -262,7 +263,7 @@ export class Twin {
   private followProgress(order: Order, isNew: boolean): void {
     const { id, progress = [] } = order;
     if (!this.state.orders.has(id) || !progress.some(({ machine }) => machine !== undefined)) return;
-    if (isNew) this.record(decide(this.plant, { type: "order.changed", data: { id, progress } }, this.time));
+    if (isNew) this.record({ type: "order.changed", data: firstProgress(this.plant, id, progress, this.time) });
     for (const report of statedStarts(this.plant, order, this.time)) this.report(report);
   }
 

@@ -84,6 +84,18 @@ export function decideChange(plant: Plant, id: string, given: OrderChanges, now:
   return { ...data, freed: { ...allBut(plant, own, isCommitted, reason), ...(isSameWork && { keepsPins: true }) } };
 }
 
+/** Restates the progress that an order has come with as a real floor keeps it. */
+export function firstProgress(
+  plant: Plant,
+  id: string,
+  progress: ProgressSpec[],
+  now: number,
+): DataOf<"order.changed"> {
+  const data = decideChange(plant, id, { progress }, now);
+  if (data.refit?.settled) data.refit.settled.isFirst = true;
+  return data;
+}
+
 /** On a real floor, work under way is a lot like any reported one. Its progress says only that its inputs are made. */
 function atRest(shop: Shop, order: Order): ProgressSpec[] {
   return productOf(shop, order).steps.flatMap((step) => {

@@ -63,7 +63,9 @@ export function applyRefits(plant: Plant, refits: readonly Refit[], reason: stri
     own.amended ||= isAmended;
     if (routing ?? settled) own.exported ??= exportedOf(own);
     own.order = changed(own.order, { ...routing, ...(settled && { progress: settled.progress }) });
-    if (settled) Object.assign(own, { made: settled.made, past: settled.past, restatedAt: state.time });
+    if (!settled) continue;
+    Object.assign(own, { made: settled.made, past: settled.past });
+    if (!settled.isFirst) own.restatedAt = state.time;
   }
   const freed = { lots: refits.flatMap((refit) => refit.freed), reason, keepsPins: true } as const;
   freeLots(

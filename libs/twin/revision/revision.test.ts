@@ -165,6 +165,19 @@ test("a scenario that the plant has handed out changes nothing, and an edited on
   ]);
 });
 
+test.each<[string, object, (string | number)[]]>([
+  ["A mill progressed", { good: 5 }, ["running", "idle", 40]],
+  ["A mill finished", { good: 10 }, ["idle", "idle", 30]],
+  ["A mill started", { machine: "mill2" }, ["idle", "running", 55]],
+  ["B mill started", {}, ["running", "idle", 60]],
+])("work that came as under way gives way to %s, though that is dated before", (what, more, expected) => {
+  const twin = floor([{ ...A, id: "B", weight: 0.01 }]);
+  twin.send("order.created", { ...A, progress: [{ step: "mill", good: 20, machine: "mill1" }] });
+  twin.report(what, -5, more);
+  expect([twin.machine("mill1").state, twin.machine("mill2").state, twin.end()]).toEqual(expected);
+  twin.restart();
+});
+
 describe("rework", () => {
   const milled = () => {
     const twin = floor();

@@ -7,8 +7,8 @@ export interface OutageReport {
   expectedUntil?: number;
 }
 
-/** A report in a machine's journal. */
-export type Heard = (FloorReport | OutageReport) & { event?: EventKey; retracted?: true };
+/** A report in a machine's journal. `seq` is that of its entry, once it has one. */
+export type Heard = (FloorReport | OutageReport) & { seq?: number; event?: EventKey; retracted?: true };
 
 /** All that the floor has said of a machine, by date and then as it came. It is replaced, never changed. */
 export type Journal = readonly Heard[];
@@ -34,7 +34,7 @@ export function withReport(journal: Journal, report: Heard): Journal {
 }
 
 export function note(state: PlantState, machine: string, report: Heard): void {
-  state.journals.set(machine, withReport(journalOf(state, machine), report));
+  state.journals.set(machine, withReport(journalOf(state, machine), { ...report, seq: state.seq }));
 }
 
 export function findReport(state: PlantState, key: EventKey): { machine: string; report: Heard } | undefined {
@@ -79,7 +79,7 @@ export function forgetReports(state: PlantState): void {
   }
 }
 
-export type ReportView = EventKey & { machine: string } & Omit<Heard, "event">;
+export type ReportView = EventKey & { machine: string } & Omit<Heard, "event" | "seq">;
 
 /** The reports that can be retracted or have been, the latest first. */
 export function latestReports(
@@ -89,7 +89,7 @@ export function latestReports(
   const all = [...journals].flatMap(([id, journal]) =>
     (machine ?? id) !== id
       ? []
-      : journal.flatMap(({ event, ...report }) =>
+      : journal.flatMap(({ event, seq: _seq, ...report }) =>
           event && (order === undefined || ("order" in report && report.order === order))
             ? [{ ...event, machine: id, ...report }]
             : [],

@@ -51,7 +51,11 @@ export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[], 
 
 function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]): Fact[] {
   const { order, lots, past = [], closing } = own;
-  const mine = runs.filter((run) => run.step === step.id).sort((a, b) => a.spells[0].seenAt - b.spells[0].seenAt);
+  const all = runs.filter((run) => run.step === step.id);
+  const isOvertaken = ({ reportedIn, statedIn = Infinity, spells }: Run): boolean =>
+    !reportedIn &&
+    all.some((other) => (other.reportedIn ?? 0) > statedIn && other.spells[0].seenAt <= spells[0].seenAt);
+  const mine = all.filter((run) => !isOvertaken(run)).sort((a, b) => a.spells[0].seenAt - b.spells[0].seenAt);
   const first = mine.find(({ spells }) => (spells[0].end ?? Infinity) > (own.restatedAt ?? -Infinity));
   const facts = mine
     .flatMap((run) => {
@@ -81,9 +85,9 @@ function seenAt({ spell }: Fact): number {
 
 /** The first lot after an order's `progress` may count from nothing or on from that. The nearer reading is taken. */
 function progressIn({ order }: OpenOrder, step: Step, run: Run): number {
-  const { done, wanted } = workOf(order, step);
+  const { done, wanted, rest } = workOf(order, step);
   const { good = 0 } = lastSpell(run);
-  return good >= done && good > wanted - done / 2 ? done : 0;
+  return good >= done && good > Math.max(wanted - done / 2, yieldOf(step, rest)) ? done : 0;
 }
 
 /** A step that starts on another machine, while its own is down or it may not be split, has taken its rest along. */

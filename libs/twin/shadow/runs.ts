@@ -2,7 +2,7 @@ import { cached, lookUp } from "#model/collections";
 import { productOf, type Shop } from "#model/shop";
 import type { FloorReport } from "../events.js";
 import type { Plant } from "../plant.js";
-import { isOfLot, type Journal } from "./journal.js";
+import { isOfLot, type Heard, type Journal } from "./journal.js";
 
 /** An unbroken stay of a lot on its machine. Any part may be missing. */
 export interface Spell {
@@ -32,8 +32,12 @@ export interface Run {
   isFinished: boolean;
   /** Whether the last `good` is its final figure. */
   isCounted: boolean;
+  /** The entries that last spoke of it: from its machine, and from its order's `progress`. */
+  reportedIn?: number;
+  statedIn?: number;
 }
 
+type LotReport = Heard & FloorReport;
 type RunsByOrder = ReadonlyMap<string, readonly Run[]>;
 
 const readings = new WeakMap<Journal, { shop: Shop; runs: RunsByOrder }>();
@@ -53,7 +57,7 @@ export function lastSpell({ spells }: Run): Spell {
 }
 
 /** Within one moment, the lots that leave the machine go before those that stay on it. */
-function inTurn(journal: Journal): FloorReport[] {
+function inTurn(journal: Journal): LotReport[] {
   const reports = journal.filter(isOfLot).filter(({ retracted }) => !retracted);
   const keyOf = ({ order, step, lot }: FloorReport): string => JSON.stringify([order, step, lot]);
   for (let from = 0, to = 1; from < reports.length; from = to++) {
@@ -83,12 +87,20 @@ class Reader {
     this.isSingle = lookUp(plant.shop.machineById, machine).kind === "single";
   }
 
-  read(report: FloorReport): void {
+  read(report: LotReport): void {
     const run = this.runFor(report);
+    // An export is older than its arrival, so it gives way to what the machine has said since, whatever the date.
+    const rivals = [run, ...(report.kind === "started" ? [this.holder] : [])];
+    if (report.stated && rivals.some((own) => (own?.reportedIn ?? 0) > (report.seq ?? Infinity))) return;
+    const known = this.runs.get(report.order)?.length;
     if (!run) this.first(report);
     else if (run.isFinished) this.afterFinish(run, report);
     else if (lastSpell(run).end === undefined) this.underWay(run, report);
     else this.afterPause(run, report);
+    const all = lookUp(this.runs, report.order);
+    const touched = run && all.length === known ? run : all[all.length - 1];
+    const key = report.stated ? "statedIn" : "reportedIn";
+    touched[key] = Math.max(touched[key] ?? 0, report.seq ?? Infinity);
   }
 
   /** A report without a name is about the oldest unfinished lot, and one with a new name may name a nameless lot. */
