@@ -11,15 +11,6 @@ async function signIn(token: string) {
   await user.press("Sign in");
 }
 
-function choose(files: Record<string, string>) {
-  const chosen = Object.entries(files).map(([name, text]) => ({
-    name,
-    mimeType: "text/plain",
-    buffer: Buffer.from(text),
-  }));
-  return user.page.locator("input[type=file]").setInputFiles(chosen);
-}
-
 test("the page asks for the token, keeps the link, and says what a read-only token cannot do", async () => {
   user.tolerate(/status of 403/);
   await user.open("orders/B");
@@ -50,9 +41,9 @@ test("a plant is made from tables, with their mistakes shown in place", async ()
   await user.open("floor");
   await signIn(TOKEN);
   await user.fill({ Plant: "All plants, or a new one …" });
-  await choose(tables);
+  await user.choose(tables);
   await user.sees(/orders\.csv, row 2, column quantity/, user.page.getByRole("alert"));
-  await choose({ ...tables, "orders.csv": "order,product,quantity\nP-1,plate,20\n" });
+  await user.choose({ ...tables, "orders.csv": "order,product,quantity\nP-1,plate,20\n" });
   await user.sees("Found 1 machine in 1 workshop, 1 product and 1 order.");
   await user.fill({ Id: "shop" });
   await user.press("Create the plant");
@@ -62,11 +53,10 @@ test("a plant is made from tables, with their mistakes shown in place", async ()
   await user.sees("P-1", user.tile("DRILL"));
 
   await user.goTo("Orders");
-  await user.press("Import");
-  await choose({ "more.csv": "order,product,quantity\nP-2,plate,5\n" });
-  await user.press("Import the orders");
-  await user.sees("Added 1 order.");
-  await user.press("Done");
+  await user.press("Update from a file");
+  await user.choose({ "more.csv": "order,product,quantity\nP-2,plate,5\n" });
+  await user.press("Apply the changes");
+  await user.sees("Applied. Orders: 1 new, 1 missing but kept.");
   await user.sees("P-2");
   await user.page.getByLabel("Plant", { exact: true }).selectOption("shop");
   await user.sees("Mon 15 Mar 08:00");
@@ -82,9 +72,9 @@ test("a plant without dates or orders, counted in hours, shows plain numbers and
   }));
   await user.open("/plants");
   await signIn(TOKEN);
-  await choose({ "bare.yaml": "format: shoptwin/scenario@1\nid: bare\nproducts: []\nworkshops: 7\n" });
+  await user.choose({ "bare.yaml": "format: shoptwin/scenario@1\nid: bare\nproducts: []\nworkshops: 7\n" });
   await user.sees(/bare\.yaml, line 4/, user.page.getByRole("alert"));
-  await choose({ "bare.json": JSON.stringify({ ...rest, id: "bare", clock: { unit: "hour" }, workshops }) });
+  await user.choose({ "bare.json": JSON.stringify({ ...rest, id: "bare", clock: { unit: "hour" }, workshops }) });
   await user.press("Create the plant");
   await user.sees("Nothing planned", user.tile("SAW"));
   user.plant = "bare";

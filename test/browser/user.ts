@@ -62,10 +62,26 @@ export function userOfTheTwin(env: NodeJS.ProcessEnv = {}, flags = ["--speed", "
     tile: (machine: string) => user.page.getByRole("article", { name: machine, exact: true }),
     /** The browser logs every refused request, so a test that provokes one says so. */
     tolerate: (pattern: RegExp) => tolerated.push(pattern),
-    async restartServer(meanwhile: () => Promise<unknown>) {
+    /** Chooses files, by name and text, in the drop zone. */
+    choose: (texts: Record<string, string>) =>
+      user.page
+        .locator("input[type=file]")
+        .setInputFiles(
+          Object.entries(texts).map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })),
+        ),
+    /** Drops a file on whatever view is open. */
+    async drop(name: string, text: string) {
+      const dataTransfer = await user.page.evaluateHandle(`(() => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([${JSON.stringify(text)}], ${JSON.stringify(name)}));
+        return transfer;
+      })()`);
+      for (const type of ["dragover", "drop"]) await user.page.locator("main").dispatchEvent(type, { dataTransfer });
+    },
+    async restartServer(meanwhile: () => Promise<unknown>, more: NodeJS.ProcessEnv = {}) {
       await user.server.stop();
       await meanwhile();
-      user.server = await serve([...args, "--port", new URL(user.server.url).port], env);
+      user.server = await serve([...args, "--port", new URL(user.server.url).port], { ...env, ...more });
     },
     async seriousAxeFindings(): Promise<string[]> {
       await user.page.evaluate(AXE);

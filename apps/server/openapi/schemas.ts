@@ -253,7 +253,13 @@ export const SCHEMAS = {
     lots: array(Lot),
     flows: array(Flow),
     machines: array(
-      object({ id: string(), offShift: array(interval), blocked: array(interval), down: array(interval) }),
+      object({
+        id: string(),
+        offShift: array(interval),
+        blocked: array(interval),
+        pausing: array(interval),
+        down: array(interval),
+      }),
     ),
   }),
   OrderDetail: Order.extend({

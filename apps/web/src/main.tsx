@@ -24,6 +24,8 @@ const plantViews = [
   { path: "orders/:order", Component: OrderPage },
   { path: "what-ifs/:whatIf?", Component: WhatIfPage },
   { path: "history", Component: HistoryPage },
+  // Only this view needs the scenario's schema.
+  { path: "data", lazy: async () => ({ Component: (await import("./data/data-page")).DataPage }) },
   // The chart library is as large as all the rest, and only this view needs it.
   { path: "kpis", lazy: async () => ({ Component: (await import("./kpis/kpis-page")).KpisPage }) },
 ];

@@ -16,6 +16,8 @@ export interface MachinePauses {
   id: string;
   offShift: Interval[];
   blocked: Interval[];
+  /** The blocks that only pause its work. They are part of `offShift`, too. */
+  pausing: Interval[];
   down: Interval[];
 }
 
@@ -69,10 +71,10 @@ export function scheduleView(plant: Plant, time: number): ScheduleView {
 
 export function pausesOf(plant: Plant, span: Interval): MachinePauses[] {
   const breaks = new Map<Calendar, Interval[]>();
-  return plant.shop.machines.map(({ id, blocked }) => {
+  return plant.shop.machines.map(({ id, blocked, pauses }) => {
     const own = lookUp(plant.state.machines, id);
     const down = [...own.downtimes, ...(own.outage ? [{ from: own.outage.since, to: backAt(plant, own) }] : [])];
-    return { id, offShift: breaksOf(plant, id, span, breaks), blocked: [...blocked], down };
+    return { id, offShift: breaksOf(plant, id, span, breaks), blocked: [...blocked], pausing: [...pauses], down };
   });
 }
 

@@ -1,4 +1,5 @@
 import type { Fault } from "#formats/file-error";
+import { inShopWords } from "./shop-words";
 import { currentToken, noteRefusal } from "./token";
 
 interface Problem {
@@ -15,8 +16,13 @@ export class ApiError extends Error {
   ) {
     const { detail = `the server answered ${status}`, field } = problem;
     // A person sees the form, so the name of the field in the request would only puzzle.
-    super(field && detail.startsWith(`${field}: `) ? detail.slice(field.length + 2) : detail);
+    super(inShopWords(field && detail.startsWith(`${field}: `) ? detail.slice(field.length + 2) : detail));
   }
+}
+
+/** The page's own refusal, which a form shows at that field as it does the server's. */
+export function refusal(field: string, detail: string): ApiError {
+  return new ApiError(400, { field, detail });
 }
 
 export function plantPath(plant: string, ...parts: string[]): string {
@@ -59,12 +65,27 @@ export async function download(plant: string, file: string): Promise<void> {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** `type` is without its prefix. */
-export async function sendEvent(plant: string, type: string, data: object): Promise<void> {
-  // crypto.randomUUID exists only on https and localhost.
-  const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const event = { specversion: "1.0", id, source: "control-room", type: `shoptwin.${type}`, data };
-  await request("POST", plantPath(plant, "events"), event);
+export interface PlantEvent {
+  /** Without its prefix. */
+  type: string;
+  data: object;
+}
+
+export function sendEvent(plant: string, type: string, data: object): Promise<void> {
+  return sendEvents(plant, [{ type, data }]);
+}
+
+/** All or nothing. */
+export async function sendEvents(plant: string, events: readonly PlantEvent[]): Promise<void> {
+  const body = events.map(({ type, data }) => ({
+    specversion: "1.0",
+    // crypto.randomUUID exists only on https and localhost.
+    id: crypto.getRandomValues(new Uint32Array(4)).join("-"),
+    source: "control-room",
+    type: `shoptwin.${type}`,
+    data,
+  }));
+  await request("POST", plantPath(plant, "events"), body);
 }
 
 export interface Upload {
@@ -76,7 +97,12 @@ export function uploadOf(file: File): Promise<Upload> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve({ name: file.name, base64: String(reader.result).replace(/^data:.*?(,|$)/, "") });
-    reader.onerror = () => reject(new Error(`${file.name} cannot be read; if it is a folder, choose the files in it`));
+    reader.onerror = () =>
+      reject(
+        new Error(
+          `${file.name} cannot be read; choose it again if it has changed, or the files in it if it is a folder`,
+        ),
+      );
     reader.readAsDataURL(file);
   });
 }

@@ -7,11 +7,13 @@ import { useNow, useScene } from "../plant/scene";
 import { terminalLink } from "../terminal/links";
 import { DurationInput, TimeInput, timeOf } from "../time/fields";
 import { Dialog } from "../ui/dialog";
-import { choiceOf, Form, numberOf } from "../ui/form";
+import { Check, choiceOf, Form, numberOf } from "../ui/form";
 import { Segments } from "../ui/parts";
 import { tell } from "../ui/toasts";
 import { amount } from "../ui/words";
+import { Blocks } from "./blocks";
 import { StateLabel } from "./machine-state";
+import { Reports } from "./reports";
 import type { Work } from "./work";
 
 const QUEUE_SHOWN = 5;
@@ -22,8 +24,8 @@ interface Props {
 }
 
 export function MachineDialog({ machine, work, onClose }: Props & { work: Work }): ReactNode {
-  const { time, source } = useScene();
-  const now = useNow();
+  const { time, source, state: plant } = useScene();
+  const [now, links] = [useNow(), useLinks()];
   const { id, state, since, load, capacity } = machine;
   const queued = work.queue.length > QUEUE_SHOWN ? `Next ${QUEUE_SHOWN} of ${work.queue.length} lots` : "Queue";
   return (
@@ -34,11 +36,27 @@ export function MachineDialog({ machine, work, onClose }: Props & { work: Work }
           for {time.duration(now - since)}
           {capacity !== null && ` · holds ${amount(load)} of ${amount(capacity)}`}
         </span>
-        <Link to={useLinks().schedule({ search: id })}>Show in the schedule</Link>
+        <Link to={links.schedule({ search: id })}>Show in the schedule</Link>
+        {source !== "past" && (
+          <Link className="button" to={links.view("data", { machine: id })}>
+            Change
+          </Link>
+        )}
       </p>
       <LotList title="In the machine" lots={work.active} />
       <LotList title={queued} lots={work.queue.slice(0, QUEUE_SHOWN)} />
-      {source !== "past" && <Disruptions {...{ machine, onClose }} />}
+      {source !== "past" && (
+        <>
+          {plant.mode === "shadow" && (
+            <section>
+              <h3 className="caption">Latest reports</h3>
+              <Reports of={{ machine: id }} limit={QUEUE_SHOWN} />
+            </section>
+          )}
+          <Blocks machine={id} />
+          <Disruptions {...{ machine, onClose }} />
+        </>
+      )}
     </Dialog>
   );
 }
@@ -89,8 +107,12 @@ function Disruptions({ machine: { id: machine, state }, onClose }: Props): React
       {kind === "block" ? (
         <Form
           key="block"
-          onSubmit={({ from, to }) =>
-            send("machine.blocked", { from: timeOf(time, from), to: timeOf(time, to) }, "is blocked")
+          onSubmit={({ from, to, pauses }) =>
+            send(
+              "machine.blocked",
+              { from: timeOf(time, from), to: timeOf(time, to), ...(pauses && { pauses: true }) },
+              "is blocked",
+            )
           }
           actions={<button className="primary">Block the machine</button>}
         >
@@ -98,6 +120,7 @@ function Disruptions({ machine: { id: machine, state }, onClose }: Props): React
             <TimeInput name="from" label="From" required initial={now()} />
             <TimeInput name="to" label="Until" required />
           </div>
+          <Check name="pauses" label="Work only pauses: a lot may stay on the machine, and its setup is kept" />
         </Form>
       ) : (
         <Form

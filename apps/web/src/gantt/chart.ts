@@ -3,7 +3,7 @@ import type { MachinePauses } from "#twin/analysis/views";
 import type { LotView, MachineView } from "#twin/views";
 import type { Move } from "../plant/replans";
 
-export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap">>;
+export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap" | "paused" | "assumed" | "startAssumed">>;
 export type ChartMachine = Pick<MachineView, "id" | "workshop" | "kind"> & Partial<Pick<MachineView, "state">>;
 
 /** What a Gantt chart shows. */

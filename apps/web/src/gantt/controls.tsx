@@ -1,5 +1,6 @@
 import { LocateFixed, MoveHorizontal, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactNode } from "react";
+import { useScene } from "../plant/scene";
 import { IconButton } from "../ui/parts";
 import type { Chart } from "./chart";
 import { ZOOM_STEP } from "./gestures";
@@ -35,13 +36,17 @@ const SIGNS = {
   late: "Late order",
   moved: "Moved",
   pinned: "Pinned",
+  paused: "Paused",
+  assumed: "Assumed",
 };
 
 export function Legend({ without = [] }: { without?: (keyof typeof SIGNS)[] }): ReactNode {
+  // Only a real floor pauses lots, and leaves things to assume.
+  const hidden = useScene().state.mode === "shadow" ? without : [...without, "paused", "assumed"];
   return (
     <ul className="legend" aria-label="Legend">
       {(Object.keys(SIGNS) as (keyof typeof SIGNS)[])
-        .filter((sign) => !without.includes(sign))
+        .filter((sign) => !hidden.includes(sign))
         .map((sign) => (
           <li key={sign}>
             <i className={`sign-${sign}`} />

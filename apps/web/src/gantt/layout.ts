@@ -6,6 +6,8 @@ const HEADING_HEIGHT = 18;
 const ROW_HEIGHT = { single: 26, shared: 36, batch: 36 };
 const ROW_PADDING = 3;
 const MOST_STRETCH = 1.6;
+/** For the machines that are gone, but whose lots are still shown. */
+const GONE = { id: "\0", name: "Removed" };
 
 /** Pixels from the top of the first row. */
 export interface Band {
@@ -32,15 +34,16 @@ export interface Layout {
 }
 
 /** Gives every machine and lot its place from top to bottom. A small plant's rows grow to use the `room`. */
-export function layOut(
-  { workshops, machines, lots }: Pick<Chart, "workshops" | "machines" | "lots">,
-  room: number,
-): Layout {
-  const byWorkshop = groupBy(machines, ({ workshop }) => workshop);
+export function layOut({ lots, ...given }: Pick<Chart, "workshops" | "machines" | "lots">, room: number): Layout {
   const byMachine = groupBy(
     lots.toSorted((a, b) => a.setupStart - b.setupStart),
     ({ machine }) => machine,
   );
+  const known = new Set(given.machines.map(({ id }) => id));
+  const gone = [...byMachine.keys()].filter((id) => !known.has(id));
+  const machines = [...given.machines, ...gone.map((id): ChartMachine => ({ id, workshop: GONE.id, kind: "shared" }))];
+  const workshops = gone.length > 0 ? [...given.workshops, GONE] : given.workshops;
+  const byWorkshop = groupBy(machines, ({ workshop }) => workshop);
   const forRows = room - workshops.length * HEADING_HEIGHT;
   const stretch = Math.min(MOST_STRETCH, Math.max(1, forRows / sum(machines, ({ kind }) => ROW_HEIGHT[kind])));
   const layout: Layout = { height: 0, headings: [], rows: [], bars: new Map() };

@@ -40,6 +40,9 @@ export function paintLot({ pen, chart }: Painting, { lot, box, runsFrom, alpha }
   if (runsFrom - box.x >= 1.5) pen.fill({ ...box, width: runsFrom - box.x }, palette.hatches.setup, 0.85);
   if (chart.lateOrders?.has(lot.order))
     pen.fill({ ...box, y: box.y + box.height - 2.5, height: 2.5 }, palette.down, alpha);
+  if (lot.assumed) pen.outline(box, palette.ink, 1, [3, 2]);
+  if (lot.paused && box.width > 7)
+    for (const left of [5, 2]) pen.fill({ ...box, x: box.x + box.width - left, width: 1.5 }, palette.ink, 0.8);
   if (chart.moved?.has(lot.id)) pen.fill({ ...box, height: 2 }, palette.moved);
 }
 
@@ -54,7 +57,7 @@ export function paintLabel({ pen, frame, chart }: Painting, { lot, box, runsFrom
     pen.fill({ x: left + 2.25, y: middleOf(box), width: 1.5, height: 6 }, palette.ink);
     left += 10;
   }
-  const room = Math.min(box.x + box.width, frame.width) - left - 2;
+  const room = Math.min(box.x + box.width, frame.width) - left - (lot.paused ? 7 : 2);
   if (room < 20 || box.height < 10) return;
   pen.setFont(560, 11);
   // The number at the end of an order's id is what people call it by.

@@ -43,14 +43,15 @@ function paintPauses({ pen, frame, chart }: Painting): void {
   const { palette } = pen;
   for (const row of frame.visible(frame.layout.rows)) {
     const pauses = chart.pauses.find(({ id }) => id === row.machine.id);
-    for (const kind of ["offShift", "blocked", "down"] as const) {
+    for (const kind of ["offShift", "pausing", "blocked", "down"] as const) {
       for (const { from, to } of pauses?.[kind] ?? []) {
         if (!frame.shows(from, to)) continue;
         const box = frame.box(from, to, row);
         if (kind === "offShift") {
           pen.fill(box, palette.surface, 0.6);
           pen.fill(box, palette.break);
-        } else {
+        } else if (kind === "pausing") pen.fill(box, palette.hatches.maintenance, 0.35);
+        else {
           const state = kind === "down" ? "down" : "maintenance";
           pen.fill(box, palette[state], 0.14);
           pen.fill(box, palette.hatches[state], 0.7);

@@ -1,24 +1,38 @@
+import type { OrderDetail } from "#twin/analysis/views";
 import type { OrderView } from "#twin/views";
 import type { Quote } from "#twin/what-if/quote";
 import { useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";
-import { plantPath, request, sendEvent } from "../api/http";
+import { get, plantPath, request, sendEvent } from "../api/http";
 import { useLinks } from "../plant/links";
 import { useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
-import { Dialog } from "../ui/dialog";
+import { Confirm, Dialog } from "../ui/dialog";
 import { Form, type Values } from "../ui/form";
 import { Awaited } from "../ui/status";
 import { tell } from "../ui/toasts";
-import { changesOf, OrderFields, orderOf } from "./order-fields";
+import { amount } from "../ui/words";
+import { labelNamesOf } from "./labels";
+import { changesOf, LabelFields, labelsIn, OrderFields, orderOf } from "./order-fields";
 import { QuoteResult } from "./quote-result";
 
 export function NewOrderDialog({ onClose }: { onClose(): void }): ReactNode {
   const { state, time } = useScene();
   const [scenario, links, navigate] = [useScenario(), useLinks(), useNavigate()];
   const [quote, setQuote] = useState<Quote>();
+  // Where orders bring their own steps, a new one takes those of the latest order for the same part.
+  const products = new Set(scenario.data?.products.map(({ id }) => id));
+  const models = new Map(state.orders.filter(({ product }) => !products.has(product)).map((own) => [own.product, own]));
+  const others = [...models].map(([value, { id }]) => ({ value, label: `${value} · steps as in ${id}` }));
   const submit = async (values: Values, action: string): Promise<void> => {
-    const order = orderOf(time, values);
+    const model = models.get(values.product ?? "");
+    const like = model && (await get<OrderDetail>(plantPath(state.id, "orders", model.id)));
+    const order = {
+      ...orderOf(time, values),
+      id: values.id?.trim(),
+      labels: labelsIn(values),
+      ...(like && { steps: like.routing, lags: like.lags }),
+    };
     if (action === "quote") return setQuote(await request("POST", plantPath(state.id, "quotes"), order));
     await sendEvent(state.id, "order.created", order);
     tell(`Created ${order.id}.`);
@@ -37,7 +51,8 @@ export function NewOrderDialog({ onClose }: { onClose(): void }): ReactNode {
     <Dialog title="New order" onClose={onClose}>
       {scenario.data ? (
         <Form onSubmit={submit} onChange={() => setQuote(undefined)} actions={actions}>
-          <OrderFields scenario={scenario.data} />
+          <OrderFields scenario={scenario.data} others={others} />
+          <LabelFields names={labelNamesOf(state.orders)} />
           {quote && <QuoteResult quote={quote} />}
         </Form>
       ) : (
@@ -69,6 +84,7 @@ export function ChangeOrderDialog({ order, onClose }: Props): ReactNode {
       {scenario.data ? (
         <Form onSubmit={submit} actions={<button className="primary">Save changes</button>}>
           <OrderFields scenario={scenario.data} order={shown} />
+          <LabelFields names={labelNamesOf([shown, ...state.orders])} order={shown} />
         </Form>
       ) : (
         <Awaited query={scenario} what="the products" />
@@ -79,26 +95,30 @@ export function ChangeOrderDialog({ order, onClose }: Props): ReactNode {
 
 export function CancelOrderDialog({ order: { id }, onClose }: Props): ReactNode {
   const { state } = useScene();
-  const submit = async (): Promise<void> => {
-    await sendEvent(state.id, "order.cancelled", { id });
-    tell(`Cancelled ${id}.`);
-    onClose();
-  };
+  const cancel = (): Promise<void> =>
+    sendEvent(state.id, "order.cancelled", { id }).then(() => tell(`Cancelled ${id}.`));
   return (
-    <Dialog title={`Cancel ${id}?`} onClose={onClose}>
-      <Form
-        onSubmit={submit}
-        actions={
-          <>
-            <button type="button" onClick={onClose}>
-              Keep it
-            </button>
-            <button className="danger">Cancel the order</button>
-          </>
-        }
-      >
-        <p>Lots that have begun are finished, and the others leave the plan. This cannot be undone.</p>
-      </Form>
-    </Dialog>
+    <Confirm title={`Cancel ${id}?`} action="Cancel the order" onConfirm={cancel} onClose={onClose}>
+      <p>Lots that have begun are finished, and the others leave the plan. This cannot be undone.</p>
+    </Confirm>
+  );
+}
+
+export function CloseOrderDialog({
+  order: { id, quantity, steps },
+  onClose,
+}: Props & { order: OrderDetail }): ReactNode {
+  const { state } = useScene();
+  const close = (): Promise<void> => sendEvent(state.id, "order.closed", { id }).then(() => tell(`Closed ${id}.`));
+  return (
+    <Confirm title={`Close ${id} short?`} action="Close the order" onConfirm={close} onClose={onClose}>
+      <p>
+        <strong>
+          {amount(steps.at(-1)?.done ?? 0)} of {amount(quantity)} have passed its last step.
+        </strong>{" "}
+        It counts as complete as it stands. Its running lots stop at their last count, and its planned ones leave the
+        plan.
+      </p>
+    </Confirm>
   );
 }

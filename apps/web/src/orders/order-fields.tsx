@@ -3,14 +3,31 @@ import type { OrderView } from "#twin/views";
 import type { ReactNode } from "react";
 import { TimeInput, timeOf } from "../time/fields";
 import type { PlantTime } from "../time/plant-time";
-import { choiceOf, Input, numberOf, Select, type Values } from "../ui/form";
+import { choiceOf, Input, numberOf, Select, type Choice, type Values } from "../ui/form";
+
+interface Props {
+  scenario: Scenario;
+  order?: OrderView;
+  /** Further choices in place of a product. */
+  others?: Choice[];
+}
 
 /** Empty for a new order, or filled in from one that is to change. */
-export function OrderFields({ scenario, order }: { scenario: Scenario; order?: OrderView }): ReactNode {
+export function OrderFields({ scenario: { products }, order, others = [] }: Props): ReactNode {
+  const isLabel = order && !products.some(({ id }) => id === order.product);
   return (
     <div className="fields">
       {!order && <Input name="id" label="Order" required maxLength={200} />}
-      <Select name="product" label="Product" choices={scenario.products.map(choiceOf)} defaultValue={order?.product} />
+      {isLabel ? (
+        <Input name="product" label="Product" required maxLength={200} defaultValue={order.product} />
+      ) : (
+        <Select
+          name="product"
+          label="Product"
+          choices={[...products.map(choiceOf), ...others]}
+          defaultValue={order?.product}
+        />
+      )}
       <Input name="quantity" label="Quantity" type="number" min={0} required defaultValue={order?.quantity} />
       <Input
         name="weight"
@@ -32,14 +49,33 @@ export function OrderFields({ scenario, order }: { scenario: Scenario; order?: O
   );
 }
 
+export function LabelFields({ names, order }: { names: string[]; order?: OrderView }): ReactNode {
+  return (
+    names.length > 0 && (
+      <div className="fields">
+        {names.map((name) => (
+          <Input key={name} name={`label ${name}`} label={name} defaultValue={order?.labels?.[name]} />
+        ))}
+      </div>
+    )
+  );
+}
+
+export function labelsIn(values: Values): Record<string, string> {
+  const given = Object.entries(values).filter(([key]) => key.startsWith("label "));
+  return Object.fromEntries(given.map(([key, value = ""]) => [key.slice("label ".length), value]));
+}
+
 export function orderOf(time: PlantTime, values: Values): Record<string, string | number | undefined> {
+  // As a number of seconds, a date in 9999 would be too large.
+  const dateOf = (text?: string): string | number | undefined => (time.hasDates ? text : numberOf(text));
   return {
     id: values.id?.trim(),
     product: values.product,
     quantity: numberOf(values.quantity),
     weight: numberOf(values.weight),
-    due: timeOf(time, values.due),
-    deadline: timeOf(time, values.deadline),
+    due: dateOf(values.due),
+    deadline: dateOf(values.deadline),
     release: timeOf(time, values.release),
   };
 }
@@ -51,7 +87,12 @@ export function changesOf(time: PlantTime, values: Values, order: OrderView): ob
     moment === undefined ? undefined : time.toInput(moment);
   const isAsShown = (key: "due" | "deadline" | "release"): boolean =>
     textOf(timeOf(time, values[key])) === textOf(order[key]);
+  const labels = labelsIn(values);
+  const isRelabelled = Object.keys({ ...labels, ...order.labels }).some(
+    (name) => labels[name] !== order.labels?.[name],
+  );
   return {
+    ...(isRelabelled && { labels }),
     ...Object.fromEntries(
       (["product", "quantity", "weight"] as const)
         .filter((key) => given[key] !== order[key])

@@ -1,25 +1,35 @@
+import type { StepSpec } from "#model/scenario";
 import type { OrderDetail } from "#twin/analysis/views";
-import { ChartGantt, ChevronLeft, Pencil } from "lucide-react";
+import { ChartGantt, ChevronLeft, Pencil, RotateCcw } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link, useParams } from "react-router";
+import { sendEvent } from "../api/http";
+import { entryOf } from "../data/revise";
+import { Routing } from "../data/routing";
+import { Reports } from "../floor/reports";
 import { useAddress, useLinks } from "../plant/links";
-import { useFreshView } from "../plant/queries";
+import { useFreshView, useRefresh, useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
-import { Figure } from "../ui/parts";
+import { Card, Facts, Figure } from "../ui/parts";
 import { Awaited } from "../ui/status";
-import { amount } from "../ui/words";
+import { tell } from "../ui/toasts";
+import { amount, sentence } from "../ui/words";
 import { Explanation } from "./explanation";
-import { CancelOrderDialog, ChangeOrderDialog } from "./order-dialogs";
-import { dueOf, isOpen, RiskBadge, riskOf, RISKS, slackOf, STATUSES } from "./risk";
+import { CancelOrderDialog, ChangeOrderDialog, CloseOrderDialog } from "./order-dialogs";
+import { ReworkDialog } from "./rework-dialog";
+import { dueOf, isOpen, RiskBadge, riskOf, RISKS, shownSlackOf, statusOf } from "./risk";
 import { Steps } from "./steps";
 
 export function OrderPage(): ReactNode {
   const { order: id = "" } = useParams();
   const [{ dialog }, setAddress] = useAddress();
-  const links = useLinks();
+  const [links, { state }] = [useLinks(), useScene()];
   const query = useFreshView<OrderDetail>(`orders/${encodeURIComponent(id)}`, 2000);
   const order = query.data;
-  const close = (): void => setAddress({ dialog: undefined });
+  const close = (): void => {
+    setAddress({ dialog: undefined });
+    void query.refetch();
+  };
   return (
     <div className="page">
       <div className="toolbar">
@@ -36,12 +46,19 @@ export function OrderPage(): ReactNode {
             Show in the schedule
           </Link>
         )}
+        {order && order.status !== "cancelled" && (
+          <button onClick={() => setAddress({ dialog: "rework" })}>
+            <RotateCcw size={14} />
+            Rework
+          </button>
+        )}
         {order && isOpen(order) && (
           <>
             <button onClick={() => setAddress({ dialog: "change" })}>
               <Pencil size={14} />
               Change
             </button>
+            <button onClick={() => setAddress({ dialog: "close" })}>Close short</button>
             <button className="bad" onClick={() => setAddress({ dialog: "cancel" })}>
               Cancel order
             </button>
@@ -50,9 +67,23 @@ export function OrderPage(): ReactNode {
       </div>
       {order ? (
         <>
+          {order.setAside && (
+            <p className="notice bad" role="status">
+              <strong>Set aside, and in no plan.</strong> {sentence(order.setAside)}
+            </p>
+          )}
           <Summary order={order} />
+          <Particulars order={order} />
           {order.explanation && <Explanation order={order} explanation={order.explanation} />}
           <Steps order={order} />
+          {state.mode === "shadow" && (
+            <Card title="Reports" note="From the floor, the latest first.">
+              <Reports of={{ order: id }} limit={50} />
+            </Card>
+          )}
+          <OrderRouting order={order} />
+          {dialog === "rework" && <ReworkDialog order={order} onClose={close} />}
+          {dialog === "close" && <CloseOrderDialog order={order} onClose={close} />}
           {dialog === "change" && <ChangeOrderDialog order={order} onClose={close} />}
           {dialog === "cancel" && <CancelOrderDialog order={order} onClose={close} />}
         </>
@@ -66,8 +97,7 @@ export function OrderPage(): ReactNode {
 function Summary({ order }: { order: OrderDetail }): ReactNode {
   const { time } = useScene();
   const { status, completion, deadline } = order;
-  const [due, slack, risk] = [dueOf(order), slackOf(order), riskOf(order)];
-  const finished = order.lots.filter(({ phase }) => phase === "finished").length;
+  const [due, slack, risk] = [dueOf(order), shownSlackOf(order, time), riskOf(order)];
   return (
     <dl className="figures modest card">
       <Figure
@@ -75,7 +105,11 @@ function Summary({ order }: { order: OrderDetail }): ReactNode {
         value={`${amount(order.quantity)} × ${order.product}`}
         note={`weight ${amount(order.weight)}`}
       />
-      <Figure label="Status" value={STATUSES[status]} note={`${finished} of ${order.lots.length} lots finished`} />
+      <Figure
+        label="Status"
+        value={statusOf(order)}
+        note={`${amount(order.steps.at(-1)?.done ?? 0)} of ${amount(order.quantity)} made`}
+      />
       <Figure
         label="Due"
         value={due === undefined ? "–" : time.due(due)}
@@ -92,5 +126,64 @@ function Summary({ order }: { order: OrderDetail }): ReactNode {
         value={slack === undefined ? "–" : time.duration(slack)}
       />
     </dl>
+  );
+}
+
+/** Its labels, and the orders that it is linked with. */
+function Particulars({ order: { id, labels, after = [] } }: { order: OrderDetail }): ReactNode {
+  const [links, { orders }] = [useLinks(), useScene().state];
+  const waiting = orders.filter((own) => own.after?.some(({ order }) => order === id));
+  const linked = (all: { order: string; step?: string }[]): ReactNode =>
+    all.length > 0 &&
+    all.map(({ order, step }, index) => (
+      <span key={index}>
+        {index > 0 && ", "}
+        <Link to={links.order(order)}>{order}</Link>
+        {step && ` (before ${step})`}
+      </span>
+    ));
+  return (
+    (labels !== undefined || after.length + waiting.length > 0) && (
+      <section className="card particulars" aria-label="Labels and links">
+        <Facts
+          rows={{
+            ...labels,
+            "Waits for": linked(after),
+            "Awaited by": linked(waiting.map((own) => ({ order: own.id }))),
+          }}
+        />
+      </section>
+    )
+  );
+}
+
+function OrderRouting({ order }: { order: OrderDetail }): ReactNode {
+  const plant = useScene().state.id;
+  const [refresh, products] = [useRefresh(plant), useScenario().data?.products];
+  const { id, routing, lags } = order;
+  const isProducts =
+    JSON.stringify(products?.find((own) => own.id === order.product)?.steps) === JSON.stringify(routing);
+  const save = async (step: string, change: (step: StepSpec) => StepSpec): Promise<void> => {
+    const changed = change(entryOf(routing, step));
+    await sendEvent(plant, "order.changed", {
+      id,
+      steps: routing.map((own) => (own.id === step ? changed : own)),
+      lags,
+    });
+    await refresh();
+    tell(`Changed ${step} of ${id}.`);
+  };
+  return (
+    <Card
+      title="Routing"
+      note={products && (isProducts ? `The usual one for ${order.product}.` : "This order has steps of its own.")}
+    >
+      <Routing
+        owner={id}
+        steps={routing}
+        reach="It holds for this order alone."
+        onSave={isOpen(order) ? save : undefined}
+      />
+    </Card>
   );
 }

@@ -10,15 +10,18 @@ import { matches, SearchBox } from "../ui/search-box";
 import { Empty } from "../ui/status";
 import { Table, type Column } from "../ui/table";
 import { amount } from "../ui/words";
-import { ImportOrdersDialog } from "./import-dialog";
+import { labelNamesOf, labelsOf } from "./labels";
 import { NewOrderDialog } from "./order-dialogs";
-import { dueOf, isOpen, RiskBadge, riskOf, RISKS, slackOf, STATUSES } from "./risk";
+import { dueOf, isOpen, RiskBadge, riskOf, RISKS, shownSlackOf, statusOf } from "./risk";
 
+/** The others are on the order's page, and are searched all the same. */
+const LABELS_SHOWN = 2;
 const FILTERS = {
   open: { title: "Open", keeps: isOpen },
   risk: {
     title: "Late or at risk",
-    keeps: (order: OrderView) => isOpen(order) && ["late", "tight"].includes(riskOf(order)),
+    keeps: (order: OrderView) =>
+      isOpen(order) && (order.setAside !== undefined || ["late", "tight"].includes(riskOf(order))),
   },
   closed: { title: "Recently closed", keeps: (order: OrderView) => !isOpen(order) },
 };
@@ -28,7 +31,9 @@ export function OrdersPage(): ReactNode {
   const { orders } = useScene().state;
   const [{ show = "", search = "", sort = "Due", dialog }, setAddress] = useAddress();
   const filter = Object.hasOwn(FILTERS, show) ? (show as Filter) : "open";
-  const rows = orders.filter((order) => FILTERS[filter].keeps(order) && matches(search, order.id, order.product));
+  const rows = orders.filter(
+    (order) => FILTERS[filter].keeps(order) && matches(search, order.id, order.product, ...labelsOf(order)),
+  );
   const options = Object.fromEntries(
     Object.entries(FILTERS).map(([key, { title, keeps }]) => [
       key,
@@ -47,7 +52,7 @@ export function OrdersPage(): ReactNode {
         <span className="grow" />
         <button onClick={() => setAddress({ dialog: "import" })}>
           <Upload size={15} />
-          Import
+          Update from a file
         </button>
         <button className="primary" onClick={() => setAddress({ dialog: "new" })}>
           <Plus size={16} />
@@ -73,20 +78,21 @@ export function OrdersPage(): ReactNode {
         )}
       </div>
       {dialog === "new" && <NewOrderDialog onClose={close} />}
-      {dialog === "import" && <ImportOrdersDialog onClose={close} />}
     </div>
   );
 }
 
 function useColumns(): Column<OrderView>[] {
-  const { schedule, time, now } = useScene();
+  const { state, schedule, time, now } = useScene();
   const links = useLinks();
   const lots = useMemo(() => groupBy(schedule.lots, ({ order }) => order), [schedule.lots]);
-  const progressOf = ({ id, status }: OrderView): number =>
-    status === "completed" ? 1 : shareDone(lots.get(id) ?? [], now());
+  const progressOf = (order: OrderView): number =>
+    order.status === "completed" ? 1 : shareDone(order, lots.get(order.id) ?? [], now());
+  const labels = useMemo(() => labelNamesOf(state.orders).slice(0, LABELS_SHOWN), [state.orders]);
+  const slackOf = (order: OrderView): number | undefined => shownSlackOf(order, time);
   const shown = (value: number | undefined, show: (value: number) => string): string | undefined =>
     value === undefined ? undefined : show(value);
-  return [
+  const columns: Column<OrderView>[] = [
     {
       title: "Order",
       value: ({ id }) => id,
@@ -113,7 +119,7 @@ function useColumns(): Column<OrderView>[] {
       cell: ({ quantity }) => amount(quantity),
     },
     { title: "Weight", isNumeric: true, isMinor: true, value: ({ weight }) => weight },
-    { title: "Status", value: ({ status }) => STATUSES[status] },
+    { title: "Status", value: statusOf, cell: (order) => <span title={order.setAside}>{statusOf(order)}</span> },
     {
       title: "Progress",
       isMinor: true,
@@ -134,15 +140,30 @@ function useColumns(): Column<OrderView>[] {
     },
     {
       title: "Risk",
-      value: (order) => Object.keys(RISKS).indexOf(riskOf(order)),
+      value: (order) => (order.setAside ? -1 : Object.keys(RISKS).indexOf(riskOf(order))),
       cell: (order) => <RiskBadge order={order} />,
     },
   ];
+  const labelled = labels.map((name): Column<OrderView> => ({
+    title: columns.some(({ title }) => title === name) ? `${name} (label)` : name,
+    isMinor: true,
+    value: (order) => order.labels?.[name],
+    cell: ({ labels: own }) =>
+      own?.[name] && (
+        <span className="clip label" title={own[name]}>
+          {own[name]}
+        </span>
+      ),
+  }));
+  return columns.toSpliced(2, 0, ...labelled);
 }
 
-function shareDone(lots: readonly LotView[], now: number): number {
+/** By time. Work that was done before the plant knew the order has no lots, and counts by its steps. */
+function shareDone({ progress = [], quantity }: OrderView, lots: readonly LotView[], now: number): number {
+  const steps = new Set([...progress, ...lots].map(({ step }) => step));
+  const before = sum(progress, ({ good = 0 }) => Math.min(1, good / quantity)) / steps.size || 0;
   const done = sum(lots, ({ phase, start, end }) =>
     phase === "running" || phase === "finished" ? Math.min(now, end) - start : 0,
   );
-  return done / sum(lots, ({ start, end }) => end - start) || 0;
+  return before + (1 - before) * (done / sum(lots, ({ start, end }) => end - start) || 0);
 }

@@ -1,6 +1,7 @@
 import { TOLERANCE } from "#model/tolerance";
 import type { OrderView } from "#twin/views";
 import type { ReactNode } from "react";
+import type { PlantTime } from "../time/plant-time";
 import { Badge, type Tone } from "../ui/parts";
 
 export type Risk = "late" | "tight" | "safe" | "none";
@@ -15,13 +16,17 @@ export const RISKS: Record<Risk, { word: string; tone: Tone }> = {
   none: { word: "–", tone: "plain" },
 };
 
-export const STATUSES: Record<OrderView["status"], string> = {
+const STATUSES: Record<OrderView["status"], string> = {
   new: "Being planned",
   planned: "Planned",
   "in-progress": "In progress",
   completed: "Completed",
   cancelled: "Cancelled",
 };
+
+export function statusOf({ status, closed, setAside }: OrderView): string {
+  return setAside ? "Set aside" : closed ? "Closed as it stood" : STATUSES[status];
+}
 
 export function isOpen({ status }: OrderView): boolean {
   return status !== "completed" && status !== "cancelled";
@@ -31,8 +36,13 @@ export function dueOf({ due, deadline }: OrderView): number | undefined {
   return due ?? deadline;
 }
 
+/** The time to spare, where that means anything: a due date in 9999 is an ERP system's way to give none. */
+export function shownSlackOf(order: OrderView, { clock }: PlantTime): number | undefined {
+  return (dueOf(order) ?? 0) < clock.end ? slackOf(order) : undefined;
+}
+
 /** The time to spare; negative if the order is late. */
-export function slackOf(order: OrderView): number | undefined {
+function slackOf(order: OrderView): number | undefined {
   const due = dueOf(order);
   return due === undefined || order.completion === null || order.status === "cancelled"
     ? undefined
@@ -48,6 +58,7 @@ export function riskOf(order: OrderView): Risk {
 }
 
 export function RiskBadge({ order }: { order: OrderView }): ReactNode {
+  if (order.setAside) return <Badge tone="bad">Not planned</Badge>;
   const risk = riskOf(order);
   return risk !== "none" && <Badge tone={RISKS[risk].tone}>{RISKS[risk].word}</Badge>;
 }

@@ -2,10 +2,11 @@ import type { OrderDetail } from "#twin/analysis/views";
 import type { LotView } from "#twin/views";
 import type { ReactNode } from "react";
 import { Link } from "react-router";
-import { PHASES } from "../gantt/tooltip";
+import { phaseOf } from "../gantt/tooltip";
 import { extentOf } from "../gantt/viewport";
 import { useLinks } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
+import { choiceOf } from "../ui/form";
 import { Badge, Card, type Tone } from "../ui/parts";
 import { amount, counted } from "../ui/words";
 
@@ -17,7 +18,7 @@ const TONES: Record<LotView["phase"], Tone> = {
   finished: "plain",
 };
 
-export function Steps({ order: { steps, lots } }: { order: OrderDetail }): ReactNode {
+export function Steps({ order: { steps, lots, routing } }: { order: OrderDetail }): ReactNode {
   const { time } = useScene();
   const [links, now] = [useLinks(), useNow()];
   const { from, to } = extentOf(lots);
@@ -31,12 +32,21 @@ export function Steps({ order: { steps, lots } }: { order: OrderDetail }): React
       </td>
       <td className="numeric">
         {amount(lot.quantity)}
-        {lot.scrap && <span className="bad"> ({amount(lot.scrap)} scrap)</span>}
+        {lot.scrap !== undefined && <span className="bad"> ({amount(lot.scrap)} scrap)</span>}
       </td>
-      <td>{time.full(lot.start)}</td>
+      <td>
+        {time.full(lot.start)}
+        {lot.startAssumed && <span className="muted"> assumed</span>}
+      </td>
       <td>{time.full(lot.end)}</td>
       <td>
-        <Badge tone={TONES[lot.phase]}>{PHASES[lot.phase]}</Badge>
+        <Badge tone={lot.paused ? "warn" : TONES[lot.phase]}>{phaseOf(lot)}</Badge>
+        {lot.assumed && (
+          <span className="muted" title="Nobody has reported this. It gives way to the next report.">
+            {" "}
+            assumed
+          </span>
+        )}
       </td>
       <td className="span minor">
         <div>
@@ -56,6 +66,7 @@ export function Steps({ order: { steps, lots } }: { order: OrderDetail }): React
           <thead>
             <tr>
               <th>Step</th>
+              <th className="numeric">Made</th>
               <th>Machine</th>
               <th className="numeric">Quantity</th>
               <th>Start</th>
@@ -65,21 +76,27 @@ export function Steps({ order: { steps, lots } }: { order: OrderDetail }): React
             </tr>
           </thead>
           <tbody>
-            {steps.flatMap(({ id, inputs }) => {
+            {steps.flatMap(({ id, inputs, done, wanted }) => {
               const own = lots.filter(({ step }) => step === id).sort((a, b) => a.start - b.start);
+              const { label } = choiceOf(routing.find((step) => step.id === id) ?? { id });
               const name = (
-                <th scope="row" rowSpan={Math.max(1, own.length)}>
-                  <span className="clip" title={id}>
-                    {id} {inputs.length > 0 && <span className="muted minor">after {inputs.join(", ")}</span>}
-                  </span>
-                </th>
+                <>
+                  <th scope="row" rowSpan={Math.max(1, own.length)}>
+                    <span className="clip" title={label}>
+                      {label} {inputs.length > 0 && <span className="muted minor">after {inputs.join(", ")}</span>}
+                    </span>
+                  </th>
+                  <td className="numeric" rowSpan={Math.max(1, own.length)}>
+                    {amount(done)} of {amount(wanted)}
+                  </td>
+                </>
               );
               if (own.length === 0)
                 return (
                   <tr key={id}>
                     {name}
                     <td colSpan={6} className="muted">
-                      No lot is planned.
+                      {done >= wanted ? "Made already." : "No lot is planned."}
                     </td>
                   </tr>
                 );

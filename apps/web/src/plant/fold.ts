@@ -14,8 +14,6 @@ export function foldState(state: StateView, message: Message): StateView {
 
 function changesOf(state: StateView, { name, body }: Message): Partial<StateView> {
   switch (name) {
-    case "revision":
-      return {};
     case "clock":
       return { speed: body.speed };
     case "machine":
@@ -46,6 +44,8 @@ function changesOf(state: StateView, { name, body }: Message): Partial<StateView
       const others = state.pins.filter(({ lot }) => lot !== body.lot);
       return { pins: body.pin ? [...others, { lot: body.lot, ...body.pin }] : others };
     }
+    default:
+      return {};
   }
 }
 
@@ -72,8 +72,9 @@ function without(schedule: ScheduleView, ids: readonly string[]): ScheduleView {
   };
 }
 
-/** Whether the message hints at breaks, maintenance or downtime, which only a fresh schedule tells. */
-export function outdatesPauses(state: StateView, schedule: ScheduleView, { name, body }: Message): boolean {
+/** Whether the message hints at breaks, maintenance, downtime or vanished lots, which only a fresh schedule tells. */
+export function outdatesSchedule(state: StateView, schedule: ScheduleView, { name, body }: Message): boolean {
+  if (name === "order") return body.freed !== undefined;
   if (name === "plan") return body.lots.some(({ end }) => end > schedule.to);
   if (name !== "machine") return false;
   const [before, after] = [state.machines.find(({ id }) => id === body.id), body].map((machine) =>

@@ -1,8 +1,14 @@
 import type { Scenario } from "#model/scenario";
-import { useQuery, type UseQueryResult } from "@tanstack/react-query";
+import { useQuery, useQueryClient, type UseQueryResult } from "@tanstack/react-query";
 import { useEffect, useRef } from "react";
 import { get, plantPath } from "../api/http";
 import { isTicking, useScene } from "./scene";
+
+/** Asks again for all that the page has fetched of the plant. */
+export function useRefresh(plant: string): () => Promise<void> {
+  const queries = useQueryClient();
+  return () => queries.invalidateQueries({ queryKey: [plant] });
+}
 
 /** A view that the server computes. It is asked for again, at most this often, for as long as the plant changes. */
 export function useFreshView<T>(path: string, everyMs: number): UseQueryResult<T> {

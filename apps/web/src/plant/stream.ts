@@ -6,7 +6,7 @@ import { io, type Socket } from "socket.io-client";
 import { get, plantPath } from "../api/http";
 import { listPlants } from "../api/plants";
 import { currentToken } from "../api/token";
-import { foldSchedule, foldState, outdatesPauses } from "./fold";
+import { foldSchedule, foldState, outdatesSchedule } from "./fold";
 import { withReplan, type Replan } from "./replans";
 
 const MESSAGES: Message["name"][] = ["machine", "order", "lot", "transfer", "plan", "alert", "pin", "clock"];
@@ -26,16 +26,21 @@ export interface Live {
   schedule?: ScheduleView;
   /** Those that this page has seen, the latest first. */
   replans: Replan[];
+  /** Counts the snapshots. With each, the plant's data may be other than before. */
+  edition: number;
+  isRetired?: true;
 }
 
 /** A copy of one plant, kept up to date from the server's stream. */
 export class PlantStream {
-  private live: Live = { connection: "connecting", replans: [] };
+  private live: Live = { connection: "connecting", replans: [], edition: 0 };
   private announced = this.live;
   private readonly listeners = new Set<() => void>();
   private socket?: Socket;
   private anchor = { time: 0, at: 0 };
   private secondsPerUnit = 1;
+  /** Until this instant the clock of a real floor stands, since its start is still ahead. */
+  private standsUntil = 0;
   private ordersAtSnapshot = 0;
   /** While a schedule is on its way: the messages that it may not include. */
   private overtaking?: Message[];
@@ -56,7 +61,8 @@ export class PlantStream {
   readonly now = (): number => {
     const { connection, state } = this.live;
     const speed = connection === "lost" ? 0 : (state?.speed ?? 0);
-    return this.anchor.time + ((Date.now() - this.anchor.at) / 1000) * (speed / this.secondsPerUnit);
+    const elapsed = Math.max(0, Date.now() - Math.max(this.anchor.at, this.standsUntil));
+    return this.anchor.time + (elapsed / 1000) * (speed / this.secondsPerUnit);
   };
 
   /** Connects, and returns what disconnects. */
@@ -80,6 +86,8 @@ export class PlantStream {
     socket.on("connect", () => this.join(this.live.state?.seq));
     socket.on("disconnect", lose).on("connect_error", lose);
     socket.on("snapshot", (state: StateView) => this.restart(state));
+    socket.on("revision", () => this.join());
+    socket.on("retired", () => this.change({ isRetired: true }));
     for (const name of MESSAGES) socket.on(name, (body: unknown) => this.hear({ name, body } as Message));
     const timer = setInterval(() => void this.reloadIfDue(), RELOAD_AFTER.least);
     return () => {
@@ -105,7 +113,14 @@ export class PlantStream {
     this.secondsPerUnit = new Clock(state.clock).secondsPerUnit;
     this.ordersAtSnapshot = state.orders.length;
     this.setTime(state.time);
-    this.change({ state, replans: this.live.replans.filter(({ seq }) => seq <= state.seq) });
+    this.standsUntil = state.startsIn ? Date.now() + state.startsIn * this.secondsPerUnit * 1000 : 0;
+    const { replans, edition } = this.live;
+    this.change({
+      state,
+      replans: replans.filter(({ seq }) => seq <= state.seq),
+      edition: edition + 1,
+      isRetired: undefined,
+    });
     this.reloadDue = 0;
     void this.reloadIfDue();
   }
@@ -115,7 +130,7 @@ export class PlantStream {
     if (!state) return;
     this.overtaking?.push(message);
     this.setTime(message.body.time);
-    if (schedule && outdatesPauses(state, schedule, message)) this.reloadDue = 0;
+    if (schedule && outdatesSchedule(state, schedule, message)) this.reloadDue = 0;
     const isNewPlan = message.name === "plan" && schedule && message.body.seq > state.seq;
     this.change({
       state: foldState(state, message),
@@ -129,6 +144,7 @@ export class PlantStream {
   }
 
   private async reloadIfDue(): Promise<void> {
+    if (this.live.isRetired) return;
     if (this.overtaking || Date.now() < this.reloadDue || !this.live.state || !this.socket?.connected) return;
     const overtaking: Message[] = (this.overtaking = []);
     this.reloadDue = Date.now() + RELOAD_AFTER.most;

@@ -1,4 +1,5 @@
 import type { LotView, OrderView } from "#twin/views";
+import { labelsOf } from "../orders/labels";
 import type { Replan } from "../plant/replans";
 import type { Scene } from "../plant/scene";
 import { matches } from "../ui/search-box";
@@ -28,6 +29,6 @@ export function focusOf(
 }
 
 export function search(lots: readonly LotView[], orders: readonly OrderView[], text: string): LotView[] {
-  const products = new Map(orders.map(({ id, product }) => [id, product]));
-  return lots.filter(({ id, order, machine }) => matches(text, id, order, machine, products.get(order)));
+  const found = new Set(orders.filter((own) => matches(text, own.product, ...labelsOf(own))).map(({ id }) => id));
+  return lots.filter(({ id, order, machine }) => found.has(order) || matches(text, id, order, machine));
 }

@@ -1,18 +1,22 @@
-import type { Scenario } from "#model/scenario";
-import type { StateView } from "#twin/views";
-import { sendEvent } from "../api/http";
+import type { OrderDetail } from "#twin/analysis/views";
+import { useQuery } from "@tanstack/react-query";
+import { get, plantPath, sendEvent } from "../api/http";
 import type { ChartLot } from "../gantt/chart";
-import type { Scene } from "../plant/scene";
+import { useScene, type Scene } from "../plant/scene";
 import { tell } from "../ui/toasts";
 
-/** The machines that can run a lot's step. Whether it may go there is for the server to say. */
-export function machinesFor(scenario: Scenario | undefined, state: StateView, lot: ChartLot): Set<string> | undefined {
-  const product = state.orders.find(({ id }) => id === lot.order)?.product;
-  const step = scenario?.products.find(({ id }) => id === product)?.steps.find(({ id }) => id === lot.step);
-  const isNamed = (id: string): boolean => Object.hasOwn(step?.machines ?? {}, id);
-  return (
-    step && new Set(state.machines.filter(({ id, workshop }) => isNamed(id) || isNamed(workshop)).map(({ id }) => id))
-  );
+/** The machines that can run the steps of an order, once that is known. Whether a lot may go there is for the server to say. */
+export function useMachinesFor(order: string | undefined): (lot: ChartLot) => Set<string> | undefined {
+  const { state, source } = useScene();
+  const { data } = useQuery({
+    queryKey: [state.id, "steps", order],
+    queryFn: () => get<OrderDetail>(plantPath(state.id, "orders", order ?? "")),
+    enabled: order !== undefined && source === "live",
+  });
+  return (lot) => {
+    const step = lot.order === order ? data?.steps.find(({ id }) => id === lot.step) : undefined;
+    return step && new Set(step.machines);
+  };
 }
 
 export async function pin(

@@ -7,14 +7,13 @@ import { Gantt } from "../gantt/gantt";
 import { Viewport } from "../gantt/viewport";
 import { dueOf, riskOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
-import { useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
 import { IconButton } from "../ui/parts";
 import { SearchBox } from "../ui/search-box";
 import { complain } from "../ui/toasts";
 import { counted } from "../ui/words";
 import { focusOf, search } from "./focus";
-import { machinesFor, pin } from "./pins";
+import { pin, useMachinesFor } from "./pins";
 import { ReplanPanel } from "./replan-panel";
 import { SelectionPanel } from "./selection-panel";
 
@@ -25,7 +24,8 @@ export function SchedulePage(): ReactNode {
   const scene = useScene();
   const { state, schedule, replans, now, source } = scene;
   const [address, setAddress] = useAddress();
-  const scenario = useScenario().data;
+  const [dragged, setDragged] = useState<string>();
+  const machinesFor = useMachinesFor(dragged);
   const [viewport] = useState(() => new Viewport(schedule.lots, now(), 5 * state.rolling.interval));
   const { lot, order, replan, lit } = focusOf(scene, address);
   const litIds = lit && new Set(lit.map(({ id }) => id));
@@ -99,7 +99,10 @@ export function SchedulePage(): ReactNode {
             reveal={lot ? { key: lot.id, lots: [lot] } : order ? { key: order.id, lots: lit ?? [] } : undefined}
             onSelect={select}
             onDrop={source === "past" ? undefined : drop}
-            machinesFor={(own) => machinesFor(scenario, state, own)}
+            machinesFor={(own) => {
+              setDragged(own.order);
+              return machinesFor(own);
+            }}
           />
           <Legend />
         </div>

@@ -6,13 +6,12 @@ import type { Chart } from "../gantt/chart";
 import { LotFacts } from "../gantt/tooltip";
 import { dueOf, RiskBadge } from "../orders/risk";
 import { useLinks } from "../plant/links";
-import { useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
 import { TimeInput, timeOf } from "../time/fields";
 import { choiceOf, Form, Select, type Values } from "../ui/form";
 import { Facts, IconButton } from "../ui/parts";
-import { amount } from "../ui/words";
-import { machinesFor, pin, unpin } from "./pins";
+import { amount, sentence } from "../ui/words";
+import { pin, unpin, useMachinesFor } from "./pins";
 
 interface Props {
   order: OrderView;
@@ -42,8 +41,10 @@ export function SelectionPanel({ order, lots, lot, chart, onSelect }: Props): Re
             Due: due !== undefined && time.due(due),
             [order.status === "completed" ? "Completed" : "Expected"]:
               order.completion !== null && time.full(order.completion),
+            "Set aside": order.setAside && sentence(order.setAside),
           }}
         />
+        {order.labels && <Facts rows={order.labels} />}
       </section>
       {lot && (
         <section>
@@ -83,7 +84,7 @@ export function SelectionPanel({ order, lots, lot, chart, onSelect }: Props): Re
 function PinForm({ lot }: { lot: LotView }): ReactNode {
   const scene = useScene();
   const { state, time } = scene;
-  const machines = [...(machinesFor(useScenario().data, state, lot) ?? [lot.machine])];
+  const machines = [...(useMachinesFor(lot.order)(lot) ?? [lot.machine])];
   const isPinned = state.pins.some((own) => own.lot === lot.id);
   const submit = ({ machine = lot.machine, start }: Values, action: string): Promise<void> =>
     // The field drops the seconds, but an untouched one means the very start that is planned.

@@ -1,3 +1,4 @@
+import { useQueryClient } from "@tanstack/react-query";
 import { WifiOff } from "lucide-react";
 import { useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
 import { Link, NavLink, Outlet, useMatch, useNavigate, useParams } from "react-router";
@@ -6,11 +7,13 @@ import { plantLink } from "../plant/links";
 import { SceneContext, type Scene } from "../plant/scene";
 import { PlantStream } from "../plant/stream";
 import { PlantTime } from "../time/plant-time";
-import { Failure, Loading } from "../ui/status";
+import { Empty, Failure, Loading } from "../ui/status";
+import { Uploads } from "../uploads/uploads";
 import { AlertsButton } from "./alerts";
 import { LAST_PLANT } from "./app";
 import { ClockControl } from "./clock-control";
 import { Shortcuts } from "./shortcuts";
+import { StartAhead } from "./start-ahead";
 import { TopBar } from "./top-bar";
 import { VIEWS } from "./views";
 
@@ -21,17 +24,27 @@ export function PlantShell(): ReactNode {
 
 function OpenPlant({ plant }: { plant: string }): ReactNode {
   const [stream] = useState(() => new PlantStream(plant));
-  const { connection, problem, state, schedule, replans } = useSyncExternalStore(stream.subscribe, stream.read);
+  const { connection, problem, state, schedule, replans, edition, isRetired } = useSyncExternalStore(
+    stream.subscribe,
+    stream.read,
+  );
   useEffect(() => {
     localStorage.setItem(LAST_PLANT, plant);
     return stream.open();
   }, [plant, stream]);
+  const queries = useQueryClient();
+  useEffect(() => void queries.invalidateQueries({ queryKey: [plant, "scenario"] }), [edition]);
+  useEffect(() => {
+    if (!isRetired) return;
+    // The id is free for a new plant, which must not be shown with what was fetched of this one.
+    queries.removeQueries({ queryKey: [plant] });
+    void queries.invalidateQueries({ queryKey: ["plants"] });
+  }, [isRetired]);
   const clock = state?.clock;
-  const time = useMemo(() => clock && new PlantTime(clock), [clock]);
+  const time = useMemo(() => clock && new PlantTime(clock, stream.now), [clock]);
   const source = connection === "lost" ? "lost" : "live";
-  const scene: Scene | undefined = state &&
-    schedule &&
-    time && { state, schedule, replans, time, now: stream.now, source };
+  const scene: Scene | undefined =
+    state && schedule && time && !isRetired ? { state, schedule, replans, time, now: stream.now, source } : undefined;
   const shown = useMatch("/plants/:plant/:view/*")?.params.view;
   const view = VIEWS.find(({ path }) => path === shown) ?? VIEWS[0];
   const name = state?.name ?? plant;
@@ -66,16 +79,23 @@ function OpenPlant({ plant }: { plant: string }): ReactNode {
           </span>
         </div>
       )}
+      {scene && <StartAhead />}
       <main>
         <h1 className="unseen">
           {view.title} of {name}
         </h1>
-        {problem ? (
+        {isRetired ? (
+          <Empty title={`${name} has been retired`}>
+            <Link to="/plants">See all plants</Link>
+          </Empty>
+        ) : problem ? (
           <Failure message={problem}>
             <Link to="/plants">See all plants</Link>
           </Failure>
         ) : scene ? (
-          <Outlet />
+          <Uploads>
+            <Outlet />
+          </Uploads>
         ) : (
           <Loading what={name} />
         )}

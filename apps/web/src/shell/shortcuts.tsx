@@ -7,7 +7,7 @@ import { Facts, IconButton } from "../ui/parts";
 import { VIEWS } from "./views";
 
 const KEYS = {
-  "1 to 6": "Go to a view",
+  "1 to 7": "Go to a view",
   P: "Pause or run the plant",
   "/": "Search",
   "?": "This list",
@@ -35,7 +35,7 @@ export function useKey(keys: string, act: (key: string) => void): void {
 export function Shortcuts(): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const [navigate, links] = [useNavigate(), useLinks()];
-  useKey("123456", (key) => void navigate(links.view(VIEWS[Number(key) - 1].path)));
+  useKey("1234567", (key) => void navigate(links.view(VIEWS[Number(key) - 1].path)));
   useKey("/", () => document.querySelector<HTMLElement>("input[type=search]")?.focus());
   useKey("?", () => setOpen(true));
   return (

@@ -1,4 +1,4 @@
-import { ChartGantt, ChartLine, ClipboardList, GitFork, History, LayoutGrid } from "lucide-react";
+import { ChartGantt, ChartLine, ClipboardList, Database, GitFork, History, LayoutGrid } from "lucide-react";
 
 /** In the order of the navigation, and of the number keys. */
 export const VIEWS = [
@@ -8,4 +8,5 @@ export const VIEWS = [
   { path: "what-ifs", title: "What-if", icon: GitFork },
   { path: "history", title: "History", icon: History },
   { path: "kpis", title: "KPIs", icon: ChartLine },
+  { path: "data", title: "Data", icon: Database },
 ];

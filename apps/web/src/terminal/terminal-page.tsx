@@ -15,13 +15,19 @@ export function TerminalPage(): ReactNode {
 
 function OpenPlant({ plant, station }: { plant: string; station?: string }): ReactNode {
   const [stream] = useState(() => new PlantStream(plant));
-  const { connection, problem, state, schedule } = useSyncExternalStore(stream.subscribe, stream.read);
+  const { connection, problem, state, schedule, isRetired } = useSyncExternalStore(stream.subscribe, stream.read);
   useEffect(() => stream.open(), [stream]);
   useEffect(() => void (document.title = `${station ?? "Terminals"} · shoptwin`), [station]);
   if (!state || !schedule)
     return <main>{problem ? <Failure message={problem} /> : <Loading what="the terminal" />}</main>;
   if (station === undefined) return <Stations state={state} />;
-  return <Terminal {...{ station, state, schedule, problem }} isLost={connection === "lost"} />;
+  return (
+    <Terminal
+      {...{ station, state, schedule }}
+      problem={isRetired ? "this plant has been retired" : problem}
+      isLost={connection === "lost"}
+    />
+  );
 }
 
 function Stations({ state }: { state: StateView }): ReactNode {

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { useScene } from "../plant/scene";
 import { Input, type InputProps } from "../ui/form";
-import type { PlantTime } from "./plant-time";
+import { LAST_MOMENT, type PlantTime } from "./plant-time";
 
 /** A point in time, in the plant's time zone whatever the browser's is. */
 export function TimeInput({ initial, ...props }: InputProps & { initial?: number }): ReactNode {
@@ -9,7 +9,7 @@ export function TimeInput({ initial, ...props }: InputProps & { initial?: number
   // The limit also makes the browser's calendar open near the plant's dates, if those lie ahead.
   const min = time.toInput(Math.min(0, initial ?? 0));
   const kind = time.hasDates
-    ? { type: "datetime-local", step: time.spec.unit === "second" ? 1 : 60, max: "9999-12-31T00:00", min }
+    ? { type: "datetime-local", step: time.spec.unit === "second" ? 1 : 60, max: LAST_MOMENT, min }
     : { type: "number", min: 0, label: `${props.label} (${time.unit})` };
   return <Input {...props} {...kind} defaultValue={initial === undefined ? undefined : time.toInput(initial)} />;
 }

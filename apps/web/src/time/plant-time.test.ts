@@ -41,3 +41,10 @@ test("without an origin, times are plain numbers", () => {
   expect([plain.full(1234.5), plain.shift(-2.5), plain.fromInput("7.25")]).toEqual(["1,235", "−2.5 h", 7.25]);
   expect(ticksOf(plain, { from: -3, to: 11 }, 4).map(({ label }) => label)).toEqual(["0", "5", "10"]);
 });
+
+test("a far date has its year, and the last day of 9999 fits a date field", () => {
+  const [nextYear, never] = ["2028-03-27", "9999-12-31"].map((date) => berlin.clock.dueTime(date, []));
+  expect([berlin.due(nextYear), berlin.due(never)]).toEqual(["Mon 27 Mar 2028 24:00", "31 Dec 9999 (open)"]);
+  expect(berlin.toInput(never)).toBe("9999-12-31T23:59");
+  expect(berlin.duration(berlin.clock.years(3))).toBe("3 years");
+});

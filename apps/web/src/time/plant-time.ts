@@ -5,6 +5,9 @@ import { IANAZone } from "luxon";
 import { amount } from "../ui/words";
 
 const UNIT_NAMES = { second: "s", minute: "min", hour: "h" };
+const DAY_SECONDS = 86_400;
+/** ERP systems write 31 December 9999 for "no date". It ends in a year that a date field cannot hold. */
+export const LAST_MOMENT = "9999-12-31T23:59:59";
 const QUARTER_MS = 900_000;
 const DAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -17,7 +20,11 @@ export class PlantTime {
   /** Asking the zone is too slow for every frame, and clocks change only on the quarter hour. */
   private readonly offsets = new Map<number, number>();
 
-  constructor(readonly spec: Scenario["clock"]) {
+  /** Dates far from `now` are shown with their year. */
+  constructor(
+    readonly spec: Scenario["clock"],
+    private readonly now: () => number = () => 0,
+  ) {
     this.clock = new Clock(spec);
     this.unit = UNIT_NAMES[spec.unit];
     this.zone = IANAZone.create(spec.timeZone);
@@ -47,21 +54,34 @@ export class PlantTime {
 
   /** "Tue 16 Mar 08:15" */
   full(time: number): string {
-    return this.hasDates ? `${this.day(time)} ${this.timeOfDay(time)}` : amount(time);
+    return this.hasDates ? `${this.date(time)} ${this.timeOfDay(time)}` : amount(time);
+  }
+
+  /** "Tue 16 Mar", and the year if that is in doubt. */
+  date(time: number): string {
+    const isFar = Math.abs(time - this.now()) > this.clock.years(0.5);
+    return isFar ? `${this.day(time)} ${this.iso(time).slice(0, 4)}` : this.day(time);
   }
 
   /** A due date at midnight is the end of the day before. */
   due(time: number): string {
+    if (time >= this.clock.end) return `${this.date(time - 0.01).slice(4)} (open)`;
     return this.hasDates && this.timeOfDay(time, true) === "00:00:00"
-      ? `${this.day(time - 0.01)} 24:00`
+      ? `${this.date(time - 0.01)} 24:00`
       : this.full(time);
+  }
+
+  /** "Tue 16 Mar 08:15 – 14:00" */
+  span(from: number, to: number): string {
+    const isOneDay = this.hasDates && this.date(from) === this.date(to);
+    return `${this.full(from)} – ${isOneDay ? this.timeOfDay(to) : this.full(to)}`;
   }
 
   /** As short as it can be for someone who knows what day it is. */
   near(time: number, now: number): string {
     if (!this.hasDates) return amount(time);
     const day = this.day(time);
-    if (Math.abs(time - now) * this.clock.secondsPerUnit > 6 * 86_400) return day.slice(4);
+    if (Math.abs(time - now) * this.clock.secondsPerUnit > 6 * DAY_SECONDS) return this.date(time).slice(4);
     return day === this.day(now) ? this.timeOfDay(time) : `${day.slice(0, 3)} ${this.timeOfDay(time)}`;
   }
 
@@ -74,6 +94,7 @@ export class PlantTime {
     const minutes = Math.round(seconds / 60);
     if (seconds < 60 && (seconds > 0 || this.spec.unit === "second")) return `${seconds} s`;
     if (seconds < 3600 && this.spec.unit === "second") return pair(seconds, 60, "min", "s");
+    if (seconds > 730 * DAY_SECONDS) return `${amount(Math.abs(span) / this.clock.years(1), 0)} years`;
     if (minutes < 60) return `${minutes} min`;
     return minutes < 1440 ? pair(minutes, 60, "h", "min") : pair(Math.round(minutes / 60), 24, "d", "h");
   }
@@ -94,6 +115,6 @@ export class PlantTime {
   }
 
   private iso(time: number): string {
-    return new Date(this.wall(time)).toISOString();
+    return new Date(Math.min(this.wall(time), Date.parse(`${LAST_MOMENT}Z`))).toISOString();
   }
 }

@@ -1,7 +1,5 @@
-import type { Fault } from "#formats/file-error";
 import { createContext, use, useId, useState, type InputHTMLAttributes, type ReactNode, type SubmitEvent } from "react";
 import { ApiError } from "../api/http";
-import { FileFaults } from "./files";
 import { sentence } from "./words";
 
 /** A form's fields by name. Those left empty are missing. */
@@ -10,7 +8,6 @@ export type Values = Partial<Record<string, string>>;
 interface Refusal {
   message: string;
   field?: string;
-  inFiles?: Fault[];
 }
 
 const FaultContext = createContext<Refusal | undefined>(undefined);
@@ -39,11 +36,11 @@ export function Form({ onSubmit, onChange, actions, children }: FormProps): Reac
     try {
       await onSubmit(Object.fromEntries(filled) as Values, event.nativeEvent.submitter?.getAttribute("value") ?? "");
     } catch (error) {
-      const { field, errors } = error instanceof ApiError ? error.problem : {};
+      const { field } = error instanceof ApiError ? error.problem : {};
       const name = field?.split(".").at(-1);
       const input = name === undefined ? null : form.elements.namedItem(name);
       if (input instanceof HTMLElement) input.focus();
-      setFault({ field: input ? name : undefined, message: sentence((error as Error).message), inFiles: errors });
+      setFault({ field: input ? name : undefined, message: sentence((error as Error).message) });
     } finally {
       setBusy(false);
     }
@@ -51,15 +48,10 @@ export function Form({ onSubmit, onChange, actions, children }: FormProps): Reac
   return (
     <form onSubmit={(event) => void submit(event)} onChange={onChange} aria-busy={isBusy}>
       <FaultContext value={fault}>{children}</FaultContext>
-      {fault?.inFiles ? (
-        <FileFaults faults={fault.inFiles} />
-      ) : (
-        fault &&
-        !fault.field && (
-          <p className="notice bad" role="alert">
-            {fault.message}
-          </p>
-        )
+      {fault && !fault.field && (
+        <p className="notice bad" role="alert">
+          {fault.message}
+        </p>
       )}
       <div className="actions">{actions}</div>
     </form>
@@ -107,6 +99,15 @@ export function Input({ name, label, hint, defaultValue, ...rest }: InputProps):
   );
 }
 
+export function Check({ label, ...rest }: { label: string } & InputHTMLAttributes<HTMLInputElement>): ReactNode {
+  return (
+    <label className="check">
+      <input type="checkbox" {...rest} />
+      {label}
+    </label>
+  );
+}
+
 export interface Choice {
   value: string;
   label: string;
@@ -119,8 +120,9 @@ export function choiceOf({ id, name }: { id: string; name?: string }): Choice {
 export function Select({
   choices,
   defaultValue,
+  onChange,
   ...field
-}: FieldProps & { choices: Choice[]; defaultValue?: string }): ReactNode {
+}: FieldProps & { choices: Choice[]; defaultValue?: string; onChange?(value: string): void }): ReactNode {
   const options = choices.map(({ value, label }) => (
     <option key={value} value={value}>
       {label}
@@ -130,7 +132,12 @@ export function Select({
     <Field
       {...field}
       control={(props) => (
-        <select required={choices.length === 0} defaultValue={defaultValue} {...props}>
+        <select
+          required={choices.length === 0}
+          defaultValue={defaultValue}
+          onChange={({ target }) => onChange?.(target.value)}
+          {...props}
+        >
           {options}
         </select>
       )}

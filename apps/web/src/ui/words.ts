@@ -15,7 +15,7 @@ export function counted(count: number, noun: string): string {
 
 /** The server's messages begin in lower case. */
 export function sentence(text: string): string {
-  return text.replace(/^[a-z]+(?=[ ,])/, (word) => word[0].toUpperCase() + word.slice(1));
+  return text.replace(/^[a-z]+(?=[ ,]|$)/, (word) => word[0].toUpperCase() + word.slice(1));
 }
 
 export const byName = new Intl.Collator("en", { numeric: true }).compare;

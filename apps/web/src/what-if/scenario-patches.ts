@@ -1,5 +1,6 @@
 import type { Scenario } from "#model/scenario";
 import type { Changes } from "#twin/what-if/changes";
+import { entryFor, routesLike } from "../data/machine-edits";
 
 type Patch = Changes["patch"];
 
@@ -22,8 +23,8 @@ function find(
 function withModes(scenario: Scenario, machine: string, target: string, speed: number): Patch {
   const { workshop } = find(scenario, machine);
   return scenario.products.flatMap(({ steps }, product) =>
-    steps.flatMap(({ machines }, step): Patch => {
-      const key = [machine, workshop].find((id) => Object.hasOwn(machines, id));
+    steps.flatMap((spec, step): Patch => {
+      const [{ machines }, key] = [spec, entryFor(spec, { id: machine, workshop })];
       if (key === undefined) return [];
       const { timePerUnit, timePerLot, maxTime } = machines[key];
       const value = {
@@ -43,16 +44,10 @@ export function copyMachine(scenario: Scenario, machine: string, id: string): Pa
     keys,
     spec: { blocked, name, ...spec },
   } = find(scenario, machine);
-  const renamed = (end: string): string => (end === machine ? id : end);
-  const routes = (scenario.transport.routes ?? []).filter(({ from, to }) => from === machine || to === machine);
   return [
     { op: "add", path: pointer(...keys.slice(0, -1), "-"), value: { ...spec, id } },
     ...withModes(scenario, machine, id, 1),
-    ...routes.map((route): Patch[0] => ({
-      op: "add",
-      path: "/transport/routes/-",
-      value: { ...route, from: renamed(route.from), to: renamed(route.to) },
-    })),
+    ...routesLike(scenario, machine, id).map((value): Patch[0] => ({ op: "add", path: "/transport/routes/-", value })),
   ];
 }
 
