@@ -160,7 +160,7 @@ function AddDialog({ scenario, onClose }: { scenario: Scenario; onClose(): void 
           onChange={(id) => setLike(machines.find((own) => own.id === id))}
           hint={
             like
-              ? `Every step that ${like.id} can do, and that has not begun, may then go to either.`
+              ? `Work that ${like.id} can do and has not begun may then go to either.`
               : "It gets the steps that name its workshop."
           }
         />

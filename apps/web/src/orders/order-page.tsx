@@ -41,9 +41,9 @@ export function OrderPage(): ReactNode {
         {order && <RiskBadge order={order} />}
         <span className="grow" />
         {order && (
-          <Link className="button" to={links.schedule({ order: id })}>
+          <Link className="button" aria-label="Show in the schedule" to={links.schedule({ order: id })}>
             <ChartGantt size={15} />
-            Show in the schedule
+            <span className="minor">Show in the schedule</span>
           </Link>
         )}
         {order && order.status !== "cancelled" && (

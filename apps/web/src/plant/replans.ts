@@ -1,3 +1,4 @@
+import { Clock } from "#model/clock";
 import { byId, groupBy, sum } from "#model/collections";
 import type { Lot } from "#model/plan";
 import { TOLERANCE } from "#model/tolerance";
@@ -35,10 +36,14 @@ export function withReplan(
   state: StateView,
   lots: readonly LotView[],
 ): Replan[] {
-  const replan = replanOf(plan, lots, state.orders);
+  // On a real clock, all that nobody has started slides by the seconds between two plans.
+  const least = state.mode === "shadow" ? 60 / new Clock(state.clock).secondsPerUnit : TOLERANCE;
+  const replan = tidied(replanOf(plan, lots, state.orders), least);
   const [last, ...earlier] = replans;
   const isSequel = last && plan.reasons.length === 0 && plan.time - last.time <= state.rolling.interval / 10;
-  return isSequel ? [joined(last, replan, new Set(plan.removed)), ...earlier] : [replan, ...replans].slice(0, KEPT);
+  return isSequel
+    ? [tidied(joined(last, replan, new Set(plan.removed)), least), ...earlier]
+    : [replan, ...replans].slice(0, KEPT);
 }
 
 function replanOf(plan: Updates["plan"] & Stamp, lots: readonly LotView[], orders: readonly OrderView[]): Replan {
@@ -53,7 +58,7 @@ function replanOf(plan: Updates["plan"] & Stamp, lots: readonly LotView[], order
     return former === null || completion === null ? [] : [{ order: id, by: completion - former }];
   });
   const added = plan.lots.filter(({ id }) => !formerLots.has(id)).map(({ id }) => id);
-  return tidied({ seq, time, reasons, freed, moves, added, shifts });
+  return { seq, time, reasons, freed, moves, added, shifts };
 }
 
 function joined(first: Replan, second: Replan, removed: ReadonlySet<string>): Replan {
@@ -65,24 +70,24 @@ function joined(first: Replan, second: Replan, removed: ReadonlySet<string>): Re
     order,
     by: sum(own, ({ by }) => by),
   }));
-  return tidied({
+  return {
     ...first,
     freed: [...first.freed, ...second.freed],
     moves,
     added: [...added].filter((id) => !removed.has(id)),
     shifts,
-  });
+  };
 }
 
 /** Drops what has not changed, and puts the greatest changes first. */
-function tidied(replan: Replan): Replan {
+function tidied(replan: Replan, least: number): Replan {
   const changesMachine = ({ before, after }: Move): number => Number(before.machine !== after.machine);
   const distance = ({ before, after }: Move): number => Math.abs(after.start - before.start);
   return {
     ...replan,
     moves: replan.moves
-      .filter((move) => changesMachine(move) || distance(move) > TOLERANCE)
+      .filter((move) => changesMachine(move) || distance(move) > least)
       .sort((a, b) => changesMachine(b) - changesMachine(a) || distance(b) - distance(a)),
-    shifts: replan.shifts.filter(({ by }) => Math.abs(by) > TOLERANCE).sort((a, b) => Math.abs(b.by) - Math.abs(a.by)),
+    shifts: replan.shifts.filter(({ by }) => Math.abs(by) > least).sort((a, b) => Math.abs(b.by) - Math.abs(a.by)),
   };
 }
