@@ -154,7 +154,7 @@ test("serve lists how its file has changed, and with --revise applies just that"
   });
   const { code, stderr } = await shoptwin("serve", ...args, "--port", "0");
   const listed = ["machine saw: efficiency none → 2", "order A: quantity 30 → 40", "new order C", "order B removed"];
-  expect([code, stderr.match(/(?<=  - ).*/g), stderr]).toEqual([2, listed, expect.stringContaining("add --revise")]);
+  expect([code, stderr.match(/(?<= - ).*/g), stderr]).toEqual([2, listed, expect.stringContaining("add --revise")]);
 
   await (await serve([...args, "--revise"])).stop();
   own = await serve(args);

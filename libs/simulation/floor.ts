@@ -74,6 +74,12 @@ export class Floor {
     for (const lot of lots) this.watchLot(lot);
   }
 
+  /** On a real floor, where only material is watched: these lots are different or gone, and their order now has those. */
+  restated(altered: readonly string[], lots: readonly FloorLot[]): void {
+    for (const id of altered) this.agenda.book(this.material, id, undefined);
+    this.released(lots);
+  }
+
   /** Looks again at all that a report may have changed. */
   noticed(report: Report): void {
     const { lots, machines } = this.site.state;

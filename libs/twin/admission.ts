@@ -46,7 +46,7 @@ export class Admission {
 
   admit(command: Command, path: Path, event?: EventKey): void {
     const { type, data } = command;
-    const { shop, state } = this.plant;
+    const { shop } = this.plant;
     if ("machine" in data && data.machine !== undefined)
       resolveId(shop.machineById, "machine", data.machine, [...path, "machine"]);
     if (event && isFloorReport(type)) this.reports.push(event);

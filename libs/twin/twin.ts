@@ -1,16 +1,14 @@
 import type { IncomingEvent } from "#model/events";
-import { InputError, type Path } from "#model/input-error";
+import type { Path } from "#model/input-error";
 import type { Order } from "#model/order";
 import type { Shop } from "#model/shop";
 import { generatedOrder } from "#simulation/demand";
 import { Floor } from "#simulation/floor";
-import { Admission } from "./admission.js";
 import { whyReplansFail } from "./alerts.js";
 import { Batch, splitAtRevisions } from "./batch.js";
-import { decide } from "./decide.js";
+import { eventsFor } from "./carry-out.js";
 import { evolve, initialPlant } from "./evolve.js";
-import type { Command, Entry, FloorReport, Origin, PlantEvent } from "./events.js";
-import { firstProgress } from "./orders/change.js";
+import type { Command, Entry, Origin, PlantEvent } from "./events.js";
 import { doneAt } from "./orders/waiting.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease, lotsUnderWay } from "./release.js";
@@ -19,8 +17,7 @@ import { planChange } from "./rolling/change.js";
 import type { Replanned } from "./rolling/replan.js";
 import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
-import { changeBy, consequencesOf, restatementOf, reviewOf } from "./shadow/consequences.js";
-import { orderStated, statedCounts, statedStarts } from "./shadow/stated.js";
+import { restatementOf } from "./shadow/consequences.js";
 import { nextWait } from "./shadow/waits.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 
@@ -157,8 +154,10 @@ export class Twin {
     this.time = this.nextTime;
     const wait = nextWait(this.plant);
     if (wait && (wait.passesAt ?? Infinity) <= this.time) {
-      for (const event of restatementOf(this.plant, wait.order, "a wait is over", this.time, true)) this.record(event);
-      this.cachedFloor = undefined;
+      for (const event of restatementOf(this.plant, wait.order, "a wait is over", this.time, true)) {
+        this.record(event);
+        this.tellFloor(event);
+      }
       return;
     }
     if (this.nextArrival > this.time) {
@@ -169,7 +168,7 @@ export class Twin {
       return;
     }
     for (let next = state.pending.at(-1); next && next.at <= this.time; next = state.pending.at(-1))
-      this.carryOutPending(next.command, next.ticket);
+      this.carryOut(next.command, { ticket: next.ticket });
     while (this.nextDemand && this.nextArrival <= this.time) {
       let { id } = this.nextDemand;
       while (state.orders.has(id) || state.closed.has(id)) id += "+";
@@ -221,54 +220,21 @@ export class Twin {
       mode === "simulate" ? generatedOrder(this.plant.shop, generated.count + 1, generated.at) : undefined;
   }
 
-  /** A pending event was admitted when it came, but the plant has moved on since. */
-  private carryOutPending(command: Command, ticket: number): void {
-    this.carryOut(command, { ticket }, command.type !== "order.created" || this.state.orders.has(command.data.id));
-  }
-
-  private carryOut(command: Command, origin: Origin, admitAgain = false): void {
-    const stated = this.state.mode === "shadow" ? orderStated(this.plant, command) : undefined;
-    let event: PlantEvent;
-    try {
-      if (admitAgain) {
-        const admission = new Admission(this.plant, this.time);
-        admission.admit(command, []);
-        for (const fault of admission.linkFaults()) throw fault;
-      }
-      for (const report of stated ? statedCounts(this.plant, stated, this.time) : []) this.report(report);
-      event = decide(this.plant, command, this.time, origin.dated);
-    } catch (error) {
-      // Nobody can be told of a pending event's failure, and it would come up again for ever.
-      if (!(error instanceof InputError) && origin.ticket === undefined) throw error;
-      const why =
-        error instanceof InputError ? `came too late: ${error.reason}` : `failed: ${(error as Error).message}`;
-      event = { type: "event.rejected", data: { command, reason: `${command.type} ${why}` } };
+  private carryOut(command: Command, origin: Origin): void {
+    for (const [event, own] of eventsFor(this.plant, command, origin, this.time)) {
+      this.record(event, own);
+      this.tellFloor(event);
     }
-    const change = this.state.mode === "shadow" ? changeBy(this.plant, event, origin.dated ?? this.time) : undefined;
-    this.record(event, origin);
-    if (change) for (const consequence of consequencesOf(this.plant, change, this.time)) this.record(consequence);
-    // A plain new order changes nothing for the lots that the floor has.
-    if (event.type !== "order.created" || event.data.after || event.data.progress) this.cachedFloor = undefined;
-    if (stated && event.type !== "event.rejected") this.followProgress(stated, event.type === "order.created");
-    for (const id of ordersAlteredBy(event)) {
-      for (const review of reviewOf(this.plant, id, this.time)) {
-        this.record(review);
-        this.cachedFloor = undefined;
-      }
-      this.release(id);
-    }
+    if (command.type === "plant.revised") for (const id of [...this.state.orders.keys()]) this.release(id);
+    else if (command.type === "order.created" || command.type === "order.changed") this.release(command.data.id);
   }
 
-  /** Puts on a real floor's machines what an order's progress has under way there. */
-  private followProgress(order: Order, isNew: boolean): void {
-    const { id, progress = [] } = order;
-    if (!this.state.orders.has(id) || !progress.some(({ machine }) => machine !== undefined)) return;
-    if (isNew) this.record({ type: "order.changed", data: firstProgress(this.plant, id, progress, this.time) });
-    for (const report of statedStarts(this.plant, order, this.time)) this.report(report);
-  }
-
-  private report(data: FloorReport): void {
-    this.carryOut({ type: "lot.reported", data }, {});
+  /** A new floor has to look at every lot, so the commonest events spare it that. */
+  private tellFloor({ type, data }: PlantEvent): void {
+    if (type === "lot.reported" || type === "lots.restated") {
+      const { lots = [] } = this.state.orders.get("report" in data ? data.report.order : data.order) ?? {};
+      this.cachedFloor?.restated([...data.lots.map(({ id }) => id), ...(data.freed?.lots ?? [])], lots);
+    } else if (type !== "order.created" || data.after || data.progress) this.cachedFloor = undefined;
   }
 
   /** Work that is under way goes to the floor at once. So do all other lots under a priority rule, which makes no plan. */
@@ -291,9 +257,4 @@ export class Twin {
     if (origin) Object.assign(entry, origin);
     this.listener(entry, evolve(this.plant, entry));
   }
-}
-
-function ordersAlteredBy({ type, data }: PlantEvent): string[] {
-  if (type === "plant.revised") return data.refits.map(({ order }) => order);
-  return type === "order.created" || type === "order.changed" ? [data.id] : [];
 }

@@ -27,7 +27,8 @@ export interface Updated extends Pick<Sync, "changes" | "notes"> {
 /** Carries out all of an update or, with an InputError or faults, none of it. A dry run only tells what it would do. */
 export function update(twin: Twin, given: Update, isDryRun = false): Updated {
   const revision = given.revision ?? (given.scenario ? revisionTo(twin.state, given.scenario) : {});
-  if (Object.keys(revision).length > 0) {
+  // What a book does to a revised plant, only a trial can tell.
+  if (given.book && Object.keys(revision).length > 0) {
     const tried = carryOut(twin.copy(), given, revision, false);
     if (isDryRun || (tried.faults.length > 0 && !given.isPartial)) return tried;
   }
@@ -54,7 +55,7 @@ function carryOut(twin: Twin, { book, isPartial, file }: Update, revision: Revis
     if (Object.keys(data).length === 0) return;
     const batch = new Batch(twin.plant, twin.time);
     const changes = batch.addRevision(data);
-    if (changes.length > 0) twin.enact(batch);
+    if (changes.length > 0 && !isDryRun) twin.enact(batch);
     result.changes.push(...changes);
   };
   revise(book ? added : revision);
