@@ -100,6 +100,16 @@ test("a scenario is tried, with its effect on due dates, and then taken; clients
   expect([moved.status, moved.body.field]).toEqual([400, "clock.unit"]);
 });
 
+test("blocks that came as events outlast a scenario that does not speak of them", async () => {
+  const url = await plant("blocks");
+  await server.request("POST", `${url}/events`, cloudEvent("machine.blocked", { machine: "saw", from: 900, to: 960 }));
+  expect((await server.request("PUT", `${url}/scenario`, shop)).body.changes).toEqual([]);
+  const lifted = structuredClone(shop);
+  lifted.workshops[0].machines[0].blocked = [];
+  const { changes } = (await server.request("PUT", `${url}/scenario`, lifted)).body;
+  expect(changes).toEqual(["machine saw: block from 2027-03-01 15:00 to 2027-03-01 16:00 removed"]);
+});
+
 test("a workbook replaces master data and orders in one step, or not at all", async () => {
   const url = await plant("workbook", [{ ...A, release: 50 }]);
   const bytes = workbook({
@@ -153,7 +163,7 @@ test("serve lists how its file has changed, and with --revise applies just that"
     ],
   });
   const { code, stderr } = await shoptwin("serve", ...args, "--port", "0");
-  const listed = ["machine saw: efficiency none → 2", "order A: quantity 30 → 40", "new order C", "order B removed"];
+  const listed = ["machine saw: efficiency 1 → 2", "order A: quantity 30 → 40", "new order C", "order B removed"];
   expect([code, stderr.match(/(?<= - ).*/g), stderr]).toEqual([2, listed, expect.stringContaining("add --revise")]);
 
   await (await serve([...args, "--revise"])).stop();

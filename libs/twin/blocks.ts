@@ -1,6 +1,7 @@
-import { lookUp } from "#model/collections";
-import { readInterval, withoutIntervals } from "#model/interval";
-import type { MachineSpec } from "#model/scenario";
+import { byId, lookUp } from "#model/collections";
+import { mergeIntervals, readInterval, withoutIntervals } from "#model/interval";
+import { isSame, machinesOf } from "#model/revision";
+import type { MachineSpec, Scenario } from "#model/scenario";
 import { hasBegun, isCommitted, withDownstream } from "#simulation/state";
 import { tell } from "./alerts.js";
 import type { Block, Freed } from "./events.js";
@@ -11,6 +12,8 @@ type Blocks = NonNullable<MachineSpec["blocked"]>;
 
 export function block(plant: Plant, { machine, ...span }: Block): void {
   changeBlocks(plant, machine, (blocks) => [...blocks, span]);
+  const { blockedByEvents } = plant.state;
+  blockedByEvents.set(machine, mergeIntervals([...(blockedByEvents.get(machine) ?? []), span]));
   const { clock } = plant.shop;
   tell(plant.state, `${machine} is blocked from ${clock.show(span.from)} to ${clock.show(span.to)}`, true);
 }
@@ -39,6 +42,24 @@ export function unblock(plant: Plant, { machine, from, to, freed }: Block & { fr
     }),
   );
   tell(plant.state, freed.reason, true);
+}
+
+/**
+ * A scenario for the plant, with the blocks that events have made. A file knows nothing of those, so they go only where
+ * a list of blocks that `mayLift` them leaves them out.
+ */
+export function withEventBlocks({ shop, state }: Plant, scenario: Scenario, mayLift: boolean): Scenario {
+  const live = byId(machinesOf(state.scenario));
+  const kept = (spec: MachineSpec): MachineSpec => {
+    const spans = state.blockedByEvents.get(spec.id);
+    if (!spans || (mayLift && spec.blocked)) return spec;
+    const isListed = (given: Blocks[number]): boolean => spec.blocked?.some((own) => isSame(own, given)) ?? false;
+    const isByEvent = (given: Blocks[number]): boolean =>
+      withoutIntervals([readInterval(given, shop.clock, [])], spans).length === 0;
+    const blocks = live.get(spec.id)?.blocked?.filter((given) => isByEvent(given) && !isListed(given)) ?? [];
+    return blocks.length > 0 ? { ...spec, blocked: [...(spec.blocked ?? []), ...blocks] } : spec;
+  };
+  return { ...scenario, workshops: scenario.workshops.map((own) => ({ ...own, machines: own.machines.map(kept) })) };
 }
 
 function changeBlocks(plant: Plant, machine: string, change: (blocks: Blocks) => Blocks): void {

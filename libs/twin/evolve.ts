@@ -49,6 +49,7 @@ export function initialPlant(
     closed: new Map(),
     forgotten: new Set(),
     formerBreaks: new Map(),
+    blockedByEvents: new Map(),
     fileSeq: 1,
     pins: new Map(),
     journals: new Map(),

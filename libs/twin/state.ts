@@ -116,6 +116,8 @@ export interface PlantState extends FloorState {
   forgotten: Set<string>;
   /** By machine whose shifts have been revised: when it was off shift before. */
   formerBreaks: Map<string, { until: number; breaks: Interval[] }>;
+  /** By machine: the spans that events have blocked. */
+  blockedByEvents: Map<string, Interval[]>;
   /** The entry that holds the scenario's file as the plant last took it. */
   fileSeq: number;
   /** Only in a copy made for a what-if or a quote: the orders that it leaves out. Others may name them, and do not wait. */

@@ -1,6 +1,7 @@
 import { isSame, revisionBetween, type Revision } from "#model/revision";
 import type { Scenario } from "#model/scenario";
 import { Batch } from "./batch.js";
+import { withEventBlocks } from "./blocks.js";
 import { compareBook, type Book, type RowFault, type Sync } from "./book/sync.js";
 import type { ScenarioFile } from "./events.js";
 import type { PlantState } from "./state.js";
@@ -11,6 +12,8 @@ export interface Update {
   /** The scenario that the plant is to have, or else the revision that leads there. */
   scenario?: Scenario;
   revision?: Revision;
+  /** Whether `scenario` was made of tables. */
+  isFromTables?: boolean;
   book?: Book;
   /** Whether the book's good rows are taken though others have faults. */
   isPartial?: boolean;
@@ -26,7 +29,8 @@ export interface Updated extends Pick<Sync, "changes" | "notes"> {
 
 /** Carries out all of an update or, with an InputError or faults, none of it. A dry run only tells what it would do. */
 export function update(twin: Twin, given: Update, isDryRun = false): Updated {
-  const revision = given.revision ?? (given.scenario ? revisionTo(twin.state, given.scenario) : {});
+  const target = given.scenario && withEventBlocks(twin.plant, given.scenario, !given.isFromTables);
+  const revision = given.revision ?? (target ? revisionTo(twin.state, target) : {});
   // What a book does to a revised plant, only a trial can tell.
   if (given.book && Object.keys(revision).length > 0) {
     const tried = carryOut(twin.copy(), given, revision, false);

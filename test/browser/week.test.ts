@@ -104,7 +104,7 @@ test("a shop lives through its first week", async () => {
   expect((await order("WO-2")).quantity).toBe(20);
   await user.press("Apply the changes");
   await user.sees("Late", row("WO-4"));
-  expect(await order("WO-1")).toMatchObject({ status: "completed" });
+  expect([(await order("WO-1")).status, await made("WO-1")]).toEqual(["completed", [40, 40]]);
   expect(await order("WO-2")).toMatchObject({ quantity: 30, status: "in-progress" });
   expect(await order("WO-3")).toMatchObject({ status: "cancelled" });
   expect(await made("WO-2")).toEqual([20, 0]);

@@ -57,12 +57,17 @@ export class UpdatesController {
     const { dryRun, effects, partial, orders: missing, ...options } = parse(scenarioQuery, { ...query });
     const upload = await this.uploadOf(id, request, "scenario", options);
     const read = await this.uploads.run("scenarioUpload", { ...upload, hasOrders: missing !== undefined });
-    const { ids, notes, ...answer } = await this.apply(id, { scenario: read.scenario }, read.orders, {
-      dryRun,
-      effects,
-      partial,
-      missing,
-    });
+    const { ids, notes, ...answer } = await this.apply(
+      id,
+      { scenario: read.scenario, isFromTables: read.isFromTables },
+      read.orders,
+      {
+        dryRun,
+        effects,
+        partial,
+        missing,
+      },
+    );
     return { ...answer, notes: [...read.notes, ...notes], columns: read.columns, orders: ids };
   }
 

@@ -84,7 +84,7 @@ export const tasks = {
     if (lacking.length > 0) throw new FileError(book.sheet.file, `the plant has no machine ${lacking.join(", ")}`);
     const orders = book.orders.flatMap((own) => {
       const places = Object.fromEntries(PLACED.map((key) => [key, placeInBook(book, own, key)]));
-      return own.spec ? [{ order: own.spec, places }] : [];
+      return own.spec && own.status === "open" ? [{ order: own.spec, places }] : [];
     });
     requireAtMost("events", orders.length, []);
     const closed = book.orders.length - orders.length;

@@ -37,6 +37,7 @@ export interface ReadBook {
 
 export interface ReadScenario extends Pick<ReadBook, "notes" | "columns"> {
   scenario: Scenario;
+  isFromTables: boolean;
   orders?: ReadBook;
 }
 
@@ -97,11 +98,12 @@ export async function readScenarioUpload(upload: Upload & { hasOrders: boolean }
     return shop.scenario;
   };
   const scenario = document.file ? interpret(document, build) : build(document.data);
-  if (!upload.hasOrders) return { scenario, ...read };
+  const isFromTables = Array.isArray(content);
+  if (!upload.hasOrders) return { scenario, isFromTables, ...read };
   const orders = Array.isArray(content)
     ? await bookOfTables(content, scenario, options)
     : bookOfList((document.data as { orders?: unknown }).orders ?? [], document.file);
-  return { scenario, orders, ...read };
+  return { scenario, isFromTables, orders, ...read };
 }
 
 export async function readBookUpload(upload: Upload): Promise<ReadBook> {

@@ -32,7 +32,7 @@ export interface BookOptions extends Pick<
 export interface BookOrder {
   id: string;
   status: OrderStatus;
-  /** Of an open order: the keys whose cells are filled. Times are in the plant's units, and dates local to it. */
+  /** Of an open order, or one that is closed since all of it is done: the keys whose cells are filled. Times are in the plant's units, and dates local to it. */
   spec?: OrderSpec;
   /** Its first row. */
   row: number;
@@ -105,7 +105,7 @@ export async function readOrderBook(
   const { faults, refused, isBroken } = findings.byOrder(ownersIn(tables, book));
   const orders = book.entries.flatMap(({ id, status, spec, judged, rows: [{ number: row }] }): BookOrder[] => {
     if (refused.has(id)) return [];
-    if (status !== "open" || !spec) return status === "open" ? [] : [{ id, status, row }];
+    if (!spec || status === "cancelled") return status === "open" ? [] : [{ id, status, row }];
     const own = judged && { steps: judged.spec.steps, ...(judged.spec.lags && { lags: judged.spec.lags }) };
     return [{ id, status, spec: { ...spec, ...own } as OrderSpec, row }];
   });

@@ -3,6 +3,8 @@ import { tidyId } from "#model/ids";
 import { InputError, type Path } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
 import type { OrderSpec } from "#model/scenario";
+import { productOf } from "#model/shop";
+import { workOf } from "#model/work";
 import type { OpenOrder } from "#simulation/state";
 import { Batch } from "../batch.js";
 import type { Command, DataOf } from "../events.js";
@@ -133,7 +135,9 @@ class Syncer {
   private take({ id, status, spec = {}, blank = this.book.blank }: Row, path: Path): Verdict {
     const { shop, state } = this.plant;
     const open = this.openOrder(id);
-    if (status !== "open") return open ? this.end(id, status, path) : "unchanged";
+    if (status !== "open" && !open) return "unchanged";
+    if (status !== "open" && open)
+      return status === "closed" && this.finish(open, spec, path) ? status : this.end(id, status, path);
     const closed = state.closed.get(id);
     if (!open && !closed) {
       if (state.orders.has(id) || this.coming.has(id) || state.forgotten.has(id)) return "unchanged";
@@ -158,6 +162,16 @@ class Syncer {
     const before = { ...own.order, ...(changes.progress && { progress: this.comparer.progressNow(own) }) };
     this.sync.changes.push(...describeOrder(before, changed(own.order, changes), shop.clock));
     return "changed";
+  }
+
+  /** Takes the last counts of an order that the book closes. True if they complete it. */
+  private finish(own: OpenOrder, spec: Partial<OrderSpec>, path: Path): boolean {
+    const { steps, stepById } = productOf(this.plant.shop, own.order);
+    const given = spec.progress?.filter(({ step }) => stepById.has(step)).map(({ step, good }) => ({ step, good }));
+    const { progress } = this.comparer.workChanges(own, { spec: { progress: given }, blank: [], labels: [] }).changes;
+    if (!progress) return false;
+    this.sync.batch.add({ type: "order.changed", data: { id: own.order.id, progress }, isFromBook: true }, path);
+    return workOf({ ...own.order, progress }, steps[steps.length - 1]).rest === 0;
   }
 
   private end(id: string, status: "cancelled" | "closed", path: Path): Verdict {

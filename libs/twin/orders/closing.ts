@@ -15,13 +15,17 @@ import type { ClosedOrder, PlantState, Tally } from "../state.js";
 const CLOSED_ORDERS_KEPT = 500;
 
 /** When the order's lots complete it; null unless they make all of it. */
-export function completionOf({ shop }: Plant, { order, lots, cancelled }: OpenOrder): number | null {
+export function completionOf({ shop }: Plant, { order, lots, cancelled, restatedAt = 0 }: OpenOrder): number | null {
   const final = finalStep(productOf(shop, order));
   const finals = lots.filter(({ step, phase }) => step === final.id && phase !== "unassigned");
   const { done, rest } = workOf(order, final);
   if (cancelled || sum(finals, (lot) => goodIn(final, lot)) < order.quantity - done - TOLERANCE) return null;
-  // What its progress has finished counts as done at its release.
-  return finals.length > 0 ? greatest(finals, ({ end }) => end) : rest === 0 ? releaseOf(order) : null;
+  // What its progress has finished counts as done at its release, or when that was said.
+  return finals.length > 0
+    ? greatest(finals, ({ end }) => end)
+    : rest === 0
+      ? Math.max(releaseOf(order), restatedAt)
+      : null;
 }
 
 /** Takes an order off the floor if nothing is left to do for it. */

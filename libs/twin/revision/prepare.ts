@@ -102,9 +102,13 @@ function requireUnneeded(
   );
   for (const { id } of lost) {
     const inside = lookUp(state.machines, id).active.map((lot) => lookUp(state.lots, lot));
+    const isInside = ({ order, step }: (typeof bare)[number]): boolean =>
+      inside.some((lot) => lot.order === order.id && lot.step === step.id);
     refuse(`the machine ${id}`, [
       ...inside.map(({ order, step }) => `order ${order} (step ${step} is under way on it)`),
-      ...bare.filter(({ step }) => step.modes.has(id)).map(({ order, step }) => `order ${order.id} (step ${step.id})`),
+      ...bare
+        .filter((own) => own.step.modes.has(id) && !isInside(own))
+        .map(({ order, step }) => `order ${order.id} (step ${step.id})`),
     ]);
   }
 }

@@ -220,7 +220,7 @@ describe("an order book", () => {
     twin.report("A cut finished", -100, { good: 30 });
     expect([twin.sync(withProgress({ step: "cut", good: 10 })).ids?.unchanged, twin.end()]).toEqual([["A"], 120]);
     const milled = withProgress({ step: "cut", good: 30 }, { step: "mill", good: 30 });
-    expect([twin.sync(milled).changes, twin.end()]).toEqual([["order A, progress, of mill: done none → 30"], 30]);
+    expect([twin.sync(milled).changes, twin.end()]).toEqual([["order A, progress, of mill: done 0 → 30"], 30]);
     twin.send("order.changed", {
       id: "A",
       progress: [
@@ -238,6 +238,18 @@ describe("an order book", () => {
     twin.sync(withProgress({ step: "pack", good: 10, machine: "bench" }));
     expect([twin.machine("mill1").state, twin.machine("bench").state, twin.end()]).toEqual(["idle", "running", 20]);
     twin.restart();
+  });
+
+  test("completes an order with the counts that close it, at that time", () => {
+    const twin = floor();
+    twin.report("A pack started", -10);
+    const { ids } = twin.sync([{ ...A, status: "closed", progress: [{ step: "pack", good: 30 }] }]);
+    expect([ids?.closed, twin.order("A").closed, twin.detail().steps[2].done, twin.end()]).toEqual([
+      ["A"],
+      undefined,
+      30,
+      0,
+    ]);
   });
 
   test("does not count twice what a running lot has counted", () => {

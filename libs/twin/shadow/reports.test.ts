@@ -1,6 +1,7 @@
 import { describe, expect, test } from "@jest/globals";
 import { NOW, play, shadowShop } from "#test/live";
 import { fixtureData } from "#test/scenarios";
+import { kpiSeries } from "../analysis/series.js";
 import { orderDetail } from "../analysis/views.js";
 
 test.each(Object.entries(fixtureData("live/floor.json")))("the case %s holds", (_, given) => play(given));
@@ -155,6 +156,17 @@ describe("booked time", () => {
     twin.send("machine.repaired", { machine: "saw", at: NOW - 35 });
     expect([twin.begun("A"), twin.outlook("A")]).toEqual([["cut 0 -100 -60"], ["in-progress", 60]]);
     expect(twin.timeIn("saw")).toMatchObject({ running: 40, down: 15, idle: expect.closeTo(45, 2) });
+  });
+
+  test("shows in the KPIs' series when it was worked", async () => {
+    const twin = floor([bar("A", 30)]);
+    twin.plant.twin.advance(NOW + 190);
+    twin.report("A cut started", 10);
+    twin.report("A cut finished", 60, { good: 30 });
+    const log = (async function* () {
+      yield* JSON.parse(JSON.stringify(twin.plant.log));
+    })();
+    expect((await kpiSeries(log, NOW + 200, 2)).map(({ utilisation }) => utilisation)).toEqual([0.1, 0]);
   });
 
   test("counts outside the shifts where it was worked, but not through a night", () => {
