@@ -6,7 +6,7 @@ import { releaseOf, type Order } from "#model/order";
 import { finalStep } from "#model/product";
 import { modeOf, productOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
-import type { FloorLot } from "#simulation/state";
+import type { FloorLot, OpenOrder } from "#simulation/state";
 import { kpisOf } from "../kpis.js";
 import { completionOf } from "../orders/closing.js";
 import { awayUntil } from "../orders/waiting.js";
@@ -58,7 +58,7 @@ export interface Bottleneck {
 /** Follows, back from the order's last lot, the source that came last. The order must be wholly planned. */
 export function explainOrder(
   plant: Plant,
-  { order, lots }: { order: Order; lots: readonly FloorLot[] },
+  { order, lots, past = [] }: Pick<OpenOrder, "order" | "lots" | "past">,
   now: number,
 ): Explanation {
   const lastOf = (some: readonly FloorLot[]): FloorLot | undefined =>
@@ -74,7 +74,9 @@ export function explainOrder(
     // In open production the source hands over with its first transfer, long before its end.
     const handover = source ? Math.min(source.end, transfers[0]?.depart ?? Infinity, lot.start) : from;
     const since = Math.min(until, Math.max(from, handover));
-    stretches.unshift(...stretchesOf(plant, order, lot, { from: since, to: until }, transfers[0], now));
+    const { step } = lot;
+    const earlier = [...past, ...lots].filter((other) => other.step === step && (other.paused || past.includes(other)));
+    stretches.unshift(...stretchesOf(plant, order, lot, { from: since, to: until }, transfers[0], earlier, now));
     [lot, until] = [source, since];
   }
   const timeOf = (some: readonly Stretch[]): number => sum(some, (stretch) => stretch.to - stretch.from);
@@ -109,6 +111,7 @@ function stretchesOf(
   lot: FloorLot,
   span: Interval,
   trip: { depart: number; arrive: number } | undefined,
+  earlier: readonly FloorLot[],
   now: number,
 ): Stretch[] {
   const { machine, pausable, isUnderWay } = modeOf(plant.shop, order, lot);
@@ -131,7 +134,8 @@ function stretchesOf(
     if (!isRunning && !isSetup && awaited && time < awaited.until) return "waitingForOrder";
     if (outages.some(isIn) || (time < lot.setupStart && machine.blocked.some(isIn))) return "downtime";
     if (!isWorking(machine.calendar, time) && (pausable || !isRunning)) return "offShift";
-    if (isRunning) return "working";
+    // On a real floor a step may have been on a machine before, and been paused.
+    if (isRunning || earlier.some(({ start, end }) => isIn({ from: start, to: end }))) return "working";
     if (isSetup) return "setup";
     // Material is sent just in time, so it is the cause only once the machine stands ready, or once this part is there.
     const isHeldUp = time >= lot.setupStart || (trip !== undefined && time >= trip.arrive);
@@ -141,6 +145,7 @@ function stretchesOf(
     lot.setupStart,
     setupEnd,
     lot.start,
+    ...earlier.flatMap(({ start, end }) => [start, end]),
     suppliedAt,
     awaited?.until ?? 0,
     trip?.depart ?? 0,

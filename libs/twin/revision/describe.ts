@@ -23,6 +23,7 @@ const WORDS: Record<string, string> = {
   tables: "reading of tables",
   rolling: "replanning",
   labels: "",
+  progress: "",
   good: "done",
 };
 const USUAL = new Map(Object.entries({ efficiency: "1", yield: "1", good: "0" }));
@@ -44,7 +45,7 @@ export function describeRevision(before: Scenario, after: Scenario, clock: Clock
 export function describeOrder(before: Partial<Order>, after: Partial<Order> & { id: string }, clock: Clock): string[] {
   const byStep = (order: Partial<Order>): Data => ({
     ...order,
-    progress: Object.fromEntries((order.progress ?? []).map(({ step, ...rest }) => [`of ${step}`, rest])),
+    progress: Object.fromEntries((order.progress ?? []).map(({ step, ...rest }) => [`step ${step}`, rest])),
   });
   return [...new Teller(clock).ofObject([`order ${after.id}`], byStep(before), byStep(after))];
 }

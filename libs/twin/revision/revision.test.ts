@@ -220,7 +220,7 @@ describe("an order book", () => {
     twin.report("A cut finished", -100, { good: 30 });
     expect([twin.sync(withProgress({ step: "cut", good: 10 })).ids?.unchanged, twin.end()]).toEqual([["A"], 120]);
     const milled = withProgress({ step: "cut", good: 30 }, { step: "mill", good: 30 });
-    expect([twin.sync(milled).changes, twin.end()]).toEqual([["order A, progress, of mill: done 0 → 30"], 30]);
+    expect([twin.sync(milled).changes, twin.end()]).toEqual([["order A, step mill: done 0 → 30"], 30]);
     twin.send("order.changed", {
       id: "A",
       progress: [

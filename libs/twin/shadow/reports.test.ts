@@ -50,6 +50,7 @@ describe("a lot's totals", () => {
     twin.report("A cut finished", 0, { good: 100 });
     expect(twin.begun("A")).toEqual(["cut 10 -200 -180 paused", "cut 20 -170 -128 paused assumed", "cut 70 -100 0"]);
     expect(twin.outlook("A")).toEqual(["completed", 0]);
+    expect(orderDetail(twin.plant.twin.plant, "A", NOW)?.explanation?.parts.working).toBe(20 + 42 + 100);
   });
 
   test("begin anew with a start after its finish", () => {
