@@ -74,6 +74,9 @@ export interface OpenOrder {
   closing?: { at: number; completion: number };
   /** Its `progress` covers all work up to this time. */
   restatedAt?: number;
+  /** The entry that said so, and by step id the part of that progress which late reports may yet account for. */
+  restatedIn?: number;
+  unreported?: Record<string, number>;
   /** By step id: the part of its `progress` that stands for lots which are now past. */
   made?: Record<string, number>;
   /** What its sender last said of these keys, where the plant has other values or may have. */

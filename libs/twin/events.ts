@@ -101,7 +101,8 @@ export interface Refit {
   routing?: Pick<Order, "steps" | "lags">;
   /** Present if its finished lots have become history, and their work progress. The progress that an order came with
    * `isFirst`, and covers no report, however that is dated. */
-  settled?: { progress: ProgressSpec[]; isFirst?: true } & Required<Pick<OpenOrder, "made" | "past">>;
+  settled?: { progress: ProgressSpec[]; isFirst?: true } & Required<Pick<OpenOrder, "made" | "past">> &
+    Pick<OpenOrder, "unreported">;
 }
 
 /** A scenario as a plant took it from its file. */

@@ -65,7 +65,8 @@ export function applyRefits(plant: Plant, refits: readonly Refit[], reason: stri
     own.order = changed(own.order, { ...routing, ...(settled && { progress: settled.progress }) });
     if (!settled) continue;
     Object.assign(own, { made: settled.made, past: settled.past });
-    if (!settled.isFirst) own.restatedAt = state.time;
+    if (!settled.isFirst)
+      Object.assign(own, { restatedAt: state.time, restatedIn: state.seq, unreported: settled.unreported });
   }
   const freed = { lots: refits.flatMap((refit) => refit.freed), reason, keepsPins: true } as const;
   freeLots(

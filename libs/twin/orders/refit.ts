@@ -155,6 +155,8 @@ function settle(plant: Plant, own: OpenOrder, data: NewData, withFigures: (lot: 
   });
 
   const made: Record<string, number> = {};
+  /** By step index: the progress that no late report can be about. */
+  const sure: number[] = [];
   const entries = after.steps.map((step): ProgressSpec & { good: number } => {
     const former = before.stepById.get(step.id);
     const isOfStep = (lot: FloorLot): boolean => lot.step === step.id;
@@ -164,6 +166,9 @@ function settle(plant: Plant, own: OpenOrder, data: NewData, withFigures: (lot: 
     const given = (stated ?? own.order.progress)?.find((entry) => entry.step === step.id);
     const counted = sum(lots.filter(isOfStep), (lot) => lot.counted ?? 0);
     const kept = former ? workOf(own.order, former).done + fresh : 0;
+    const isOpenEnded = (lot: FloorLot): boolean => lot.assumed === true || (lot.paused === true && lot.end === now);
+    const unsure = former ? sum(reported.filter(isOpenEnded), (lot) => goodIn(former, lot)) : 0;
+    sure.push(kept - unsure - (own.unreported?.[step.id] ?? 0));
     const good = !stated ? kept : given ? Math.max(0, (given.good ?? 0) - counted) : known;
     if (known > 0) made[step.id] = Math.min(known, good);
     const isToCome = !own.lots.some((lot) => isOfStep(lot) && (stated ? going.includes(lot) : hasBegun(lot)));
@@ -206,11 +211,17 @@ function settle(plant: Plant, own: OpenOrder, data: NewData, withFigures: (lot: 
     } as const;
     return { ...withFigures(lot), ...(lot.phase !== "finished" && stopped) };
   });
+  const unreported = Object.fromEntries(
+    after.steps.flatMap((step) => {
+      const units = workOf(order, step).done - sure[step.index];
+      return units > TOLERANCE ? [[step.id, units]] : [];
+    }),
+  );
   return {
     order: id,
     lots: goingOn,
     freed: over.map((lot) => lot.id),
     isAmended: true,
-    settled: { progress: order.progress ?? [], made, past: asPast([...(own.past ?? []), ...past]) },
+    settled: { progress: order.progress ?? [], made, unreported, past: asPast([...(own.past ?? []), ...past]) },
   };
 }

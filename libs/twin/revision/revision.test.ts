@@ -196,6 +196,45 @@ describe("rework", () => {
     expect([twin.end(), twin.alerts()]).toEqual([60, []]);
   });
 
+  test("counts a lot that is reported afterwards, though dated a moment before", () => {
+    const twin = milled();
+    twin.send("order.changed", { id: "A", progress: [{ step: "mill", good: 20 }] });
+    twin.report("A mill started", 0);
+    twin.report("A mill finished", 0, { good: 10 });
+    expect([twin.end(), twin.alerts()]).toEqual([30, []]);
+  });
+
+  test("keeps a running lot whose finish comes late", () => {
+    const twin = floor();
+    twin.report("A cut finished", -200, { good: 30 });
+    twin.report("A mill started", -100);
+    const [cut, mill, pack] = shop.products[1].steps;
+    const grind = { id: "grind", machines: { grinder: { timePerUnit: 2 } }, inputs: [{ step: "cut" }] };
+    twin.send("order.changed", { id: "A", steps: [cut, grind, { ...mill, inputs: [{ step: "grind" }] }, pack] });
+    twin.report("A mill finished", -10, { good: 30 });
+    expect(twin.end()).toBe(30);
+  });
+
+  test.each([
+    [15, 140],
+    [20, 140],
+    [25, 130],
+  ])("counts of a late lot of %d only what progress does not stand for", (good, end) => {
+    const twin = floor();
+    twin.send("order.changed", { id: "A", progress: [{ step: "cut", good: 20 }] });
+    twin.report("A cut finished", -10, { good });
+    expect(twin.end()).toBe(end);
+    twin.report("A cut finished", -9, { good });
+    expect(twin.end()).toBe(end);
+    twin.restart();
+  });
+
+  test("completes an order when its progress is said to be whole", () => {
+    const twin = floor();
+    twin.send("order.changed", { id: "A", progress: [{ step: "pack", good: 30 }] });
+    expect([twin.order("A").status, twin.end()]).toEqual(["completed", 0]);
+  });
+
   test("takes a completed order up again", () => {
     const twin = milled();
     twin.report("A pack finished", 0, { good: 30 });

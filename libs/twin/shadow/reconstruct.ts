@@ -8,6 +8,7 @@ import { hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { factsOf, goodOf, hasHadItsTime, startOf, type Fact } from "./facts.js";
 import { lastSpell, type Run } from "./runs.js";
+import { coverOf, unsettled } from "./settled.js";
 import { supply } from "./supply.js";
 import { isWaitStep, waitOf } from "./waits.js";
 
@@ -22,11 +23,11 @@ export interface Reconstruction {
 
 /** An order's begun lots, from all of its runs. Where those are silent, sizes come from the lots that the twin has now. */
 export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[], now: number): Reconstruction {
-  const { order, restatedAt = -Infinity } = own;
+  const { order } = own;
   const { steps } = productOf(plant.shop, order);
   const spells = steps.map((step) => spellsOf(plant, own, step, runs));
-  const isSettled = ({ end = Infinity }: Fact): boolean => end <= restatedAt;
-  const current = spells.map((all) => all.filter((fact) => !isSettled(fact)));
+  const current = steps.map((step) => unsettled(plant, own, step, spells[step.index]));
+  const isSettled = (fact: Fact): boolean => !current[fact.mode.step.index].includes(fact);
   // Scrap further on, beyond what its yield allows for, has to be made again here.
   const lost = (step: Step): number =>
     sum(step.outputs, ({ to, ratio }) => {
@@ -56,7 +57,7 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
     !reportedIn &&
     all.some((other) => (other.reportedIn ?? 0) > statedIn && other.spells[0].seenAt <= spells[0].seenAt);
   const mine = all.filter((run) => !isOvertaken(run)).sort((a, b) => a.spells[0].seenAt - b.spells[0].seenAt);
-  const first = mine.find(({ spells }) => (spells[0].end ?? Infinity) > (own.restatedAt ?? -Infinity));
+  const first = mine.find((run) => coverOf(plant, own, step, run, run.spells[0]) === "none");
   const facts = mine
     .flatMap((run) => {
       // A lot keeps the figures that it began with.
@@ -66,7 +67,8 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
       const applies = kept && (!step.modes.has(run.machine) || run.spells[0].seenAt <= kept.end);
       if (!applies && !step.modes.has(run.machine)) return [];
       const mode = modeOf(plant.shop, order, applies ? kept : { step: step.id, machine: run.machine });
-      return factsOf(run, mode, run === first ? progressIn(own, step, run) : 0);
+      const broughtAlong = carriedInto(own, step, run, mine);
+      return factsOf(run, mode, (run === first ? progressIn(own, step, run) : 0) + broughtAlong);
     })
     .sort((a, b) => seenAt(a) - seenAt(b) || (a.mode.machine.id < b.mode.machine.id ? -1 : 1));
   for (const [at, fact] of facts.entries()) {
@@ -88,6 +90,18 @@ function progressIn({ order }: OpenOrder, step: Step, run: Run): number {
   const { done, wanted, rest } = workOf(order, step);
   const { good = 0 } = lastSpell(run);
   return good >= done && good > Math.max(wanted - done / 2, yieldOf(step, rest)) ? done : 0;
+}
+
+/** A lot that left another machine unfinished counts on from there if it has its name, or if that is the nearer reading. */
+function carriedInto({ order }: OpenOrder, step: Step, run: Run, runs: readonly Run[]): number {
+  const left = runs[runs.indexOf(run) - 1];
+  if (!left || left.isFinished || left.machine === run.machine || lastSpell(left).heardAt > run.spells[0].seenAt)
+    return 0;
+  const [before, good] = [left, run].map(({ spells }) => spells.findLast((own) => own.good !== undefined)?.good ?? 0);
+  const isNamedAlike = run.name !== undefined && run.name === left.name;
+  const isNearer =
+    (run.name ?? left.name) === (left.name ?? run.name) && good > workOf(order, step).wanted - before / 2;
+  return good >= before && (isNamedAlike || isNearer) ? before : 0;
 }
 
 /** A step that starts on another machine, while its own is down or it may not be split, has taken its rest along. */

@@ -324,3 +324,18 @@ test("only a known floor report can be retracted, also while it waits for its ti
     'no floor report "3" from "case"',
   );
 });
+
+test.each<[object, number, number]>([
+  [{}, 20, 30],
+  [{}, 30, 30],
+  [{ lot: "box 7" }, 20, 60],
+])("a lot %j that was paused at 10 and finishes elsewhere with %d needs no more material", (name, good, end) => {
+  const twin = floor([arm("A", 30)]);
+  twin.report("A cut finished", -200, { good: 30 });
+  twin.report("A mill started", -100, name);
+  twin.report("A mill paused", -70, { ...name, good: 10 });
+  twin.report("A mill started", -60, { ...name, machine: "mill2" });
+  twin.report("A mill finished", 0, { ...name, machine: "mill2", good });
+  expect(twin.outlook("A")).toEqual(["in-progress", end]);
+  expect(twin.begun("A").filter((lot) => lot.startsWith("cut"))).toHaveLength(1);
+});

@@ -8,6 +8,8 @@ import { isOfLot, type Heard, type Journal } from "./journal.js";
 export interface Spell {
   start?: number;
   end?: number;
+  /** The entry that told of its end. */
+  endedIn?: number;
   /** Where no start was reported: it cannot have been before this. */
   notBefore: number;
   /** Whether nobody reported its end, and another lot took the machine. */
@@ -32,6 +34,8 @@ export interface Run {
   isFinished: boolean;
   /** Whether the last `good` is its final figure. */
   isCounted: boolean;
+  /** The entry that first spoke of it. */
+  firstIn?: number;
   /** The entries that last spoke of it: from its machine, and from its order's `progress`. */
   reportedIn?: number;
   statedIn?: number;
@@ -77,6 +81,8 @@ class Reader {
   /** On a single machine: the run that is on it, and when the last one left. */
   private holder?: Run;
   private freeSince = 0;
+  /** The entry of the report that is being read. */
+  private entry = 0;
   /** A start for a run that is under way is a repeat, unless that run ends in the same moment. */
   private readonly repeatedStarts = new Map<Run, number>();
 
@@ -93,6 +99,7 @@ class Reader {
     const rivals = [run, ...(report.kind === "started" ? [this.holder] : [])];
     if (report.stated && rivals.some((own) => (own?.reportedIn ?? 0) > (report.seq ?? Infinity))) return;
     const known = this.runs.get(report.order)?.length;
+    this.entry = report.seq ?? Infinity;
     if (!run) this.first(report);
     else if (run.isFinished) this.afterFinish(run, report);
     else if (lastSpell(run).end === undefined) this.underWay(run, report);
@@ -100,7 +107,8 @@ class Reader {
     const all = lookUp(this.runs, report.order);
     const touched = run && all.length === known ? run : all[all.length - 1];
     const key = report.stated ? "statedIn" : "reportedIn";
-    touched[key] = Math.max(touched[key] ?? 0, report.seq ?? Infinity);
+    touched[key] = Math.max(touched[key] ?? 0, this.entry);
+    touched.firstIn = Math.min(touched.firstIn ?? Infinity, this.entry);
   }
 
   /** A report without a name is about the oldest unfinished lot, and one with a new name may name a nameless lot. */
@@ -198,6 +206,7 @@ class Reader {
     spell.heardAt = at;
     count(spell, report);
     if (kind !== "paused" && kind !== "finished") return;
+    if (spell.end === undefined || spell.isInterrupted) spell.endedIn = this.entry;
     spell.end ??= at;
     spell.isInterrupted = false;
     if (kind === "finished") [run.isFinished, run.isCounted] = [true, good !== undefined];
@@ -206,7 +215,7 @@ class Reader {
 
   private occupy(run: Run, at: number): void {
     if (!this.isSingle) return;
-    if (this.holder) Object.assign(lastSpell(this.holder), { end: at, isInterrupted: true });
+    if (this.holder) Object.assign(lastSpell(this.holder), { end: at, endedIn: this.entry, isInterrupted: true });
     this.holder = run;
   }
 }

@@ -1,0 +1,39 @@
+import type { Step } from "#model/product";
+import { TOLERANCE } from "#model/tolerance";
+import { workOf } from "#model/work";
+import type { OpenOrder } from "#simulation/state";
+import type { Plant } from "../plant.js";
+import type { Fact } from "./facts.js";
+import type { Run, Spell } from "./runs.js";
+
+// Once an order's progress has been restated, it stands for the work before that. But reports of that work can be late.
+
+/** Terminals round their times, and their clocks differ. */
+const SAME_MOMENT_SECONDS = 60;
+
+/** Whether the order's progress stands for none of a spell's work, or may stand for some, or does for all. */
+export function coverOf({ shop }: Plant, own: OpenOrder, step: Step, run: Run, spell: Spell): "none" | "some" | "all" {
+  const { order, restatedAt = -Infinity, restatedIn = Infinity, unreported } = own;
+  const { end = Infinity, endedIn = 0 } = spell;
+  if (end > restatedAt) return "none";
+  if (endedIn <= restatedIn || workOf(order, step).rest === 0) return "all";
+  const isJustAfter =
+    (run.firstIn ?? 0) > restatedIn && (restatedAt - end) * shop.clock.secondsPerUnit < SAME_MOMENT_SECONDS;
+  return isJustAfter || !unreported?.[step.id] ? "none" : "some";
+}
+
+/** A step's facts that count beside the order's progress. Late ones first account for what nobody had reported of that. */
+export function unsettled(plant: Plant, own: OpenOrder, step: Step, facts: readonly Fact[]): Fact[] {
+  let room = own.unreported?.[step.id] ?? 0;
+  return facts.filter((fact) => {
+    const { run, spell, counted, end = Infinity } = fact;
+    if (!run || !spell || spell.end === undefined) return end > (own.restatedAt ?? -Infinity);
+    const cover = coverOf(plant, own, step, run, spell);
+    if (cover !== "some") return cover === "none";
+    const covered = Math.min(room, counted.good);
+    room -= covered;
+    if (counted.good - covered <= TOLERANCE) return false;
+    Object.assign(fact, { quantity: fact.quantity - covered, counted: { ...counted, good: counted.good - covered } });
+    return true;
+  });
+}
