@@ -100,6 +100,19 @@ test("a scenario is tried, with its effect on due dates, and then taken; clients
   expect([moved.status, moved.body.field]).toEqual([400, "clock.unit"]);
 });
 
+test("a scenario with several faults lists each", async () => {
+  const url = await plant("faulty");
+  const edited = structuredClone(shop);
+  edited.workshops[1].machines[1].calendar = "nights";
+  edited.products[0].steps[0].machines = { laser: {} };
+  edited.products[1].steps[1].inputs = [{ step: "cat" }];
+  const { status, body } = await server.request("PUT", `${url}/scenario`, edited);
+  expect([status, body.errors]).toMatchObject([
+    400,
+    ["nights", "laser", "cat"].map((word) => ({ message: expect.stringContaining(word) })),
+  ]);
+});
+
 test("blocks that came as events outlast a scenario that does not speak of them", async () => {
   const url = await plant("blocks");
   await server.request("POST", `${url}/events`, cloudEvent("machine.blocked", { machine: "saw", from: 900, to: 960 }));

@@ -1,4 +1,4 @@
-import { interpret, type Document } from "#formats/document";
+import { inDocument, type Document } from "#formats/document";
 import { FileError, type ColumnOffer, type Fault } from "#formats/file-error";
 import { documentOf, scenarioDocument } from "#formats/intake";
 import { hasTableEnding, isWorkbook, type Source } from "#formats/source";
@@ -13,6 +13,7 @@ import { z } from "zod";
 import { importSchema } from "../http/table-requests.js";
 import { requireAtMost, requireModest, requireScenarioInLimits } from "../security/limits.js";
 import { dataOf, type Body } from "./bodies.js";
+import { faultsIn } from "./scenario-faults.js";
 
 /** A request's body for a running plant: a table or workbook as it is, or JSON or YAML. */
 export interface Upload {
@@ -97,13 +98,26 @@ export async function readScenarioUpload(upload: Upload & { hasOrders: boolean }
     requireSameClock(plant, shop.scenario);
     return shop.scenario;
   };
-  const scenario = document.file ? interpret(document, build) : build(document.data);
+  const scenario = builtFrom(document, build);
   const isFromTables = Array.isArray(content);
   if (!upload.hasOrders) return { scenario, isFromTables, ...read };
   const orders = Array.isArray(content)
     ? await bookOfTables(content, scenario, options)
     : bookOfList((document.data as { orders?: unknown }).orders ?? [], document.file);
   return { scenario, isFromTables, orders, ...read };
+}
+
+function builtFrom(document: Document, build: (data: unknown) => Scenario): Scenario {
+  try {
+    return build(document.data);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const faults = faultsIn(document.data, build);
+    if (!document.file && faults.length === 1) throw error;
+    throw new FileError(
+      faults.flatMap((fault) => inDocument({ ...document, file: document.file || "scenario" }, fault).errors),
+    );
+  }
 }
 
 export async function readBookUpload(upload: Upload): Promise<ReadBook> {
