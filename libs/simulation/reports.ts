@@ -27,7 +27,7 @@ export type Report =
   | { type: "transfer.called"; data: TransferRef & { vehicle: number } }
   | { type: "transfer.departed"; data: TransferRef }
   | { type: "transfer.arrived"; data: TransferRef }
-  | { type: "machine.failed"; data: { machine: string; expectedRepair?: number; simulated?: boolean } }
+  | { type: "machine.failed"; data: { machine: string; expectedRepair?: number; simulated?: boolean; undated?: true } }
   | { type: "machine.repaired"; data: { machine: string } }
   | { type: "machine.availability"; data: { machine: string; availability: Availability } };
 

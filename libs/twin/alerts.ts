@@ -9,6 +9,9 @@ import type { Alert, PlantState } from "./state.js";
 /** A lot that starts or ends further from its plan than half the frozen window is news, within these shares of `interval`. */
 const DRIFT = { least: 1 / 200, most: 1 / 40 };
 
+/** People read a real floor's times, so it is followed to the minute for each so many lots that a replan has to move. */
+const LOTS_PER_MINUTE_OF_DRIFT = 50;
+
 /** Long enough to outlast a weekend. */
 const NOTICE_DAYS = 3;
 const NOT_FROM_PLAN = new Set<Alert["kind"]>(["overrun", "machine-down", "event-rejected", "doubtful", "unconfirmed"]);
@@ -67,11 +70,16 @@ export function driftOf(
   lot: string,
   moment: "started" | "ended",
   drift: number,
+  atMost = Infinity,
 ): string | undefined {
   const { frozen, interval } = rolling;
-  const isNews =
-    Math.abs(drift) > Math.max(TOLERANCE, DRIFT.least * interval, Math.min(DRIFT.most * interval, frozen / 2));
+  const usual = Math.max(DRIFT.least * interval, Math.min(DRIFT.most * interval, frozen / 2));
+  const isNews = Math.abs(drift) > Math.max(TOLERANCE, Math.min(usual, atMost));
   return isNews ? `lot ${lot} ${moment} ${drift > 0 ? "late" : "early"}` : undefined;
+}
+
+export function driftOnRealFloor({ shop, state }: Plant): number {
+  return (60 / shop.clock.secondsPerUnit) * Math.max(1, state.lots.size / LOTS_PER_MINUTE_OF_DRIFT);
 }
 
 /** Whether a report, about to be folded in, is the floor's everyday luck: drift, or a failure by chance and its repair. */

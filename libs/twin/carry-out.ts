@@ -3,6 +3,7 @@ import { Admission } from "./admission.js";
 import { decide } from "./decide.js";
 import type { Command, FloorReport, Origin, PlantEvent } from "./events.js";
 import { firstProgress } from "./orders/change.js";
+import { completionOf } from "./orders/closing.js";
 import type { Plant } from "./plant.js";
 import { changeBy, consequencesOf, reviewOf } from "./shadow/consequences.js";
 import { orderStated, statedCounts, statedStarts } from "./shadow/stated.js";
@@ -15,7 +16,11 @@ export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: 
     origin.ticket === undefined ? undefined : attempt(command, origin, () => admitAgain(plant, command, now));
   if (refusal) return yield [refusal, origin];
   const decided = (): PlantEvent => attempt(command, origin, () => decide(plant, command, now, origin.dated));
-  if (plant.state.mode !== "shadow") return yield [decided(), origin];
+  if (plant.state.mode !== "shadow") {
+    const event = decided();
+    yield [event, origin];
+    return yield* completionsBy(plant, event);
+  }
 
   const told = (data: FloorReport): Events => eventsFor(plant, { type: "lot.reported", data }, {}, now);
   const stated = orderStated(plant, command);
@@ -31,6 +36,16 @@ export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: 
     for (const report of statedStarts(plant, stated, now)) yield* told(report);
   }
   for (const id of ordersAlteredBy(event)) for (const review of reviewOf(plant, id, now)) yield [review];
+  yield* completionsBy(plant, event);
+}
+
+/** A revision can take away all that an order had left to do. The order is then told of as changed, which closes it. */
+function* completionsBy(plant: Plant, event: PlantEvent): Events {
+  for (const id of event.type === "plant.revised" ? ordersAlteredBy(event) : []) {
+    const own = plant.state.orders.get(id);
+    if (own?.lots.every(({ phase }) => phase === "finished") && completionOf(plant, own) !== null)
+      yield [{ type: "order.changed", data: { id, changes: {} } }];
+  }
 }
 
 /** A pending event was admitted when it came, but the plant has moved on since. */

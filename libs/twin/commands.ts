@@ -5,6 +5,7 @@ import { buildOrder } from "#model/order";
 import type { Command, FloorReport, OrderChanges } from "./events.js";
 import type { Plant } from "./plant.js";
 import { requireNearDate } from "./shadow/admit.js";
+import { inSequence } from "./shadow/moments.js";
 
 /** Resolves an incoming event's times. `at` is when it is dated. */
 export function commandOf(
@@ -16,7 +17,9 @@ export function commandOf(
   const { type, data } = event;
   const { shop } = plant;
   const { clock } = shop;
-  const at = dateOf(plant, event, now, path);
+  const at = inSequence(plant, event, dateOf(plant, event, now, path), now);
+  const isUndated = plant.state.mode === "shadow" && data.at === undefined && event.time === undefined;
+  const mark = isUndated && ({ undated: true } as const);
   switch (type) {
     case "order.created": {
       const order = buildOrder({ ...data, arrival: data.arrival ?? at }, shop, path);
@@ -47,7 +50,7 @@ export function commandOf(
         data.expectedRepair === undefined
           ? {}
           : { expectedRepair: Math.max(0, data.expectedRepair - Math.max(0, now - at)) };
-      return { command: { type, data: { machine: data.machine, ...rest } }, at };
+      return { command: { type, data: { machine: data.machine, ...rest, ...mark } }, at };
     }
     case "lot.pinned": {
       const start = data.start === undefined ? undefined : clock.time(data.start, [...path, "start"]);
@@ -60,7 +63,13 @@ export function commandOf(
     case "lot.paused":
     case "lot.finished": {
       const kind = type.slice("lot.".length) as FloorReport["kind"];
-      return { command: { type: "lot.reported", data: { ...data, kind, at: Math.max(0, at) } }, at };
+      return {
+        command: {
+          type: "lot.reported",
+          data: { ...data, kind, at: Math.max(0, at), ...(kind === "started" && mark) },
+        },
+        at,
+      };
     }
     case "machine.repaired":
       return { command: { type, data: { machine: data.machine } }, at };

@@ -21,7 +21,7 @@ export type Command =
   | { type: "order.changed"; data: { id: string } & OrderChanges; isFromBook?: true }
   | { type: "order.cancelled"; data: { id: string } }
   | { type: "order.closed"; data: { id: string } }
-  | { type: "machine.failed"; data: { machine: string; expectedRepair?: number } }
+  | { type: "machine.failed"; data: { machine: string; expectedRepair?: number; undated?: true } }
   | { type: "machine.repaired"; data: { machine: string } }
   | { type: "machine.blocked"; data: Block }
   | { type: "machine.unblocked"; data: Block }
@@ -52,6 +52,8 @@ export interface FloorReport {
   good?: number;
   scrap?: number;
   at: number;
+  /** It gave no time, so `at` is when it came. */
+  undated?: true;
   /** It stands for what an order's `progress` says, which may give the working time that the lot still needs. */
   stated?: true;
   remaining?: number;

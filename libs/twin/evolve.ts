@@ -174,5 +174,11 @@ function noteOutage(plant: Plant, entry: Entry, event: EventKey | undefined): vo
   const at = Math.max(0, entry.dated ?? entry.time);
   const rest = entry.type === "machine.failed" ? entry.data.expectedRepair : undefined;
   const kind = entry.type === "machine.failed" ? "failed" : "repaired";
-  note(state, entry.data.machine, { kind, at, event, ...(rest !== undefined && { expectedUntil: entry.time + rest }) });
+  note(state, entry.data.machine, {
+    kind,
+    at,
+    ...(entry.type === "machine.failed" && entry.data.undated && { undated: true }),
+    event,
+    ...(rest !== undefined && { expectedUntil: entry.time + rest }),
+  });
 }

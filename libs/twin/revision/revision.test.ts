@@ -8,6 +8,7 @@ import type { Json } from "#test/server";
 import { orderDetail, scheduleView } from "../analysis/views.js";
 import type { Book } from "../book/sync.js";
 import { update } from "../update.js";
+import { effectsOf } from "../what-if/effects.js";
 
 const cases = Object.entries<Json>(fixtureData("live/plant.json") as Json);
 test.each(cases.filter(([, { steps }]) => !steps.some(({ request }: Json) => request)))(
@@ -176,6 +177,37 @@ test.each<[string, object, (string | number)[]]>([
   twin.report(what, -5, more);
   expect([twin.machine("mill1").state, twin.machine("mill2").state, twin.end()]).toEqual(expected);
   twin.restart();
+});
+
+test.each(["shadow", "simulate"])("in %s mode an order is complete when its last step is taken away", (mode) => {
+  const twin = mode === "shadow" ? floor() : undefined;
+  twin?.report("A mill finished", -5, { good: 30 });
+  const plant =
+    twin?.plant ??
+    running({ ...shop, orders: [A] } as Json)
+      .send("machine.blocked", { machine: "bench", from: 0, to: 900 })
+      .runTo(200);
+  plant.send(
+    "plant.revised",
+    armWith((steps) => steps.pop()),
+  );
+  expect(plant.state.closed.get("A")).toMatchObject({ status: "completed", at: twin ? NOW - 5 : 150 });
+});
+
+test("the effects of a revision include what orders gain", () => {
+  const { twin } = floor().plant;
+  const scenario = structuredClone(twin.state.scenario);
+  Object.assign(scenario.products[1].steps[1].machines.mills, { timePerUnit: 1 });
+  expect(effectsOf({ state: structuredClone(twin.state), time: twin.time, update: { scenario } })).toEqual([
+    { id: "A", due: null, before: expect.closeTo(NOW + 180), after: expect.closeTo(NOW + 120) },
+  ]);
+});
+
+test("work that is under way takes a new time to go", () => {
+  const progress = (remaining: number) => [{ step: "mill", good: 20, machine: "mill1", remaining }];
+  const twin = floor([{ ...A, progress: progress(100) }]);
+  twin.send("order.changed", { id: "A", progress: progress(10) });
+  expect([twin.end(), twin.machine("mill1").state]).toEqual([40, "running"]);
 });
 
 describe("rework", () => {

@@ -2,7 +2,7 @@ import { lookUp } from "#model/collections";
 import { recountSent, updateState } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { modeAt, type FloorLot } from "#simulation/state";
-import { driftOf, raiseDown, replaceDoubts, tell } from "../alerts.js";
+import { driftOf, driftOnRealFloor, raiseDown, replaceDoubts, tell } from "../alerts.js";
 import { closeIfDone, reopen } from "../orders/closing.js";
 import type { EventKey, Observation, OutagesRestated, Restatement } from "../events.js";
 import { endPins, freeLots } from "../pins/keeping.js";
@@ -28,7 +28,8 @@ export function applyRestatement(
   const { state } = plant;
   if (!state.orders.has(order)) reopen(state, order);
   const own = lookUp(state.orders, order);
-  const reason = freed?.reason ?? lots.map((lot) => surpriseIn(plant, lot)).find(Boolean);
+  const atMost = findings ? driftOnRealFloor(plant) : Infinity;
+  const reason = freed?.reason ?? lots.map((lot) => surpriseIn(plant, lot, atMost)).find(Boolean);
   if (reason) tell(state, reason, true);
   own.amended ||= freed !== undefined;
   freeLots(plant, freed, lots.map(copyOf));
@@ -63,12 +64,13 @@ export function applyOutages(plant: Plant, { machine, from, downtimes, outage }:
 }
 
 /** Why a lot that ran on its planned machine, in its planned size, is still news. */
-function surpriseIn({ state }: Plant, lot: FloorLot): string | undefined {
+function surpriseIn({ state }: Plant, lot: FloorLot, atMost: number): string | undefined {
   const former = lookUp(state.lots, lot.id);
   const [next] = lookUp(state.machines, lot.machine).queue;
   if (former.phase === "planned" && lookUp(state.lots, next).start < former.start)
     return `lot ${lot.id} started ahead of ${next}`;
   return (
-    driftOf(state, lot.id, "started", lot.start - former.start) ?? driftOf(state, lot.id, "ended", lot.end - former.end)
+    driftOf(state, lot.id, "started", lot.start - former.start, atMost) ??
+    driftOf(state, lot.id, "ended", lot.end - former.end, atMost)
   );
 }

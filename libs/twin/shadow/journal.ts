@@ -5,6 +5,7 @@ export interface OutageReport {
   kind: "failed" | "repaired";
   at: number;
   expectedUntil?: number;
+  undated?: true;
 }
 
 /** A report in a machine's journal. `seq` is that of its entry, once it has one. */

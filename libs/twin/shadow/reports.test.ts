@@ -339,3 +339,22 @@ test.each<[object, number, number]>([
   expect(twin.outlook("A")).toEqual(["in-progress", end]);
   expect(twin.begun("A").filter((lot) => lot.startsWith("cut"))).toHaveLength(1);
 });
+
+test("a few minutes of drift move the order's completion", () => {
+  const twin = floor([arm("A", 30)]);
+  twin.report("A cut started", -5);
+  expect(twin.outlook("A")).toEqual(["in-progress", 175]);
+  twin.report("A cut progressed", 0, { good: 1 });
+  expect(twin.outlook("A")).toEqual(["in-progress", 178]);
+});
+
+test("a report from a clock that is seconds behind still ends an outage, or its own lot", () => {
+  const twin = floor([bar("A", 30)]);
+  twin.send("machine.failed", { machine: "saw" });
+  twin.report("A cut started", -0.2);
+  expect(twin.machine("saw").state).toBe("running");
+  twin.report("A cut finished", 0, { good: 20, at: undefined });
+  twin.send("lot.started", { order: "A", step: "cut", machine: "saw" });
+  twin.report("A cut finished", -0.1, { good: 10 });
+  expect([twin.outlook("A")[0], twin.machine("saw").state, twin.alerts()]).toEqual(["completed", "idle", []]);
+});

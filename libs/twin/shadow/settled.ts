@@ -4,21 +4,18 @@ import { workOf } from "#model/work";
 import type { OpenOrder } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import type { Fact } from "./facts.js";
+import { isSameMoment } from "./moments.js";
 import type { Run, Spell } from "./runs.js";
 
 // Once an order's progress has been restated, it stands for the work before that. But reports of that work can be late.
 
-/** Terminals round their times, and their clocks differ. */
-const SAME_MOMENT_SECONDS = 60;
-
 /** Whether the order's progress stands for none of a spell's work, or may stand for some, or does for all. */
-export function coverOf({ shop }: Plant, own: OpenOrder, step: Step, run: Run, spell: Spell): "none" | "some" | "all" {
+export function coverOf(plant: Plant, own: OpenOrder, step: Step, run: Run, spell: Spell): "none" | "some" | "all" {
   const { order, restatedAt = -Infinity, restatedIn = Infinity, unreported } = own;
   const { end = Infinity, endedIn = 0 } = spell;
   if (end > restatedAt) return "none";
   if (endedIn <= restatedIn || workOf(order, step).rest === 0) return "all";
-  const isJustAfter =
-    (run.firstIn ?? 0) > restatedIn && (restatedAt - end) * shop.clock.secondsPerUnit < SAME_MOMENT_SECONDS;
+  const isJustAfter = (run.firstIn ?? 0) > restatedIn && isSameMoment(plant, end, restatedAt);
   return isJustAfter || !unreported?.[step.id] ? "none" : "some";
 }
 

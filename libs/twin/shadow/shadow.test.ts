@@ -34,9 +34,9 @@ describe("a shadow follows its floor", () => {
     report(1, "started", "cut", "M1");
     expect(plant.state.machines.get("M1")?.state).toBe("running");
     report(21, "finished", "cut", "M1");
-    report(22, "started", "finish", "M2");
-    report(52, "finished", "finish", "M2", { good: 10 });
-    expect([plant.state.closed.get("A")?.at, plant.state.tally.replans]).toEqual([52, 1]);
+    report(21, "started", "finish", "M2");
+    report(51, "finished", "finish", "M2", { good: 10 });
+    expect([plant.state.closed.get("A")?.at, plant.state.tally.replans]).toEqual([51, 1]);
   });
 
   test("onto another machine", () => {

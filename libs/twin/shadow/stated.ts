@@ -28,7 +28,10 @@ export function statedCounts(plant: Plant, order: Order, at: number): FloorRepor
     const step = stepById.get(id);
     if (phase !== "running" || !step || !totals || isWaitStep(step)) return [];
     const { done, rest, underWay } = workOf(order, step);
-    const goesOn = rest > 0 && (underWay?.machine.id === machine || isReported(plant, machine, order.id, id));
+    // With a new time to go, the lot is started anew.
+    const isRetimed = order.progress?.some((entry) => entry.step === id && entry.remaining !== undefined);
+    const goesOn =
+      rest > 0 && ((underWay?.machine.id === machine && !isRetimed) || isReported(plant, machine, order.id, id));
     const gained = Math.max(0, done - lookUp(known, id));
     known.set(id, done);
     const report = { order: order.id, step: id, machine, lot: name, at, stated: true } as const;

@@ -30,9 +30,11 @@ export function effectsOf({ state, time, update: given }: EffectsRequest): Effec
   const before = plannedCompletions(twin, 0, new Map());
   const dues = new Map([...state.orders.keys()].map((id) => [id, dueOf(id)]));
   update(twin, given);
+  // What an order gains without any move, as from a Saturday or a faster machine, is an effect too.
+  const retimed = plannedCompletions(twin.copy(), 0, new Map());
   const goodEnough = [...before].map(([id, end]): [string, number] => [
     id,
-    Math.min(end, dueOf(id) === dues.get(id) ? end : (dueOf(id) ?? end)),
+    Math.min(end, retimed.get(id) ?? end, dueOf(id) === dues.get(id) ? end : (dueOf(id) ?? end)),
   ]);
   const after = plannedCompletions(twin, QUOTE_EFFORT, new Map(goodEnough));
   return [...new Set([...dues.keys(), ...state.orders.keys()])].flatMap((id) => {
