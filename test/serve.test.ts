@@ -115,7 +115,10 @@ describe("a served plant", () => {
       "--port",
       "0",
     );
-    expect([code, stderr]).toEqual([2, expect.stringMatching(/has changed.*\(in orders\)[^]*shoptwin serve --data/)]);
+    expect([code, stderr]).toEqual([
+      2,
+      expect.stringMatching(/has changed[^]*new order A[^]*--revise[^]*shoptwin serve --data/),
+    ]);
   });
 });
 

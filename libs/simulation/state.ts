@@ -2,7 +2,7 @@ import { lookUp } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot, Transfer } from "#model/plan";
-import type { Figures, Mode, Step } from "#model/product";
+import type { Mode, Step } from "#model/product";
 import { modeOf, type Shop } from "#model/shop";
 import { goodOf } from "#model/work";
 
