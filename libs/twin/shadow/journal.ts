@@ -80,7 +80,7 @@ export function forgetReports(state: PlantState): void {
   }
 }
 
-export type ReportView = EventKey & { machine: string } & Omit<Heard, "event" | "seq">;
+export type ReportView = EventKey & { machine: string } & Omit<Heard, "event" | "seq" | "undated">;
 
 /** The reports that can be retracted or have been, the latest first. */
 export function latestReports(
@@ -90,7 +90,7 @@ export function latestReports(
   const all = [...journals].flatMap(([id, journal]) =>
     (machine ?? id) !== id
       ? []
-      : journal.flatMap(({ event, seq: _seq, ...report }) =>
+      : journal.flatMap(({ event, seq: _seq, undated: _undated, ...report }) =>
           event && (order === undefined || ("order" in report && report.order === order))
             ? [{ ...event, machine: id, ...report }]
             : [],
