@@ -10,6 +10,7 @@ import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
+import { hastened } from "./hasten.js";
 import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
 
@@ -96,7 +97,7 @@ function divideWithinReach(
     const stranded = recalledLots(plant, orders, given);
     for (const lot of given) stranded.set(lot, "their orders cannot be finished as planned");
     const division = divideLots(plant, now, now + plant.state.rolling.frozen, stranded);
-    const fixed = forecast(plant, division.fixed, (machine) => backAt(plant, machine));
+    const fixed = forecast(plant, hastened(plant, division.fixed), (machine) => backAt(plant, machine));
     const { size } = orders;
     for (const { order, end } of fixed) if (end >= reach) orders.add(order);
     if (orders.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };

@@ -100,6 +100,14 @@ test("a count may leave a unit of its input half used", () => {
   ]);
 });
 
+test("frozen lots move up when the floor gets ahead", () => {
+  const twin = floor([arm("A", 30)], { rolling: { frozen: 500 } });
+  twin.report("A cut started", -50);
+  expect(twin.outlook("A")).toEqual(["in-progress", 130]);
+  twin.report("A cut finished", 0, { good: 30 });
+  expect(twin.outlook("A")).toEqual(["in-progress", 120]);
+});
+
 describe("what the twin assumes", () => {
   test("completes no order, is marked, and gives way to the next report", () => {
     const twin = floor([bar("A", 30), bar("B", 30)]);
