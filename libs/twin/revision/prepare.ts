@@ -10,13 +10,28 @@ import type { DataOf, Refit } from "../events.js";
 import { refit, shapeOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";
 import { rollingOf } from "../rolling/settings.js";
-import type { ClosedOrder } from "../state.js";
+import type { ClosedOrder, PlantState } from "../state.js";
 import { describeRevision } from "./describe.js";
 
 const ORDERS_NAMED = 5;
 
+/** A revision is prepared to admit it, and mostly carried out right after. */
+const prepared = new WeakMap<
+  Revision,
+  { state: PlantState; seq: number; now: number; data: DataOf<"plant.revised"> }
+>();
+
 /** The entry for a revision, with all that follows from it for the orders; an InputError if the plant cannot take it. */
 export function prepareRevision(plant: Plant, revision: Revision, now: number, path: Path): DataOf<"plant.revised"> {
+  const { state } = plant;
+  const known = prepared.get(revision);
+  if (known?.state === state && known.seq === state.seq && known.now === now) return known.data;
+  const data = workOut(plant, revision, now, path);
+  prepared.set(revision, { state, seq: state.seq, now, data });
+  return data;
+}
+
+function workOut(plant: Plant, revision: Revision, now: number, path: Path): DataOf<"plant.revised"> {
   const { state } = plant;
   const before = state.scenario;
   within(path, () => requireCoherent(before, revision));
