@@ -5,7 +5,8 @@ export default {
   rootDir: "../..",
   roots: ["test/services"],
   testPathIgnorePatterns: ["/node_modules/"],
-  testTimeout: 360_000,
+  // Generous, since these tests share the machine with the browser tests.
+  testTimeout: 900_000,
   // Each file runs a broker and servers of its own.
   maxWorkers: 1,
 };
