@@ -1,4 +1,4 @@
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import kafkajs from "kafkajs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Kafka } from "../../test/services/support/kafka.js";

@@ -1,5 +1,5 @@
-import type { Kpis } from "#twin/kpis";
-import type { StateView } from "#twin/views";
+import type { Kpis } from "#twin/analysis/kpis";
+import type { StateView } from "#twin/views/present";
 import { quantile } from "#twin/what-if/statistics";
 import { setTimeout as sleep } from "node:timers/promises";
 import { io } from "socket.io-client";

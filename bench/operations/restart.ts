@@ -2,7 +2,7 @@ import { SNAPSHOT_EVERY } from "#store/snapshots";
 import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import { demo, PLANT, serve, whole, type Figure } from "./rig.js";
 
 /** Just past a snapshot, where a restart has the most to fold: it goes back for the messages that clients may want. */

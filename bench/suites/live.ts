@@ -1,5 +1,5 @@
 import type { ScenarioInput } from "#model/scenario";
-import type { Updates } from "#twin/messages";
+import type { Updates } from "#twin/views/messages";
 import { quantile } from "#twin/what-if/statistics";
 import { spawn } from "node:child_process";
 import { once } from "node:events";

@@ -1,5 +1,5 @@
 import type { OrderSpec } from "#model/scenario";
-import type { Updates } from "#twin/messages";
+import type { Updates } from "#twin/views/messages";
 import { quantile } from "#twin/what-if/statistics";
 import { setTimeout as sleep } from "node:timers/promises";
 import { io } from "socket.io-client";

@@ -1,5 +1,5 @@
 import type { ClassicFormat } from "#formats/classic";
-import type { Run } from "#twin/simulate";
+import type { Run } from "#twin/runs/simulate";
 import { readFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { checkedRun, csvRows, percent, scratch, seconds, startTable } from "../harness.js";

@@ -3,7 +3,7 @@ import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { PlainRun } from "#simulation/rules/plain-shop";
-import { runToEnd } from "#twin/run-to-end";
+import { runToEnd } from "#twin/runs/run-to-end";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
 import { writeFileSync } from "node:fs";
 import { peer, scratch, seconds, shoptwin, startTable } from "../harness.js";

@@ -1,7 +1,7 @@
 import { sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
-import type { Run } from "#twin/simulate";
+import type { Run } from "#twin/runs/simulate";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { percent, scratch, seconds, shoptwin, startTable } from "../harness.js";

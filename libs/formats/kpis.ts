@@ -1,4 +1,4 @@
-import type { Kpis } from "#twin/kpis";
+import type { Kpis } from "#twin/analysis/kpis";
 import { csvText, type Cell } from "./csv.js";
 
 /** One figure a row, so that a pivot table can arrange them. */

@@ -10,7 +10,7 @@ import { timeSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
-import { simulate as simulateShop, type Run } from "#twin/simulate";
+import { simulate as simulateShop, type Run } from "#twin/runs/simulate";
 import type { Policy } from "#twin/state";
 import { parseChanges, settingsSchema, type ChangesInput } from "#twin/what-if/changes";
 import { forkScenario } from "#twin/what-if/fork";

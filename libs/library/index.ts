@@ -14,6 +14,6 @@ export type { Violation } from "#model/check/violation";
 export type { Flow, Lot, Plan, Transfer } from "#model/plan";
 export type { ScenarioInput as Scenario } from "#model/scenario";
 export type { Overlap, OverlapQuestion } from "#planner/overlap/overlap";
-export type { Run } from "#twin/simulate";
+export type { Run } from "#twin/runs/simulate";
 export type { ChangesInput as Changes } from "#twin/what-if/changes";
 export type { WhatIfReport } from "#twin/what-if/report";

@@ -1,5 +1,5 @@
-import type { Stamp, Updates } from "#twin/messages";
-import type { StateView } from "#twin/views";
+import type { Stamp, Updates } from "#twin/views/messages";
+import type { StateView } from "#twin/views/present";
 
 interface Answer {
   ok: boolean;

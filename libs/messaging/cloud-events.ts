@@ -2,7 +2,7 @@ import { cloudEventsIn, eventHeaders } from "#formats/cloud-events";
 import { parseJson } from "#formats/json";
 import { decodeText } from "#formats/text";
 import { InputError } from "#model/input-error";
-import type { Message } from "#twin/messages";
+import type { Message } from "#twin/views/messages";
 import type { KafkaMessage } from "kafkajs";
 import type { Outgoing } from "./broker.js";
 

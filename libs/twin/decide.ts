@@ -1,7 +1,8 @@
 import { hasBegun } from "#simulation/state";
-import { freedByUnblocking } from "./blocks.js";
-import { ConflictError } from "./conflict-error.js";
-import type { Command, PlantEvent } from "./events.js";
+import { freedByUnblocking } from "./revision/blocks.js";
+import { ConflictError } from "./intake/conflict-error.js";
+import type { PlantEvent } from "./events.js";
+import type { Command } from "./commands.js";
 import { allBut, decideChange } from "./orders/change.js";
 import { closeShort } from "./orders/close-short.js";
 import { pinFor } from "./pins/pin-for.js";

@@ -5,9 +5,9 @@ import type { LagSpec, Scenario, StepSpec } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { PriorityRule } from "#simulation/rules/priority";
 import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
-import type { Explanation } from "./analysis/explain.js";
-import type { Command, EventKey } from "./events.js";
-import type { Journal } from "./shadow/journal.js";
+import type { Explanation } from "./analysis/explanation.js";
+import type { Command, EventKey } from "./commands.js";
+import type { Journal } from "./shadow/heard.js";
 
 /** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
 export type Mode = "simulate" | "shadow";

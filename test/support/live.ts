@@ -1,7 +1,7 @@
 import { expect } from "@jest/globals";
 import { parseEvent } from "#model/events";
 import { InputError } from "#model/input-error";
-import { stateView } from "#twin/views";
+import { stateView } from "#twin/views/present";
 import { folded, running } from "./plant.js";
 import { fixtureData } from "./scenarios.js";
 import type { Json } from "./server.js";

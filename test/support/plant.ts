@@ -5,9 +5,9 @@ import { Budget } from "#planner/budget";
 import type { Entry } from "#twin/events";
 import { evolve } from "#twin/evolve";
 import { replan } from "#twin/rolling/replan";
-import { runToEnd } from "#twin/run-to-end";
+import { runToEnd } from "#twin/runs/run-to-end";
 import { foundingEntry, plantFrom, Twin, type Founding } from "#twin/twin";
-import { planView } from "#twin/views";
+import { planView } from "#twin/views/present";
 
 /** Folds a log after a round trip through JSON, as a store would. */
 export function folded(log: readonly Entry[]) {

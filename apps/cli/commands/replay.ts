@@ -4,7 +4,7 @@ import { restorePlant } from "#store/restore";
 import { Store } from "#store/store";
 import type { Plant } from "#twin/plant";
 import { plantFrom } from "#twin/twin";
-import { stateView } from "#twin/views";
+import { stateView } from "#twin/views/present";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError } from "../exit.js";

@@ -5,7 +5,7 @@ import { readEnvironment } from "#server/environment";
 import { ChangedScenarioError } from "#server/plants/founding";
 import { createServer, type RunningServer } from "#server/server";
 import type { Options, Settings } from "#server/settings";
-import { ConflictError } from "#twin/conflict-error";
+import { ConflictError } from "#twin/intake/conflict-error";
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { fileURLToPath } from "node:url";

@@ -1,7 +1,7 @@
 import { kpisCsv } from "#formats/kpis";
 import { shown } from "#model/tolerance";
-import type { Kpis } from "#twin/kpis";
-import { simulate } from "#twin/simulate";
+import type { Kpis } from "#twin/analysis/kpis";
+import { simulate } from "#twin/runs/simulate";
 import type { Policy } from "#twin/state";
 import { appendFileSync } from "node:fs";
 import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js";

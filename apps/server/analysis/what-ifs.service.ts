@@ -5,7 +5,7 @@ import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import { plantOf, type Plant } from "#twin/plant";
 import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
-import type { Update } from "#twin/update";
+import type { Update } from "#twin/revision/update";
 import type { Effect } from "#twin/what-if/effects";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { Quote } from "#twin/what-if/quote";

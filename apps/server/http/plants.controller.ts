@@ -6,7 +6,7 @@ import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import type { Plant } from "#twin/plant";
 import type { Twin } from "#twin/twin";
-import { planView, stateView, type PlanView, type StateView } from "#twin/views";
+import { planView, stateView, type PlanView, type StateView } from "#twin/views/present";
 import { Controller, Delete, Get, HttpCode, Param, Post, Put, Query, Req, Res } from "@nestjs/common";
 import type { Request, Response } from "express";
 import { z } from "zod";

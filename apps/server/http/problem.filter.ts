@@ -1,7 +1,7 @@
 import { FileError } from "#formats/file-error";
 import { fieldName, InputError } from "#model/input-error";
 import { UnavailableError } from "#store/errors";
-import { ConflictError } from "#twin/conflict-error";
+import { ConflictError } from "#twin/intake/conflict-error";
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from "@nestjs/common";
 import type { Response } from "express";
 import { STATUS_CODES } from "node:http";

@@ -4,7 +4,7 @@ import { InputError } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
 import { parse } from "#model/parse";
 import type { Plant } from "#twin/plant";
-import { planView } from "#twin/views";
+import { planView } from "#twin/views/present";
 import { Controller, Get, HttpCode, Param, Post, Query, Req, StreamableFile } from "@nestjs/common";
 import type { Request } from "express";
 import { createHash } from "node:crypto";

@@ -3,7 +3,7 @@ import { placeInBook } from "#formats/tables/book-places";
 import { fieldName } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
 import { MISSING_RULES, type Book, type RowFault, type Verdict } from "#twin/book/sync";
-import type { Update } from "#twin/update";
+import type { Update } from "#twin/revision/update";
 import type { Effect } from "#twin/what-if/effects";
 import { Controller, Param, Put, Query, Req } from "@nestjs/common";
 import type { Request } from "express";

@@ -1,7 +1,7 @@
 import type { Broker } from "#messaging/broker";
 import { stateEvents } from "#messaging/cloud-events";
 import type { Store } from "#store/store";
-import type { Message } from "#twin/messages";
+import type { Message } from "#twin/views/messages";
 import type { Metrics } from "../operations/metrics.js";
 import { Chore } from "../patience.js";
 import { Follower } from "../plants/follower.js";

@@ -1,7 +1,7 @@
 import { restorePlantAt } from "#store/restore";
 import type { Store } from "#store/store";
 import { evolve } from "#twin/evolve";
-import { Narrator, type Message } from "#twin/messages";
+import { Narrator, type Message } from "#twin/views/messages";
 import type { Plant } from "#twin/plant";
 
 const PAGE = 500;

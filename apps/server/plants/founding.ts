@@ -1,5 +1,5 @@
 import { buildShop, type Shop } from "#model/shop";
-import { ConflictError } from "#twin/conflict-error";
+import { ConflictError } from "#twin/intake/conflict-error";
 import type { Entry, ScenarioFile } from "#twin/events";
 import type { Mode } from "#twin/state";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";

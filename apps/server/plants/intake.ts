@@ -1,7 +1,7 @@
 import { parseEvent, type IncomingEvent } from "#model/events";
 import { InputError, type Path } from "#model/input-error";
 import { keyText, requireStorableKey } from "#store/keys";
-import { ConflictError } from "#twin/conflict-error";
+import { ConflictError } from "#twin/intake/conflict-error";
 import type { Twin } from "#twin/twin";
 import { requireAtMost, requireEventInLimits } from "../security/limits.js";
 

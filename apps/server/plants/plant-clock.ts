@@ -1,6 +1,6 @@
 import type { Plant } from "#twin/plant";
 import type { Twin } from "#twin/twin";
-import { stateView, type StateView } from "#twin/views";
+import { stateView, type StateView } from "#twin/views/present";
 import { wallClock } from "#workers/limit";
 
 /** A plant's time as the wall clock moves it. A simulated plant goes on from where it stood; a shadow follows the date. */

@@ -3,7 +3,7 @@ import { UnavailableError } from "#store/errors";
 import { SNAPSHOT_EVERY } from "#store/snapshots";
 import type { Store } from "#store/store";
 import type { Entry } from "#twin/events";
-import type { Message } from "#twin/messages";
+import type { Message } from "#twin/views/messages";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
 import { Twin } from "#twin/twin";

@@ -1,4 +1,4 @@
-import type { Message } from "#twin/messages";
+import type { Message } from "#twin/views/messages";
 
 /** How many messages a client can have missed and still catch up without a new snapshot. */
 export const MESSAGES_KEPT = 2000;

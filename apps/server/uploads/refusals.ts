@@ -1,6 +1,6 @@
 import { FileError, type Fault } from "#formats/file-error";
 import { InputError, type Path } from "#model/input-error";
-import { ConflictError } from "#twin/conflict-error";
+import { ConflictError } from "#twin/intake/conflict-error";
 import { TooLargeError } from "../security/limits.js";
 
 /** The most special first. */

@@ -1,7 +1,7 @@
 import { stateEvents } from "#messaging/cloud-events";
 import { Store } from "#store/store";
 import { evolve } from "#twin/evolve";
-import { Narrator } from "#twin/messages";
+import { Narrator } from "#twin/views/messages";
 import { plantFrom } from "#twin/twin";
 import type { Kafka } from "../../../test/services/support/kafka.js";
 import { PLANT, WAYS, type Way } from "./traffic.js";

@@ -7,7 +7,8 @@ import type { Mapping } from "./mapping.js";
 import { readCsv } from "./read-csv.js";
 import type { Reading } from "./reading.js";
 import { folded, type Sheet } from "./sheet.js";
-import { Table } from "./table.js";
+import { openTable } from "./open-table.js";
+import type { Table } from "./table.js";
 import { HELP_SHEET, namesOf, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
 
 /** The tables that could be read, by name and as a list. `listed` also has those that were found but could not. */
@@ -52,7 +53,7 @@ export async function gatherTables(sources: readonly Source[], label: string, re
     )
       return findings.note({ file: sheet.file, sheet: sheet.name }, NOT_IN_BOOK);
     const hasOwnSteps = name === "orders" && (tables.get("routings")?.columns.includes("order") ?? false);
-    const table = sheet && Table.of(name, sheet, reading, hasOwnSteps);
+    const table = sheet && openTable(name, sheet, reading, hasOwnSteps);
     if (table) tables.set(name, table);
     if (sheet?.rows.length !== 0) listed.add(name);
   };

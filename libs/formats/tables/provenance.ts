@@ -1,8 +1,7 @@
 import type { Path } from "#model/input-error";
 import type { Place } from "./findings.js";
-import { specOf } from "./vocabulary.js";
+import { specOf, type TableName } from "./vocabulary.js";
 import type { SheetRow } from "./sheet.js";
-import type { Table } from "./table.js";
 
 /** The column that gives a scenario's key, where the two differ in more than their spelling. */
 const COLUMNS: Record<string, string> = {
@@ -15,11 +14,16 @@ const COLUMNS: Record<string, string> = {
   blocked: "from",
 };
 
+interface Source {
+  table: { name: TableName; place(row: SheetRow, column?: string): Place };
+  own: SheetRow;
+}
+
 /** The row that each part of a scenario was read from, so that what is found wrong later can be shown there. */
 export class Provenance {
-  private readonly rows = new Map<unknown, { table: Table; own: SheetRow }>();
+  private readonly rows = new Map<unknown, Source>();
 
-  add<Part extends object>(part: Part, row: { table: Table; own: SheetRow }): Part {
+  add<Part extends object>(part: Part, row: Source): Part {
     this.rows.set(part, row);
     return part;
   }

@@ -1,16 +1,11 @@
 import { cached } from "#model/collections";
-import { unknownName } from "#model/input-error";
 import type { ColumnOffer } from "../file-error.js";
-import { clockColumns } from "./clock-times.js";
 import type { Findings, Place } from "./findings.js";
-import { findHeader } from "./header.js";
-import { sortRows } from "./layout.js";
 import { IGNORE, keyOf, meaningsOf, type Choices } from "./mapping.js";
 import type { DateOrder, DecimalMark } from "./options.js";
 import type { Reading } from "./reading.js";
-import { BLANK, columnLetter, folded, MAX_ROWS, quoted, type Cell, type Sheet, type SheetRow } from "./sheet.js";
-import { unitsInTitles } from "./titles.js";
-import { combined, measureIn, namesUnit, type Measure } from "./units.js";
+import { BLANK, columnLetter, folded, type Cell, type Sheet, type SheetRow } from "./sheet.js";
+import { measureIn, type Measure } from "./units.js";
 import { specOf, type ColumnName, type TableName } from "./vocabulary.js";
 
 /** A column that has values, but no meaning in its table. */
@@ -37,53 +32,21 @@ export class Table<Name extends TableName = TableName> {
   isDecimalAssumed = false;
   /** By date column, the position of the column with its time of day. */
   clocks: ReadonlyMap<string, number> = new Map();
-  private unitsRow?: SheetRow;
+  /** The row below the header that gives the units, if there is one. */
+  unitsRow?: SheetRow;
   private titleUnits: ReadonlyMap<string, Measure> = new Map();
   private readonly measures = new Map<string, Measure[]>();
   private readonly traits = new Map<string, boolean>();
   private filled?: Map<number, Cell[]>;
 
-  private constructor(
+  constructor(
     readonly name: Name,
     readonly sheet: Sheet,
     readonly reading: Reading,
     readonly header: SheetRow,
     private readonly positions: Map<string, number>,
-    private readonly choices: Choices,
+    readonly choices: Choices,
   ) {}
-
-  /** Undefined, with the faults recorded, if the sheet does not have the columns that the table needs. Orders that have steps of their own need no product. */
-  static of<Name extends TableName>(
-    name: Name,
-    sheet: Sheet,
-    reading: Reading,
-    hasOwnSteps = false,
-  ): Table<Name> | undefined {
-    const { findings, mapping } = reading;
-    const place = { file: sheet.file, sheet: sheet.name };
-    if (sheet.rows.length > MAX_ROWS) return findings.fault(place, `has more than ${MAX_ROWS} rows`);
-    if (sheet.rows.length === 0) {
-      findings[specOf(name).required || name === "operations" ? "fault" : "note"](place, "is empty");
-      return undefined;
-    }
-    const choices = mapping.choicesFor(name);
-    const { index, positions } = findHeader(sheet.rows, name, choices);
-    const table = new Table(name, sheet, reading, sheet.rows[index], positions, choices);
-    const waived = [
-      ...(hasOwnSteps || (name === "routings" && positions.has("order")) ? ["product"] : []),
-      ...(name === "shifts" && positions.has("date") ? ["days"] : []),
-    ];
-    if (!table.hasItsColumns(waived)) return undefined;
-    const titles = sheet.rows.slice(0, index);
-    for (const row of titles) findings.note(table.place(row), "skipped, being above the header");
-    const { data, units, remarks } = sortRows(table, sheet.rows.slice(index + 1));
-    [table.rows, table.unitsRow] = [data, units];
-    table.readUnits([...titles, ...remarks]);
-    table.clocks = clockColumns(table);
-    if (sheet.isHidden) findings.note(place, "is hidden, and read like any other sheet");
-    for (const row of data) if (row.isHidden) findings.note(table.place(row), "hidden, and read like any other row");
-    return table;
-  }
 
   get findings(): Findings {
     return this.reading.findings;
@@ -154,6 +117,12 @@ export class Table<Name extends TableName = TableName> {
       ...this.captionsOf(column).map(measureIn),
       this.titleUnits.get(column) ?? {},
     ]);
+  }
+
+  /** What the titles say of the time columns. */
+  useTitleUnits(units: ReadonlyMap<string, Measure>): void {
+    this.titleUnits = units;
+    this.measures.clear();
   }
 
   place(row?: SheetRow, column?: string): Place {
@@ -244,50 +213,5 @@ export class Table<Name extends TableName = TableName> {
   lacks(column: string, message: string): void {
     const way = `if it has another name, ${this.reading.wording.column(this.name, column)}`;
     this.findings.fault({ ...this.place(this.header), column, columns: this.offer() }, `${message}; ${way}`);
-  }
-
-  private hasItsColumns(waived: readonly string[]): boolean {
-    const before = this.findings.faultCount;
-    const headers = this.header.cells.flatMap((cell) => (cell?.text ? [cell.text] : []));
-    const free = headers.filter((text) => !this.columns.some((column) => this.heading(column) === text));
-    const fault = (column: string, message: string): void =>
-      this.findings.fault({ ...this.place(this.header), column, columns: this.offer() }, message);
-    for (const [column, wanted] of this.choices.demanded)
-      if (!headers.some((header) => keyOf(header) === keyOf(wanted)))
-        fault(column, `${this.reading.wording.option("column")} names an ${unknownName("header", wanted, headers)}`);
-    for (const [column, { required }] of Object.entries(specOf(this.name).columns)) {
-      if (this.positions.has(column)) {
-        if (this.isRepeated(column))
-          fault(column, `two columns are headed ${quoted(this.heading(column))}; rename one`);
-      } else if (required && !this.choices.demanded.has(column) && !waived.includes(column)) {
-        const others = free.length > 0 ? `; the headers left are ${free.slice(0, 12).map(quoted).join(", ")}` : "";
-        this.lacks(column, `is missing${others}`);
-      }
-    }
-    return this.findings.faultCount === before;
-  }
-
-  /** Whether another column has the same header and other values. */
-  private isRepeated(column: string): boolean {
-    const name = keyOf(this.heading(column));
-    const differs = (at: number): boolean =>
-      at !== this.positions.get(column) &&
-      this.sheet.rows.some(
-        (row) =>
-          row.number > this.header.number && row.cells[at]?.text && row.cells[at].text !== this.cell(row, column).text,
-      );
-    return this.header.cells.some((cell, at) => cell && keyOf(cell.text) === name && differs(at));
-  }
-
-  private readUnits(titles: readonly SheetRow[]): void {
-    const times = this.columns.filter((column) => specOf(this.name).columns[column].kind === "duration");
-    this.titleUnits = unitsInTitles(this, times, titles);
-    this.measures.clear();
-    for (const column of times) {
-      const { minutes = 1, isRate, per } = combined(this.measuresOf(column));
-      const source = !this.measuresOf(column).slice(0, -1).some(namesUnit) ? ", in the unit that a title names" : "";
-      if (isRate) this.findings.note(this.place(undefined, column), "read as a rate, and converted to minutes a unit");
-      else if (minutes !== 1 || per) this.findings.note(this.place(undefined, column), `converted to minutes${source}`);
-    }
   }
 }

@@ -1,8 +1,8 @@
 import { runTime } from "#model/product";
 import type { Option } from "../schedule/options.js";
 import type { Choice, Task } from "../schedule/task.js";
-import type { Formulation } from "./formulation.js";
 import { constant, ONE, total, ZERO, type Expr } from "./linear.js";
+import type { Scope } from "./scope.js";
 
 /** A lot that the plan may have. If it is absent, its quantity, setup and length are 0. */
 export interface Candidate {
@@ -35,7 +35,7 @@ export function taskName({ job, step }: Task): string {
 }
 
 /** All the lots that a task could have in the window, and those that it has outside. */
-export function candidatesOf(model: Formulation, task: Task): Candidate[] {
+export function candidatesOf(model: Scope, task: Task): Candidate[] {
   const { schedule, window } = model;
   const lots = schedule.lotsOf(task);
   const inside = lots.filter((lot) => model.windowLots.has(lot));
@@ -51,7 +51,7 @@ export function candidatesOf(model: Formulation, task: Task): Candidate[] {
 
 const UNSEQUENCED = { setup: ZERO, setupCost: ZERO, rank: ZERO };
 
-function kept({ schedule }: Formulation, lot: number): Sized {
+function kept({ schedule }: Scope, lot: number): Sized {
   const size = schedule.quantity[lot];
   const name = schedule.network.lotIds[lot];
   return {
@@ -65,7 +65,7 @@ function kept({ schedule }: Formulation, lot: number): Sized {
   };
 }
 
-function fresh(model: Formulation, task: Task, lots: number[]): Sized[] {
+function fresh(model: Scope, task: Task, lots: number[]): Sized[] {
   const { lp, schedule, window } = model;
   const isSingle = task.maxLots === 1;
   const usable = task.choices.filter(
@@ -102,11 +102,11 @@ function fresh(model: Formulation, task: Task, lots: number[]): Sized[] {
 }
 
 /** A window tries one more lot on a machine than it has now; the whole problem allows all. */
-function copiesOf({ window }: Formulation, task: Task, choice: Choice, now: number): number {
+function copiesOf({ window }: Scope, task: Task, choice: Choice, now: number): number {
   return Math.min(choice.maxLots, task.maxLots, window.isWhole ? Infinity : now + 1);
 }
 
-function timed(model: Formulation, task: Task, sized: Sized[]): Candidate[] {
+function timed(model: Scope, task: Task, sized: Sized[]): Candidate[] {
   const { lp } = model;
   const { earliest, latest } = model.timeWindowOf(task);
   const lengths = sized.map((lot) => lengthOf(model, lot));
@@ -137,7 +137,7 @@ function timed(model: Formulation, task: Task, sized: Sized[]): Candidate[] {
 }
 
 /** length = timePerLot · present + timePerUnit · quantity + stay, and length ≤ maxTime if stay > 0 */
-function lengthOf({ lp }: Formulation, { name, option: { mode }, present, quantity, least, most }: Sized): Expr {
+function lengthOf({ lp }: Scope, { name, option: { mode }, present, quantity, least, most }: Sized): Expr {
   const run = present.times(mode.timePerLot).plus(quantity.times(mode.timePerUnit));
   const room = mode.maxTime - runTime(mode, least);
   if (room <= 0) return run;

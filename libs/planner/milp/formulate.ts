@@ -1,13 +1,14 @@
 import { TERMS, type Term } from "#model/scenario";
 import { shown } from "#model/tolerance";
 import type { Timing } from "../schedule/timing.js";
-import { Formulation, type Setting } from "./formulation.js";
+import { Formulation } from "./formulation.js";
+import type { Setting } from "./scope.js";
 import { constant, total, ZERO, type Expr } from "./linear.js";
 import { busyLimits } from "./rules/busy.js";
 import { closedProduction } from "./rules/closed-production.js";
 import { deadlines, releases, waits } from "./rules/dates.js";
-import { materialFlows } from "./rules/flows.js";
-import { lags } from "./rules/lags.js";
+import { materialFlows } from "./rules/material-flows.js";
+import { lags } from "./rules/time-lags.js";
 import { lotSizes } from "./rules/lots.js";
 import { multiOrderMachines } from "./rules/multi-order-machines.js";
 import { openProduction } from "./rules/open-production.js";

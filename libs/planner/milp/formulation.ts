@@ -1,14 +1,13 @@
-import { cached, groupBy, lookUp } from "#model/collections";
+import { cached, groupBy } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Moment } from "#model/product";
-import type { Schedule } from "../schedule/schedule.js";
 import type { Edge, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { candidatesOf, taskName, type Candidate } from "./candidates.js";
-import { constant, LinearModel, total, type Expr } from "./linear.js";
-import type { Requirement, Stance } from "./requirement.js";
+import { constant, total, type Expr } from "./linear.js";
+import type { Requirement } from "./requirement.js";
+import { Scope, type Setting } from "./scope.js";
 import { Surroundings } from "./surroundings.js";
-import { timeWindows, type TimeWindow } from "./time-windows.js";
 import type { Window } from "./window.js";
 
 /** A flow that the plan may have. */
@@ -30,22 +29,9 @@ export interface Junction {
   readonly onlyTarget: boolean;
 }
 
-export interface Setting {
-  /** Without one, every requirement holds and only plans as good as the schedule's count. */
-  readonly stance?: (requirement: Requirement) => Stance;
-  /** Whether the schedule's decisions are offered to the solver as a start. */
-  readonly warm: boolean;
-}
-
 /** What the rules and terms of one model share: its candidate lots and flows, and the times derived from them. */
-export class Formulation {
-  readonly lp = new LinearModel();
-  readonly schedule: Schedule;
-  readonly windowLots: ReadonlySet<number>;
-  readonly windowTasks: ReadonlySet<Task>;
-  readonly hasHints: boolean;
-  /** The tasks with a lot in the window, and their candidates inside it. */
-  readonly tasks: readonly Task[];
+export class Formulation extends Scope {
+  /** The candidates inside the window. */
   readonly candidates: readonly Candidate[];
   readonly junctions: Junction[] = [];
   readonly surroundings: Surroundings;
@@ -54,23 +40,17 @@ export class Formulation {
   readonly misses = new Map<string, Expr>();
   /** The rules that this model only approximates. With any, its optimum and bound prove nothing. */
   readonly approximations = new Set<string>();
-  private readonly windows: Map<Task, TimeWindow>;
   private readonly byTask = new Map<Task, Candidate[]>();
   private readonly byMachine: Map<Machine, Candidate[]>;
   private readonly moments = new Map<string, { time: Expr; exact: boolean }>();
   private readonly completions = new Map<Job, Expr>();
 
   constructor(
-    readonly timing: Timing,
-    readonly window: Window,
+    timing: Timing,
+    window: Window,
     private readonly setting: Setting,
   ) {
-    this.schedule = timing.schedule;
-    this.windowLots = new Set(window.lots);
-    this.windowTasks = new Set(window.tasks);
-    this.hasHints = setting.warm;
-    this.windows = timeWindows(timing, window, !setting.stance);
-    this.tasks = [...this.windows.keys()];
+    super(timing, window, setting);
     this.candidates = this.tasks.flatMap((task) => this.lotsOf(task).filter(({ inside }) => inside));
     this.byMachine = groupBy(this.candidates, ({ option }) => option.machine);
     this.surroundings = new Surroundings(this);
@@ -89,10 +69,6 @@ export class Formulation {
     );
   }
 
-  timeWindowOf(task: Task): TimeWindow {
-    return lookUp(this.windows, task);
-  }
-
   /** A task's candidates, inside the window and outside. */
   lotsOf(task: Task): Candidate[] {
     return cached(this.byTask, task, () => candidatesOf(this, task));
@@ -108,11 +84,6 @@ export class Formulation {
 
   machinesOfKind(...kinds: Machine["kind"][]): Machine[] {
     return [...this.byMachine.keys()].filter(({ kind }) => kinds.includes(kind));
-  }
-
-  /** A point in time on the model's axis. */
-  time(time: number): number {
-    return this.window.axis.workAt(time);
   }
 
   /** Whether the first lot is ahead of the second in the current schedule; undefined without hints. */

@@ -1,8 +1,8 @@
 import { cached } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Job } from "../schedule/task.js";
-import type { Formulation } from "./formulation.js";
 import { constant, type Expr } from "./linear.js";
+import type { Scope } from "./scope.js";
 
 /** An order's completion is tied to this many of the lots that border on the window: those with the least slack. */
 const TIES_PER_ORDER = 8;
@@ -22,7 +22,7 @@ export class Surroundings {
   private readonly borders = new Map<number, Expr>();
   private ties?: Map<number, Expr[]>;
 
-  constructor(private readonly model: Formulation) {}
+  constructor(private readonly model: Scope) {}
 
   /** When the window lets a later lot start. The rules bound it from below. */
   readyOf(lot: number): Expr {

@@ -7,45 +7,12 @@ import { finalStep } from "#model/product";
 import { modeOf, productOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import type { FloorLot, OpenOrder } from "#simulation/state";
-import { kpisOf } from "../kpis.js";
+import { kpisOf } from "./kpis.js";
 import { completionOf } from "../orders/closing.js";
 import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
-
-export const CAUSES = [
-  "working",
-  "setup",
-  "transport",
-  "waitingForMachine",
-  "waitingForMaterial",
-  "waitingForOrder",
-  "offShift",
-  "downtime",
-] as const;
-export type Cause = (typeof CAUSES)[number];
-
-export interface Stretch extends Interval {
-  cause: Cause;
-  lot: string;
-  step: string;
-  machine: string;
-  /** With `waitingForOrder`: the order that it waits for. */
-  awaited?: string;
-}
-
-/** Where an order's time went, or will go, between its release and its completion. */
-export interface Explanation extends Interval {
-  order: string;
-  /** They add up to `to` − `from`. */
-  parts: Record<Cause, number>;
-  /** `waitingForMachine` by machine, the longest first. */
-  waits: { machine: string; time: number }[];
-  /** `waitingForOrder` by the order waited for, the longest first. */
-  awaited: { order: string; time: number }[];
-  /** The whole time without gaps, along the chain of lots that decided the completion. */
-  stretches: Stretch[];
-}
+import { CAUSES, type Cause, type Explanation, type Stretch } from "./explanation.js";
 
 export interface Bottleneck {
   machine: string;

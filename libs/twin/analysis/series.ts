@@ -1,7 +1,7 @@
 import { least, sum } from "#model/collections";
 import type { Entry } from "../events.js";
 import { evolve } from "../evolve.js";
-import { kpisOf, type Kpis, type MachineKpis } from "../kpis.js";
+import { kpisOf, type Kpis, type MachineKpis } from "./kpis.js";
 import type { Plant } from "../plant.js";
 import { plantFrom } from "../twin.js";
 

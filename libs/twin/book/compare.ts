@@ -4,7 +4,7 @@ import { isSame } from "#model/revision";
 import type { OrderSpec, ProgressSpec } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import type { OpenOrder } from "#simulation/state";
-import type { OrderChanges } from "../events.js";
+import type { OrderChanges } from "../commands.js";
 import { routingOf } from "../orders/change.js";
 import { exportedOf } from "../orders/lifecycle.js";
 import { doneOf } from "../orders/refit.js";

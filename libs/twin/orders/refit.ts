@@ -10,7 +10,7 @@ import { workOf } from "#model/work";
 import { largestLot } from "#planner/schedule/options";
 import { copyOf } from "#simulation/forecast";
 import { goodIn, hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
-import { ConflictError } from "../conflict-error.js";
+import { ConflictError } from "../intake/conflict-error.js";
 import type { Refit } from "../events.js";
 import type { Plant } from "../plant.js";
 import { asPast } from "../shadow/observe.js";

@@ -10,7 +10,7 @@ import { transitTime } from "#simulation/apply";
 import { earliestTimes } from "#simulation/placing";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
 import { awaitedLots } from "#simulation/waits";
-import { ConflictError } from "../conflict-error.js";
+import { ConflictError } from "../intake/conflict-error.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";

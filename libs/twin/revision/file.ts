@@ -5,7 +5,7 @@ import type { OrderSpec, Scenario } from "#model/scenario";
 import type { Row } from "../book/sync.js";
 import type { ScenarioFile } from "../events.js";
 import type { Plant } from "../plant.js";
-import type { Update } from "../update.js";
+import type { Update } from "./update.js";
 import { describeOrder, describeRevision } from "./describe.js";
 
 type Entry = { id: string } & Record<string, unknown>;

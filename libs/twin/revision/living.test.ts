@@ -11,13 +11,13 @@ import { living, runs } from "#test/arbitrary";
 import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
 import fc from "fast-check";
-import { orderDetail, plantBottlenecks, scheduleView } from "../analysis/views.js";
-import { Narrator } from "../messages.js";
+import { orderDetail, plantBottlenecks, scheduleView } from "../views/details.js";
+import { Narrator } from "../views/messages.js";
 import { evolve } from "../evolve.js";
 import { routingOf } from "../orders/change.js";
 import { historyOf } from "../rolling/situation.js";
-import { update } from "../update.js";
-import { stateView } from "../views.js";
+import { update } from "./update.js";
+import { stateView } from "../views/present.js";
 
 /** Lets a plant live through random revisions, order books and restarts, on a simulated floor or one that reports. */
 function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {

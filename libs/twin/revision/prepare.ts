@@ -5,7 +5,7 @@ import { isSame, machinesOf, placesOf, requireCoherent, revised, withoutPlaces, 
 import type { Scenario } from "#model/scenario";
 import { productOf, shopOf, type Shop } from "#model/shop";
 import type { FloorLot } from "#simulation/state";
-import { ConflictError } from "../conflict-error.js";
+import { ConflictError } from "../intake/conflict-error.js";
 import type { DataOf, Refit } from "../events.js";
 import { refit, shapeOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";

@@ -5,9 +5,9 @@ import { NOW, play, shadowShop } from "#test/live";
 import { running } from "#test/plant";
 import { fixtureData } from "#test/scenarios";
 import type { Json } from "#test/server";
-import { orderDetail, scheduleView } from "../analysis/views.js";
+import { orderDetail, scheduleView } from "../views/details.js";
 import type { Book } from "../book/sync.js";
-import { update } from "../update.js";
+import { update } from "./update.js";
 import { effectsOf } from "../what-if/effects.js";
 
 const cases = Object.entries<Json>(fixtureData("live/plant.json") as Json);

@@ -6,7 +6,7 @@ import { Budget } from "#planner/budget";
 import { running } from "#test/plant";
 import { fixtureData, scenario } from "#test/scenarios";
 import { completionOf } from "../orders/closing.js";
-import { simulate } from "../simulate.js";
+import { simulate } from "../runs/simulate.js";
 import { replan } from "./replan.js";
 import { historyOf } from "./situation.js";
 

@@ -3,8 +3,8 @@ import type { Order } from "#model/order";
 import { productOf } from "#model/shop";
 import { isWhole, shown } from "#model/tolerance";
 import { demandOf } from "#model/work";
-import { ConflictError } from "../conflict-error.js";
-import type { FloorReport } from "../events.js";
+import { ConflictError } from "../intake/conflict-error.js";
+import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
 import { yearOf } from "./doubts.js";
 

@@ -4,7 +4,7 @@ import { productOf } from "#model/shop";
 import { shown, TOLERANCE } from "#model/tolerance";
 import type { OpenOrder } from "#simulation/state";
 import { alertOf } from "../alerts.js";
-import type { FloorReport } from "../events.js";
+import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
 import type { Alert } from "../state.js";
 import { goodOf } from "./facts.js";

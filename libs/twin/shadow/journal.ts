@@ -1,18 +1,6 @@
-import type { EventKey, FloorReport } from "../events.js";
+import type { EventKey, FloorReport } from "../commands.js";
 import type { PlantState } from "../state.js";
-
-export interface OutageReport {
-  kind: "failed" | "repaired";
-  at: number;
-  expectedUntil?: number;
-  undated?: true;
-}
-
-/** A report in a machine's journal. `seq` is that of its entry, once it has one. */
-export type Heard = (FloorReport | OutageReport) & { seq?: number; event?: EventKey; retracted?: true };
-
-/** All that the floor has said of a machine, by date and then as it came. It is replaced, never changed. */
-export type Journal = readonly Heard[];
+import type { Heard, Journal } from "./heard.js";
 
 /** Beyond this many failures and repairs in a journal, the older half is forgotten. */
 const OUTAGE_REPORTS_KEPT = 800;

@@ -13,7 +13,7 @@ import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
 import fc from "fast-check";
 import { historyOf } from "../rolling/situation.js";
-import { stateView } from "../views.js";
+import { stateView } from "../views/present.js";
 
 /** Sends a shadow whatever a careless floor might, and looks at it after each event. */
 function mistreat(data: ScenarioInput, seed: number) {

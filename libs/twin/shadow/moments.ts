@@ -1,6 +1,7 @@
 import type { IncomingEvent } from "#model/events";
 import type { Plant } from "../plant.js";
-import { isOfLot, journalOf, type Heard } from "./journal.js";
+import { isOfLot, journalOf } from "./journal.js";
+import type { Heard } from "./heard.js";
 
 /** Terminals round their times, and their clocks differ from the twin's. */
 const SAME_MOMENT_SECONDS = 60;

@@ -3,7 +3,8 @@ import type { Interval } from "#model/interval";
 import type { Outage } from "#simulation/state";
 import type { OutagesRestated } from "../events.js";
 import type { PlantState } from "../state.js";
-import { journalOf, type Journal } from "./journal.js";
+import { journalOf } from "./journal.js";
+import type { Journal } from "./heard.js";
 
 /** The machine's outages from this time on as its journal has them, if the state has others. */
 export function restateOutages(state: PlantState, machine: string, from: number): OutagesRestated | undefined {

@@ -2,7 +2,7 @@ import { describe, expect, test } from "@jest/globals";
 import { NOW, play, shadowShop } from "#test/live";
 import { fixtureData } from "#test/scenarios";
 import { kpiSeries } from "../analysis/series.js";
-import { orderDetail } from "../analysis/views.js";
+import { orderDetail } from "../views/details.js";
 
 test.each(Object.entries(fixtureData("live/floor.json")))("the case %s holds", (_, given) => play(given));
 

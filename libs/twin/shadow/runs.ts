@@ -1,8 +1,9 @@
 import { cached, lookUp } from "#model/collections";
 import { productOf, type Shop } from "#model/shop";
-import type { FloorReport } from "../events.js";
+import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
-import { isOfLot, type Heard, type Journal } from "./journal.js";
+import { isOfLot } from "./journal.js";
+import type { Heard, Journal } from "./heard.js";
 
 /** An unbroken stay of a lot on its machine. Any part may be missing. */
 export interface Spell {

@@ -2,7 +2,7 @@ import { lookUp } from "#model/collections";
 import type { Order } from "#model/order";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
-import type { Command, FloorReport } from "../events.js";
+import type { Command, FloorReport } from "../commands.js";
 import { changed } from "../orders/lifecycle.js";
 import { doneOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";

@@ -2,7 +2,7 @@ import { TOLERANCE } from "#model/tolerance";
 import { plantOf } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { Twin } from "../twin.js";
-import { update, type Update } from "../update.js";
+import { update, type Update } from "../revision/update.js";
 import { plannedCompletions, QUOTE_EFFORT } from "./quote.js";
 
 /** Plain data. */

@@ -12,7 +12,7 @@ import { comingOrder } from "../orders/waiting.js";
 import { plantOf, type Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
-import { runToEnd } from "../run-to-end.js";
+import { runToEnd } from "../runs/run-to-end.js";
 import type { PlantState } from "../state.js";
 import { Twin, type Listener } from "../twin.js";
 import { copyPlant, seedOfRun } from "./run.js";

@@ -5,7 +5,7 @@ import { scenario } from "#test/scenarios";
 import { cloudEvent, type Json, type Served } from "#test/server";
 import { comparable } from "#test/store-suite";
 import { evolve } from "#twin/evolve";
-import { Narrator, type Message } from "#twin/messages";
+import { Narrator, type Message } from "#twin/views/messages";
 import { plantFrom } from "#twin/twin";
 import { expect } from "@jest/globals";
 import { setTimeout as sleep } from "node:timers/promises";

@@ -1,4 +1,4 @@
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import { useQuery, type UseQueryResult } from "@tanstack/react-query";
 import { get } from "./http";
 

@@ -1,5 +1,5 @@
 import type { Scenario, StepSpec } from "#model/scenario";
-import type { PlanView } from "#twin/views";
+import type { PlanView } from "#twin/views/present";
 import { get, plantPath, type PlantEvent } from "../api/http";
 
 /** The open orders, with any steps of their own, and their lots. */

@@ -3,7 +3,7 @@ import { useMemo, type CSSProperties, type ReactNode } from "react";
 import { Link } from "react-router";
 import { useAddress } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
-import { terminalLink } from "../terminal/links";
+import { terminalLink } from "../terminal/terminal-link";
 import { Headline } from "./headline";
 import { MachineDialog } from "./machine-dialog";
 import { MachineTile } from "./machine-tile";

@@ -1,5 +1,5 @@
 import { sum } from "#model/collections";
-import type { Kpis } from "#twin/kpis";
+import type { Kpis } from "#twin/analysis/kpis";
 import type { ReactNode } from "react";
 import { isOpen, riskOf } from "../orders/risk";
 import { useFreshView } from "../plant/queries";

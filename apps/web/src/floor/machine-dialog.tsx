@@ -1,10 +1,10 @@
-import type { LotView, MachineView } from "#twin/views";
+import type { LotView, MachineView } from "#twin/views/present";
 import { useState, type ReactNode } from "react";
 import { Link } from "react-router";
 import { sendEvent } from "../api/http";
 import { useLinks } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
-import { terminalLink } from "../terminal/links";
+import { terminalLink } from "../terminal/terminal-link";
 import { DurationInput, TimeInput, timeOf } from "../time/fields";
 import { Dialog } from "../ui/dialog";
 import { Check, choiceOf, Form, numberOf } from "../ui/form";

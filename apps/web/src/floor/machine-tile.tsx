@@ -1,4 +1,4 @@
-import type { MachineView } from "#twin/views";
+import type { MachineView } from "#twin/views/present";
 import type { ReactNode } from "react";
 import { useScene } from "../plant/scene";
 import { Meter } from "../ui/parts";

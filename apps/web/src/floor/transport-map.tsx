@@ -1,6 +1,6 @@
 import { byId, groupBy } from "#model/collections";
-import type { ScheduleView } from "#twin/analysis/views";
-import type { TransferView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { TransferView } from "#twin/views/present";
 import { useMemo, useRef, type ReactNode } from "react";
 import { useNow, useScene } from "../plant/scene";
 import { useSize } from "../ui/use-size";

@@ -1,7 +1,7 @@
 import { byId, groupBy, sum } from "#model/collections";
 import { mergeIntervals, type Interval } from "#model/interval";
-import type { ScheduleView } from "#twin/analysis/views";
-import type { LotView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { LotView } from "#twin/views/present";
 
 /** What the schedule has for one machine. */
 export interface Work {

@@ -1,6 +1,6 @@
 import type { Flow, Lot } from "#model/plan";
-import type { MachinePauses } from "#twin/analysis/views";
-import type { LotView, MachineView } from "#twin/views";
+import type { MachinePauses } from "#twin/views/details";
+import type { LotView, MachineView } from "#twin/views/present";
 import type { Move } from "../plant/replans";
 
 export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap" | "paused" | "assumed" | "startAssumed">>;

@@ -1,6 +1,6 @@
 import { ticksOf, type Tick } from "../time/ticks";
 import { AXIS_HEIGHT, SCROLLBAR_WIDTH } from "./frame";
-import type { Painting } from "./paint";
+import type { Painting } from "./painting";
 
 const TICK_GAP = 76;
 const [UPPER_LINE, LOWER_LINE] = [12, 31];

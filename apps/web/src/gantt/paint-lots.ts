@@ -2,7 +2,7 @@ import { amount } from "../ui/words";
 import type { ChartLot, Drop } from "./chart";
 import type { Box } from "./frame";
 import { insideOf, type Bar } from "./layout";
-import type { Painting } from "./paint";
+import type { Painting } from "./painting";
 import { colourIndexOf } from "./palette";
 
 const ALPHA = { faded: 0.16, finished: 0.5 };

@@ -1,17 +1,8 @@
-import type { PlantTime } from "../time/plant-time";
-import type { Chart, Drop } from "./chart";
-import { AXIS_HEIGHT, type Frame } from "./frame";
+import type { Drop } from "./chart";
+import { AXIS_HEIGHT } from "./frame";
 import { paintAxis, paintGrid, paintMachines, paintNow } from "./paint-axes";
 import { paintDrop, paintFlows, paintLabel, paintLot, paintMoves, shapesOf } from "./paint-lots";
-import type { Pen } from "./pen";
-
-export interface Painting {
-  pen: Pen;
-  frame: Frame;
-  chart: Chart;
-  time: PlantTime;
-  now: number;
-}
+import type { Painting } from "./painting";
 
 /** Draws what is in view, from the back to the front. */
 export function paint(painting: Painting, drop?: Drop): void {

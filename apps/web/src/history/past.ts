@@ -1,6 +1,6 @@
-import type { ScheduleView } from "#twin/analysis/views";
+import type { ScheduleView } from "#twin/views/details";
 import type { Entry } from "#twin/events";
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
 import { get, plantPath } from "../api/http";

@@ -2,7 +2,7 @@ import { byId } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
 import type { Bottleneck } from "#twin/analysis/explain";
 import type { KpiPoint } from "#twin/analysis/series";
-import type { Kpis, MachineKpis } from "#twin/kpis";
+import type { Kpis, MachineKpis } from "#twin/analysis/kpis";
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "react-router";

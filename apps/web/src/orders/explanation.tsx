@@ -1,7 +1,7 @@
 import { sum } from "#model/collections";
 import { TOLERANCE } from "#model/tolerance";
-import type { Cause, Explanation as Explained } from "#twin/analysis/explain";
-import type { OrderView } from "#twin/views";
+import type { Cause, Explanation as Explained } from "#twin/analysis/explanation";
+import type { OrderView } from "#twin/views/present";
 import type { ReactNode } from "react";
 import { useScene } from "../plant/scene";
 import type { PlantTime } from "../time/plant-time";

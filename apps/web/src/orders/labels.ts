@@ -1,4 +1,4 @@
-import type { OrderView } from "#twin/views";
+import type { OrderView } from "#twin/views/present";
 
 /** The values of an order's labels, to show or to search. */
 export function labelsOf(order: OrderView | undefined): string[] {

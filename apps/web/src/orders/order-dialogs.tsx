@@ -1,5 +1,5 @@
-import type { OrderDetail } from "#twin/analysis/views";
-import type { OrderView } from "#twin/views";
+import type { OrderDetail } from "#twin/views/details";
+import type { OrderView } from "#twin/views/present";
 import type { Quote } from "#twin/what-if/quote";
 import { useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";

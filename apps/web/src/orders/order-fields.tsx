@@ -1,5 +1,5 @@
 import type { Scenario } from "#model/scenario";
-import type { OrderView } from "#twin/views";
+import type { OrderView } from "#twin/views/present";
 import type { ReactNode } from "react";
 import { TimeInput, timeOf } from "../time/fields";
 import type { PlantTime } from "../time/plant-time";

@@ -1,5 +1,5 @@
 import type { StepSpec } from "#model/scenario";
-import type { OrderDetail } from "#twin/analysis/views";
+import type { OrderDetail } from "#twin/views/details";
 import { ChartGantt, ChevronLeft, Pencil, RotateCcw } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link, useParams } from "react-router";

@@ -1,5 +1,5 @@
 import { groupBy, sum } from "#model/collections";
-import type { LotView, OrderView } from "#twin/views";
+import type { LotView, OrderView } from "#twin/views/present";
 import { Plus, Upload } from "lucide-react";
 import { useMemo, type ReactNode } from "react";
 import { Link } from "react-router";

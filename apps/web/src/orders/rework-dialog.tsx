@@ -1,4 +1,4 @@
-import type { OrderDetail } from "#twin/analysis/views";
+import type { OrderDetail } from "#twin/views/details";
 import { useState, type ReactNode } from "react";
 import { refusal, sendEvent } from "../api/http";
 import { useScene } from "../plant/scene";

@@ -1,5 +1,5 @@
 import type { LagSpec, ProgressSpec, StepSpec } from "#model/scenario";
-import type { OrderDetail } from "#twin/analysis/views";
+import type { OrderDetail } from "#twin/views/details";
 import { refusal } from "../api/http";
 import { amount } from "../ui/words";
 

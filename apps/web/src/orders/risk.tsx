@@ -1,5 +1,5 @@
 import { TOLERANCE } from "#model/tolerance";
-import type { OrderView } from "#twin/views";
+import type { OrderView } from "#twin/views/present";
 import type { ReactNode } from "react";
 import type { PlantTime } from "../time/plant-time";
 import { Badge, type Tone } from "../ui/parts";

@@ -1,5 +1,5 @@
-import type { OrderDetail } from "#twin/analysis/views";
-import type { LotView } from "#twin/views";
+import type { OrderDetail } from "#twin/views/details";
+import type { LotView } from "#twin/views/present";
 import type { ReactNode } from "react";
 import { Link } from "react-router";
 import { phaseOf } from "../gantt/tooltip";

@@ -1,6 +1,6 @@
-import type { ScheduleView } from "#twin/analysis/views";
-import type { Message } from "#twin/messages";
-import type { StateView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { Message } from "#twin/views/messages";
+import type { StateView } from "#twin/views/present";
 
 // Both folds are idempotent, since catching up may repeat the messages of one entry.
 

@@ -3,8 +3,8 @@ import { byId, groupBy, sum } from "#model/collections";
 import type { Lot } from "#model/plan";
 import { TOLERANCE } from "#model/tolerance";
 import type { Freed } from "#twin/events";
-import type { Stamp, Updates } from "#twin/messages";
-import type { LotView, OrderView, StateView } from "#twin/views";
+import type { Stamp, Updates } from "#twin/views/messages";
+import type { LotView, OrderView, StateView } from "#twin/views/present";
 
 export interface Move {
   before: Lot;

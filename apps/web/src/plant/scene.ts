@@ -1,5 +1,5 @@
-import type { ScheduleView } from "#twin/analysis/views";
-import type { StateView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { StateView } from "#twin/views/present";
 import { createContext, use, useEffect, useReducer } from "react";
 import type { PlantTime } from "../time/plant-time";
 import type { Replan } from "./replans";

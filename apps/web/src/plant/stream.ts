@@ -1,7 +1,7 @@
 import { Clock } from "#model/clock";
-import type { ScheduleView } from "#twin/analysis/views";
-import type { Message } from "#twin/messages";
-import type { StateView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { Message } from "#twin/views/messages";
+import type { StateView } from "#twin/views/present";
 import { io, type Socket } from "socket.io-client";
 import { get, plantPath } from "../api/http";
 import { listPlants } from "../api/plants";

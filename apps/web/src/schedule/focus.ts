@@ -1,4 +1,4 @@
-import type { LotView, OrderView } from "#twin/views";
+import type { LotView, OrderView } from "#twin/views/present";
 import { labelsOf } from "../orders/labels";
 import type { Replan } from "../plant/replans";
 import type { Scene } from "../plant/scene";

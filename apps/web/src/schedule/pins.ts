@@ -1,4 +1,4 @@
-import type { OrderDetail } from "#twin/analysis/views";
+import type { OrderDetail } from "#twin/views/details";
 import { useQuery } from "@tanstack/react-query";
 import { get, plantPath, sendEvent } from "../api/http";
 import type { ChartLot } from "../gantt/chart";

@@ -1,4 +1,4 @@
-import type { LotView, OrderView } from "#twin/views";
+import type { LotView, OrderView } from "#twin/views/present";
 import { Pin, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "react-router";

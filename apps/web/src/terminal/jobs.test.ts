@@ -1,4 +1,4 @@
-import type { LotView } from "#twin/views";
+import type { LotView } from "#twin/views/present";
 import { expect, test } from "@jest/globals";
 import { boardOf, changed, expectedGood } from "./jobs";
 import { labelOf, orderNamed } from "./orders";

@@ -1,5 +1,5 @@
 import { groupBy } from "#model/collections";
-import type { LotView, MachineView } from "#twin/views";
+import type { LotView, MachineView } from "#twin/views/present";
 
 export interface Count {
   good: number;

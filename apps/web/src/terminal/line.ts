@@ -1,5 +1,5 @@
 import { Clock } from "#model/clock";
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import { useEffect, useState } from "react";
 import { plantPath, request } from "../api/http";
 import { listPlants } from "../api/plants";

@@ -1,5 +1,5 @@
-import type { OrderDetail } from "#twin/analysis/views";
-import type { OrderView } from "#twin/views";
+import type { OrderDetail } from "#twin/views/details";
+import type { OrderView } from "#twin/views/present";
 import { isOpen } from "../orders/risk";
 import { plannedJob, type Job } from "./jobs";
 import type { Station } from "./station";

@@ -1,5 +1,5 @@
 import { tidyId } from "#model/ids";
-import type { OrderView } from "#twin/views";
+import type { OrderView } from "#twin/views/present";
 
 /** The names that such a label goes by, the best first, in lower case and without punctuation. */
 const NAMES = {

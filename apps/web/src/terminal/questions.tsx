@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Dialog } from "../ui/dialog";
 import { CountDialog } from "./count-dialog";
 import { changed, type Count } from "./jobs";
-import { OrderDialog, SearchDialog } from "./order-dialogs";
+import { OrderDialog, SearchDialog } from "./lookup-dialogs";
 import { breakdown, count, start } from "./reports";
 import { useStation, type Question } from "./station";
 

@@ -1,4 +1,4 @@
-import type { MachineView } from "#twin/views";
+import type { MachineView } from "#twin/views/present";
 import { amount } from "../ui/words";
 import { keyOf, reverseOf, type Board, type Change, type Count, type Job } from "./jobs";
 import { randomId, type Draft } from "./outbox";

@@ -1,4 +1,4 @@
-import type { LotView, OrderView, StateView } from "#twin/views";
+import type { LotView, OrderView, StateView } from "#twin/views/present";
 import { createContext, use } from "react";
 import type { PlantTime } from "../time/plant-time";
 import type { Job } from "./jobs";

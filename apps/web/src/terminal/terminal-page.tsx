@@ -1,10 +1,10 @@
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import { useEffect, useState, useSyncExternalStore, type ReactNode } from "react";
 import { Link, useParams } from "react-router";
 import { PlantStream } from "../plant/stream";
 import { TopBar } from "../shell/top-bar";
 import { Failure, Loading } from "../ui/status";
-import { terminalLink } from "./links";
+import { terminalLink } from "./terminal-link";
 import { Terminal } from "./terminal";
 
 /** The operator's page. It stands apart from the planner's shell, and has no way into it. */

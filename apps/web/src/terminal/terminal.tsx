@@ -1,6 +1,6 @@
 import { byId } from "#model/collections";
-import type { ScheduleView } from "#twin/analysis/views";
-import type { StateView } from "#twin/views";
+import type { ScheduleView } from "#twin/views/details";
+import type { StateView } from "#twin/views/present";
 import { Moon, ScanBarcode, Sun } from "lucide-react";
 import { useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
 import { Link } from "react-router";
@@ -13,7 +13,7 @@ import { toggleTheme, useTheme } from "../ui/theme";
 import { complain } from "../ui/toasts";
 import { boardOf, changed } from "./jobs";
 import { useOutbox } from "./line";
-import { terminalLink } from "./links";
+import { terminalLink } from "./terminal-link";
 import { MachinePanel, MachineTabs, PostState } from "./machine-panel";
 import { Notices } from "./notices";
 import { orderNamed } from "./orders";

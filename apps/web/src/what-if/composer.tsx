@@ -1,5 +1,5 @@
 import type { Scenario } from "#model/scenario";
-import type { StateView } from "#twin/views";
+import type { StateView } from "#twin/views/present";
 import type { WhatIfRecord } from "#twin/what-if/record";
 import { useQuery } from "@tanstack/react-query";
 import { Play, Plus, Trash2 } from "lucide-react";

@@ -11,14 +11,15 @@ import { whyUnplannable } from "#planner/solve";
 import { blockWarnings } from "#planner/warnings";
 import { isCertain } from "#simulation/luck";
 import { plainLot, type FloorLot } from "#simulation/state";
-import { bottlenecksOf, explainOrder, type Bottleneck, type Explanation } from "./analysis/explain.js";
-import { kpisOf, type Kpis } from "./kpis.js";
+import { bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
+import type { Explanation } from "../analysis/explanation.js";
+import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import { runIfPlain, type Aftermath } from "./plain-run.js";
-import { DEFAULT_EFFORT } from "./rolling/replan.js";
-import { decisionsFrom } from "./rolling/situation.js";
+import { DEFAULT_EFFORT } from "../rolling/replan.js";
+import { decisionsFrom } from "../rolling/situation.js";
 import { runToEnd } from "./run-to-end.js";
-import type { Policy } from "./state.js";
-import { foundingEntry, plantFrom, Twin } from "./twin.js";
+import type { Policy } from "../state.js";
+import { foundingEntry, plantFrom, Twin } from "../twin.js";
 
 export interface SimulateOptions {
   readonly policy?: Policy;

@@ -19,12 +19,12 @@ import {
   type MachineStateName,
   type OpenOrder,
 } from "#simulation/state";
-import { whySetAside } from "./alerts.js";
-import { completionOf } from "./orders/closing.js";
-import { kpisOf, type Kpis } from "./kpis.js";
-import type { Plant } from "./plant.js";
-import { decisionsFrom, historyOf } from "./rolling/situation.js";
-import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "./state.js";
+import { whySetAside } from "../alerts.js";
+import { completionOf } from "../orders/closing.js";
+import { kpisOf, type Kpis } from "../analysis/kpis.js";
+import type { Plant } from "../plant.js";
+import { decisionsFrom, historyOf } from "../rolling/situation.js";
+import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "../state.js";
 
 // What clients see of a plant. Programs rely on these shapes, so keys may be added but never changed.
 

@@ -9,9 +9,9 @@ import { solve } from "#planner/solve";
 import { shareLoad } from "#simulation/progress";
 import { sentAhead, wholeLots } from "#simulation/rules/release";
 import { floorLot, goodIn, modeAt, type FloorLot, type OpenOrder } from "#simulation/state";
-import type { Plant } from "./plant.js";
-import { backAt } from "./rolling/freeze.js";
-import { decisionsFrom } from "./rolling/situation.js";
+import type { Plant } from "../plant.js";
+import { backAt } from "../rolling/freeze.js";
+import { decisionsFrom } from "../rolling/situation.js";
 
 /** The lots of an order's steps that are under way, if the floor lacks them. Each goes ahead of all that can still give way. */
 export function lotsUnderWay(plant: Plant, { order, lots }: OpenOrder): FloorLot[] {

@@ -1,10 +1,10 @@
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import { isCommitted, modeAt, withUpstream } from "#simulation/state";
-import { whySetAside } from "./alerts.js";
-import { replan } from "./rolling/replan.js";
-import type { PlantState } from "./state.js";
-import type { Twin } from "./twin.js";
+import { whySetAside } from "../alerts.js";
+import { replan } from "../rolling/replan.js";
+import type { PlantState } from "../state.js";
+import type { Twin } from "../twin.js";
 
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
 const AGES = 2000;

@@ -2,7 +2,7 @@ import { expect, test } from "@jest/globals";
 import { buildShop } from "#model/shop";
 import { running } from "#test/plant";
 import { fixtureData, scenario } from "#test/scenarios";
-import { simulate } from "./simulate.js";
+import { simulate } from "../runs/simulate.js";
 
 test.each(["rolling", "edd", "atc"] as const)(
   "under %s, an uncertain floor makes an order that is due on 9999-12-31",

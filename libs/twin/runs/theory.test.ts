@@ -3,10 +3,10 @@ import { sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { scenario } from "#test/scenarios";
-import { kpisOf, type Kpis } from "./kpis.js";
+import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import { runToEnd } from "./run-to-end.js";
-import { foundingEntry, plantFrom, Twin } from "./twin.js";
-import { estimate } from "./what-if/statistics.js";
+import { foundingEntry, plantFrom, Twin } from "../twin.js";
+import { estimate } from "../what-if/statistics.js";
 
 // The simulated floor against queueing theory. Orders of one unit arrive at exponential intervals of mean 10.
 const REPLICATIONS = 10;

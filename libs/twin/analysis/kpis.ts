@@ -1,7 +1,7 @@
 import { sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
-import type { Plant } from "./plant.js";
-import { bookedTimes } from "./shadow/books.js";
+import type { Plant } from "../plant.js";
+import { bookedTimes } from "../shadow/books.js";
 
 /** A share or mean is null while there is nothing to take it of. Times are clock units. */
 export interface Kpis {

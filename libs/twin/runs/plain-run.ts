@@ -5,10 +5,10 @@ import { generatedOrder } from "#simulation/demand";
 import { isPlainShop, PlainRun } from "#simulation/rules/plain-shop";
 import { wholeLots } from "#simulation/rules/release";
 import type { FloorLot } from "#simulation/state";
-import { closeIfDone } from "./orders/closing.js";
-import type { Plant } from "./plant.js";
-import type { ClosedOrder, Policy } from "./state.js";
-import { foundingEntry, plantFrom } from "./twin.js";
+import { closeIfDone } from "../orders/closing.js";
+import type { Plant } from "../plant.js";
+import type { ClosedOrder, Policy } from "../state.js";
+import { foundingEntry, plantFrom } from "../twin.js";
 
 /** What is left of a run: the plant at its end, and the orders and lots in the order in which they ended. */
 export interface Aftermath {

@@ -1,11 +1,11 @@
 import { lookUp } from "#model/collections";
 import type { Pin } from "#planner/problem";
 import type { FloorLot } from "#simulation/state";
-import type { Entry, Freed, PlanChange, Refit, Restatement } from "./events.js";
-import type { Plant } from "./plant.js";
-import type { Alert, ClosedOrder } from "./state.js";
-import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./views.js";
-import type { LotView, MachineView, OrderView, TransferView } from "./views.js";
+import type { Entry, Freed, PlanChange, Refit, Restatement } from "../events.js";
+import type { Plant } from "../plant.js";
+import type { Alert, ClosedOrder } from "../state.js";
+import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./present.js";
+import type { LotView, MachineView, OrderView, TransferView } from "./present.js";
 
 /** What subscribers are told, by the name of the message. Each also carries the `plant`, `seq` and `time` of its entry. */
 export interface Updates {

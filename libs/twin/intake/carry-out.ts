@@ -1,12 +1,13 @@
 import { InputError } from "#model/input-error";
 import { Admission } from "./admission.js";
-import { decide } from "./decide.js";
-import type { Command, FloorReport, Origin, PlantEvent } from "./events.js";
-import { firstProgress } from "./orders/change.js";
-import { completionOf } from "./orders/closing.js";
-import type { Plant } from "./plant.js";
-import { changeBy, consequencesOf, reviewOf } from "./shadow/consequences.js";
-import { orderStated, statedCounts, statedStarts } from "./shadow/stated.js";
+import { decide } from "../decide.js";
+import type { Origin, PlantEvent } from "../events.js";
+import type { Command, FloorReport } from "../commands.js";
+import { firstProgress } from "../orders/change.js";
+import { completionOf } from "../orders/closing.js";
+import type { Plant } from "../plant.js";
+import { changeBy, consequencesOf, reviewOf } from "../shadow/consequences.js";
+import { orderStated, statedCounts, statedStarts } from "../shadow/stated.js";
 
 type Events = Generator<[event: PlantEvent, origin?: Origin]>;
 

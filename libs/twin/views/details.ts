@@ -7,9 +7,9 @@ import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
 import type { ClosedOrder, OrderRecord } from "../state.js";
-import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "../views.js";
-import { bottlenecksOf, explainOrder, type Bottleneck } from "./explain.js";
-import { breaksOf, closedRecord, recordOf } from "./former.js";
+import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "./present.js";
+import { bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
+import { breaksOf, closedRecord, recordOf } from "../analysis/former.js";
 
 /** When a machine does not work. */
 export interface MachinePauses {

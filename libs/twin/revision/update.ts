@@ -1,11 +1,11 @@
 import { isSame, revisionBetween, type Revision } from "#model/revision";
 import type { Scenario } from "#model/scenario";
-import { Batch } from "./batch.js";
+import { Batch } from "../intake/batch.js";
 import { withEventBlocks } from "./blocks.js";
-import { compareBook, type Book, type RowFault, type Sync } from "./book/sync.js";
-import type { ScenarioFile } from "./events.js";
-import type { PlantState } from "./state.js";
-import type { Twin } from "./twin.js";
+import { compareBook, type Book, type RowFault, type Sync } from "../book/sync.js";
+import type { ScenarioFile } from "../events.js";
+import type { PlantState } from "../state.js";
+import type { Twin } from "../twin.js";
 
 /** New master data, a new order book, or both. Plain data. */
 export interface Update {

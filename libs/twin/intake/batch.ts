@@ -2,12 +2,12 @@ import type { IncomingEvent } from "#model/events";
 import type { InputError, Path } from "#model/input-error";
 import type { Revision } from "#model/revision";
 import { Admission } from "./admission.js";
-import { commandOf } from "./commands.js";
+import { commandOf } from "./command-of.js";
 import { ConflictError } from "./conflict-error.js";
-import type { Command, EventKey } from "./events.js";
+import type { Command, EventKey } from "../commands.js";
 import { withKnownIds } from "./known-ids.js";
-import type { Plant } from "./plant.js";
-import { prepareRevision } from "./revision/prepare.js";
+import type { Plant } from "../plant.js";
+import { prepareRevision } from "../revision/prepare.js";
 
 /** Commands that have been admitted together, and not yet carried out. Adding one throws an InputError if it does not fit. */
 export class Batch {

@@ -3,10 +3,11 @@ import { mergeIntervals, readInterval, withoutIntervals } from "#model/interval"
 import { isSame, machinesOf } from "#model/revision";
 import type { MachineSpec, Scenario } from "#model/scenario";
 import { hasBegun, isCommitted, withDownstream } from "#simulation/state";
-import { tell } from "./alerts.js";
-import type { Block, Freed } from "./events.js";
-import { freeLots } from "./pins/keeping.js";
-import { useScenario, type Plant } from "./plant.js";
+import { tell } from "../alerts.js";
+import type { Freed } from "../events.js";
+import type { Block } from "../commands.js";
+import { freeLots } from "../pins/keeping.js";
+import { useScenario, type Plant } from "../plant.js";
 
 type Blocks = NonNullable<MachineSpec["blocked"]>;
 

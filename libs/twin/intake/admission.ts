@@ -4,16 +4,16 @@ import { requireLinks } from "#model/links";
 import type { Order } from "#model/order";
 import { whyUnmakeable } from "#planner/solve";
 import { ConflictError } from "./conflict-error.js";
-import type { Command, EventKey } from "./events.js";
-import { asksForWork, orderAfter, requireBegunSteps } from "./orders/change.js";
-import { asOpen } from "./orders/closing.js";
-import { pinFor } from "./pins/pin-for.js";
-import { comingOrder } from "./orders/waiting.js";
-import type { Plant } from "./plant.js";
-import { prepareRevision } from "./revision/prepare.js";
-import type { ClosedOrder } from "./state.js";
-import { admitReport, requireCorrectable, requireShadow } from "./shadow/admit.js";
-import { findReport, isOfLot, isSameEvent } from "./shadow/journal.js";
+import type { Command, EventKey } from "../commands.js";
+import { asksForWork, orderAfter, requireBegunSteps } from "../orders/change.js";
+import { asOpen } from "../orders/closing.js";
+import { pinFor } from "../pins/pin-for.js";
+import { comingOrder } from "../orders/waiting.js";
+import type { Plant } from "../plant.js";
+import { prepareRevision } from "../revision/prepare.js";
+import type { ClosedOrder } from "../state.js";
+import { admitReport, requireCorrectable, requireShadow } from "../shadow/admit.js";
+import { findReport, isOfLot, isSameEvent } from "../shadow/journal.js";
 
 /**
  * Checks commands against the plant as it will be once those checked before them have been carried out.

@@ -1,5 +1,5 @@
-import type { OrderDetail } from "#twin/analysis/views";
-import type { OrderView } from "#twin/views";
+import type { OrderDetail } from "#twin/views/details";
+import type { OrderView } from "#twin/views/present";
 import { useQuery } from "@tanstack/react-query";
 import { useState, type ReactNode } from "react";
 import { get, plantPath } from "../api/http";

@@ -1,0 +1,49 @@
+import { lookUp } from "#model/collections";
+import type { Schedule } from "../schedule/schedule.js";
+import type { Task } from "../schedule/task.js";
+import type { Timing } from "../schedule/timing.js";
+import { LinearModel } from "./linear.js";
+import type { Requirement, Stance } from "./requirement.js";
+import { timeWindows, type TimeWindow } from "./time-windows.js";
+import type { Window } from "./window.js";
+
+export interface Setting {
+  /** Without one, every requirement holds and only plans as good as the schedule's count. */
+  readonly stance?: (requirement: Requirement) => Stance;
+  /** Whether the schedule's decisions are offered to the solver as a start. */
+  readonly warm: boolean;
+}
+
+/** The part of a schedule that one model decides, and the times within which it may. */
+export class Scope {
+  readonly lp = new LinearModel();
+  readonly schedule: Schedule;
+  readonly windowLots: ReadonlySet<number>;
+  readonly windowTasks: ReadonlySet<Task>;
+  readonly hasHints: boolean;
+  /** The tasks with a lot in the window. */
+  readonly tasks: readonly Task[];
+  protected readonly windows: Map<Task, TimeWindow>;
+
+  constructor(
+    readonly timing: Timing,
+    readonly window: Window,
+    setting: Setting,
+  ) {
+    this.schedule = timing.schedule;
+    this.windowLots = new Set(window.lots);
+    this.windowTasks = new Set(window.tasks);
+    this.hasHints = setting.warm;
+    this.windows = timeWindows(timing, window, !setting.stance);
+    this.tasks = [...this.windows.keys()];
+  }
+
+  timeWindowOf(task: Task): TimeWindow {
+    return lookUp(this.windows, task);
+  }
+
+  /** A point in time on the model's axis. */
+  time(time: number): number {
+    return this.window.axis.workAt(time);
+  }
+}

@@ -1,0 +1,35 @@
+import type { Interval } from "#model/interval";
+
+export const CAUSES = [
+  "working",
+  "setup",
+  "transport",
+  "waitingForMachine",
+  "waitingForMaterial",
+  "waitingForOrder",
+  "offShift",
+  "downtime",
+] as const;
+export type Cause = (typeof CAUSES)[number];
+
+export interface Stretch extends Interval {
+  cause: Cause;
+  lot: string;
+  step: string;
+  machine: string;
+  /** With `waitingForOrder`: the order that it waits for. */
+  awaited?: string;
+}
+
+/** Where an order's time went, or will go, between its release and its completion. */
+export interface Explanation extends Interval {
+  order: string;
+  /** They add up to `to` − `from`. */
+  parts: Record<Cause, number>;
+  /** `waitingForMachine` by machine, the longest first. */
+  waits: { machine: string; time: number }[];
+  /** `waitingForOrder` by the order waited for, the longest first. */
+  awaited: { order: string; time: number }[];
+  /** The whole time without gaps, along the chain of lots that decided the completion. */
+  stretches: Stretch[];
+}
