@@ -4,8 +4,9 @@ import type { Budget } from "../budget.js";
 import type { Incumbent } from "../incumbent.js";
 import { alignKeys } from "../schedule/keys.js";
 import type { Timing } from "../schedule/timing.js";
+import { Earnings } from "./earnings.js";
 import { Focus } from "./focus.js";
-import { Moves } from "./moves.js";
+import { movesFor, type Move } from "./moves.js";
 import { Pressure } from "./pressure.js";
 
 /** The first temperature as a share of the cost scale, and the last as a share of the first. */
@@ -16,6 +17,8 @@ const AMPLE_TICKS = 30_000;
 const DRIFT = 0.5;
 /** What making a move costs before anything is timed. */
 const TICKS_PER_MOVE = 12;
+/** While something is missed, a change of cost earns only this share of its size. */
+const COST_WHILE_MISSING = 0.1;
 /** A cooling takes at most this many ticks times the square of the lots, and the search ends after so many coolings. */
 const COOLING_TICKS = 400;
 const COOLINGS = 12;
@@ -61,7 +64,9 @@ function costScale({ schedule, ledger }: Timing): number {
 class Annealer {
   private readonly pressure: Pressure;
   private readonly focus: Focus;
-  private readonly moves: Moves;
+  private readonly moves: readonly Move[];
+  private readonly earnings: Earnings;
+  private readonly mayWait: boolean;
   private cost = 0.5;
   private fault = 0.5;
   /** The ticks of the moves kept since the rates were worked out. */
@@ -71,42 +76,60 @@ class Annealer {
     const { timing, random } = incumbent;
     this.pressure = new Pressure(timing);
     this.focus = new Focus(timing, random);
-    this.moves = new Moves(timing, this.focus, random);
+    this.moves = movesFor(timing, this.focus, random);
+    this.earnings = new Earnings(this.moves.length);
+    this.mayWait = timing.ledger.rewardsWaiting;
   }
 
   cool(budget: Budget, startTemperature: number): void {
     const { timing } = this.incumbent;
     const { schedule, ledger } = timing;
+    const { typicalTime } = schedule.network;
     const round = 40 * schedule.network.lotCount + 1000;
     ({ cost: this.cost, fault: this.fault } = ledger);
     while (!budget.isSpent && !this.incumbent.isSettled) {
       const cooled = TEMPERATURE.last ** budget.used;
       alignKeys(schedule);
       this.refresh();
-      while (timing.ticks < round && !this.focus.isEmpty)
-        this.tryMove(startTemperature * cooled, 0.2 * schedule.network.typicalTime * cooled);
+      while (timing.ticks < round && !this.focus.isEmpty) {
+        const kind = this.earnings.next();
+        const ticks = timing.ticks;
+        const earned = this.tryMove(this.moves[kind], startTemperature * cooled, 0.2 * typicalTime * cooled);
+        this.earnings.record(kind, timing.ticks - ticks, earned);
+      }
+      this.earnings.review();
       budget.spend(timing.takeTicks() + schedule.network.lotCount);
       if (this.focus.isEmpty) return;
     }
   }
 
-  private tryMove(temperature: number, faultTemperature: number): void {
+  /**
+   * Returns what the move has earned: how far it has changed the score, if it is kept. A step up counts like a step
+   * down, as a search that has settled at its temperature gets on only by both.
+   */
+  private tryMove(move: Move, temperature: number, faultTemperature: number): number {
     const { incumbent, pressure } = this;
     const { timing, random } = incumbent;
     const { schedule, ledger } = timing;
     const luck = random.exponential(1);
     const ticksBefore = (timing.ticks += TICKS_PER_MOVE);
-    const move = this.moves.pick();
     // The estimates take earlier to be better, and know nothing of misses.
-    const isWatched = move.isLocal && this.fault === 0 && !this.moves.mayWait;
+    const isWatched = move.isLocal && this.fault === 0 && !this.mayWait;
     if (isWatched) pressure.begin(luck * temperature);
-    if (!move.make() || !timing.settle(isWatched ? pressure : undefined)) return schedule.rollBack();
-    // Misses may grow for a while only as long as no plan without any is known.
     const isKept =
-      Math.abs(ledger.fault - this.fault) < 1e-4
+      move.make() &&
+      timing.settle(isWatched ? pressure : undefined) &&
+      (Math.abs(ledger.fault - this.fault) < 1e-4
         ? ledger.cost <= this.cost + luck * temperature
-        : ledger.fault <= this.fault + (incumbent.isValid ? 0 : luck * faultTemperature);
-    if (!isKept) return schedule.rollBack();
+        : // Misses may grow for a while only as long as no plan without any is known.
+          ledger.fault <= this.fault + (incumbent.isValid ? 0 : luck * faultTemperature));
+    if (!isKept) {
+      schedule.rollBack();
+      return 0;
+    }
+    const change = Math.abs(ledger.cost - this.cost);
+    const mended = Math.log1p(Math.abs(ledger.fault - this.fault) / faultTemperature) * temperature;
+    const earned = this.fault > 0 ? mended + COST_WHILE_MISSING * change : change;
     schedule.commit();
     this.cost = ledger.cost;
     this.fault = ledger.fault;
@@ -114,6 +137,7 @@ class Annealer {
     this.drift += timing.ticks - ticksBefore;
     if (!move.isLocal || this.drift > DRIFT * schedule.network.lotCount) this.refresh();
     else if (isWatched) pressure.commit();
+    return earned;
   }
 
   private refresh(): void {
