@@ -24,6 +24,7 @@ import { Access } from "./security/access.js";
 import { guardHttp } from "./security/http-guards.js";
 import { GuardedSockets } from "./security/socket-guards.js";
 import { LOG, SETTINGS, type Settings } from "./settings.js";
+import { UploadsService } from "./uploads/uploads.service.js";
 
 const WEB_ROOT = fileURLToPath(new URL("dist/web", import.meta.resolve("shoptwin/package.json")));
 /** One thread for a thorough plan, and one for a quick plan that cannot wait for it. */
@@ -107,6 +108,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
       kafka?.start(plants, writers);
       // Only now, so that loading the solver does not slow down a restart.
       pool.warmUp();
+      app.get(UploadsService).warmUp();
       const { port } = http.address() as AddressInfo;
       url = `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;
       // Someone at a terminal has the command's own line.

@@ -69,7 +69,8 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
     try {
       options.signal?.throwIfAborted();
       if (this.isClosed) throw new Error("the worker pool is closed");
-      return (await this.assign(this.idle.pop() ?? this.spawn(), name, input, options)) as Awaited<
+      // Threads take turns, so that none meets an urgent job with code that it has never run.
+      return (await this.assign(this.idle.shift() ?? this.spawn(), name, input, options)) as Awaited<
         ReturnType<Set[Name]>
       >;
     } finally {

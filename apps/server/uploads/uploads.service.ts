@@ -32,6 +32,11 @@ export class UploadsService implements BeforeApplicationShutdown {
     return this.queues[kindOf(name)].run(name, input) as Promise<Result<Name>>;
   }
 
+  /** Starts the thread for files now, so that the first upload does not wait for it to load. */
+  warmUp(): void {
+    this.queues.rest.thread.warmUp();
+  }
+
   async beforeApplicationShutdown(): Promise<void> {
     await Promise.all(Object.values(this.queues).map(({ thread }) => thread.close()));
   }
