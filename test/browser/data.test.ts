@@ -75,6 +75,15 @@ test("shifts, times, machines and blocks are edited in place", async () => {
   await user.sees("Set aside", row("C"));
   await user.page.getByRole("link", { name: "C", exact: true }).click();
   await user.sees(/Set aside, and in no plan\..*OVEN/);
+
+  // An order with steps of its own takes to a new machine too, though no plan has it.
+  const steps = [{ id: "bake", machines: { OVEN: { timePerLot: 30 } } }];
+  await user.api("POST", "/events", cloudEvent("order.created", { id: "OWN", quantity: 1, steps }));
+  await eventually(async () => (await order("OWN")).setAside);
+  await user.open("data?dialog=add");
+  await user.fill({ Machine: "OVEN-2", "Can do the work of": "OVEN" });
+  await user.press("Add the machine");
+  await eventually(async () => (await order("OWN")).lots[0]?.machine === "OVEN-2");
 });
 
 test("an export's faults are listed with their places, and its good rows can be taken", async () => {

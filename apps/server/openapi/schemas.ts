@@ -99,6 +99,7 @@ const Order = object({
   completion: time.nullable(),
   closed: boolean().optional().describe("It was closed as it stood"),
   setAside: string().optional().describe("Why it is in no plan"),
+  hasOwnSteps: z.literal(true).optional().describe("It follows steps of its own, and not its product's"),
 });
 const shopKpis = {
   ordersCompleted: int(),

@@ -42,6 +42,9 @@ export function unblock(plant: Plant, { machine, from, to, freed }: Block & { fr
       }));
     }),
   );
+  const { blockedByEvents } = plant.state;
+  const spans = blockedByEvents.get(machine);
+  if (spans) blockedByEvents.set(machine, withoutIntervals(spans, [{ from, to }]));
   tell(plant.state, freed.reason, true);
 }
 

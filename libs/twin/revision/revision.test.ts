@@ -151,6 +151,22 @@ test("the past keeps its shifts, and a closed order its steps and explanation", 
   expect(() => twin.report("B cut finished", 0, { good: 3 })).toThrow("its record is final");
 });
 
+test("a block that an event made outlives the tables, but theirs does not where an event has once been", () => {
+  const { plant } = floor();
+  const bare = structuredClone(plant.state.scenario);
+  const span = { from: NOW + 700, to: NOW + 760 };
+  const blocksAfter = (blocked?: Json[]) => {
+    const scenario = structuredClone(bare);
+    scenario.workshops[0].machines[0].blocked = blocked;
+    update(plant.twin, { scenario, isFromTables: true });
+    return plant.state.scenario.workshops[0].machines[0].blocked?.length ?? 0;
+  };
+  plant.send("machine.blocked", { machine: "saw", ...span });
+  expect(blocksAfter()).toBe(1);
+  plant.send("machine.unblocked", { machine: "saw", ...span });
+  expect([blocksAfter([span]), blocksAfter()]).toEqual([1, 0]);
+});
+
 test("a scenario that the plant has handed out changes nothing, and an edited one says what it changes", () => {
   const { twin, state } = floor().plant;
   const scenario: Scenario = structuredClone({ ...state.scenario, rolling: state.rolling });

@@ -6,7 +6,6 @@ import { demandOf } from "#model/work";
 import { ConflictError } from "../intake/conflict-error.js";
 import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
-import { yearOf } from "./doubts.js";
 
 /** A count beyond this multiple of its step's demand, and this many units more, is refused. Less draws an alert. */
 const ABSURD = { times: 100, more: 1000 };
@@ -55,7 +54,7 @@ export function requireShadow({ state }: Plant, path: Path): void {
 
 /** Old reports of the plant's own past are taken, since a floor's history can be sent at any time. */
 export function requireNearDate(plant: Plant, at: number, now: number, path: Path): void {
-  const year = yearOf(plant);
+  const year = plant.shop.clock.years(1);
   if (at > now + year || at < Math.min(0, now - year))
     throw new InputError(path, `${plant.shop.clock.show(at)} is more than a year from now; check the sender's clock`);
 }

@@ -13,10 +13,6 @@ import type { Reconstruction } from "./reconstruct.js";
 /** Counts beyond these multiples of what a step needs are more likely slips than facts. */
 const TOO_MANY = { good: 1.5, scrap: 3 };
 
-export function yearOf({ shop }: Plant): number {
-  return (366 * 86_400) / shop.clock.secondsPerUnit;
-}
-
 /** What the twin takes as told, but a person should look at. */
 export function doubtsAbout(
   plant: Plant,
@@ -55,7 +51,7 @@ function ofCounts({ shop }: Plant, { order }: OpenOrder, { facts, needed }: Reco
 
 function ofDate(plant: Plant, { facts, past }: Reconstruction, { kind, step, machine, at }: FloorReport): string[] {
   const { clock } = plant.shop;
-  if (at < plant.state.time - yearOf(plant)) return [`a report on step ${step} is dated ${clock.show(at)}`];
+  if (at < plant.state.time - clock.years(1)) return [`a report on step ${step} is dated ${clock.show(at)}`];
   const there = [...facts.flat(), ...past].filter(({ run }) => run?.step === step && run.machine === machine);
   const start = there.find(({ end, spell }) => end === undefined && (spell?.start ?? at) > at)?.spell?.start;
   const hasStart = there.some(({ run, spell }) => spell?.end === at && run?.spells[0].start !== undefined);

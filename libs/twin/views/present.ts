@@ -59,6 +59,8 @@ export interface OrderView extends Omit<Order, "steps" | "lags"> {
   closed?: true;
   /** Why it is in no plan, while it is set aside. */
   setAside?: string;
+  /** Whether it follows steps of its own, and not its product's. */
+  hasOwnSteps?: true;
 }
 
 export interface TransferView extends TransferRef, Transfer {
@@ -190,8 +192,8 @@ export function closedOrderView({ order, status, at, closing }: ClosedOrder): Or
   };
 }
 
-function unrouted({ steps: _steps, lags: _lags, ...order }: Order): Omit<Order, "steps" | "lags"> {
-  return order;
+function unrouted({ steps, lags: _lags, ...order }: Order): Omit<OrderView, "status" | "completion"> {
+  return steps ? { ...order, hasOwnSteps: true } : order;
 }
 
 export function transferView(plant: Plant, { from, to, index }: TransferRef): TransferView {

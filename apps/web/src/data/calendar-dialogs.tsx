@@ -126,6 +126,14 @@ function useToday(): string {
   return time.toInput(now()).slice(0, 10);
 }
 
+/** Today, or a day to come. */
+function Day({ usual, hint }: { usual?: string; hint: string }): ReactNode {
+  const today = useToday();
+  return (
+    <Input name="date" label="Day" type="date" required min={today} max="9999-12-30" defaultValue={usual} hint={hint} />
+  );
+}
+
 export function ExtraDialog({ calendar, usual = USUAL, onClose }: Props & { usual?: Shift }): ReactNode {
   const [edit, today] = [useCalendarEdit(calendar), useToday()];
   const submit = async ({ date = "", from = "", to = "" }: Values): Promise<void> => {
@@ -137,16 +145,7 @@ export function ExtraDialog({ calendar, usual = USUAL, onClose }: Props & { usua
   return (
     <Dialog title={`Extra day for ${calendar}`} onClose={onClose}>
       <Form onSubmit={submit} actions={<button className="primary">Add the working time</button>}>
-        <Input
-          name="date"
-          label="Day"
-          type="date"
-          required
-          min={today}
-          max="9999-12-30"
-          defaultValue={saturday}
-          hint="It holds for this one day, even a closed one."
-        />
+        <Day usual={saturday} hint="It holds for this one day, even a closed one." />
         <div className="fields">
           <Hours shift={usual} />
         </div>
@@ -156,7 +155,7 @@ export function ExtraDialog({ calendar, usual = USUAL, onClose }: Props & { usua
 }
 
 export function ClosedDayDialog({ calendar, onClose }: Props): ReactNode {
-  const [edit, today] = [useCalendarEdit(calendar), useToday()];
+  const edit = useCalendarEdit(calendar);
   const submit = ({ date = "" }: Values): Promise<void> =>
     edit(`Closed a day of ${calendar}.`, ({ closed = [] }) => ({ closed: [...new Set([...closed, date])] })).then(
       onClose,
@@ -164,15 +163,7 @@ export function ClosedDayDialog({ calendar, onClose }: Props): ReactNode {
   return (
     <Dialog title={`Closed day for ${calendar}`} onClose={onClose}>
       <Form onSubmit={submit} actions={<button className="primary">Close the day</button>}>
-        <Input
-          name="date"
-          label="Day"
-          type="date"
-          required
-          min={today}
-          max="9999-12-30"
-          hint="No shift starts on it."
-        />
+        <Day hint="No shift starts on it." />
       </Form>
     </Dialog>
   );
