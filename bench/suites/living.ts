@@ -36,7 +36,7 @@ export async function living(data: string): Promise<void> {
       "every step's times": () => {
         for (const mode of scenario.products
           .flatMap(({ steps }) => steps)
-          .flatMap(({ machines }) => Object.values(machines)))
+          .flatMap(({ machines }) => Object.values(machines).flat()))
           mode.timePerUnit = (mode.timePerUnit ?? 0) * 0.99;
       },
     };

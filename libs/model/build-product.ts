@@ -1,8 +1,18 @@
 import { byId, lookUp, sum } from "./collections.js";
 import { InputError, requireUniqueIds, resolveId, type Path } from "./input-error.js";
 import type { Machine } from "./machine.js";
-import type { Input, Lag, Mode, Moment, Product, Step } from "./product.js";
-import type { LagSpec, ProductSpec, StepSpec } from "./scenario.js";
+import {
+  modeWith,
+  type Figures,
+  type Input,
+  type Lag,
+  type Mode,
+  type Moment,
+  type Product,
+  type Step,
+} from "./product.js";
+import { listOf, type LagSpec, type ModeSpec, type ProductSpec, type StepSpec } from "./scenario.js";
+import type { Supplies } from "./supplies.js";
 
 /** The machines that each machine or workshop id stands for. */
 export type Places = ReadonlyMap<string, readonly Machine[]>;
@@ -14,10 +24,10 @@ interface OpenStep extends Step {
   allowsForScrap: boolean;
 }
 
-export function buildProduct(spec: ProductSpec, places: Places, path: Path): Product {
+export function buildProduct(spec: ProductSpec, places: Places, supplies: Supplies, path: Path): Product {
   requireUniqueIds(spec.steps, [...path, "steps"]);
   const sorted = inputsFirst(spec.steps, [...path, "steps"]);
-  const steps = sorted.map((at, index) => buildStep(spec.steps[at], index, places, [...path, "steps", at]));
+  const steps = sorted.map((at, index) => buildStep(spec.steps[at], index, places, supplies, [...path, "steps", at]));
   const stepById = byId(steps);
   steps.forEach((to, index) => {
     for (const { step, ratio, transferLots } of spec.steps[sorted[index]].inputs ?? []) {
@@ -69,19 +79,21 @@ function inputsFirst(steps: readonly StepSpec[], path: Path): number[] {
   return [...sorted];
 }
 
-function buildStep(spec: StepSpec, index: number, places: Places, path: Path): OpenStep {
+function buildStep(spec: StepSpec, index: number, places: Places, supplies: Supplies, path: Path): OpenStep {
   const { min, max = min, perMachine } = spec.lots;
   if (max < min) throw new InputError([...path, "lots", "max"], `${max} is less than min ${min}`);
   const conditions = new Map(Object.entries(spec.conditions ?? {}));
   for (const [name, [low, high]] of conditions) {
     if (low > high) throw new InputError([...path, "conditions", name], `the range runs from ${low} down to ${high}`);
   }
-  const modes = new Map<string, Mode>();
+  const modes: Mode[] = [];
+  const modesOn = new Map<string, Mode[]>();
   const good = spec.yield ?? 1;
   const step: OpenStep = {
     index,
     id: spec.id,
     modes,
+    modesOn,
     inputs: [],
     outputs: [],
     perProduct: 1 / good,
@@ -98,24 +110,39 @@ function buildStep(spec: StepSpec, index: number, places: Places, path: Path): O
   const machines = [...entries.keys()].flatMap((place) =>
     resolveId(places, "machine or workshop", place, [...path, "machines", place]),
   );
-  for (const machine of machines.sort((a, b) => a.index - b.index)) {
-    const given = entries.get(machine.id) ?? lookUp(entries, machine.workshop);
-    const single = machine.kind === "single";
-    modes.set(machine.id, {
-      step,
-      machine,
-      timePerUnit: given.timePerUnit / machine.efficiency,
-      timePerLot: given.timePerLot / machine.efficiency,
-      setup: single ? given.setup : 0,
-      setupCost: single ? given.setupCost : 0,
-      maxTime: machine.kind === "batch" ? (given.maxTime ?? 0) : 0,
-      size: given.size ?? spec.size,
-      minQuantity: given.minQuantity ?? spec.lots.minQuantity,
-      pausable: spec.pausable ?? single,
-      isUnderWay: false,
-    });
+  supplies.require(spec, path);
+  for (const [place, given] of entries)
+    listOf(given).forEach((own, at) =>
+      supplies.require(own, [...path, "machines", place, ...(Array.isArray(given) ? [at] : [])]),
+    );
+  for (const machine of new Set(machines.sort((a, b) => a.index - b.index))) {
+    const own = listOf(entries.get(machine.id) ?? lookUp(entries, machine.workshop)).map((given, at) =>
+      modeWith(figuresIn(spec, given, at, machine), step, machine, supplies),
+    );
+    modesOn.set(machine.id, own);
+    modes.push(...own);
   }
   return step;
+}
+
+function figuresIn(step: StepSpec, given: ModeSpec, index: number, machine: Machine): Figures {
+  const single = machine.kind === "single";
+  const { name, costPerUnit = 0, costPerLot = 0 } = given;
+  const needs = machine.needs.concat(step.needs ?? [], given.needs ?? []);
+  const uses = (step.uses ?? []).concat(given.uses ?? []);
+  const isPlain = name === undefined && index + costPerUnit + costPerLot + needs.length + uses.length === 0;
+  return {
+    timePerUnit: given.timePerUnit / machine.efficiency,
+    timePerLot: given.timePerLot / machine.efficiency,
+    setup: single ? given.setup : 0,
+    setupCost: single ? given.setupCost : 0,
+    maxTime: machine.kind === "batch" ? (given.maxTime ?? 0) : 0,
+    size: given.size ?? step.size,
+    minQuantity: given.minQuantity ?? step.lots.minQuantity,
+    pausable: step.pausable ?? single,
+    isUnderWay: false,
+    details: isPlain ? undefined : { index, name, costPerUnit, costPerLot, needs, uses },
+  };
 }
 
 function buildLag(spec: LagSpec, steps: ReadonlyMap<string, Step>, places: Places, path: Path): Lag {

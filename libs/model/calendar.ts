@@ -18,6 +18,8 @@ export interface Calendar {
   unbrokenFrom(time: number, duration: number): number;
   /** The next moment after `time` at which to look again whether the machine works. */
   nextChange(time: number): number;
+  /** A time from which all weeks are alike until `end`. */
+  settledBefore(end: number): number;
 }
 
 export const ALWAYS: Calendar = {
@@ -27,6 +29,7 @@ export const ALWAYS: Calendar = {
   endOf: (work) => work,
   unbrokenFrom: (time) => time,
   nextChange: () => Infinity,
+  settledBefore: () => 0,
 };
 
 export function workBetween(calendar: Calendar, from: number, to: number): number {

@@ -4,7 +4,7 @@ import { cached } from "./collections.js";
 import { InputError, resolveId, type Path } from "./input-error.js";
 import { mergeIntervals, readInterval, type Interval } from "./interval.js";
 import { PausedCalendar } from "./paused-calendar.js";
-import type { MachineSpec } from "./scenario.js";
+import type { MachineSpec, NeedSpec } from "./scenario.js";
 
 interface Changeover {
   time?: number;
@@ -32,6 +32,8 @@ export interface Machine {
   /** By the family before, then the family after. */
   readonly changeovers: ReadonlyMap<string, ReadonlyMap<string, Changeover>>;
   readonly setupCostPerTime: number;
+  /** What every lot on it needs. The modes have these among their own. */
+  readonly needs: readonly NeedSpec[];
   readonly forbidden: readonly (readonly string[])[];
 }
 
@@ -62,6 +64,9 @@ export function buildMachine(
   if (kind !== "single" && spec.changeovers?.length) {
     throw new InputError([...path, "changeovers"], `a ${kind} machine has no setups`);
   }
+  if (kind !== "single" && spec.needs?.length) {
+    throw new InputError([...path, "needs"], `on a ${kind} machine each lot has its own needs; give them to its step`);
+  }
   const changeovers = new Map<string, Map<string, Changeover>>();
   for (const { from, to, time, cost } of spec.changeovers ?? []) {
     const after = cached(changeovers, from, () => new Map<string, Changeover>());
@@ -89,6 +94,7 @@ export function buildMachine(
     failures: spec.failures,
     changeovers,
     setupCostPerTime: spec.setupCostPerTime,
+    needs: spec.needs ?? [],
     forbidden: (spec.forbidden ?? []).map((families) => [...new Set(families)]),
   };
 }

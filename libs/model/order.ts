@@ -69,8 +69,8 @@ function checkProgress(order: Order, product: Product, path: Path): void {
     seen.add(step);
     if (!step.divisible && !isWhole(good))
       throw new InputError(at("good"), `step "${id}" makes whole units, not ${good}`);
-    if (machine !== undefined && !step.modes.has(machine))
-      throw new InputError(at("machine"), `for step "${id}", ${unknownName("machine", machine, step.modes.keys())}`);
+    if (machine !== undefined && !step.modesOn.has(machine))
+      throw new InputError(at("machine"), `for step "${id}", ${unknownName("machine", machine, step.modesOn.keys())}`);
     if (machine === undefined && remaining !== undefined)
       throw new InputError(at("remaining"), `needs the machine on which step "${id}" is under way`);
   });

@@ -14,9 +14,20 @@ export function parse<Schema extends z.ZodType>(schema: Schema, data: unknown, a
   const result = schema.safeParse(data, { error: explain });
   if (result.success) return result.data;
   // A misspelt key also shows up as a missing one, and only the former comes with a suggestion.
-  const issue = result.error.issues.find(({ code }) => code === "unrecognized_keys") ?? result.error.issues[0];
+  const issues = result.error.issues.flatMap(withinUnion);
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   const path = [...at, ...(issue.path as Path), ...(issue.code === "unrecognized_keys" ? [issue.keys[0]] : [])];
   throw new InputError(path, issue.message);
+}
+
+/** Where an object or a list of them will do, the faults are those of the form that was given. */
+function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== "invalid_union") return [issue];
+  const expects = (own: z.core.$ZodIssue): string | false =>
+    own.code === "invalid_type" && own.path.length === 0 && own.expected;
+  if (!issue.errors.some(([first]) => ["object", "array"].includes(expects(first) || ""))) return [issue];
+  const faults = issue.errors.find(([first]) => !expects(first)) ?? issue.errors[0];
+  return faults.flatMap((own) => withinUnion({ ...own, path: [...issue.path, ...own.path] }));
 }
 
 const TYPE_NAMES: Record<string, string> = {

@@ -57,4 +57,9 @@ export class PausedCalendar implements Calendar {
     if (next && next.from <= time + NOISE) return next.to;
     return Math.min(next?.from ?? Infinity, this.shifts.nextChange(time));
   }
+
+  settledBefore(end: number): number {
+    const last = this.pauses.findLast(({ from }) => from < end);
+    return Math.max(this.shifts.settledBefore(end), !last ? 0 : last.to < end ? last.to : last.from);
+  }
 }

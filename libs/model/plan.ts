@@ -13,6 +13,8 @@ export interface Lot {
   order: string;
   step: string;
   machine: string;
+  /** Its place among the modes that its step has on its machine. 0 by default. */
+  mode?: number;
   quantity: number;
   setupStart: number;
   start: number;
@@ -34,12 +36,24 @@ export interface Flow {
   transfers: Transfer[];
 }
 
+/** Who or what serves a lot's need. It counts only while the lot has that need. */
+export interface Assignment {
+  lot: string;
+  /** A skill. */
+  need: string;
+  resource: string;
+  amount: number;
+  from: number;
+  to: number;
+}
+
 export type Terms = Record<Term, number>;
 
 /** What a plan decides. Where times tie on a machine, the order of `lots` is the sequence. */
 export interface Decisions {
   lots: Lot[];
   flows: Flow[];
+  staffing?: Assignment[];
 }
 
 export interface Plan extends Decisions {
@@ -79,6 +93,8 @@ export interface History {
   amended: ReadonlySet<string>;
   /** Orders that only finish the lots that have begun. They have no completion. */
   cancelled: ReadonlySet<string>;
+  /** By material id: what the runs that have started by now have taken of its stock and receipts. */
+  taken?: ReadonlyMap<string, number>;
 }
 
 export const NO_HISTORY: History = {
@@ -113,6 +129,7 @@ const statedPlanSchema = z.object({
       order: text,
       step: text,
       machine: text,
+      mode: z.int().min(0).optional(),
       quantity: number,
       setupStart: number,
       start: number,
@@ -127,6 +144,9 @@ const statedPlanSchema = z.object({
       transfers: z.array(z.object({ quantity: number, depart: number, arrive: number })),
     }),
   ),
+  staffing: z
+    .array(z.object({ lot: text, need: text, resource: text, amount: number, from: number, to: number }))
+    .optional(),
   orders: z
     .array(z.object({ ...orderSchema.shape, arrival: anyTime, release: anyTime, due: anyTime, deadline: anyTime }))
     .optional(),

@@ -1,5 +1,11 @@
+import type { Calendar } from "./calendar.js";
 import type { Machine } from "./machine.js";
-import type { LagSpec } from "./scenario.js";
+import type { Use } from "./material.js";
+import type { Need } from "./resource.js";
+import type { LagSpec, NeedSpec, UseSpec } from "./scenario.js";
+import type { Supplies } from "./supplies.js";
+
+const NONE: readonly never[] = [];
 
 export interface Product {
   readonly id: string;
@@ -14,8 +20,10 @@ export interface Step {
   /** Its position in the product's steps. */
   readonly index: number;
   readonly id: string;
-  /** By machine id, in the shop's order of machines. */
-  readonly modes: ReadonlyMap<string, Mode>;
+  /** All the ways to run it, in the shop's order of machines. */
+  readonly modes: readonly Mode[];
+  /** The same by machine id. */
+  readonly modesOn: ReadonlyMap<string, readonly Mode[]>;
   readonly inputs: readonly Input[];
   /** The inputs of other steps that this step supplies. */
   readonly outputs: readonly Input[];
@@ -39,10 +47,8 @@ export interface Input {
   readonly transferLots: number;
 }
 
-/** How a step runs on one machine. */
-export interface Mode {
-  readonly step: Step;
-  readonly machine: Machine;
+/** What a lot that has begun keeps of its mode when the plant is revised. Plain data, and logs hold it. */
+export interface Figures {
   readonly timePerUnit: number;
   readonly timePerLot: number;
   readonly setup: number;
@@ -52,15 +58,95 @@ export interface Mode {
   readonly size: number;
   readonly minQuantity: number;
   readonly pausable: boolean;
-  /** Whether this is the rest of a step that an order's `progress` has under way. It needs no setup and no inputs. */
+  /** Whether this is the rest of a step that an order's `progress` has under way. It needs no setup, inputs or materials. */
   readonly isUnderWay: boolean;
+  /** Missing where the step has one mode on the machine, and that has none of this. */
+  readonly details?: ModeDetails;
 }
 
-/** What a lot that has begun keeps of its mode when the plant is revised. Plain data. */
-export type Figures = Omit<Mode, "step" | "machine">;
+interface ModeDetails {
+  readonly index: number;
+  readonly name?: string;
+  readonly costPerUnit: number;
+  readonly costPerLot: number;
+  /** Those of its machine, its step and itself. */
+  readonly needs: readonly NeedSpec[];
+  readonly uses: readonly UseSpec[];
+}
 
-export function figuresOf({ step: _step, machine: _machine, ...figures }: Mode): Figures {
-  return figures;
+/** One way to run a step on one machine. */
+export interface Mode extends Figures {
+  readonly step: Step;
+  readonly machine: Machine;
+  /** Its place among the step's modes on the machine, which is a lot's `mode`. */
+  readonly index: number;
+  readonly costPerUnit: number;
+  readonly costPerLot: number;
+  /** Added up by skill, and by material. */
+  readonly setupNeeds: readonly Need[];
+  readonly runNeeds: readonly Need[];
+  readonly uses: readonly Use[];
+  /** When its setup, and its run, have working time: the machine works, and enough people are there. */
+  readonly setupCalendar: Calendar;
+  readonly calendar: Calendar;
+}
+
+export function figuresOf(mode: Mode): Figures {
+  const { timePerUnit, timePerLot, setup, setupCost, maxTime, size, minQuantity, pausable, isUnderWay, details } = mode;
+  const figures = { timePerUnit, timePerLot, setup, setupCost, maxTime, size, minQuantity, pausable, isUnderWay };
+  return details ? { ...figures, details } : figures;
+}
+
+export function modeWith(figures: Figures, step: Step, machine: Machine, supplies: Supplies): Mode {
+  const { details, isUnderWay } = figures;
+  const hasSetup = machine.kind === "single" && !isUnderWay;
+  const setupNeeds = supplies.needsIn((hasSetup && details?.needs) || NONE, "setup");
+  const runNeeds = supplies.needsIn(details?.needs ?? NONE, "run");
+  return {
+    step,
+    machine,
+    index: details?.index ?? 0,
+    timePerUnit: figures.timePerUnit,
+    timePerLot: figures.timePerLot,
+    setup: figures.setup,
+    setupCost: figures.setupCost,
+    maxTime: figures.maxTime,
+    size: figures.size,
+    minQuantity: figures.minQuantity,
+    pausable: figures.pausable,
+    isUnderWay,
+    details,
+    costPerUnit: details?.costPerUnit ?? 0,
+    costPerLot: details?.costPerLot ?? 0,
+    setupNeeds,
+    runNeeds,
+    uses: supplies.usesIn((!isUnderWay && details?.uses) || NONE),
+    setupCalendar: supplies.calendarFor(machine.calendar, setupNeeds),
+    calendar: supplies.calendarFor(machine.calendar, runNeeds),
+  };
+}
+
+/** The rest of a step that is under way in this mode. `remaining` is the working time that it is said to need. */
+export function underWayIn(mode: Mode, remaining: number | undefined): Mode {
+  return {
+    ...mode,
+    ...(remaining !== undefined && { timePerLot: remaining, timePerUnit: 0 }),
+    setup: 0,
+    setupCost: 0,
+    isUnderWay: true,
+    setupNeeds: NONE,
+    uses: NONE,
+    setupCalendar: mode.machine.calendar,
+  };
+}
+
+/** The mode that a lot names, if its step has that on its machine. */
+export function modeIn({ modesOn }: Step, lot: { machine: string; mode?: number }): Mode | undefined {
+  return modesOn.get(lot.machine)?.[lot.mode ?? 0];
+}
+
+export function productionCost(mode: Mode, quantity: number): number {
+  return mode.costPerLot + mode.costPerUnit * quantity;
 }
 
 export type Moment = "start" | "end";

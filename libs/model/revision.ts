@@ -16,6 +16,8 @@ export const revisionSchema = closedObject({
   workshops: z
     .array(closedObject({ ...workshop.shape, machines: z.array(workshop.shape.machines.element).optional() }))
     .optional(),
+  resources: shape.resources,
+  materials: shape.materials,
   products: shape.products.unwrap().optional(),
   transport: shape.transport.unwrap().optional(),
   objective: shape.objective.unwrap().optional(),
@@ -23,7 +25,14 @@ export const revisionSchema = closedObject({
   rolling: shape.rolling.nullable(),
   simulation: shape.simulation.unwrap().optional(),
   tables: shape.tables.nullable(),
-  removed: closedObject({ calendars: ids, workshops: ids, machines: ids, products: ids }).optional(),
+  removed: closedObject({
+    calendars: ids,
+    workshops: ids,
+    machines: ids,
+    resources: ids,
+    materials: ids,
+    products: ids,
+  }).optional(),
 });
 
 export type Revision = z.output<typeof revisionSchema>;
@@ -68,6 +77,10 @@ export function revised(scenario: Scenario, revision: Revision): Scenario {
   after.products = merged(products, revision.products, removed.products);
   if (scenario.calendars ?? revision.calendars)
     after.calendars = merged(scenario.calendars ?? [], revision.calendars, removed.calendars);
+  if (scenario.resources ?? revision.resources)
+    after.resources = merged(scenario.resources ?? [], revision.resources, removed.resources);
+  if (scenario.materials ?? revision.materials)
+    after.materials = merged(scenario.materials ?? [], revision.materials, removed.materials);
   const isLeft = ({ product }: { product?: string }): boolean => !removed.products?.includes(product ?? "");
   const { routes } = after.transport;
   if (routes && !revision.transport)
@@ -134,17 +147,19 @@ export function requireCoherent(scenario: Scenario, revision: Revision): void {
     calendars: revision.calendars ?? [],
     workshops: revision.workshops ?? [],
     machines: revision.workshops?.flatMap(({ machines = [] }) => machines) ?? [],
+    resources: revision.resources ?? [],
+    materials: revision.materials ?? [],
     products: revision.products ?? [],
   };
-  const known = { ...scenario, calendars: scenario.calendars ?? [], machines: machinesOf(scenario) };
-  for (const key of ["calendars", "workshops", "machines", "products"] as const) {
+  const known = { ...scenario, machines: machinesOf(scenario) };
+  for (const key of Object.keys(listed) as (keyof typeof listed)[]) {
     const [what, seen] = [key.slice(0, -1), new Set<string>()];
     for (const { id } of listed[key]) {
       if (seen.has(id))
         throw new InputError([key === "machines" ? "workshops" : key], `the ${what} "${id}" is listed twice`);
       seen.add(id);
     }
-    const there = known[key].map(({ id }) => id);
+    const there = known[key]?.map(({ id }) => id) ?? [];
     revision.removed?.[key]?.forEach((id, at) => {
       if (seen.has(id)) throw new InputError(["removed", key, at], `the ${what} "${id}" is both given and removed`);
       if (!there.includes(id)) throw new InputError(["removed", key, at], unknownName(what, id, there));
@@ -174,6 +189,8 @@ export function revisionBetween(before: Scenario, after: Scenario): Revision {
     calendars: lost(before.calendars, after.calendars),
     workshops: lost(before.workshops, after.workshops),
     machines: lost(machinesOf(before), machinesOf(after)),
+    resources: lost(before.resources, after.resources),
+    materials: lost(before.materials, after.materials),
     products: lost(before.products, after.products),
   });
   const settings = SETTINGS.filter((key) => !isSame(before[key], after[key])).map((key) => [key, after[key] ?? null]);
@@ -181,6 +198,8 @@ export function revisionBetween(before: Scenario, after: Scenario): Revision {
     ...filled({
       calendars: differing(before.calendars, after.calendars),
       workshops,
+      resources: differing(before.resources, after.resources),
+      materials: differing(before.materials, after.materials),
       products: differing(before.products, after.products),
     }),
     ...(Object.fromEntries(settings) as Revision),

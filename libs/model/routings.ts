@@ -3,6 +3,7 @@ import { cached } from "./collections.js";
 import { resolveId, type Path } from "./input-error.js";
 import type { Product } from "./product.js";
 import type { ProductSpec } from "./scenario.js";
+import type { Supplies } from "./supplies.js";
 
 /** As much of an order as decides its steps. */
 export interface Routed extends Readonly<Partial<Pick<ProductSpec, "steps" | "lags">>> {
@@ -17,12 +18,13 @@ export class Routings {
   constructor(
     private readonly products: ReadonlyMap<string, Product>,
     private readonly places: Places,
+    private readonly supplies: Supplies,
   ) {}
 
   /** `path` is the order's place, for the error if it does not fit the shop. */
   of(order: Routed, path: Path = []): Product {
     const { product: id, steps, lags } = order;
     if (!steps) return this.products.get(id) ?? resolveId(this.products, "product", id, [...path, "product"]);
-    return cached(this.own, order, () => buildProduct({ id, steps, lags }, this.places, path));
+    return cached(this.own, order, () => buildProduct({ id, steps, lags }, this.places, this.supplies, path));
   }
 }

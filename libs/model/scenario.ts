@@ -14,6 +14,7 @@ export const TERMS = [
   "holdingCost",
   "setupCost",
   "transportCost",
+  "productionCost",
 ] as const;
 export type Term = (typeof TERMS)[number];
 
@@ -62,6 +63,35 @@ const calendar = closedObject({
   extra: z.array(closedObject(span)).optional().describe("More working time, on closed days too."),
 });
 
+const need = closedObject({
+  resource: idSchema.describe("A resource's id, or a skill."),
+  amount: amount.default(1).describe("0.5 lets one person tend two machines."),
+  during: z.enum(["setup", "run", "all"]).default("all"),
+}).meta({ id: "need" });
+const needs = z.array(need).optional();
+
+const use = closedObject({ material: idSchema, perUnit: amount.default(0), perLot: amount.default(0) }).meta({
+  id: "use",
+});
+const uses = z.array(use).optional();
+
+const resource = closedObject({
+  id: idSchema,
+  name,
+  kind: z.enum(["crew", "tool"]).default("crew"),
+  count: amount.default(1),
+  absent: z.array(closedObject({ ...span, count: positive.optional().describe("All by default.") })).optional(),
+  skills: z.array(idSchema).optional(),
+  calendar: idSchema.optional(),
+});
+
+const material = closedObject({
+  id: idSchema,
+  name,
+  stock: amount.default(0),
+  receipts: z.array(closedObject({ at: timeSchema, quantity: amount })).optional(),
+});
+
 const machine = closedObject({
   id: idSchema,
   name,
@@ -79,6 +109,7 @@ const machine = closedObject({
     .array(closedObject({ from: idSchema, to: idSchema, time: amount.optional(), cost: amount.optional() }))
     .optional(),
   setupCostPerTime: amount.default(0),
+  needs,
   forbidden: z.array(z.array(idSchema).min(1)).optional().describe("Sets of families that may not all be present."),
 });
 
@@ -94,6 +125,7 @@ const route = closedObject({
 });
 
 const mode = closedObject({
+  name,
   timePerUnit: amount.default(0),
   timePerLot: amount.default(0),
   setup: amount.default(0),
@@ -101,12 +133,18 @@ const mode = closedObject({
   maxTime: amount.optional().describe("How long a lot may stay in a batch machine to fit a load."),
   size: amount.optional(),
   minQuantity: amount.optional(),
-});
+  costPerUnit: amount.optional(),
+  costPerLot: amount.optional(),
+  needs,
+  uses,
+}).meta({ id: "mode" });
 
 const step = closedObject({
   id: idSchema,
   name,
-  machines: z.record(z.string(), mode).describe("How the step runs, by machine or workshop id."),
+  machines: z
+    .record(z.string(), z.union([mode, z.array(mode).min(1)]))
+    .describe("How the step runs, by machine or workshop id: in one way, or in one of several."),
   inputs: z
     .array(closedObject({ step: idSchema, ratio: positive.default(1), transferLots: count.default(1) }))
     .optional(),
@@ -123,6 +161,8 @@ const step = closedObject({
   holdingCost: amount.default(0),
   conditions: z.record(z.string(), z.tuple([signed, signed])).optional(),
   yield: z.number().min(1e-3).max(1).optional().describe("The share of good units. 1 by default."),
+  needs,
+  uses,
 });
 
 const lag = closedObject({
@@ -197,6 +237,8 @@ export const scenarioSchema = closedObject({
     vehicles: count.optional(),
     routes: z.array(route).optional(),
   }).prefault({}),
+  resources: z.array(resource).optional().describe("Crews and tools."),
+  materials: z.array(material).optional(),
   products: z.array(product).default([]),
   orders: z.array(orderSchema).optional(),
   objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
@@ -222,12 +264,22 @@ export type ScenarioInput = z.input<typeof scenarioSchema> & { products: z.input
 export type Scenario = z.output<typeof scenarioSchema>;
 export type CalendarSpec = z.output<typeof calendar>;
 export type MachineSpec = z.output<typeof machine>;
+export type ResourceSpec = z.output<typeof resource>;
+export type MaterialSpec = z.output<typeof material>;
+export type NeedSpec = z.output<typeof need>;
+export type UseSpec = z.output<typeof use>;
+export type ModeSpec = z.output<typeof mode>;
 export type ProductSpec = z.output<typeof product>;
 export type StepSpec = z.output<typeof step>;
 export type LagSpec = z.output<typeof lag>;
 export type ProgressSpec = z.output<typeof progress>;
 export type OrderSpec = z.output<typeof orderSchema>;
 export type DemandSpec = z.output<typeof demand>;
+
+/** The modes that a step lists for one machine or workshop. */
+export function listOf<Spec>(modes: Spec | Spec[]): Spec[] {
+  return Array.isArray(modes) ? modes : [modes];
+}
 
 export function scenarioJsonSchema(): object {
   return { title: "shoptwin scenario", ...z.toJSONSchema(scenarioSchema, { io: "input" }) };

@@ -1,15 +1,12 @@
-import type { Calendar } from "./calendar.js";
 import { DAY_MS, dayOf, type Clock } from "./clock.js";
-import { countUpTo, greatest } from "./collections.js";
+import { greatest } from "./collections.js";
 import { InputError, type Path } from "./input-error.js";
 import { mergeIntervals, readInterval, type Interval } from "./interval.js";
 import { WEEKDAYS, type CalendarSpec } from "./scenario.js";
-import { NOISE } from "./tolerance.js";
+import { StretchCalendar } from "./stretch-calendar.js";
 
 /** 1 January 1970 was a Thursday. */
 const WEEKDAY_OF_DAY_ZERO = 3;
-/** A stretch further than this from the one found last is found by bisection. */
-const NEARBY = 8;
 
 /** In milliseconds after midnight, on some weekdays from `firstDay` to `lastDay`. */
 interface Shift extends Interval {
@@ -18,40 +15,26 @@ interface Shift extends Interval {
   readonly lastDay: number;
 }
 
-/**
- * Weekly shifts and extra time, laid out day by day as far as anyone asks, up to the clock's end. There the work clock
- * leaps ahead and from then on always runs, so a far date needs nothing laid out.
- */
-export class ShiftCalendar implements Calendar {
+/** Weekly shifts and extra time, laid out day by day. */
+export class ShiftCalendar extends StretchCalendar {
   readonly longestStretch: number;
+  protected readonly settledFrom: number;
   private readonly shifts: Shift[];
   private readonly closed: Set<number>;
   /** The extra time that is not laid out yet, the latest first. */
   private readonly extra: Interval[];
-  private readonly end: number;
-  /** How far the work clock is ahead of the time after the end. It starts on the day before the origin. */
-  private readonly lead: number;
-  /** From this time on all weeks are alike, and have no longer stretch than this. */
-  private readonly settled: { readonly from: number; readonly longestStretch: number };
+  protected readonly settled: { readonly from: number; readonly longestStretch: number };
   private nextDay: number;
-  // Stretch i is [opens[i], closes[i]), and the work clock reads workAtClose[i] at its end. The last of all is empty.
-  private readonly opens: number[] = [];
-  private readonly closes: number[] = [];
-  private readonly workAtClose: number[] = [];
-  private isComplete = false;
-  /** The stretch found last. Questions come close together, so the next search starts here. */
-  private cursor = 0;
 
   constructor(
     spec: CalendarSpec,
     private readonly clock: Clock,
     path: Path,
   ) {
+    super(clock);
     if (!clock.hasOrigin) throw new InputError(path, "a calendar needs clock.origin");
     if (spec.shifts.length === 0 && !spec.extra?.length) throw new InputError([...path, "shifts"], "must not be empty");
     const unitsPerDay = DAY_MS / 1000 / clock.secondsPerUnit;
-    this.end = clock.end;
-    this.lead = 3 * unitsPerDay;
     this.nextDay = clock.originDay - 1;
     this.shifts = spec.shifts.map((shift, index) => readShift(shift, [...path, "shifts", index]));
     this.closed = new Set(spec.closed?.map((date, index) => dayOf(date, [...path, "closed", index])));
@@ -70,71 +53,10 @@ export class ShiftCalendar implements Calendar {
       ),
       longestStretch: longestStretchMs(lasting) / 1000 / clock.secondsPerUnit,
     };
-    while (this.opens.length === 0) this.addDay();
+    const lastClosed = greatest(this.closed, (day) => (day < lastDay ? day : -Infinity));
+    this.settledFrom = Math.max(this.settled.from, (lastClosed + 3 - clock.originDay) * unitsPerDay);
+    while (this.opens.length === 0) this.layOutMore();
     this.longestStretch = Math.max(this.settled.longestStretch, this.longestUntil(this.settled.from));
-  }
-
-  workAt(time: number): number {
-    if (time >= this.end) return time + this.lead;
-    const stretch = this.firstAbove(this.closes, time);
-    return this.workAtClose[stretch] - (this.closes[stretch] - Math.max(time, this.opens[stretch]));
-  }
-
-  startOf(work: number): number {
-    return work >= this.end + this.lead
-      ? work - this.lead
-      : this.momentIn(this.firstAbove(this.workAtClose, work + NOISE), work);
-  }
-
-  endOf(work: number): number {
-    return work >= this.end + this.lead
-      ? work - this.lead
-      : this.momentIn(this.firstAbove(this.workAtClose, work - NOISE), work);
-  }
-
-  unbrokenFrom(time: number, duration: number): number {
-    if (duration > this.longestStretch + NOISE) return Infinity;
-    const until = duration > this.settled.longestStretch + NOISE ? Math.min(this.settled.from, this.end) : this.end;
-    for (let start = time; start < until;) {
-      const stretch = this.firstAbove(this.closes, start + NOISE);
-      start = Math.max(start, this.opens[stretch]);
-      // The last stretch may still grow, so lay the days out past the end before judging it.
-      this.firstAbove(this.closes, start + duration);
-      if (start + duration <= this.closes[stretch] + NOISE) return start;
-      start = this.closes[stretch];
-    }
-    return Math.max(time, this.end);
-  }
-
-  nextChange(time: number): number {
-    if (time + NOISE >= this.end) return Infinity;
-    const stretch = this.firstAbove(this.closes, time + NOISE);
-    return this.opens[stretch] > time + NOISE ? this.opens[stretch] : this.closes[stretch];
-  }
-
-  private momentIn(stretch: number, work: number): number {
-    const close = this.closes[stretch];
-    return Math.min(close, Math.max(this.opens[stretch], close - (this.workAtClose[stretch] - work)));
-  }
-
-  /** The first stretch whose entry in `ends`, one of the rising lists above, exceeds the value; or else the last. */
-  private firstAbove(ends: number[], value: number): number {
-    const { cursor } = this;
-    return ends[cursor] > value && (cursor === 0 || ends[cursor - 1] <= value) ? cursor : this.seek(ends, value);
-  }
-
-  private seek(ends: number[], value: number): number {
-    while (ends[ends.length - 1] <= value) {
-      if (this.isComplete) return ends.length - 1;
-      this.addDay();
-    }
-    let stretch = this.cursor;
-    for (let steps = 0; steps < NEARBY; steps++) {
-      if (ends[stretch] <= value) stretch++;
-      else if (stretch > 0 && ends[stretch - 1] > value) stretch--;
-      else return (this.cursor = stretch);
-    }
-    return (this.cursor = countUpTo(ends, value));
   }
 
   /** The longest of the stretches that open before then. One that lasts a week beyond that never ends. */
@@ -144,7 +66,7 @@ export class ShiftCalendar implements Calendar {
     return greatest(this.opens.keys(), (at) => (this.opens[at] < time ? this.closes[at] - this.opens[at] : 0));
   }
 
-  private addDay(): void {
+  protected layOutMore(): void {
     const { clock, extra, end } = this;
     const day = this.nextDay++;
     const midnight = clock.timeOfWall((day + 1) * DAY_MS);
@@ -157,23 +79,7 @@ export class ShiftCalendar implements Calendar {
     while (extra.length > 0 && extra[extra.length - 1].from < midnight) spans.push(extra.pop() as Interval);
     for (const { from, to } of mergeIntervals(spans)) if (from < end) this.addStretch(from, Math.min(to, end));
     const isOver = extra.length === 0 && this.shifts.every(({ lastDay }) => lastDay <= day);
-    if (midnight < end && !isOver) return;
-    this.opens.push(end);
-    this.closes.push(end);
-    this.workAtClose.push(this.workAtClose.at(-1) ?? 0);
-    this.isComplete = true;
-  }
-
-  private addStretch(from: number, to: number): void {
-    const last = this.opens.length - 1;
-    if (last >= 0 && from <= this.closes[last]) {
-      this.workAtClose[last] += Math.max(0, to - this.closes[last]);
-      this.closes[last] = Math.max(to, this.closes[last]);
-    } else if (to > from) {
-      this.opens.push(from);
-      this.closes.push(to);
-      this.workAtClose.push((last < 0 ? 0 : this.workAtClose[last]) + to - from);
-    }
+    if (midnight >= end || isOver) this.complete();
   }
 }
 

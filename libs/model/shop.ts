@@ -8,10 +8,11 @@ import { buildMachine, type Machine } from "./machine.js";
 import { buildOrder, fractionalStep, type Order } from "./order.js";
 import { parse } from "./parse.js";
 import { lotId } from "./lot-id.js";
-import type { Figures, Mode, Product } from "./product.js";
+import { modeWith, type Figures, type Mode, type Product } from "./product.js";
 import { Routings, type Routed } from "./routings.js";
 import { scenarioSchema, type DemandSpec, type Scenario } from "./scenario.js";
 import { ShiftCalendar } from "./shift-calendar.js";
+import { Supplies } from "./supplies.js";
 import { Transport } from "./transport.js";
 import { workOf } from "./work.js";
 
@@ -21,6 +22,7 @@ export interface Shop {
   readonly clock: Clock;
   readonly machines: readonly Machine[];
   readonly machineById: ReadonlyMap<string, Machine>;
+  readonly supplies: Supplies;
   readonly products: ReadonlyMap<string, Product>;
   readonly routings: Routings;
   readonly transport: Transport;
@@ -36,18 +38,25 @@ export function buildShop(data: unknown): Shop {
 /** For a scenario whose shape is known to be right, such as that of another shop. */
 export function shopOf(scenario: Scenario): Shop {
   const clock = new Clock(scenario.clock);
-  const machines = buildMachines(scenario, clock);
+  const calendars = buildCalendars(scenario, clock);
+  const machines = buildMachines(scenario, clock, calendars);
   const places: Places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, (m) => m.workshop)]);
+  const supplies = new Supplies(scenario, clock, calendars, places.keys());
+  scenario.workshops.forEach((workshop, at) =>
+    workshop.machines.forEach((spec, index) => supplies.require(spec, ["workshops", at, "machines", index])),
+  );
   requireUniqueIds(scenario.products, ["products"]);
-  const products = byId(scenario.products.map((spec, index) => buildProduct(spec, places, ["products", index])));
+  const products = byId(
+    scenario.products.map((spec, index) => buildProduct(spec, places, supplies, ["products", index])),
+  );
   checkRoutes(scenario, places, products);
   if (scenario.simulation.demand) checkDemand(scenario.simulation.demand, products);
   requireUniqueIds(scenario.orders ?? [], ["orders"]);
-  const routings = new Routings(products, places);
+  const routings = new Routings(products, places, supplies);
   const orders = (scenario.orders ?? []).map((spec, index) => buildOrder(spec, { clock, routings }, ["orders", index]));
   requireLinks(orders, byId(orders), (index) => ["orders", index]);
   const transport = new Transport(scenario.transport, machines.length);
-  return { scenario, clock, machines, machineById: byId(machines), products, routings, transport, orders };
+  return { scenario, clock, machines, machineById: byId(machines), supplies, products, routings, transport, orders };
 }
 
 /** An order's routing: its own steps, or else its product's. */
@@ -62,20 +71,21 @@ export function productOf(shop: Shop, order: Routed): Product {
 export function modeOf(
   shop: Shop,
   order: Order,
-  lot: { id?: string; step: string; machine: string; figures?: Figures },
+  lot: { id?: string; step: string; machine: string; mode?: number; figures?: Figures },
 ): Mode {
   const step = lookUp(productOf(shop, order).stepById, lot.step);
-  if (lot.figures) return { ...lot.figures, step, machine: lookUp(shop.machineById, lot.machine) };
+  if (lot.figures) return modeWith(lot.figures, step, lookUp(shop.machineById, lot.machine), shop.supplies);
   const underWay = order.progress && workOf(order, step).underWay;
   if (underWay?.machine.id === lot.machine && lot.id === lotId(order.id, step.id, 1)) return underWay;
-  return lookUp(step.modes, lot.machine);
+  return lookUp(step.modesOn, lot.machine)[lot.mode ?? 0];
 }
 
-function buildMachines({ calendars: specs = [], workshops }: Scenario, clock: Clock): Machine[] {
+function buildCalendars({ calendars: specs = [] }: Scenario, clock: Clock): Map<string, Calendar> {
   requireUniqueIds(specs, ["calendars"]);
-  const calendars = new Map<string, Calendar>(
-    specs.map((spec, index) => [spec.id, new ShiftCalendar(spec, clock, ["calendars", index])]),
-  );
+  return new Map(specs.map((spec, index) => [spec.id, new ShiftCalendar(spec, clock, ["calendars", index])]));
+}
+
+function buildMachines({ workshops }: Scenario, clock: Clock, calendars: ReadonlyMap<string, Calendar>): Machine[] {
   const ids = new Set<string>();
   requireUniqueIds(workshops, ["workshops"], ids);
   const machines: Machine[] = [];

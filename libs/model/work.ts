@@ -1,5 +1,5 @@
 import { cached, sum } from "./collections.js";
-import type { Lag, Mode, Step } from "./product.js";
+import { modeIn, underWayIn, type Lag, type Mode, type Step } from "./product.js";
 import type { ProgressSpec } from "./scenario.js";
 import { isWhole } from "./tolerance.js";
 
@@ -21,7 +21,7 @@ export interface Work {
   readonly rest: number;
   /** The part of `done` that no later step has used. It is at hand on every machine. */
   readonly atHand: number;
-  /** How its rest runs, if that is under way on a machine. */
+  /** How its rest runs, if that is under way on a machine: in the first of its modes there. */
   readonly underWay: Mode | undefined;
   readonly hasBegun: boolean;
 }
@@ -80,15 +80,14 @@ function workOut(order: Ordered, step: Step): Work {
   const { good = 0, machine, remaining } = order.progress?.find((own) => own.step === step.id) ?? {};
   const made = Math.max(used, good);
   const done = made > wanted * (1 - 1e-12) ? wanted : made;
-  const mode = machine === undefined || done === wanted ? undefined : step.modes.get(machine);
-  const timed = remaining === undefined ? {} : { timePerLot: remaining, timePerUnit: 0 };
+  const mode = machine === undefined || done === wanted ? undefined : modeIn(step, { machine });
   return {
     wanted,
     demand: grossOf(step, wanted),
     done,
     rest: grossOf(step, wanted - done),
     atHand: consumers.length > 0 ? Math.max(0, done - used) : 0,
-    underWay: mode && { ...mode, ...timed, setup: 0, setupCost: 0, isUnderWay: true },
+    underWay: mode && underWayIn(mode, remaining),
     hasBegun: done > 0 || mode !== undefined,
   };
 }

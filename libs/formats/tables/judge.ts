@@ -8,6 +8,7 @@ import type { Product } from "#model/product";
 import { Routings } from "#model/routings";
 import { SCENARIO_FORMAT, scenarioSchema, type ProductSpec } from "#model/scenario";
 import { buildShop } from "#model/shop";
+import { Supplies } from "#model/supplies";
 import { shown } from "#model/tolerance";
 import { workOf } from "#model/work";
 import { readingsOf } from "./numbers.js";
@@ -28,6 +29,7 @@ const NO_CLOCK = new Clock({ unit: "minute", timeZone: "UTC" });
 /** Has the model judge each routing and order by itself, so that every fault is reported, and in its row. */
 export class Judge {
   private readonly places: ModelPlaces;
+  private readonly supplies = new Supplies({}, NO_CLOCK, new Map(), []);
   private readonly known = new Map<Routing["steps"], Judged>();
 
   constructor(places: Places | undefined) {
@@ -46,7 +48,7 @@ export class Judge {
     try {
       if (!this.known.has(key)) {
         const spec = parse(scenarioSchema.shape.products.unwrap().element, { id: "-", steps, lags });
-        this.known.set(key, { spec, product: buildProduct(spec, this.places, []) });
+        this.known.set(key, { spec, product: buildProduct(spec, this.places, this.supplies, []) });
       }
       return this.known.get(key);
     } catch (error) {
@@ -75,7 +77,7 @@ export class Judge {
   references(row: Row<"operations">, product: Product, spec: OrderInput): void {
     const { id, quantity, progress, after } = spec;
     try {
-      const routings = new Routings(new Map([[id, product]]), this.places);
+      const routings = new Routings(new Map([[id, product]]), this.places, this.supplies);
       buildOrder({ id, product: id, quantity, progress, after }, { clock: NO_CLOCK, routings }, []);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

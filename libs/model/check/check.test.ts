@@ -13,7 +13,7 @@ function rulesBroken(data: ScenarioInput, plan: Plan) {
   return [...new Set(checkPlan(shop, shop.orders, plan).violations.map(({ rule }) => rule))];
 }
 
-test("values all nine terms", () => {
+test("values all terms", () => {
   const steps = [
     { id: "cut", machines: { M1: { timePerUnit: 2, setup: 5, setupCost: 7 } }, holdingCost: 0.1 },
     { id: "finish", machines: { M2: { timePerUnit: 3 } }, inputs: [{ step: "cut" }] },
@@ -32,6 +32,7 @@ test("values all nine terms", () => {
     holdingCost: 55,
     setupCost: 7,
     transportCost: 9,
+    productionCost: 0,
   });
 });
 

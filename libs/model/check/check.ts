@@ -5,9 +5,11 @@ import { flows, material, stepBalances } from "./flows.js";
 import { Layout } from "./layout.js";
 import { demands, lotCountsAndSizes, lotTimes } from "./lots.js";
 import { machines, underWayFirst } from "./machines.js";
+import { materials } from "./materials.js";
 import { claims, limits, objectiveOf, termsOf } from "./objective.js";
 import { deadlines, lags, links } from "./orders.js";
 import { references } from "./references.js";
+import { staffing } from "./staffing.js";
 import type { Violation } from "./violation.js";
 
 export interface Verdict {
@@ -24,6 +26,8 @@ const RULES = [
   flows,
   material,
   stepBalances,
+  staffing,
+  materials,
   lags,
   links,
   deadlines,

@@ -132,7 +132,7 @@ function sentBy({ outflows }: LinkedLot): number {
 
 /** The units that a steady lot has worked through by then. */
 function progress({ mode, start, quantity }: LinkedLot, time: number): number {
-  const worked = workBetween(mode.machine.calendar, start, Math.max(start, time)) - mode.timePerLot;
+  const worked = workBetween(mode.calendar, start, Math.max(start, time)) - mode.timePerLot;
   return Math.min(quantity, Math.max(0, worked) / mode.timePerUnit);
 }
 

@@ -3,14 +3,14 @@ import { byId, greatest, groupBy, least, lookUp } from "../collections.js";
 import { lotId } from "../lot-id.js";
 import type { Machine } from "../machine.js";
 import { releaseOf, type Order } from "../order.js";
-import { inSequence, type Decisions, type Flow, type History, type Lot } from "../plan.js";
-import { finalStep, type Mode, type Moment, type Step } from "../product.js";
+import { inSequence, type Assignment, type Decisions, type Flow, type History, type Lot } from "../plan.js";
+import { finalStep, modeIn, underWayIn, type Mode, type Moment, type Step } from "../product.js";
 import { modeOf, productOf, type Shop } from "../shop.js";
 import { TOLERANCE } from "../tolerance.js";
 import type { Route } from "../transport.js";
 import { goodOf, workOf } from "../work.js";
 
-export interface LinkedLot extends Lot {
+export interface LinkedLot extends Omit<Lot, "mode"> {
   mode: Mode;
   begun: boolean;
   /** Its quantity less the scrap that it has made or is planned to make. */
@@ -27,13 +27,14 @@ export interface LinkedFlow extends Flow {
 
 /** Whether the lot lies where its machine's shifts are no longer laid out. In a running plant, an outage can put it there. */
 export function isPastCalendar({ end, mode }: LinkedLot, { shop }: Layout): boolean {
-  return mode.machine.calendar !== ALWAYS && end >= shop.clock.end;
+  return mode.calendar !== ALWAYS && end >= shop.clock.end;
 }
 
 /** A plan whose references all resolve, indexed for the rules. */
 export class Layout {
   readonly lots: LinkedLot[];
   readonly flows: LinkedFlow[];
+  readonly staffing: readonly Assignment[];
   readonly orderById: Map<string, Order>;
   private readonly byOrder = new Map<string, Map<string, LinkedLot[]>>();
   private readonly byMachine: Map<string, LinkedLot[]>;
@@ -44,6 +45,7 @@ export class Layout {
     decisions: Decisions,
     readonly history: History,
   ) {
+    this.staffing = decisions.staffing ?? [];
     this.orderById = byId(orders);
     const underWay = this.lotsUnderWay(decisions.lots);
     this.lots = inSequence(decisions.lots).map((lot) => {
@@ -51,7 +53,7 @@ export class Layout {
       const own = lookUp(this.orderById, order);
       const mode = lot.figures
         ? modeOf(shop, own, lot)
-        : (underWay.get(lot) ?? lookUp(lookUp(productOf(shop, own).stepById, step).modes, machine));
+        : (underWay.get(lot) ?? (modeIn(lookUp(productOf(shop, own).stepById, step), lot) as Mode));
       const [begun, good] = [history.begun.has(id), goodOf(mode.step, quantity, history.begun.get(id))];
       return {
         id,
@@ -144,7 +146,9 @@ export class Layout {
       if (!order.progress) continue;
       const { underWay } = workOf(order, lookUp(productOf(this.shop, order).stepById, lot.step));
       const isFirst = this.isExact(order.id) || lot.id === lotId(lot.order, lot.step, 1);
-      if (underWay?.machine.id === lot.machine && isFirst) found.set(lot, underWay);
+      if (underWay?.machine.id !== lot.machine || !isFirst) continue;
+      const { remaining } = order.progress.find(({ step }) => step === lot.step) ?? {};
+      found.set(lot, underWayIn(modeIn(underWay.step, lot) ?? underWay, remaining));
     }
     return found;
   }

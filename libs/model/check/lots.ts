@@ -47,7 +47,7 @@ function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
   const { max, perMachine } = step.lots;
   const min = hasBegun ? 0 : step.lots.min;
   const name = `${order.id}, step ${step.id}`;
-  if (underWay && (lots.length > 1 || lots[0].mode !== underWay)) {
+  if (underWay && (lots.length > 1 || !lots[0].mode.isUnderWay)) {
     yield broken("lot-count", order.id, `${name} is under way on ${underWay.machine.id}, so its rest is one lot there`);
   }
   if (lots.length < min || lots.length > max) {
@@ -94,7 +94,8 @@ export function* lotTimes(layout: Layout): Violations {
 }
 
 function* runOf({ id, start, end, quantity, mode }: LinkedLot): Violations {
-  const { calendar, id: machine } = mode.machine;
+  const { calendar } = mode;
+  const machine = calendar === mode.machine.calendar ? mode.machine.id : `${mode.machine.id} and its crew`;
   const [needed, worked] = [runTime(mode, quantity), workBetween(calendar, start, end)];
   if (worked < needed - TOLERANCE || worked > Math.max(needed, mode.maxTime) + TOLERANCE) {
     const stay = mode.maxTime > needed ? ` and may stay ${shown(mode.maxTime)}` : "";

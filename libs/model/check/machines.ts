@@ -30,12 +30,13 @@ function* singleMachine(layout: Layout, machine: Machine): Violations {
   let busy = 0;
   let latest: LinkedLot | undefined;
   for (const [lot, prepared] of layout.preparations(machine)) {
-    busy += workBetween(machine.calendar, lot.setupStart, lot.end);
+    const given = workBetween(lot.mode.setupCalendar, lot.setupStart, lot.start);
+    busy += given + workBetween(lot.mode.calendar, lot.start, lot.end);
     if (!lot.begun) {
       if (latest && lot.setupStart < latest.end - TOLERANCE) {
         yield broken("overlap", lot.id, `lots ${latest.id} and ${lot.id} are on ${machine.id} at the same time`);
       }
-      const [given, needed] = [workBetween(machine.calendar, lot.setupStart, lot.start), setupTime(lot.mode, prepared)];
+      const needed = setupTime(lot.mode, prepared);
       if (Math.abs(given - needed) > TOLERANCE && !isPastCalendar(lot, layout)) {
         yield broken("setup", lot.id, `lot ${lot.id} has a setup of ${shown(given)}, but needs ${shown(needed)}`);
       }

@@ -2,7 +2,7 @@ import { sum } from "../collections.js";
 import { releaseOf } from "../order.js";
 import { demandOf } from "../work.js";
 import type { StatedPlan, Terms } from "../plan.js";
-import { setupCost } from "../product.js";
+import { productionCost, setupCost } from "../product.js";
 import { TERMS } from "../scenario.js";
 import { productOf, type Shop } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
@@ -45,6 +45,7 @@ export function termsOf(layout: Layout): Terms {
     layout.flows,
     ({ route, transfers, quantity }) => route.costPerTrip * transfers.length + route.costPerUnit * quantity,
   );
+  terms.productionCost = sum(layout.lots, ({ mode, quantity }) => productionCost(mode, quantity));
   return terms;
 }
 

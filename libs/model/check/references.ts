@@ -1,6 +1,7 @@
 import { byId } from "../collections.js";
 import type { Order } from "../order.js";
 import type { Decisions } from "../plan.js";
+import { modeIn } from "../product.js";
 import { productOf, type Shop } from "../shop.js";
 import { broken, type Violations } from "./violation.js";
 
@@ -20,8 +21,14 @@ export function* references(shop: Shop, orders: readonly Order[], { lots, flows 
         lot.id,
         `lot ${lot.id}: ${order.steps ? `order ${order.id}` : `product ${order.product}`} has no step ${lot.step}`,
       );
-    else if (!step.modes.has(lot.machine) && !lot.figures) {
+    else if (!step.modesOn.has(lot.machine) && !lot.figures) {
       yield broken("machine", lot.id, `lot ${lot.id} is on ${lot.machine}, which cannot run step ${lot.step}`);
+    } else if (!modeIn(step, lot) && !lot.figures) {
+      yield broken(
+        "machine",
+        lot.id,
+        `lot ${lot.id} has mode ${lot.mode}, which step ${lot.step} lacks on ${lot.machine}`,
+      );
     }
   }
   for (const { from, to } of flows) {

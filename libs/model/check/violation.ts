@@ -19,6 +19,8 @@ export type Rule =
   | "route"
   | "transfer"
   | "supply"
+  | "staffing"
+  | "material"
   | "lag"
   | "after"
   | "under-way"

@@ -15,7 +15,7 @@ import { openProduction } from "./rules/open-production.js";
 import { spareLots, workUnderWay } from "./rules/progress.js";
 import { singleMachines } from "./rules/single-machines.js";
 import { flowTime, makespan } from "./terms/completion.js";
-import { holdingCost, setupCost, transportCost } from "./terms/costs.js";
+import { holdingCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
 import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dates.js";
 import type { Window } from "./window.js";
 
@@ -44,6 +44,7 @@ const TERM_MODELS: Record<Term, (model: Formulation) => Expr> = {
   holdingCost,
   setupCost,
   transportCost,
+  productionCost,
 };
 
 /** The MILP of a window, with the scenario's objective. */

@@ -56,7 +56,7 @@ export class Ledger implements Score {
       .filter(({ minBusy, maxBusy }) => minBusy > 0 || maxBusy < Infinity)
       .map((machine) => ({
         machine,
-        lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(machine.id)),
+        lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modesOn.has(machine.id)),
       }));
     const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
     this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);

@@ -11,7 +11,7 @@ import type { Problem } from "../problem.js";
 import { fitTogether } from "./company.js";
 import { Placement } from "./place.js";
 
-export type Placed = Lot & { readonly mode: Mode };
+export type Placed = Omit<Lot, "mode"> & { readonly mode: Mode };
 
 /**
  * The problem with the work that `progress` has under way among its fixed lots. Nothing about such a lot is left to

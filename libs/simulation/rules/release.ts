@@ -33,7 +33,7 @@ export function wholeLots(shop: Shop, order: Order): FloorLot[] | undefined {
       stocks[from.index] -= drawn;
       const sized = from.divisible ? ratio * quantity - drawn : Math.round(ratio * quantity - drawn);
       if (drawn > 0 && sized < NOISE) return [];
-      const usesAll = own.length === step.modes.size && modes[from.index].length === from.modes.size;
+      const usesAll = own.length === step.modes.length && modes[from.index].length === from.modes.length;
       const transit = (usesAll ? transits.get(input) : undefined) ?? commonTransit(shop, order, modes[from.index], own);
       if (usesAll) transits.set(input, transit);
       return [{ from: lotId(order.id, from.id, 1), quantity: sized, transfers: sentAhead(sized, transit) }];

@@ -79,7 +79,7 @@ export function recordOf(plant: Plant, own: OpenOrder, isWhole: boolean, time: n
   const steps = productOf(plant.shop, own.order).steps.map((step) => ({
     id: step.id,
     inputs: step.inputs.map(({ from }) => from.id),
-    machines: [...step.modes.keys()],
+    machines: [...step.modesOn.keys()],
     done: lookUp(done, step.id),
     wanted: workOf(own.order, step).wanted,
   }));

@@ -39,8 +39,8 @@ export function refit(plant: Plant, own: OpenOrder, data: NewData): Refit | unde
     shop.machineById.has(machine) && isSame(joinsOf(before.stepById.get(step)), joinsOf(after.stepById.get(step)));
   const withFigures = (lot: FloorLot): FloorLot => {
     const mode = modeOf(plant.shop, own.order, lot);
-    const now = after.stepById.get(lot.step)?.modes.get(lot.machine);
-    const was = before.stepById.get(lot.step)?.modes.get(lot.machine);
+    const now = after.stepById.get(lot.step)?.modesOn.get(lot.machine)?.[lot.mode ?? 0];
+    const was = before.stepById.get(lot.step)?.modesOn.get(lot.machine)?.[lot.mode ?? 0];
     const isAlike = was && now && isSame(figuresOf(was), figuresOf(now));
     return lot.figures || isAlike ? lot : { ...lot, figures: figuresOf(mode) };
   };
@@ -119,17 +119,16 @@ function holdsProgress(shop: Shop, order: Order): boolean {
 /** A replan re-times a lot whose times have changed, but cannot mend its size or its load. */
 function canStay(plant: Plant, own: OpenOrder, { shop, order, isUpset }: NewData, lot: FloorLot): boolean {
   const before = modeOf(plant.shop, own.order, lot);
-  if (!productOf(shop, order).stepById.get(lot.step)?.modes.has(lot.machine) || isUpset?.(lot)) return false;
+  if (!productOf(shop, order).stepById.get(lot.step)?.modesOn.get(lot.machine)?.[lot.mode ?? 0] || isUpset?.(lot))
+    return false;
   const after = modeOf(shop, order, lot);
-  const company = ({ machine, step, ...figures }: Mode): unknown =>
-    machine.kind !== "single" && [
-      machine.kind,
-      machine.capacity,
-      machine.forbidden,
-      step.family,
-      [...step.conditions],
-      figures,
-    ];
+  const company = (mode: Mode): unknown => {
+    const {
+      machine: { kind, capacity, forbidden },
+      step,
+    } = mode;
+    return kind !== "single" && [kind, capacity, forbidden, step.family, [...step.conditions], figuresOf(mode)];
+  };
   return (
     lot.quantity <= largestLot(after) + 1e-9 &&
     after.minQuantity <= Math.max(before.minQuantity, lot.quantity) &&
@@ -172,7 +171,7 @@ function settle(plant: Plant, own: OpenOrder, data: NewData, withFigures: (lot: 
     const good = !stated ? kept : given ? Math.max(0, (given.good ?? 0) - counted) : known;
     if (known > 0) made[step.id] = Math.min(known, good);
     const isToCome = !own.lots.some((lot) => isOfStep(lot) && (stated ? going.includes(lot) : hasBegun(lot)));
-    const goesOn = given?.machine !== undefined && isToCome && step.modes.has(given.machine);
+    const goesOn = given?.machine !== undefined && isToCome && step.modesOn.has(given.machine);
     return { step: step.id, good, ...(goesOn && { machine: given.machine, remaining: given.remaining }) };
   });
   const orderWith = (): Order => ({

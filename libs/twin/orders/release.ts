@@ -25,14 +25,17 @@ export function lotsUnderWay(plant: Plant, { order, lots }: OpenOrder): FloorLot
     const there = [...[...own.active, ...own.queue].map((id) => lookUp(state.lots, id)), ...found]
       .filter(({ machine }) => machine === own.id)
       .map((lot) => ({ ...lot, mode: modeAt(plant, lot) }));
-    const staysAhead = (lot: FloorLot & Placed): boolean =>
+    const staysAhead = (lot: Pick<FloorLot, "phase"> & Placed): boolean =>
       lot.phase !== "planned" || lot.mode.isUnderWay || state.policy !== "rolling";
     const from = Math.max(state.time, own.outage ? backAt(plant, own) : 0);
     for (let ahead = there.filter(staysAhead); ;) {
       const lot = floorLot(lotUnderWay(order, mode, from, ahead, own.active.length === 0), [], "planned");
       // Lots of a batch machine that are planned to start together are one load.
       const mates = there.filter(
-        (other) => mode.machine.kind === "batch" && !ahead.includes(other) && shareLoad(lot, other),
+        (other) =>
+          mode.machine.kind === "batch" &&
+          !ahead.includes(other) &&
+          shareLoad(lot, { ...other, mode: other.mode.index }),
       );
       ahead = [...ahead, ...mates];
       if (mates.length > 0) continue;

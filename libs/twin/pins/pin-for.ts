@@ -34,8 +34,8 @@ export function pinFor(plant: Plant, asked: { lot: string; machine?: string; sta
 function whyNotThere(plant: Plant, lot: FloorLot, machine: string): string | undefined {
   const { shop, state } = plant;
   const { step } = modeAt(plant, lot);
-  const mode = step.modes.get(machine);
-  if (!mode) return `${machine} cannot run step ${step.id}; it runs on ${[...step.modes.keys()].join(", ")}`;
+  const mode = step.modesOn.get(machine)?.[0];
+  if (!mode) return `${machine} cannot run step ${step.id}; it runs on ${[...step.modesOn.keys()].join(", ")}`;
   if (isCommitted(lot)) return `material for lot ${lot.id} has already left for ${lot.machine}`;
   if (lot.quantity > largestLot(mode) + TOLERANCE)
     return `${shown(lot.quantity)} units exceed the capacity or the longest shift of ${machine}`;

@@ -122,7 +122,7 @@ function requireUnneeded(
     refuse(`the machine ${id}`, [
       ...inside.map(({ order, step }) => `order ${order} (step ${step} is under way on it)`),
       ...bare
-        .filter((own) => own.step.modes.has(id) && !isInside(own))
+        .filter((own) => own.step.modesOn.has(id) && !isInside(own))
         .map(({ order, step }) => `order ${order.id} (step ${step.id})`),
     ]);
   }
@@ -191,7 +191,7 @@ function stillFits(before: Shop, after: Shop, { order, lots, past = [] }: Closed
   try {
     const product = productOf(after, order);
     const runsThere = ({ step, machine, figures }: FloorLot): boolean =>
-      figures ? after.machineById.has(machine) : product.stepById.get(step)?.modes.has(machine) === true;
+      figures ? after.machineById.has(machine) : product.stepById.get(step)?.modesOn.has(machine) === true;
     return (
       shapeOf(product) === shapeOf(productOf(before, order)) &&
       lots.every(runsThere) &&

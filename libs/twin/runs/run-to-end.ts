@@ -61,7 +61,7 @@ function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Tw
       tied.has(lot) ||
       lot.bound === true ||
       (lot.phase === "planned" && state.policy !== "rolling") ||
-      [...modeAt(plant, lot).step.modes.keys()].every(isLost);
+      [...modeAt(plant, lot).step.modesOn.keys()].every(isLost);
     const stuck = lots.find(
       (lot) =>
         lot.phase !== "finished" &&

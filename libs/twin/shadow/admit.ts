@@ -20,10 +20,10 @@ export function admitReport(plant: Plant, order: Order | undefined, report: Floo
   const beganThere = (state.orders.get(order.id) ?? state.closed.get(order.id))?.lots.some(
     (lot) => lot.figures && lot.step === step.id && lot.machine === report.machine,
   );
-  if (!step.modes.has(report.machine) && !beganThere) {
+  if (!step.modesOn.has(report.machine) && !beganThere) {
     throw new InputError(
       [...path, "machine"],
-      `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modes.keys()].join(", ")}`,
+      `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modesOn.keys()].join(", ")}`,
     );
   }
   const demand = demandOf(order, step);

@@ -29,7 +29,7 @@ function mistreat(data: ScenarioInput, seed: number) {
     const step = pick(steps);
     const { demand } = workOf(order, step);
     const count = () => pick([0, 1, 2, random.below(demand + 1), 1.5, Math.ceil(demand), Math.ceil(3 * demand), 9e8]);
-    const where = { order: order.id, step: step.id, machine: pick([...step.modes.keys()]) };
+    const where = { order: order.id, step: step.id, machine: pick([...step.modesOn.keys()]) };
     return { where, good: random.chance(0.7) ? count() : undefined, scrap: random.chance(0.15) ? count() : undefined };
   };
   const next = (): { type: string; data: Json } => {

@@ -54,7 +54,7 @@ export function restate(plant: Plant, own: OpenOrder, reason: string, now: numbe
 function runsOf(plant: Plant, { order, lots, past = [] }: OpenOrder, report?: FloorReport): Run[] {
   const { shop, state } = plant;
   const machines = new Set([
-    ...productOf(shop, order).steps.flatMap(({ modes }) => [...modes.keys()]),
+    ...productOf(shop, order).steps.flatMap(({ modesOn }) => [...modesOn.keys()]),
     ...[...lots, ...past].map(({ machine }) => machine),
   ]);
   return [...machines].flatMap((machine) => {
@@ -148,7 +148,7 @@ function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact)
     ...(end === undefined ? { done, since, counted: counted.good } : { done: work, since: end }),
     scrap,
     sent: former?.sent ?? 0,
-    ...(mode !== mode.step.modes.get(machine.id) && { figures: figuresOf(mode) }),
+    ...(mode !== mode.step.modesOn.get(machine.id)?.[mode.index] && { figures: figuresOf(mode) }),
     ...(fact.isEstimate && run && { intended: fact.intended }),
     ...(run && { totals: fact.totals }),
     ...(run?.name !== undefined && { name: run.name }),

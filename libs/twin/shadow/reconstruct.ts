@@ -64,8 +64,8 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
       const kept = [...lots, ...past].findLast(
         (lot) => lot.figures && lot.step === step.id && lot.machine === run.machine,
       );
-      const applies = kept && (!step.modes.has(run.machine) || run.spells[0].seenAt <= kept.end);
-      if (!applies && !step.modes.has(run.machine)) return [];
+      const applies = kept && (!step.modesOn.has(run.machine) || run.spells[0].seenAt <= kept.end);
+      if (!applies && !step.modesOn.has(run.machine)) return [];
       const mode = modeOf(plant.shop, order, applies ? kept : { step: step.id, machine: run.machine });
       const broughtAlong = carriedInto(own, step, run, mine);
       return factsOf(run, mode, (run === first ? progressIn(own, step, run) : 0) + broughtAlong);

@@ -47,7 +47,8 @@ function unreported(
 ): Fact {
   const spare = lots.filter((lot) => lot.step === step.id && !mine.some(({ former }) => former === lot));
   const former = spare.find(hasBegun) ?? spare.find(({ id }) => !state.pins.has(id)) ?? spare.at(0);
-  const mode = step.modes.get(former?.machine ?? mine.at(-1)?.mode.machine.id ?? "") ?? [...step.modes.values()][0];
+  const mode =
+    step.modesOn.get(former?.machine ?? mine.at(-1)?.mode.machine.id ?? "")?.[former?.mode ?? 0] ?? step.modes[0];
   const none = { good: 0, scrap: 0 };
   return {
     mode,

@@ -1,4 +1,5 @@
 import { sum } from "#model/collections";
+import { productionCost as costOfLot } from "#model/product";
 import type { Formulation } from "../formulation.js";
 import { total, type Expr } from "../linear.js";
 
@@ -27,5 +28,17 @@ export function transportCost({ junctions, schedule, windowLots }: Formulation):
   return total(
     junctions.flatMap(({ links }) => links),
     ({ cost }) => cost,
+  ).plus(outside);
+}
+
+/** Σ costPerLot · present + costPerUnit · quantity */
+export function productionCost({ candidates, schedule, windowLots }: Formulation): Expr {
+  const outside = sum(schedule.quantity.entries(), ([lot, quantity]) =>
+    schedule.option[lot] < 0 || windowLots.has(lot) || schedule.network.isStock(lot)
+      ? 0
+      : costOfLot(schedule.optionOf(lot).mode, quantity),
+  );
+  return total(candidates, ({ option: { mode }, present, quantity }) =>
+    present.times(mode.costPerLot).plus(quantity.times(mode.costPerUnit)),
   ).plus(outside);
 }

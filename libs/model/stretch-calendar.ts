@@ -1,0 +1,123 @@
+import type { Calendar } from "./calendar.js";
+import type { Clock } from "./clock.js";
+import { countUpTo } from "./collections.js";
+import { NOISE } from "./tolerance.js";
+
+/** A stretch further than this from the one found last is found by bisection. */
+const NEARBY = 8;
+
+/**
+ * Stretches of working time, laid out as far as anyone asks, up to the clock's end. There the work clock leaps ahead and
+ * from then on always runs, so a far date needs nothing laid out.
+ */
+export abstract class StretchCalendar implements Calendar {
+  abstract readonly longestStretch: number;
+  /** From this time on all weeks are alike. */
+  protected abstract readonly settledFrom: number;
+  /** From this time on no stretch is longer than this. */
+  protected abstract readonly settled: { readonly from: number; readonly longestStretch: number };
+  protected readonly end: number;
+  /** How far the work clock is ahead of the time after the end. It may start on the day before the origin. */
+  protected readonly lead: number;
+  // Stretch i is [opens[i], closes[i]), and the work clock reads workAtClose[i] at its end. The last of all is empty.
+  protected readonly opens: number[] = [];
+  protected readonly closes: number[] = [];
+  private readonly workAtClose: number[] = [];
+  protected isComplete = false;
+  /** The stretch found last. Questions come close together, so the next search starts here. */
+  private cursor = 0;
+
+  constructor(clock: Clock) {
+    this.end = clock.end;
+    this.lead = (3 * 86_400) / clock.secondsPerUnit;
+  }
+
+  workAt(time: number): number {
+    if (time >= this.end) return time + this.lead;
+    const stretch = this.firstAbove(this.closes, time);
+    return this.workAtClose[stretch] - (this.closes[stretch] - Math.max(time, this.opens[stretch]));
+  }
+
+  startOf(work: number): number {
+    return work >= this.end + this.lead
+      ? work - this.lead
+      : this.momentIn(this.firstAbove(this.workAtClose, work + NOISE), work);
+  }
+
+  endOf(work: number): number {
+    return work >= this.end + this.lead
+      ? work - this.lead
+      : this.momentIn(this.firstAbove(this.workAtClose, work - NOISE), work);
+  }
+
+  unbrokenFrom(time: number, duration: number): number {
+    if (duration > this.longestStretch + NOISE) return Infinity;
+    const until = duration > this.settled.longestStretch + NOISE ? Math.min(this.settled.from, this.end) : this.end;
+    for (let start = time; start < until;) {
+      const stretch = this.firstAbove(this.closes, start + NOISE);
+      start = Math.max(start, this.opens[stretch]);
+      // The last stretch may still grow, so lay the days out past the end before judging it.
+      this.firstAbove(this.closes, start + duration);
+      if (start + duration <= this.closes[stretch] + NOISE) return start;
+      start = this.closes[stretch];
+    }
+    return Math.max(time, this.end);
+  }
+
+  nextChange(time: number): number {
+    if (time + NOISE >= this.end) return Infinity;
+    const stretch = this.firstAbove(this.closes, time + NOISE);
+    return this.opens[stretch] > time + NOISE ? this.opens[stretch] : this.closes[stretch];
+  }
+
+  settledBefore(end: number): number {
+    return Math.min(end, this.settledFrom);
+  }
+
+  /** Adds the next stretches, if there are any just now, and says when there will be no more. */
+  protected abstract layOutMore(): void;
+
+  protected addStretch(from: number, to: number): void {
+    const last = this.opens.length - 1;
+    if (last >= 0 && from <= this.closes[last]) {
+      this.workAtClose[last] += Math.max(0, to - this.closes[last]);
+      this.closes[last] = Math.max(to, this.closes[last]);
+    } else if (to > from) {
+      this.opens.push(from);
+      this.closes.push(to);
+      this.workAtClose.push((last < 0 ? 0 : this.workAtClose[last]) + to - from);
+    }
+  }
+
+  protected complete(): void {
+    this.opens.push(this.end);
+    this.closes.push(this.end);
+    this.workAtClose.push(this.workAtClose.at(-1) ?? 0);
+    this.isComplete = true;
+  }
+
+  private momentIn(stretch: number, work: number): number {
+    const close = this.closes[stretch];
+    return Math.min(close, Math.max(this.opens[stretch], close - (this.workAtClose[stretch] - work)));
+  }
+
+  /** The first stretch whose entry in `ends`, one of the rising lists above, exceeds the value; or else the last. */
+  protected firstAbove(ends: number[], value: number): number {
+    const { cursor } = this;
+    return ends[cursor] > value && (cursor === 0 || ends[cursor - 1] <= value) ? cursor : this.seek(ends, value);
+  }
+
+  private seek(ends: number[], value: number): number {
+    while (ends[ends.length - 1] <= value) {
+      if (this.isComplete) return ends.length - 1;
+      this.layOutMore();
+    }
+    let stretch = this.cursor;
+    for (let steps = 0; steps < NEARBY; steps++) {
+      if (ends[stretch] <= value) stretch++;
+      else if (stretch > 0 && ends[stretch - 1] > value) stretch--;
+      else return (this.cursor = stretch);
+    }
+    return (this.cursor = countUpTo(ends, value));
+  }
+}
