@@ -6,9 +6,11 @@ import { releaseOf } from "#model/order";
 import type { Terms } from "#model/plan";
 import { runTime } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
+import { timesAlone } from "./capacity/alone.js";
+import { holdsOne } from "./capacity/kinds.js";
 import { shortestRun } from "./milp/time-windows.js";
+import { leastTerms } from "./objective.js";
 import type { Network } from "./schedule/network.js";
-import { Placement } from "./schedule/place.js";
 import { mayHaveSpareLot, type Edge, type Job, type Task } from "./schedule/task.js";
 
 /** How early a lot of a task could run on one machine, with the whole shop to its order. */
@@ -27,23 +29,12 @@ export interface Bounds {
 
 /** Lower bounds that need no solver. They hold for plans from scratch; with fixed lots, they are all 0. */
 export function quickBounds(network: Network): Bounds {
-  const terms = zeroTerms();
-  if (!network.isFromScratch) return { completions: network.jobs.map(() => 0), terms, objective: 0 };
+  if (!network.isFromScratch) return { completions: network.jobs.map(() => 0), terms: zeroTerms(), objective: 0 };
   const heads = new Map<Task, number>();
   const completions: number[] = [];
   for (const job of awaitedFirst(network.jobs, ({ order }) => order))
     completions[job.index] = earliestCompletion(network, job, completions, heads);
-  for (const job of network.jobs) {
-    const completion = completions[job.index];
-    const { order } = job;
-    const late = Math.max(0, completion - (order.due ?? Infinity));
-    terms.makespan = Math.max(terms.makespan, completion);
-    terms.flowTime += order.weight * (completion - releaseOf(order));
-    terms.tardiness += order.weight * late;
-    terms.maxTardiness = Math.max(terms.maxTardiness, late);
-    terms.dueDateCost += order.lateCostPerTime * late + (late > TOLERANCE ? order.lateFee : 0);
-  }
-  terms.deviation = terms.tardiness;
+  const terms = leastTerms(network.problem.orders, completions);
   terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
   return { completions, terms, objective: objectiveOf(network.problem.shop, terms) };
 }
@@ -54,7 +45,6 @@ function earliestCompletion(
   completions: readonly number[],
   heads: Map<Task, number>,
 ): number {
-  const placement = new Placement();
   const earliest: Earliest[][] = [];
   const lastEnds: number[] = [];
   const arrival = ({ from, input, lags, to: target }: Edge, to: Machine): number => {
@@ -72,17 +62,17 @@ function earliestCompletion(
   for (const task of job.tasks) {
     if (task.open <= 0) {
       const { underWay: mode, rest } = task.work;
-      if (mode) placement.find(mode.machine, runTime(mode, rest), mode.pausable, 0, job.earliest, 0, 0, 0);
-      earliest.push(mode ? [{ machine: mode.machine, start: placement.start, end: placement.end }] : []);
-      lastEnds.push(mode ? placement.end : releaseOf(job.order));
+      const times = mode && timesAlone(mode, runTime(mode, rest), 0, job.earliest, 0);
+      earliest.push(times ? [{ machine: mode.machine, start: times.start, end: times.end }] : []);
+      lastEnds.push(times ? times.end : releaseOf(job.order));
       continue;
     }
     const awaited = greatest(task.waits, ({ from }) => completions[from.job.index]);
     const own = task.choices.map(({ option: { machine, mode, leastSetup }, least: smallest, most }) => {
       const ready = Math.max(job.earliest, awaited, ...task.inputs.map((edge) => arrival(edge, machine)));
       const run = runTime(mode, task.maxLots === 1 ? most : smallest);
-      placement.find(machine, run, mode.pausable, 0, job.earliest, ready, leastSetup, leastSetup);
-      return { machine, start: placement.start, end: placement.end };
+      const { start, end } = timesAlone(mode, run, leastSetup, job.earliest, ready);
+      return { machine, start, end };
     });
     earliest.push(own);
     heads.set(
@@ -93,7 +83,7 @@ function earliestCompletion(
     const speed = sum(
       task.choices,
       ({ option, maxLots }) =>
-        (option.machine.kind === "single" ? 1 : Math.min(maxLots, task.maxLots)) / option.mode.timePerUnit,
+        (holdsOne(option.machine) ? 1 : Math.min(maxLots, task.maxLots)) / option.mode.timePerUnit,
     );
     const afterInputs = task.inputs
       .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1 && !mayHaveSpareLot(from))
@@ -122,8 +112,7 @@ function workloadBound({ tasks }: Network, heads: ReadonlyMap<Task, number>): nu
     tails.set(task, onward.length > 0 ? Math.min(...onward) : 0);
   }
   const onSingles = tasks.filter(
-    (task) =>
-      task.open > 0 && !unhurried.has(task) && task.choices.every(({ option }) => option.machine.kind === "single"),
+    (task) => task.open > 0 && !unhurried.has(task) && task.choices.every(({ option }) => holdsOne(option.machine)),
   );
   const groups = [
     ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),

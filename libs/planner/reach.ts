@@ -6,10 +6,11 @@ import { runTime, setupTime, type Mode, type Step } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { workOf } from "#model/work";
+import { timesAlone } from "./capacity/alone.js";
+import { FROZEN } from "./capacity/bookings.js";
+import { holdsOne } from "./capacity/kinds.js";
 import type { Obstacle } from "./obstacles.js";
-import { FROZEN } from "./schedule/network.js";
 import { largestLot } from "./schedule/options.js";
-import { Placement } from "./schedule/place.js";
 import type { Schedule } from "./schedule/schedule.js";
 import type { Job } from "./schedule/task.js";
 
@@ -105,7 +106,7 @@ function attemptsAt(modes: readonly Mode[], quantity: number, ready: number): At
   const count = modes[0].isUnderWay ? 1 : lots.max;
   const abreast = Math.min(
     count,
-    sum(modes, ({ machine }) => (machine.kind === "single" ? 1 : lots.perMachine)),
+    sum(modes, ({ machine }) => (holdsOne(machine) ? 1 : lots.perMachine)),
   );
   const lot = quantity / Math.min(count, abreast * lots.perMachine);
   return modes
@@ -115,16 +116,15 @@ function attemptsAt(modes: readonly Mode[], quantity: number, ready: number): At
 
 function endOf({ mode, lot, share, ready }: Attempt, back = 0, machine: Machine = mode.machine): number {
   const from = Math.max(ready, back);
-  const placement = new Placement();
   const setup = Math.min(
     mode.setup,
     setupTime(mode, mode.step.family),
     least(machine.changeovers.values(), (to) => to.get(mode.step.family ?? "")?.time ?? Infinity),
   );
   // The setup may come before the material does.
-  placement.find(machine, runTime(mode, lot), mode.pausable, 0, back, ready, setup, setup);
+  const { end } = timesAlone({ ...mode, machine }, runTime(mode, lot), setup, back, ready);
   const work = share > lot ? machine.calendar.endOf(machine.calendar.workAt(from) + mode.timePerUnit * share) : 0;
-  return Math.max(placement.end, work);
+  return Math.max(end, work);
 }
 
 function causeOf({ clock }: Shop, attempt: Attempt, backAt: Outlook["backAt"], horizon: number): string {

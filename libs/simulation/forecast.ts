@@ -1,8 +1,11 @@
 import { cached, groupBy, lookUp, sum } from "#model/collections";
+import { releaseOf } from "#model/order";
 import { isSteady, runTime } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
-import { followPlan, startAfterSetup } from "./placing.js";
-import { afterWork, isInstant, mayShare, ON_TIME, paceOf, shareLoad, snap, unitsPerGood } from "./progress.js";
+import { runsLoads } from "#planner/capacity/kinds";
+import { Occupancy } from "#planner/capacity/occupancy";
+import { startAfterSetup, timesByPlan } from "./placing.js";
+import { afterWork, ON_TIME, paceOf, shareLoad, snap, unitsPerGood } from "./progress.js";
 import { modeAt, type FloorLot, type FloorMachine, type FloorTransfer, type Site } from "./state.js";
 import { awaitedLots } from "./waits.js";
 
@@ -12,7 +15,13 @@ import { awaitedLots } from "./waits.js";
  */
 export function forecast(site: Site, lots: readonly FloorLot[], backAt: (machine: FloorMachine) => number): FloorLot[] {
   const forecaster = new Forecaster(site, lots, backAt);
+  // A capacity that several machines share serves the lots in the order in which they are timed.
+  for (const { id } of lots.toSorted((a, b) => begunFirst(a, b) || a.start - b.start)) forecaster.timed(id);
   return lots.map(({ id }) => forecaster.timed(id));
+}
+
+function begunFirst(a: FloorLot, b: FloorLot): number {
+  return Number(a.phase === "planned") - Number(b.phase === "planned");
 }
 
 class Forecaster {
@@ -20,6 +29,7 @@ class Forecaster {
   private readonly done = new Set<FloorLot>();
   /** The unfinished lots of each machine, those that have begun first. */
   private readonly sequences: Map<string, FloorLot[]>;
+  private readonly occupancy: Occupancy;
   private readonly shipments = new Map<string, FloorTransfer[]>();
   /** For each transfer that has not left: how much its source must have made for it to. */
   private readonly claims = new Map<FloorTransfer, number>();
@@ -32,10 +42,10 @@ class Forecaster {
     const copies = lots.map((lot) => (lot.phase === "finished" ? lot : copyOf(lot)));
     this.copies = new Map(copies.map((lot) => [lot.id, lot]));
     const unfinished = copies.filter(({ phase }) => phase !== "finished");
-    this.sequences = groupBy(
-      unfinished.toSorted((a, b) => Number(a.phase === "planned") - Number(b.phase === "planned")),
-      (lot) => lot.machine,
-    );
+    this.sequences = groupBy(unfinished.toSorted(begunFirst), (lot) => lot.machine);
+    this.occupancy = new Occupancy(site.shop);
+    for (const { id, family, lastEnd } of site.state.machines.values())
+      this.occupancy.prepare(lookUp(site.shop.machineById, id), family, lastEnd);
     for (const { from, transfers } of unfinished.flatMap(({ inflows }) => inflows)) {
       cached(this.shipments, from, () => []).push(...transfers.filter(({ phase }) => phase === "planned"));
     }
@@ -69,39 +79,30 @@ class Forecaster {
       lot.end = snap(afterWork(paceOf(mode, "running"), lot.start, runTime(mode, lot.quantity)), lot.end);
     }
     for (const { transfers } of lot.inflows) for (const { arrive } of transfers) lot.end = Math.max(lot.end, arrive);
+    this.occupancy.book({ mode, quantity: lot.quantity }, lot.setupStart, lot.start, lot.end);
   }
 
   private timePlanned(lot: FloorLot): void {
-    const { site } = this;
+    const { site, occupancy } = this;
     const own = lookUp(site.state.machines, lot.machine);
-    const mode = modeAt(site, lot);
-    const { kind } = mode.machine;
     const sequence = lookUp(this.sequences, lot.machine);
     const isMate = (other: FloorLot): boolean =>
-      other === lot ||
-      (kind === "batch" && other.phase === "planned" && !this.done.has(other) && shareLoad(lot, other));
-    const load = sequence.filter(isMate);
-    const position = sequence.indexOf(load[0]);
+      other === lot || (other.phase === "planned" && !this.done.has(other) && shareLoad(lot, other));
+    const load = runsLoads(modeAt(site, lot).machine) ? sequence.filter(isMate) : [lot];
     for (const member of load) this.done.add(member);
-    const ahead = sequence
-      .slice(kind === "single" ? Math.max(0, position - 1) : 0, position)
-      .map(({ id }) => this.timed(id));
-    const ready = Math.max(...load.map((member) => this.supply(member)));
     let earliest = Math.max(site.state.time, own.outage ? this.backAt(own) : 0);
-    const needsRoom = kind === "single" || !isInstant(lot);
-    for (const other of ahead) earliest = Math.max(earliest, needsRoom && kind !== "shared" ? other.end : other.start);
-    const previous =
-      ahead.length > 0
-        ? { family: modeAt(site, ahead[ahead.length - 1]).step.family, lastEnd: ahead[ahead.length - 1].end }
-        : own;
-    const members = load.map((member) => ({ lot: member, mode: modeAt(site, member) }));
-    let times = followPlan(site.state, members, previous, earliest, ready);
-    while (kind === "shared" && needsRoom) {
-      const inside = ahead.filter(({ end }) => end > times.start + ON_TIME);
-      if (mayShare([lot, ...inside].map((other) => ({ mode: modeAt(site, other), quantity: other.quantity })))) break;
-      times = followPlan(site.state, members, previous, Math.min(...inside.map(({ end }) => end)), ready);
+    // The floor begins a machine's lots in their sequence.
+    for (const { id } of sequence.slice(0, sequence.indexOf(load[0])))
+      earliest = Math.max(earliest, this.timed(id).start);
+    // An order's release can have been put off after material left for its lot.
+    for (const { order } of load) earliest = Math.max(earliest, releaseOf(lookUp(site.state.orders, order).order));
+    const ready = Math.max(...load.map((member) => this.supply(member)));
+    const parts = load.map((member) => ({ lot: member, mode: modeAt(site, member), quantity: member.quantity }));
+    const { setupStart, start, end } = timesByPlan(occupancy, parts, earliest, ready);
+    for (const part of parts) {
+      Object.assign(part.lot, { setupStart, start, end });
+      occupancy.book(part, setupStart, start, end);
     }
-    for (const member of load) Object.assign(member, times);
   }
 
   /** Times the transfers into a lot, and returns the earliest start at which it waits for none of them, nor for an order. */
@@ -145,8 +146,7 @@ class Forecaster {
     const mode = modeAt(this.site, source);
     const { step, machine, timePerUnit } = mode;
     const isOpen =
-      machine.kind === "single" &&
-      step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
+      isSteady(mode) && step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
     const rest =
       isOpen && source.phase !== "finished"
         ? (source.quantity - units * unitsPerGood(this.site, source, mode)) * timePerUnit

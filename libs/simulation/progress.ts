@@ -1,8 +1,8 @@
 import { ALWAYS, workBetween, type Calendar } from "#model/calendar";
 import { lookUp, sum } from "#model/collections";
 import { isSteady, runTime, type Mode } from "#model/product";
-import { fitTogether } from "#planner/schedule/company";
-import { isResetBetween } from "#planner/schedule/place";
+import { Company } from "#planner/capacity/company";
+import { isResetBetween } from "#planner/capacity/placement";
 import type { FloorLot, FloorMachine, Site } from "./state.js";
 
 /** Times this close to the planned ones are the planned ones; the rest is rounding. */
@@ -62,11 +62,7 @@ export function preparedAt(
 
 /** Whether these lots may be in their multi-order machine at once. */
 export function mayShare(lots: readonly { mode: Mode; quantity: number }[]): boolean {
-  return fitTogether(
-    { quantity: lots.map(({ quantity }) => quantity), optionOf: (at) => lots[at] },
-    [...lots.keys()],
-    lots.length,
-  );
+  return lots.reduce((company, { mode, quantity }) => company.add(mode, quantity), new Company()).fits;
 }
 
 /** Whether a lot takes no time, and so no place in a multi-order machine. */

@@ -72,18 +72,18 @@ export class Inserter {
     const { schedule, gaps } = this;
     const lot = task.firstFree;
     let best: Choice | undefined;
-    let [bestRating, key, start, end] = [Infinity, 0, 0, 0];
+    let bestRating = Infinity;
     for (const choice of task.choices) {
       if (choice.most < task.open - NOISE) continue;
       const rating = this.rate(task, choice, task.open);
       if (best && rating >= bestRating) continue;
       best = choice;
       bestRating = rating;
-      ({ key, start, end } = gaps);
+      gaps.keep();
     }
     if (!best) return false;
     if (schedule.option[lot] !== best.option.index) schedule.assign(lot, best.option, task.open);
-    gaps.put(lot, key, start, end);
+    gaps.put(lot);
     return true;
   }
 
@@ -136,7 +136,8 @@ export class Inserter {
     const { gaps } = this;
     for (const lot of this.schedule.freeLotsOf(task)) {
       gaps.find(lot);
-      gaps.put(lot, gaps.key, gaps.start, gaps.end);
+      gaps.keep();
+      gaps.put(lot);
     }
   }
 }

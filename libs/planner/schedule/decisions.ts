@@ -3,8 +3,9 @@ import { releaseOf } from "#model/order";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { modeOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
+import { collectLoad } from "../capacity/batch-machine.js";
+import { runsLoads } from "../capacity/kinds.js";
 import { SETUP_COST, TRANSPORT_COST } from "./columns.js";
-import { collectLoad } from "./company.js";
 import { drawFromStock } from "./flows.js";
 import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
@@ -70,7 +71,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
     schedule.set(schedule.end, lot, end);
     schedule.account(schedule.setupCost, lot, network.problem.history.begun.get(id)?.setupCost ?? 0, SETUP_COST);
     if (schedule.isFree(lot)) schedule.setWait(lot, start);
-    if (option.machine.kind !== "batch") return;
+    if (option.mode.maxTime <= schedule.run[lot]) return;
     const stay = option.machine.calendar.workAt(end) - option.machine.calendar.workAt(start);
     if (stay > schedule.run[lot] + NOISE) schedule.set(schedule.stay, lot, Math.min(stay, option.mode.maxTime));
   });
@@ -87,7 +88,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
 
 /**
  * Gives unlinked lots keys that follow their `start` and `end`. Where these tie, the order given decides.
- * `behind` names, by machine, a lot that they must all follow, or -1.
+ * `behind` names, by machine, a lot that they must all follow, or -1. With it, they come last on other capacities too.
  */
 export function linkByTime(schedule: Schedule, lots: readonly number[], behind: ArrayLike<number> = []): void {
   const { start, end, machine, key, network } = schedule;
@@ -98,12 +99,16 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
   const latest = new Map([...Array.from(behind).entries()].filter(([, lot]) => lot >= 0));
   const link = (lot: number): void => {
     if (!waiting.delete(lot)) return;
-    const isBatch = schedule.optionOf(lot).machine.kind === "batch" && schedule.run[lot] > 0;
+    const hasLoads = runsLoads(schedule.optionOf(lot).machine);
+    const isBatch = hasLoads && schedule.run[lot] > 0;
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (schedule.flowQuantity[flow] > 0) link(network.flowSource[flow]);
     }
     const last = latest.get(machine[lot]);
-    const least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
+    let least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
+    for (const { sequence } of behind.length > 0 ? schedule.capacities.othersAt(lot) : []) {
+      if (sequence.last >= 0 && sequence.last !== last) least = Math.max(least, key[sequence.last]);
+    }
     const joinsLoad =
       isBatch &&
       last !== undefined &&
@@ -127,7 +132,7 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
       const floor = Math.max(least, last === undefined ? -Infinity : key[last], taken < 0 ? -Infinity : key[taken]);
       schedule.link(lot, own > floor ? own : justAfter(floor));
     }
-    if (isBatch || schedule.optionOf(lot).machine.kind !== "batch") latest.set(machine[lot], lot);
+    if (isBatch || !hasLoads) latest.set(machine[lot], lot);
   };
   sorted.forEach(link);
 }

@@ -1,6 +1,7 @@
 import { sum } from "#model/collections";
 import type { Machine } from "#model/machine";
-import type { Ledger } from "./ledger.js";
+import { holdsOne } from "../capacity/kinds.js";
+import type { Objective } from "../objective.js";
 import type { Network } from "./network.js";
 import type { Job } from "./task.js";
 
@@ -24,7 +25,8 @@ export class Hedge {
   /** The variance that noise and failures add to each unit of working time. */
   private readonly variance: number;
   private readonly missRate: number;
-  private readonly price: number;
+  /** By machine. Only the time of those that hold one lot has a price. */
+  private readonly prices: Float64Array;
   private readonly halfPriceAfter: number;
   /** By machine: the present on its work clock. */
   private readonly workNow: Float64Array;
@@ -32,15 +34,16 @@ export class Hedge {
   private readonly clocks: Machine[];
 
   /** None if the problem asks for none, or if no order's own completion counts, as with makespan alone. */
-  static of(network: Network, ledger: Ledger): Hedge | undefined {
+  static of(network: Network, objective: Objective, rewardsWaiting: boolean): Hedge | undefined {
     if (network.problem.hedging === "none") return undefined;
-    const waitingRate = sum(network.jobs, (job) => (job.wanted ? lateRate(ledger, job) : 0));
-    return waitingRate > 0 ? new Hedge(network, ledger, waitingRate) : undefined;
+    const waitingRate = sum(network.jobs, (job) => (job.wanted ? lateRate(objective, job) : 0));
+    return waitingRate > 0 ? new Hedge(network, objective, rewardsWaiting, waitingRate) : undefined;
   }
 
   private constructor(
     { problem, jobs, tasks, typicalTime }: Network,
-    private readonly ledger: Ledger,
+    private readonly objective: Objective,
+    rewardsWaiting: boolean,
     /** What each unit of time costs while all orders are late. */
     readonly waitingRate: number,
   ) {
@@ -51,8 +54,8 @@ export class Hedge {
     this.workNow = Float64Array.from(machines, ({ calendar }) => calendar.workAt(problem.now));
     this.clocks = jobs.map(({ tasks: own }) => [...own[own.length - 1].step.modes.values()][0].machine);
     this.missRate = (DEADLINE_PRICE * waitingRate) / jobs.length;
-    const singles = used.filter(({ kind }) => kind === "single").length;
-    this.price = ledger.rewardsWaiting ? 0 : (MACHINE_PRICE * waitingRate) / Math.max(1, singles);
+    const price = rewardsWaiting ? 0 : (MACHINE_PRICE * waitingRate) / Math.max(1, used.filter(holdsOne).length);
+    this.prices = Float64Array.from(machines, (machine) => (holdsOne(machine) ? price : 0));
     this.halfPriceAfter = HALF_PRICE_AFTER * typicalTime;
   }
 
@@ -62,13 +65,13 @@ export class Hedge {
     const { calendar, index } = this.clocks[job.index];
     const work = calendar.workAt(completion);
     const deviation = Math.sqrt(this.variance * Math.max(0, work - this.workNow[index]));
-    const planned = this.ledger.costAt(job, completion);
+    const planned = this.objective.costAt(job.order, completion);
     const deadline = Math.max(completion, job.order.deadline ?? Infinity);
     let risk = 0;
     for (const delay of DELAYS) {
       if (delay * deviation === 0) continue;
       const delayed = Math.max(completion, calendar.endOf(work + delay * deviation));
-      risk += this.ledger.costAt(job, delayed) - planned + this.missRate * Math.max(0, delayed - deadline);
+      risk += this.objective.costAt(job.order, delayed) - planned + this.missRate * Math.max(0, delayed - deadline);
     }
     return risk / DELAYS.length;
   }
@@ -76,19 +79,19 @@ export class Hedge {
   /** How the risk grows with the completion, leaving out its jumps at the ends of shifts. */
   riskRate(job: Job, completion: number): number {
     const rate = this.riskOf(job, completion) - this.riskOf(job, completion - 1);
-    return Math.max(0, Math.min(rate, lateRate(this.ledger, job)));
+    return Math.max(0, Math.min(rate, lateRate(this.objective, job)));
   }
 
   /** The price of keeping a machine busy for this long, up to `end` on its work clock. */
   backlogOf(machine: Machine, busy: number, end: number): number {
     const ahead = this.ahead(machine, busy, end);
-    return (this.price * busy * ahead) / (ahead + this.halfPriceAfter);
+    return (this.prices[machine.index] * busy * ahead) / (ahead + this.halfPriceAfter);
   }
 
   /** How that price grows with `end`. */
   backlogRate(machine: Machine, busy: number, end: number): number {
     const ahead = this.ahead(machine, busy, end);
-    return (this.price * busy * this.halfPriceAfter) / (ahead + this.halfPriceAfter) ** 2;
+    return (this.prices[machine.index] * busy * this.halfPriceAfter) / (ahead + this.halfPriceAfter) ** 2;
   }
 
   /** The working time from now to the middle of the busy time. */
@@ -98,7 +101,7 @@ export class Hedge {
 }
 
 /** What each unit of time costs once the job is late. */
-function lateRate(ledger: Ledger, job: Job): number {
+function lateRate(objective: Objective, job: Job): number {
   const late = (job.order.due ?? job.earliest) + 1;
-  return ledger.costAt(job, late + 1) - ledger.costAt(job, late);
+  return objective.costAt(job.order, late + 1) - objective.costAt(job.order, late);
 }

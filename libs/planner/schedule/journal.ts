@@ -1,4 +1,4 @@
-type Column = Float64Array | Int32Array;
+import type { Column } from "../capacity/bookings.js";
 
 /** The earlier values of the cells written since the last commit, so that a trial change can be taken back. */
 export class Journal<T extends Column> {

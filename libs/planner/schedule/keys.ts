@@ -1,11 +1,10 @@
-import { OFF_LIST } from "./columns.js";
-import { loadLeader } from "./company.js";
+import { loadLeader } from "../capacity/batch-machine.js";
+import { OFF_LIST } from "../capacity/bookings.js";
+import { runsLoads } from "../capacity/kinds.js";
+import { justAfter, type Sequence } from "../capacity/sequence.js";
 import type { Schedule } from "./schedule.js";
 
-/** A key just above this one. */
-export function justAfter(key: number): number {
-  return key === -Infinity ? key : key + 1e-6 + Math.abs(key) * 1e-11;
-}
+export { justAfter };
 
 export function justBefore(key: number): number {
   return key - 1e-6 - Math.abs(key) * 1e-11;
@@ -58,14 +57,18 @@ export function pullSources(schedule: Schedule, lot: number): boolean {
  * so that keys can again be read as times. It cannot be rolled back.
  */
 export function alignKeys(schedule: Schedule): void {
-  const { key, start, before, option } = schedule;
-  const leaderOf = Int32Array.from(key.keys(), (lot) =>
-    before[lot] >= 0 && schedule.optionOf(lot).machine.kind === "batch" ? loadLeader(schedule, lot) : lot,
-  );
-  const raise = (lot: number): boolean => {
+  const { key, start, before, option, capacities } = schedule;
+  const leaderOf = new Int32Array(key.length);
+  const sequences = new Set<Sequence>(capacities.machines.map(({ sequence }) => sequence));
+  for (let lot = 0; lot < key.length; lot++) {
+    leaderOf[lot] = before[lot] >= 0 && runsLoads(schedule.optionOf(lot).machine) ? loadLeader(schedule, lot) : lot;
+    if (capacities.hasOthers && option[lot] >= 0)
+      for (const { sequence } of capacities.othersAt(lot)) sequences.add(sequence);
+  }
+  const raise = (lot: number, ahead: number): boolean => {
     const leader = leaderOf[lot];
     let least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
-    if (before[leader] >= 0) least = Math.max(least, key[before[leader]]);
+    if (ahead >= 0 && leaderOf[ahead] !== leader) least = Math.max(least, key[ahead]);
     const wanted = Math.max(key[leader], key[lot], least >= key[leader] ? justAfter(least) : -Infinity);
     if (wanted === key[lot] && wanted === key[leader]) return false;
     key[lot] = key[leader] = wanted;
@@ -74,11 +77,12 @@ export function alignKeys(schedule: Schedule): void {
   key.set(start);
   for (let raised = true; raised;) {
     raised = false;
-    for (const first of schedule.first) {
-      for (let lot = first; lot >= 0; lot = schedule.after[lot]) raised = raise(lot) || raised;
+    for (const sequence of sequences) {
+      for (let lot = sequence.next(-1); lot >= 0; lot = sequence.after[lot])
+        raised = raise(lot, sequence.before[lot]) || raised;
     }
     for (let lot = 0; lot < key.length; lot++) {
-      if (option[lot] >= 0 && before[lot] === OFF_LIST) raised = raise(lot) || raised;
+      if (option[lot] >= 0 && before[lot] === OFF_LIST) raised = raise(lot, -1) || raised;
     }
   }
   schedule.commit();

@@ -1,7 +1,8 @@
+import { workBetween } from "#model/calendar";
 import { isIn } from "#model/machine";
 import type { Lag, Moment } from "#model/product";
 import { NOISE, TOLERANCE } from "#model/tolerance";
-import { startToEndAt } from "./place.js";
+import { startToEndAt } from "../capacity/placement.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
@@ -25,12 +26,10 @@ export function joins(schedule: Schedule, lag: Lag, source: number, target: numb
 /** The start with which the lot's start or end comes no earlier than `time`. */
 function startFor(schedule: Schedule, lot: number, moment: Moment, time: number): number {
   if (moment === "start") return time;
-  const { machine } = schedule.optionOf(lot);
-  const length =
-    machine.kind === "batch"
-      ? machine.calendar.workAt(schedule.end[lot]) - machine.calendar.workAt(schedule.start[lot])
-      : 0;
-  return startToEndAt(machine, Math.max(schedule.run[lot], length), time);
+  const { machine, mode } = schedule.optionOf(lot);
+  const run = schedule.run[lot];
+  const stay = mode.maxTime > run ? workBetween(machine.calendar, schedule.start[lot], schedule.end[lot]) : 0;
+  return startToEndAt(machine, Math.max(run, stay), time);
 }
 
 /**

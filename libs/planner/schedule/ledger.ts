@@ -1,17 +1,25 @@
-import { workBetween } from "#model/calendar";
-import type { Machine } from "#model/machine";
-import { releaseOf } from "#model/order";
 import { TERMS } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
+import { FINISHED } from "../capacity/bookings.js";
+import { holdsOne } from "../capacity/kinds.js";
+import type { MachineCapacity } from "../capacity/machine-capacity.js";
+import {
+  addCompletion,
+  HOLDING_COST,
+  MAKESPAN,
+  MAX_TARDINESS,
+  Objective,
+  raiseMaxima,
+  SETUP_COST,
+  tardinessOf,
+} from "../objective.js";
 import { BROKEN, HEDGE, MISSED, MOVED } from "./columns.js";
 import { Hedge } from "./hedge.js";
 import { lagMiss } from "./lags.js";
-import { FINISHED } from "./network.js";
 import { pinMiss } from "./pins.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
-const [MAKESPAN, FLOW_TIME, TARDINESS, MAX_TARDINESS, DEVIATION, DUE_DATE_COST, HOLDING_COST] = TERMS.keys();
 /** A broken rule outweighs any miss that a move could trade it for. */
 const BROKEN_WEIGHT = 1e7;
 /** Differences below this are the drift of running totals. */
@@ -32,43 +40,41 @@ export function isBetter(a: Score, b: Score): boolean {
 export class Ledger implements Score {
   fault = 0.5;
   cost = 0.5;
+  readonly objective: Objective;
   readonly weights: Float64Array;
+  /** Whether starting later can lower the objective or keep a limit. */
+  readonly rewardsWaiting: boolean;
   readonly hedge: Hedge | undefined;
   /** With harmless hedging: the first schedule's cost without the hedge, and with it. */
   private ceiling = { plain: Infinity, hedged: Infinity };
-  private readonly limits: Float64Array;
   /** By job. It does not apply where an earlier completion can be the worse one. */
   private readonly goodEnough: Float64Array;
   /** No new lot may reach this time. */
   private readonly end: number;
   private readonly needsMaxima: boolean;
   /** The machines with busy limits, each with the slots that could be on it. */
-  private readonly limited: { machine: Machine; lots: number[] }[];
+  private readonly limited: { capacity: MachineCapacity; lots: number[] }[];
 
   constructor(private readonly schedule: Schedule) {
     const { problem, jobs, taskOf, status } = schedule.network;
-    const { objective, limits } = problem.shop.scenario;
-    this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
-    this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
+    const objective = (this.objective = new Objective(problem.shop.scenario));
+    this.weights = objective.weights;
     this.end = problem.shop.clock.end;
-    this.needsMaxima = this.matters(MAKESPAN) || this.matters(MAX_TARDINESS);
-    this.limited = problem.shop.machines
-      .filter(({ minBusy, maxBusy }) => minBusy > 0 || maxBusy < Infinity)
-      .map((machine) => ({
-        machine,
-        lots: [...taskOf.keys()].filter((lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(machine.id)),
+    this.needsMaxima = objective.matters(MAKESPAN) || objective.matters(MAX_TARDINESS);
+    this.limited = schedule.capacities.machines
+      .filter(({ machine }) => machine.minBusy > 0 || machine.maxBusy < Infinity)
+      .map((capacity) => ({
+        capacity,
+        lots: [...taskOf.keys()].filter(
+          (lot) => status[lot] !== FINISHED && taskOf[lot].step.modes.has(capacity.machine.id),
+        ),
       }));
+    const resets = objective.matters(SETUP_COST) && problem.shop.machines.some(({ blocked }) => blocked.length > 0);
+    const spans = this.limited.some(({ capacity }) => !holdsOne(capacity.machine));
+    this.rewardsWaiting = resets || spans || objective.rewardsWaiting;
     const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
     this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);
-    this.hedge = Hedge.of(schedule.network, this);
-  }
-
-  /** Whether starting later can lower the objective or keep a limit. */
-  get rewardsWaiting(): boolean {
-    const { shop } = this.schedule.network.problem;
-    const resets = this.matters(TERMS.indexOf("setupCost")) && shop.machines.some(({ blocked }) => blocked.length > 0);
-    const spans = this.limited.some(({ machine }) => machine.kind !== "single");
-    return resets || spans || [DEVIATION, DUE_DATE_COST, HOLDING_COST].some((term) => this.matters(term));
+    this.hedge = Hedge.of(schedule.network, objective, this.rewardsWaiting);
   }
 
   get score(): Score {
@@ -91,13 +97,13 @@ export class Ledger implements Score {
   /** Reads `fault` and `cost` off the totals; enough after a roll-back or a restore. */
   total(): void {
     const { totals, network } = this.schedule;
-    let cost = network.problem.stability * totals[MOVED];
+    const { limits } = this.objective;
+    const cost = network.problem.stability * totals[MOVED] + this.objective.weigh(totals);
     let missed = totals[MISSED];
     for (let term = 0; term < TERMS.length; term++) {
-      cost += this.weights[term] * totals[term];
-      if (totals[term] > this.limits[term] + SLACK) missed += totals[term] - this.limits[term];
+      if (totals[term] > limits[term] + SLACK) missed += totals[term] - limits[term];
     }
-    for (const { machine, lots } of this.limited) missed += this.busyMiss(machine, lots);
+    for (const { capacity, lots } of this.limited) missed += capacity.busyMiss(lots);
     if (network.pins.size > 0) missed += pinMiss(this.schedule);
     this.cost = cost > this.ceiling.plain ? this.ceiling.hedged + cost - this.ceiling.plain : cost + totals[HEDGE];
     this.fault =
@@ -111,15 +117,7 @@ export class Ledger implements Score {
 
   /** What the job's completing at this time adds to the objective, leaving out the terms that take a maximum. */
   costAt({ order }: Job, completion: number): number {
-    const { weights } = this;
-    const lateness = completion - (order.due ?? completion);
-    const flow = weights[FLOW_TIME] * order.weight * (completion - releaseOf(order));
-    if (lateness > 0) {
-      const fee = order.lateCostPerTime * lateness + (lateness > SLACK ? order.lateFee : 0);
-      return flow + (weights[TARDINESS] + weights[DEVIATION]) * order.weight * lateness + weights[DUE_DATE_COST] * fee;
-    }
-    const fee = -order.earlyCostPerTime * lateness + (-lateness > SLACK ? order.earlyFee : 0);
-    return flow - weights[DEVIATION] * order.weight * lateness + weights[DUE_DATE_COST] * fee;
+    return this.objective.costAt(order, completion);
   }
 
   /** The jobs that set the makespan and the greatest tardiness. */
@@ -127,7 +125,8 @@ export class Ledger implements Score {
     const { completion, totals, network } = this.schedule;
     if (!this.needsMaxima) return { last: -1, tardiest: -1 };
     const tardiest = network.jobs.findIndex(
-      ({ order, index }) => completion[index] - (order.due ?? Infinity) === totals[MAX_TARDINESS],
+      ({ order, index }) =>
+        completion[index] >= (order.due ?? Infinity) && tardinessOf(order, completion[index]) === totals[MAX_TARDINESS],
     );
     return { last: completion.indexOf(totals[MAKESPAN]), tardiest };
   }
@@ -141,10 +140,6 @@ export class Ledger implements Score {
     if (job.index === latest.tardiest) rate += this.weights[MAX_TARDINESS];
     const misses = completion > (job.order.deadline ?? Infinity) + SLACK || this.schedule.lagMiss[job.index] > 0;
     return misses ? 100 * (1 + Math.abs(rate)) : rate;
-  }
-
-  private matters(term: number): boolean {
-    return this.weights[term] > 0 || this.limits[term] < Infinity;
   }
 
   private updateJob(job: Job): void {
@@ -172,16 +167,9 @@ export class Ledger implements Score {
     if (completion < 0) return;
     const { totals } = this.schedule;
     if (completion >= this.end && tasks[tasks.length - 1].open > 0) totals[BROKEN] += sign;
-    totals[FLOW_TIME] += sign * order.weight * (completion - releaseOf(order));
     if (order.deadline !== undefined && completion > order.deadline + SLACK)
       totals[MISSED] += sign * (completion - order.deadline);
-    if (order.due === undefined) return;
-    const off = Math.abs(completion - order.due);
-    totals[DEVIATION] += sign * order.weight * off;
-    if (completion > order.due) {
-      totals[TARDINESS] += sign * order.weight * off;
-      totals[DUE_DATE_COST] += sign * (order.lateCostPerTime * off + (off > SLACK ? order.lateFee : 0));
-    } else totals[DUE_DATE_COST] += sign * (order.earlyCostPerTime * off + (off > SLACK ? order.earlyFee : 0));
+    addCompletion(totals, order, completion, sign);
   }
 
   private holdingOf(job: Job, completion: number): number {
@@ -197,29 +185,9 @@ export class Ledger implements Score {
 
   private updateMaxima(): void {
     const { completion, totals, network } = this.schedule;
-    let [makespan, tardiness] = [0, 0];
+    totals[MAKESPAN] = totals[MAX_TARDINESS] = 0;
     for (let job = 0; job < completion.length; job++) {
-      if (completion[job] < 0) continue;
-      makespan = Math.max(makespan, completion[job]);
-      tardiness = Math.max(tardiness, completion[job] - (network.jobs[job].order.due ?? Infinity));
+      if (completion[job] >= 0) raiseMaxima(totals, network.jobs[job].order, completion[job]);
     }
-    totals[MAKESPAN] = makespan;
-    totals[MAX_TARDINESS] = tardiness;
-  }
-
-  private busyMiss(machine: Machine, lots: number[]): number {
-    const { setupStart, start, end, machine: on } = this.schedule;
-    let [busy, longest, first, last] = [0, 0, Infinity, -Infinity];
-    for (const lot of lots) {
-      if (on[lot] !== machine.index) continue;
-      busy += workBetween(machine.calendar, setupStart[lot], end[lot]);
-      longest = Math.max(longest, end[lot] - start[lot]);
-      first = Math.min(first, start[lot]);
-      last = Math.max(last, end[lot]);
-    }
-    if (machine.kind === "single") return Math.max(0, machine.minBusy - busy, busy - machine.maxBusy);
-    let span = last - first;
-    for (const { from, to } of machine.blocked) span -= Math.max(0, Math.min(to, last) - Math.max(from, first));
-    return Math.max(0, machine.minBusy - longest) + Math.max(0, span - machine.maxBusy);
   }
 }

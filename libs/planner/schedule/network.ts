@@ -6,6 +6,7 @@ import type { Flow, Lot } from "#model/plan";
 import { runTime, type Step } from "#model/product";
 import { productOf } from "#model/shop";
 import { bindingLags, goodOf, workOf } from "#model/work";
+import { BEGUN, FINISHED, FREE, FROZEN } from "../capacity/bookings.js";
 import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
 import { leftOf, type Left } from "./quantities.js";
@@ -14,11 +15,6 @@ import { withWorkUnderWay } from "./under-way.js";
 
 /** A task gets no more slots than this unless it needs them, because flow slots grow with the square. */
 const USUAL_SLOTS = 12;
-
-export const FREE = 0;
-export const FROZEN = 1;
-export const BEGUN = 2;
-export const FINISHED = 3;
 
 /** A problem laid out in numbered slots for lots and flows. It never changes; a Schedule fills the slots. */
 export class Network {

@@ -3,21 +3,10 @@ import { cached, groupBy } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { setupCost, setupTime, type Mode, type Product, type Step } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
+import type { Option } from "../capacity/bookings.js";
 import type { Problem } from "../problem.js";
 
-/** A mode with its look-ups done ahead: one way to run a step. */
-export interface Option {
-  readonly index: number;
-  readonly mode: Mode;
-  readonly machine: Machine;
-  /** The step's family, numbered among those of the machine. 0 is no family. */
-  readonly family: number;
-  /** By the family that the machine is prepared for. */
-  readonly setupTimes: Float64Array;
-  readonly setupCosts: Float64Array;
-  /** The shortest setup after any lot. */
-  readonly leastSetup: number;
-}
+export type { Option };
 
 /** By the products, which the variants of a shop that differ only in seed or orders share. */
 const tables = new WeakMap<Shop["products"], Options>();

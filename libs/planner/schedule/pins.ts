@@ -1,5 +1,6 @@
 import type { Lot } from "#model/plan";
 import { TOLERANCE } from "#model/tolerance";
+import { isWalkIn } from "../capacity/kinds.js";
 import type { Pin } from "../problem.js";
 import { justAfter, justBefore, latestSourceKey, pushTargets } from "./keys.js";
 import type { Schedule } from "./schedule.js";
@@ -50,7 +51,7 @@ function makeWay(schedule: Schedule, lot: number, start: number, isUrgent: boole
   let own = start;
   for (
     let ahead = schedule.lastUpTo(machine.index, start);
-    isUrgent && machine.kind !== "shared" && ahead >= 0;
+    isUrgent && !isWalkIn(machine) && ahead >= 0;
     ahead = before[ahead]
   ) {
     if (!schedule.isFree(ahead) || end[ahead] + setupTimes[schedule.optionOf(ahead).family] <= start) break;

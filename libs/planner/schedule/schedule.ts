@@ -1,23 +1,21 @@
 import { runTime } from "#model/product";
-import { NOISE, TOLERANCE } from "#model/tolerance";
+import { TOLERANCE } from "#model/tolerance";
 import { STAY, type Route } from "#model/transport";
 import { yieldOf } from "#model/work";
-import { BROKEN, Columns, HEDGE, OFF_LIST, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
+import { FINISHED, OFF_LIST, type Column, type Option } from "../capacity/bookings.js";
+import { Capacities } from "../capacity/capacities.js";
+import { BROKEN, Columns, HEDGE, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
-import { BEGUN, FINISHED, FREE, type Network } from "./network.js";
-import type { Option } from "./options.js";
+import type { Network } from "./network.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
 import type { Task } from "./task.js";
 
-export interface Snapshot {
-  readonly floats: Float64Array;
-  readonly ints: Int32Array;
-}
+export type Snapshot = readonly Column[];
 
 /**
  * The decisions of a plan and the times that follow from them, and the edits that keep them consistent.
  *
- * Keys put all lots in one order: a machine runs its lots by rising key, lots with the same key on a batch machine
+ * Keys put all lots in one order: each capacity serves its lots by rising key, lots with the same key on a batch machine
  * form a load, and a lot's key is greater than those of its sources. So no sequence of edits can form a cycle.
  * Edits mark what they touch as stale, `Timing.settle` re-times it, and `rollBack` undoes all since `commit`.
  */
@@ -26,23 +24,21 @@ export class Schedule extends Columns {
   lastEditKey = -Infinity;
   readonly stale: StaleLots;
   readonly staleJobs: IndexSet;
-  readonly options: readonly Option[];
+  readonly capacities: Capacities;
   private readonly floatJournal = new Journal<Float64Array>();
   private readonly intJournal = new Journal<Int32Array>();
   private readonly committedTotals = new Float64Array(TOTALS);
-  /** For each machine, a lot that was on it lately: where to start looking for a position. */
-  private readonly finger: Int32Array;
 
   constructor(readonly network: Network) {
     super(network);
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
-    this.options = network.options.all;
-    this.finger = new Int32Array(this.first.length).fill(-1);
-  }
-
-  optionOf(lot: number): Option {
-    return this.options[this.option[lot]];
+    this.capacities = new Capacities(network.problem.shop, this);
+    for (const { machine, front } of this.capacities.machines) {
+      const last = network.problem.history.lastLots.get(machine.id);
+      front.end = last?.end ?? 0;
+      front.family = network.options.familyOn(machine, last?.family);
+    }
   }
 
   /** The task's lots that are in the schedule, fixed ones too. */
@@ -73,7 +69,7 @@ export class Schedule extends Columns {
     return problem.shop.transport.route(edgeOf[flow].to.job.order.product, from, to);
   }
 
-  /** Gives a lot its machine and size, but no place in the machine's sequence yet. */
+  /** Gives a lot its machine and size, but no turn yet. */
   assign(lot: number, option: Option, quantity: number): void {
     this.unlink(lot);
     this.setInt(this.option, lot, option.index);
@@ -89,37 +85,20 @@ export class Schedule extends Columns {
     this.touchTargets(lot);
   }
 
-  /** Puts a lot at the place in its machine's sequence that the key gives. */
+  /** Books a lot on its capacities, in the turn that the key gives. Set its times first. */
   link(lot: number, key: number): void {
     this.unlink(lot);
     this.set(this.key, lot, key);
     this.lastEditKey = Math.max(this.lastEditKey, key);
     this.touch(lot);
-    const { machine } = this.optionOf(lot);
-    // Neither a finished lot nor one of length zero on a multi-order machine is in anyone's way.
-    // On a real floor, a lot that should take no time may be running all the same.
-    const status = this.network.status[lot];
-    const isInstant = this.run[lot] <= 0 && !(status === BEGUN && this.end[lot] > this.start[lot]);
-    if (status === FINISHED || (machine.kind !== "single" && isInstant)) return;
-    const before = this.lastUpTo(machine.index, key);
-    const after = before < 0 ? this.first[machine.index] : this.after[before];
-    this.join(machine.index, before, lot);
-    this.join(machine.index, lot, after);
-    this.finger[machine.index] = lot;
-    // Its old times say nothing about its new neighbours, so they are re-timed whether or not its own times change.
-    this.touchFollowers(lot);
+    if (this.status[lot] !== FINISHED) this.capacities.book(lot);
   }
 
   unlink(lot: number): void {
-    const [before, after] = [this.before[lot], this.after[lot]];
-    if (before === OFF_LIST) return;
-    this.touchFollowers(lot);
-    this.lastEditKey = Math.max(this.lastEditKey, this.key[after < 0 ? lot : after]);
-    if (before >= 0 && this.key[before] === this.key[lot]) this.stale.add(before);
-    this.join(this.machine[lot], before, after);
-    this.finger[this.machine[lot]] = before;
-    this.setInt(this.before, lot, OFF_LIST);
-    this.setInt(this.after, lot, OFF_LIST);
+    if (this.option[lot] < 0) return;
+    const after = this.after[lot];
+    if (after !== OFF_LIST) this.lastEditKey = Math.max(this.lastEditKey, this.key[after < 0 ? lot : after]);
+    this.capacities.release(lot);
   }
 
   /** Empties a slot, with all its flows. */
@@ -160,13 +139,7 @@ export class Schedule extends Columns {
 
   /** The last lot on the machine whose key is at most this; -1 if there is none. */
   lastUpTo(machine: number, key: number): number {
-    const finger = this.finger[machine];
-    let lot =
-      finger >= 0 && this.machine[finger] === machine && this.before[finger] !== OFF_LIST ? finger : this.last[machine];
-    while (lot >= 0 && this.key[lot] > key) lot = this.before[lot];
-    if (lot < 0) return -1;
-    while (this.after[lot] >= 0 && this.key[this.after[lot]] <= key) lot = this.after[lot];
-    return (this.finger[machine] = lot);
+    return this.capacities.machines[machine].sequence.lastUpTo(key);
   }
 
   /** Marks an edited lot. What lags forced on its order is worked out afresh. */
@@ -189,32 +162,21 @@ export class Schedule extends Columns {
     }
   }
 
-  /** Marks the lots that this one can hold up on its machine: the next, or on a shared machine all up to its end. */
-  touchFollowers(lot: number, until: number = this.end[lot]): void {
-    let next = this.after[lot];
-    this.stale.add(next);
-    const { kind } = this.optionOf(lot).machine;
-    if (kind === "single") return;
-    while (next >= 0 && (kind === "batch" ? this.key[next] === this.key[lot] : this.start[next] < until - NOISE)) {
-      this.stale.add((next = this.after[next]));
-    }
-  }
-
   /** Whether the changes since the last commit break more rules than they mend. */
   get isMoreBroken(): boolean {
     return this.totals[BROKEN] > this.committedTotals[BROKEN] + 0.5;
   }
 
-  isFree(lot: number): boolean {
-    return this.network.status[lot] === FREE;
+  override wake(lot: number): void {
+    this.stale.add(lot);
   }
 
-  set(column: Float64Array, index: number, value: number): void {
+  override set(column: Float64Array, index: number, value: number): void {
     this.floatJournal.note(column, index, column[index]);
     column[index] = value;
   }
 
-  setInt(column: Int32Array, index: number, value: number): void {
+  override setInt(column: Int32Array, index: number, value: number): void {
     this.intJournal.note(column, index, column[index]);
     column[index] = value;
   }
@@ -243,24 +205,15 @@ export class Schedule extends Columns {
   }
 
   snapshot(into?: Snapshot): Snapshot {
-    if (!into) return { floats: this.floats.slice(), ints: this.ints.slice() };
-    into.floats.set(this.floats);
-    into.ints.set(this.ints);
+    if (!into) return this.columns.map((column) => column.slice());
+    for (let at = 0; at < into.length; at++) into[at].set(this.columns[at]);
     return into;
   }
 
-  restore({ floats, ints }: Snapshot): void {
+  restore(snapshot: Snapshot): void {
     this.rollBack();
-    this.floats.set(floats);
-    this.ints.set(ints);
+    for (let at = 0; at < snapshot.length; at++) this.columns[at].set(snapshot[at]);
     this.commit();
-  }
-
-  private join(machine: number, before: number, after: number): void {
-    if (before < 0) this.setInt(this.first, machine, after);
-    else this.setInt(this.after, before, after);
-    if (after < 0) this.setInt(this.last, machine, before);
-    else this.setInt(this.before, after, before);
   }
 
   /** Gives each wait between this lot and another in the schedule its flow. */

@@ -1,16 +1,16 @@
-import { workBetween } from "#model/calendar";
 import { lookUp } from "#model/collections";
-import type { Machine } from "#model/machine";
 import { modeOf } from "#model/shop";
 import { NOISE, TOLERANCE } from "#model/tolerance";
+import { collectLoad } from "../capacity/batch-machine.js";
+import { BEGUN, FINISHED, FREE, FROZEN, OFF_LIST } from "../capacity/bookings.js";
+import { Company, fitsShift, mayLast } from "../capacity/company.js";
+import { runsLoads } from "../capacity/kinds.js";
+import { Placement } from "../capacity/placement.js";
 import { earliestStart } from "../overlap/transfers.js";
-import { BROKEN, HEDGE, MOVED, OFF_LIST, SETUP_COST, TRANSPORT_COST } from "./columns.js";
-import { collectLoad, fitTogether, roomFrom } from "./company.js";
+import { BROKEN, HEDGE, MOVED, SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
-import { BEGUN, FINISHED, FREE, FROZEN } from "./network.js";
 import { openFlowOf, transfersOf } from "./open-flows.js";
-import { isResetBetween, Placement } from "./place.js";
 import type { Schedule } from "./schedule.js";
 
 /** What sizing the transfers of one open flow costs, in ticks. */
@@ -27,11 +27,11 @@ export class Timing {
   readonly ledger: Ledger;
   /** Work done so far. Whoever charges it to a budget resets it. */
   ticks = 0;
-  /** By machine: when it finished its last lot, and the family that this left it prepared for. */
-  readonly initialEnd: Float64Array;
-  readonly initialFamily: Int32Array;
   private readonly placement = new Placement();
-  private readonly company: Int32Array;
+  private readonly load: Int32Array;
+  private readonly company = new Company();
+  /** By machine. */
+  private readonly hasLoads: Uint8Array;
   private lookout: Lookout | undefined = undefined;
   private readonly hasLags: boolean;
   private readonly now: number;
@@ -43,20 +43,10 @@ export class Timing {
   private readonly formerStart: Float64Array;
 
   constructor(readonly schedule: Schedule) {
-    const { problem, options, lotCount, slotOf, taskOf, jobs } = schedule.network;
+    const { problem, lotCount, slotOf, taskOf, jobs } = schedule.network;
     const { machines, machineById } = problem.shop;
-    const lastLots = machines.map(({ id }) => problem.history.lastLots.get(id));
     this.ledger = new Ledger(schedule);
-    this.initialEnd = Float64Array.from(lastLots, (last) => last?.end ?? 0);
-    this.initialFamily = Int32Array.from(machines, (machine) =>
-      options.familyOn(machine, lastLots[machine.index]?.family),
-    );
-    // On a real floor, loads can overlap; the next one waits for them all.
-    for (const { id, machine, end } of problem.fixed.lots) {
-      const { kind, index } = lookUp(machineById, machine);
-      if (kind === "batch" && problem.history.begun.has(id))
-        this.initialEnd[index] = Math.max(this.initialEnd[index], end);
-    }
+    this.hasLoads = Uint8Array.from(machines, (machine) => Number(runsLoads(machine)));
     this.underWayStart = new Float64Array(machines.length);
     for (const lot of problem.fixed.lots) {
       const { order } = taskOf[lookUp(slotOf, lot.id)].job;
@@ -66,7 +56,7 @@ export class Timing {
       this.underWayStart[machine.index] = Math.max(this.underWayStart[machine.index], lot.start);
     }
     this.hasHolds = schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
-    this.company = new Int32Array(lotCount);
+    this.load = new Int32Array(lotCount);
     this.hasLags = jobs.some(({ lags }) => lags.length > 0);
     this.now = problem.now;
     this.formerMachine = new Int32Array(lotCount).fill(-1);
@@ -103,8 +93,8 @@ export class Timing {
 
   /** When the lot's material, lags, awaited orders and waiting allow its run to start. */
   ready(lot: number): number {
-    const { network, flowQuantity, transit, end, wait, hold } = this.schedule;
-    let ready = Math.max(wait[lot], hold[lot], network.taskOf[lot].job.earliest);
+    const { network, flowQuantity, transit, end, wait, hold, earliest } = this.schedule;
+    let ready = Math.max(wait[lot], hold[lot], earliest[lot]);
     if (this.hasHolds) ready = Math.max(ready, this.heldUntil(lot));
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (flowQuantity[flow] <= 0) continue;
@@ -114,40 +104,9 @@ export class Timing {
     return ready;
   }
 
-  /** The earliest times of a lot on a single machine, directly after the lot `before` or, for -1, at the front. */
-  placeAfter(lot: number, before: number, ready: number): Placement {
-    const { schedule, placement } = this;
-    const { machine, mode, setupTimes } = schedule.optionOf(lot);
-    const free = before < 0 ? this.initialEnd[machine.index] : schedule.end[before];
-    const { earliest } = schedule.network.taskOf[lot].job;
-    const changeover = setupTimes[this.familyOf(before, machine)];
-    placement.find(machine, schedule.run[lot], mode.pausable, free, earliest, ready, changeover, setupTimes[0]);
-    return placement;
-  }
-
-  /** The earliest times of a run that needs no setup and waits for no other lot. */
-  placeAlone(machine: Machine, run: number, pausable: boolean, ready: number): Placement {
-    this.placement.find(machine, run, pausable, 0, Math.max(ready, this.initialEnd[machine.index]), ready, 0, 0);
-    return this.placement;
-  }
-
-  /** The family that a lot leaves its machine prepared for; -1 stands for the machine's front. */
-  familyOf(lot: number, machine: Machine): number {
-    return lot < 0 ? this.initialFamily[machine.index] : this.schedule.optionOf(lot).family;
-  }
-
-  /** Whether a fixed lot on a single machine runs exactly as it does now after a lot of this family and end. */
-  leavesUntouched(fixed: number, family: number, end: number): boolean {
-    const { network, setupStart, start } = this.schedule;
-    if (network.status[fixed] !== FROZEN || end > setupStart[fixed] + NOISE) return false;
-    const { machine, setupTimes } = this.schedule.optionOf(fixed);
-    const needed = setupTimes[isResetBetween(machine, end, setupStart[fixed]) ? 0 : family];
-    return Math.abs(needed - workBetween(machine.calendar, setupStart[fixed], start[fixed])) < TOLERANCE / 10;
-  }
-
   private propagate(): boolean {
     const { schedule, lookout } = this;
-    const { status } = schedule.network;
+    const { status, machine, before } = schedule;
     for (let lot = schedule.stale.take(); lot >= 0; lot = schedule.stale.take()) {
       if (lookout && schedule.key[lot] > schedule.lastEditKey && (schedule.isMoreBroken || lookout.isHopeless()))
         return false;
@@ -158,149 +117,112 @@ export class Timing {
         continue;
       }
       if (status[lot] === FINISHED) continue;
-      const { kind } = schedule.optionOf(lot).machine;
-      if (kind === "single") {
-        if (status[lot] === FREE) this.timeSingle(lot);
-        else this.guardSingle(lot);
-      } else if (kind === "shared" || schedule.before[lot] === OFF_LIST) this.timeShared(lot);
-      else this.timeLoad(lot);
+      if (this.hasLoads[machine[lot]] && before[lot] !== OFF_LIST) this.timeLoad(lot);
+      else if (status[lot] === FREE) this.timeLot(lot);
+      else this.guard(lot);
     }
     return true;
   }
 
-  private timeSingle(lot: number): void {
+  /** A booked lot, in its turn, with nothing yet to hold up its run. */
+  private placementOf(lot: number): Placement {
     const { schedule } = this;
-    const { machine, setupTimes, setupCosts } = schedule.optionOf(lot);
-    const before = schedule.before[lot];
-    const placement = this.placeAfter(lot, before, this.ready(lot));
-    const family = placement.prepared ? this.familyOf(before, machine) : 0;
-    schedule.account(schedule.setupCost, lot, setupCosts[family], SETUP_COST);
-    const { hedge } = this.ledger;
-    if (hedge)
-      schedule.account(
-        schedule.backlog,
-        lot,
-        hedge.backlogOf(machine, setupTimes[family] + schedule.run[lot], machine.calendar.workAt(placement.end)),
-        HEDGE,
-      );
+    const placement = this.placement.of(lot, schedule.optionOf(lot), schedule.quantity[lot], schedule.run[lot]);
+    placement.key = schedule.key[lot];
+    placement.ahead = schedule.before[lot];
+    placement.from = schedule.earliest[lot];
+    return placement;
+  }
+
+  private timeLot(lot: number): void {
+    const { schedule } = this;
+    const placement = this.placementOf(lot);
+    placement.ready = this.ready(lot);
+    schedule.capacities.place(placement);
+    const { machine, setupTimes, setupCosts } = placement.option;
+    schedule.account(schedule.setupCost, lot, setupCosts[placement.prepared], SETUP_COST);
     schedule.account(schedule.lotFault, lot, 0, BROKEN);
-    if (this.record(lot, placement.setupStart, placement.start, placement.end)) schedule.stale.add(schedule.after[lot]);
+    const { hedge } = this.ledger;
+    if (hedge) {
+      const busy = setupTimes[placement.prepared] + placement.run;
+      const price = hedge.backlogOf(machine, busy, machine.calendar.workAt(placement.end));
+      schedule.account(schedule.backlog, lot, price, HEDGE);
+    }
+    this.record(lot, placement);
   }
 
   /** A fixed lot keeps its times; it is a fault if a free lot ahead of it would change them. */
-  private guardSingle(lot: number): void {
+  private guard(lot: number): void {
     const { schedule } = this;
-    const { machine, setupCosts } = schedule.optionOf(lot);
-    const before = schedule.before[lot];
-    const family = this.familyOf(before, machine);
-    const free = before < 0 ? this.initialEnd[machine.index] : schedule.end[before];
-    const disturbed = before >= 0 && schedule.isFree(before) && !this.leavesUntouched(lot, family, free);
-    schedule.account(schedule.lotFault, lot, Number(disturbed), BROKEN);
-    if (schedule.network.status[lot] === BEGUN) return;
-    const cost = setupCosts[isResetBetween(machine, free, schedule.setupStart[lot]) ? 0 : family];
-    schedule.account(schedule.setupCost, lot, cost, SETUP_COST);
-  }
-
-  /** Lots enter a shared machine in the order of their keys, so its contents only shrink after a lot's start. */
-  private timeShared(lot: number): void {
-    const { schedule } = this;
-    const { machine, mode } = schedule.optionOf(lot);
-    const before = schedule.before[lot];
-    const formerEnd = schedule.end[lot];
-    const inTurn = before < 0 ? 0 : schedule.start[before];
-    let fault = false;
-    if (schedule.isFree(lot)) {
-      let placement = this.placeAlone(machine, schedule.run[lot], mode.pausable, Math.max(inTurn, this.ready(lot)));
-      for (
-        let room = this.roomAfter(lot, placement.start);
-        room > placement.start;
-        room = this.roomAfter(lot, placement.start)
-      ) {
-        placement = this.placeAlone(machine, schedule.run[lot], mode.pausable, room);
-      }
-      schedule.account(schedule.setupCost, lot, 0, SETUP_COST);
-      if (this.record(lot, placement.start, placement.start, placement.end)) {
-        schedule.touchFollowers(lot, Math.max(formerEnd, schedule.end[lot]));
-      }
-    } else if (this.hasFreeCompany(lot)) {
-      fault = inTurn > schedule.start[lot] + NOISE || this.roomAfter(lot, schedule.start[lot]) > schedule.start[lot];
-    }
-    schedule.account(schedule.lotFault, lot, Number(fault), BROKEN);
-    const reach = Math.max(schedule.end[lot], before < 0 ? 0 : schedule.reach[before]);
-    if (reach === schedule.reach[lot]) return;
-    schedule.set(schedule.reach, lot, reach);
-    schedule.stale.add(schedule.after[lot]);
-  }
-
-  private roomAfter(lot: number, time: number): number {
-    return roomFrom(this.schedule, lot, this.schedule.before[lot], time, this.company);
-  }
-
-  private hasFreeCompany(lot: number): boolean {
-    const { before, reach, start, end } = this.schedule;
-    for (let other = before[lot]; other >= 0 && reach[other] > start[lot] + NOISE; other = before[other]) {
-      if (end[other] > start[lot] + NOISE && this.schedule.isFree(other)) return true;
-    }
-    return false;
+    schedule.account(schedule.lotFault, lot, Number(!schedule.capacities.keeps(lot)), BROKEN);
+    if (schedule.status[lot] === BEGUN) return;
+    const prepared = schedule.capacities.machineOf(lot).preparedFor(lot);
+    schedule.account(schedule.setupCost, lot, schedule.optionOf(lot).setupCosts[prepared], SETUP_COST);
   }
 
   /** Times all lots of a load as one. The load's first lot carries its fault. */
   private timeLoad(member: number): void {
-    const { schedule, company } = this;
-    const count = collectLoad(schedule, member, company);
-    const { machine } = schedule.optionOf(member);
-    const before = schedule.before[company[0]];
-    let ready = before < 0 ? 0 : schedule.end[before];
-    let [length, mayLast, pausable, fixed, freeCount] = [0, Infinity, true, -1, 0];
+    const { schedule, load } = this;
+    const count = collectLoad(schedule, member, load);
+    let [fixed, freeCount, isKept] = [-1, 0, true];
     for (let at = 0; at < count; at++) {
-      const lot = company[at];
-      const { mode } = schedule.optionOf(lot);
-      length = Math.max(length, schedule.run[lot], schedule.stay[lot]);
-      mayLast = Math.min(mayLast, Math.max(schedule.run[lot], mode.maxTime));
-      pausable &&= mode.pausable;
-      if (schedule.isFree(lot)) {
-        ready = Math.max(ready, this.ready(lot));
-        freeCount++;
-      } else fixed = lot;
+      if (schedule.isFree(load[at])) freeCount++;
+      else isKept = schedule.capacities.keeps((fixed = load[at])) && isKept;
     }
     this.ticks += count;
-    const fitsShift = pausable || length <= machine.calendar.longestStretch + NOISE;
-    let fault = freeCount > 0 && (length > mayLast + NOISE || !fitsShift || !fitTogether(schedule, company, count));
-    let { start, end } = this.placeAlone(
-      machine,
-      length,
-      pausable || !fitsShift,
-      fixed < 0 ? ready : schedule.start[fixed],
-    );
-    if (fixed >= 0) {
-      const same = Math.abs(start - schedule.start[fixed]) + Math.abs(end - schedule.end[fixed]) < TOLERANCE / 10;
-      start = schedule.start[fixed];
-      end = schedule.end[fixed];
-      if (freeCount > 0) fault ||= !same || schedule.network.status[fixed] !== FROZEN;
-      if (freeCount > 0 || (before >= 0 && schedule.isFree(before))) fault ||= ready > start + NOISE;
-    }
-    let changed = false;
+    if (freeCount > 0) isKept = this.placeLoad(count, fixed) && isKept;
     for (let at = 0; at < count; at++) {
-      const lot = company[at];
-      schedule.account(schedule.lotFault, lot, Number(fault && at === 0), BROKEN);
+      const lot = load[at];
+      schedule.account(schedule.lotFault, lot, Number(!isKept && at === 0), BROKEN);
       if (!schedule.isFree(lot)) continue;
       schedule.account(schedule.setupCost, lot, 0, SETUP_COST);
-      changed = this.record(lot, start, start, end) || changed;
+      schedule.account(schedule.backlog, lot, 0, HEDGE);
+      this.record(lot, this.placement);
     }
-    if (changed) schedule.stale.add(schedule.after[company[count - 1]]);
   }
 
-  /** Stores a free lot's times, and says whether its run has moved. */
-  private record(lot: number, setupStart: number, start: number, end: number): boolean {
+  /** Places the lots in `load`, at the times of the fixed one if there is one. False if they cannot run like that. */
+  private placeLoad(count: number, fixed: number): boolean {
+    const { schedule, load, company } = this;
+    const placement = this.placementOf(load[0]);
+    company.clear();
+    placement.from = placement.ready = 0;
+    for (let at = 0; at < count; at++) {
+      const lot = load[at];
+      company.addLot(schedule, lot);
+      if (at > 0) placement.mates.addLot(schedule, lot);
+      placement.run = Math.max(placement.run, schedule.run[lot], schedule.stay[lot]);
+      placement.pausable &&= company.modes[at].pausable;
+      if (schedule.isFree(lot)) placement.ready = Math.max(placement.ready, this.ready(lot));
+    }
+    const hasShift = fitsShift(placement.option.mode, placement.pausable, placement.run);
+    let isSound = hasShift && company.fits;
+    for (let at = 0; at < count; at++) isSound &&= mayLast(company.modes[at], schedule.run[load[at]], placement.run);
+    if (!hasShift) placement.pausable = true;
+    if (fixed >= 0) placement.from = schedule.start[fixed];
+    schedule.capacities.place(placement);
+    if (fixed < 0) return isSound;
+    const [start, end] = [schedule.start[fixed], schedule.end[fixed]];
+    const isSame = Math.abs(placement.start - start) + Math.abs(placement.end - end) < TOLERANCE / 10;
+    placement.setupStart = placement.start = start;
+    placement.end = end;
+    return isSound && isSame && placement.ready <= start + NOISE && schedule.status[fixed] === FROZEN;
+  }
+
+  /** Stores a free lot's times, and wakes what they may move. */
+  private record(lot: number, { setupStart, start, end }: Placement): void {
     const { schedule } = this;
-    const changed = start !== schedule.start[lot] || end !== schedule.end[lot];
-    if (setupStart !== schedule.setupStart[lot]) schedule.set(schedule.setupStart, lot, setupStart);
-    if (changed) {
+    const formerEnd = schedule.end[lot];
+    const hasMoved = start !== schedule.start[lot] || end !== formerEnd;
+    const isSetUpAnew = setupStart !== schedule.setupStart[lot];
+    if (isSetUpAnew) schedule.set(schedule.setupStart, lot, setupStart);
+    if (hasMoved) {
       schedule.set(schedule.start, lot, start);
       schedule.set(schedule.end, lot, end);
       schedule.touchTargets(lot);
       schedule.staleJobs.add(schedule.network.taskOf[lot].job.index);
     }
+    if (hasMoved || (isSetUpAnew && schedule.capacities.hasOthers)) schedule.capacities.rebook(lot, formerEnd);
     if (this.formerMachine[lot] >= 0) {
       const moved =
         this.formerMachine[lot] !== schedule.machine[lot] || Math.abs(start - this.formerStart[lot]) > TOLERANCE;
@@ -308,7 +230,6 @@ export class Timing {
     }
     if (schedule.network.intricate[lot]) this.priceTrips(lot);
     this.lookout?.timed(lot);
-    return changed;
   }
 
   /** Pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */

@@ -6,7 +6,7 @@ import type { Hedge } from "../schedule/hedge.js";
 import { alignKeys } from "../schedule/keys.js";
 import type { Job } from "../schedule/task.js";
 import { Draft } from "./draft/draft.js";
-import { draftJobOf, timelinesOf, type DraftJob } from "./draft/work.js";
+import { draftJobOf, type DraftJob } from "./draft/work.js";
 
 /** A new order is first tried at this many places, spread over the ranking. */
 const PLACES = 10;
@@ -28,17 +28,16 @@ export function rerank(incumbent: Incumbent, hedge: Hedge, given: readonly Job[]
   if (budget.isSpent || incumbent.isSettled) return;
   const places = new Map(schedule.network.problem.ranking.map((id, at) => [id, at]));
   const placeOf = ({ order }: Job): number => places.get(order.id) ?? places.size;
-  const timelines = timelinesOf(timing);
   const ranked = awaitedFirst(
     given.toSorted((a, b) => placeOf(a) - placeOf(b)),
     ({ order }) => order,
   );
-  const jobs = ranked.map((job) => draftJobOf(timing, timelines, job));
+  const jobs = ranked.map((job) => draftJobOf(schedule, job));
   if (!jobs.every((job) => job !== undefined)) return;
   for (const { lots } of jobs) timing.ticks += TICKS_PER_LOT * lots.length;
 
   const waitCost = hedge.waitingRate * schedule.network.typicalTime;
-  const draft = new Draft(timing, timelines);
+  const draft = new Draft(timing);
   const ranking = new Ranking(draft, jobs, (HOPELESS * waitCost) / jobs.length);
   const move = (from: number, to: number): boolean => {
     budget.spend(timing.takeTicks() + TICKS_PER_TRIAL);

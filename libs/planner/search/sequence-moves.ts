@@ -1,7 +1,8 @@
 import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
+import { BatchMachine, collectLoad, loadLeader } from "../capacity/batch-machine.js";
+import { holdsOne, runsLoads } from "../capacity/kinds.js";
 import { OFF_LIST } from "../schedule/columns.js";
-import { collectLoad, fitTogether, loadLeader } from "../schedule/company.js";
 import {
   earliestTargetKey,
   justAfter,
@@ -64,7 +65,7 @@ export class SequenceMoves {
   exchange(lot: number): boolean {
     const { schedule } = this;
     const option = this.otherOption(lot);
-    if (!option || option.machine.kind !== "single" || schedule.before[lot] === OFF_LIST) return false;
+    if (!option || !holdsOne(option.machine) || schedule.before[lot] === OFF_LIST) return false;
     let other = this.lastStartingBy(option, schedule.start[lot], schedule.key[lot]);
     if (other < 0 || this.random.chance(0.4))
       other = other < 0 ? schedule.first[option.machine.index] : schedule.after[other];
@@ -82,7 +83,7 @@ export class SequenceMoves {
   joinFamily(lot: number): boolean {
     const { schedule, random } = this;
     const option = (random.chance(0.5) && this.otherOption(lot)) || schedule.optionOf(lot);
-    if (option.family === 0 || option.machine.kind !== "single") return false;
+    if (option.family === 0 || !holdsOne(option.machine)) return false;
     const direction = random.chance(0.6) ? schedule.before : schedule.after;
     let kin = this.lastStartingBy(option, schedule.start[lot], schedule.key[lot]);
     for (let steps = 0; kin >= 0 && (kin === lot || schedule.optionOf(kin).family !== option.family); steps++) {
@@ -95,9 +96,10 @@ export class SequenceMoves {
 
   /** The lot joins a nearby load that has room for it. */
   joinLoad(lot: number): boolean {
-    const { schedule, random, load } = this;
+    const { schedule, random } = this;
     const option = (random.chance(0.6) && this.otherOption(lot)) || schedule.optionOf(lot);
-    if (option.machine.kind !== "batch") return false;
+    const machine = schedule.capacities.machines[option.machine.index];
+    if (!(machine instanceof BatchMachine)) return false;
     const direction = random.chance(0.6) ? schedule.before : schedule.after;
     const formerKey = option.index === schedule.option[lot] ? schedule.key[lot] : NaN;
     schedule.assign(lot, option, schedule.quantity[lot]);
@@ -106,9 +108,7 @@ export class SequenceMoves {
       member = member < 0 ? schedule.first[option.machine.index] : schedule.after[member];
     for (let steps = 0; member >= 0 && steps < 8; steps++, member = direction[member]) {
       if (schedule.key[member] === formerKey || !this.suit(lot, member)) continue;
-      const count = collectLoad(schedule, member, load);
-      load[count] = lot;
-      if (!fitTogether(schedule, load, count + 1)) continue;
+      if (!machine.hasRoom(member, option.mode, schedule.quantity[lot])) continue;
       schedule.link(lot, schedule.key[member]);
       return this.straighten(lot);
     }
@@ -118,7 +118,7 @@ export class SequenceMoves {
   /** The lot's whole load overtakes the one ahead, or goes to another machine. */
   moveLoad(lot: number): boolean {
     const { schedule, load } = this;
-    if (schedule.optionOf(lot).machine.kind !== "batch" || schedule.before[lot] === OFF_LIST) return false;
+    if (!runsLoads(schedule.optionOf(lot).machine) || schedule.before[lot] === OFF_LIST) return false;
     const count = collectLoad(schedule, lot, load);
     const elsewhere = this.random.chance(0.5) ? this.otherOption(lot) : undefined;
     let ahead = schedule.before[load[0]];

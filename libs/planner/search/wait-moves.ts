@@ -1,7 +1,7 @@
 import { workBetween } from "#model/calendar";
 import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
-import { startToEndAt } from "../schedule/place.js";
+import { startToEndAt } from "../capacity/placement.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 

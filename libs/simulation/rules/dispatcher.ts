@@ -5,7 +5,7 @@ import { runTime } from "#model/product";
 import { productOf } from "#model/shop";
 import { bindingLags } from "#model/work";
 import { modesFor } from "#planner/schedule/options";
-import { startToEndAt } from "#planner/schedule/place";
+import { startToEndAt } from "#planner/capacity/placement";
 import { transitTime } from "../apply.js";
 import { Heap } from "../heap.js";
 import { earliestTimes, type Times } from "../placing.js";

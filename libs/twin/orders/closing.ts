@@ -4,6 +4,7 @@ import { finalStep } from "#model/product";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
+import { flowTimeOf, tardinessOf } from "#planner/objective";
 import { goodIn, type OpenOrder } from "#simulation/state";
 import { notify } from "../alerts.js";
 import type { Plant } from "../plant.js";
@@ -82,9 +83,9 @@ export function reopen(state: PlantState, id: string): void {
 function count(tally: Tally, { order, status, at }: ClosedOrder, sign: 1 | -1): void {
   tally[status] += sign;
   if (status === "cancelled") return;
-  tally.flowTime += sign * (at - releaseOf(order));
+  tally.flowTime += sign * flowTimeOf(order, at);
   if (order.due === undefined) return;
   tally.dated += sign;
   tally.onTime += sign * Number(at <= order.due + TOLERANCE);
-  tally.tardiness += sign * Math.max(0, at - order.due);
+  tally.tardiness += sign * tardinessOf(order, at);
 }

@@ -3,8 +3,10 @@ import { releaseOf } from "#model/order";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import { Budget } from "#planner/budget";
+import { runsLoads } from "#planner/capacity/kinds";
+import { Occupancy } from "#planner/capacity/occupancy";
 import { freshProblem } from "#planner/problem";
-import { lotUnderWay, type Placed } from "#planner/schedule/under-way";
+import { byTime, lotUnderWay } from "#planner/schedule/under-way";
 import { solve } from "#planner/solve";
 import { shareLoad } from "#simulation/progress";
 import { sentAhead, wholeLots } from "#simulation/rules/release";
@@ -25,15 +27,16 @@ export function lotsUnderWay(plant: Plant, { order, lots }: OpenOrder): FloorLot
     const there = [...[...own.active, ...own.queue].map((id) => lookUp(state.lots, id)), ...found]
       .filter(({ machine }) => machine === own.id)
       .map((lot) => ({ ...lot, mode: modeAt(plant, lot) }));
-    const staysAhead = (lot: FloorLot & Placed): boolean =>
+    const staysAhead = (lot: (typeof there)[number]): boolean =>
       lot.phase !== "planned" || lot.mode.isUnderWay || state.policy !== "rolling";
     const from = Math.max(state.time, own.outage ? backAt(plant, own) : 0);
     for (let ahead = there.filter(staysAhead); ;) {
-      const lot = floorLot(lotUnderWay(order, mode, from, ahead, own.active.length === 0), [], "planned");
+      const occupancy = new Occupancy(shop);
+      for (const other of ahead.toSorted(byTime))
+        occupancy.book(other, other.setupStart, other.start, other.end, own.active.length === 0);
+      const lot = floorLot(lotUnderWay(order, mode, from, occupancy), [], "planned");
       // Lots of a batch machine that are planned to start together are one load.
-      const mates = there.filter(
-        (other) => mode.machine.kind === "batch" && !ahead.includes(other) && shareLoad(lot, other),
-      );
+      const mates = there.filter((other) => runsLoads(mode.machine) && !ahead.includes(other) && shareLoad(lot, other));
       ahead = [...ahead, ...mates];
       if (mates.length > 0) continue;
       found.push(lot);

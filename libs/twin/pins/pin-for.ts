@@ -4,10 +4,11 @@ import { releaseOf } from "#model/order";
 import { runTime, type Mode } from "#model/product";
 import { shown, TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
+import { holdsOne } from "#planner/capacity/kinds";
+import { Occupancy } from "#planner/capacity/occupancy";
 import type { Pin } from "#planner/problem";
 import { largestLot } from "#planner/schedule/options";
 import { transitTime } from "#simulation/apply";
-import { earliestTimes } from "#simulation/placing";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
 import { awaitedLots } from "#simulation/waits";
 import { ConflictError } from "../intake/conflict-error.js";
@@ -67,61 +68,60 @@ function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefi
   if (current.machine === lot.machine && Math.abs(current.start - start) <= TOLERANCE) return undefined;
   if (start < state.time) return `${show(start)} is in the past`;
   if (start >= reachOf(plant)) return `${show(start)} is too far ahead to be planned`;
-  const earliest = earliestStart(plant, lot, mode);
+  const [busy, empty] = [lotsInside(plant), new Occupancy(shop)];
+  const earliest = earliestTimes(plant, busy, lot).start;
   if (start < earliest - TOLERANCE) {
     return `lot ${lot.id} cannot start before ${show(earliest)}: its release, its material, the orders that it waits for, its setup and the work in ${machine.id} come first`;
   }
-  const next = timesFrom(lot, mode, 0, start);
+  const next = timesFrom(empty, lot, mode, 0, start);
   if (next.start > start + TOLERANCE) {
     const block = machine.blocked.find(({ from, to }) => to > start - mode.setup && from < next.start);
     const cause = block ? `is blocked from ${show(block.from)} to ${show(block.to)}` : "has no shift for it then";
     return `${machine.id} ${cause}; the next possible start is ${show(next.start)}`;
   }
-  for (const [id, pin] of machine.kind === "single" ? state.pins : []) {
+  for (const [id, pin] of holdsOne(machine) ? state.pins : []) {
     const other = state.lots.get(id);
     if (!other || id === lot.id || pin.machine !== machine.id || pin.start === undefined) continue;
-    const { end } = timesFrom(other, modeAt(plant, { ...other, machine: pin.machine }), 0, pin.start);
+    const { end } = timesFrom(empty, other, modeAt(plant, { ...other, machine: pin.machine }), 0, pin.start);
     if (pin.start < next.end && start < end)
       return `lot ${id} is pinned on ${machine.id} from ${show(pin.start)} to ${show(end)}`;
   }
   return undefined;
 }
 
-function timesFrom(lot: FloorLot, mode: Mode, earliest: number, ready: number): { start: number; end: number } {
-  return earliestTimes(
-    mode,
-    runTime(mode, lot.quantity),
-    mode.pausable,
-    { family: mode.step.family, lastEnd: 0 },
-    earliest,
-    ready,
-  );
+type Run = Pick<FloorLot, "start" | "end">;
+
+/** At best, the machine is prepared for the lot's own family. */
+function timesFrom(occupancy: Occupancy, { quantity }: FloorLot, mode: Mode, from: number, ready: number): Run {
+  occupancy.prepare(mode.machine, mode.step.family, 0);
+  const { start, end } = occupancy.earliest([{ mode, quantity }], runTime(mode, quantity), from, ready);
+  return { start, end };
 }
 
-/** When the lot could start if it and all that feeds it went ahead of everything that has not begun. */
-function earliestStart(plant: Plant, lot: FloorLot, mode: Mode): number {
+/** The capacities with nothing on them but the lots that have begun. */
+function lotsInside(plant: Plant): Occupancy {
+  const { lots, machines } = plant.state;
+  const occupancy = new Occupancy(plant.shop);
+  const inside = [...machines.values()].flatMap(({ active }) => active.map((id) => lookUp(lots, id)));
+  for (const lot of inside.sort((a, b) => a.end - b.end))
+    occupancy.book({ mode: modeAt(plant, lot), quantity: lot.quantity }, lot.setupStart, lot.start, lot.end);
+  return occupancy;
+}
+
+/** When the lot could run if it and all that feeds it went ahead of everything that has not begun. */
+function earliestTimes(plant: Plant, occupancy: Occupancy, lot: FloorLot): Run {
+  if (hasBegun(lot)) return lot;
   const { state } = plant;
-  const own = lookUp(state.machines, lot.machine);
-  const busyUntil = mode.machine.kind === "shared" ? [] : own.active.map((id) => lookUp(state.lots, id).end);
-  const free = Math.max(
-    state.time,
-    releaseOf(lookUp(state.orders, lot.order).order),
-    own.outage ? backAt(plant, own) : 0,
-    ...busyUntil,
-  );
+  const [own, mode] = [lookUp(state.machines, lot.machine), modeAt(plant, lot)];
+  const release = releaseOf(lookUp(state.orders, lot.order).order);
+  const free = Math.max(state.time, release, own.outage ? backAt(plant, own) : 0);
   const arrivals = lot.inflows.map(({ from, transfers }) => {
     const source = lookUp(state.lots, from);
     if (transfers[0].phase !== "planned") return transfers[0].arrive;
-    const sourceMode = modeAt(plant, source);
-    const times = hasBegun(source)
-      ? source
-      : timesFrom(source, sourceMode, 0, earliestStart(plant, source, sourceMode));
+    const times = earliestTimes(plant, occupancy, source);
     const isOpen = mode.step.inputs.some((input) => input.from.id === source.step && input.transferLots > 1);
     return Math.max(state.time, isOpen ? times.start : times.end) + transitTime(plant, source, lot);
   });
-  const awaited = awaitedLots(plant, lot).map((other) => {
-    const otherMode = modeAt(plant, other);
-    return hasBegun(other) ? other.end : timesFrom(other, otherMode, 0, earliestStart(plant, other, otherMode)).end;
-  });
-  return timesFrom(lot, mode, free, Math.max(free, ...arrivals, ...awaited)).start;
+  const awaited = awaitedLots(plant, lot).map((other) => earliestTimes(plant, occupancy, other).end);
+  return timesFrom(occupancy, lot, mode, free, Math.max(free, ...arrivals, ...awaited));
 }

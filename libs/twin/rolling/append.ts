@@ -1,8 +1,8 @@
 import { objectiveOf } from "#model/check/objective";
 import { greatest, lookUp } from "#model/collections";
 import type { LastLot } from "#model/plan";
-import { TERMS } from "#model/scenario";
 import { Budget } from "#planner/budget";
+import { joinTerms } from "#planner/objective";
 import { freshProblem } from "#planner/problem";
 import { solve } from "#planner/solve";
 import { modeAt } from "#simulation/state";
@@ -49,11 +49,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   if (outOfReach(problem, reach).size > 0) return undefined;
   const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;
-  const terms = { ...state.plan.terms };
-  for (const term of TERMS) {
-    const own = solved.plan.terms[term];
-    terms[term] = term === "makespan" || term === "maxTardiness" ? Math.max(terms[term], own) : terms[term] + own;
-  }
+  const terms = joinTerms(state.plan.terms, solved.plan.terms);
   const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag");
   return {
     ...state.plan,

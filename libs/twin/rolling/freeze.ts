@@ -1,4 +1,5 @@
 import { greatest, groupBy, lookUp } from "#model/collections";
+import { runsLoads } from "#planner/capacity/kinds";
 import { keepsPin } from "#planner/schedule/pins";
 import { shareLoad } from "#simulation/progress";
 import { hasBegun, isCommitted, modeAt, withUpstream, type FloorLot, type FloorMachine } from "#simulation/state";
@@ -62,7 +63,7 @@ export function divideLots(
     let before = ahead.get(lot);
     while (before && stalled.has(before)) before = ahead.get(before);
     if (before) frozen.add(before);
-    if (modeAt(plant, lot).machine.kind !== "batch") continue;
+    if (!runsLoads(modeAt(plant, lot).machine)) continue;
     const queue = lookUp(state.machines, lot.machine).queue.map((id) => lookUp(state.lots, id));
     for (const mate of queue) if (shareLoad(lot, mate) && !stalled.has(mate) && !stranded.has(mate)) frozen.add(mate);
   }

@@ -1,7 +1,7 @@
 import type { Decisions, History, LastLot } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import type { Pin, Situation } from "#planner/problem";
-import { isResetBetween } from "#planner/schedule/place";
+import { isResetBetween } from "#planner/capacity/placement";
 import { forecast } from "#simulation/forecast";
 import { isCertain } from "#simulation/luck";
 import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";

@@ -2,7 +2,7 @@ import { workBetween } from "#model/calendar";
 import { sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { shown } from "#model/tolerance";
-import { FINISHED } from "../../schedule/network.js";
+import { FINISHED } from "../../capacity/bookings.js";
 import type { Formulation } from "../formulation.js";
 import { constant, total } from "../linear.js";
 import type { Requirement } from "../requirement.js";

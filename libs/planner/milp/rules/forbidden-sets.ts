@@ -1,5 +1,5 @@
 import type { Step } from "#model/product";
-import { shareConditions } from "../../schedule/company.js";
+import { shareConditions } from "../../capacity/company.js";
 import { pairsOf } from "./pairs.js";
 
 /**

@@ -7,12 +7,12 @@ import { changeovers } from "./changeovers.js";
 import { isAlwaysAhead, pairsOf } from "./pairs.js";
 
 export function singleMachines(model: Formulation): void {
-  const { lp, schedule, timing } = model;
+  const { lp, schedule } = model;
   for (const machine of model.machinesOfKind("single")) {
     const lots = model.lotsOn(machine);
     const front = model.window.fronts.get(machine) ?? -1;
-    const free = model.time(front < 0 ? timing.initialEnd[machine.index] : schedule.end[front]);
-    const family = timing.familyOf(front, machine);
+    const capacity = schedule.capacities.machines[machine.index];
+    const [free, family] = [model.time(capacity.endOf(front)), capacity.familyOf(front)];
     const periods = periodsOf(model, machine);
     if (setupsDependOnSequence(lots, family)) changeovers(model, lots, periods, { free, family });
     else oneAtATime(model, lots);

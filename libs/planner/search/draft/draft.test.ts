@@ -9,13 +9,12 @@ import { Network } from "../../schedule/network.js";
 import { Schedule } from "../../schedule/schedule.js";
 import { Timing } from "../../schedule/timing.js";
 import { Draft } from "./draft.js";
-import { draftJobOf, timelinesOf } from "./work.js";
+import { draftJobOf } from "./work.js";
 
 function drafting(data: ScenarioInput) {
   const timing = new Timing(new Schedule(new Network({ ...freshProblem(buildShop(data)), hedging: "free" })));
-  const timelines = timelinesOf(timing);
-  const jobs = timing.schedule.network.jobs.map((job) => draftJobOf(timing, timelines, job)!);
-  return { timing, jobs, draft: new Draft(timing, timelines) };
+  const jobs = timing.schedule.network.jobs.map((job) => draftJobOf(timing.schedule, job)!);
+  return { timing, jobs, draft: new Draft(timing) };
 }
 
 test("a draft of a real shop costs what the schedule does that it is entered into", () => {
@@ -34,7 +33,10 @@ test("a draft depends on its ranking alone, and not on those before it", () => {
       used.draft.follow(used.jobs);
       const [first, second] = [used, fresh].map(({ draft, jobs }) => {
         draft.follow([...jobs.slice(0, turn), ...jobs.slice(turn).reverse()]);
-        return [draft.total(), jobs.flatMap(({ lots }) => lots.map(({ way, endsAt }) => [way.index, endsAt]))];
+        return [
+          draft.total(),
+          jobs.flatMap(({ lots }) => lots.map(({ way, slot }) => [way.index, draft.lots.end[slot]])),
+        ];
       });
       expect(first).toEqual(second);
     }),

@@ -1,11 +1,10 @@
 import { greatest } from "#model/collections";
 import { runTime } from "#model/product";
 import { NOISE } from "#model/tolerance";
+import type { Option } from "../../capacity/bookings.js";
 import { fewestLots } from "../../construct/split.js";
-import type { Option } from "../../schedule/options.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import type { Choice, Job, Task } from "../../schedule/task.js";
-import type { Timing } from "../../schedule/timing.js";
-import { Booking, Timeline } from "./timeline.js";
 
 /** A transit time that keeps a draft off a closed route, and its times finite. */
 const CLOSED_ROUTE_LOTS = 100;
@@ -14,24 +13,19 @@ const CLOSED_ROUTE_LOTS = 100;
 export interface Way {
   readonly index: number;
   readonly option: Option;
-  readonly timeline: Timeline;
   readonly run: number;
-  /** When the job may begin, on the work clock. */
-  readonly earliest: number;
   /** When the material of the fixed lots is there. */
   readonly ready: number;
   /** The transit time from each way of each source, one source after the other. */
   readonly transits: readonly number[];
 }
 
-export class DraftLot extends Booking {
+export class DraftLot {
   way: Way;
-  /** Its end in plant time. */
-  endsAt = 0.5;
 
   constructor(
     readonly slot: number,
-    quantity: number,
+    readonly quantity: number,
     readonly ways: readonly Way[],
     /** It waits for all free lots of its inputs. */
     readonly sources: readonly DraftLot[],
@@ -39,7 +33,6 @@ export class DraftLot extends Booking {
     readonly awaited: readonly number[],
     readonly isFinal: boolean,
   ) {
-    super(ways[0].option, quantity);
     this.way = ways[0];
   }
 }
@@ -52,36 +45,8 @@ export interface DraftJob {
   readonly fixedEnd: number;
 }
 
-/** The machines as the fixed lots and blocked intervals leave them. Gaps between fixed lots are not used. */
-export function timelinesOf(timing: Timing): Timeline[] {
-  const { schedule } = timing;
-  const { shop, now } = schedule.network.problem;
-  return shop.machines.map((machine) => {
-    const timeline = new Timeline(machine);
-    const book = (booking: Booking, start: number, end: number): void =>
-      timeline.book(
-        Object.assign(booking, { start: machine.calendar.workAt(start), end: machine.calendar.workAt(end) }),
-      );
-    let [last, lastEnd] = [-1, timing.initialEnd[machine.index]];
-    for (let lot = schedule.first[machine.index]; lot >= 0; lot = schedule.after[lot]) {
-      if (schedule.isFree(lot)) continue;
-      last = lot;
-      lastEnd = Math.max(lastEnd, machine.kind === "shared" ? schedule.start[lot] : schedule.end[lot]);
-      if (machine.kind === "shared")
-        book(new Booking(schedule.optionOf(lot), schedule.quantity[lot]), schedule.start[lot], schedule.end[lot]);
-    }
-    timeline.free = machine.calendar.workAt(Math.max(now, lastEnd));
-    timeline.family = timing.familyOf(last, machine);
-    for (const { from, to } of machine.blocked) {
-      if (to > Math.max(now, lastEnd)) book(new Booking(undefined, 0), from, to);
-      else if (to > lastEnd) timeline.family = 0;
-    }
-    return timeline;
-  });
-}
-
 /** A job's open work, each step in as few lots as it may have. Undefined if some step's quantity cannot be divided. */
-export function draftJobOf({ schedule }: Timing, timelines: readonly Timeline[], job: Job): DraftJob | undefined {
+export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
   const { problem, typicalTime } = schedule.network;
   const fixedOf = ({ firstLot, firstFree }: Task): number[] =>
     Array.from({ length: firstFree - firstLot }, (_, at) => firstLot + at);
@@ -105,17 +70,7 @@ export function draftJobOf({ schedule }: Timing, timelines: readonly Timeline[],
       let ready = Math.max(job.earliest, awaited);
       for (const lot of fixed)
         ready = Math.max(ready, Math.max(problem.now, schedule.end[lot]) + transit(schedule.optionOf(lot), option));
-      const { calendar, index: machine } = option.machine;
-      const run = runTime(option.mode, quantity);
-      return {
-        index,
-        option,
-        timeline: timelines[machine],
-        run,
-        earliest: calendar.workAt(job.earliest),
-        ready,
-        transits,
-      };
+      return { index, option, run: runTime(option.mode, quantity), ready, transits };
     };
     byTask.push(
       parts.map(({ choices, quantity }, at) => {

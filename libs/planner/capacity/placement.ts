@@ -1,0 +1,122 @@
+import type { Machine } from "#model/machine";
+import type { Lot } from "#model/plan";
+import { NOISE, TOLERANCE } from "#model/tolerance";
+import type { Option } from "./bookings.js";
+import { Company } from "./company.js";
+
+export type Times = Pick<Lot, "setupStart" | "start" | "end">;
+
+/**
+ * A lot while it is being placed. Its capacities put it off, and its machine's calendar turns its work into times.
+ * One of these serves lot after lot, so that placing allocates nothing.
+ */
+export class Placement implements Times {
+  // What it is.
+  /** Its place in the bookings; -1 if it has none. */
+  slot = -1;
+  option!: Option;
+  quantity = 0.5;
+  /** The other lots of its load. */
+  readonly mates = new Company();
+  /** The working time of its run, or of its load's. */
+  run = 0.5;
+  pausable = false;
+  // Its turn: its key, and its neighbours on the machine.
+  key = 0.5;
+  ahead = -1;
+  behind = -1;
+  /** Whether it may become part of the load ahead of it, and whether it has. */
+  mayJoin = false;
+  hasJoined = false;
+  // When its setup may begin, and when its run may.
+  from = 0.5;
+  ready = 0.5;
+  // Its times so far.
+  setupStart = 0.5;
+  start = 0.5;
+  end = 0.5;
+  /** The family that its setup finds the machine prepared for. */
+  prepared = 0;
+  // When the machine's previous lot ends, and its family.
+  private previousEnd = 0.5;
+  private previousFamily = 0;
+
+  /** Turns to another lot. Set `from` and `ready` next. */
+  of(slot: number, option: Option, quantity: number, run: number): this {
+    this.slot = slot;
+    this.option = option;
+    this.quantity = quantity;
+    this.run = run;
+    this.pausable = option.mode.pausable;
+    this.mates.size = 0;
+    this.mayJoin = this.hasJoined = false;
+    return this;
+  }
+
+  /** Gives it its first times, on a machine that a lot of this family leaves then. */
+  follow(end: number, family: number): void {
+    this.previousEnd = end;
+    this.previousFamily = family;
+    this.fit();
+  }
+
+  /** Puts it off, setup and all. */
+  beginFrom(time: number): void {
+    this.from = Math.max(this.from, time);
+    this.fit();
+  }
+
+  /** Sets the earliest times that touch no blocked interval. The machine leaves each of those unprepared. */
+  private fit(): void {
+    const { blocked } = this.option.machine;
+    this.prepared = this.previousFamily;
+    this.fitShifts(-1);
+    for (let next = 0; next < blocked.length; next++) {
+      if (blocked[next].to <= this.previousEnd + TOLERANCE) continue;
+      if (this.end <= blocked[next].from + NOISE) return;
+      this.prepared = 0;
+      this.fitShifts(next);
+    }
+  }
+
+  /** Places it within the shifts after that blocked interval, or for -1 after the previous lot, with its setup as late as can be. */
+  private fitShifts(block: number): void {
+    const { run, ready, option } = this;
+    const { calendar, blocked } = option.machine;
+    const from = Math.max(this.from, block < 0 ? this.previousEnd : blocked[block].to);
+    const setup = option.setupTimes[this.prepared];
+    let work: number;
+    if (setup > 0) work = Math.max(calendar.workAt(from) + setup, calendar.workAt(ready));
+    else work = calendar.workAt(Math.max(from, ready));
+    if (run > 0) {
+      this.start = Math.max(from, ready, calendar.startOf(work));
+      if (this.pausable) this.end = calendar.endOf(work + run);
+      else {
+        this.start = calendar.unbrokenFrom(this.start, run);
+        this.end = this.start + run;
+        work = calendar.workAt(this.start);
+      }
+    } else {
+      this.end = this.start = Math.max(from, ready, setup > 0 ? calendar.endOf(work) : from);
+    }
+    this.setupStart = setup > 0 ? Math.max(from, calendar.startOf(work - setup)) : this.start;
+  }
+}
+
+/** Whether a blocked interval ends between a machine's previous lot and a setup. */
+export function isResetBetween({ blocked }: Machine, previousEnd: number, setupStart: number): boolean {
+  for (let at = 0; at < blocked.length; at++) {
+    const { to } = blocked[at];
+    if (previousEnd < to - TOLERANCE && to <= setupStart + TOLERANCE) return true;
+  }
+  return false;
+}
+
+/** The earliest start with which a run ends no earlier than `end`. */
+export function startToEndAt({ calendar }: Machine, run: number, end: number): number {
+  if (run <= 0) return end;
+  let work = calendar.workAt(end);
+  // No run ends during a break, so it has to reach just into the next shift.
+  if (calendar.endOf(work) < end - NOISE) work += 3 * TOLERANCE;
+  return work < run ? 0 : calendar.startOf(work - run);
+}
