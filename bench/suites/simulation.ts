@@ -1,24 +1,31 @@
-import { sum } from "#model/collections";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
-import { PlainRun } from "#simulation/rules/plain-shop";
+import { kpisOf } from "#twin/analysis/kpis";
 import { runToEnd } from "#twin/runs/run-to-end";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
 import { writeFileSync } from "node:fs";
 import { peer, scratch, seconds, shoptwin, startTable } from "../harness.js";
 
-const MACHINES = 10;
+const WORKSHOPS = ["sawing", "turning", "milling", "grinding", "finishing"];
+const FAMILIES = ["steel", "brass", "aluminium", "iron"];
 
-/** Twenty products that each visit all ten machines. The mean machine is busy about 80 % of the time, the busiest more. */
-function plainJobShop(orders: number): ScenarioInput {
-  const random = new Random("plain job shop");
-  const machines = Array.from({ length: MACHINES }, (_, at) => ({ id: `M${at + 1}` }));
+/**
+ * Twenty products of four families that each visit all ten machines, two to a workshop. A change of family takes a
+ * setup, and every move a transport time. The mean machine is busy about 80 % of the time, the busiest more.
+ */
+export function jobShop(orders: number): ScenarioInput {
+  const random = new Random("job shop");
+  const workshops = WORKSHOPS.map((id) => ({ id, machines: [{ id: `${id}-1` }, { id: `${id}-2` }] }));
+  const routes = WORKSHOPS.flatMap((from, a) =>
+    WORKSHOPS.map((to, b) => ({ from, to, time: 1 + 2 * Math.abs(a - b) + random.next() })),
+  );
   const products = Array.from({ length: 20 }, (_, product) => ({
     id: `P${product + 1}`,
-    steps: random.shuffled(machines).map(({ id }, at) => ({
+    steps: random.shuffled(workshops.flatMap(({ machines }) => machines)).map(({ id }, at) => ({
       id: `S${at + 1}`,
-      machines: { [id]: { timePerLot: 1 + 18 * random.next() } },
+      family: FAMILIES[product % FAMILIES.length],
+      machines: { [id]: { timePerLot: 1 + 18 * random.next(), setup: 1 + 4 * random.next() } },
       inputs: at > 0 ? [{ step: `S${at}` }] : [],
     })),
   }));
@@ -27,61 +34,45 @@ function plainJobShop(orders: number): ScenarioInput {
     id: `J${at + 1}`,
     product: random.pick(products).id,
     quantity: 1,
-    arrival: (arrival += random.exponential(13)),
+    arrival: (arrival += random.exponential(15.5)),
   }));
-  return {
-    format: "shoptwin/scenario@1",
-    id: "plain",
-    workshops: [{ id: "shop", machines }],
-    products,
-    orders: listed,
-  };
+  return { format: "shoptwin/scenario@1", id: "job-shop", workshops, transport: { routes }, products, orders: listed };
 }
 
-function timed<T>(work: () => T): { result: T; seconds: number } {
+/** From the loaded scenario until the last order is complete. */
+function runAlone(scenario: ScenarioInput): { seconds: number; meanFlowTime: number } {
+  const shop = buildShop(scenario);
   const began = performance.now();
-  return { result: work(), seconds: (performance.now() - began) / 1000 };
+  const plant = plantFrom(foundingEntry(shop, { policy: "fifo" }));
+  runToEnd(new Twin(plant), 0);
+  const seconds = (performance.now() - began) / 1000;
+  return { seconds, meanFlowTime: kpisOf(plant, plant.state.time).meanFlowTime ?? NaN };
 }
 
-/** Lots a second. SimPy and "the run" are both timed from the loaded scenario until every lot's times are recorded. */
+/** The run alone against SimPy's, and the whole command against the whole script, both from start to exit. */
 export async function simulation(): Promise<void> {
-  const columns = [
-    "Lots",
-    "SimPy",
-    "The run",
-    "Ratio",
-    "Mean flow times",
-    "On the whole floor",
-    "Whole command",
-    "Took",
-  ];
-  const row = startTable("A plain job shop under FIFO, in lots a second", ...columns);
+  const row = startTable(
+    "A job shop with setups and transport times under FIFO",
+    ...["Lots", "Mean flow time", "SimPy's run", "The run", "Ratio", "SimPy's script", "The command", "Ratio"],
+  );
+  // The first call installs the peers.
+  writeFileSync(scratch("job-shop.json"), JSON.stringify(jobShop(1)));
+  await peer("simpy_fifo.py", scratch("job-shop.json"));
   for (const orders of [3000, 30_000]) {
-    const scenario = plainJobShop(orders);
-    writeFileSync(scratch("plain.json"), JSON.stringify(scenario));
-    const theirs = JSON.parse((await peer("simpy_fifo.py", scratch("plain.json"))).stdout) as {
-      seconds: number;
-      lots: number;
-      meanFlowTime: number;
-    };
-    const shop = buildShop(scenario);
-    const { result: run, seconds: ours } = timed(() => new PlainRun(shop, shop.orders, "fifo"));
-    const meanFlowTime =
-      sum(shop.orders.entries(), ([at, { arrival }]) => run.end[run.firstLot[at + 1] - 1] - arrival) / orders;
-    const floor = timed(() => runToEnd(new Twin(plantFrom(foundingEntry(shop, { policy: "fifo" }))), 0));
-    const command = await shoptwin("simulate", scratch("plain.json"), "--policy", "fifo");
-    const rate = (time: number): number => Math.round(theirs.lots / time / 1000) * 1000;
-    const flowTimes = [theirs.meanFlowTime, meanFlowTime].map((time) => time.toFixed(3)).join(", ");
-    const ratio = (theirs.seconds / ours).toFixed(1);
+    const scenario = jobShop(orders);
+    writeFileSync(scratch("job-shop.json"), JSON.stringify(scenario));
+    const script = await peer("simpy_fifo.py", scratch("job-shop.json"));
+    const theirs = JSON.parse(script.stdout) as { seconds: number; lots: number; meanFlowTime: number };
+    const ours = runAlone(scenario);
+    if (!(Math.abs(ours.meanFlowTime - theirs.meanFlowTime) < 1e-3))
+      throw new Error(`the mean flow time is ${ours.meanFlowTime}, but ${theirs.meanFlowTime} in SimPy`);
+    const command = await shoptwin("simulate", scratch("job-shop.json"), "--policy", "fifo");
+    const compared = (peers: number, own: number): string[] => [seconds(peers), seconds(own), (peers / own).toFixed(1)];
     row(
       theirs.lots,
-      rate(theirs.seconds),
-      `${rate(ours)} (${seconds(ours)})`,
-      ratio,
-      flowTimes,
-      rate(floor.seconds),
-      rate(command.seconds),
-      seconds(command.seconds),
+      ours.meanFlowTime.toFixed(3),
+      ...compared(theirs.seconds, ours.seconds),
+      ...compared(script.seconds, command.seconds),
     );
   }
 }
