@@ -49,6 +49,12 @@ export function cached<K, V>(
   return value;
 }
 
+/** Removes an item from a list, if it is there. */
+export function takeOut<T>(items: T[], item: T): void {
+  if (items.length > 0 && items[items.length - 1] === item) items.pop();
+  else if (items.includes(item)) items.splice(items.indexOf(item), 1);
+}
+
 /** How many of the rising values are at most `value`. */
 export function countUpTo(rising: readonly number[], value: number): number {
   let low = 0;

@@ -1,5 +1,4 @@
 import { buildProduct, type Places } from "./build-product.js";
-import { cached } from "./collections.js";
 import { resolveId, type Path } from "./input-error.js";
 import type { Product } from "./product.js";
 import type { ProductSpec } from "./scenario.js";
@@ -23,6 +22,8 @@ export class Routings {
   of(order: Routed, path: Path = []): Product {
     const { product: id, steps, lags } = order;
     if (!steps) return this.products.get(id) ?? resolveId(this.products, "product", id, [...path, "product"]);
-    return cached(this.own, order, () => buildProduct({ id, steps, lags }, this.places, path));
+    let product = this.own.get(order);
+    if (!product) this.own.set(order, (product = buildProduct({ id, steps, lags }, this.places, path)));
+    return product;
   }
 }

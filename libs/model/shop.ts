@@ -59,12 +59,15 @@ export function productOf(shop: Shop, order: Routed): Product {
  * How a lot of the order runs, given that its step can run on its machine. Of a step that `progress` has under way,
  * the first lot is the one that is; any other makes up for scrap or a change, and runs as usual.
  */
-export function modeOf(
-  shop: Shop,
-  order: Order,
-  lot: { id?: string; step: string; machine: string; figures?: Figures },
-): Mode {
-  const step = lookUp(productOf(shop, order).stepById, lot.step);
+export function modeOf(shop: Shop, order: Order, lot: Located): Mode {
+  return modeIn(shop, productOf(shop, order), order, lot);
+}
+
+type Located = { id?: string; step: string; machine: string; figures?: Figures };
+
+/** The same for those who have the order's routing at hand. */
+export function modeIn(shop: Shop, { stepById }: Product, order: Order, lot: Located): Mode {
+  const step = lookUp(stepById, lot.step);
   if (lot.figures) return { ...lot.figures, step, machine: lookUp(shop.machineById, lot.machine) };
   const underWay = order.progress && workOf(order, step).underWay;
   if (underWay?.machine.id === lot.machine && lot.id === lotId(order.id, step.id, 1)) return underWay;

@@ -1,63 +1,83 @@
-import { Heap } from "./heap.js";
-import type { Report, Upcoming } from "./reports.js";
+/** A subject's one place on the agenda, which is booked again and again. Only the agenda uses its fields. */
+export class Appointment {
+  time = 0.5;
+  rank = 0;
+  turn = 0.5;
+  what: unknown = undefined;
+  /** Where it is in the agenda's heap; -1 while it is not booked. */
+  position = -1;
 
-/** Among events at the same time: what frees machines and material goes before what uses them. */
-const RANKS: Record<Report["type"], number> = {
-  "lot.finished": 0,
-  "machine.repaired": 1,
-  "transfer.arrived": 2,
-  "transfer.departed": 3,
-  "transfer.called": 4,
-  "machine.availability": 5,
-  "machine.failed": 6,
-  "lot.started": 7,
-  "lot.setup": 7,
-  "lot.waiting": 8,
-  "lot.taken": 9,
-};
+  constructor(readonly subject: string) {}
 
-export interface Appointment extends Upcoming {
-  readonly subject: string;
-  readonly rank: number;
-  /** Breaks ties within a rank, before the subject does. */
-  readonly turn: number;
-  isCancelled: boolean;
+  get isBooked(): boolean {
+    return this.position >= 0;
+  }
 }
 
 /**
- * The event queue. Each subject has at most one appointment on each list. Ties are broken by what the events are and
- * never by when they were booked, so an agenda rebuilt from a stored state goes on exactly as the original would have.
+ * The event queue. Ties in time are broken by rank, turn and subject, and never by when something was booked, so an
+ * agenda rebuilt from a stored state goes on exactly as the original would have.
  */
-export class Agenda {
-  private readonly heap = new Heap<Appointment>((a, b) => {
-    if (a.time !== b.time) return a.time < b.time;
-    if (a.rank !== b.rank) return a.rank < b.rank;
-    return a.turn !== b.turn ? a.turn < b.turn : a.subject < b.subject;
-  });
+export class Agenda<What> {
+  /** A binary heap in which every appointment knows its position. */
+  private readonly heap: Appointment[] = [];
 
-  get next(): Appointment | undefined {
-    while (this.heap.first?.isCancelled) this.heap.pop();
-    return this.heap.first;
+  /** Infinity if nothing is booked. */
+  get nextTime(): number {
+    return this.heap.length > 0 ? this.heap[0].time : Infinity;
   }
 
-  /** Replaces the subject's appointment on a list. No reports stand for a machine's turn to take a lot. */
-  book(list: Map<string, Appointment>, subject: string, upcoming: Upcoming | undefined, turn = 0): void {
-    const former = list.get(subject);
-    if (former) former.isCancelled = true;
-    if (!upcoming || upcoming.time === Infinity) {
-      if (former) list.delete(subject);
-      return;
+  /** Removes the first appointment, and says what it was for. */
+  take(): What | undefined {
+    if (this.heap.length === 0) return undefined;
+    const first = this.heap[0];
+    const what = first.what as What;
+    this.cancel(first);
+    return what;
+  }
+
+  /** Replaces whatever the appointment was booked for. */
+  book(appointment: Appointment, what: What, time: number, rank: number, turn: number): void {
+    appointment.what = what;
+    appointment.time = time;
+    appointment.rank = rank;
+    appointment.turn = turn;
+    this.settle(appointment, appointment.isBooked ? appointment.position : this.heap.push(appointment) - 1);
+  }
+
+  cancel(appointment: Appointment): void {
+    const { position } = appointment;
+    if (position < 0) return;
+    appointment.position = -1;
+    appointment.what = undefined;
+    const last = this.heap.pop() as Appointment;
+    if (last !== appointment) this.settle(last, position);
+  }
+
+  cancelAll(isVoid: (what: What) => boolean): void {
+    for (const appointment of this.heap.filter(({ what }) => isVoid(what as What))) this.cancel(appointment);
+  }
+
+  /** Moves an appointment up or down from a position to where it belongs. */
+  private settle(appointment: Appointment, from: number): void {
+    const { heap } = this;
+    let at = from;
+    for (let parent = (at - 1) >> 1; at > 0 && isBefore(appointment, heap[parent]); parent = (at - 1) >> 1) {
+      (heap[at] = heap[parent]).position = at;
+      at = parent;
     }
-    const { time, reports } = upcoming;
-    const appointment = {
-      time,
-      reports,
-      subject,
-      rank: RANKS[reports[0]?.type ?? "lot.taken"],
-      turn,
-      isCancelled: false,
-    };
-    list.set(subject, appointment);
-    this.heap.push(appointment);
+    for (let child = at === from ? 2 * at + 1 : heap.length; child < heap.length; child = 2 * at + 1) {
+      if (child + 1 < heap.length && isBefore(heap[child + 1], heap[child])) child++;
+      if (!isBefore(heap[child], appointment)) break;
+      (heap[at] = heap[child]).position = at;
+      at = child;
+    }
+    (heap[at] = appointment).position = at;
   }
+}
+
+function isBefore(a: Appointment, b: Appointment): boolean {
+  if (a.time !== b.time) return a.time < b.time;
+  if (a.rank !== b.rank) return a.rank < b.rank;
+  return a.turn !== b.turn ? a.turn < b.turn : a.subject < b.subject;
 }

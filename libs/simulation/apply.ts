@@ -1,9 +1,11 @@
 import { workBetween } from "#model/calendar";
-import { lookUp } from "#model/collections";
+import { lookUp, takeOut } from "#model/collections";
 import { inSequence } from "#model/plan";
 import { setupCost, setupTime } from "#model/product";
+import type { Happening, LotHappening, TransferHappening } from "./happenings.js";
+import type { LinkedLot } from "./linked.js";
 import { afterWork, doneBy, paceOf, plannedLength, preparedAt, snap } from "./progress.js";
-import type { Report, TransferRef } from "./reports.js";
+import type { Report } from "./reports.js";
 import {
   modeAt,
   type FloorLot,
@@ -11,70 +13,74 @@ import {
   type FloorState,
   type FloorTransfer,
   type MachineStateName,
+  type OpenOrder,
   type Site,
 } from "./state.js";
+import { emptyRun, transitFrom } from "./transport.js";
 
 /** Enough to explain the orders that a state still knows. */
 export const DOWNTIMES_KEPT = 200;
 
 type Data<Type extends Report["type"]> = Extract<Report, { type: Type }>["data"];
 
-/** Folds a report, made at the state's time, into the state. */
-export function applyReport(site: Site, report: Report): void {
-  switch (report.type) {
+/** Folds what happens, at the state's time, into the state. */
+export function apply(site: Site, happening: Happening): void {
+  switch (happening.type) {
     case "lot.waiting":
       return;
     case "transfer.called":
-      return callVehicle(site, report.data);
+      return callVehicle(site, happening);
     case "transfer.departed":
-      return depart(site, report.data);
+      return depart(site.state, happening);
     case "transfer.arrived":
-      return arrive(site, report.data);
+      return arrive(site.state, happening);
+    case "lot.taken":
+      take(site, happening);
+      break;
+    case "lot.setup":
+      enter(site.state, happening.machine, happening.subject);
+      break;
+    case "lot.started":
+      start(site.state, happening.machine, happening.subject);
+      break;
+    case "lot.finished":
+      finish(site.state, happening);
+      break;
+    case "machine.failed":
+      fail(site, happening.machine, happening.data);
+      break;
+    case "machine.repaired":
+      repair(site, happening.machine);
+      break;
+    case "machine.availability":
+      happening.machine.availability = happening.data.availability;
   }
-  const machine = lookUp(site.state.machines, report.data.machine);
-  if (report.type === "machine.failed") fail(site, machine, report.data);
-  else if (report.type === "machine.repaired") repair(site, machine);
-  else if (report.type === "machine.availability") machine.availability = report.data.availability;
-  else {
-    const lot = lookUp(site.state.lots, report.data.lot);
-    if (report.type === "lot.taken") take(site, machine, lot, report.data);
-    else if (report.type === "lot.setup") enter(site, machine, lot);
-    else if (report.type === "lot.started") start(site, machine, lot);
-    else finish(site, machine, lot, report.data);
-  }
-  updateState(site, machine);
+  updateState(site, happening.machine, "subject" in happening ? happening.subject.lot : undefined);
 }
 
-function take(site: Site, machine: FloorMachine, lot: FloorLot, { setupStart, start, end }: Data<"lot.taken">): void {
-  const { time } = site.state;
+function take({ shop, state: { time } }: Site, { machine, subject, times = subject.lot }: LotHappening): void {
+  const { lot, sources } = subject;
   lot.phase = "planned";
   lot.machine = machine.id;
-  lot.setupStart = setupStart;
-  lot.start = start;
-  lot.end = end;
+  lot.setupStart = times.setupStart;
+  lot.start = times.start;
+  lot.end = times.end;
   machine.queue.push(lot.id);
-  for (const { from, quantity, transfers } of lot.inflows) {
-    if (transfers.length > 0) continue;
-    const source = lookUp(site.state.lots, from);
-    const transit = transitTime(site, source, lot);
-    transfers.push({
-      quantity,
-      depart: time,
-      arrive: time + transit,
-      phase: transit > 0 ? "planned" : "arrived",
-      gates: true,
-    });
-    if (transit === 0) source.sent += quantity;
+  for (let at = 0; at < sources.length; at++) {
+    const inflow = lot.inflows[at];
+    if (inflow.transfers.length > 0) continue;
+    const { quantity } = inflow;
+    const transit = transitFrom(shop, sources[at], subject.mode.machine);
+    const phase = transit > 0 ? "planned" : "arrived";
+    inflow.transfers = [{ quantity, depart: time, arrive: time + transit, phase, gates: true }];
+    if (transit === 0) sources[at].lot.sent += quantity;
   }
 }
 
 /** The lot leaves the queue for the machine, and its setup begins. */
-function enter(site: Site, machine: FloorMachine, lot: FloorLot): void {
-  const { time } = site.state;
-  const mode = modeAt(site, lot);
+function enter({ time }: FloorState, machine: FloorMachine, { lot, mode }: LinkedLot): void {
   const prepared = preparedAt(mode, machine, time);
-  if (machine.queue[0] === lot.id) machine.queue.shift();
-  else machine.queue = machine.queue.filter((id) => id !== lot.id);
+  takeOut(machine.queue, lot.id);
   machine.active.push(lot.id);
   lot.phase = "setup";
   lot.since = lot.setupStart = time;
@@ -83,10 +89,10 @@ function enter(site: Site, machine: FloorMachine, lot: FloorLot): void {
   lot.setupCost = setupCost(mode, prepared);
 }
 
-function start(site: Site, machine: FloorMachine, lot: FloorLot): void {
-  const { time } = site.state;
-  if (lot.phase !== "setup") enter(site, machine, lot);
-  const mode = modeAt(site, lot);
+function start(state: FloorState, machine: FloorMachine, subject: LinkedLot): void {
+  const { time } = state;
+  const { lot, mode } = subject;
+  if (lot.phase !== "setup") enter(state, machine, subject);
   lot.setupEnd = Math.min(time, afterWork(mode.machine.calendar, lot.since, lot.work - lot.done));
   lot.work = plannedLength(lot, mode);
   lot.phase = "running";
@@ -95,12 +101,12 @@ function start(site: Site, machine: FloorMachine, lot: FloorLot): void {
   lot.end = snap(afterWork(paceOf(mode, "running"), time, lot.work), lot.end);
 }
 
-function finish(site: Site, machine: FloorMachine, lot: FloorLot, { good }: Data<"lot.finished">): void {
+function finish({ time }: FloorState, { machine, subject: { lot, mode }, good }: LotHappening): void {
   lot.phase = "finished";
   lot.scrap = lot.quantity - good;
-  lot.end = machine.lastEnd = site.state.time;
-  machine.family = modeAt(site, lot).step.family;
-  machine.active.splice(machine.active.indexOf(lot.id), 1);
+  lot.end = machine.lastEnd = time;
+  machine.family = mode.step.family;
+  takeOut(machine.active, lot.id);
 }
 
 function fail(site: Site, machine: FloorMachine, { expectedRepair, simulated = false }: Data<"machine.failed">): void {
@@ -121,23 +127,33 @@ function repair({ state }: Site, machine: FloorMachine): void {
   machine.busyAtRepair = machine.timeIn.setup + machine.timeIn.running;
 }
 
-/** Brings a machine's visible state, and its account of time, up to date. */
-export function updateState(site: Site, machine: FloorMachine): void {
+/** Brings a machine's visible state, and its account of time, up to date. A lot `atHand` need not be looked up. */
+export function updateState(site: Site, machine: FloorMachine, atHand?: FloorLot): void {
   const { time } = site.state;
-  const state = stateOf(site, machine);
+  const state = stateOf(site, machine, atHand);
   machine.touchedAt = time;
   if (state === machine.state) return;
-  machine.timeIn[machine.state] += time - machine.since;
+  const { timeIn } = machine;
+  const spent = time - machine.since;
+  // A key that varies is slow to look up, so the commonest are spelt out.
+  if (machine.state === "idle") timeIn.idle += spent;
+  else if (machine.state === "running") timeIn.running += spent;
+  else if (machine.state === "setup") timeIn.setup += spent;
+  else timeIn[machine.state] += spent;
   machine.state = state;
   machine.since = time;
 }
 
-function stateOf(site: Site, { outage, active, availability }: FloorMachine): MachineStateName {
+function stateOf(site: Site, { outage, active, availability }: FloorMachine, atHand?: FloorLot): MachineStateName {
   if (outage) return "down";
   if (active.length === 0) return availability === "working" ? "idle" : availability;
-  const lots = active.map((id) => lookUp(site.state.lots, id));
-  if (availability === "off-shift" && lots.every((lot) => rests(site, lot))) return "off-shift";
-  return lots[0].phase === "setup" ? "setup" : "running";
+  if (availability === "off-shift" && allRest(site, active)) return "off-shift";
+  const first = atHand?.id === active[0] ? atHand : lookUp(site.state.lots, active[0]);
+  return first.phase === "setup" ? "setup" : "running";
+}
+
+function allRest(site: Site, ids: readonly string[]): boolean {
+  return ids.every((id) => rests(site, lookUp(site.state.lots, id)));
 }
 
 /** Whether a lot stands still in the present break. One that a real floor has started in it does not. */
@@ -147,54 +163,31 @@ function rests(site: Site, lot: FloorLot): boolean {
   return lot.phase === "setup" || (pausable && !isOvertime);
 }
 
-export function transitTime(site: Site, source: FloorLot, target: Pick<FloorLot, "machine">): number {
-  return routeTime(site, source.order, source.machine, target.machine);
-}
-
-export function routeTime({ shop, state }: Site, order: string, from: string, to: string): number {
-  const { product } = lookUp(state.orders, order).order;
-  return shop.transport.route(product, lookUp(shop.machineById, from), lookUp(shop.machineById, to)).time;
-}
-
-export function transferAt({ state }: Site, { from, to, index }: TransferRef): FloorTransfer {
-  const inflow = lookUp(state.lots, to).inflows.find((own) => own.from === from);
-  if (!inflow) throw new Error(`no flow joins ${from} to ${to}`);
-  return inflow.transfers[index];
-}
-
-function callVehicle(site: Site, data: Data<"transfer.called">): void {
-  const { state } = site;
-  const [transfer, vehicle, source] = [
-    transferAt(site, data),
-    state.vehicles[data.vehicle],
-    lookUp(state.lots, data.from),
-  ];
+function callVehicle(site: Site, { source, transfer, vehicle: index }: TransferHappening): void {
+  const { time, vehicles } = site.state;
   const transit = transfer.arrive - transfer.depart;
   transfer.phase = "called";
-  transfer.vehicle = data.vehicle;
-  transfer.depart = state.time + routeTime(site, source.order, vehicle.at ?? source.machine, source.machine);
+  transfer.vehicle = index;
+  transfer.depart = time + emptyRun(site.shop, vehicles[index], source);
   transfer.arrive = transfer.depart + transit;
-  source.sent += transfer.quantity;
-  vehicle.busySince = state.time;
+  source.lot.sent += transfer.quantity;
+  vehicles[index].busySince = time;
 }
 
-function depart(site: Site, data: TransferRef): void {
-  const { state } = site;
-  const transfer = transferAt(site, data);
-  if (transfer.phase === "planned") lookUp(state.lots, data.from).sent += transfer.quantity;
+function depart({ time }: FloorState, { source, transfer }: TransferHappening): void {
+  if (transfer.phase === "planned") source.lot.sent += transfer.quantity;
   transfer.phase = "moving";
-  transfer.arrive = snap(state.time + transfer.arrive - transfer.depart, transfer.arrive);
-  transfer.depart = state.time;
+  transfer.arrive = snap(time + transfer.arrive - transfer.depart, transfer.arrive);
+  transfer.depart = time;
 }
 
-function arrive(site: Site, data: TransferRef): void {
-  const transfer = transferAt(site, data);
+function arrive(state: FloorState, { target, transfer }: TransferHappening): void {
   transfer.phase = "arrived";
-  transfer.arrive = site.state.time;
-  releaseVehicle(site, transfer, lookUp(site.state.lots, data.to).machine);
+  transfer.arrive = state.time;
+  releaseVehicle(state, transfer, target.lot.machine);
 }
 
-function releaseVehicle({ state }: Site, transfer: FloorTransfer, at: string): void {
+function releaseVehicle(state: FloorState, transfer: FloorTransfer, at: string): void {
   const vehicle = transfer.vehicle === undefined ? undefined : state.vehicles[transfer.vehicle];
   if (vehicle?.busySince === undefined) return;
   const departed = Math.min(state.time, transfer.depart);
@@ -205,6 +198,14 @@ function releaseVehicle({ state }: Site, transfer: FloorTransfer, at: string): v
   vehicle.freeSince = state.time;
 }
 
+/** Puts new lots of an order on the floor. */
+export function addLots(site: Site, owner: OpenOrder, added: readonly FloorLot[]): void {
+  const { lots } = site.state;
+  if (owner.lots.length > 0 || added.some(({ phase }) => phase !== "unassigned")) return replaceLots(site, [], added);
+  for (const lot of added) lots.set(lot.id, lot);
+  owner.lots = added.slice();
+}
+
 /** Takes lots off the floor and puts others, or new versions of them, on it. Where times tie, `added` is the sequence. */
 export function replaceLots(site: Site, removed: readonly string[], added: readonly FloorLot[]): void {
   const { state } = site;
@@ -213,7 +214,7 @@ export function replaceLots(site: Site, removed: readonly string[], added: reado
   for (const id of removed) {
     const lot = lookUp(state.lots, id);
     for (const transfer of lot.inflows.flatMap(({ transfers }) => transfers)) {
-      if (transfer.phase === "called" || transfer.phase === "moving") releaseVehicle(site, transfer, lot.machine);
+      if (transfer.phase === "called" || transfer.phase === "moving") releaseVehicle(state, transfer, lot.machine);
     }
   }
   for (const id of [...removed, ...added.map((lot) => lot.id)]) {

@@ -1,12 +1,13 @@
-import { lookUp } from "#model/collections";
+import { lookUp, takeOut } from "#model/collections";
 import { Agenda, type Appointment } from "./agenda.js";
 import { nextAvailability } from "./availability.js";
+import type { Happening } from "./happenings.js";
+import { linkedLots, linkedMachines, type LinkedLot, type LinkedMachine } from "./linked.js";
 import { Luck } from "./luck.js";
-import { nextOnMachine } from "./machines.js";
-import type { Report } from "./reports.js";
+import { Machines } from "./machines.js";
 import { Dispatcher } from "./rules/dispatcher.js";
 import type { PriorityRule } from "./rules/priority.js";
-import type { FloorLot, Site } from "./state.js";
+import type { OpenOrder, Site } from "./state.js";
 import { nextTransfer } from "./transport.js";
 import { Waits } from "./waits.js";
 
@@ -20,147 +21,184 @@ export interface FloorOptions {
   readonly doneAt: (order: string) => number;
 }
 
+/** Among events at the same time: what frees machines and material goes before what uses them. */
+function rankOf(type: Happening["type"]): number {
+  switch (type) {
+    case "lot.finished":
+      return 0;
+    case "machine.repaired":
+      return 1;
+    case "transfer.arrived":
+      return 2;
+    case "transfer.departed":
+      return 3;
+    case "transfer.called":
+      return 4;
+    case "machine.availability":
+      return 5;
+    case "machine.failed":
+      return 6;
+    case "lot.started":
+    case "lot.setup":
+      return 7;
+    case "lot.waiting":
+      return 8;
+    case "lot.taken":
+      return 9;
+  }
+}
+
 /**
- * Says what a floor does next. It only reads the state: whoever takes its reports folds them in and calls `noticed`.
+ * Says what a floor does next. It only reads the state: whoever takes what happens folds it in and calls `noticed`.
  * All that it holds can be derived from the state, so after any other change, make a new one.
  */
 export class Floor {
-  private readonly agenda = new Agenda();
+  /** A number stands for the turn of the machine with that index to take a lot. */
+  private readonly agenda = new Agenda<Happening | number>();
+  private readonly linked: readonly LinkedMachine[];
   private readonly luck: Luck;
   private readonly waits: Waits;
-  private readonly dispatcher?: Dispatcher;
-  // The appointments: by machine for its work, its shifts and its turn to take a lot; by lot for its material.
-  private readonly work = new Map<string, Appointment>();
-  private readonly shifts = new Map<string, Appointment>();
-  private readonly turns = new Map<string, Appointment>();
-  private readonly material = new Map<string, Appointment>();
-  /** The lots whose next transfer needs a vehicle. */
-  private readonly hailing = new Set<FloorLot>();
+  private readonly machines: Machines | undefined;
+  private readonly dispatcher: Dispatcher | undefined;
+  /** The lots whose next transfer may depend on the vehicles. */
+  private readonly hailing = new Set<LinkedLot>();
 
   constructor(
     private readonly site: Site,
-    private readonly options: FloorOptions,
+    { isSimulated, replaysFailures, rule, doneAt }: FloorOptions,
   ) {
     const { simulation } = site.shop.scenario;
-    this.luck = new Luck(
-      options.isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 },
-      options.replaysFailures,
-    );
-    this.waits = new Waits(site, options.doneAt);
-    if (options.rule)
-      this.dispatcher = new Dispatcher(site, options.rule, this.waits, (machine) => this.offerTurn(machine));
-    for (const { id } of site.shop.machines) {
-      this.watchShifts(id);
-      this.watchMachine(id);
+    const lots = [...site.state.orders.values()].flatMap((owner) => linkedLots(site, owner));
+    this.linked = linkedMachines(site, lots);
+    this.luck = new Luck(isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 }, replaysFailures);
+    this.waits = new Waits(site, doneAt);
+    // Under a priority rule a lot is taken only once no order holds it back.
+    this.machines = isSimulated ? new Machines(site, this.luck, rule ? undefined : this.waits) : undefined;
+    this.dispatcher = rule && new Dispatcher(site, this.linked, rule, this.waits, (machine) => this.offerTurn(machine));
+    for (const machine of this.linked) {
+      this.watchShifts(machine);
+      this.watchMachine(machine);
     }
-    this.released(site.state.lots.values());
+    for (const lot of lots) this.watchLot(lot);
   }
 
   /** When the floor next does something; Infinity if it is at rest. */
   get nextTime(): number {
-    return this.agenda.next?.time ?? Infinity;
+    return this.agenda.nextTime;
   }
 
-  /** The reports of the next appointment. There are none if it was a machine's turn and it found nothing to take. */
-  take(): readonly Report[] {
-    const next = this.agenda.next;
-    if (!next) return [];
-    next.isCancelled = true;
-    return next.reports.length > 0 ? next.reports : (this.dispatcher?.choose(next.subject) ?? []);
+  /** What happens next. Nothing does if it was a machine's turn and it found nothing to take. */
+  take(): Happening | undefined {
+    const next = this.agenda.take();
+    return typeof next === "number" ? this.dispatcher?.choose(this.linked[next]) : next;
   }
 
-  /** New lots, for the machines to take under a priority rule. */
-  released(lots: Iterable<FloorLot>): void {
-    for (const lot of lots) this.watchLot(lot);
+  /** An order that had no lots has some, for the machines to take under a priority rule. */
+  released(owner: OpenOrder): void {
+    const lots = linkedLots(this.site, owner);
+    for (let at = 0; at < lots.length; at++) this.watchLot(lots[at]);
   }
 
-  /** On a real floor, where only material is watched: these lots are different or gone, and their order now has those. */
-  restated(altered: readonly string[], lots: readonly FloorLot[]): void {
-    for (const id of altered) this.agenda.book(this.material, id, undefined);
-    this.released(lots);
+  /** On a real floor that follows a plan, where only material is watched: the order's lots are different or gone. */
+  restated(order: string): void {
+    this.agenda.cancelAll((what) => typeof what !== "number" && "target" in what && what.target.lot.order === order);
+    const owner = this.site.state.orders.get(order);
+    if (owner) this.released(owner);
   }
 
-  /** Looks again at all that a report may have changed. */
-  noticed(report: Report): void {
-    const { lots, machines } = this.site.state;
-    if (
-      report.type === "transfer.called" ||
-      report.type === "transfer.departed" ||
-      report.type === "transfer.arrived"
-    ) {
-      const [source, target] = [lookUp(lots, report.data.from), lookUp(lots, report.data.to)];
-      this.watchLot(target);
-      if (report.type === "transfer.arrived" && target.phase !== "unassigned") this.watchMachine(target.machine);
-      if (report.type !== "transfer.arrived" && source.phase !== "finished") this.watchTargets(source);
-      if (report.type !== "transfer.departed") for (const lot of [...this.hailing]) this.watchLot(lot);
-      return;
-    }
-    const { machine } = report.data;
-    this.watchMachine(machine);
-    if (report.type === "machine.availability") this.watchShifts(machine);
-    else if (report.type === "machine.failed" || report.type === "machine.repaired") {
-      for (const id of lookUp(machines, machine).active) this.watchTargets(lookUp(lots, id));
-    } else {
-      // The lot is gone if it was its order's last.
-      const lot = lots.get(report.data.lot);
-      if (lot && (report.type === "lot.taken" || report.type === "lot.waiting")) this.watchLot(lot);
-      else if (lot && (report.type === "lot.finished" || (report.type === "lot.started" && !this.dispatcher)))
-        this.watchTargets(lot);
-      for (const freed of report.type === "lot.finished" ? this.waits.freedBy(report.data.order) : []) {
-        if (freed.phase === "unassigned") this.watchLot(freed);
-        else this.watchMachine(freed.machine);
+  /** Looks again at all that may have changed by what has happened. */
+  noticed(happening: Happening): void {
+    switch (happening.type) {
+      case "lot.taken":
+        this.machineOf(happening.subject).lots.push(happening.subject);
+        this.watchMachineOf(happening.subject);
+        return this.watchLot(happening.subject);
+      case "lot.waiting":
+        return this.watchLot(happening.subject);
+      case "lot.setup":
+        return this.watchMachineOf(happening.subject);
+      case "lot.started":
+        this.watchMachineOf(happening.subject);
+        if (!this.dispatcher) this.watchTargets(happening.subject);
+        return;
+      case "lot.finished":
+        return this.finished(happening.subject);
+      case "transfer.arrived":
+        this.watchLot(happening.target);
+        if (happening.target.lot.phase !== "unassigned") this.watchMachineOf(happening.target);
+        return this.watchVehicles();
+      case "transfer.called":
+      case "transfer.departed":
+        this.watchLot(happening.target);
+        if (happening.source.lot.phase !== "finished") this.watchTargets(happening.source);
+        if (happening.type === "transfer.called") this.watchVehicles();
+        return;
+      default: {
+        const machine = this.linked[lookUp(this.site.shop.machineById, happening.machine.id).index];
+        this.watchMachine(machine);
+        if (happening.type === "machine.availability") this.watchShifts(machine);
+        else for (const lot of machine.lots.slice(0, machine.own.active.length)) this.watchTargets(lot);
       }
     }
   }
 
-  private watchShifts(id: string): void {
-    const { shop, state } = this.site;
-    const machine = lookUp(shop.machineById, id);
-    this.agenda.book(this.shifts, id, nextAvailability(machine, lookUp(state.machines, id), state.time), machine.index);
+  private finished(subject: LinkedLot): void {
+    const machine = this.machineOf(subject);
+    takeOut(machine.lots, subject);
+    this.watchMachine(machine);
+    this.watchTargets(subject);
+    for (const freed of this.waits.freedBy(subject.lot.order)) {
+      if (freed.lot.phase === "unassigned") this.watchLot(freed);
+      else this.watchMachineOf(freed);
+    }
   }
 
-  private watchMachine(id: string): void {
-    if (!this.options.isSimulated) return;
-    const machine = lookUp(this.site.shop.machineById, id);
-    this.agenda.book(
-      this.work,
-      id,
-      nextOnMachine(
-        this.site,
-        this.luck,
-        this.dispatcher ? undefined : this.waits,
-        machine,
-        lookUp(this.site.state.machines, id),
-      ),
-      machine.index,
-    );
-    this.offerTurn(id);
+  private book(appointment: Appointment, next: Happening | undefined, turn: number): void {
+    if (next === undefined || next.time === Infinity) this.agenda.cancel(appointment);
+    else this.agenda.book(appointment, next, next.time, rankOf(next.type), turn);
   }
 
-  private offerTurn(id: string): void {
-    if (!this.dispatcher?.mayTake(id) || this.turns.get(id)?.isCancelled === false) return;
-    this.agenda.book(
-      this.turns,
-      id,
-      { time: this.site.state.time, reports: [] },
-      lookUp(this.site.shop.machineById, id).index,
-    );
+  private watchShifts({ machine, own, shifts }: LinkedMachine): void {
+    this.book(shifts, nextAvailability(machine, own, this.site.state.time), machine.index);
   }
 
-  private watchLot(lot: FloorLot): void {
+  private machineOf({ mode }: LinkedLot): LinkedMachine {
+    return this.linked[mode.machine.index];
+  }
+
+  private watchMachineOf(lot: LinkedLot): void {
+    this.watchMachine(this.machineOf(lot));
+  }
+
+  private watchMachine(linked: LinkedMachine): void {
+    if (!this.machines) return;
+    this.book(linked.work, this.machines.next(linked), linked.machine.index);
+    this.offerTurn(linked);
+  }
+
+  private offerTurn(linked: LinkedMachine): void {
+    if (linked.turn.isBooked || !this.dispatcher?.mayTake(linked)) return;
+    const { index } = linked.machine;
+    this.agenda.book(linked.turn, index, this.site.state.time, rankOf("lot.taken"), index);
+  }
+
+  private watchLot(linked: LinkedLot): void {
+    const { lot, appointment } = linked;
     if (lot.phase === "finished") return;
-    const next = nextTransfer(this.site, this.luck, lot);
-    const held = !next && lot.phase === "unassigned" ? this.dispatcher?.consider(lot) : undefined;
-    this.agenda.book(this.material, lot.id, next ?? held, next?.readyAt);
-    if (this.site.state.vehicles.length > 0) {
-      if (next) this.hailing.add(lot);
-      else this.hailing.delete(lot);
-    }
+    const next = nextTransfer(this.site, this.luck, linked);
+    if (next) this.book(appointment, next, next.readyAt);
+    else this.book(appointment, lot.phase === "unassigned" ? this.dispatcher?.consider(linked) : undefined, 0);
+    if (this.site.state.vehicles.length === 0) return;
+    if (next && lot.inflows.some(({ transfers }) => transfers.some(({ phase }) => phase === "planned")))
+      this.hailing.add(linked);
+    else this.hailing.delete(linked);
   }
 
-  private watchTargets(source: FloorLot): void {
-    for (const lot of lookUp(this.site.state.orders, source.order).lots) {
-      for (const { from } of lot.inflows) if (from === source.id) this.watchLot(lot);
-    }
+  private watchTargets({ targets }: LinkedLot): void {
+    for (let at = 0; at < targets.length; at++) this.watchLot(targets[at]);
+  }
+
+  private watchVehicles(): void {
+    if (this.hailing.size > 0) for (const lot of this.hailing) this.watchLot(lot);
   }
 }

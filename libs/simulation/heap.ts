@@ -4,10 +4,6 @@ export class Heap<T> {
 
   constructor(private readonly isBefore: (a: T, b: T) => boolean) {}
 
-  get first(): T | undefined {
-    return this.items[0];
-  }
-
   push(item: T): void {
     const { items } = this;
     let at = items.length;

@@ -1,6 +1,7 @@
 import type { Machine } from "#model/machine";
 import { Random } from "#model/random";
 import type { Scenario } from "#model/scenario";
+import type { LinkedLot } from "./linked.js";
 import type { FloorLot } from "./state.js";
 
 /** The floor's random draws. Each is keyed by the seed and by what it is for, so variants of a run meet the same luck. */
@@ -15,9 +16,10 @@ export class Luck {
   ) {}
 
   /** How much longer than planned an order's step takes. */
-  runFactor({ order, step }: Pick<FloorLot, "order" | "step">): number {
+  runFactor(linked: LinkedLot): number {
     const { seed, runTimeCv } = this.settings;
-    return runTimeCv > 0 ? new Random(seed, "run", order, step).gamma(runTimeCv) : 1;
+    if (runTimeCv <= 0) return 1;
+    return (linked.runFactor ??= new Random(seed, "run", linked.lot.order, linked.lot.step).gamma(runTimeCv));
   }
 
   transitFactor(source: FloorLot, target: FloorLot, transfer: number): number {

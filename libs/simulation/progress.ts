@@ -35,6 +35,11 @@ export function doneBy(lot: FloorLot, mode: Mode, time: number): number {
   return lot.done + Math.max(0, workBetween(paceOf(mode, lot.phase), lot.since, time));
 }
 
+/** When a running lot has really done this share of its run. */
+export function reaches(lot: FloorLot, mode: Mode, factor: number, share: number): number {
+  return afterWork(paceOf(mode, "running"), lot.since, lot.work * factor * share - lot.done);
+}
+
 /** The share of a lot's run after which this many units are made. */
 export function shareForUnits(lot: FloorLot, mode: Mode, units: number): number {
   if (!isSteady(mode)) return 1;

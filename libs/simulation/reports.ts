@@ -2,7 +2,7 @@ import type { Lot } from "#model/plan";
 import type { Availability } from "./state.js";
 
 /** A lot, by its id and by what a real floor would know of it. */
-export interface LotRef {
+interface LotRef {
   lot: string;
   order: string;
   step: string;
@@ -16,7 +16,7 @@ export interface TransferRef {
   index: number;
 }
 
-/** What happens on a floor. */
+/** What happens on a floor, as a log has it. */
 export type Report =
   /** Under a priority rule: its release, or a least lag, no longer holds it back. */
   | { type: "lot.waiting"; data: LotRef }
@@ -30,13 +30,3 @@ export type Report =
   | { type: "machine.failed"; data: { machine: string; expectedRepair?: number; simulated?: boolean; undated?: true } }
   | { type: "machine.repaired"; data: { machine: string } }
   | { type: "machine.availability"; data: { machine: string; availability: Availability } };
-
-/** Reports that the floor will make together, unless something comes between. */
-export interface Upcoming {
-  readonly time: number;
-  readonly reports: readonly Report[];
-}
-
-export function refTo({ id, order, step, machine }: Lot): LotRef {
-  return { lot: id, order, step, machine };
-}

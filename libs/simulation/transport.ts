@@ -1,24 +1,38 @@
 import { lookUp } from "#model/collections";
-import { routeTime } from "./apply.js";
+import type { Machine } from "#model/machine";
+import type { Shop } from "#model/shop";
+import type { TransferHappening } from "./happenings.js";
+import type { LinkedLot } from "./linked.js";
 import type { Luck } from "./luck.js";
-import { reaches } from "./machines.js";
-import { ON_TIME, shareForUnits, snap, unitsPerGood } from "./progress.js";
-import type { TransferRef, Upcoming } from "./reports.js";
-import { modeAt, type FloorLot, type FloorTransfer, type Site } from "./state.js";
+import { ON_TIME, reaches, shareForUnits, snap, unitsPerGood } from "./progress.js";
+import type { FloorLot, FloorTransfer, Site, Vehicle } from "./state.js";
 
-export interface UpcomingTransfer extends Upcoming {
-  /** When it became ready to leave. Transfers queue for vehicles in this order. */
-  readonly readyAt: number;
+export function transitTime({ shop, state }: Site, source: FloorLot, { machine }: FloorLot): number {
+  const { product } = lookUp(state.orders, source.order).order;
+  return shop.transport.route(product, lookUp(shop.machineById, source.machine), lookUp(shop.machineById, machine))
+    .time;
+}
+
+/** The same for a linked lot. */
+export function transitFrom({ transport }: Shop, { owner, mode }: LinkedLot, to: Machine): number {
+  return transport.route(owner.order.product, mode.machine, to).time;
+}
+
+/** How long a vehicle takes to get to a lot's machine. */
+export function emptyRun({ transport, machineById }: Shop, { at }: Vehicle, { owner, mode }: LinkedLot): number {
+  return at === undefined ? 0 : transport.route(owner.order.product, lookUp(machineById, at), mode.machine).time;
 }
 
 /** What happens next to the material for a lot. A time of Infinity means that it waits for a vehicle. */
-export function nextTransfer(site: Site, luck: Luck, target: FloorLot): UpcomingTransfer | undefined {
-  let next: UpcomingTransfer | undefined;
-  for (const { from, transfers } of target.inflows) {
+export function nextTransfer(site: Site, luck: Luck, target: LinkedLot): TransferHappening | undefined {
+  const { inflows } = target.lot;
+  let next: TransferHappening | undefined;
+  for (let at = 0; at < inflows.length; at++) {
+    const { transfers } = inflows[at];
     for (let index = 0; index < transfers.length; index++) {
       const transfer = transfers[index];
       if (transfer.phase === "arrived") continue;
-      const own = nextOf(site, luck, lookUp(site.state.lots, from), target, transfer, { from, to: target.id, index });
+      const own = nextOf(site, luck, target.sources[at], target, transfer, index);
       if (own && (!next || own.time < next.time || (own.time === next.time && own.readyAt < next.readyAt))) next = own;
       if (transfer.phase === "planned") break;
     }
@@ -29,42 +43,55 @@ export function nextTransfer(site: Site, luck: Luck, target: FloorLot): Upcoming
 function nextOf(
   site: Site,
   luck: Luck,
-  source: FloorLot,
-  target: FloorLot,
+  source: LinkedLot,
+  target: LinkedLot,
   transfer: FloorTransfer,
-  data: TransferRef,
-): UpcomingTransfer | undefined {
+  index: number,
+): TransferHappening | undefined {
   const { depart, arrive } = transfer;
-  if (transfer.phase === "called") return { time: depart, readyAt: 0, reports: [{ type: "transfer.departed", data }] };
+  let type: TransferHappening["type"] = "transfer.departed";
+  let time = depart;
+  let readyAt = 0;
+  let vehicle = -1;
   if (transfer.phase === "moving") {
-    const transit = routeTime(site, source.order, source.machine, target.machine);
-    const time = snap(depart + transit * luck.transitFactor(source, target, data.index), arrive);
-    return { time, readyAt: 0, reports: [{ type: "transfer.arrived", data }] };
+    const transit = transitFrom(site.shop, source, target.mode.machine);
+    type = "transfer.arrived";
+    time = snap(depart + transit * luck.transitFactor(source.lot, target.lot, index), arrive);
+  } else if (transfer.phase === "planned") {
+    const made = madeAt(site, luck, source, target, transfer.quantity);
+    if (made === Infinity) return undefined;
+    const { vehicles, revisedAt } = site.state;
+    readyAt = made < depart + ON_TIME ? depart : made;
+    time = Math.max(readyAt, revisedAt);
+    if (vehicles.length > 0 && arrive > depart) {
+      type = "transfer.called";
+      vehicle = nearestFree(site, source);
+      time = vehicle < 0 ? Infinity : Math.max(time, vehicles[vehicle].freeSince);
+    }
   }
-  const made = madeAt(site, luck, source, target, transfer.quantity);
-  if (made === Infinity) return undefined;
-  const readyAt = made < depart + ON_TIME ? depart : made;
-  const { vehicles, revisedAt } = site.state;
-  if (vehicles.length === 0 || arrive <= depart)
-    return { time: Math.max(readyAt, revisedAt), readyAt, reports: [{ type: "transfer.departed", data }] };
-  let [vehicle, distance] = [-1, Infinity];
-  vehicles.forEach(({ at = source.machine, busySince }, index) => {
-    const emptyRun = busySince === undefined ? routeTime(site, source.order, at, source.machine) : Infinity;
-    if (emptyRun < distance) [vehicle, distance] = [index, emptyRun];
-  });
-  const time = vehicle < 0 ? Infinity : Math.max(readyAt, revisedAt, vehicles[vehicle].freeSince);
-  return { time, readyAt, reports: [{ type: "transfer.called", data: { ...data, vehicle } }] };
+  return { type, time, source, target, transfer, index, readyAt, vehicle };
+}
+
+/** -1 if every vehicle is busy. */
+function nearestFree({ shop, state: { vehicles } }: Site, source: LinkedLot): number {
+  let nearest = -1;
+  for (let at = 0, shortest = Infinity; at < vehicles.length; at++) {
+    const time = vehicles[at].busySince === undefined ? emptyRun(shop, vehicles[at], source) : Infinity;
+    if (time >= shortest) continue;
+    nearest = at;
+    shortest = time;
+  }
+  return nearest;
 }
 
 /** When the source has made this much more than it has sent. */
-function madeAt(site: Site, luck: Luck, source: FloorLot, target: FloorLot, quantity: number): number {
-  if (source.phase === "finished") return source.end;
-  if (source.phase !== "running" || lookUp(site.state.machines, source.machine).outage) return Infinity;
-  const mode = modeAt(site, source);
+function madeAt(site: Site, luck: Luck, source: LinkedLot, { lot: target }: LinkedLot, quantity: number): number {
+  const { lot } = source;
+  if (lot.phase === "finished") return lot.end;
+  if (lot.phase !== "running" || target.phase === "unassigned") return Infinity;
+  const { mode } = source;
   const isOpen = mode.step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
-  const share =
-    isOpen && target.phase !== "unassigned"
-      ? shareForUnits(source, mode, (source.sent + quantity) * unitsPerGood(site, source, mode))
-      : 1;
-  return share < 1 - 1e-12 ? reaches(source, mode, luck.runFactor(source), share) : Infinity;
+  if (!isOpen || lookUp(site.state.machines, lot.machine).outage) return Infinity;
+  const share = shareForUnits(lot, mode, (lot.sent + quantity) * unitsPerGood(site, lot, mode));
+  return share < 1 - 1e-12 ? reaches(lot, mode, luck.runFactor(source), share) : Infinity;
 }

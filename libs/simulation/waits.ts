@@ -2,6 +2,7 @@ import { cached, lookUp } from "#model/collections";
 import { awaitedBy } from "#model/links";
 import { finalStep } from "#model/product";
 import { productOf } from "#model/shop";
+import type { LinkedLot } from "./linked.js";
 import { modeAt, type FloorLot, type Site } from "./state.js";
 
 const NONE: readonly never[] = [];
@@ -27,7 +28,7 @@ export function awaitedLots(site: Site, lot: FloorLot): readonly FloorLot[] {
 
 /** Holds lots back for the orders that they wait for, and remembers which it has held. */
 export class Waits {
-  private readonly held = new Map<string, Set<FloorLot>>();
+  private readonly held = new Map<string, Set<LinkedLot>>();
 
   constructor(
     private readonly site: Site,
@@ -36,21 +37,22 @@ export class Waits {
   ) {}
 
   /** From when no other order holds the lot back; Infinity while one does. */
-  until(lot: FloorLot): number {
+  until(linked: LinkedLot): number {
+    if (!linked.owner.order.after) return 0;
     let until = 0;
-    for (const id of awaitedOrders(this.site, lot)) {
+    for (const id of awaitedOrders(this.site, linked.lot)) {
       const done = this.doneAt(id);
-      if (done === Infinity) cached(this.held, id, () => new Set()).add(lot);
+      if (done === Infinity) cached(this.held, id, () => new Set()).add(linked);
       until = Math.max(until, done);
     }
     return until;
   }
 
   /** The lots that the order has held back, once it no longer does. */
-  freedBy(order: string): Iterable<FloorLot> {
-    const lots = this.held.get(order);
+  freedBy(order: string): readonly LinkedLot[] {
+    const lots = this.held.size > 0 && this.held.get(order);
     if (!lots || this.doneAt(order) === Infinity) return NONE;
     this.held.delete(order);
-    return lots;
+    return [...lots];
   }
 }

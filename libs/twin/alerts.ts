@@ -1,7 +1,7 @@
 import type { Clock } from "#model/clock";
 import { lookUp } from "#model/collections";
 import { TOLERANCE } from "#model/tolerance";
-import type { Report } from "#simulation/reports";
+import type { Happening } from "#simulation/happenings";
 import { modeAt } from "#simulation/state";
 import type { Plant } from "./plant.js";
 import type { Alert, PlantState } from "./state.js";
@@ -82,11 +82,11 @@ export function driftOnRealFloor({ shop, state }: Plant): number {
   return (60 / shop.clock.secondsPerUnit) * Math.max(1, state.lots.size / LOTS_PER_MINUTE_OF_DRIFT);
 }
 
-/** Whether a report, about to be folded in, is the floor's everyday luck: drift, or a failure by chance and its repair. */
-export function isRoutine({ machines }: PlantState, report: Report): boolean {
-  if (report.type === "machine.failed") return report.data.simulated === true;
-  if (report.type === "machine.repaired") return lookUp(machines, report.data.machine).outage?.simulated === true;
-  return report.type.startsWith("lot.");
+/** Whether what is about to be folded in is the floor's everyday luck: drift, or a failure by chance and its repair. */
+export function isRoutine(happening: Happening): boolean {
+  if (happening.type === "machine.failed") return happening.data.simulated === true;
+  if (happening.type === "machine.repaired") return happening.machine.outage?.simulated === true;
+  return happening.type.startsWith("lot.");
 }
 
 /** The alerts that each replan decides afresh. */
@@ -94,21 +94,21 @@ export function isFromPlan({ kind, until }: Alert): boolean {
   return until === undefined && !NOT_FROM_PLAN.has(kind);
 }
 
-/** Raises and clears the alerts for a report that is about to be folded in. Returns a reason to replan, if it is one. */
-export function noticeTrouble(plant: Plant, report: Report): string | undefined {
+/** Raises and clears the alerts for what is about to be folded in. Returns a reason to replan, if it is one. */
+export function noticeTrouble(plant: Plant, happening: Happening): string | undefined {
   const { state } = plant;
-  switch (report.type) {
+  switch (happening.type) {
     case "machine.failed": {
-      const { machine, expectedRepair } = report.data;
+      const { machine, expectedRepair } = happening.data;
       raiseDown(plant, machine, expectedRepair === undefined ? undefined : state.time + expectedRepair);
       return `${machine} failed`;
     }
     case "machine.repaired":
-      state.alerts.delete(`machine-down:${report.data.machine}`);
-      return `${report.data.machine} was repaired`;
+      state.alerts.delete(`machine-down:${happening.data.machine}`);
+      return `${happening.data.machine} was repaired`;
     case "machine.availability": {
-      const { machine, availability } = report.data;
-      const inside = lookUp(state.machines, machine).active.map((id) => lookUp(state.lots, id));
+      const { machine, availability } = happening.data;
+      const inside = happening.machine.active.map((id) => lookUp(state.lots, id));
       const late = inside.find(
         (lot) => availability === "maintenance" || (lot.phase === "running" && !modeAt(plant, lot).pausable),
       );
@@ -120,11 +120,11 @@ export function noticeTrouble(plant: Plant, report: Report): string | undefined 
     }
     case "lot.started":
     case "lot.finished": {
-      if (report.type === "lot.finished" && state.alerts.size > 0)
-        state.alerts.delete(`overrun:${report.data.machine}`);
+      if (happening.type === "lot.finished" && state.alerts.size > 0)
+        state.alerts.delete(`overrun:${happening.machine.id}`);
       if (state.policy !== "rolling") return undefined;
-      const lot = lookUp(state.lots, report.data.lot);
-      if (report.type === "lot.started") return driftOf(state, lot.id, "started", state.time - lot.start);
+      const lot = happening.subject.lot;
+      if (happening.type === "lot.started") return driftOf(state, lot.id, "started", state.time - lot.start);
       return driftOf(state, lot.id, "ended", state.time - lot.end);
     }
     default:

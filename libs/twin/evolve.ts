@@ -1,6 +1,7 @@
 import { lookUp } from "#model/collections";
-import { applyReport, DOWNTIMES_KEPT, replaceLots } from "#simulation/apply";
+import { addLots, apply, DOWNTIMES_KEPT } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
+import { happeningOf, type Happening } from "#simulation/happenings";
 import { emptyMachine } from "#simulation/state";
 import { isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
 import { block, unblock } from "./revision/blocks.js";
@@ -78,9 +79,7 @@ export function initialPlant(
 /** Folds an entry into the plant, in place. It draws no random number and runs no solver. Returns the order it closed. */
 export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
   const { state } = plant;
-  state.tally.orderTime += state.orders.size * (entry.time - state.time);
-  state.seq = entry.seq;
-  state.time = entry.time;
+  moveOn(state, entry.seq, entry.time);
   const event = eventBehind(state, entry);
   switch (entry.type) {
     case "plant.created":
@@ -144,21 +143,30 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
         `the plan is not being updated: ${entry.data.reason}`,
       );
     case "lots.released":
-      return void replaceLots(plant, [], entry.data.lots.map(copyOf));
+      return void addLots(plant, lookUp(state.orders, entry.data.order), entry.data.lots.map(copyOf));
     case "plan.adopted":
       return void adoptPlan(plant, entry.data);
-    default: {
-      const reason = noticeTrouble(plant, entry);
-      if (reason) tell(state, reason, entry.type === "machine.failed", isRoutine(state, entry));
+    default:
       noteOutage(plant, entry, event);
-      const forgetsDowntime =
-        entry.type === "machine.repaired" &&
-        lookUp(state.machines, entry.data.machine).downtimes.length >= DOWNTIMES_KEPT;
-      if (forgetsDowntime) keepingBooks(plant, () => applyReport(plant, entry));
-      else applyReport(plant, entry);
-      return entry.type === "lot.finished" ? closeIfDone(plant, lookUp(state.orders, entry.data.order)) : undefined;
-    }
+      return befall(plant, happeningOf(plant, entry));
   }
+}
+
+/** The first part of every entry's fold. */
+export function moveOn(state: PlantState, seq: number, time: number): void {
+  state.tally.orderTime += state.orders.size * (time - state.time);
+  state.seq = seq;
+  state.time = time;
+}
+
+/** The rest of the fold of a floor's report. The twin's own floor comes here without the detour through an entry. */
+export function befall(plant: Plant, happening: Happening): ClosedOrder | undefined {
+  const reason = noticeTrouble(plant, happening);
+  if (reason) tell(plant.state, reason, happening.type === "machine.failed", isRoutine(happening));
+  if (happening.type === "machine.repaired" && happening.machine.downtimes.length >= DOWNTIMES_KEPT)
+    keepingBooks(plant, apply.bind(undefined, plant, happening));
+  else apply(plant, happening);
+  return happening.type === "lot.finished" ? closeIfDone(plant, happening.subject.owner) : undefined;
 }
 
 /** The CloudEvent that an entry carries out, if any. One that was pending is so no longer. */

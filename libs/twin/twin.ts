@@ -2,12 +2,15 @@ import type { IncomingEvent } from "#model/events";
 import type { Path } from "#model/input-error";
 import type { Order } from "#model/order";
 import type { Shop } from "#model/shop";
+import { addLots } from "#simulation/apply";
 import { generatedOrder } from "#simulation/demand";
 import { Floor } from "#simulation/floor";
+import { reportOf, type Happening } from "#simulation/happenings";
+import type { FloorLot, OpenOrder } from "#simulation/state";
 import { whyReplansFail } from "./alerts.js";
 import { Batch, splitAtRevisions } from "./intake/batch.js";
 import { eventsFor } from "./intake/carry-out.js";
-import { evolve, initialPlant } from "./evolve.js";
+import { befall, evolve, initialPlant, moveOn } from "./evolve.js";
 import type { Entry, Origin, PlantEvent } from "./events.js";
 import type { Command } from "./commands.js";
 import { doneAt } from "./orders/waiting.js";
@@ -23,7 +26,10 @@ import { nextWait } from "./shadow/waits.js";
 import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
-export type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
+type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
+
+/** The same for those who keep no log. What they are shown is part of the state, and moves on with it. */
+export type Watcher = (event: Happening | PlantEvent, closed: ClosedOrder | undefined) => void;
 
 export interface Founding {
   mode?: Mode;
@@ -61,12 +67,14 @@ export class Twin {
   time: number;
   /** No order arrives after this. */
   lastArrival = Infinity;
-  private cachedFloor?: Floor;
-  private nextDemand?: Order;
+  watcher: Watcher | undefined = undefined;
+  private cachedFloor: Floor | undefined = undefined;
+  private nextDemand: Order | undefined = undefined;
 
   constructor(
     readonly plant: Plant,
-    private readonly listener: Listener = () => undefined,
+    /** Without one, the floor's reports are counted and folded in, but never written out as entries. */
+    private readonly listener?: Listener,
     /** Whether machines fail only as pending events say, and not by chance. */
     private readonly replaysFailures = false,
   ) {
@@ -161,13 +169,7 @@ export class Twin {
       }
       return;
     }
-    if (this.nextArrival > this.time) {
-      for (const report of floor.take()) {
-        this.record(report);
-        floor.noticed(report);
-      }
-      return;
-    }
+    if (this.nextArrival > this.time) return this.work(floor);
     for (let next = state.pending.at(-1); next && next.at <= this.time; next = state.pending.at(-1))
       this.carryOut(next.command, { ticket: next.ticket });
     while (this.nextDemand && this.nextArrival <= this.time) {
@@ -176,6 +178,19 @@ export class Twin {
       this.record({ type: "order.created", data: { ...this.nextDemand, id, generated: true } });
       this.release(id);
       this.drawDemand();
+    }
+  }
+
+  /**
+   * Steps on for as long as only a simulated floor has anything to do before `limit`, and `goesOn`. It spares each step
+   * the questions whose answers only an arrival can change.
+   */
+  stepFloor(limit: number, goesOn: () => boolean): void {
+    const { floor } = this;
+    const end = this.state.mode === "simulate" ? Math.min(limit, this.nextArrival) : -Infinity;
+    while (floor.nextTime < end && this.time < end && goesOn()) {
+      if (floor.nextTime > this.time) this.time = floor.nextTime;
+      this.work(floor);
     }
   }
 
@@ -232,9 +247,9 @@ export class Twin {
 
   /** A new floor has to look at every lot, so the commonest events spare it that. */
   private tellFloor({ type, data }: PlantEvent): void {
-    if (type === "lot.reported" || type === "lots.restated") {
-      const { lots = [] } = this.state.orders.get("report" in data ? data.report.order : data.order) ?? {};
-      this.cachedFloor?.restated([...data.lots.map(({ id }) => id), ...(data.freed?.lots ?? [])], lots);
+    const { mode, policy } = this.state;
+    if ((type === "lot.reported" || type === "lots.restated") && mode === "shadow" && policy === "rolling") {
+      this.cachedFloor?.restated("report" in data ? data.report.order : data.order);
     } else if (type !== "order.created" || data.after || data.progress) this.cachedFloor = undefined;
   }
 
@@ -244,18 +259,42 @@ export class Twin {
     if (!own || own.cancelled) return;
     const underWay = lotsUnderWay(this.plant, own);
     if (underWay.length > 0) {
-      this.record({ type: "lots.released", data: { order: id, lots: underWay } });
+      this.putOnFloor(own, underWay);
       this.cachedFloor = undefined;
     }
     if (this.state.policy === "rolling") return;
     const lots = lotsToRelease(this.plant, own);
-    if (lots.length > 0) this.record({ type: "lots.released", data: { order: id, lots } });
-    this.cachedFloor?.released(own.lots);
+    if (own.lots.length > 0) this.cachedFloor = undefined;
+    if (lots.length > 0) this.putOnFloor(own, lots);
+    this.cachedFloor?.released(own);
+  }
+
+  /** An entry keeps the lots as they are now, so the floor gets copies if there is one. */
+  private putOnFloor(own: OpenOrder, lots: FloorLot[]): void {
+    const event = { type: "lots.released", data: { order: own.order.id, lots } } as const;
+    if (this.listener) return this.record(event);
+    moveOn(this.state, this.state.seq + 1, this.time);
+    addLots(this.plant, own, lots);
+    this.watcher?.(event, undefined);
+  }
+
+  private work(floor: Floor): void {
+    const { plant, time } = this;
+    for (let next = floor.take(); next; next = "also" in next ? next.also : undefined) {
+      const seq = plant.state.seq + 1;
+      moveOn(plant.state, seq, time);
+      const closed = befall(plant, next);
+      this.listener?.({ seq, time, ...reportOf(next) }, closed);
+      this.watcher?.(next, closed);
+      floor.noticed(next);
+    }
   }
 
   private record({ type, data }: PlantEvent, origin?: Origin): void {
     const entry = { seq: this.state.seq + 1, time: this.time, type, data } as Entry;
     if (origin) Object.assign(entry, origin);
-    this.listener(entry, evolve(this.plant, entry));
+    const closed = evolve(this.plant, entry);
+    this.listener?.(entry, closed);
+    this.watcher?.(entry, closed);
   }
 }

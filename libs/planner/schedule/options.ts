@@ -69,10 +69,14 @@ export function largestLot(mode: Mode): number {
   return isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode));
 }
 
+export function takesLot(mode: Mode, quantity: number): boolean {
+  return largestLot(mode) >= quantity - 1e-9;
+}
+
 /** The ways in which a step can run a lot of this size. */
 export function modesFor({ modes }: Step, quantity: number): Mode[] {
   const fitting: Mode[] = [];
-  for (const mode of modes.values()) if (largestLot(mode) >= quantity - 1e-9) fitting.push(mode);
+  for (const mode of modes.values()) if (takesLot(mode, quantity)) fitting.push(mode);
   return fitting;
 }
 
@@ -83,7 +87,8 @@ export function commonCalendar(options: readonly Option[]): Calendar {
 }
 
 export function isForbiddenAlone({ machine, step }: Mode): boolean {
-  return machine.forbidden.some((families) => families.length === 1 && families[0] === step.family);
+  for (const families of machine.forbidden) if (families.length === 1 && families[0] === step.family) return true;
+  return false;
 }
 
 export function mostByCapacity({ machine, size }: Mode): number {

@@ -1,105 +1,96 @@
-import { lookUp, sum } from "#model/collections";
-import { isIn, type Machine } from "#model/machine";
+import { isIn } from "#model/machine";
 import { releaseOf } from "#model/order";
-import { runTime } from "#model/product";
-import { productOf } from "#model/shop";
+import { runTime, type Mode } from "#model/product";
 import { bindingLags } from "#model/work";
-import { modesFor } from "#planner/schedule/options";
+import { takesLot } from "#planner/schedule/options";
 import { startToEndAt } from "#planner/capacity/placement";
-import { transitTime } from "../apply.js";
-import { Heap } from "../heap.js";
+import { ofLot, type LotHappening } from "../happenings.js";
+import type { LinkedLot, LinkedMachine } from "../linked.js";
 import { earliestTimes, type Times } from "../placing.js";
 import { mayShare } from "../progress.js";
-import { refTo, type Report, type Upcoming } from "../reports.js";
-import { modeAt, type FloorLot, type FloorMachine, type Site } from "../state.js";
+import { modeAt, type FloorTransfer, type Site } from "../state.js";
+import { transitFrom } from "../transport.js";
 import type { Waits } from "../waits.js";
-import { isAhead, priorityOf, urgency, type PriorityRule, type Waiting } from "./priority.js";
+import { waitingFor, type PriorityRule, type Waiting } from "./priority.js";
+import { WaitingLots } from "./waiting-lots.js";
 
 /** Keeps the lots that wait for each machine, and lets a free machine take the best of them. */
 export class Dispatcher {
-  /** By machine id. A lot that another machine has taken stays until it comes to the top. */
-  private readonly waiting: Map<string, Heap<Waiting>>;
-  /** The lots that have been offered and not yet taken. */
-  private readonly known = new Set<FloorLot>();
+  /** By the machine's index. */
+  private readonly waiting: readonly WaitingLots[];
 
   constructor(
     private readonly site: Site,
+    private readonly machines: readonly LinkedMachine[],
     private readonly rule: PriorityRule,
     private readonly waits: Waits,
-    private readonly onWaiting: (machine: string) => void,
+    private readonly onWaiting: (machine: LinkedMachine) => void,
   ) {
-    this.waiting = new Map(site.shop.machines.map(({ id }) => [id, new Heap(isAhead)]));
+    this.waiting = site.shop.machines.map(() => new WaitingLots(rule));
   }
 
   /**
    * Offers an unassigned lot to its machines, once all its material is made, any that was sent ahead is there, and
    * the orders that it waits for are complete. If only time still holds it back, this says when to ask again.
    */
-  consider(lot: FloorLot): Upcoming | undefined {
-    const { state } = this.site;
+  consider(linked: LinkedLot): LotHappening | undefined {
+    const { lot, sources } = linked;
     let since = lot.setupStart;
-    for (const { from, transfers } of lot.inflows) {
-      const source = lookUp(state.lots, from);
-      if (source.phase !== "finished" || transfers.some(({ phase }) => phase !== "arrived")) return;
-      since = Math.max(since, transfers[0]?.arrive ?? source.end);
+    for (let at = 0; at < sources.length; at++) {
+      const source = sources[at].lot;
+      const { transfers } = lot.inflows[at];
+      if (source.phase !== "finished" || !transfers.every(hasArrived)) return;
+      since = Math.max(since, transfers.length > 0 ? transfers[0].arrive : source.end);
     }
-    if (this.known.has(lot)) return;
-    const { order } = lookUp(state.orders, lot.order);
-    const suggested = modeAt(this.site, lot);
-    since = Math.max(since, releaseOf(order), this.waits.until(lot), this.afterLags({ lot, order, mode: suggested }));
+    if (linked.isOffered) return;
+    const { mode: suggested, owner } = linked;
+    const { machines } = this;
+    since = Math.max(since, releaseOf(owner.order), this.waits.until(linked), this.afterLags(linked, suggested));
     if (since === Infinity) return;
-    if (since > state.time) return { time: since, reports: [{ type: "lot.waiting", data: refTo(lot) }] };
-    this.known.add(lot);
-    for (const mode of lot.bound ? [suggested] : modesFor(suggested.step, lot.quantity)) {
-      lookUp(this.waiting, mode.machine.id).push({
-        lot,
-        order,
-        mode,
-        since,
-        priority: priorityOf(this.rule, lot.quantity, order, mode, since),
-      });
-      this.onWaiting(mode.machine.id);
-    }
+    if (since > this.site.state.time) return ofLot("lot.waiting", since, machines[suggested.machine.index].own, linked);
+    linked.isOffered = true;
+    if (lot.bound) return void this.offer(linked, suggested, since);
+    for (const mode of suggested.step.modes.values()) if (takesLot(mode, lot.quantity)) this.offer(linked, mode, since);
   }
 
-  mayTake(id: string): boolean {
-    const { state, active, queue } = lookUp(this.site.state.machines, id);
-    if (queue.length > 0 || !lookUp(this.waiting, id).first) return false;
-    return (
-      state === "idle" ||
-      (state === "running" && active.length > 0 && lookUp(this.site.shop.machineById, id).kind === "shared")
-    );
+  private offer(linked: LinkedLot, mode: Mode, since: number): void {
+    this.waiting[mode.machine.index].add(waitingFor(this.rule, linked, mode, since));
+    this.onWaiting(this.machines[mode.machine.index]);
+  }
+
+  mayTake({ machine, own: { state, active, queue } }: LinkedMachine): boolean {
+    if (queue.length > 0 || this.waiting[machine.index].isEmpty) return false;
+    return state === "idle" || (state === "running" && active.length > 0 && machine.kind === "shared");
   }
 
   /** The best waiting lot that fits; for a batch machine, with as many of the next best as go into its load. */
-  choose(id: string): Report[] {
-    if (!this.mayTake(id)) return [];
-    const { shop, state } = this.site;
-    const [own, waiting] = [lookUp(state.machines, id), lookUp(this.waiting, id)];
-    const { kind } = lookUp(shop.machineById, id);
-    let load = this.loadOf(own, kind, this.ranked(waiting, kind !== "single"));
-    let times = load.length > 0 ? this.timesOf(load, own) : undefined;
-    if (times && times.end >= shop.clock.end) {
+  choose(linked: LinkedMachine): LotHappening | undefined {
+    if (!this.mayTake(linked)) return undefined;
+    const { time } = this.site.state;
+    const { end } = this.site.shop.clock;
+    const waiting = this.waiting[linked.machine.index];
+    let load = linked.machine.kind === "single" ? waiting.best(time) : this.loadOf(linked, waiting.ranked(time));
+    if (load.length === 0) return undefined;
+    let times = this.timesOf(load, linked);
+    if (times.end >= end) {
       // What it could never finish, before a block without end or its last shift, is left to other machines.
-      const canEnd = (next: Waiting): boolean => this.timesOf([next], own).end < shop.clock.end;
-      load = this.loadOf(own, kind, this.ranked(waiting, true).filter(canEnd));
-      times = load.length > 0 ? this.timesOf(load, own) : undefined;
+      const canEnd = (next: Waiting): boolean => this.timesOf([next], linked).end < end;
+      load = this.loadOf(linked, waiting.ranked(time).filter(canEnd));
+      if (load.length === 0) return undefined;
+      times = this.timesOf(load, linked);
     }
-    if (!times) return [];
-    for (const { lot } of load) this.known.delete(lot);
-    const { setupStart, start, end } = times;
-    return load.map(({ lot }) => ({
-      type: "lot.taken",
-      data: { lot: lot.id, order: lot.order, step: lot.step, machine: id, setupStart, start, end },
-    }));
+    let first: LotHappening | undefined;
+    for (let at = load.length - 1; at >= 0; at--) {
+      first = ofLot("lot.taken", time, linked.own, load[at].linked, first);
+      first.times = times;
+    }
+    return first;
   }
 
-  private loadOf({ active }: FloorMachine, kind: Machine["kind"], ranked: readonly Waiting[]): Waiting[] {
-    const inside = active
-      .map((id) => lookUp(this.site.state.lots, id))
-      .map((lot) => ({ lot, mode: modeAt(this.site, lot) }));
-    const fits = (lots: readonly Pick<Waiting, "lot" | "mode">[]): boolean =>
-      mayShare(lots.map(({ lot, mode }) => ({ mode, quantity: lot.quantity })));
+  private loadOf({ machine: { kind }, lots: active }: LinkedMachine, ranked: readonly Waiting[]): Waiting[] {
+    const inside = active.map((linked) => ({ linked, mode: linked.mode }));
+    const fits = (lots: readonly Pick<Waiting, "linked" | "mode">[]): boolean =>
+      mayShare(lots.map(({ linked, mode }) => ({ mode, quantity: linked.lot.quantity })));
     const best = kind === "shared" ? ranked.find((next) => fits([...inside, next])) : ranked[0];
     if (!best) return [];
     const load = [best];
@@ -108,54 +99,41 @@ export class Dispatcher {
     return load;
   }
 
-  private timesOf(load: readonly Waiting[], machine: FloorMachine): Times {
-    const earliest = Math.max(this.site.state.time, ...load.map(({ order }) => releaseOf(order)));
-    const ready = Math.max(earliest, ...load.map((member) => this.readyAt(member)));
-    const pausable = load.every(({ mode }) => mode.pausable);
-    return earliestTimes(load[0].mode, lengthOf(load), pausable, machine, earliest, ready);
-  }
-
-  /** The waiting lots from best to worst, or only the best. */
-  private ranked(heap: Heap<Waiting>, all: boolean): Waiting[] {
-    const isWaiting = ({ lot }: Waiting): boolean => lot.phase === "unassigned";
-    while (heap.first && !isWaiting(heap.first)) heap.pop();
-    if (!heap.first) return [];
-    if (!all && this.rule !== "atc") return [heap.first];
-    const waiting = heap.items.filter(isWaiting);
-    if (2 * waiting.length < heap.items.length) heap.replaceBy(waiting);
-    // Rounded, so that the order of the sum cannot decide anything.
-    const meanRun = Math.fround(sum(waiting, ({ lot, mode }) => runTime(mode, lot.quantity)) / waiting.length);
-    const rated = waiting.map((item) => ({
-      item,
-      urgency: this.rule === "atc" ? urgency(item, this.site.state.time, meanRun) : 0,
-    }));
-    type Rated = (typeof rated)[number];
-    const compare = (a: Rated, b: Rated): number => b.urgency - a.urgency || (isAhead(a.item, b.item) ? -1 : 1);
-    return all
-      ? rated.sort(compare).map(({ item }) => item)
-      : [rated.reduce((a, b) => (compare(a, b) < 0 ? a : b)).item];
+  private timesOf(load: readonly Waiting[], { own }: LinkedMachine): Times {
+    let earliest = this.site.state.time;
+    let ready = 0;
+    let length = 0;
+    let pausable = true;
+    for (const member of load) {
+      earliest = Math.max(earliest, releaseOf(member.linked.owner.order));
+      ready = Math.max(ready, this.readyAt(member));
+      length = Math.max(length, member.run);
+      pausable &&= member.mode.pausable;
+    }
+    return earliestTimes(load[0].mode, length, pausable, own, earliest, Math.max(earliest, ready));
   }
 
   /** When fetched material is there, and the least lags are over. */
-  private readyAt({ lot, order, mode }: Waiting): number {
-    const { state } = this.site;
-    let ready = this.afterLags({ lot, order, mode });
-    for (const { from, transfers } of lot.inflows) {
-      if (transfers.length === 0)
-        ready = Math.max(
-          ready,
-          state.time + transitTime(this.site, lookUp(state.lots, from), { machine: mode.machine.id }),
-        );
+  private readyAt({ linked, mode }: Waiting): number {
+    const { shop, state } = this.site;
+    const { lot, sources } = linked;
+    let ready = this.afterLags(linked, mode);
+    for (let at = 0; at < sources.length; at++) {
+      if (lot.inflows[at].transfers.length === 0)
+        ready = Math.max(ready, state.time + transitFrom(shop, sources[at], mode.machine));
     }
     return ready;
   }
 
-  private afterLags({ lot, order, mode }: Pick<Waiting, "lot" | "order" | "mode">): number {
-    const { shop, state } = this.site;
+  private afterLags(linked: LinkedLot, mode: Mode): number {
+    return linked.product.lags.length === 0 ? 0 : this.afterAllLags(linked, mode);
+  }
+
+  private afterAllLags({ lot, owner: { order, lots }, product: { lags } }: LinkedLot, mode: Mode): number {
     let ready = 0;
-    for (const lag of bindingLags(order, productOf(shop, order).lags)) {
+    for (const lag of bindingLags(order, lags)) {
       if (lag.to !== mode.step || lag.min === -Infinity || !isIn(mode.machine, lag.toMachine)) continue;
-      for (const other of lookUp(state.orders, order.id).lots) {
+      for (const other of lots) {
         if (other.step !== lag.from.id || other.phase !== "finished") continue;
         const isJoined =
           lot.inflows.some(({ from }) => from === other.id) && isIn(modeAt(this.site, other).machine, lag.fromMachine);
@@ -171,18 +149,16 @@ export class Dispatcher {
   }
 }
 
-function lengthOf(load: readonly Waiting[]): number {
-  return Math.max(...load.map(({ lot, mode }) => runTime(mode, lot.quantity)));
+function hasArrived({ phase }: FloorTransfer): boolean {
+  return phase === "arrived";
 }
 
 function lastEquallyLong(load: readonly Waiting[]): boolean {
-  const length = lengthOf(load);
-  return load.every(({ lot, mode }) => {
-    const run = runTime(mode, lot.quantity);
-    return (
+  const length = Math.max(...load.map(({ run }) => run));
+  return load.every(
+    ({ run, mode }) =>
       run > 0 &&
       length <= Math.max(run, mode.maxTime) &&
-      (mode.pausable || length <= mode.machine.calendar.longestStretch)
-    );
-  });
+      (mode.pausable || length <= mode.machine.calendar.longestStretch),
+  );
 }

@@ -2,19 +2,21 @@ import { cached, least } from "#model/collections";
 import type { Order } from "#model/order";
 import { runTime, type Mode, type Step } from "#model/product";
 import { workOf } from "#model/work";
-import type { FloorLot } from "../state.js";
+import type { LinkedLot } from "../linked.js";
 
 export const PRIORITY_RULES = ["fifo", "edd", "spt", "atc"] as const;
 export type PriorityRule = (typeof PRIORITY_RULES)[number];
 
 /** A lot that waits for a machine, as one machine that could take it sees it. */
 export interface Waiting {
-  readonly lot: FloorLot;
-  readonly order: Order;
+  readonly linked: LinkedLot;
   readonly mode: Mode;
+  readonly run: number;
   readonly since: number;
   /** Lower goes first. */
   readonly priority: number;
+  /** For `atc`: the logarithm of its order's weight for each unit of run time. */
+  readonly worth: number;
 }
 
 /** How many mean run times of slack it takes for a lot's urgency to fall to 1/e. */
@@ -22,8 +24,15 @@ const LOOK_AHEAD = 3;
 /** A changed order is a new object, so nothing here goes stale. */
 const timesAfter = new WeakMap<Order, Map<Step, number>>();
 
+export function waitingFor(rule: PriorityRule, linked: LinkedLot, mode: Mode, since: number): Waiting {
+  const { order } = linked.owner;
+  const run = runTime(mode, linked.lot.quantity);
+  const worth = rule === "atc" ? Math.log((order.weight + 1e-9) / (run + 1e-9)) : 0;
+  return { linked, mode, run, since, priority: priorityOf(rule, order, mode.step, run, since), worth };
+}
+
 /** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */
-export function priorityOf(rule: PriorityRule, quantity: number, order: Order, mode: Mode, since: number): number {
+function priorityOf(rule: PriorityRule, order: Order, step: Step, run: number, since: number): number {
   const due = Math.min(order.due ?? Number.MAX_VALUE, order.deadline ?? Infinity);
   switch (rule) {
     case "fifo":
@@ -31,21 +40,15 @@ export function priorityOf(rule: PriorityRule, quantity: number, order: Order, m
     case "edd":
       return due;
     case "spt":
-      return runTime(mode, quantity);
+      return run;
     case "atc":
-      return due - runTime(mode, quantity) - timeAfter(mode.step, order);
+      return due - run - timeAfter(step, order);
   }
 }
 
 /** Apparent tardiness cost, as a logarithm so that far due dates do not round to nothing. Higher goes first. */
-export function urgency({ lot, order, mode, priority }: Waiting, now: number, meanRun: number): number {
-  const slack = priority > 1e300 ? 0 : Math.max(0, priority - now);
-  const unhurried = priority > 1e300 ? 1e9 : 0;
-  return (
-    Math.log((order.weight + 1e-9) / (runTime(mode, lot.quantity) + 1e-9)) -
-    slack / (LOOK_AHEAD * meanRun + 1e-9) -
-    unhurried
-  );
+export function urgency({ worth, priority }: Waiting, now: number, meanRun: number): number {
+  return priority > 1e300 ? worth - 1e9 : worth - Math.max(0, priority - now) / (LOOK_AHEAD * meanRun + 1e-9);
 }
 
 /** The run time along the longest way from a step to the product. */
@@ -65,10 +68,10 @@ function timeAfter(step: Step, order: Order): number {
 export function isAhead(a: Waiting, b: Waiting): boolean {
   if (a.priority !== b.priority) return a.priority < b.priority;
   if (a.since !== b.since) return a.since < b.since;
-  return (compareIds(a.order.id, b.order.id) || compareIds(a.lot.id, b.lot.id)) < 0;
+  return (compareIds(a.linked.lot.order, b.linked.lot.order) || compareIds(a.linked.lot.id, b.linked.lot.id)) < 0;
 }
 
 /** Shorter ids go first, so that J2 goes before J10. */
-export function compareIds(a: string, b: string): number {
+function compareIds(a: string, b: string): number {
   return a.length - b.length || (a < b ? -1 : a > b ? 1 : 0);
 }

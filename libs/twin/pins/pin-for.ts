@@ -8,7 +8,7 @@ import { holdsOne } from "#planner/capacity/kinds";
 import { Occupancy } from "#planner/capacity/occupancy";
 import type { Pin } from "#planner/problem";
 import { largestLot } from "#planner/schedule/options";
-import { transitTime } from "#simulation/apply";
+import { transitTime } from "#simulation/transport";
 import { hasBegun, isCommitted, modeAt, type FloorLot } from "#simulation/state";
 import { awaitedLots } from "#simulation/waits";
 import { ConflictError } from "../intake/conflict-error.js";

@@ -16,8 +16,14 @@ const DRIFT_EFFORT = { share: 1 / 10, least: 5 };
  * stands still meanwhile. The `excused` orders may stay set aside.
  */
 export function runToEnd(twin: Twin, effort: number, stopAt = Infinity, excused: readonly string[] = []): void {
+  const { state } = twin;
+  const always = (): boolean => true;
+  const isUneventful = (): boolean => state.alerts.size === 0 && state.orders.size > excused.length;
   for (;;) {
-    const { nextReplan, nextTime, nextArrival, state } = twin;
+    // Under a priority rule nothing calls for a replan, and only the last stretch of a run can end or get stuck.
+    if (state.policy !== "rolling")
+      twin.stepFloor(stopAt, Math.min(stopAt, twin.nextArrival) < Infinity ? always : isUneventful);
+    const { nextReplan, nextTime, nextArrival } = twin;
     if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
       return void (twin.time = Math.max(twin.time, stopAt));
     if (stopAt === Infinity && nextArrival === Infinity && isOver(state, excused)) return;

@@ -8,9 +8,8 @@ import { finalStep } from "#model/product";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop, productOf } from "#model/shop";
-import { isPlainShop } from "#simulation/rules/plain-shop";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
-import { living, runs, scenarios } from "#test/arbitrary";
+import { living, runs } from "#test/arbitrary";
 import { expectSound, uncertain } from "#test/invariants";
 import { folded, running } from "#test/plant";
 import { fixtureData, planned, scenario } from "#test/scenarios";
@@ -88,44 +87,6 @@ test.each([
       .lots.map(({ order }) => order)
       .join(" "),
   ).toBe(sequence);
-});
-
-test("a plain shop's short way gives the same run as the whole floor", () => {
-  const plain = fc.tuple(scenarios({ arrivals: true }), fc.constantFrom("fifo", "edd", "spt"), fc.constantFrom(0, 0.5));
-  fc.assert(
-    fc.property(plain, ([given, policy, runTimeCv]) => {
-      const products = given.products.map(({ id, steps }) => ({
-        id,
-        steps: steps.map((step) => ({
-          ...step,
-          lots: undefined,
-          machines: Object.fromEntries(
-            Object.entries(step.machines).map(([place, { timePerLot = 0 }]) => [
-              place,
-              { timePerLot: 1 + (timePerLot % 4) },
-            ]),
-          ),
-        })),
-      }));
-      const demand = {
-        meanInterarrival: 6,
-        products: [{ product: "P1", share: 1, quantity: [1, 3] as [number, number], leadTime: 20 }],
-      };
-      const orders = given.orders!.map((order) => ({ ...order, release: 0, arrival: Number(order.arrival ?? 0) % 8 }));
-      // A capacity that no lot comes near changes nothing, except that the shop is no longer plain.
-      const [short, whole] = [undefined, 1e9].map((capacity) => {
-        const machines = given.workshops[0].machines.map(({ id }) => ({ id, capacity }));
-        const shop = buildShop(scenario({ machines, products, orders, simulation: { runTimeCv, demand } }));
-        expect(isPlainShop(shop, shop.orders, policy)).toBe(capacity === undefined);
-        const run = simulate(shop, { policy, until: 60, explain: true });
-        return JSON.parse(
-          JSON.stringify(run, (_, value) => (typeof value === "number" ? Number(value.toFixed(6)) : value)),
-        );
-      });
-      expect(short).toEqual(whole);
-    }),
-    runs(40),
-  );
 });
 
 test("under a rule, no machine waits for a lot that its release or a lag holds back", () => {

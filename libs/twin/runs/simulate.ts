@@ -14,11 +14,11 @@ import { plainLot, type FloorLot } from "#simulation/state";
 import { bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
-import { runIfPlain, type Aftermath } from "./plain-run.js";
+import type { Plant } from "../plant.js";
 import { DEFAULT_EFFORT } from "../rolling/replan.js";
 import { decisionsFrom } from "../rolling/situation.js";
 import { runToEnd } from "./run-to-end.js";
-import type { Policy } from "../state.js";
+import type { ClosedOrder, Policy } from "../state.js";
 import { foundingEntry, plantFrom, Twin } from "../twin.js";
 
 export interface SimulateOptions {
@@ -46,7 +46,7 @@ export interface Run extends Plan {
 }
 
 export function simulate(given: Shop, options: SimulateOptions = {}): Run {
-  const { policy = "rolling", seed, until, explain } = options;
+  const { seed, until, explain } = options;
   const shop =
     seed === undefined
       ? given
@@ -63,7 +63,7 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
     if (reason) throw new ImpossibleError(reason);
   }
   const ordered = { ...shop, orders: listed };
-  const { plant, closed, lots } = runIfPlain(ordered, policy, until ?? Infinity) ?? runTwin(ordered, options);
+  const { plant, closed, lots } = runTwin(ordered, options);
   const far = lots.find(({ end }) => end >= shop.clock.end);
   if (far)
     throw new ImpossibleError(
@@ -96,6 +96,12 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
   };
 }
 
+interface Aftermath {
+  plant: Plant;
+  closed: ClosedOrder[];
+  lots: FloorLot[];
+}
+
 function runTwin(
   shop: Shop,
   { policy, effort = DEFAULT_EFFORT, until, onPlan, onProgress }: SimulateOptions,
@@ -104,11 +110,10 @@ function runTwin(
   const { state } = plant;
   const aftermath: Aftermath = { plant, closed: [], lots: [] };
   const downtimes = new Map<string, Interval[]>();
-  const twin = new Twin(plant, (entry, closed) => {
-    if (entry.type === "lot.finished") {
-      aftermath.lots.push(
-        state.lots.get(entry.data.lot) ?? (closed?.lots.find(({ id }) => id === entry.data.lot) as FloorLot),
-      );
+  const twin = new Twin(plant);
+  twin.watcher = (entry, closed) => {
+    if (entry.type === "lot.finished" && "subject" in entry) {
+      aftermath.lots.push(entry.subject.lot);
     } else if (entry.type === "machine.repaired") {
       cached(downtimes, entry.data.machine, () => []).push(
         ...lookUp(state.machines, entry.data.machine).downtimes.slice(-1),
@@ -119,8 +124,8 @@ function runTwin(
     }
     if (!closed) return;
     aftermath.closed.push(closed);
-    onProgress?.({ time: entry.time, completed: aftermath.closed.length });
-  });
+    onProgress?.({ time: state.time, completed: aftermath.closed.length });
+  };
   twin.lastArrival = until ?? Infinity;
   runToEnd(twin, effort);
   // A running plant forgets old outages, but the explanations of a whole run need them all.

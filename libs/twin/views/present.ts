@@ -7,7 +7,7 @@ import { inSequence, PLAN_FORMAT, type Lot, type Plan, type Transfer } from "#mo
 import type { Scenario } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import type { Pin } from "#planner/problem";
-import { transferAt } from "#simulation/apply";
+import { transferAt } from "#simulation/happenings";
 import type { TransferRef } from "#simulation/reports";
 import {
   hasBegun,

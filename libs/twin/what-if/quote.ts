@@ -14,7 +14,7 @@ import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
 import { runToEnd } from "../runs/run-to-end.js";
 import type { PlantState } from "../state.js";
-import { Twin, type Listener } from "../twin.js";
+import { Twin, type Watcher } from "../twin.js";
 import { copyPlant, seedOfRun } from "./run.js";
 import { quantile } from "./statistics.js";
 
@@ -143,7 +143,7 @@ function completionsByRule(plant: Plant, time: number): Completions {
     if (machine.outage) machine.outage = { ...machine.outage, expectedUntil: backAt(plant, machine), simulated: false };
   }
   const completions = new Map<string, number>();
-  const note: Listener = (_, closed) => {
+  const note: Watcher = (_, closed) => {
     if (closed?.status === "completed") completions.set(closed.order.id, closed.at);
   };
   runToEnd(standing(plantOf(state), time, note), 0);
@@ -151,8 +151,8 @@ function completionsByRule(plant: Plant, time: number): Completions {
 }
 
 /** A twin to which no further order comes. */
-function standing(plant: Plant, time: number, listener?: Listener): Twin {
-  return Object.assign(new Twin(plant, listener), { time, lastArrival: -Infinity });
+function standing(plant: Plant, time: number, watcher?: Watcher): Twin {
+  return Object.assign(new Twin(plant), { watcher, time, lastArrival: -Infinity });
 }
 
 function completionIn(plant: Plant, time: number, order: string): number {

@@ -15,7 +15,7 @@ import { plantOf, type Plant } from "../plant.js";
 import { decisionsFrom } from "../rolling/situation.js";
 import { runToEnd } from "../runs/run-to-end.js";
 import type { ClosedOrder, PlantState, Policy } from "../state.js";
-import { Twin } from "../twin.js";
+import { Twin, type Watcher } from "../twin.js";
 import type { Changes, WhatIfSettings } from "./changes.js";
 import type { Fork } from "./fork.js";
 import { patchPlant } from "./patch.js";
@@ -78,13 +78,9 @@ function forgetWear({ machines }: PlantState, now: number): void {
   }
 }
 
-function twinAt(
-  plant: Plant,
-  time: number,
-  { replayUntil, lastArrival }: Fork,
-  listener?: ConstructorParameters<typeof Twin>[1],
-): Twin {
-  const twin = new Twin(plant, listener, time < replayUntil);
+function twinAt(plant: Plant, time: number, { replayUntil, lastArrival }: Fork, watcher?: Watcher): Twin {
+  const twin = new Twin(plant, undefined, time < replayUntil);
+  twin.watcher = watcher;
   twin.time = Math.max(time, plant.state.time);
   twin.lastArrival = lastArrival;
   return twin;
@@ -95,8 +91,8 @@ function runSide({ fork, changes, settings, run }: WhatIfJob, shop: Shop, isVari
   const closed: ClosedOrder[] = [];
   const generated = new Set<string>();
   const resume = (time: number): Twin =>
-    twinAt(plant, time, fork, (entry, own) => {
-      if (entry.type === "order.created" && entry.data.generated) generated.add(entry.data.id);
+    twinAt(plant, time, fork, (event, own) => {
+      if (event.type === "order.created" && event.data.generated) generated.add(event.data.id);
       if (own && own.at >= fork.from) closed.push(own);
     });
   const parting = Math.max(fork.from, plant.state.time);
