@@ -2,7 +2,7 @@ import type { Kpis } from "#twin/analysis/kpis";
 import { csvText, type Cell } from "./csv.js";
 
 /** One figure a row, so that a pivot table can arrange them. */
-export function kpisCsv(plant: string, { machines, fleet, ...overall }: Kpis): string {
+export function kpisCsv(plant: string, { machines, fleet, crews, ...overall }: Kpis): string {
   const rows = (scope: string, id: string, figures: Record<string, Cell>): Cell[][] =>
     Object.entries(figures).map(([name, value]) => [scope, id, name, value]);
   return csvText([
@@ -13,5 +13,6 @@ export function kpisCsv(plant: string, { machines, fleet, ...overall }: Kpis): s
       ...rows("machine", id, figures),
       ...Object.entries(timeIn).map(([state, time]) => ["machine", id, `time ${state}`, time]),
     ]),
+    ...crews.flatMap(({ id, kind, ...figures }) => rows(kind, id, figures)),
   ]);
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { InputError, unknownName, type Path } from "./input-error.js";
 import { closedObject, parse } from "./parse.js";
 import { revisionSchema } from "./revision.js";
-import { idSchema, LARGEST, orderSchema, timeSchema } from "./scenario.js";
+import { idSchema, LARGEST, materialSchema, orderSchema, timeSchema } from "./scenario.js";
 
 const PREFIX = "shoptwin.";
 const at = timeSchema.optional();
@@ -12,6 +12,13 @@ const total = z.number().min(0).max(LARGEST).optional();
 const lot = z.string().min(1).max(2000);
 const pin = closedObject({ lot, machine: idSchema.optional(), start: timeSchema.optional(), at });
 const block = closedObject({ machine: idSchema, from: timeSchema, to: timeSchema, pauses: z.boolean().optional(), at });
+const absence = closedObject({
+  resource: idSchema,
+  from: timeSchema,
+  to: timeSchema,
+  count: z.number().positive().max(LARGEST).optional().describe("All by default."),
+  at,
+});
 const floorReport = closedObject({
   order: idSchema,
   step: idSchema,
@@ -41,6 +48,14 @@ export const dataSchemas = {
   "machine.repaired": closedObject({ machine: idSchema, expectedRepair: z.number().optional(), at }),
   "machine.blocked": block,
   "machine.unblocked": block,
+  "resource.absent": absence,
+  "resource.returned": absence,
+  "material.counted": closedObject({
+    material: idSchema,
+    stock: z.number().min(0).max(LARGEST).describe("What is there now."),
+    receipts: materialSchema.shape.receipts.describe("They replace those still to come."),
+    at,
+  }),
   "plant.revised": closedObject({ ...revisionSchema.shape, at }),
   "event.retracted": closedObject({ source: z.string().min(1).max(500), id: z.string().min(1).max(500), at }),
   "lot.pinned": pin,

@@ -85,7 +85,7 @@ const resource = closedObject({
   calendar: idSchema.optional(),
 });
 
-const material = closedObject({
+export const materialSchema = closedObject({
   id: idSchema,
   name,
   stock: amount.default(0),
@@ -238,7 +238,7 @@ export const scenarioSchema = closedObject({
     routes: z.array(route).optional(),
   }).prefault({}),
   resources: z.array(resource).optional().describe("Crews and tools."),
-  materials: z.array(material).optional(),
+  materials: z.array(materialSchema).optional(),
   products: z.array(product).default([]),
   orders: z.array(orderSchema).optional(),
   objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
@@ -265,7 +265,7 @@ export type Scenario = z.output<typeof scenarioSchema>;
 export type CalendarSpec = z.output<typeof calendar>;
 export type MachineSpec = z.output<typeof machine>;
 export type ResourceSpec = z.output<typeof resource>;
-export type MaterialSpec = z.output<typeof material>;
+export type MaterialSpec = z.output<typeof materialSchema>;
 export type NeedSpec = z.output<typeof need>;
 export type UseSpec = z.output<typeof use>;
 export type ModeSpec = z.output<typeof mode>;

@@ -16,6 +16,7 @@ import {
   type OpenOrder,
   type Site,
 } from "./state.js";
+import { takeStock } from "./stock.js";
 import { emptyRun, transitFrom } from "./transport.js";
 
 /** Enough to explain the orders that a state still knows. */
@@ -95,6 +96,7 @@ function start(state: FloorState, machine: FloorMachine, subject: LinkedLot): vo
   if (lot.phase !== "setup") enter(state, machine, subject);
   lot.setupEnd = Math.min(time, afterWork(mode.machine.calendar, lot.since, lot.work - lot.done));
   lot.work = plannedLength(lot, mode);
+  if (mode.uses.length > 0) takeStock(state, mode, lot.quantity);
   lot.phase = "running";
   lot.since = lot.start = time;
   lot.done = 0;

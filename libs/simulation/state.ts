@@ -134,6 +134,8 @@ export interface FloorState {
   lots: Map<string, FloorLot>;
   machines: Map<string, FloorMachine>;
   vehicles: Vehicle[];
+  /** By material id: what the runs that have started have taken of its stock and receipts. */
+  taken: Map<string, number>;
 }
 
 /** A floor with the shop that it belongs to. */
@@ -164,7 +166,7 @@ export function emptyMachine(id: string, time: number): FloorMachine {
 
 export function floorLot(lot: Lot, inflows: Inflow[], phase: FloorLot["phase"]): FloorLot {
   const { id, order, step, machine, quantity, setupStart, start, end } = lot;
-  return {
+  const own: FloorLot = {
     id,
     order,
     step,
@@ -183,10 +185,13 @@ export function floorLot(lot: Lot, inflows: Inflow[], phase: FloorLot["phase"]):
     sent: 0,
     scrap: 0,
   };
+  if (lot.mode) own.mode = lot.mode;
+  return own;
 }
 
 /** A floor lot as a plan has it. */
-export function plainLot({ id, order, step, machine, quantity, setupStart, start, end }: Lot): Lot {
+export function plainLot({ id, order, step, machine, mode, quantity, setupStart, start, end }: Lot): Lot {
+  if (mode) return { id, order, step, machine, mode, quantity, setupStart, start, end };
   return { id, order, step, machine, quantity, setupStart, start, end };
 }
 
@@ -203,7 +208,10 @@ export function flowsInto({ id, inflows }: FloorLot): Flow[] {
   }));
 }
 
-export function modeAt({ shop, state }: Site, lot: Pick<FloorLot, "order" | "step" | "machine" | "figures">): Mode {
+export function modeAt(
+  { shop, state }: Site,
+  lot: Pick<FloorLot, "order" | "step" | "machine" | "mode" | "figures">,
+): Mode {
   return modeOf(shop, lookUp(state.orders, lot.order).order, lot);
 }
 

@@ -1,6 +1,7 @@
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Revision } from "#model/revision";
+import type { Absence, StockCount } from "./supplies/ledgers.js";
 
 /** null takes a date, or the order's own steps, away. So does an empty list. */
 export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline" | "steps">> & {
@@ -19,6 +20,9 @@ export type Command =
   | { type: "machine.repaired"; data: { machine: string } }
   | { type: "machine.blocked"; data: Block }
   | { type: "machine.unblocked"; data: Block }
+  | { type: "resource.absent"; data: Absence }
+  | { type: "resource.returned"; data: Absence }
+  | { type: "material.counted"; data: StockCount }
   | { type: "event.retracted"; data: { event: EventKey } }
   | { type: "plant.revised"; data: Revision }
   | { type: "lot.pinned"; data: { lot: string; machine?: string; start?: number } }

@@ -8,6 +8,7 @@ import type { Report } from "#simulation/reports";
 import type { FloorLot, OpenOrder, Outage } from "#simulation/state";
 import type { Block, Command, EventKey, FloorReport, OrderChanges } from "./commands.js";
 import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
+import type { Absence, StockCount } from "./supplies/ledgers.js";
 
 /** An order's begun lots, as a real floor's reports have them. */
 export interface Restatement {
@@ -111,6 +112,9 @@ export type PlantEvent =
   | { type: "order.closed"; data: ShortClosing }
   | { type: "machine.blocked"; data: Block }
   | { type: "machine.unblocked"; data: Block & { freed: Freed } }
+  | { type: "resource.absent"; data: Absence }
+  | { type: "resource.returned"; data: Absence }
+  | { type: "material.counted"; data: StockCount }
   | { type: "lot.pinned"; data: Pin & { lot: string } }
   | { type: "lot.unpinned"; data: { lot: string } }
   | { type: "lot.reported"; data: Observation }

@@ -16,6 +16,9 @@ import { applyObservation, applyOutages, applyRestatement } from "./shadow/apply
 import { keepingBooks } from "./shadow/books.js";
 import { isSameEvent, note, retract } from "./shadow/journal.js";
 import type { ClosedOrder, Pending, PlantState } from "./state.js";
+import { comeBack, leave } from "./supplies/absences.js";
+import { emptyLedgers } from "./supplies/ledgers.js";
+import { countStock } from "./supplies/stock.js";
 
 /** The plant after the first entry of its log. */
 export function initialPlant(
@@ -52,6 +55,8 @@ export function initialPlant(
     forgotten: new Set(),
     formerBreaks: new Map(),
     blockedByEvents: new Map(),
+    taken: new Map(),
+    ledgers: emptyLedgers(),
     fileSeq: 1,
     pins: new Map(),
     journals: new Map(),
@@ -113,11 +118,17 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       state.fileSeq = entry.seq;
       return;
     case "plant.revised":
-      return void revise(plant, entry.data);
+      return void revise(plant, entry.data, event === undefined);
     case "machine.unblocked":
       return void unblock(plant, entry.data);
     case "machine.blocked":
       return void block(plant, entry.data);
+    case "resource.absent":
+      return void leave(plant, entry.data);
+    case "resource.returned":
+      return void comeBack(plant, entry.data);
+    case "material.counted":
+      return void countStock(plant, entry.data);
     case "lot.pinned": {
       const { lot, ...pin } = entry.data;
       state.pins.set(lot, pin);

@@ -8,6 +8,7 @@ import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
 import type { Explanation } from "./analysis/explanation.js";
 import type { Command, EventKey } from "./commands.js";
 import type { Journal } from "./shadow/heard.js";
+import type { Absence, Ledgers } from "./supplies/ledgers.js";
 
 /** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
 export type Mode = "simulate" | "shadow";
@@ -32,8 +33,10 @@ export interface Alert {
     | "event-rejected"
     | "replan-failed"
     | "doubtful"
-    | "unconfirmed";
-  /** The order, machine, lot or term concerned. */
+    | "unconfirmed"
+    | "unstaffed"
+    | "unsupplied";
+  /** The order, machine, lot, material or term concerned. */
   subject: string;
   message: string;
   since: number;
@@ -67,6 +70,8 @@ export interface ClosedOrder extends Omit<OpenOrder, "cancelled" | "amended"> {
   record?: OrderRecord;
   /** Its steps or machines have been revised since, so nothing can reopen it. */
   isSealed?: true;
+  /** By skill: the time that it has had of it. */
+  served?: Map<string, number>;
 }
 
 /** An event dated ahead. */
@@ -98,7 +103,7 @@ export interface Tally {
 /** A plant at one point of its log: the fold of all entries up to `seq`. Plain data. */
 export interface PlantState extends FloorState {
   seq: number;
-  /** Without its orders, and with the blocked intervals that events have added. */
+  /** Without its orders, and with the blocked intervals, absences and counts that events have added. */
   scenario: Scenario;
   mode: Mode;
   policy: Policy;
@@ -118,6 +123,7 @@ export interface PlantState extends FloorState {
   formerBreaks: Map<string, { until: number; breaks: Interval[] }>;
   /** By machine: the spans that events have blocked. */
   blockedByEvents: Map<string, Interval[]>;
+  ledgers: Ledgers;
   /** The entry that holds the scenario's file as the plant last took it. */
   fileSeq: number;
   /** Only in a copy made for a what-if or a quote: the orders that it leaves out. Others may name them, and do not wait. */
@@ -134,8 +140,11 @@ export interface PlantState extends FloorState {
   plan?: PlanSummary;
   /** Order ids, as the last replan that ranked them had them. */
   ranking?: string[];
-  /** What has happened since the state that the plan was made from. `isDrift` marks the floor's everyday luck. */
-  news: { seq: number; reason: string; isDrift: boolean }[];
+  /**
+   * What has happened since the state that the plan was made from. `isDrift` marks the floor's everyday luck, and
+   * `losses` say when there may be fewer of a resource than the plan counts on.
+   */
+  news: { seq: number; reason: string; isDrift: boolean; losses?: Absence[] }[];
   /** The last entry that makes a plan begun before it useless. */
   upsetSeq: number;
   /** The entry of the last replan. */

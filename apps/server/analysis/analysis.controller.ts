@@ -7,6 +7,8 @@ import { kpiSeries, type KpiPoint } from "#twin/analysis/series";
 import { orderDetail, plantBottlenecks, scheduleView, type OrderDetail, type ScheduleView } from "#twin/views/details";
 import { kpisOf, type Kpis } from "#twin/analysis/kpis";
 import { latestReports, type ReportView } from "#twin/shadow/journal";
+import { loadView, PERIODS, type LoadView } from "#twin/views/load";
+import { stockView, type StockView } from "#twin/views/stock";
 import { Controller, Get, NotFoundException, Param, Query, Res } from "@nestjs/common";
 import type { Response } from "express";
 import { z } from "zod";
@@ -14,6 +16,7 @@ import { PlantsService } from "../plants/plants.service.js";
 import { HistoryService } from "./history.service.js";
 
 const seriesSchema = z.object({ points: z.coerce.number().int().min(1).max(1000).default(100) });
+const loadSchema = z.object({ by: z.enum(PERIODS).default("day") });
 const reportsSchema = z.object({
   order: z.string().optional(),
   machine: z.string().optional(),
@@ -29,7 +32,7 @@ export class AnalysisController {
     private readonly store: Store,
   ) {}
 
-  /** Without orders; with the rolling settings in force, and the blocked intervals that events have added. */
+  /** Without orders; with the rolling settings in force, and the blocks, absences and counts that events have added. */
   @Get("scenario")
   scenario(@Param("id") id: string, @Query("at") at?: unknown): Promise<Scenario> {
     return this.history.view(id, at, ({ state }) => ({ ...state.scenario, rolling: state.rolling }));
@@ -53,6 +56,17 @@ export class AnalysisController {
   @Get("reports")
   reports(@Param("id") id: string, @Query() query: unknown): Promise<ReportView[]> {
     return this.history.view(id, undefined, ({ state }) => latestReports(state, parse(reportsSchema, query)));
+  }
+
+  @Get("load")
+  load(@Param("id") id: string, @Query() query: unknown, @Query("at") at?: unknown): Promise<LoadView> {
+    const { by } = parse(loadSchema, query);
+    return this.history.view(id, at, (plant, time) => loadView(plant, time, by));
+  }
+
+  @Get("stock")
+  stock(@Param("id") id: string, @Query("at") at?: unknown): Promise<StockView> {
+    return this.history.view(id, at, stockView);
   }
 
   @Get("bottlenecks")

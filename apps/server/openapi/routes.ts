@@ -1,5 +1,6 @@
 import { DATE_ORDERS, DECIMAL_MARKS } from "#model/table-mapping";
 import { MISSING_RULES } from "#twin/book/sync";
+import { PERIODS } from "#twin/views/load";
 import { XLSX } from "../http/table-requests.js";
 import type { SchemaName } from "./schemas.js";
 
@@ -25,6 +26,7 @@ export const QUERY = {
   orders: { type: "string", enum: MISSING_RULES, description: "Takes the file's orders too, with this as `missing`" },
   order: { type: "string", description: "Only those of this order" },
   machine: { type: "string", description: "Only those of this machine" },
+  by: { type: "string", enum: PERIODS, description: "The length of a period; a day by default" },
   limit: { type: "integer", description: "The most entries in the answer" },
   points: { type: "integer", description: "100 by default, 1000 at most" },
   dateOrder: { type: "string", enum: DATE_ORDERS, description: "Settles dates such as 03/04/2027" },
@@ -140,8 +142,13 @@ export const ROUTES: Record<string, Route> = {
     answers: { 200: "Clock" },
   },
   [`GET ${PLANT}/scenario`]: view("getScenario", "The scenario in force, without orders", "Scenario"),
-  [`GET ${PLANT}/schedule`]: view("getSchedule", "Past and planned lots, and the machines' pauses", "Schedule"),
+  [`GET ${PLANT}/schedule`]: view("getSchedule", "Past and planned lots, who serves them, and all pauses", "Schedule"),
   [`GET ${PLANT}/orders/{order}`]: view("getOrder", "An order, and where its time goes", "OrderDetail"),
+  [`GET ${PLANT}/load`]: {
+    ...view("getLoad", "Planned work against capacity, for each skill and tool", "Load"),
+    query: ["by", "at"],
+  },
+  [`GET ${PLANT}/stock`]: view("getStock", "Projected stock, and the orders that shortages hold up", "Stock"),
   [`GET ${PLANT}/bottlenecks`]: view("getBottlenecks", "The machines that orders wait for", "Bottlenecks"),
   [`GET ${PLANT}/kpis`]: view("getKpis", "KPIs over the plant's life", "Kpis"),
   [`GET ${PLANT}/kpis.csv`]: view("getKpisCsv", "KPIs as a table", "text/csv"),

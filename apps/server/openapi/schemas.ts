@@ -2,6 +2,7 @@ import { dataSchemas } from "#model/events";
 import { PLAN_FORMAT } from "#model/plan";
 import { orderSchema, scenarioSchema, TERMS, timeSchema } from "#model/scenario";
 import { MACHINE_STATES } from "#simulation/state";
+import { PERIODS } from "#twin/views/load";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
 import { z } from "zod";
 import { importSchema } from "../http/table-requests.js";
@@ -60,6 +61,7 @@ const Lot = object({
   order: string(),
   step: string(),
   machine: string(),
+  mode: int().optional().describe("Its place among its step's modes on the machine; 0 by default"),
   quantity: number(),
   setupStart: time,
   start: time,
@@ -74,6 +76,15 @@ const Lot = object({
 });
 const transfer = { quantity: number(), depart: time, arrive: time };
 const Flow = object({ from: string(), to: string(), quantity: number(), transfers: array(object(transfer)) });
+const staffing = array(interval.extend({ lot: string(), need: string(), resource: string(), amount: number() }));
+const resourceKind = z.enum(["crew", "tool"]);
+const Material = object({
+  id: string(),
+  name: string(),
+  stock: number().describe("What is there now"),
+  countedAt: time.nullable(),
+  receipts: array(object({ at: time, quantity: number() })).describe("Those still to come"),
+});
 const Machine = object({
   id: string(),
   name: string(),
@@ -115,6 +126,16 @@ const shopKpis = {
 const Kpis = object({
   ...shopKpis,
   machines: array(object({ id: string(), utilisation: maybe, availability: maybe, failures: int() })),
+  crews: array(
+    object({
+      id: string(),
+      kind: resourceKind,
+      present: number(),
+      busy: number(),
+      busyOtherwise: number(),
+      utilisation: maybe,
+    }),
+  ).describe("By skill"),
 });
 const planSummary = {
   status: z.enum(["optimal", "feasible"]),
@@ -227,11 +248,23 @@ export const SCHEMAS = {
   Lot,
   Flow,
   Machine,
+  Material,
   Order,
   Kpis,
   State: Plant.extend({
     startsIn: number().optional().describe("How far a shadow's origin is still ahead"),
     machines: array(Machine),
+    resources: array(
+      object({
+        id: string(),
+        name: string(),
+        kind: resourceKind,
+        count: number(),
+        skills: array(string()),
+        present: number(),
+      }),
+    ),
+    materials: array(Material),
     orders: array(Order),
     transfers: array(object({ from: string(), to: string(), fromMachine: string(), toMachine: string(), ...transfer })),
     alerts: array(object({ id: string(), kind: string(), subject: string(), message: string(), since: time })),
@@ -245,6 +278,7 @@ export const SCHEMAS = {
     seq: int(),
     lots: array(Lot),
     flows: array(Flow),
+    staffing: staffing.optional(),
     orders: array(object(ordered)),
   }),
   Schedule: interval.extend({
@@ -262,6 +296,45 @@ export const SCHEMAS = {
         down: array(interval),
       }),
     ),
+    resources: array(
+      object({ id: string(), offShift: array(interval), absent: array(interval.extend({ count: number() })) }),
+    ),
+    staffing,
+  }),
+  Load: object({
+    seq: int(),
+    time,
+    by: z.enum(PERIODS),
+    periods: array(interval),
+    skills: array(
+      object({
+        id: string(),
+        name: string(),
+        kind: resourceKind,
+        resources: ids,
+        capacity: array(number()).describe("For each period, added up over those who have the skill"),
+        load: array(number()),
+        otherLoad: array(number()).describe("Under other skills that nobody else has"),
+      }),
+    ),
+  }),
+  Stock: object({
+    seq: int(),
+    time,
+    materials: array(
+      Material.extend({
+        movements: array(
+          object({ at: time, change: number(), stock: number(), order: string().optional(), lot: string().optional() }),
+        ),
+      }),
+    ),
+    shortages: array(
+      object({
+        material: string(),
+        lacking: number().describe("Beyond all stock and receipts"),
+        orders: array(object({ id: string(), quantity: number(), until: time.nullable() })),
+      }),
+    ),
   }),
   OrderDetail: Order.extend({
     steps: array(
@@ -270,10 +343,12 @@ export const SCHEMAS = {
     routing: orderSchema.shape.steps.unwrap(),
     lots: array(Lot),
     flows: array(Flow),
+    staffing,
     explanation: interval
       .extend({
         parts: z.record(string(), number()),
         waits: array(object({ machine: string(), time: number() })),
+        lacks: array(object({ kind: z.enum(["crew", "tool", "material"]), id: string(), time: number(), until: time })),
         stretches: array(interval.extend({ cause: string(), lot: string(), step: string(), machine: string() })),
       })
       .nullable(),

@@ -13,6 +13,7 @@ import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { CAUSES, type Cause, type Explanation, type Stretch } from "./explanation.js";
+import { lacksIn, rivalsIn } from "../supplies/lacks.js";
 
 export interface Bottleneck {
   machine: string;
@@ -43,7 +44,9 @@ export function explainOrder(
     const since = Math.min(until, Math.max(from, handover));
     const { step } = lot;
     const earlier = [...past, ...lots].filter((other) => other.step === step && (other.paused || past.includes(other)));
-    stretches.unshift(...stretchesOf(plant, order, lot, { from: since, to: until }, transfers[0], earlier, now));
+    const span = { from: since, to: until };
+    const own = stretchesOf(plant, order, lot, span, transfers[0], earlier, now);
+    stretches.unshift(...(rivalsIn(plant)?.withLacks({ lot, mode: modeOf(plant.shop, order, lot) }, own) ?? own));
     [lot, until] = [source, since];
   }
   const timeOf = (some: readonly Stretch[]): number => sum(some, (stretch) => stretch.to - stretch.from);
@@ -60,7 +63,7 @@ export function explainOrder(
     id ? [{ order: id, time: timeOf(own) }] : [],
   );
   for (const list of [waits, awaited]) list.sort((a, b) => b.time - a.time);
-  return { order: order.id, from, to, parts, waits, awaited, stretches };
+  return { order: order.id, from, to, parts, waits, awaited, lacks: lacksIn(stretches), stretches };
 }
 
 /** Of the orders that a step waits for, the one that is complete last. */

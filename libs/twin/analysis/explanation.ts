@@ -7,6 +7,9 @@ export const CAUSES = [
   "waitingForMachine",
   "waitingForMaterial",
   "waitingForOrder",
+  "waitingForCrew",
+  "waitingForTool",
+  "waitingForStock",
   "offShift",
   "downtime",
 ] as const;
@@ -19,6 +22,8 @@ export interface Stretch extends Interval {
   machine: string;
   /** With `waitingForOrder`: the order that it waits for. */
   awaited?: string;
+  /** With `waitingForCrew`, `waitingForTool` or `waitingForStock`: the skill or material that it lacks. */
+  lacking?: string;
 }
 
 /** Where an order's time went, or will go, between its release and its completion. */
@@ -30,6 +35,8 @@ export interface Explanation extends Interval {
   waits: { machine: string; time: number }[];
   /** `waitingForOrder` by the order waited for, the longest first. */
   awaited: { order: string; time: number }[];
+  /** Its waits for people, tools and stock by what it lacked, the longest first. `until` is when the last of each ended. */
+  lacks: { kind: "crew" | "tool" | "material"; id: string; time: number; until: number }[];
   /** The whole time without gaps, along the chain of lots that decided the completion. */
   stretches: Stretch[];
 }

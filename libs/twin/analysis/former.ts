@@ -1,17 +1,19 @@
 import { ALWAYS, isWorking, type Calendar } from "#model/calendar";
 import { byId, least, lookUp } from "#model/collections";
 import { mergeIntervals, withoutIntervals, type Interval } from "#model/interval";
+import { figuresOf } from "#model/product";
 import { isSame, machinesOf } from "#model/revision";
 import type { Scenario } from "#model/scenario";
-import { productOf } from "#model/shop";
+import { productOf, type Shop } from "#model/shop";
 import { workOf } from "#model/work";
-import type { OpenOrder } from "#simulation/state";
+import type { FloorLot, OpenOrder } from "#simulation/state";
 import { routingOf } from "../orders/change.js";
 import { asOpen } from "../orders/closing.js";
 import { doneOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder, OrderRecord } from "../state.js";
 import { explainOrder } from "./explain.js";
+import { modeIfKnown } from "../supplies/jobs.js";
 
 // The past is shown with the data that held then, so what a revision would alter of it is written down first.
 
@@ -40,6 +42,19 @@ export function keepThePast(plant: Plant, next: Scenario): void {
   }
 }
 
+/** After a revision: the closed orders' lots keep the needs, uses and costs that they had in the `former` shop. */
+export function keepClosedModes({ shop, state }: Plant, former: Shop): void {
+  for (const closed of state.closed.values()) {
+    const kept = (lot: FloorLot): FloorLot => {
+      const was = lot.figures ? undefined : modeIfKnown(former, closed.order, lot);
+      const isAlike = !was || isSame(was.details, modeIfKnown(shop, closed.order, lot)?.details);
+      return isAlike ? lot : { ...lot, figures: figuresOf(was) };
+    };
+    closed.lots = closed.lots.map(kept);
+    closed.past &&= closed.past.map(kept);
+  }
+}
+
 /** When a machine is off shift. `known` shares the work among the machines of one calendar. */
 export function breaksOf(
   { shop, state }: Plant,
@@ -60,7 +75,7 @@ export function breaksOf(
   return mergeIntervals([...withoutIntervals(earlier, [since]), ...withoutIntervals(breaks, [before])]);
 }
 
-function breaksIn(calendar: Calendar, { from, to }: Interval): Interval[] {
+export function breaksIn(calendar: Calendar, { from, to }: Interval): Interval[] {
   const breaks: Interval[] = [];
   for (let time = from; calendar !== ALWAYS && time < to; time = calendar.nextChange(time)) {
     if (!isWorking(calendar, time)) breaks.push({ from: time, to: calendar.nextChange(time) });

@@ -2,6 +2,7 @@ import { sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { bookedTimes } from "../shadow/books.js";
+import { crewKpis, type CrewKpis } from "../supplies/crew-time.js";
 
 /** A share or mean is null while there is nothing to take it of. Times are clock units. */
 export interface Kpis {
@@ -20,6 +21,7 @@ export interface Kpis {
   planStability: number | null;
   fleet: { vehicles: number; loadedShare: number | null; emptyShare: number | null } | null;
   machines: MachineKpis[];
+  crews: CrewKpis[];
 }
 
 export interface MachineKpis {
@@ -77,5 +79,6 @@ export function kpisOf(plant: Plant, time: number): Kpis {
         ? { vehicles: vehicles.length, loadedShare: fleetShare("loadedTime"), emptyShare: fleetShare("emptyTime") }
         : null,
     machines,
+    crews: crewKpis(plant, time),
   };
 }

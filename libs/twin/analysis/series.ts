@@ -6,7 +6,7 @@ import type { Plant } from "../plant.js";
 import { plantFrom } from "../twin.js";
 
 /** The KPIs from the plant's start up to `time`, except `utilisation`, which is over the time since the point before. */
-export interface KpiPoint extends Omit<Kpis, "machines" | "fleet"> {
+export interface KpiPoint extends Omit<Kpis, "machines" | "fleet" | "crews"> {
   time: number;
   utilisation: number | null;
 }
@@ -21,7 +21,7 @@ export async function kpiSeries(log: AsyncIterable<Entry>, now: number, points: 
     while (plant && series.length < points) {
       const time = origin + ((now - origin) * (series.length + 1)) / points;
       if (time >= limit) return;
-      const { machines, fleet, ...kpis } = kpisOf(plant, time);
+      const { machines, fleet, crews, ...kpis } = kpisOf(plant, time);
       accounts.push(accountOf(machines));
       series.push({ time, ...kpis, utilisation: utilisationBetween(accounts.at(-2), accounts[accounts.length - 1]) });
     }

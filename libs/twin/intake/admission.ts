@@ -14,6 +14,7 @@ import { prepareRevision } from "../revision/prepare.js";
 import type { ClosedOrder } from "../state.js";
 import { admitReport, requireCorrectable, requireShadow } from "../shadow/admit.js";
 import { findReport, isOfLot, isSameEvent } from "../shadow/journal.js";
+import { requireResource } from "../supplies/absences.js";
 
 /**
  * Checks commands against the plant as it will be once those checked before them have been carried out.
@@ -49,6 +50,8 @@ export class Admission {
     const { shop } = this.plant;
     if ("machine" in data && data.machine !== undefined)
       resolveId(shop.machineById, "machine", data.machine, [...path, "machine"]);
+    if ("resource" in data) requireResource(shop, data, path);
+    if ("material" in data) resolveId(shop.supplies.materialById, "material", data.material, [...path, "material"]);
     if (event && isFloorReport(type)) this.reports.push(event);
     if (type === "order.created") {
       if (this.orderOf(data.id)) {

@@ -79,6 +79,20 @@ export function commandOf(
       const span = { from: Math.max(0, from), to: Math.max(1e-3, to), ...(data.pauses && { pauses: true }) };
       return { command: { type, data: { machine: data.machine, ...span } }, at };
     }
+    case "resource.absent":
+    case "resource.returned": {
+      const { from, to } = readInterval(data, clock, path);
+      const span = { from: Math.max(0, from), to: Math.max(1e-3, to), ...(data.count && { count: data.count }) };
+      return { command: { type, data: { resource: data.resource, ...span } }, at };
+    }
+    case "material.counted": {
+      const receipts = data.receipts?.map(({ at: due, quantity }, own) => ({
+        at: Math.max(0, clock.time(due, [...path, "receipts", own, "at"])),
+        quantity,
+      }));
+      const count = { material: data.material, stock: data.stock, at: Math.max(0, at) };
+      return { command: { type, data: { ...count, ...(receipts && { receipts }) } }, at };
+    }
   }
 }
 

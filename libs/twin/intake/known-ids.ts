@@ -16,6 +16,8 @@ export function withKnownIds(
   const isOfOrder = event.type.startsWith("order.");
   const data = tidied(event.data, {
     machine: isMachine,
+    resource: (id) => shop.supplies.resourceById.has(id),
+    material: (id) => shop.supplies.materialById.has(id),
     product: (id) => shop.products.has(id),
     [isOfOrder ? "id" : "order"]: isOrder,
   });

@@ -11,6 +11,7 @@ import type { Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
 import { forgetReports } from "../shadow/journal.js";
 import type { ClosedOrder, PlantState, Tally } from "../state.js";
+import { add, servedTo } from "../supplies/crew-time.js";
 
 /** Of older orders only the ids stay in memory. They are found by replaying the log. */
 const CLOSED_ORDERS_KEPT = 500;
@@ -38,6 +39,8 @@ export function closeIfDone(plant: Plant, own: OpenOrder): ClosedOrder | undefin
   const at = own.closing?.completion ?? (cancelled ? state.time : completionOf(plant, own));
   if (at === null || (!cancelled && state.mode === "shadow" && restsOnAssumption(plant, own))) return undefined;
   const closed: ClosedOrder = { ...kept, status: cancelled && !own.closing ? "cancelled" : "completed", at };
+  if (plant.shop.supplies.resources.length > 0)
+    add(state.ledgers.served, (closed.served = servedTo(plant, [own], Infinity)));
   for (const lot of own.lots) state.lots.delete(lot.id);
   state.orders.delete(id);
   state.closed.set(id, closed);
@@ -67,7 +70,15 @@ function restsOnAssumption(plant: Plant, own: OpenOrder): boolean {
 export function asOpen(state: PlantState, id: string): OpenOrder {
   const open = state.orders.get(id);
   if (open) return open;
-  const { status, at: _at, record: _record, isSealed: _isSealed, lots, ...kept } = lookUp(state.closed, id);
+  const {
+    status,
+    at: _at,
+    record: _record,
+    isSealed: _isSealed,
+    served: _served,
+    lots,
+    ...kept
+  } = lookUp(state.closed, id);
   return { ...kept, lots: [...lots], cancelled: status === "cancelled" || kept.closing !== undefined, amended: true };
 }
 
@@ -75,6 +86,7 @@ export function asOpen(state: PlantState, id: string): OpenOrder {
 export function reopen(state: PlantState, id: string): void {
   const own = asOpen(state, id);
   count(state.tally, lookUp(state.closed, id), -1);
+  add(state.ledgers.served, lookUp(state.closed, id).served ?? [], -1);
   state.closed.delete(id);
   state.orders.set(id, own);
   for (const lot of own.lots) state.lots.set(lot.id, lot);

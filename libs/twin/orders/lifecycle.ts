@@ -10,6 +10,7 @@ import { freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 import { closeIfDone, reopen } from "./closing.js";
+import { keepingStock } from "../supplies/stock.js";
 
 // The fold of what happens to orders from outside.
 
@@ -95,7 +96,9 @@ export function closeOrder(
   if (state.orders.has(id)) tell(state, freed.reason, true);
   else reopen(state, id);
   const own = lookUp(state.orders, id);
-  freeLots(plant, freed, lots.map(copyOf));
-  Object.assign(own, { cancelled: true, closing, past });
+  keepingStock(plant, own, () => {
+    freeLots(plant, freed, lots.map(copyOf));
+    Object.assign(own, { cancelled: true, closing, past });
+  });
   return closeIfDone(plant, own);
 }

@@ -1,39 +1,43 @@
 import { lookUp } from "#model/collections";
 import { revised } from "#model/revision";
-import { doneBy } from "#simulation/progress";
-import { emptyMachine, modeAt } from "#simulation/state";
+import { emptyMachine } from "#simulation/state";
 import { tell } from "../alerts.js";
-import { keepThePast } from "../analysis/former.js";
+import { keepClosedModes, keepThePast } from "../analysis/former.js";
 import type { DataOf } from "../events.js";
 import { applyRefits } from "../orders/lifecycle.js";
-import { useScenario, type Plant } from "../plant.js";
+import { keepingProgress, useScenario, type Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
+import { noteLoss } from "../supplies/absences.js";
+import { keepingCrewTime } from "../supplies/crew-time.js";
+import { restock } from "../supplies/stock.js";
 
-/** Folds a revision into the plant. */
-export function revise(plant: Plant, { revision, changes, refits, sealed, rolling }: DataOf<"plant.revised">): void {
+/** Folds a revision into the plant. One that no event has brought `isFromFile`. */
+export function revise(
+  plant: Plant,
+  { revision, changes, refits, sealed, rolling }: DataOf<"plant.revised">,
+  isFromFile: boolean,
+): void {
   const { state } = plant;
   if (changes.length === 0) return;
   const reason = `the plant was revised: ${changes[0]}${changes.length > 1 ? `, and ${changes.length - 1} more` : ""}`;
-  const working = [...state.machines.values()].flatMap(({ active, outage }) => (outage ? [] : active));
-  const done = working.map((id) => doneBy(lookUp(state.lots, id), modeAt(plant, lookUp(state.lots, id)), state.time));
-  const scenario = revised(state.scenario, revision);
+  const [scenario, former] = [revised(state.scenario, revision), plant.shop];
   keepThePast(plant, scenario);
-  keepingBooks(plant, () => {
+  const change = (): void => {
     useScenario(plant, scenario);
+    keepClosedModes(plant, former);
+    restock(plant, former, isFromFile);
     applyRefits(plant, refits, reason);
     useMachines(plant);
-  });
-  // Work up to now was done by the former shifts.
-  working.forEach((id, at) => {
-    const lot = state.lots.get(id);
-    if (lot) [lot.done, lot.since] = [done[at], Math.max(lot.since, state.time)];
-  });
+  };
+  keepingProgress(plant, () => keepingBooks(plant, () => keepingCrewTime(plant, change)));
   for (const id of sealed) lookUp(state.closed, id).isSealed = true;
   if (rolling) state.rolling = rolling;
   const vehicles = state.mode === "simulate" ? (scenario.transport.vehicles ?? 0) : 0;
   while (state.vehicles.length > vehicles && state.vehicles.at(-1)?.busySince === undefined) state.vehicles.pop();
   while (state.vehicles.length < vehicles) state.vehicles.push({ freeSince: state.time, loadedTime: 0, emptyTime: 0 });
   tell(state, reason, true);
+  for (const { id } of revision.resources ?? []) noteLoss(plant, id, { from: state.time, to: Infinity });
+  for (const id of revision.removed?.resources ?? []) state.ledgers.absentByEvents.delete(id);
 }
 
 function useMachines({ shop, state }: Plant): void {

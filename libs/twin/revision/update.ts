@@ -6,6 +6,7 @@ import { compareBook, type Book, type RowFault, type Sync } from "../book/sync.j
 import type { ScenarioFile } from "../events.js";
 import type { PlantState } from "../state.js";
 import type { Twin } from "../twin.js";
+import { withToldSupplies } from "../supplies/uploads.js";
 
 /** New master data, a new order book, or both. Plain data. */
 export interface Update {
@@ -29,7 +30,8 @@ export interface Updated extends Pick<Sync, "changes" | "notes"> {
 
 /** Carries out all of an update or, with an InputError or faults, none of it. A dry run only tells what it would do. */
 export function update(twin: Twin, given: Update, isDryRun = false): Updated {
-  const target = given.scenario && withEventBlocks(twin.plant, given.scenario, !given.isFromTables);
+  const [{ plant }, mayLift] = [twin, !given.isFromTables];
+  const target = given.scenario && withToldSupplies(plant, withEventBlocks(plant, given.scenario, mayLift), mayLift);
   const revision = given.revision ?? (target ? revisionTo(twin.state, target) : {});
   // What a book does to a revised plant, only a trial can tell.
   if (given.book && Object.keys(revision).length > 0) {

@@ -142,5 +142,6 @@ export function historyOf(plant: Plant): History {
     lastLots: new Map(lastLots),
     amended: new Set(orders.filter(({ amended }) => amended).map(({ order }) => order.id)),
     cancelled: new Set(orders.filter(({ cancelled }) => cancelled).map(({ order }) => order.id)),
+    taken: new Map(state.taken),
   };
 }

@@ -10,6 +10,7 @@ import { endPins, freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 import { note } from "./journal.js";
+import { keepingStock } from "../supplies/stock.js";
 
 /** Folds a real floor's report into the plant. */
 export function applyObservation(
@@ -33,7 +34,10 @@ export function applyRestatement(
   const reason = freed?.reason ?? lots.map((lot) => surpriseIn(plant, lot, atMost)).find(Boolean);
   if (reason) tell(state, reason, true);
   own.amended ||= freed !== undefined;
-  freeLots(plant, freed, lots.map(copyOf));
+  keepingStock(plant, own, () => {
+    freeLots(plant, freed, lots.map(copyOf));
+    if (findings) own.past = findings.past;
+  });
   recountSent(state, order);
   for (const lot of lots) {
     const machine = lookUp(state.machines, lot.machine);
@@ -42,7 +46,6 @@ export function applyRestatement(
     machine.family = modeAt(plant, lot).step.family;
   }
   if (findings) {
-    own.past = findings.past;
     state.books.isOpen = true;
     endPins(plant, lots);
     replaceDoubts(plant, order, findings.alerts);

@@ -1,7 +1,7 @@
 import type { Calendar } from "#model/calendar";
 import { greatest, least, lookUp } from "#model/collections";
 import type { Interval } from "#model/interval";
-import type { Flow } from "#model/plan";
+import type { Assignment, Flow } from "#model/plan";
 import { flowsInto, type FloorLot } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
@@ -10,6 +10,8 @@ import type { ClosedOrder, OrderRecord } from "../state.js";
 import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "./present.js";
 import { bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
 import { breaksOf, closedRecord, recordOf } from "../analysis/former.js";
+import { staffingFor } from "../supplies/staffing.js";
+import { resourcePauses, type ResourcePauses } from "./resources.js";
 
 /** When a machine does not work. */
 export interface MachinePauses {
@@ -29,11 +31,14 @@ export interface ScheduleView extends Interval {
   lots: LotView[];
   flows: Flow[];
   machines: MachinePauses[];
+  resources: ResourcePauses[];
+  staffing: Assignment[];
 }
 
 export interface OrderDetail extends OrderView, OrderRecord {
   lots: LotView[];
   flows: Flow[];
+  staffing: Assignment[];
 }
 
 /** Closed orders add at most this many lots to a schedule, the latest first. */
@@ -66,6 +71,8 @@ export function scheduleView(plant: Plant, time: number): ScheduleView {
     lots: lots.map(lotView),
     flows: lots.flatMap(flowsInto),
     machines: pausesOf(plant, { from, to }),
+    resources: resourcePauses(plant, { from, to }),
+    staffing: staffingFor(plant, lots),
   };
 }
 
@@ -87,6 +94,7 @@ export function orderDetail(plant: Plant, id: string, time: number): OrderDetail
     ...(open ? recordOf(plant, open, view.completion !== null, time) : closedRecord(plant, own as ClosedOrder, time)),
     lots: [...(own.past ?? []), ...own.lots].map(lotView),
     flows: own.lots.flatMap(flowsInto),
+    staffing: staffingFor(plant, [...(own.past ?? []), ...own.lots]),
   };
 }
 

@@ -6,6 +6,8 @@ import type { Plant } from "../plant.js";
 import type { Alert, ClosedOrder } from "../state.js";
 import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./present.js";
 import type { LotView, MachineView, OrderView, TransferView } from "./present.js";
+import { describeAbsence } from "../supplies/absences.js";
+import { describeCount } from "../supplies/stock.js";
 
 /** What subscribers are told, by the name of the message. Each also carries the `plant`, `seq` and `time` of its entry. */
 export interface Updates {
@@ -19,7 +21,7 @@ export interface Updates {
   alert: Alert & { active: boolean };
   pin: { lot: string; pin: Pin | null };
   clock: { speed: number };
-  /** Master data has changed, and with it perhaps the list of machines. A new snapshot has it all. */
+  /** Master data, an absence or a stock has changed, and with it perhaps the list of machines. A new snapshot has it all. */
   revision: { changes: string[] };
   /** The plant's last message. */
   retired: object;
@@ -90,6 +92,13 @@ export class Narrator {
         for (const id of entry.data.changes.length > 0 ? state.machines.keys() : [])
           say("machine", machineView(plant, id));
         for (const refit of entry.data.refits) refitted(refit, "the plant was revised");
+        break;
+      case "resource.absent":
+      case "resource.returned":
+        say("revision", { changes: [describeAbsence(plant.shop, entry.data, entry.type === "resource.returned")] });
+        break;
+      case "material.counted":
+        say("revision", { changes: [describeCount(plant.shop, entry.data)] });
         break;
       case "order.changed":
         if (entry.data.refit) refitted(entry.data.refit, `order ${entry.data.id} changed`);

@@ -25,6 +25,9 @@ import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import type { Plant } from "../plant.js";
 import { decisionsFrom, historyOf } from "../rolling/situation.js";
 import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "../state.js";
+import { staffingFor } from "../supplies/staffing.js";
+import { resourceViews, type ResourceView } from "./resources.js";
+import { materialView, type MaterialView } from "./stock.js";
 
 // What clients see of a plant. Programs rely on these shapes, so keys may be added but never changed.
 
@@ -83,6 +86,8 @@ export interface StateView {
   rolling: Rolling;
   workshops: { id: string; name: string }[];
   machines: MachineView[];
+  resources: ResourceView[];
+  materials: MaterialView[];
   /** The open orders, and the most recently closed. */
   orders: OrderView[];
   /** Those on their way. */
@@ -121,6 +126,8 @@ export function stateView(plant: Plant, time: number): StateView {
     rolling: state.rolling,
     workshops: workshops.map((workshop) => ({ id: workshop.id, name: workshop.name ?? workshop.id })),
     machines: shop.machines.map((machine) => machineView(plant, machine.id)),
+    resources: resourceViews(plant, time),
+    materials: shop.supplies.materials.map((material) => materialView(plant, material, time)),
     orders: [
       ...[...state.closed.values()].map(closedOrderView),
       ...[...state.orders.values()].map((own) => orderView(plant, own)),
@@ -240,6 +247,7 @@ export function planView(plant: Plant): PlanView {
     frozenUntil: state.plan?.frozenUntil ?? state.time,
     lots: lots.map(lotView),
     flows: decisions.flows,
+    ...(shop.supplies.resources.length > 0 && { staffing: staffingFor(plant, lots) }),
     orders,
   };
 }

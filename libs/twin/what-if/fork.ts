@@ -131,6 +131,9 @@ function commandsIn(entry: Entry): Command[] {
       return [{ type: entry.type, data: { machine: entry.data.machine, expectedRepair: entry.data.expectedRepair } }];
     case "machine.repaired":
     case "machine.blocked":
+    case "resource.absent":
+    case "resource.returned":
+    case "material.counted":
       return [{ type: entry.type, data: entry.data } as Command];
     default:
       return [];

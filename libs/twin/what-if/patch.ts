@@ -48,7 +48,7 @@ export function patchPlant(plant: Plant, orders: readonly OrderSpec[], patch: Ch
 
 /** The scenario with the lists and settings that it may leave out, so that a patch can add to them. */
 function patchable({ state: { scenario, rolling } }: Plant, orders: readonly OrderSpec[]): Patchable {
-  const { calendars = [], limits = {}, transport, workshops } = scenario;
+  const { calendars = [], resources = [], materials = [], limits = {}, transport, workshops } = scenario;
   const filled = workshops.map((workshop) => ({
     ...workshop,
     machines: workshop.machines.map((machine) => ({ blocked: [], ...machine })),
@@ -57,6 +57,8 @@ function patchable({ state: { scenario, rolling } }: Plant, orders: readonly Ord
     JSON.stringify({
       ...scenario,
       calendars: calendars.map((calendar) => ({ extra: [], ...calendar })),
+      resources: resources.map((resource) => ({ absent: [], ...resource })),
+      materials: materials.map((material) => ({ receipts: [], ...material })),
       limits,
       rolling,
       transport: { routes: [], ...transport },
@@ -72,10 +74,13 @@ function moveInto(plant: Plant, before: Scenario, shop: Shop): void {
     throw new InputError(["clock"], "cannot be changed in a what-if");
   const { simulation, ...revision } = revisionBetween(before, shop.scenario);
   const luck = simulation && { simulation: { ...simulation, seed: state.scenario.simulation.seed } };
-  revise(plant, prepareRevision(plant, { ...revision, ...luck }, state.time, []));
-  state.pending = state.pending.filter(
-    ({ command: { data } }) => !("machine" in data) || shop.machineById.has(data.machine ?? ""),
-  );
+  revise(plant, prepareRevision(plant, { ...revision, ...luck }, state.time, []), false);
+  const { resourceById, materialById } = shop.supplies;
+  state.pending = state.pending.filter(({ command: { data } }) => {
+    if ("resource" in data) return resourceById.has(data.resource);
+    if ("material" in data) return materialById.has(data.material);
+    return !("machine" in data) || shop.machineById.has(data.machine ?? "");
+  });
 }
 
 /** What a patch has removed is taken away, and steps or progress that it has left alone are not stated anew. */

@@ -16,6 +16,9 @@ const CAUSES: Record<Cause, string> = {
   waitingForMachine: "Waiting for a machine",
   waitingForMaterial: "Waiting for material",
   waitingForOrder: "Waiting for another order",
+  waitingForCrew: "Waiting for people",
+  waitingForTool: "Waiting for a tool",
+  waitingForStock: "Waiting for stock",
   offShift: "Off shift",
   downtime: "Downtime",
 };

@@ -1,0 +1,38 @@
+import { workBetween } from "#model/calendar";
+import { sum } from "#model/collections";
+import type { Interval } from "#model/interval";
+import { presentAt, type Resource, type Skill } from "#model/resource";
+import type { Shop } from "#model/shop";
+
+export function presentWith({ resources }: Skill, time: number): number {
+  return sum(resources, (resource) => presentAt(resource, time));
+}
+
+/** The time for which its people or tools are there, added up over them. */
+export function attendance({ calendar, turns, left }: Resource, { from, to }: Interval): number {
+  return sum(left.keys(), (at) => {
+    const [begins, ends] = [Math.max(from, turns[at - 1] ?? from), Math.min(to, turns[at] ?? to)];
+    return begins < ends ? left[at] * workBetween(calendar, begins, ends) : 0;
+  });
+}
+
+/** Whether only those who have the skill `outer` can serve `inner`. */
+export function isWithin(inner: Skill, outer: Skill): boolean {
+  return inner.resources.every((resource) => outer.resources.includes(resource));
+}
+
+export function sharePeople(a: Skill, b: Skill): boolean {
+  return a.resources.some((resource) => b.resources.includes(resource));
+}
+
+/** The skills to report on. A resource's own id is one only if it has no other, or if it is among those `needed`. */
+export function skillsShown({ supplies }: Shop, needed: { has(skill: string): boolean }): Skill[] {
+  const isSkilled = (resource: Resource): boolean =>
+    supplies.skills.some(({ id, resources }) => id !== resource.id && resources.includes(resource));
+  return supplies.skills.filter(({ id, resources: [first] }) => id !== first.id || needed.has(id) || !isSkilled(first));
+}
+
+/** A resource's name for its own skill, and else the skill's id. */
+export function nameOf({ id, resources: [first] }: Skill): string {
+  return id === first.id ? first.name : id;
+}
