@@ -1,4 +1,4 @@
-import type { FloorPlan } from "#formats/floor/lists";
+import type { FloorPlan } from "#formats/floor/floor-plan";
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "./options.js";
 import { requireWritable, write } from "./output.js";
 

@@ -1,4 +1,7 @@
-import { completions, type FloorPlan } from "#formats/floor/lists";
+import type { FloorPlan } from "#formats/floor/floor-plan";
+import { completions } from "#formats/floor/lists";
+import { loadsOf, stockOf } from "#formats/floor/supplies";
+import { least, sum } from "#model/collections";
 import type { Plan, Terms } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
@@ -6,10 +9,13 @@ import { shown } from "#model/tolerance";
 import { counted, table } from "./output.js";
 import { locator } from "./places.js";
 
-export function scenarioSummary({ scenario, machines, products, orders }: Shop): string {
+export function scenarioSummary({ scenario, machines, supplies, products, orders }: Shop): string {
+  const tools = supplies.resources.filter(({ kind }) => kind === "tool").length;
+  const others = { crew: supplies.resources.length - tools, tool: tools, material: supplies.materials.length };
   const parts = [
     counted(scenario.workshops.length, "workshop"),
     counted(machines.length, "machine"),
+    ...Object.entries(others).flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : [])),
     counted(products.size, "product"),
     counted(orders.length, "order"),
   ];
@@ -40,12 +46,49 @@ export function lateOrders(floor: FloorPlan): string[] {
   if (orders.every(({ due }) => due === undefined)) return [];
   const late = [...completions(floor)].filter(([, own]) => own.late > 0).sort(([, a], [, b]) => b.late - a.late);
   if (late.length === 0) return ["Every order is on time."];
-  const hours = (time: number): string => ((time * shop.clock.secondsPerUnit) / 3600).toFixed(1);
   return [
     `Late: ${late.length} of ${counted(orders.length, "order")}`,
     ...late
       .slice(0, LATE_ORDERS_SHOWN)
-      .map(([id, own]) => `  ${id} ends ${shop.clock.show(own.at)}, ${hours(own.late)} h late`),
+      .map(([id, own]) => `  ${id} ends ${shop.clock.show(own.at)}, ${hours(shop, own.late)} h late`),
     ...(late.length > LATE_ORDERS_SHOWN ? ["  --xlsx lists them all."] : []),
   ];
+}
+
+const SUPPLIES_SHOWN = 8;
+
+/** The busiest crews and tools, and the materials that run lowest. Nothing in a plant without them. */
+export function supplyLines(floor: FloorPlan): string[] {
+  const { shop } = floor;
+  const { resources, materials } = shop.supplies;
+  const loads = (resources.length > 0 ? loadsOf(floor) : [])
+    .map((own) => ({ ...own, share: own.there > 0 ? own.busy / own.there : 0 }))
+    .sort((a, b) => b.share - a.share)
+    .map(({ resource, busy, there, share }) => [
+      ...[resource.name, hours(shop, busy), hours(shop, there)],
+      `${(100 * share).toFixed(0)} %`,
+    ]);
+  const stocks = (materials.length > 0 ? stockOf(floor) : [])
+    .map(({ material, movements }) => ({
+      material,
+      taken: sum(movements, ({ lot, change }) => (lot ? -change : 0)),
+      lowest: least(movements, ({ stock }) => stock),
+      left: movements[movements.length - 1].stock,
+    }))
+    .filter(({ taken }) => taken > 0)
+    .sort((a, b) => a.lowest / a.taken - b.lowest / b.taken)
+    .map(({ material, taken, lowest, left }) => [material.name, ...[taken, lowest, left].map(shown)]);
+  const listed = (header: string[], rows: string[][]): string[] =>
+    [
+      ...(rows.length > 0 ? table([header, ...rows.slice(0, SUPPLIES_SHOWN)]) : []),
+      ...(rows.length > SUPPLIES_SHOWN ? [`and ${rows.length - SUPPLIES_SHOWN} more`] : []),
+    ].map((line) => `  ${line}`);
+  return [
+    ...listed(["crew or tool", "hours busy", "hours there", "load"], loads),
+    ...listed(["material", "taken", "lowest stock", "left"], stocks),
+  ];
+}
+
+function hours({ clock }: Shop, time: number): string {
+  return ((time * clock.secondsPerUnit) / 3600).toFixed(1);
 }

@@ -5,7 +5,7 @@ import { EXIT } from "../exit.js";
 import type { ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver } from "../output.js";
 import { loadDocument, warnOfObstacles } from "../scenario.js";
-import { scenarioSummary, termTable } from "../summaries.js";
+import { scenarioSummary, supplyLines, termTable } from "../summaries.js";
 
 const VIOLATIONS_SHOWN = 50;
 
@@ -25,6 +25,7 @@ export async function run(
     return deliver(options, result, [
       `The plan keeps every rule. Objective ${shown(value.objective)}`,
       ...termTable(shop, value.terms),
+      ...supplyLines({ shop, orders, plan }),
     ]);
   process.exitCode = EXIT.brokenRules;
   await deliver(options, result, [

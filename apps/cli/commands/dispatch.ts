@@ -1,6 +1,6 @@
 import { FileError } from "#formats/file-error";
 import { readPlan } from "#formats/files";
-import { dispatchLists, labelColumns, type Value } from "#formats/floor/lists";
+import { dispatchLists, labelColumns, supplyColumns, type Value } from "#formats/floor/lists";
 import { wallText } from "#formats/floor/local-time";
 import { references } from "#model/check/references";
 import { unknownName } from "#model/input-error";
@@ -30,14 +30,15 @@ export async function run(scenarioFile: string, planFile: string, given: Options
   const written = await writeFloorFiles(floor, options);
   const lists = dispatchLists(floor);
   const labels = labelColumns(floor);
+  const columns = [...COLUMNS, ...supplyColumns(floor)];
   const plain = (value: Value): string | number | null => (value instanceof Date ? wallText(value) : value);
   const shown = (value: Value): string => (value instanceof Date ? wallText(value).slice(0, 16) : String(value ?? ""));
   const text = lists.flatMap(({ machine, lines }) => [
     `${machine.name} (${machine.workshop})`,
     ...(lines.length > 0
       ? table([
-          [...COLUMNS, ...labels.header],
-          ...lines.map((line) => [...COLUMNS.map((column) => line[column]), ...labels.of(line.order)].map(shown)),
+          [...columns, ...labels.header],
+          ...lines.map((line) => [...columns.map((column) => line[column]), ...labels.of(line.order)].map(shown)),
         ])
       : ["no work"]
     ).map((line) => `  ${line}`),

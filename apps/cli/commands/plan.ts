@@ -14,7 +14,7 @@ export function run(
   const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ loadScenario }, { lateOrders, termTable, warningLines }] = await Promise.all([
+    const [{ loadScenario }, { lateOrders, supplyLines, termTable, warningLines }] = await Promise.all([
       import("../scenario.js"),
       import("../summaries.js"),
     ]);
@@ -34,6 +34,7 @@ export function run(
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...termTable(shop, plan.terms),
+      ...supplyLines(floor),
       ...lateOrders(floor),
       ...warningLines(plan),
       ...(await writeFloorFiles(floor, options)),

@@ -8,7 +8,7 @@ import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
-import { termTable, warningLines } from "../summaries.js";
+import { supplyLines, termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
@@ -40,18 +40,20 @@ export async function run(file: string, given: Options): Promise<void> {
   });
   progress.clear();
   if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));
+  const floor = { shop, orders: result.orders, plan: result };
   const [bottleneck] = result.bottlenecks ?? [];
   await deliver(options, result, [
     `${shop.scenario.id} under ${policy}: ${counted(result.orders.length, "order")} complete by ${shop.clock.show(result.terms.makespan)}`,
     `Objective ${shown(result.objective)}`,
     ...termTable(shop, result.terms),
+    ...supplyLines(floor),
     ...kpiLines(result.kpis),
     ...(bottleneck?.waiting
       ? [`Bottleneck: ${bottleneck.machine}, for which orders waited ${shown(bottleneck.waiting)} in all`]
       : []),
     ...result.misses.map(({ message }) => `Missed: ${message}`),
     ...warningLines(result),
-    ...(await writeFloorFiles({ shop, orders: result.orders, plan: result }, options)),
+    ...(await writeFloorFiles(floor, options)),
   ]);
 }
 

@@ -1,3 +1,4 @@
+import { checkPlan } from "#model/check/check";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { scenario } from "#test/scenarios";
@@ -5,9 +6,11 @@ import { expect, it } from "@jest/globals";
 import { ganttSvg } from "../svg/gantt.js";
 import { readWorkbook } from "../tables/read-workbook.js";
 import { strFromU8, unzipSync } from "fflate";
-import { deliveryList, type FloorPlan } from "./lists.js";
+import type { FloorPlan } from "./floor-plan.js";
+import { deliveryList } from "./lists.js";
 import { planCsv } from "./plan-csv.js";
 import { planWorkbook } from "./plan-workbook.js";
+import { loadsOf } from "./supplies.js";
 
 const FORMULA = "=1+1<b>";
 
@@ -91,4 +94,85 @@ it("copes with a plan without lots", async () => {
   const floor = { ...floorOf(), orders: [], plan: { lots: [], flows: [] } };
   expect(ganttSvg(floor)).not.toMatch(/NaN|Infinity/);
   expect(readWorkbook({ name: "plan.xlsx", bytes: await planWorkbook(floor) })).toHaveLength(2);
+});
+
+/** Set up on Monday morning, and run until Tuesday, since the only crew leaves at 14:00. */
+function staffedFloor(): FloorPlan {
+  const needs = [
+    { resource: "setting", during: "setup" as const },
+    { resource: "setting", amount: 0.5, during: "run" as const },
+    { resource: "jig" },
+  ];
+  const shop = buildShop(
+    scenario({
+      clock: { origin: "2027-03-15T06:00" },
+      calendars: [{ id: "early", shifts: [{ days: ["mon", "tue"], from: "06:00", to: "14:00" }] }],
+      resources: [
+        { id: "Anna", skills: ["setting"], calendar: "early" },
+        { id: "jig", kind: "tool" },
+      ],
+      materials: [{ id: "steel", stock: 5, receipts: [{ at: 60, quantity: 20 }] }],
+      steps: [
+        {
+          id: "cut",
+          uses: [{ material: "steel", perUnit: 2 }],
+          machines: { M1: [{ timePerUnit: 99 }, { name: "fast", timePerUnit: 48, setup: 60, needs }] },
+        },
+      ],
+      orders: [{ id: "A", product: "P", quantity: 10, labels: { crew: "blue" } }],
+    }),
+  );
+  const lot = { id: "a", order: "A", step: "cut", machine: "M1", mode: 1, quantity: 10 };
+  const staffing = [
+    { lot: "a", need: "setting", resource: "Anna", amount: 1, from: 0, to: 60 },
+    { lot: "a", need: "setting", resource: "Anna", amount: 0.5, from: 60, to: 9999 },
+    { lot: "a", need: "jig", resource: "jig", amount: 1, from: 0, to: 1500 },
+  ];
+  const plan = { lots: [{ ...lot, setupStart: 0, start: 60, end: 1500 }], flows: [], staffing };
+  expect(checkPlan(shop, shop.orders, plan).violations).toEqual([]);
+  return { shop, orders: shop.orders, plan };
+}
+
+async function sheetsOf(floor: FloorPlan) {
+  const sheets = readWorkbook({ name: "plan.xlsx", bytes: await planWorkbook(floor) });
+  return Object.fromEntries(
+    sheets.map(({ name, rows }) => [name, rows.map(({ cells }) => Array.from(cells, (cell) => cell?.text).join())]),
+  );
+}
+
+it("lists a lot's mode, people, tools and materials", () => {
+  expect(planCsv(staffedFloor())).toMatch(
+    /,lot,mode,crew,tools,materials,crew \(label\)\r\n.*,a,fast,"Anna \(setup\), Anna ×0.5 \(run\)",jig,steel ×20,blue/,
+  );
+});
+
+it("has sheets for staffing and stock, in which a tool is held through the night", async () => {
+  const { Staffing, Stock } = await sheetsOf(staffedFloor());
+  expect(Staffing.slice(1)).toEqual([
+    "Anna,crew,2027-03-15 06:00,2027-03-15 07:00,1,1,setting,setup,M1,A,cut,a",
+    "Anna,crew,2027-03-15 07:00,2027-03-16 07:00,8,0.5,setting,run,M1,A,cut,a",
+    "jig,tool,2027-03-15 06:00,2027-03-15 07:00,1,1,jig,setup,M1,A,cut,a",
+    "jig,tool,2027-03-15 07:00,2027-03-16 07:00,24,1,jig,run,M1,A,cut,a",
+  ]);
+  expect(Stock.slice(1)).toEqual([
+    "steel,2027-03-15 06:00,,,5",
+    "steel,2027-03-15 07:00,20,,25",
+    "steel,2027-03-15 07:00,,20,5,M1,A,cut,a",
+  ]);
+  expect(loadsOf(staffedFloor())).toMatchObject([
+    { busy: 300, there: 540 },
+    { busy: 1500, there: 1500 },
+  ]);
+});
+
+it("shows a running plant's stock from the present on", async () => {
+  const { Stock } = await sheetsOf({ ...staffedFloor(), past: { time: 120, taken: new Map([["steel", 22]]) } });
+  expect(Stock.slice(1)).toEqual(["steel,2027-03-15 08:00,,,3"]);
+});
+
+it("draws where a lot stands still for want of its crew", () => {
+  const [bar] = ganttSvg(staffedFloor()).match(/<g>[^]*<\/g>/)!;
+  expect(bar).toContain("mode: fast\ncrew: Anna (setup)");
+  // 960 of the chart's 1500 minutes, on 1000 pixels.
+  expect(bar.match(/width="[\d.]+"(?=[^>]*fill-opacity)/g)).toEqual(['width="640"']);
 });

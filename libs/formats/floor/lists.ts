@@ -1,21 +1,14 @@
 import { byId, cached, greatest, groupBy, lookUp } from "#model/collections";
 import { isIn, type Machine } from "#model/machine";
-import { releaseOf, type Order } from "#model/order";
-import { inSequence, type Decisions, type Lot } from "#model/plan";
+import { releaseOf } from "#model/order";
+import { inSequence, type Lot } from "#model/plan";
 import { finalStep } from "#model/product";
-import { productOf, type Shop } from "#model/shop";
+import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
+import type { FloorPlan } from "./floor-plan.js";
 import { LocalTime } from "./local-time.js";
-
-/** A plan with all that it takes to show it to people. */
-export interface FloorPlan {
-  readonly shop: Shop;
-  readonly orders: readonly Order[];
-  readonly plan: Decisions;
-  /** Shows only this machine or workshop. */
-  readonly place?: string;
-}
+import { modesOf, suppliesInWords } from "./supplies.js";
 
 /** A Date holds local time. */
 export type Value = string | number | Date | null;
@@ -37,15 +30,33 @@ export const LOT_COLUMNS = [
   "goes_to",
   "lot",
 ] as const;
+const SUPPLY_COLUMNS = ["mode", "crew", "tools", "materials"] as const;
+type SupplyColumn = (typeof SUPPLY_COLUMNS)[number];
 export const DELIVERY_COLUMNS = ["order", "product", "quantity", "due", "completion", "on_time", "hours_late"] as const;
 
-export type LotLine = Record<(typeof LOT_COLUMNS)[number], Value>;
+export type LotLine = Record<(typeof LOT_COLUMNS)[number] | SupplyColumn, Value>;
 export type DeliveryLine = Record<(typeof DELIVERY_COLUMNS)[number], Value>;
 
+/** They follow a list's fixed columns, but only in a plant that has such things, so that no other plant's lists change. */
+export function supplyColumns({ shop, orders }: FloorPlan): SupplyColumn[] {
+  const { resources, materials } = shop.supplies;
+  const routings = new Set([...shop.products.values(), ...orders.map((order) => productOf(shop, order))]);
+  const has = {
+    mode: [...routings].some(({ steps }) =>
+      steps.some(({ modes }) => modes.some(({ index, details }) => index > 0 || details?.name)),
+    ),
+    crew: resources.some(({ kind }) => kind === "crew"),
+    tools: resources.some(({ kind }) => kind === "tool"),
+    materials: materials.length > 0,
+  };
+  return SUPPLY_COLUMNS.filter((column) => has[column]);
+}
+
 /** A column for each label that some order has, to follow the fixed ones. `of` gives an order's values. */
-export function labelColumns({ orders }: FloorPlan): { header: string[]; of(order: Value): Value[] } {
+export function labelColumns(floor: FloorPlan): { header: string[]; of(order: Value): Value[] } {
+  const { orders } = floor;
   const names = [...new Set(orders.flatMap(({ labels = {} }) => Object.keys(labels)))];
-  const fixed = new Set<string>([...LOT_COLUMNS, ...DELIVERY_COLUMNS]);
+  const fixed = new Set<string>([...LOT_COLUMNS, ...DELIVERY_COLUMNS, ...supplyColumns(floor)]);
   const labels = new Map<Value, Map<string, string>>(
     orders.map((own) => [own.id, new Map(Object.entries(own.labels ?? {}))]),
   );
@@ -56,7 +67,9 @@ export function labelColumns({ orders }: FloorPlan): { header: string[]; of(orde
 }
 
 /** What each machine does, in turn. */
-export function dispatchLists({ shop, orders, plan, place }: FloorPlan): { machine: Machine; lines: LotLine[] }[] {
+export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotLine[] }[] {
+  const { shop, orders, plan, place } = floor;
+  const suppliesOf = suppliesInWords(floor, modesOf(floor));
   const local = new LocalTime(shop);
   const [orderById, lotById] = [byId(orders), byId(plan.lots)];
   const [sources, targets] = [new Map<string, Set<string>>(), new Map<string, Set<string>>()];
@@ -82,6 +95,7 @@ export function dispatchLists({ shop, orders, plan, place }: FloorPlan): { machi
       comes_from: [...(sources.get(lot.id) ?? [])].join(", "),
       goes_to: [...(targets.get(lot.id) ?? [])].join(", "),
       lot: lot.id,
+      ...suppliesOf(lot),
     };
   };
   const lots = groupBy(inSequence(plan.lots), ({ machine }) => machine);

@@ -1,13 +1,17 @@
+import { isIn } from "#model/machine";
 import { workbookBytes, type SheetToWrite } from "../write-workbook.js";
+import type { FloorPlan } from "./floor-plan.js";
 import {
   DELIVERY_COLUMNS,
   deliveryList,
   dispatchLists,
   labelColumns,
   LOT_COLUMNS,
-  type FloorPlan,
+  supplyColumns,
   type Value,
 } from "./lists.js";
+import { LocalTime } from "./local-time.js";
+import { dutiesOf, modesOf, stockOf } from "./supplies.js";
 
 /** What fits on the sheet of paper at a machine. */
 const DISPATCH_COLUMNS = [
@@ -22,11 +26,12 @@ const DISPATCH_COLUMNS = [
   "goes_to",
 ] as const;
 
-/** A sheet of all lots, one of the orders' completions, and a dispatch list for each machine that has work. */
+/** Sheets of all lots, the orders' completions, staffing and stock, and a dispatch list for each machine that has work. */
 export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
   const lists = dispatchLists(floor).filter(({ lines }) => lines.length > 0);
   const { timeZone, unit, origin } = floor.shop.scenario.clock;
-  const labels = labelColumns(floor);
+  const [labels, supplies] = [labelColumns(floor), supplyColumns(floor)];
+  const { resources, materials } = floor.shop.supplies;
   const sheet = <Column extends string>(
     name: string,
     columns: readonly Column[],
@@ -39,13 +44,51 @@ export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
   return workbookBytes([
     sheet(
       "Plan",
-      LOT_COLUMNS,
+      [...LOT_COLUMNS, ...supplies],
       lists.flatMap(({ lines }) => lines),
     ),
     sheet("Deliveries", DELIVERY_COLUMNS, deliveryList(floor)),
+    ...(resources.length > 0 ? [staffingSheet(floor)] : []),
+    ...(materials.length > 0 ? [stockSheet(floor)] : []),
     ...lists.map(({ machine, lines }) => ({
-      ...sheet(machine.id, DISPATCH_COLUMNS, lines),
+      ...sheet(machine.id, [...DISPATCH_COLUMNS, ...supplies], lines),
       title: `${machine.name} (times in ${origin === undefined ? `${unit}s` : timeZone})`,
     })),
   ]);
+}
+
+/** Where each crew and tool is wanted, in turn. */
+function staffingSheet(floor: FloorPlan): SheetToWrite {
+  const { shop, place } = floor;
+  const local = new LocalTime(shop);
+  const machines = new Set(shop.machines.filter((own) => isIn(own, place)).map(({ id }) => id));
+  return {
+    name: "Staffing",
+    header: ["resource", "kind", "from", "to", "hours", "amount", "need", "during", "machine", "order", "step", "lot"],
+    rows: dutiesOf(floor, modesOf(floor))
+      .filter(({ lot }) => machines.has(lot.machine))
+      .map(({ resource, from, to, time, amount, need, during, lot }) => [
+        ...[resource.id, resource.kind, local.value(from), local.value(to)],
+        ...[rounded((time * shop.clock.secondsPerUnit) / 3600), rounded(amount), need, during],
+        ...[lot.machine, lot.order, lot.step, lot.id],
+      ]),
+  };
+}
+
+function stockSheet(floor: FloorPlan): SheetToWrite {
+  const local = new LocalTime(floor.shop);
+  return {
+    name: "Stock",
+    header: ["material", "time", "received", "taken", "stock", "machine", "order", "step", "lot"],
+    rows: stockOf(floor).flatMap(({ material, movements }) =>
+      movements.map(({ time, change, stock, lot }) => [
+        ...[material.id, local.value(time), change > 0 ? rounded(change) : null, lot ? rounded(-change) : null],
+        ...[rounded(stock), lot?.machine ?? null, lot?.order ?? null, lot?.step ?? null, lot?.id ?? null],
+      ]),
+    ),
+  };
+}
+
+function rounded(value: number): number {
+  return Number(value.toFixed(3)) + 0;
 }

@@ -1,10 +1,12 @@
-import { isWorking } from "#model/calendar";
+import { isWorking, type Calendar } from "#model/calendar";
 import { greatest, groupBy, least, lookUp } from "#model/collections";
-import type { Interval } from "#model/interval";
-import { isIn, type Machine } from "#model/machine";
+import { withoutIntervals, type Interval } from "#model/interval";
+import { isIn } from "#model/machine";
 import { inSequence, type Lot } from "#model/plan";
 import { shown, TOLERANCE } from "#model/tolerance";
-import { completions, type FloorPlan } from "../floor/lists.js";
+import type { FloorPlan } from "../floor/floor-plan.js";
+import { completions } from "../floor/lists.js";
+import { modesOf, suppliesInWords } from "../floor/supplies.js";
 import { element, escaped, label, svgDocument } from "./markup.js";
 import { timeTicks } from "./time-axis.js";
 
@@ -19,7 +21,15 @@ const CHARACTER = 6.5;
 const LONGEST_NAME = 32;
 /** More shift changes than this would be a grey blur. */
 const MOST_PAUSES = 1500;
-const FILL = { setup: "#7b8794", pause: "#dde2e7", blocked: "#f5c77e", late: "#c81e1e", grid: "#cbd2d9" };
+const FILL = {
+  setup: "#7b8794",
+  pause: "#dde2e7",
+  noCrew: "#8e6bbf",
+  blocked: "#f5c77e",
+  late: "#c81e1e",
+  grid: "#cbd2d9",
+};
+const NO_CREW = { fill: FILL.noCrew, "fill-opacity": 0.55 };
 
 /** A row for each machine and a bar for each lot, coloured by order. A bar's tooltip has the details. */
 export function ganttSvg(floor: FloorPlan): string {
@@ -44,6 +54,17 @@ export function ganttSvg(floor: FloorPlan): string {
     element("rect", { x: x(span.from), y, width: Math.max(0.5, x(span.to) - x(span.from)), height, ...style });
 
   const ends = completions(floor);
+  const modes = modesOf(floor);
+  const suppliesOf = suppliesInWords(floor, modes);
+  /** Where a lot stands still though its machine works. */
+  const unstaffed = ({ id, setupStart, start, end }: Lot): Interval[] => {
+    const mode = modes.get(id);
+    const during = (calendar: Calendar, begin: number, until: number): Interval[] =>
+      !mode || calendar === mode.machine.calendar
+        ? []
+        : withoutIntervals(pausesOf(calendar, begin, until), pausesOf(mode.machine.calendar, begin, until));
+    return mode ? [...during(mode.setupCalendar, setupStart, start), ...during(mode.calendar, start, end)] : [];
+  };
   // Steps of the golden angle keep neighbouring orders far apart in hue.
   const hues = new Map(orders.map(({ id }, at) => [id, Math.round(210 + at * 137.5) % 360]));
   const bar = (lot: Lot, y: number, height: number): string => {
@@ -51,14 +72,16 @@ export function ganttSvg(floor: FloorPlan): string {
     const edge = isLate ? { stroke: FILL.late, "stroke-width": 1.5 } : { stroke: "#52606d", "stroke-width": 0.5 };
     const times = `${shop.clock.show(lot.start)} to ${shop.clock.show(lot.end)}`;
     const tip = `${lot.order}, step ${lot.step}: ${shown(lot.quantity)} on ${lot.machine}, ${times}${isLate ? " (late)" : ""}`;
+    const details = Object.entries(suppliesOf(lot)).flatMap(([what, text]) => (text ? `${what}: ${text}` : []));
     return element(
       "g",
       {},
-      element("title", {}, escaped(tip)),
+      element("title", {}, escaped([tip, ...details].join("\n"))),
       lot.start > lot.setupStart
         ? box({ from: lot.setupStart, to: lot.start }, y + height / 4, height / 2, { fill: FILL.setup })
         : "",
       box({ from: lot.start, to: lot.end }, y, height, { fill: colour(lookUp(hues, lot.order)), ...edge }),
+      ...unstaffed(lot).map((pause) => box(pause, y, height, NO_CREW)),
     );
   };
   const caption = (lot: Lot, y: number): string => {
@@ -91,7 +114,7 @@ export function ganttSvg(floor: FloorPlan): string {
           machine.name.length > LONGEST_NAME ? `${machine.name.slice(0, LONGEST_NAME - 1)}…` : machine.name,
         ),
         each((lot, at) => bar(lot, at, lane)),
-        ...pausesOf(machine, from, to).map((pause) => box(pause, top - 1, height + 2, veil)),
+        ...pausesOf(machine.calendar, from, to).map((pause) => box(pause, top - 1, height + 2, veil)),
         ...machine.blocked
           .filter((own) => own.to > from && own.from < to)
           .map((own) => box(own, top, height, { fill: FILL.blocked })),
@@ -125,22 +148,25 @@ export function ganttSvg(floor: FloorPlan): string {
   ];
   return svgDocument(Math.ceil(left + plotWidth + 40), y + MARGIN, name, [
     ...heading,
-    ...legend(),
+    ...legend(shop.supplies.resources.some(({ kind }) => kind === "crew")),
     ...axis,
     ...rows.filter(Boolean),
   ]);
 }
 
-function legend(): string[] {
-  const keys: [string, Record<string, string>][] = [
+function legend(hasCrews: boolean): string[] {
+  const keys: [string, Record<string, string | number>][] = [
     ["setup", { fill: FILL.setup }],
     ["off shift", { fill: FILL.pause }],
     ["maintenance", { fill: FILL.blocked }],
     ["late order", { fill: "#fff", stroke: FILL.late }],
   ];
+  if (hasCrews) keys.splice(2, 0, ["no crew there", NO_CREW]);
+  const left = 1020 - keys.length * 115;
   return keys.map(
     ([text, style], at) =>
-      element("rect", { x: 560 + at * 115, y: 32, width: 16, height: 12, ...style }) + label(582 + at * 115, 42, text),
+      element("rect", { x: left + at * 115, y: 32, width: 16, height: 12, ...style }) +
+      label(left + 22 + at * 115, 42, text),
   );
 }
 
@@ -161,11 +187,11 @@ function inLanes(lots: readonly Lot[]): Lot[][] {
   return lanes;
 }
 
-function pausesOf({ calendar }: Machine, from: number, to: number): Interval[] {
+function pausesOf(calendar: Calendar, from: number, to: number): Interval[] {
   const pauses: Interval[] = [];
   for (let time = from, changes = 0; time < to; changes++) {
     if (changes > 2 * MOST_PAUSES) return [];
-    const next = calendar.nextChange(time);
+    const next = Math.min(to, calendar.nextChange(time));
     if (!isWorking(calendar, time)) pauses.push({ from: time, to: next });
     time = next;
   }

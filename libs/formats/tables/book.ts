@@ -12,11 +12,13 @@ import { progressOf, readProgress } from "./progress.js";
 import { readRoutings } from "./routings.js";
 import { unknownId } from "./row.js";
 import type { Routing } from "./steps.js";
+import type { Stores } from "./stores.js";
 import type { OtherColumn, Table } from "./table.js";
 
 /** What the orders are read against. A part is undefined if its table could not be read, and then goes unchecked. */
 export interface Background {
   places: Places | undefined;
+  stores: Stores;
   /** Where a list of operations may bring work centres of its own: the calendars, and the one that they work by. */
   newCentres?: { calendars: ReadonlyMap<string, unknown> | undefined; calendar?: string };
   /** Of a running plant: its products, and the ids of its orders. */
@@ -34,11 +36,11 @@ export interface Book {
 
 /** Reads the orders and the routings, from an orders table or a list of operations, and what is done of them. */
 export function readBook(tables: Tables, background: Background): Book {
-  const { places, newCentres, orders: known = new Set() } = background;
+  const { places, stores, newCentres, orders: known = new Set() } = background;
   const { operations } = tables;
   const table = operations ?? tables.orders?.widened();
   const entries = operations ? listOperations(operations, known) : table && listOrders(table, known);
-  const routings = routingsIn(tables, entries, places);
+  const routings = routingsIn(tables, entries, background);
   for (const [id, routing] of routings?.byOrder ?? []) Object.assign(entries?.get(id) ?? {}, { routing });
   const open = [...(entries?.values() ?? [])].filter(({ status }) => status === "open");
 
@@ -57,10 +59,11 @@ export function readBook(tables: Tables, background: Background): Book {
     if (done) entry.done.push(done);
   }
   if (operations && places && newCentres) addWorkCentres(open, places, newCentres.calendars, newCentres.calendar);
-  if (operations) readOperations(operations, open, places);
+  if (operations) readOperations(operations, open, places, stores);
   if (tables.progress) readProgress(tables.progress, entries, places);
 
-  const judge = new Judge(places);
+  if (places && table) stores.requireOwnNames(places, table.reading);
+  const judge = new Judge(places, stores);
   const built = new Map([...(routings?.byProduct ?? [])].map(([id, own]) => [id, judge.routing(id, own)?.product]));
   const judged = [...(entries?.values() ?? [])].map((entry) => {
     const own = entry.routing && judge.routing(entry.id, entry.routing);
@@ -75,7 +78,7 @@ export function readBook(tables: Tables, background: Background): Book {
 function routingsIn(
   { routings: table, orders }: Tables,
   entries: ReadonlyMap<string, Entry> | undefined,
-  places: Places | undefined,
+  { places, stores }: Background,
 ): ReturnType<typeof readRoutings> | undefined {
   if (!table) return undefined;
   // Beside a product, "order" may be the order of its steps.
@@ -83,7 +86,7 @@ function routingsIn(
   const namesOrders = table.isMapped("order") || table.rows.some((row) => numbers.has(table.cell(row, "order").text));
   if (table.has("product") && orders && !namesOrders) table.drop("order");
   if (!table.has("order")) table.drop("position");
-  return readRoutings(table, places, {
+  return readRoutings(table, places, stores, {
     products: new Set(orders?.rows.map((row) => orders.cell(row, "product").text)),
     orderIn: (row) => orderNamedIn(row, entries),
     isOpen: (id) => (entries?.get(id)?.status ?? "open") === "open",

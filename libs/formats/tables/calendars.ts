@@ -8,7 +8,7 @@ import { rowsOf, type Row } from "./row.js";
 import { quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import type { Table } from "./table.js";
-import { timeColumn } from "./times.js";
+import { timeColumn, type Time } from "./times.js";
 import type { ColumnName, TableName } from "./vocabulary.js";
 import { weekdaysIn } from "./weekdays.js";
 
@@ -51,6 +51,33 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
     (calendar.extra ??= []).push(row.gives({ from: `${isoText({ day: date })}T${from}`, to: `${end}T${to}` }));
   }
   return calendars;
+}
+
+/** The calendar that a machine or a crew works by. */
+export function calendarIn(
+  given: Row<"operations"> | Row<"resources">,
+  calendars: ReadonlyMap<string, unknown> | undefined,
+): string | undefined {
+  const row = given as Row<"resources">;
+  const [id, { table }] = [row.id("calendar"), row];
+  if (calendars?.size !== 0 || !id) return row.reference("calendar", "calendar", calendars);
+  const way = table.reading.wording.without(table.name, "calendar", table.heading("calendar"));
+  return row.fault("calendar", `the calendar "${id}" needs rows in a shifts table; to plan without shifts, ${way}`);
+}
+
+/** A reader for the time that a machine or a resource is away. "From Monday to Tuesday" includes Tuesday. */
+export function spanColumns<Name extends "maintenance" | "absences">(
+  given: Table<Name>,
+): (row: Row<Name>) => { from: Time; to: Time } | undefined {
+  const table = given as Table as Table<"absences">;
+  const [readFrom, readTo] = [timeColumn(table, "from", "start"), timeColumn(table, "to", "end")];
+  return (own) => {
+    const row = own as Row<TableName> as Row<"absences">;
+    const [from, last] = [readFrom(row), readTo(row)];
+    if (from === undefined || last === undefined) return undefined;
+    const to = typeof last === "string" && !last.includes("T") ? `${last}T24:00` : last;
+    return typeof from !== typeof to || to <= from ? row.fault("to", "must be after the start") : { from, to };
+  };
 }
 
 /** A reader for a column of whole days, which it gives as days since 1970. */

@@ -23,7 +23,9 @@ export function noteColumns(table: Table, labels: readonly OtherColumn[] = []): 
   const unused = others.filter(({ position }) => !labels.some((label) => label.position === position));
   if (labels.length > 0) note(`kept as labels: ${named(labels)}`);
   if (unused.length > 0) note(`not used: ${named(unused)}`);
-  for (const column of Object.keys(specOf(table.name).columns).filter((own) => !table.columns.includes(own))) {
+  for (const [column, { given, isPlainWord }] of Object.entries(specOf(table.name).columns)) {
+    // "Model" is no slip for "mode", nor "User" for "uses".
+    if (table.columns.includes(column) || isPlainWord || (given && column.length < 5)) continue;
     const slip = others.find(
       ({ header, isMapped }) => !isMapped && distance(folded(header), folded(column)) <= (column.length > 5 ? 2 : 1),
     );

@@ -1,28 +1,18 @@
 import { parse as parsePath } from "node:path";
 import { FileError } from "../file-error.js";
-import { isWorkbook, type Source } from "../source.js";
+import type { Source } from "../source.js";
+import { candidatesIn, NAMED_TABLES, peek, rankAs, sheetOf, type Candidate } from "./candidates.js";
 import { looksFlat } from "./flat-list.js";
 import { findHeader } from "./header.js";
-import type { Mapping } from "./mapping.js";
-import { readCsv } from "./read-csv.js";
 import type { Reading } from "./reading.js";
-import { folded, type Sheet } from "./sheet.js";
 import { openTable } from "./open-table.js";
+import { isMeant, SUPPLY_TABLES, supplySheets } from "./supply-sheets.js";
 import type { Table } from "./table.js";
-import { HELP_SHEET, namesOf, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
+import { HELP_SHEET, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
 
 /** The tables that could be read, by name and as a list. `listed` also has those that were found but could not. */
 export type Tables = { [Name in TableName]?: Table<Name> } & { all: Table[]; listed: ReadonlySet<TableName> };
 
-/** A CSV file or a sheet that may hold a table. */
-interface Candidate {
-  source: Source;
-  sheet?: Sheet;
-  /** What it is called, the most telling name first. */
-  names: string[];
-}
-
-const NAMED_TABLES = TABLE_NAMES.filter((name) => name !== "operations");
 /** All that a running plant takes from an order book. */
 const BOOK_TABLES: readonly TableName[] = ["routings", "orders", "progress"];
 
@@ -59,6 +49,8 @@ export async function gatherTables(sources: readonly Source[], label: string, re
   };
 
   const lists = flatLists(candidates, fits, reading);
+  const supplies = isRunning ? new Map<TableName, Candidate[]>() : supplySheets(candidates, lists, fits, reading);
+  for (const own of [...supplies.values()].flat()) free.delete(own);
   if (lists.length > 0) take("operations", lists);
   for (const name of NAMED_TABLES.filter((own) => !isRunning || BOOK_TABLES.includes(own))) {
     const isWanted = lists.length === 0 && specOf(name).required && (!isRunning || name === "orders");
@@ -75,9 +67,23 @@ export async function gatherTables(sources: readonly Source[], label: string, re
         missing(name, candidates, reading),
       );
   }
+  for (const name of isRunning ? [] : SUPPLY_TABLES) {
+    const found = supplies.get(name) ?? [];
+    if (found.length > 0 && isMeant(found[0], name, [...tables.values()], reading)) take(name, found);
+    else if (couldOpenAll && mapping.sheetOf(name)?.isDemanded)
+      findings.fault(
+        { file: label, sheets: { table: name, names: candidates.map(titleOf) } },
+        missing(name, candidates, reading),
+      );
+    else if (found.length > 0) {
+      const place = { file: found[0].source.name, sheet: found[0].sheet?.name };
+      findings.note(place, `not read, since no column ${name === "materials" ? "uses" : "needs"} names any of it`);
+    }
+    for (const other of found.slice(1)) free.add(other);
+  }
   for (const candidate of free) {
     const { source, sheet } = candidate;
-    const isPlants = isRunning && NAMED_TABLES.some((table) => fits(candidate, table));
+    const isPlants = isRunning && TABLE_NAMES.some((table) => rankOf(candidate, table) < Infinity);
     if (sheet?.rows.length !== 0 && sheet?.name !== HELP_SHEET)
       findings.note(
         { file: source.name, sheet: sheet?.name },
@@ -90,12 +96,6 @@ export async function gatherTables(sources: readonly Source[], label: string, re
 }
 
 const NOT_IN_BOOK = "not read, being no part of an order book";
-
-function sheetOf(candidate: Candidate, table: TableName, reading: Reading): Sheet {
-  const choices = reading.mapping.choicesFor(table);
-  const rate = (rows: Sheet["rows"]): number => findHeader(rows, table, choices).positions.size;
-  return (candidate.sheet ??= readCsv(candidate.source, rate, reading));
-}
 
 /** The files or sheets that are flat lists of operations. Beside an orders table, such a list is the orders' routings. */
 function flatLists(
@@ -116,13 +116,8 @@ function flatLists(
       ? orders
       : candidates.filter((own) => routings.includes(own) || isUnnamed(own) || candidates.length === 1);
   const looks = pool.map((own) => {
-    try {
-      return looksFlat(sheetOf(own, "operations", reading), mapping);
-    } catch (error) {
-      // Its fault is told once it is known to be wanted.
-      if (error instanceof FileError) return "unreadable";
-      throw error;
-    }
+    const sheet = peek(own, "operations", reading);
+    return sheet ? looksFlat(sheet, mapping) : "unreadable";
   });
   const sure = pool.filter((_, at) => looks[at] === "yes");
   if (sure.length > 0 || pool.length !== 1) return sure;
@@ -142,62 +137,4 @@ function titleOf({ source, sheet }: Candidate): string {
 function missing(table: TableName, candidates: readonly Candidate[], { wording }: Reading): string {
   const found = candidates.length > 0 ? ` among ${candidates.slice(0, 12).map(titleOf).join(", ")}` : "";
   return `there is no ${table} table${found}; name a file or sheet "${table}", or ${wording.sheet(table)}`;
-}
-
-async function candidatesIn(
-  sources: readonly Source[],
-  { mapping, findings, isRunning }: Reading,
-): Promise<Candidate[]> {
-  const namesOfFile = ({ name }: Source): string[] => [parsePath(name).name, parsePath(name).base];
-  const holds = (source: Source, table: TableName): boolean => rankAs(namesOfFile(source), table, mapping) < Infinity;
-  // A folder that has its tables may hold other workbooks too, such as last week's plan.
-  const isComplete = NAMED_TABLES.every(
-    (table) => !(specOf(table).required || mapping.sheetOf(table)) || sources.some((source) => holds(source, table)),
-  );
-  const candidates: Candidate[] = [];
-  for (const source of sources) {
-    if (!isWorkbook(source) || (isComplete && !NAMED_TABLES.some((table) => holds(source, table)))) {
-      candidates.push({ source, names: namesOfFile(source) });
-      continue;
-    }
-    // The workbook library takes a while to load.
-    const { readWorkbook } = await import("./read-workbook.js");
-    const sheets = findings.attempt(() => readWorkbook(source)) ?? [];
-    const filled = sheets.filter(({ rows }) => rows.length > 0);
-    for (const sheet of sheets) {
-      const isOnly = filled.length === 1 && sheet === filled[0];
-      if (isOnly || filled.length !== 1 || sources.length === 1)
-        candidates.push({ source, sheet, names: [sheet.name ?? "", ...(isOnly ? namesOfFile(source) : [])] });
-    }
-  }
-  return candidates.filter(
-    ({ sheet, names }) =>
-      sheet?.rows.length !== 0 ||
-      (!isRunning && NAMED_TABLES.some((table) => rankAs(names, table, mapping) < Infinity)),
-  );
-}
-
-/** 0 for the table's own name, more for an alias or for one among other words ("Orders March"), Infinity for none. */
-function rankAs(names: readonly string[], table: TableName, mapping: Mapping): number {
-  const wanted = mapping.sheetOf(table);
-  if (wanted && names.some((name) => folded(name) === folded(wanted.name))) return -1;
-  if (wanted?.isDemanded) return Infinity;
-  if (table === "operations") return Infinity;
-  const known = namesOf(table, specOf(table)).map(folded);
-  if (names.some((name) => folded(name) === known[0])) return 0;
-  if (names.some((name) => known.includes(folded(name)))) return 1;
-  const lengths = names.flatMap((name) => {
-    const words = name
-      .normalize("NFC")
-      .split(/[^\p{L}]+/u, 20)
-      .filter(Boolean)
-      .map(folded);
-    // A sheet such as "Shift notes" must not become a table by chance, so the optional ones are found less readily.
-    const runs = specOf(table).required
-      ? words.flatMap((_, from) => [1, 2, 3].map((length) => words.slice(from, from + length).join("")))
-      : [words.join(""), words.at(-1) === known[0] ? known[0] : ""];
-    return runs.filter((run) => known.includes(run)).map(({ length }) => length);
-  });
-  // The longest match counts: "Work Center Usage" is not the work centers.
-  return lengths.length > 0 ? 2 + 1 / Math.max(...lengths) : Infinity;
 }

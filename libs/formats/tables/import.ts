@@ -8,15 +8,14 @@ import { noteColumns } from "./column-notes.js";
 import { gatherTables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
 import { settleNotation } from "./notation.js";
+import { objectiveOf } from "./objective.js";
 import type { TableOptions } from "./options.js";
 import { Places } from "./places.js";
 import { inTableWords } from "./provenance.js";
 import { beginReading } from "./reading.js";
 import { assumedOrigin, readSettings, startDayOf, warnOfPastSetting } from "./settings.js";
+import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
-
-/** Lateness counts most. A little weight on flow time keeps orders that have slack from lying about. */
-const OBJECTIVE_WITH_DUE_DATES = { tardiness: 1, flowTime: 0.05 };
 
 /** Makes a scenario of CSV files and workbooks, or throws a FileError with all that is wrong in them. */
 export async function importTables(
@@ -35,11 +34,17 @@ export async function importTables(
   // Where a table could not be read, its ids are unknown, and references to them go unchecked.
   const calendars = tables.shifts || !tables.listed.has("shifts") ? readShifts(tables.shifts) : undefined;
   if (calendars) addHolidays(tables.holidays, calendars);
+  const stores = Stores.read(tables, calendars);
+  const { resources = [], materials = [] } = stores;
   // A list of operations brings its own machines, unless a table lists them.
   const bringsMachines = tables.listed.has("operations") && !tables.listed.has("machines");
-  const places = bringsMachines ? new Places() : tables.machines && readMachines(tables.machines, calendars);
+  const places = bringsMachines ? new Places() : tables.machines && readMachines(tables.machines, calendars, stores);
   const usual = calendars?.size === 1 ? [...calendars.keys()][0] : undefined;
-  const book = readBook(tables, { places, newCentres: bringsMachines ? { calendars, calendar: usual } : undefined });
+  const book = readBook(tables, {
+    places,
+    stores,
+    newCentres: bringsMachines ? { calendars, calendar: usual } : undefined,
+  });
   const orders = book.entries.flatMap(({ status, spec }) => (status === "open" && spec ? [spec] : []));
   const products = productsOf(book);
   const steps = [...products, ...orders].flatMap((own) => own.steps ?? []);
@@ -68,16 +73,24 @@ export async function importTables(
     );
   warnOfPastSetting(settings, reading);
   const machines = workshops.flatMap((workshop) => workshop.machines);
-  const used = new Set(machines.map(({ calendar }) => calendar));
+  const used = new Set([...machines, ...resources].map(({ calendar }) => calendar));
   for (const calendar of calendars?.keys() ?? [])
     if (!used.has(calendar))
       findings.note(tables.shifts?.place() ?? { file: label }, `no machine has the calendar "${calendar}"`);
+  const receipts = materials.flatMap((own) => own.receipts ?? []);
   const times = [
     ...orders.flatMap(({ release, due, deadline }) => [release, due, deadline]),
     ...machines.flatMap(({ blocked = [] }) => blocked.map(({ from }) => from)),
+    ...resources.flatMap(({ absent = [] }) => absent.map(({ from }) => from)),
+    ...receipts.map(({ at }) => at),
   ];
   const hasDates = Boolean(calendars?.size) || times.some((time) => typeof time === "string");
   const origin = givenOrigin ?? (hasDates ? assumedOrigin(orders, reading) : undefined);
+  for (const receipt of receipts.filter(({ at }) => typeof at === "string" && at < (origin ?? "").slice(0, 10)))
+    findings.note(
+      reading.provenance.placeOf(receipt, ["date"]) ?? { file: label },
+      "lies before the plan's start, so it counts as in stock; if it is overdue, give its new date",
+    );
   const mapping = reading.mapping.toData([...(places?.outside ?? [])]);
   const scenario: ScenarioInput = {
     format: SCENARIO_FORMAT,
@@ -87,9 +100,11 @@ export async function importTables(
     ...(calendars?.size && { calendars: [...calendars.values()] }),
     workshops,
     ...(routes.length > 0 && { transport: { routes } }),
+    ...(resources.length > 0 && { resources: [...resources] }),
+    ...(materials.length > 0 && { materials: [...materials] }),
     products,
     orders,
-    objective: orders.some(({ due }) => due !== undefined) ? OBJECTIVE_WITH_DUE_DATES : { makespan: 1 },
+    objective: objectiveOf({ products, orders, workshops }, settings.costPerHourLate, reading),
     ...(mapping && { tables: mapping }),
   };
   return {

@@ -17,6 +17,7 @@ import type { Places } from "./places.js";
 import { inTableWords } from "./provenance.js";
 import type { Row } from "./row.js";
 import type { Routing } from "./steps.js";
+import type { Stores } from "./stores.js";
 
 export interface Judged {
   product: Product;
@@ -29,10 +30,17 @@ const NO_CLOCK = new Clock({ unit: "minute", timeZone: "UTC" });
 /** Has the model judge each routing and order by itself, so that every fault is reported, and in its row. */
 export class Judge {
   private readonly places: ModelPlaces;
-  private readonly supplies = new Supplies({}, NO_CLOCK, new Map(), []);
+  private readonly supplies: Supplies;
   private readonly known = new Map<Routing["steps"], Judged>();
 
-  constructor(places: Places | undefined) {
+  constructor(places: Places | undefined, { resources = [], materials = [] }: Stores) {
+    // A routing is judged by the names alone. What is wrong with those has been reported in their own rows.
+    const names = new Set(resources.flatMap(({ id, skills = [] }) => [id, ...skills]));
+    const named = {
+      resources: [...names].map((id) => ({ id, kind: "crew" as const, count: 1 })),
+      materials: materials.map(({ id }) => ({ id, stock: 0 })),
+    };
+    this.supplies = new Supplies(named, NO_CLOCK, new Map(), []);
     const workshops = (places?.all ?? []).map((own) => ({
       id: own.id,
       machines: own.machines.map(({ id }) => ({ id })),

@@ -1,12 +1,13 @@
 import type { ScenarioInput } from "#model/scenario";
+import { calendarIn, spanColumns } from "./calendars.js";
 import type { Findings, Place } from "./findings.js";
 import { isSingle, machineIdsOf, Places, type Machine, type WorkCentre } from "./places.js";
 import { agreedValue, rowsOf, type Row } from "./row.js";
 import { folded, quoted } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import { OUTSIDE } from "./steps.js";
+import type { Stores } from "./stores.js";
 import type { Table } from "./table.js";
-import { timeColumn } from "./times.js";
 import { isMeasure } from "./units.js";
 import type { ColumnName } from "./vocabulary.js";
 
@@ -29,9 +30,9 @@ function kindNamed(text: string): Kind | undefined {
   return KINDS.find(([, names]) => names.test(folded(text)))?.[0];
 }
 
-export function readMachines(table: Table<"machines">, calendars: Calendars): Places {
+export function readMachines(table: Table<"machines">, calendars: Calendars, stores: Stores): Places {
   const groups = new Map<string, { id?: string; rows: MachineRow[] }>();
-  const faulty: { rows: MachineRow[] }[] = [];
+  const faulty: { id?: string; rows: MachineRow[] }[] = [];
   for (const row of rowsOf(table.widened())) {
     const id = row.id("machine");
     const earlier = id === undefined ? undefined : groups.get(id);
@@ -42,6 +43,17 @@ export function readMachines(table: Table<"machines">, calendars: Calendars): Pl
   if (table.rows.length === 0) table.findings.fault(table.place(), "lists no machines");
   const places = new Places();
   readWorkCentres([...groups.values(), ...faulty], places, calendars);
+  for (const {
+    id = "",
+    rows: [row],
+  } of [...groups.values(), ...faulty]) {
+    const needs = stores.needsIn(row);
+    if (needs.length === 0) continue;
+    const column = (["needs", "setup_needs", "run_needs"] as const).find((own) => !row.isBlank(own)) ?? "tools";
+    if (!places.get(id).every(isSingle))
+      row.fault(column, "on a machine that holds several lots, each lot has its own needs; give them in the routings");
+    else for (const machine of places.get(id)) machine.needs = needs;
+  }
   return places;
 }
 
@@ -108,8 +120,6 @@ function detailsOf(
   usual: string | undefined,
 ): Omit<Machine, "id"> & { isOutside: boolean } {
   const [{ table }] = rows;
-  const without = (column: "capacity" | "calendar"): string =>
-    table.reading.wording.without(table.name, column, table.heading(column));
   const kind =
     centreValue(rows, "kind", (row) => {
       const text = row.id("kind");
@@ -119,16 +129,12 @@ function detailsOf(
     }) ?? "single";
   const capacity = centreValue(rows, "capacity", (row) => row.positive("capacity"));
   if (capacity === 1 && kind === "single")
-    rows[0].note("capacity", `1 limits a lot to one unit; to leave it out, ${without("capacity")}`);
-  if (capacity && kind === "outside") rows[0].note("capacity", "has no effect, since outside work has no limit");
-  const named = centreValue(rows, "calendar", (row) => {
-    const id = row.id("calendar");
-    if (calendars?.size !== 0 || !id) return row.reference("calendar", "calendar", calendars);
-    return row.fault(
-      "calendar",
-      `the calendar "${id}" needs rows in a shifts table; to plan without shifts, ${without("calendar")}`,
+    rows[0].note(
+      "capacity",
+      `1 limits a lot to one unit; to leave it out, ${table.reading.wording.without(table.name, "capacity", table.heading("capacity"))}`,
     );
-  });
+  if (capacity && kind === "outside") rows[0].note("capacity", "has no effect, since outside work has no limit");
+  const named = centreValue(rows, "calendar", (row) => calendarIn(row, calendars));
   const calendar = named ?? (kind === "single" && !table.has("calendar") ? usual : undefined);
   if (calendar !== named) table.findings.note(table.place(), `new machines work the shifts of "${calendar}"`);
   const efficiency = centreValue(rows, "efficiency", efficiencyIn) ?? 1;
@@ -167,16 +173,12 @@ export function addChangeovers(
 
 export function addMaintenance(table: Table<"maintenance"> | undefined, places: Places | undefined): void {
   if (!table) return;
-  const [readFrom, readTo] = [timeColumn(table, "from", "start"), timeColumn(table, "to", "end")];
+  const spanIn = spanColumns(table);
   for (const row of rowsOf(table)) {
-    const place = row.reference("machine", "machine or workshop", places);
-    const [from, last] = [readFrom(row), readTo(row)];
-    if (!place || from === undefined || last === undefined) continue;
-    // "From Monday to Tuesday" includes Tuesday.
-    const to = typeof last === "string" && !last.includes("T") ? `${last}T24:00` : last;
-    const block = { from, to, ...(row.flag("pauses") && { pauses: true }) };
-    if (typeof from !== typeof to || to <= from) row.fault("to", "must be after the start");
-    else for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push(row.gives(block));
+    const [place, span] = [row.reference("machine", "machine or workshop", places), spanIn(row)];
+    if (!place || !span) continue;
+    const block = { ...span, ...(row.flag("pauses") && { pauses: true }) };
+    for (const machine of places?.get(place) ?? []) (machine.blocked ??= []).push(row.gives(block));
   }
 }
 

@@ -122,7 +122,10 @@ export class Mapping {
     const [key, header] = split(entry, path, 'orders.due="Ship by"');
     const [, prefix, meaning = ""] = /^(?:(\w+)\.)?([^]*)$/.exec(key) ?? [];
     const { column } = requireMeaning(meaning, prefix ? [tableNamed(prefix, path)] : TABLE_NAMES, path);
-    const tables = TABLE_NAMES.filter((own) => (prefix ? own === prefix : meaningsOf(own).includes(column)));
+    const having = TABLE_NAMES.filter((own) => (prefix ? own === prefix : meaningsOf(own).includes(column)));
+    // "quantity" alone is that of the orders, and not also of the materials.
+    const main = having.filter((own) => !specOf(own).isSupply);
+    const tables = main.length > 0 ? main : having;
     const needing = tables.filter((own) => own !== "progress" && specOf(own).columns[column]?.required);
     for (const table of tables) {
       const isMeant = prefix !== undefined || (needing.length > 0 ? needing.includes(table) : column !== IGNORE);

@@ -2,6 +2,7 @@ import { dateReadings } from "./dates.js";
 import { agreed, DecimalClues } from "./numbers.js";
 import type { DateOrder } from "./options.js";
 import type { Table } from "./table.js";
+import { factorsIn } from "./terms.js";
 import { specOf } from "./vocabulary.js";
 
 interface Clues {
@@ -39,13 +40,16 @@ function cluesIn(table: Table, hasFractions: boolean): Clues {
   );
   const clues = { table, decimal: new DecimalClues(), dateOrders: new Set<DateOrder>() };
   for (const column of table.columns) {
-    const { kind } = specOf(table.name).columns[column];
-    if (kind === "text") continue;
+    const { kind, given } = specOf(table.name).columns[column];
+    const hasFactors = given === "resources" || given === "materials";
+    if (kind === "text" && !hasFactors) continue;
     const seen = new Set<string>();
     for (const row of table.rows) {
       const { text, number } = table.cell(row, column);
       if (!text || number !== undefined || seen.size === seen.add(text).size) continue;
-      if (kind !== "date")
+      if (hasFactors)
+        for (const factor of factorsIn(text)) clues.decimal.add(factor, { isWhole: false, delimiter, hasDottedDates });
+      else if (kind !== "date")
         clues.decimal.add(text, { isWhole: kind === "count" && !hasFractions, delimiter, hasDottedDates });
       else if (/^(\p{L}+\W+)?\d\d?[/-]\d/u.test(text)) {
         const orders = Object.keys(dateReadings(/^\d\d?\/\d\d?$/.test(text) ? `${text}/2000` : text)) as DateOrder[];

@@ -5,6 +5,7 @@ import { sortRows } from "./layout.js";
 import { keyOf } from "./mapping.js";
 import type { Reading } from "./reading.js";
 import { MAX_ROWS, quoted, type Sheet, type SheetRow } from "./sheet.js";
+import { keepWithCounterparts } from "./supply-columns.js";
 import { Table } from "./table.js";
 import { unitsInTitles } from "./titles.js";
 import { combined, namesUnit } from "./units.js";
@@ -30,11 +31,14 @@ export function openTable<Name extends TableName>(
   const choices = mapping.choicesFor(name);
   const { index, positions } = findHeader(sheet.rows, name, choices);
   const table = new Table(name, sheet, reading, sheet.rows[index], positions, choices);
+  keepWithCounterparts(table);
   const waived = [
     ...(hasOwnSteps || (name === "routings" && positions.has("order")) ? ["product"] : []),
     ...(name === "shifts" && positions.has("date") ? ["days"] : []),
   ];
   if (!hasItsColumns(table, waived)) return undefined;
+  if (name === "materials" && !positions.has("quantity") && !positions.has("stock"))
+    return void table.lacks("quantity", "is missing, and so is stock");
   const titles = sheet.rows.slice(0, index);
   for (const row of titles) findings.note(table.place(row), "skipped, being above the header");
   const { data, units, remarks } = sortRows(table, sheet.rows.slice(index + 1));

@@ -11,6 +11,7 @@ import { folded, type Cell } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import { saysPerUnit } from "./step-times.js";
 import { NO_MACHINE, OUTSIDE, placesListedIn, placeTextIn, StepReader, StepRows, type StepRow } from "./steps.js";
+import type { Stores } from "./stores.js";
 import type { Table } from "./table.js";
 import { combined } from "./units.js";
 
@@ -89,8 +90,13 @@ export function addWorkCentres(
 }
 
 /** Gives each open order its steps, and what is done of them. */
-export function readOperations(table: Table<"operations">, entries: Iterable<Entry>, places: Places | undefined): void {
-  const reader = new StepReader(table, places);
+export function readOperations(
+  table: Table<"operations">,
+  entries: Iterable<Entry>,
+  places: Places | undefined,
+  stores: Stores,
+): void {
+  const reader = new StepReader(table, places, stores);
   const taken = new Set<string>();
   for (const entry of entries) {
     if (entry.status !== "open") continue;

@@ -5,6 +5,7 @@ import type { ColumnOffer, Fault } from "../file-error.js";
 import type { Source } from "../source.js";
 import { readBook, type Book } from "./book.js";
 import { labelNames, noteColumns } from "./column-notes.js";
+import { counterpartsIn } from "./counterparts.js";
 import type { Place } from "./findings.js";
 import { gatherTables, type Tables } from "./gather.js";
 import { settleNotation } from "./notation.js";
@@ -14,6 +15,7 @@ import { isSingle, Places, type Workshop } from "./places.js";
 import { beginReading } from "./reading.js";
 import { startDayOf } from "./settings.js";
 import { columnLetter } from "./sheet.js";
+import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
 
 /** The keys of an order that a column gives, under the same name. */
@@ -77,6 +79,7 @@ export async function readOrderBook(
   const reading = {
     ...beginReading({ ...options, plant: scenario, uploaded: true }),
     isRunning: true,
+    counterparts: counterpartsIn(scenario),
     timeZone,
     startDay,
   };
@@ -91,7 +94,13 @@ export async function readOrderBook(
     scenario.workshops.flatMap(({ machines }) => machines.filter(isSingle).map((own) => own.calendar)),
   );
   const newCentres = { calendars, calendar: used.size === 1 ? [...used][0] : undefined };
-  const book = readBook(tables, { places, newCentres, products: shop.products, orders: new Set(known) });
+  const book = readBook(tables, {
+    places,
+    stores: Stores.of(scenario),
+    newCentres,
+    products: shop.products,
+    orders: new Set(known),
+  });
   for (const { spec, rows } of clock.hasOrigin ? [] : book.entries)
     for (const key of ["release", "due", "deadline"] as const)
       if (typeof spec?.[key] === "string")

@@ -12,6 +12,7 @@ const COLUMNS: Record<string, string> = {
   progress: "done",
   good: "done",
   blocked: "from",
+  at: "date",
 };
 
 interface Source {
@@ -53,7 +54,7 @@ const KEYS: [key: RegExp, words: string | ((key: string) => string)][] = [
   [/mark them with "pauses"/g, 'write "yes" in a column "pauses" of the maintenance table'],
   [/\bclock\.origin\b/g, "the plan's start"],
   [/\blots\.(max|perMachine)\b/g, "max_lots"],
-  [/\b(timePer(Unit|Lot)|transferLots|valid(From|To))\b/g, spelledAsColumn],
+  [/\b(timePer(Unit|Lot)|transferLots|valid(From|To)|costPer(Unit|Lot))\b/g, spelledAsColumn],
 ];
 
 /** A message of the model or the planner, with columns where it names a scenario's keys. */

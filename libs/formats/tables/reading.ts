@@ -2,6 +2,7 @@ import { Findings } from "./findings.js";
 import { Mapping } from "./mapping.js";
 import type { TableOptions } from "./options.js";
 import { Provenance } from "./provenance.js";
+import { counterpartsIn, type Counterparts } from "./counterparts.js";
 import { wordingFor, type Wording } from "./wording.js";
 
 const MINUTES_PER_UNIT = { second: 1 / 60, minute: 1, hour: 60 };
@@ -17,6 +18,7 @@ export interface Reading {
   readonly minutesPerUnit: number;
   /** The plant is under way, so "in 5 days" no longer counts from its origin. */
   readonly isRunning: boolean;
+  readonly counterparts: Counterparts;
   timeZone?: string;
   /** In days since 1970. A date that leaves out its year lies near it. */
   startDay: number;
@@ -31,6 +33,7 @@ export function beginReading(options: TableOptions): Reading {
     uploaded: options.uploaded,
     minutesPerUnit: MINUTES_PER_UNIT[options.plant?.clock.unit ?? "minute"],
     isRunning: false,
+    counterparts: counterpartsIn(),
     startDay: 0,
   };
 }

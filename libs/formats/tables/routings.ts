@@ -3,6 +3,7 @@ import type { Places } from "./places.js";
 import { rowsOf } from "./row.js";
 import { Spellings } from "./spellings.js";
 import { StepReader, StepRows, type Routing, type StepRow } from "./steps.js";
+import type { Stores } from "./stores.js";
 import type { Table } from "./table.js";
 
 export interface Routings {
@@ -20,9 +21,14 @@ export interface Ordered {
 }
 
 /** A blank product or order repeats the row above. A running plant takes only the orders' own steps from the table. */
-export function readRoutings(given: Table<"routings">, places: Places | undefined, ordered: Ordered): Routings {
+export function readRoutings(
+  given: Table<"routings">,
+  places: Places | undefined,
+  stores: Stores,
+  ordered: Ordered,
+): Routings {
   const table = given.widened();
-  const reader = new StepReader(table, places);
+  const reader = new StepReader(table, places, stores);
   const [products, orders] = [new Map<string, StepRows>(), new Map<string, StepRows>()];
   const spellings = new Spellings();
   let above: StepRows | undefined;

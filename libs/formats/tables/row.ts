@@ -64,6 +64,11 @@ export class Row<Name extends TableName> {
     const text = this.cell(column)?.text;
     if (text === undefined || (/^[-–—]$/.test(text) && !specOf(this.table.name).columns[column].required))
       return undefined;
+    return this.asId(column, text);
+  }
+
+  /** A cell's text, or a part of it, if that will do as an id. */
+  asId(column: ColumnName<Name>, text: string): string | undefined {
     if (text.length > LONGEST_ID) return this.fault(column, `is longer than ${LONGEST_ID} characters`);
     if (text === "__proto__") return this.fault(column, '"__proto__" cannot be an id');
     if (/^\d([.,]\d+)?E\+\d\d$/.test(text))
@@ -88,9 +93,14 @@ export class Row<Name extends TableName> {
     if (!cell) return undefined;
     if (cell.number !== undefined) return this.inRange(column, cell.number);
     const { unit } = readingsOf(cell.text);
-    if (unit && !isPieceUnit(unit) && !/^([€$£]|eur|usd)$/i.test(unit))
+    if (unit && !isPieceUnit(unit) && !/^([€$£]|eur|usd|chf|gbp)$/i.test(unit))
       return this.fault(column, `expected a number, found ${quoted(cell.text)}`);
-    const value = this.numberIn(column, cell.text);
+    return this.factor(column, cell.text);
+  }
+
+  /** A number that is written in the cell, perhaps among other things. Not negative. */
+  factor(column: ColumnName<Name>, digits: string): number | undefined {
+    const value = this.numberIn(column, digits);
     return value === undefined ? undefined : this.inRange(column, value);
   }
 

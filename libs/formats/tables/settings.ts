@@ -2,6 +2,7 @@ import { DAY_MS } from "#model/clock";
 import { InputError, unknownName } from "#model/input-error";
 import type { OrderSpec } from "#model/scenario";
 import { DateTime, IANAZone } from "luxon";
+import { COST_PER_HOUR_LATE } from "./counterparts.js";
 import { dateReadings, isoText, momentOfSerial } from "./dates.js";
 import type { TableOptions } from "./options.js";
 import type { Reading } from "./reading.js";
@@ -15,13 +16,21 @@ export interface Settings {
   name?: string;
   origin?: string;
   timeZone?: string;
+  /** In the currency of the costs. */
+  costPerHourLate?: number;
   /** The row that gives the origin, if one does. */
   originRow?: Row<"settings">;
 }
 
 /** Not the file's name: a copy of the tables is still the same plant. */
 const DEFAULT_ID = "plant";
-const NAMES = { id: /^id$/, name: /^name$/, origin: /^(origin|start|beginn)$/, time_zone: /^(timezone|zeitzone)$/ };
+const NAMES = {
+  id: /^id$/,
+  name: /^name$/,
+  origin: /^(origin|start|beginn)$/,
+  time_zone: /^(timezone|zeitzone)$/,
+  cost_per_hour_late: COST_PER_HOUR_LATE,
+};
 type Setting = keyof typeof NAMES;
 
 /** An option wins over the settings table, and that over the plant's own settings. */
@@ -39,7 +48,7 @@ export function readSettings(
     else if (setting && rows.has(setting)) row.fault("setting", `is in row ${rows.get(setting)?.number} already`);
     else if (setting && !row.isBlank("value")) rows.set(setting, row);
   }
-  const refuse = (setting: Exclude<Setting, "name">, option: string | undefined, reason: string): undefined => {
+  const refuse = (setting: "id" | "origin" | "time_zone", option: string | undefined, reason: string): undefined => {
     const key = setting === "time_zone" ? "timeZone" : setting;
     if (option !== undefined)
       throw new InputError([options.uploaded ? key : wording.option(key)], reason, wording.option(key));
@@ -72,6 +81,7 @@ export function readSettings(
     name: rows.get("name")?.id("value") ?? plant?.name,
     origin: origin ?? plant?.clock.origin,
     timeZone,
+    costPerHourLate: rows.get("cost_per_hour_late")?.positive("value"),
     originRow,
   };
 }

@@ -2,11 +2,13 @@ import { WAITS } from "#model/machine";
 import { cached, lookUp, sum } from "#model/collections";
 import type { ScenarioInput } from "#model/scenario";
 import { readInputs } from "./inputs.js";
+import { modeDetailsIn, StepModes } from "./modes.js";
 import { isSingle, type Places } from "./places.js";
 import { agreedValue, type Row } from "./row.js";
 import { folded } from "./sheet.js";
 import { Spellings } from "./spellings.js";
 import { TimesReader, type StepTimes } from "./step-times.js";
+import type { Stores } from "./stores.js";
 import type { Table } from "./table.js";
 import { isMeasure } from "./units.js";
 import { specOf, type ColumnName } from "./vocabulary.js";
@@ -81,6 +83,7 @@ export class StepReader {
   constructor(
     private readonly table: Table<"operations">,
     private readonly places: Places | undefined,
+    private readonly stores: Stores,
   ) {
     table.keepIf("time_unit", isMeasure);
     table.keepIf("outside", (text) => /^(x|y|j|1|yes|ja|tru|wahr)$/.test(folded(text)));
@@ -148,7 +151,7 @@ export class StepReader {
   }
 
   private modesOf(rows: readonly StepRow[], quantity: number | undefined): Pick<Step, "machines" | "size"> {
-    const modes = new Map<string, StepTimes & { size?: number }>();
+    const modes = new StepModes(this.places);
     const sizes = rows.map((row) => row.amount("size"));
     const size = sizes.find((own) => own !== undefined);
     rows.forEach((row, at) => {
@@ -160,19 +163,14 @@ export class StepReader {
       else if (!mode.timePerUnit && !mode.timePerLot && TIMES.every((column) => row.isBlank(column)))
         row.note("machine", "has no time, so it takes none");
       if (sizes[at] !== undefined && sizes[at] !== size) Object.assign(mode, { size: sizes[at] });
+      Object.assign(mode, modeDetailsIn(row, this.stores));
       for (const place of named) {
         if (mode.setup && this.places && !this.places.get(place).some(isSingle))
           row.note("setup", "has no effect, since shared and batch machines have no setups; add it to time_per_lot");
-        for (const id of this.places?.idsOf(place) ?? [place]) {
-          // As with a workshop, a machine's own row wins over that of its work centre.
-          if (modes.has(id) && id !== place) continue;
-          if (modes.has(id) && rows.slice(0, at).some((other) => this.placesIn(other).includes(place)))
-            row.fault("machine", `the step has a row for "${place}" already; a new step needs a new name`);
-          modes.set(id, mode);
-        }
+        modes.add(row, place, mode);
       }
     });
-    return { machines: Object.fromEntries(modes), ...(size !== undefined && { size }) };
+    return { machines: modes.machines, ...(size !== undefined && { size }) };
   }
 
   private isWait(row: StepRow): boolean {

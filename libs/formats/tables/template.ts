@@ -68,7 +68,10 @@ export async function templateOf(
       table === "settings" && row[0] === "time_zone" ? [row[0], timeZone] : row,
     );
   return Promise.all(
-    TABLE_NAMES.filter((table) => table !== "operations").map(async (table) => [table, await rowsOf(table)]),
+    TABLE_NAMES.filter((table) => table !== "operations" && !specOf(table).isSupply).map(async (table) => [
+      table,
+      await rowsOf(table),
+    ]),
   );
 }
 

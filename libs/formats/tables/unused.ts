@@ -41,7 +41,8 @@ const DONE = pattern(
 export function questionUnused(table: Table): void {
   const { wording } = table.reading;
   for (const other of table.otherColumns().filter(({ isMapped }) => !isMapped)) {
-    const doubt = timeIn(table, other) ?? dueDateIn(table, other) ?? progressIn(table, other);
+    const doubt =
+      timeIn(table, other) ?? dueDateIn(table, other) ?? progressIn(table, other) ?? receiptDateIn(table, other);
     if (!doubt) continue;
     const ways = other.header
       ? `if it does, rename it "${doubt.column}" or ${wording.column(table.name, doubt.column, other.header)}; if not, ${wording.ignore(table.name, other.header)}`
@@ -129,6 +130,16 @@ function progressIn(table: Table, { header, cells }: OtherColumn): Doubt | undef
     !wordsOf(header).some((word) => ["time", "unit"].includes(roleOf(word) ?? ""));
   return isDone && mostly(cells, isAmount) && !mostly(cells, isDate)
     ? { column: "done", what: "how many units are done" }
+    : undefined;
+}
+
+/** Without its date, a delivery would be in stock from the start. */
+function receiptDateIn(table: Table, { header, cells }: OtherColumn): Doubt | undefined {
+  const { name, columns } = table;
+  if (name !== "materials" || !columns.includes("quantity") || columns.includes("date")) return undefined;
+  const isPast = /last|letzt|modif|updat|creat|ander|inventur|count|stand$|expir|ablauf|mhd/.test(folded(header));
+  return !isPast && !table.isWithout("date") && mostly(cells, isDate)
+    ? { column: "date", what: "the date on which the quantity arrives" }
     : undefined;
 }
 

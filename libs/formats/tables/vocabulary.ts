@@ -6,6 +6,13 @@ export interface ColumnSpec {
   readonly required?: boolean;
   /** The other headers that it goes by, separated by commas. Where a table has several, the earliest here wins. */
   readonly aliases: string;
+  /**
+   * Under another header it is read only given this: resources or materials that its cells name, a weight on costs, a step
+   * with several modes, or the column that it belongs to.
+   */
+  readonly given?: "resources" | "materials" | "cost" | "modes" | "needs" | "uses";
+  /** That holds under its own name too, which exports use for other things. */
+  readonly isPlainWord?: boolean;
 }
 
 export interface TableSpec {
@@ -18,6 +25,8 @@ export interface TableSpec {
   readonly joins?: readonly ("orders" | "routings")[];
   /** Its other columns are kept, as labels. */
   readonly hasLabels?: boolean;
+  /** It is about crews, tools or materials, and is looked for only among the sheets that the other tables leave. */
+  readonly isSupply?: boolean;
   readonly columns: Readonly<Record<string, ColumnSpec>>;
 }
 
@@ -49,6 +58,50 @@ const DONE = `qty done, quantity done, done qty, good, good qty, qty good, good 
   qty produced, quantity produced, manufactured qty, confirmed yield, percent complete, Gutmenge, Gutstück, Istmenge,
   fertig, Fertigmenge, Menge fertig, erledigt, rückgemeldet, rückgemeldete Menge, gefertigt, LMNGA, IGMNG`;
 
+const PERSON = `crew, team, employee, employee id, employee no, operator, worker, person, Ressource, Mitarbeiter, Personal,
+  Personalnummer, Pers-Nr, PERNR, Werker, Bediener`;
+const TOOL = `tool, tool id, tool no, tool number, fixture, jig, mould, mold, PRT, Werkzeug, Werkzeug-Nr, Werkzeugnummer,
+  Vorrichtung, Fertigungshilfsmittel, FHM, FHMNR`;
+const DESCRIPTION = "description, Bezeichnung, Beschreibung, Benennung, Kurztext";
+const COUNT = "number, quantity, qty, headcount, Anzahl, Menge, Stückzahl";
+const SPAN_COLUMNS = {
+  from: needs("date", "start, Von, Beginn, from date, start date, Startdatum, Datum von, from time"),
+  to: needs("date", "end, until, Bis, Ende, to date, end date, Enddatum, Datum bis, to time"),
+};
+
+const NEED_COLUMNS = {
+  needs: {
+    ...may(
+      "text",
+      `need, requires, required resources, secondary resources, skill, skills, required skill, qualification, crew, operator,
+      labor, labour, staff, Bedarf, benötigt, Ressourcenbedarf, Personalbedarf, Qualifikation, QUALF, Personal, Bediener,
+      Werker, Mitarbeiter`,
+    ),
+    given: "resources",
+  },
+  setup_needs: {
+    ...may(
+      "text",
+      "setup need, setup crew, setup skill, setup by, setter, Rüstbedarf, Rüstpersonal, Einrichter, Rüster",
+    ),
+    given: "resources",
+  },
+  run_needs: { ...may("text", "run need, run crew, run skill, Laufpersonal, Bedienpersonal"), given: "resources" },
+  tools: {
+    ...may("text", `${TOOL}, tooling, fixtures, Werkzeuge, Vorrichtungen`),
+    given: "resources",
+    isPlainWord: true,
+  },
+  crew_size: {
+    ...may(
+      "number",
+      "operators, number of operators, no of operators, workers, persons, Anzahl Mitarbeiter, Anzahl Personen, ANZMA, Bediengrad, Bedienfaktor",
+    ),
+    given: "needs",
+    isPlainWord: true,
+  },
+} as const;
+
 const MACHINE_COLUMNS = {
   machine: needs("text", `${MACHINE}, id, ${MACHINE_NAME}, name, code`),
   workshop: may(
@@ -61,6 +114,7 @@ const MACHINE_COLUMNS = {
   calendar: may("text", `${CALENDAR}, shift, shifts, Schicht`),
   count: may("number", `${MACHINE_COUNT}, quantity, qty, Anzahl, units, job capacity`),
   efficiency: may("number", "time efficiency, time_efficiency, speed factor, Leistungsgrad, Zeitgrad, Effizienz"),
+  ...NEED_COLUMNS,
 };
 
 const ROUTING_COLUMNS = {
@@ -105,7 +159,43 @@ const ROUTING_COLUMNS = {
   yield: may("number", "yield rate, Ausbeute, Gutanteil"),
   order: may("text", WORK_ORDER),
   position: may("text", POSITION),
-};
+  mode: {
+    ...may("text", "mode name, operating mode, Modus, Betriebsart, Fahrweise"),
+    given: "modes",
+    isPlainWord: true,
+  },
+  ...NEED_COLUMNS,
+  uses: {
+    ...may(
+      "text",
+      `use, consumes, raw material, component, components, materials, material, Verbrauch, Materialverbrauch, Materialbedarf,
+      Materialeinsatz, Rohmaterial, Rohstoff, Einsatzmaterial, Komponente, Komponenten, IDNRK`,
+    ),
+    given: "materials",
+  },
+  use_per_unit: {
+    ...may(
+      "number",
+      "qty per, quantity per, qty per unit, quantity per unit, usage, Einsatzmenge, Menge je Stück, Menge pro Stück, Verbrauch je Stück",
+    ),
+    given: "uses",
+  },
+  cost_per_unit: {
+    ...may(
+      "number",
+      `cost per piece, unit cost, piece cost, outside price, subcontract price, purchase price, Stückkosten, Kosten je Stück,
+      Kosten pro Stück, Kosten je Einheit, Fremdpreis, Einkaufspreis`,
+    ),
+    given: "cost",
+  },
+  cost_per_lot: {
+    ...may(
+      "number",
+      "cost per batch, lot cost, lot charge, fixed cost, Loskosten, Kosten je Los, Kosten pro Los, Pauschale",
+    ),
+    given: "cost",
+  },
+} as const;
 
 const ORDER_COLUMNS = {
   order: needs(
@@ -258,8 +348,7 @@ export const TABLES = {
     aliases: "Wartung, Wartungen, Instandhaltung",
     columns: {
       machine: needs("text", MACHINE),
-      from: needs("date", "start, Von, Beginn, from date, start date, Startdatum, Datum von, from time"),
-      to: needs("date", "end, until, Bis, Ende, to date, end date, Enddatum, Datum bis, to time"),
+      ...SPAN_COLUMNS,
       pauses: may("text", "pause, pauses work, only pauses, pausiert, unterbricht"),
     },
   },
@@ -281,6 +370,75 @@ export const TABLES = {
       to: needs("text", "target, destination, Nach, Zu, Bis"),
       time: needs("duration", `transport time, transit time, Transportzeit, Wegezeit, transport, ${MINUTES}`),
       time_unit: may("text", TIME_UNIT),
+    },
+  },
+  resources: {
+    aliases: `resource, crews, crew, people, staff, employees, operators, workers, labor, labour, hr.employee, Ressourcen,
+      Personal, Mitarbeiter, Werker, Bediener`,
+    identity: ["resource"],
+    isSupply: true,
+    columns: {
+      resource: needs(
+        "text",
+        `resource id, ${PERSON}, ${TOOL}, id, code, Nr, name, resource name, employee name, ${DESCRIPTION}`,
+      ),
+      kind: may("text", "type, resource type, resource_type, Art, Typ, Ressourcenart, Ressourcentyp"),
+      count: may("number", `${COUNT}, people, persons, Personen, Anzahl Mitarbeiter, Kopfzahl`),
+      skills: may(
+        "text",
+        "skill, qualifications, qualification, Qualifikationen, Qualifikation, QUALF, Fähigkeiten, Kompetenzen",
+      ),
+      calendar: may("text", `${CALENDAR}, shift, shifts, Schicht`),
+      name: may("text", `resource name, employee name, ${DESCRIPTION}`),
+    },
+  },
+  tools: {
+    aliases: "tool, tooling, fixtures, jigs, moulds, molds, PRT, Werkzeuge, Vorrichtungen, Fertigungshilfsmittel, FHM",
+    identity: ["resource"],
+    isSupply: true,
+    columns: {
+      resource: needs("text", `${TOOL}, Ressource, id, code, Nr, name, ${DESCRIPTION}`),
+      count: may("number", `${COUNT}, Bestand`),
+      name: may("text", DESCRIPTION),
+    },
+  },
+  absences: {
+    aliases:
+      "absence, leave, leaves, time off, vacation, hr.leave, Abwesenheiten, Abwesenheit, Fehlzeiten, Urlaub, Urlaubsplan",
+    isSupply: true,
+    columns: {
+      resource: needs("text", `resource id, ${PERSON}, ${TOOL}, who, id, name, employee name`),
+      from: needs("date", `${SPAN_COLUMNS.from.aliases}, date from, first day, BEGDA`),
+      to: needs("date", `${SPAN_COLUMNS.to.aliases}, date to, last day, ENDDA`),
+      count: may("number", "headcount, people, persons, Anzahl, Personen, Anzahl Mitarbeiter"),
+    },
+  },
+  materials: {
+    aliases: `material, raw materials, stock, inventory, stock.quant, Materialien, Rohmaterial, Rohstoffe, Bestand, Bestände,
+      Lager, Lagerbestand, Materialbestand, MARD`,
+    identity: ["material"],
+    isSupply: true,
+    columns: {
+      material: needs(
+        "text",
+        `material id, raw material, component, Rohmaterial, Rohstoff, Komponente, ${PRODUCT}, product, id, code, name`,
+      ),
+      quantity: may(
+        "number",
+        "qty, amount, receipt, receipt qty, on order, ordered, ordered qty, incoming, Menge, Zugang, Zugangsmenge, Bestellmenge, Liefermenge",
+      ),
+      date: may(
+        "date",
+        `at, receipt date, delivery date, arrival, arrives, expected, expected date, expected arrival, ETA, available from, due,
+        due date, Datum, Termin, Liefertermin, Lieferdatum, Zugangsdatum, Wareneingang, verfügbar ab, EINDT`,
+      ),
+      stock: may(
+        "number",
+        `in stock, on hand, qty on hand, quantity on hand, on hand quantity, actual qty, available, unrestricted, Bestand,
+        Lagerbestand, Istbestand, verfügbar, frei verwendbar, LABST`,
+      ),
+      unit: may("text", "UoM, unit of measure, stock UoM, Einheit, Mengeneinheit, ME, MEINS"),
+      name: may("text", `material description, item name, ${DESCRIPTION}, Materialkurztext, MAKTX`),
     },
   },
   settings: {
