@@ -76,8 +76,9 @@ export class TablesController {
   private async planFile(id: string, how: Pick<PlanFile, "format" | "decimal">): Promise<string | Uint8Array> {
     const floor = await this.plants.get(id).read(({ plant }) => {
       const plan = planView(plant);
+      const { time, taken } = plant.state;
       // A copy, since the plant moves on while this waits for the thread.
-      return structuredClone({ scenario: plant.shop.scenario, orders: plan.orders, plan });
+      return structuredClone({ scenario: plant.shop.scenario, orders: plan.orders, plan, past: { time, taken } });
     });
     return this.uploads.run("planFile", { ...floor, ...how });
   }

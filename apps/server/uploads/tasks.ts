@@ -1,6 +1,7 @@
 import { interpret } from "#formats/document";
 import { FileError } from "#formats/file-error";
 import type { ColumnOffer } from "#formats/file-error";
+import type { FloorPlan } from "#formats/floor/floor-plan";
 import { planCsv } from "#formats/floor/plan-csv";
 import { scenarioDocument } from "#formats/intake";
 import { obstacleWarnings } from "#formats/obstacles";
@@ -34,6 +35,7 @@ export interface PlanFile {
   scenario: Scenario;
   orders: readonly Order[];
   plan: Decisions;
+  past: FloorPlan["past"];
   format: "csv" | "xlsx" | "svg";
   decimal?: DecimalMark;
 }
