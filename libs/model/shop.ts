@@ -60,13 +60,13 @@ export function productOf(shop: Shop, order: Routed): Product {
  * the first lot is the one that is; any other makes up for scrap or a change, and runs as usual.
  */
 export function modeOf(shop: Shop, order: Order, lot: Located): Mode {
-  return modeIn(shop, productOf(shop, order), order, lot);
+  return routedMode(shop, productOf(shop, order), order, lot);
 }
 
 type Located = { id?: string; step: string; machine: string; figures?: Figures };
 
 /** The same for those who have the order's routing at hand. */
-export function modeIn(shop: Shop, { stepById }: Product, order: Order, lot: Located): Mode {
+export function routedMode(shop: Shop, { stepById }: Product, order: Order, lot: Located): Mode {
   const step = lookUp(stepById, lot.step);
   if (lot.figures) return { ...lot.figures, step, machine: lookUp(shop.machineById, lot.machine) };
   const underWay = order.progress && workOf(order, step).underWay;

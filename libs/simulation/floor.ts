@@ -1,4 +1,5 @@
 import { lookUp, takeOut } from "#model/collections";
+import { Occupancy } from "#planner/capacity/occupancy";
 import { Agenda, type Appointment } from "./agenda.js";
 import { nextAvailability } from "./availability.js";
 import type { Happening } from "./happenings.js";
@@ -56,6 +57,8 @@ export class Floor {
   /** A number stands for the turn of the machine with that index to take a lot. */
   private readonly agenda = new Agenda<Happening | number>();
   private readonly linked: readonly LinkedMachine[];
+  /** Holds the lots that have begun. Nobody knows when they will end. */
+  private readonly occupancy: Occupancy;
   private readonly luck: Luck;
   private readonly waits: Waits;
   private readonly machines: Machines | undefined;
@@ -70,11 +73,17 @@ export class Floor {
     const { simulation } = site.shop.scenario;
     const lots = [...site.state.orders.values()].flatMap((owner) => linkedLots(site, owner));
     this.linked = linkedMachines(site, lots);
+    const occupancy = (this.occupancy = new Occupancy(site.shop));
+    for (const { machine, own, lots: inTurn } of isSimulated || rule ? this.linked : []) {
+      occupancy.prepare(machine, own.family, own.lastEnd);
+      for (const lot of inTurn.slice(0, own.active.length)) this.occupy(lot);
+    }
     this.luck = new Luck(isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 }, replaysFailures);
     this.waits = new Waits(site, doneAt);
     // Under a priority rule a lot is taken only once no order holds it back.
-    this.machines = isSimulated ? new Machines(site, this.luck, rule ? undefined : this.waits) : undefined;
-    this.dispatcher = rule && new Dispatcher(site, this.linked, rule, this.waits, (machine) => this.offerTurn(machine));
+    this.machines = isSimulated ? new Machines(site, occupancy, this.luck, rule ? undefined : this.waits) : undefined;
+    this.dispatcher =
+      rule && new Dispatcher(site, this.linked, occupancy, rule, this.waits, (machine) => this.offerTurn(machine));
     for (const machine of this.linked) {
       this.watchShifts(machine);
       this.watchMachine(machine);
@@ -116,9 +125,9 @@ export class Floor {
       case "lot.waiting":
         return this.watchLot(happening.subject);
       case "lot.setup":
-        return this.watchMachineOf(happening.subject);
+        return this.begun(happening.subject);
       case "lot.started":
-        this.watchMachineOf(happening.subject);
+        this.begun(happening.subject);
         if (!this.dispatcher) this.watchTargets(happening.subject);
         return;
       case "lot.finished":
@@ -142,10 +151,25 @@ export class Floor {
     }
   }
 
+  private occupy(linked: LinkedLot): void {
+    if (linked.ticket >= 0) this.occupancy.release(linked.ticket);
+    linked.ticket = this.occupancy.book(linked, linked.lot.setupStart, linked.lot.start, Infinity);
+  }
+
+  /** Its setup or its run has begun. To its own machine that is all one. */
+  private begun(subject: LinkedLot): void {
+    if (subject.ticket < 0 || this.occupancy.rivals(subject.mode).length > 0) this.occupy(subject);
+    this.watchMachineOf(subject);
+    this.watchRivals(subject);
+  }
+
   private finished(subject: LinkedLot): void {
     const machine = this.machineOf(subject);
     takeOut(machine.lots, subject);
+    this.occupancy.release(subject.ticket);
+    this.occupancy.prepare(machine.machine, machine.own.family, machine.own.lastEnd);
     this.watchMachine(machine);
+    this.watchRivals(subject);
     this.watchTargets(subject);
     for (const freed of this.waits.freedBy(subject.lot.order)) {
       if (freed.lot.phase === "unassigned") this.watchLot(freed);
@@ -168,6 +192,11 @@ export class Floor {
 
   private watchMachineOf(lot: LinkedLot): void {
     this.watchMachine(this.machineOf(lot));
+  }
+
+  private watchRivals({ mode }: LinkedLot): void {
+    const rivals = this.occupancy.rivals(mode);
+    for (let at = 0; at < rivals.length; at++) this.watchMachine(this.linked[rivals[at].index]);
   }
 
   private watchMachine(linked: LinkedMachine): void {

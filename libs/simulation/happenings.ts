@@ -1,6 +1,6 @@
 import { lookUp } from "#model/collections";
+import type { Times } from "#planner/capacity/placement";
 import { linkedLot, type LinkedLot } from "./linked.js";
-import type { Times } from "./placing.js";
 import type { Report, TransferRef } from "./reports.js";
 import type { FloorMachine, FloorTransfer, Site } from "./state.js";
 

@@ -1,7 +1,7 @@
 import { lookUp } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Mode, Product } from "#model/product";
-import { modeIn, productOf, type Shop } from "#model/shop";
+import { routedMode, productOf, type Shop } from "#model/shop";
 import { Appointment } from "./agenda.js";
 import type { FloorLot, FloorMachine, OpenOrder, Site } from "./state.js";
 
@@ -19,6 +19,8 @@ export class LinkedLot {
   isOffered = false;
   /** Its luck, once that has been drawn. */
   runFactor: number | undefined = undefined;
+  /** Its booking with its capacities, from its beginning to its end; -1 without one. */
+  ticket = -1;
   private knownMode: Mode | undefined = undefined;
 
   constructor(
@@ -30,10 +32,14 @@ export class LinkedLot {
     this.appointment = new Appointment(lot.id);
   }
 
+  get quantity(): number {
+    return this.lot.quantity;
+  }
+
   get mode(): Mode {
     const { knownMode, lot } = this;
     if (knownMode !== undefined && knownMode.machine.id === lot.machine) return knownMode;
-    return (this.knownMode = modeIn(this.shop, this.product, this.owner.order, lot));
+    return (this.knownMode = routedMode(this.shop, this.product, this.owner.order, lot));
   }
 }
 

@@ -1,12 +1,15 @@
 import { workBetween } from "#model/calendar";
+import { releaseOf } from "#model/order";
 import { isSteady, type Mode } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { yieldOf } from "#model/work";
+import { runsLoads } from "#planner/capacity/kinds";
+import type { Occupancy } from "#planner/capacity/occupancy";
 import { ofLot, ofMachine, type Happening, type LotHappening } from "./happenings.js";
 import type { LinkedLot, LinkedMachine } from "./linked.js";
 import type { Luck } from "./luck.js";
-import { followPlan, startAfterSetup } from "./placing.js";
-import { afterWork, isInstant, mayShare, paceOf, reaches, shareLoad, snap } from "./progress.js";
+import { startAfterSetup, timesByPlan } from "./placing.js";
+import { afterWork, paceOf, reaches, shareLoad, snap } from "./progress.js";
 import type { FloorLot, Site } from "./state.js";
 import type { Waits } from "./waits.js";
 
@@ -14,6 +17,7 @@ import type { Waits } from "./waits.js";
 export class Machines {
   constructor(
     private readonly site: Site,
+    private readonly occupancy: Occupancy,
     private readonly luck: Luck,
     private readonly waits: Waits | undefined,
   ) {}
@@ -34,10 +38,12 @@ export class Machines {
   /** When the last transfer or order that the lot needs for its start was there; Infinity while one is missing. */
   private readyAt(linked: LinkedLot): number {
     let time = this.waits?.until(linked) ?? 0;
-    for (const { transfers } of linked.lot.inflows) {
-      for (const { gates, phase, arrive } of transfers) {
-        if (gates && phase !== "arrived") return Infinity;
-        if (gates) time = Math.max(time, arrive);
+    const { inflows } = linked.lot;
+    for (let at = 0; at < inflows.length; at++) {
+      const { transfers } = inflows[at];
+      for (let index = 0; index < transfers.length; index++) {
+        const { gates, phase, arrive } = transfers[index];
+        if (gates) time = Math.max(time, phase === "arrived" ? arrive : Infinity);
       }
     }
     return time;
@@ -45,29 +51,27 @@ export class Machines {
 
   /** The next lot or load of the queue begins: with its setup if it needs one, for which no material is needed. */
   private beginning({ machine, own, lots }: LinkedMachine): Happening | undefined {
-    const { site } = this;
-    const head = lots[own.active.length];
-    const needsRoom = machine.kind === "single" || !isInstant(head.lot);
-    if (needsRoom && machine.kind !== "shared" && own.active.length > 0) return undefined;
+    const { time, revisedAt } = this.site.state;
+    const first = own.active.length;
+    const head = lots[first];
     const load = [head];
-    for (let at = 1; machine.kind === "batch" && at < own.queue.length; at++) {
-      const mate = lots[own.active.length + at];
-      if (!shareLoad(head.lot, mate.lot)) break;
-      load.push(mate);
-    }
-    if (needsRoom && machine.kind === "shared") {
-      const inside = [head, ...lots.slice(0, own.active.length)];
-      if (!mayShare(inside.map(({ mode, lot }) => ({ mode, quantity: lot.quantity })))) return undefined;
-    }
-    const earliest = Math.max(own.touchedAt, site.state.revisedAt);
+    if (runsLoads(machine))
+      for (let at = first + 1; at < lots.length && shareLoad(head.lot, lots[at].lot); at++) load.push(lots[at]);
+    let earliest = Math.max(own.touchedAt, revisedAt);
     let ready = 0;
-    for (const member of load) ready = Math.max(ready, this.readyAt(member));
-    const times = followPlan(site.state, load, own, earliest, ready === Infinity ? 0 : ready);
+    for (let at = 0; at < load.length; at++) {
+      // An order's release can have been put off after material left for its lot.
+      earliest = Math.max(earliest, releaseOf(load[at].owner.order));
+      // What another machine has given back is there only from now on.
+      if (this.occupancy.rivals(load[at].mode).length > 0) earliest = Math.max(earliest, time);
+      ready = Math.max(ready, this.readyAt(load[at]));
+    }
+    const times = timesByPlan(this.occupancy, load, earliest, ready === Infinity ? 0 : ready);
     if (times.setupStart < times.start) return ofLot("lot.setup", times.setupStart, own, head);
-    if (ready === Infinity) return undefined;
-    let first: LotHappening | undefined;
-    for (let at = load.length - 1; at >= 0; at--) first = ofLot("lot.started", times.start, own, load[at], first);
-    return first;
+    if (ready === Infinity || times.start === Infinity) return undefined;
+    let next: LotHappening | undefined;
+    for (let at = load.length - 1; at >= 0; at--) next = ofLot("lot.started", times.start, own, load[at], next);
+    return next;
   }
 
   private afterSetup({ own }: LinkedMachine, linked: LinkedLot): Happening | undefined {
@@ -80,10 +84,7 @@ export class Machines {
 
   /** A running lot ends, and with it the rest of its load. */
   private end({ machine, own, lots }: LinkedMachine, linked: LinkedLot): Happening | undefined {
-    const load =
-      machine.kind === "batch" && linked.lot.work > 0
-        ? lots.slice(0, own.active.length).filter(({ lot }) => lot.work > 0)
-        : [linked];
+    const load = runsLoads(machine) && isAtWork(linked) ? lots.slice(0, own.active.length).filter(isAtWork) : [linked];
     const time = this.endOf(linked, this.luck.runFactor(load[0]));
     if (time === Infinity) return undefined;
     let first: LotHappening | undefined;
@@ -129,6 +130,10 @@ export class Machines {
       ? undefined
       : ofMachine({ type: "machine.repaired", data: { machine: machine.id } }, time, own);
   }
+}
+
+function isAtWork({ lot }: LinkedLot): boolean {
+  return lot.work > 0;
 }
 
 function earlier(a: Happening | undefined, b: Happening | undefined): Happening | undefined {

@@ -1,7 +1,6 @@
 import { ALWAYS, workBetween, type Calendar } from "#model/calendar";
 import { lookUp, sum } from "#model/collections";
 import { isSteady, runTime, type Mode } from "#model/product";
-import { Company } from "#planner/capacity/company";
 import { isResetBetween } from "#planner/capacity/placement";
 import type { FloorLot, FloorMachine, Site } from "./state.js";
 
@@ -63,11 +62,6 @@ export function preparedAt(
   time: number,
 ): string | undefined {
   return isResetBetween(machine, lastEnd, time) ? undefined : family;
-}
-
-/** Whether these lots may be in their multi-order machine at once. */
-export function mayShare(lots: readonly { mode: Mode; quantity: number }[]): boolean {
-  return lots.reduce((company, { mode, quantity }) => company.add(mode, quantity), new Company()).fits;
 }
 
 /** Whether a lot takes no time, and so no place in a multi-order machine. */

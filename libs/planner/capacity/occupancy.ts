@@ -93,7 +93,9 @@ export class Occupancy {
 
   /** The machines whose next lots may move when one of this mode is booked or released; none if it needs only its own. */
   rivals(mode: Mode): readonly Machine[] {
-    return this.capacities.othersOf(mode).length > 0 ? this.contenders : NOBODY;
+    if (this.capacities.othersOf(mode).length === 0) return NOBODY;
+    if (!this.contenders.includes(mode.machine)) this.contenders.push(mode.machine);
+    return this.contenders;
   }
 
   private ask({ mode, quantity }: Part, length: number, from: number, ready: number): Placement {

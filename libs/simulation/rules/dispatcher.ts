@@ -2,12 +2,13 @@ import { isIn } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { runTime, type Mode } from "#model/product";
 import { bindingLags } from "#model/work";
+import { formsLoad } from "#planner/capacity/company";
+import { isWalkIn, runsLoads } from "#planner/capacity/kinds";
+import type { Occupancy } from "#planner/capacity/occupancy";
+import { startToEndAt, type Times } from "#planner/capacity/placement";
 import { takesLot } from "#planner/schedule/options";
-import { startToEndAt } from "#planner/capacity/placement";
 import { ofLot, type LotHappening } from "../happenings.js";
 import type { LinkedLot, LinkedMachine } from "../linked.js";
-import { earliestTimes, type Times } from "../placing.js";
-import { mayShare } from "../progress.js";
 import { modeAt, type FloorTransfer, type Site } from "../state.js";
 import { transitFrom } from "../transport.js";
 import type { Waits } from "../waits.js";
@@ -18,10 +19,13 @@ import { WaitingLots } from "./waiting-lots.js";
 export class Dispatcher {
   /** By the machine's index. */
   private readonly waiting: readonly WaitingLots[];
+  /** Those of the load that was taken last. */
+  private readonly times: Times = { setupStart: 0.5, start: 0.5, end: 0.5 };
 
   constructor(
     private readonly site: Site,
     private readonly machines: readonly LinkedMachine[],
+    private readonly occupancy: Occupancy,
     private readonly rule: PriorityRule,
     private readonly waits: Waits,
     private readonly onWaiting: (machine: LinkedMachine) => void,
@@ -59,58 +63,72 @@ export class Dispatcher {
   }
 
   mayTake({ machine, own: { state, active, queue } }: LinkedMachine): boolean {
-    if (queue.length > 0 || this.waiting[machine.index].isEmpty) return false;
-    return state === "idle" || (state === "running" && active.length > 0 && machine.kind === "shared");
+    const isOpen = state === "idle" || (state === "running" && active.length > 0 && isWalkIn(machine));
+    return isOpen && queue.length === 0 && !this.waiting[machine.index].isEmpty;
   }
 
-  /** The best waiting lot that fits; for a batch machine, with as many of the next best as go into its load. */
+  /** The best waiting lot that its capacities have room for; in a load, with as many of the next best as go into it. */
   choose(linked: LinkedMachine): LotHappening | undefined {
     if (!this.mayTake(linked)) return undefined;
-    const { time } = this.site.state;
-    const { end } = this.site.shop.clock;
     const waiting = this.waiting[linked.machine.index];
-    let load = linked.machine.kind === "single" ? waiting.best(time) : this.loadOf(linked, waiting.ranked(time));
-    if (load.length === 0) return undefined;
-    let times = this.timesOf(load, linked);
-    if (times.end >= end) {
-      // What it could never finish, before a block without end or its last shift, is left to other machines.
-      const canEnd = (next: Waiting): boolean => this.timesOf([next], linked).end < end;
-      load = this.loadOf(linked, waiting.ranked(time).filter(canEnd));
-      if (load.length === 0) return undefined;
-      times = this.timesOf(load, linked);
+    if (!runsLoads(linked.machine)) {
+      // Mostly the best will do, and the others need no ranking.
+      const load = [waiting.best(this.site.state.time)];
+      if (load[0].run > 0 && this.canEnd(load)) return this.taken(linked, load);
     }
+    return this.chooseAmong(linked, waiting);
+  }
+
+  private chooseAmong(linked: LinkedMachine, waiting: WaitingLots): LotHappening | undefined {
+    const ranked = waiting.ranked(this.site.state.time, (next) => this.occupancy.hasRoom(next));
+    let load = this.loadOf(ranked);
+    // What it could never finish, before a block without end or its last shift, is left to other machines.
+    if (load.length > 0 && !this.canEnd(load)) load = this.loadOf(ranked.filter((next) => this.canEnd([next])));
+    if (load.length === 0) return undefined;
+    this.place(load);
+    return this.taken(linked, load);
+  }
+
+  private loadOf(ranked: readonly Waiting[]): Waiting[] {
+    const load = ranked.slice(0, 1);
+    if (load.length === 0 || !runsLoads(load[0].mode.machine)) return load;
+    for (const next of ranked.slice(1)) {
+      load.push(next);
+      const isShort = this.occupancy.rivals(next.mode).length > 0 && this.place(load).start === Infinity;
+      if (isShort || !formsLoad(load)) load.pop();
+    }
+    return load;
+  }
+
+  /** The machine takes the load that was placed last. */
+  private taken({ own }: LinkedMachine, load: readonly Waiting[]): LotHappening | undefined {
     let first: LotHappening | undefined;
     for (let at = load.length - 1; at >= 0; at--) {
-      first = ofLot("lot.taken", time, linked.own, load[at].linked, first);
-      first.times = times;
+      first = ofLot("lot.taken", this.site.state.time, own, load[at].linked, first);
+      first.times = this.times;
     }
     return first;
   }
 
-  private loadOf({ machine: { kind }, lots: active }: LinkedMachine, ranked: readonly Waiting[]): Waiting[] {
-    const inside = active.map((linked) => ({ linked, mode: linked.mode }));
-    const fits = (lots: readonly Pick<Waiting, "linked" | "mode">[]): boolean =>
-      mayShare(lots.map(({ linked, mode }) => ({ mode, quantity: linked.lot.quantity })));
-    const best = kind === "shared" ? ranked.find((next) => fits([...inside, next])) : ranked[0];
-    if (!best) return [];
-    const load = [best];
-    for (const next of kind === "batch" ? ranked.slice(1) : [])
-      if (lastEquallyLong([...load, next]) && fits([...load, next])) load.push(next);
-    return load;
+  private canEnd(load: readonly Waiting[]): boolean {
+    return this.place(load).end < this.site.shop.clock.end;
   }
 
-  private timesOf(load: readonly Waiting[], { own }: LinkedMachine): Times {
+  private place(load: readonly Waiting[]): Times {
     let earliest = this.site.state.time;
     let ready = 0;
     let length = 0;
-    let pausable = true;
-    for (const member of load) {
-      earliest = Math.max(earliest, releaseOf(member.linked.owner.order));
-      ready = Math.max(ready, this.readyAt(member));
-      length = Math.max(length, member.run);
-      pausable &&= member.mode.pausable;
+    for (let at = 0; at < load.length; at++) {
+      earliest = Math.max(earliest, releaseOf(load[at].linked.owner.order));
+      ready = Math.max(ready, this.readyAt(load[at]));
+      length = Math.max(length, load[at].run);
     }
-    return earliestTimes(load[0].mode, length, pausable, own, earliest, Math.max(earliest, ready));
+    const { times } = this;
+    const found = this.occupancy.earliest(load, length, earliest, Math.max(earliest, ready));
+    times.setupStart = found.setupStart;
+    times.start = found.start;
+    times.end = found.end;
+    return times;
   }
 
   /** When fetched material is there, and the least lags are over. */
@@ -151,14 +169,4 @@ export class Dispatcher {
 
 function hasArrived({ phase }: FloorTransfer): boolean {
   return phase === "arrived";
-}
-
-function lastEquallyLong(load: readonly Waiting[]): boolean {
-  const length = Math.max(...load.map(({ run }) => run));
-  return load.every(
-    ({ run, mode }) =>
-      run > 0 &&
-      length <= Math.max(run, mode.maxTime) &&
-      (mode.pausable || length <= mode.machine.calendar.longestStretch),
-  );
 }

@@ -2,15 +2,15 @@ import { cached, least } from "#model/collections";
 import type { Order } from "#model/order";
 import { runTime, type Mode, type Step } from "#model/product";
 import { workOf } from "#model/work";
+import type { Part } from "#planner/capacity/company";
 import type { LinkedLot } from "../linked.js";
 
 export const PRIORITY_RULES = ["fifo", "edd", "spt", "atc"] as const;
 export type PriorityRule = (typeof PRIORITY_RULES)[number];
 
 /** A lot that waits for a machine, as one machine that could take it sees it. */
-export interface Waiting {
+export interface Waiting extends Part {
   readonly linked: LinkedLot;
-  readonly mode: Mode;
   readonly run: number;
   readonly since: number;
   /** Lower goes first. */
@@ -26,9 +26,10 @@ const timesAfter = new WeakMap<Order, Map<Step, number>>();
 
 export function waitingFor(rule: PriorityRule, linked: LinkedLot, mode: Mode, since: number): Waiting {
   const { order } = linked.owner;
-  const run = runTime(mode, linked.lot.quantity);
+  const { quantity } = linked;
+  const run = runTime(mode, quantity);
   const worth = rule === "atc" ? Math.log((order.weight + 1e-9) / (run + 1e-9)) : 0;
-  return { linked, mode, run, since, priority: priorityOf(rule, order, mode.step, run, since), worth };
+  return { linked, mode, quantity, run, since, priority: priorityOf(rule, order, mode.step, run, since), worth };
 }
 
 /** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */

@@ -22,18 +22,21 @@ export class WaitingLots {
   }
 
   /** The best lot, given that one waits. */
-  best(now: number): Waiting[] {
-    if (this.rule !== "atc") return [this.heap.items[0]];
-    const all = this.all();
-    const isBetter = this.comparison(all, now);
-    return [all.reduce((a, b) => (isBetter(a, b) ? a : b))];
+  best(now: number): Waiting {
+    return this.rule === "atc" ? this.mostUrgent(now) : this.heap.items[0];
   }
 
-  /** From best to worst. */
-  ranked(now: number): Waiting[] {
+  /** Those that are wanted, from best to worst. */
+  ranked(now: number, isWanted: (waiting: Waiting) => boolean): Waiting[] {
     const all = this.all();
     const isBetter = this.comparison(all, now);
-    return all.sort((a, b) => (isBetter(a, b) ? -1 : 1));
+    return all.filter(isWanted).sort((a, b) => (isBetter(a, b) ? -1 : 1));
+  }
+
+  private mostUrgent(now: number): Waiting {
+    const all = this.all();
+    const isBetter = this.comparison(all, now);
+    return all.reduce((a, b) => (isBetter(a, b) ? a : b));
   }
 
   private all(): Waiting[] {
