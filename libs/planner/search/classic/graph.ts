@@ -40,59 +40,109 @@ export interface Solution {
   readonly choice: Int32Array;
 }
 
-/**
- * A classic job shop as a disjunctive graph. Lot numbers are the network's; `none`, one past the last, stands for a
- * missing neighbour and has no length, which spares the inner loops their branches.
- */
-export class Graph {
-  readonly none: number;
+/** Lots in chains, each with the machines that it may use. The lots of a chain have consecutive numbers. */
+export interface Layout {
+  readonly machines: number;
   // The choices of lot l are [choiceStart[l], choiceStart[l + 1]).
   readonly choiceStart: Int32Array;
   readonly choiceMachine: Int32Array;
   readonly choiceTime: Float64Array;
-  readonly release: Float64Array;
+  /** By chain: its last lot. */
+  readonly finals: Int32Array;
+}
+
+/** A classic problem's graph. Lot numbers are the network's. */
+export function graphOf({ tasks, jobs, problem }: Network): Graph {
+  const choiceStart = new Int32Array(tasks.length + 1);
+  const [machines, times]: number[][] = [[], []];
+  tasks.forEach(({ choices, open }, lot) => {
+    for (const { option, most } of choices) {
+      if (most < open - 1e-7) continue;
+      machines.push(option.machine.index);
+      times.push(runTime(option.mode, open));
+    }
+    choiceStart[lot + 1] = machines.length;
+  });
+  const graph = new Graph({
+    machines: problem.shop.machines.length,
+    choiceStart,
+    choiceMachine: Int32Array.from(machines),
+    choiceTime: Float64Array.from(times),
+    finals: Int32Array.from(jobs, (job) => job.tasks[job.tasks.length - 1].firstLot),
+  });
+  for (const { index, earliest } of jobs) graph.end[graph.chainEdge(index)] = earliest;
+  return graph;
+}
+
+/**
+ * A classic job shop, or a window of one, as a disjunctive graph. The numbers from `size` on are edges of the plan: one
+ * for each machine and chain, which closes its lots into a ring. An edge's `end` says when the first of them may start,
+ * and its `tail` what follows the last. So every lot has all its neighbours, which spares the inner loops their branches.
+ */
+export class Graph implements Layout {
+  readonly size: number;
+  readonly machines: number;
+  readonly choiceStart: Int32Array;
+  readonly choiceMachine: Int32Array;
+  readonly choiceTime: Float64Array;
+  readonly finals: Int32Array;
   readonly jobBefore: Int32Array;
   readonly jobAfter: Int32Array;
-  readonly finals: Int32Array;
   readonly choice: Int32Array;
   readonly time: Float64Array;
+  /** Neighbours on the machine. A chain's edge has its last lot before it. */
   readonly before: Int32Array;
   readonly after: Int32Array;
-  readonly first: Int32Array;
   /** The earliest end of each lot, and the longest path from its start to the end of the plan. */
   readonly end: Float64Array;
   readonly tail: Float64Array;
   /** A topological order, and each lot's position in it. */
   readonly order: Int32Array;
   readonly position: Int32Array;
+  /** A longest path ends at this edge or a later one. In a window, that includes the machines'. */
+  readonly firstExit: number;
   makespan = 0.5;
   private readonly marked: Uint8Array;
   private readonly shifted: Int32Array;
 
-  constructor({ tasks, jobs, problem }: Network) {
-    const none = (this.none = tasks.length);
-    const choices = tasks.map((task) => task.choices.filter(({ most }) => most >= task.open - 1e-7));
-    this.choiceStart = new Int32Array(none + 1);
-    choices.forEach((own, lot) => (this.choiceStart[lot + 1] = this.choiceStart[lot] + own.length));
-    this.choiceMachine = Int32Array.from(choices.flat(), ({ option }) => option.machine.index);
-    this.choiceTime = Float64Array.from(
-      choices.flatMap((own, lot) => own.map(({ option }) => runTime(option.mode, tasks[lot].open))),
-    );
-    this.release = Float64Array.from(tasks, ({ job }) => job.earliest);
-    this.jobBefore = Int32Array.from(tasks, ({ inputs }) => inputs[0]?.from.firstLot ?? none);
-    this.jobAfter = Int32Array.from(tasks, ({ outputs }) => outputs[0]?.to.firstLot ?? none);
-    this.finals = Int32Array.from(jobs, (job) => job.tasks[job.tasks.length - 1].firstLot);
-    this.choice = new Int32Array(none);
-    this.time = new Float64Array(none + 1);
-    this.before = new Int32Array(none + 1);
-    this.after = new Int32Array(none + 1);
-    this.first = new Int32Array(problem.shop.machines.length);
-    this.end = new Float64Array(none + 1);
-    this.tail = new Float64Array(none + 1);
-    this.order = new Int32Array(none);
-    this.position = new Int32Array(none + 1);
-    this.marked = new Uint8Array(none + 1);
-    this.shifted = new Int32Array(none);
+  constructor({ machines, choiceStart, choiceMachine, choiceTime, finals }: Layout, isWindow: boolean = false) {
+    const size = (this.size = choiceStart.length - 1);
+    const nodes = size + machines + finals.length;
+    this.machines = machines;
+    this.choiceStart = choiceStart;
+    this.choiceMachine = choiceMachine;
+    this.choiceTime = choiceTime;
+    this.finals = finals;
+    this.firstExit = isWindow ? size : size + machines;
+    this.jobBefore = new Int32Array(size).map((_, lot) => lot - 1);
+    this.jobAfter = new Int32Array(size).map((_, lot) => lot + 1);
+    this.choice = new Int32Array(size);
+    this.time = new Float64Array(size);
+    this.before = new Int32Array(nodes);
+    this.after = new Int32Array(nodes);
+    this.end = new Float64Array(nodes);
+    this.tail = new Float64Array(nodes);
+    this.order = new Int32Array(size);
+    this.position = new Int32Array(size);
+    this.marked = new Uint8Array(nodes);
+    this.shifted = new Int32Array(size);
+    finals.forEach((last, chain) => {
+      this.jobBefore[chain > 0 ? finals[chain - 1] + 1 : 0] = this.jobAfter[last] = this.chainEdge(chain);
+      this.before[this.chainEdge(chain)] = last;
+    });
+  }
+
+  machineEdge(machine: number): number {
+    return this.size + machine;
+  }
+
+  chainEdge(chain: number): number {
+    return this.size + this.machines + chain;
+  }
+
+  /** Midway between the lot's earliest and latest start. */
+  middleOf(lot: number): number {
+    return (this.end[lot] - this.time[lot] + this.makespan - this.tail[lot]) / 2;
   }
 
   save(): Solution {
@@ -100,42 +150,41 @@ export class Graph {
   }
 
   load({ order, choice }: Pick<Solution, "order" | "choice">): void {
-    const { none } = this;
+    const { size } = this;
     this.order.set(order);
     this.choice.set(choice);
-    this.first.fill(none);
-    for (let at = none - 1; at >= 0; at--) {
+    for (let edge = size; edge < size + this.machines; edge++) this.join(edge, edge);
+    for (let at = size - 1; at >= 0; at--) {
       const lot = order[at];
-      const machine = this.choiceMachine[choice[lot]];
+      const edge = this.machineEdge(this.choiceMachine[choice[lot]]);
       this.position[lot] = at;
       this.time[lot] = this.choiceTime[choice[lot]];
-      this.join(machine, lot, this.first[machine]);
-      this.join(machine, none, lot);
+      this.join(lot, this.after[edge]);
+      this.join(edge, lot);
     }
-    this.retime(0, none - 1);
+    this.retime(0, size - 1);
   }
 
   /** False only if no path can lead from one lot to the other. */
   mayReach(from: number, to: number): boolean {
-    const { none, end, tail, time, position } = this;
-    if (from === none || to === none || position[from] > position[to]) return false;
+    const { size, end, tail, time, position } = this;
+    if (from >= size || to >= size || position[from] > position[to]) return false;
     return from === to || (end[from] <= end[to] - time[to] + 1e-9 && tail[from] - time[from] >= tail[to] - 1e-9);
   }
 
-  /** Puts a lot on the choice's machine directly after `ahead`. The caller makes sure that no cycle results. */
+  /** Puts a lot on the choice's machine directly after `ahead`, which may be its edge. The caller makes sure that no cycle results. */
   move(lot: number, choice: number, ahead: number): void {
-    const { none, position, before, after } = this;
-    const machine = this.choiceMachine[choice];
-    this.join(this.choiceMachine[this.choice[lot]], before[lot], after[lot]);
-    const behind = ahead === none ? this.first[machine] : after[ahead];
-    this.join(machine, ahead, lot);
-    this.join(machine, lot, behind);
+    const { size, position, before, after } = this;
+    this.join(before[lot], after[lot]);
+    const behind = after[ahead];
+    this.join(ahead, lot);
+    this.join(lot, behind);
     this.choice[lot] = choice;
     this.time[lot] = this.choiceTime[choice];
     let from = position[lot];
     let to = from;
-    if (ahead !== none && position[ahead] > from) this.reorder(from, (to = position[ahead]), 1, this.jobBefore, before);
-    else if (behind !== none && position[behind] < from)
+    if (ahead < size && position[ahead] > from) this.reorder(from, (to = position[ahead]), 1, this.jobBefore, before);
+    else if (behind < size && position[behind] < from)
       this.reorder(to, (from = position[behind]), -1, this.jobAfter, after);
     this.retime(from, to);
   }
@@ -171,11 +220,10 @@ export class Graph {
 
   /** Ends change only from position `from` on, and tails only up to position `to`. */
   private retime(from: number, to: number): void {
-    const { none, order, end, tail, time, release, jobBefore, jobAfter, before, after, finals } = this;
-    for (let at = from; at < none; at++) {
+    const { size, order, end, tail, time, jobBefore, jobAfter, before, after } = this;
+    for (let at = from; at < size; at++) {
       const lot = order[at];
-      const source = jobBefore[lot];
-      const ready = source === none ? release[lot] : end[source];
+      const ready = end[jobBefore[lot]];
       const free = end[before[lot]];
       // max(a, b) by arithmetic: which of the two wins is as good as random, and a branch would be mispredicted.
       end[lot] = (ready + free + Math.abs(ready - free)) * 0.5 + time[lot];
@@ -187,13 +235,15 @@ export class Graph {
       tail[lot] = (inJob + onMachine + Math.abs(inJob - onMachine)) * 0.5 + time[lot];
     }
     let makespan = 0;
-    for (let job = 0; job < finals.length; job++) if (end[finals[job]] > makespan) makespan = end[finals[job]];
+    for (let edge = this.firstExit; edge < end.length; edge++) {
+      const length = end[before[edge]] + tail[edge];
+      if (length > makespan && before[edge] < size) makespan = length;
+    }
     this.makespan = makespan;
   }
 
-  private join(machine: number, before: number, after: number): void {
-    if (before === this.none) this.first[machine] = after;
-    else this.after[before] = after;
-    if (after !== this.none) this.before[after] = before;
+  private join(before: number, after: number): void {
+    this.after[before] = after;
+    this.before[after] = before;
   }
 }

@@ -3,11 +3,10 @@ import type { Budget } from "../../budget.js";
 import type { Incumbent } from "../../incumbent.js";
 import { meetsBound } from "../../optimality.js";
 import type { Choice } from "../../schedule/task.js";
-import { Graph, type Solution } from "./graph.js";
+import { graphOf, type Graph, type Solution } from "./graph.js";
 import { TabuSearch } from "./tabu.js";
+import { sweepWindows, windowSize } from "./windows.js";
 
-/** An iteration costs about this many ticks for each lot and machine that it may use. */
-const TICKS_PER_LOT = 0.03;
 /** The pool's size at the start, and how many runs' patience the budget would pay for. Machine choices like more of both. */
 const FIXED = { poolSize: 8, runs: 250 };
 const FLEXIBLE = { poolSize: 16, runs: 600 };
@@ -15,14 +14,30 @@ const PATIENCE = { least: 300, most: 20_000 };
 /** At the start, two solutions are kept side by side only if they differ by this much for each lot. */
 const CLOSENESS = 0.25;
 
-/** Keeps a pool of good and different solutions, and runs the tabu search from points between two of them. */
+/** Searches a classic job shop: whole, or window by window if it is several windows large. */
 export function searchClassic(incumbent: Incumbent, budget: Budget): void {
+  const graph = graphOf(incumbent.timing.schedule.network);
+  if (graph.size > 2 * windowSize(graph)) searchWindows(incumbent, graph, budget);
+  else searchWhole(incumbent, graph, budget);
+  incumbent.returnToBest();
+}
+
+function searchWindows(incumbent: Incumbent, graph: Graph, budget: Budget): void {
+  graph.load(read(incumbent, graph));
+  while (!budget.isSpent && !incumbent.isSettled) {
+    const former = graph.makespan;
+    sweepWindows(graph, incumbent.random, budget);
+    if (graph.makespan < former) write(incumbent, graph, graph);
+  }
+}
+
+/** Keeps a pool of good and different solutions, and runs the tabu search from points between two of them. */
+function searchWhole(incumbent: Incumbent, graph: Graph, budget: Budget): void {
   const { timing, random } = incumbent;
-  const graph = new Graph(timing.schedule.network);
   const tabu = new TabuSearch(graph, random);
+  const { iterationTicks } = tabu;
   const weight = timing.ledger.weights[0];
-  const iterationTicks = 2 + TICKS_PER_LOT * graph.choiceMachine.length;
-  const { poolSize, runs } = graph.choiceMachine.length > 1.2 * graph.none ? FLEXIBLE : FIXED;
+  const { poolSize, runs } = graph.choiceMachine.length > 1.2 * graph.size ? FLEXIBLE : FIXED;
   const patience = Math.min(PATIENCE.most, Math.max(PATIENCE.least, budget.size / iterationTicks / runs));
   const goesOn = (best: number): boolean => {
     budget.spend(64 * iterationTicks);
@@ -33,19 +48,18 @@ export function searchClassic(incumbent: Incumbent, budget: Budget): void {
   for (let start = read(incumbent, graph); !budget.isSpent && !incumbent.isSettled;) {
     graph.load(start);
     const found = tabu.run(patience, goesOn);
-    budget.spend(graph.none);
+    budget.spend(graph.size);
     if (found.makespan < best) write(incumbent, graph, found);
     best = Math.min(best, found.makespan);
     // The pool shrinks as time runs out, so that the search ends on its best few.
     const size = Math.max(2, Math.round(poolSize * (1 - 0.8 * budget.used)));
-    admit(graph, pool, found, size, graph.none * CLOSENESS * (1 - budget.used));
+    admit(graph, pool, found, size, graph.size * CLOSENESS * (1 - budget.used));
     const [a, b] = random.shuffled(pool);
     start =
       pool.length < 2 || (pool.length < size && budget.used < 0.25)
         ? scatter(graph, found, random)
         : between(graph, a, b, random);
   }
-  incumbent.returnToBest();
 }
 
 /** A newcomer takes the place of a worse solution that is close to it, or else of the worst. */
@@ -60,8 +74,8 @@ function admit(graph: Graph, pool: Solution[], found: Solution, size: number, cl
 /** The lots on another machine, plus how many places each of the others is from its place on the same machine. */
 function distance(graph: Graph, a: Solution, b: Solution): number {
   const [first, second] = [a, b].map(({ order }) => {
-    const counts = new Int32Array(graph.first.length);
-    const places = new Int32Array(graph.none);
+    const counts = new Int32Array(graph.machines);
+    const places = new Int32Array(graph.size);
     for (const lot of order)
       places[lot] = a.choice[lot] === b.choice[lot] ? counts[graph.choiceMachine[a.choice[lot]]]++ : 0;
     return places;
@@ -76,12 +90,12 @@ function distance(graph: Graph, a: Solution, b: Solution): number {
 function between(graph: Graph, a: Solution, b: Solution, random: Random): Omit<Solution, "makespan"> {
   const [first, second] = [a, b].map((solution) => {
     graph.load(solution);
-    return graph.end.map((end, lot) => (end - graph.time[lot] + graph.makespan - graph.tail[lot]) / 2);
+    return graph.time.map((_, lot) => graph.middleOf(lot));
   });
-  const keys = new Float64Array(graph.none);
+  const keys = new Float64Array(graph.size);
   const choice = a.choice.slice();
-  for (let lot = 0, share = 0; lot < graph.none; lot++) {
-    if (graph.jobBefore[lot] === graph.none) share = random.next();
+  for (let lot = 0, share = 0; lot < graph.size; lot++) {
+    if (graph.jobBefore[lot] >= graph.size) share = random.next();
     keys[lot] = (1 - share) * first[lot] + share * second[lot];
     if (random.chance(share)) choice[lot] = b.choice[lot];
   }
@@ -90,15 +104,14 @@ function between(graph: Graph, a: Solution, b: Solution, random: Random): Omit<S
 
 /** A fresh start: the same machines, with each job moved to a random time. */
 function scatter(graph: Graph, from: Solution, random: Random): Omit<Solution, "makespan"> {
-  const keys = new Float64Array(graph.none);
-  for (let lot = 0; lot < graph.none; lot++)
-    keys[lot] = graph.jobBefore[lot] === graph.none ? 3 * random.next() : keys[lot - 1] + 2 * random.next();
+  const keys = new Float64Array(graph.size);
+  for (let lot = 0; lot < graph.size; lot++)
+    keys[lot] = graph.jobBefore[lot] >= graph.size ? 3 * random.next() : keys[lot - 1] + 2 * random.next();
   return { order: orderBy(graph, keys), choice: from.choice };
 }
 
-function orderBy({ none, jobBefore }: Graph, keys: Float64Array): Int32Array {
-  for (let lot = 0; lot < none; lot++)
-    if (jobBefore[lot] !== none) keys[lot] = Math.max(keys[lot], keys[jobBefore[lot]]);
+function orderBy({ size, jobBefore }: Graph, keys: Float64Array): Int32Array {
+  for (let lot = 0; lot < size; lot++) if (jobBefore[lot] < size) keys[lot] = Math.max(keys[lot], keys[jobBefore[lot]]);
   return Int32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b] || a - b);
 }
 

@@ -7,6 +7,8 @@ const REACH = 24;
 const TENURE = { order: { least: 2, spread: 10 }, machine: { least: 5, spread: 10 } };
 /** A move to a slower machine is charged this share of the extra time, since less work leaves room for later moves. */
 const WORK_WEIGHT = 0.3;
+/** An iteration costs about this many ticks for each lot and machine that it may use. */
+const TICKS_PER_CHOICE = 0.03;
 const TABU_BITS = 16;
 const EPSILON = 1e-6;
 
@@ -15,6 +17,7 @@ const EPSILON = 1e-6;
  * or a lot moves to another machine. Moves are ranked by the longest path through the lots that they shift.
  */
 export class TabuSearch {
+  readonly iterationTicks: number;
   private iteration = 0;
   /** Until when "a ahead of b", or "a on choice c", may not come back; by a hash of the pair. */
   private readonly tabuUntil = new Int32Array(1 << TABU_BITS);
@@ -33,9 +36,10 @@ export class TabuSearch {
     private readonly graph: Graph,
     private readonly random: Random,
   ) {
-    this.path = new Int32Array(graph.none);
-    this.bestOrder = new Int32Array(graph.none);
-    this.bestChoice = new Int32Array(graph.none);
+    this.iterationTicks = 2 + TICKS_PER_CHOICE * graph.choiceMachine.length;
+    this.path = new Int32Array(graph.size);
+    this.bestOrder = new Int32Array(graph.size);
+    this.bestChoice = new Int32Array(graph.size);
   }
 
   /** Searches from the graph's solution until `patience` iterations bring nothing, or `goesOn` says stop. */
@@ -68,11 +72,16 @@ export class TabuSearch {
     chosen.count = fallback.count = 0;
     this.chosenValue = Infinity;
     const from = this.traceCriticalPath();
-    for (let first = from, last = from; first < graph.none; first = ++last) {
-      while (last + 1 < graph.none && graph.after[path[last]] === path[last + 1]) last++;
-      this.tryBlock(first, last, first === from && graph.release[path[first]] === 0, last === graph.none - 1);
+    for (let first = from, last = from; first < graph.size; first = ++last) {
+      while (last + 1 < graph.size && graph.after[path[last]] === path[last + 1]) last++;
+      const head = path[first];
+      const foot = path[last];
+      const opensPlan = first === from && graph.end[graph.before[head]] > graph.end[head] - graph.time[head] - EPSILON;
+      const closesPlan =
+        last === graph.size - 1 && graph.tail[graph.after[foot]] > graph.tail[foot] - graph.time[foot] - EPSILON;
+      this.tryBlock(first, last, opensPlan, closesPlan);
     }
-    for (let at = from; at < graph.none; at++) this.tryOtherMachines(path[at]);
+    for (let at = from; at < graph.size; at++) this.tryOtherMachines(path[at]);
     if (fallback.count === 0) return false;
     const { lot, choice, ahead, passed } = chosen.count > 0 ? chosen : fallback;
     if (choice !== graph.choice[lot])
@@ -89,18 +98,19 @@ export class TabuSearch {
 
   /** Writes a random critical path into the end of `path`, and returns where it begins. */
   private traceCriticalPath(): number {
-    const { none, end, time, before, jobBefore, finals, makespan } = this.graph;
-    let lot = none;
-    for (let job = 0, ties = 0; job < finals.length; job++) {
-      if (end[finals[job]] > makespan - EPSILON && (++ties === 1 || this.random.below(ties) === 0)) lot = finals[job];
+    const { size, end, tail, time, before, jobBefore, firstExit, makespan } = this.graph;
+    let lot = size;
+    for (let edge = firstExit, ties = 0; edge < end.length; edge++) {
+      if (end[before[edge]] + tail[edge] <= makespan - EPSILON || before[edge] >= size) continue;
+      if (++ties === 1 || this.random.below(ties) === 0) lot = before[edge];
     }
-    let at = none;
-    while (lot !== none) {
+    let at = size;
+    while (lot < size) {
       this.path[--at] = lot;
       const start = end[lot] - time[lot] - EPSILON;
-      const byJob = jobBefore[lot] !== none && end[jobBefore[lot]] > start;
-      const byMachine = before[lot] !== none && end[before[lot]] > start;
-      lot = byJob && (!byMachine || this.random.chance(0.5)) ? jobBefore[lot] : byMachine ? before[lot] : none;
+      const byJob = jobBefore[lot] < size && end[jobBefore[lot]] > start;
+      const byMachine = before[lot] < size && end[before[lot]] > start;
+      lot = byJob && (!byMachine || this.random.chance(0.5)) ? jobBefore[lot] : byMachine ? before[lot] : size;
     }
     return at;
   }
@@ -124,14 +134,14 @@ export class TabuSearch {
   /** The lot at path position `from` goes directly behind the one at `to`. */
   private tryLater(from: number, to: number): void {
     const { graph, path, starts } = this;
-    const { none, end, tail, time, release, jobBefore, jobAfter } = graph;
+    const { end, tail, time, jobBefore, jobAfter } = graph;
     const lot = path[from];
     if (graph.mayReach(jobAfter[lot], path[to])) return;
     let free = end[graph.before[lot]];
     let isTabu = false;
     for (let at = from + 1; at <= to + 1; at++) {
       const own = at <= to ? path[at] : lot;
-      const ready = jobBefore[own] === none ? release[own] : end[jobBefore[own]];
+      const ready = end[jobBefore[own]];
       free = (starts[at - from] = ready > free ? ready : free) + time[own];
       if (at <= to && this.tabuUntil[slot(own, lot)] > this.iteration) isTabu = true;
     }
@@ -149,14 +159,14 @@ export class TabuSearch {
   /** The lot at path position `from` goes directly ahead of the one at `to`. */
   private tryEarlier(from: number, to: number): void {
     const { graph, path, starts } = this;
-    const { none, end, tail, time, release, jobBefore, jobAfter } = graph;
+    const { end, tail, time, jobBefore, jobAfter } = graph;
     const lot = path[from];
     if (graph.mayReach(path[to], jobBefore[lot])) return;
     let free = end[graph.before[path[to]]];
     let isTabu = false;
     for (let at = to - 1; at < from; at++) {
       const own = at >= to ? path[at] : lot;
-      const ready = jobBefore[own] === none ? release[own] : end[jobBefore[own]];
+      const ready = end[jobBefore[own]];
       free = (starts[at - to + 1] = ready > free ? ready : free) + time[own];
       if (at >= to && this.tabuUntil[slot(lot, own)] > this.iteration) isTabu = true;
     }
@@ -173,29 +183,28 @@ export class TabuSearch {
 
   private tryOtherMachines(lot: number): void {
     const { graph } = this;
-    const { none, end, tail, after, choiceStart, choiceTime } = graph;
+    const { size, end, tail, after, choiceStart, choiceTime } = graph;
     if (choiceStart[lot + 1] - choiceStart[lot] === 1) return;
     const source = graph.jobBefore[lot];
     const target = graph.jobAfter[lot];
-    const ready = source === none ? graph.release[lot] : end[source];
+    const ready = end[source];
     const rest = tail[target];
     for (let choice = choiceStart[lot]; choice < choiceStart[lot + 1]; choice++) {
       const length = choiceTime[choice] + WORK_WEIGHT * (choiceTime[choice] - graph.time[lot]);
       if (choice === graph.choice[lot] || ready + length + rest > this.chosenValue + EPSILON) continue;
-      let ahead = none;
-      let behind = graph.first[graph.choiceMachine[choice]];
+      let ahead = graph.machineEdge(graph.choiceMachine[choice]);
+      let behind = after[ahead];
       // Going behind a lot that ends before this one is ready costs nothing.
-      while (behind !== none && end[behind] <= ready && !graph.mayReach(target, behind))
-        behind = after[(ahead = behind)];
+      while (behind < size && end[behind] <= ready && !graph.mayReach(target, behind)) behind = after[(ahead = behind)];
       let best = Infinity;
-      let bestAhead = none;
+      let bestAhead = ahead;
       for (; !graph.mayReach(target, ahead); behind = after[(ahead = behind)]) {
         const value = (end[ahead] > ready ? end[ahead] : ready) + length + (tail[behind] > rest ? tail[behind] : rest);
         if (value < best && !graph.mayReach(behind, source)) {
           best = value;
           bestAhead = ahead;
         }
-        if (behind === none || (tail[behind] <= rest && best < Infinity)) break;
+        if (behind >= size || (tail[behind] <= rest && best < Infinity)) break;
       }
       this.estimate = best;
       if (best < Infinity)
