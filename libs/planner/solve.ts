@@ -9,7 +9,7 @@ import { Random } from "#model/random";
 import { productOf, type Shop } from "#model/shop";
 import { quickBounds } from "./bounds.js";
 import { Budget } from "./budget.js";
-import { construct } from "./construct/construct.js";
+import { construct, constructBest } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
 import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles, type Obstacle } from "./obstacles.js";
@@ -62,7 +62,7 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   const tooLarge = sizeObstacles(network);
   if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
   const timing = new Timing(new Schedule(network));
-  const unplaced = construct(timing);
+  const unplaced = constructBest(timing);
   if (unplaced.length > 0) {
     const explaining = (count: number): NoPlan => ({
       outcome: unplaced.some(({ isProven }) => isProven) ? "impossible" : "not-found",
@@ -87,6 +87,8 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
     hasNews = false;
   };
   incumbent.offer();
+  // A replan shows no bound, and needs one only to know when to stop searching.
+  if (problem.mayMiss && problem.previous.lots.length > 0 && budget.isSpent) return resultOf(problem, incumbent);
   const bounds = quickBounds(network);
   const outOfReach = problem.mayMiss ? [] : boundObstacles(network, bounds);
   if (outOfReach.length > 0) return { outcome: "impossible", reasons: outOfReach, orders: [] };

@@ -5,6 +5,7 @@ import type { Job } from "./schedule/task.js";
 import { anneal } from "./search/anneal.js";
 import { isClassic } from "./search/classic/graph.js";
 import { searchClassic } from "./search/classic/relink.js";
+import { negotiate } from "./search/prices/negotiate.js";
 import { rankOrders } from "./search/ranking.js";
 import { rerank } from "./search/rerank.js";
 
@@ -65,7 +66,9 @@ function rank(incumbent: Incumbent, budget: Budget): void {
   const { problem, lotCount } = schedule.network;
   const jobs = schedule.network.jobs.filter(({ tasks }) => tasks.some((task) => schedule.freeLotsOf(task).length > 0));
   if (jobs.length < LEAST_JOBS) return;
+  const isReranked = ledger.hedge && !ledger.rewardsWaiting && jobs.length <= MOST_RERANKED;
+  if (!isReranked && negotiate(incumbent, jobs, budget)) return;
   const roughly = (): readonly Job[] => rankOrders(incumbent, jobs, budget.part(0.08, 600 * lotCount));
-  if (!ledger.hedge || ledger.rewardsWaiting || jobs.length > MOST_RERANKED) return void roughly();
+  if (!ledger.hedge || !isReranked) return void roughly();
   rerank(incumbent, ledger.hedge, problem.ranking.length > 0 ? jobs : roughly(), budget.part(0.7));
 }

@@ -5,10 +5,14 @@ import { findRouting } from "../milp/routing.js";
 import { lotPastEnd } from "../reach.js";
 import { dropIdleWaits, enter, enterFixed } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
+import { isBetter, type Score } from "../schedule/ledger.js";
 import { moveToPin } from "../schedule/pins.js";
+import type { Snapshot } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
-import { Inserter } from "./inserter.js";
+import { Dispatch, type Rule } from "./dispatch.js";
+import { Inserter, mayPlaceByTask } from "./inserter.js";
+import { rulesFor } from "./rules.js";
 
 /** An order whose quantities fit no machines and routes. */
 export interface Unplaced {
@@ -16,8 +20,44 @@ export interface Unplaced {
   readonly isProven: boolean;
 }
 
-/** Builds a first schedule: the fixed lots, the previous plan, and then every other order in the gaps. */
-export function construct(timing: Timing): Unplaced[] {
+/** How many tasks may be dispatched in all, so that the first plan comes soon. One rule is tried at any size. */
+const MOST_DISPATCHED = 10_000;
+
+/**
+ * The best of several first schedules: one for each of some priority rules, and one that inserts whole orders. Where
+ * there is a previous plan to keep to, or too many lags for a rule, it is only the last.
+ */
+export function constructBest(timing: Timing): Unplaced[] {
+  const { schedule, ledger } = timing;
+  const { problem, jobs, tasks, pins } = schedule.network;
+  if (problem.previous.lots.length + pins.size > 0 || problem.hedging === "harmless" || !mayPlaceByTask(jobs))
+    return construct(timing);
+  const rules = rulesFor(timing);
+  const tries = Math.max(1, Math.floor(MOST_DISPATCHED / tasks.length));
+  const empty = schedule.snapshot();
+  let best: { score: Score; snapshot: Snapshot } | undefined;
+  const restore = (snapshot: Snapshot): void => {
+    schedule.restore(snapshot);
+    ledger.total();
+  };
+  for (const rule of rules.slice(0, tries)) {
+    if (construct(timing, rule).length === 0 && !ledger.isBroken && (!best || isBetter(ledger, best.score))) {
+      if (tries === 1) return [];
+      best = { score: ledger.score, snapshot: schedule.snapshot(best?.snapshot) };
+    }
+    restore(empty);
+  }
+  // Inserting is slower, and seldom better in a large shop. But only it can solve a puzzle of routes.
+  if (!best || tries > 2) {
+    const unplaced = construct(timing);
+    if (!best || (unplaced.length === 0 && !isBetter(best.score, ledger))) return unplaced;
+  }
+  restore(best.snapshot);
+  return [];
+}
+
+/** Builds a schedule: the fixed lots, the previous plan, and then every other order, by the rule or else into the gaps. */
+export function construct(timing: Timing, rule?: Rule): Unplaced[] {
   const { schedule } = timing;
   const { problem, jobs } = schedule.network;
   const settle = (): void => {
@@ -35,7 +75,9 @@ export function construct(timing: Timing): Unplaced[] {
     tasks.every((task) => Math.abs(sum(schedule.freeLotsOf(task), (lot) => schedule.quantity[lot]) - task.open) < 1e-4);
   const missing = jobs.filter((job) => !isPlanned(job) || lotPastEnd(schedule, job) !== undefined);
   for (const job of missing) inserter.remove(job);
-  for (const job of awaitedFirst(byUrgency(missing), ({ order }) => order)) {
+  if (rule && !new Dispatch(timing, inserter, missing, rule).run())
+    return missing.map((job) => ({ job, isProven: false }));
+  for (const job of rule ? [] : awaitedFirst(byUrgency(missing), ({ order }) => order)) {
     if (inserter.insert(job)) continue;
     inserter.remove(job);
     const routing = findRouting(timing, job);

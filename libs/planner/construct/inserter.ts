@@ -1,7 +1,8 @@
+import { awaitedFirst } from "#model/links";
 import { NOISE } from "#model/tolerance";
 import { BROKEN, TRANSPORT_COST } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
-import { pushTargets } from "../schedule/keys.js";
+import { latestSourceKey, pushTargets } from "../schedule/keys.js";
 import { lagMiss } from "../schedule/lags.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Choice, Job, Task } from "../schedule/task.js";
@@ -57,6 +58,29 @@ export class Inserter {
     return true;
   }
 
+  /**
+   * Places one task whose inputs are placed: as these lots, to run no earlier than `from`, if their routes allow it and
+   * they end before `until`; otherwise as serves it best.
+   * False if it cannot be divided into lots. Follow the last one with `keepLags`.
+   */
+  place(task: Task, shares?: readonly Share[], from: number = 0, until: number = Infinity): boolean {
+    const { schedule } = this;
+    if (!shares) return this.choose(task);
+    const broken = schedule.totals[BROKEN];
+    this.placeShares(task, shares, from);
+    const isInTime = shares.every((_, at) => schedule.end[task.firstFree + at] < until);
+    if (isInTime && schedule.totals[BROKEN] <= broken + NOISE) return true;
+    for (let lot = task.firstFree; lot < task.endLot; lot++) schedule.remove(lot);
+    return this.choose(task);
+  }
+
+  /** Inserts those of the jobs afresh that miss a lag. False if one of them cannot be. */
+  keepLags(jobs: readonly Job[]): boolean {
+    const missing = jobs.filter((job) => job.lags.length > 0 && lagMiss(this.schedule, job) > 0);
+    for (const job of missing) this.remove(job);
+    return awaitedFirst(missing, ({ order }) => order).every((job) => this.insert(job));
+  }
+
   remove(job: Job): void {
     for (const { firstFree, endLot } of job.tasks)
       for (let lot = firstFree; lot < endLot; lot++) this.schedule.remove(lot);
@@ -96,13 +120,18 @@ export class Inserter {
       task,
       rated.sort((a, b) => a.rating - b.rating).map(({ choice }) => choice),
     );
-    shares?.forEach(({ choice, quantity }, index) => {
-      schedule.assign(lot + index, choice.option, quantity);
-      schedule.set(schedule.key, lot + index, index);
+    this.placeShares(task, shares ?? []);
+    return shares !== undefined;
+  }
+
+  private placeShares(task: Task, shares: readonly Share[], from: number = 0): void {
+    const { schedule } = this;
+    shares.forEach(({ choice, quantity }, index) => {
+      schedule.assign(task.firstFree + index, choice.option, quantity);
+      schedule.set(schedule.key, task.firstFree + index, index);
     });
     for (const edge of task.inputs) connect(schedule, edge);
-    this.placeAll(task);
-    return shares !== undefined;
+    this.placeAll(task, from);
   }
 
   /** Tries the task's first lot on a machine. Lower is better: its end, its machine time, and what its flows cost or break. */
@@ -132,14 +161,21 @@ export class Inserter {
     return true;
   }
 
-  private placeAll(task: Task): void {
-    const { gaps } = this;
-    for (const lot of this.schedule.freeLotsOf(task)) {
-      gaps.find(lot);
+  private placeAll({ firstFree, endLot }: Task, from: number = 0): void {
+    const { gaps, schedule } = this;
+    for (let lot = firstFree; lot < endLot; lot++) {
+      if (schedule.option[lot] < 0) continue;
+      const ready = Math.max(from, this.timing.ready(lot));
+      gaps.try(lot, schedule.optionOf(lot), schedule.quantity[lot], ready, latestSourceKey(schedule, lot));
       gaps.keep();
       gaps.put(lot);
     }
   }
+}
+
+/** Whether so few of the jobs have lags that placing them task by task, and then mending the lags, is worth a try. */
+export function mayPlaceByTask(jobs: readonly Job[]): boolean {
+  return jobs.length > 1 && 3 * jobs.filter(({ lags }) => lags.some(({ max }) => max < Infinity)).length <= jobs.length;
 }
 
 export function choiceOf(schedule: Schedule, lot: number): Choice {

@@ -106,12 +106,12 @@ describe("a replan", () => {
     const orders = [
       order("A"),
       order("B", { release: 500, quantity: 50, due: 600 }),
-      order("C", { release: 500, quantity: 1, due: 700 }),
+      order("C", { arrival: 1, release: 500, quantity: 1, due: 700 }),
     ];
     const completions = [100, 1000].map((horizon) => {
       const plant = running(scenario({ orders, objective: { flowTime: 1 }, rolling: { horizon } }), {
         effort: 10,
-      }).runTo(1);
+      }).runTo(2);
       return plant.plan().lots.find(({ id }) => id === "C/finish/1")!.end;
     });
     expect(completions).toEqual([762, 510]);
