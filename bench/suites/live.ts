@@ -38,41 +38,59 @@ export async function withServer(
 export const read = (data: string, name: string): ScenarioInput =>
   JSON.parse(readFileSync(join(data, `shops/${name}.json`), "utf8")) as ScenarioInput;
 
-/** From posting an order to the socket message of a stored plan that holds it, while the clock runs at its default speed. */
+/** From posting an event to the socket message of a stored plan that allows for it, while the clock runs at its default speed. */
 export async function newOrders(data: string): Promise<void> {
-  const scenario = read(data, "book-300");
+  const row = startTable("News in the running twin", "Events", "Median", "95th percentile", "Longest");
+  const [book, staffed] = [read(data, "book-300"), read(data, "staffed-300")];
+  const cases: [string, ScenarioInput, typeof newOrder][] = [
+    ["new orders, book-300", book, newOrder],
+    ["new orders, staffed-300", staffed, newOrder],
+    ["absences, staffed-300", { ...staffed, id: `${staffed.id}-absences` }, absence],
+  ];
+  for (const [name, scenario, news] of cases) {
+    const times = await timesToPlan(scenario, news);
+    row(`${times.length} ${name}`, ...[0.5, 0.95, 1].map((share) => `${quantile(times, share).toFixed(0)} ms`));
+  }
+}
+
+interface News {
+  type: string;
+  data: object;
+  isIn: (plan: Updates["plan"]) => boolean;
+}
+
+function newOrder({ orders = [] }: ScenarioInput, at: number): News {
+  const [id, { product, quantity }] = [`new-${at}`, orders[at]];
+  const data = { id, product, quantity, due: 9000 };
+  return { type: "order.created", data, isIn: ({ lots }) => lots.some(({ order }) => order === id) };
+}
+
+/** One of a crew is away for a day, each crew in turn, from the plant's first day on. */
+function absence({ resources = [] }: ScenarioInput, at: number): News {
+  const crews = resources.filter(({ kind }) => kind !== "tool");
+  const [{ id }, from] = [crews[at % crews.length], 1440 * Math.floor(at / crews.length)];
+  const data = { resource: id, count: 1, from, to: from + 1440 };
+  return { type: "resource.absent", data, isIn: ({ reasons }) => reasons.some((own) => own.includes(`${id} is away`)) };
+}
+
+async function timesToPlan(scenario: ScenarioInput, newsOf: typeof newOrder): Promise<number[]> {
   const times: number[] = [];
   await withServer(scenario, async (url, post) => {
     const socket = io(url, { transports: ["websocket"] });
     await socket.emitWithAck("subscribe", { plant: scenario.id });
-    for (const [at, { product, quantity }] of (scenario.orders ?? []).slice(0, 40).entries()) {
+    for (let at = 0; at < 40; at++) {
       await sleep(1000);
-      const id = `new-${at}`;
-      const planned = new Promise((resolve) =>
-        socket.on("plan", ({ lots }: Updates["plan"]) => lots.some(({ order }) => order === id) && resolve(id)),
-      );
+      const { type, data, isIn } = newsOf(scenario, at);
+      const planned = new Promise((resolve) => socket.on("plan", (plan: Updates["plan"]) => isIn(plan) && resolve(at)));
       const began = performance.now();
-      await post("events", {
-        specversion: "1.0",
-        source: "bench",
-        id,
-        type: "shoptwin.order.created",
-        data: { id, product, quantity, due: 9000 },
-      });
+      await post("events", { specversion: "1.0", source: "bench", id: String(at), type: `shoptwin.${type}`, data });
       await planned;
       times.push(performance.now() - began);
       socket.off("plan");
     }
     socket.close();
   });
-  const row = startTable(
-    "A new order in the running twin, with book-300 open",
-    "Orders",
-    "Median",
-    "95th percentile",
-    "Longest",
-  );
-  row(times.length, ...[0.5, 0.95, 1].map((share) => `${quantile(times, share).toFixed(0)} ms`));
+  return times;
 }
 
 export async function quotes(data: string): Promise<void> {

@@ -3,7 +3,7 @@ import type { Mode } from "#model/product";
 import type { FloorState } from "./state.js";
 
 /** A run takes its materials as it starts. */
-export function takeStock({ taken }: FloorState, { uses }: Mode, quantity: number): void {
+export function takeStock({ taken }: Pick<FloorState, "taken">, { uses }: Mode, quantity: number): void {
   for (const use of uses) taken.set(use.material.id, (taken.get(use.material.id) ?? 0) + takenBy(use, quantity));
 }
 

@@ -64,6 +64,16 @@ export function tell(state: PlantState, reason: string, upsets: boolean, isDrift
   if (upsets) state.upsetSeq = state.seq;
 }
 
+/** Notes a reason to replan that may give lots their people, tools or stock, or take those away. */
+export function tellOfSupplies(
+  state: PlantState,
+  reason: string,
+  change: Pick<PlantState["news"][number], "losses" | "gains">,
+): void {
+  tell(state, reason, true);
+  Object.assign(state.news.at(-1) ?? {}, change);
+}
+
 /** A reason to replan if a lot has started or ended this much later than expected. */
 export function driftOf(
   { rolling }: PlantState,

@@ -8,7 +8,7 @@ import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
 import type { Explanation } from "./analysis/explanation.js";
 import type { Command, EventKey } from "./commands.js";
 import type { Journal } from "./shadow/heard.js";
-import type { Absence, Ledgers } from "./supplies/ledgers.js";
+import type { Ledgers, Loss } from "./supplies/ledgers.js";
 
 /** In "simulate" the twin makes the floor's reports itself; in "shadow" a real floor sends them. */
 export type Mode = "simulate" | "shadow";
@@ -142,9 +142,9 @@ export interface PlantState extends FloorState {
   ranking?: string[];
   /**
    * What has happened since the state that the plan was made from. `isDrift` marks the floor's everyday luck, and
-   * `losses` say when there may be fewer of a resource than the plan counts on.
+   * `gains` are the resources and materials of which there may be more than the plan counts on.
    */
-  news: { seq: number; reason: string; isDrift: boolean; losses?: Absence[] }[];
+  news: { seq: number; reason: string; isDrift: boolean; losses?: Loss[]; gains?: string[] }[];
   /** The last entry that makes a plan begun before it useless. */
   upsetSeq: number;
   /** The entry of the last replan. */

@@ -202,7 +202,17 @@ export class Twin {
   adopt(request: ReplanRequest, replanned: Replanned): boolean {
     const change = planChange(this.state, this.time, request, replanned);
     if (!change) return false;
+    const abandoning = new Set(request.abandoned.map((id) => this.state.lots.get(id)?.order ?? ""));
     this.record({ type: "plan.adopted", data: change });
+    // A setup that is given up may have been all that a cancelled order had left.
+    for (const id of abandoning) {
+      const own = this.state.orders.get(id);
+      if (own?.cancelled && own.lots.every(({ phase }) => phase === "finished"))
+        this.record({
+          type: "order.cancelled",
+          data: { id, freed: { lots: [], reason: `order ${id} was cancelled` } },
+        });
+    }
     this.cachedFloor = undefined;
     return true;
   }

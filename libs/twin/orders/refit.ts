@@ -2,6 +2,7 @@ import { cached, sum } from "#model/collections";
 import { InputError } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
 import { figuresOf, runTime, type Mode, type Product, type Step } from "#model/product";
+import { exceedsPlant } from "#model/resource";
 import { isSame } from "#model/revision";
 import type { ProgressSpec } from "#model/scenario";
 import { modeOf, productOf, type Shop } from "#model/shop";
@@ -131,6 +132,7 @@ function canStay(plant: Plant, own: OpenOrder, { shop, order, isUpset }: NewData
   };
   return (
     lot.quantity <= largestLot(after) + 1e-9 &&
+    ![...after.setupNeeds, ...after.runNeeds].some(exceedsPlant) &&
     after.minQuantity <= Math.max(before.minQuantity, lot.quantity) &&
     isSame(company(before), company(after))
   );

@@ -1,5 +1,11 @@
+import { lookUp } from "#model/collections";
+import type { Mode } from "#model/product";
+import { exceedsPlant } from "#model/resource";
+import { TOLERANCE } from "#model/tolerance";
+import { workOf } from "#model/work";
+import { takesLot } from "#planner/schedule/options";
 import { replaceLots } from "#simulation/apply";
-import { hasBegun, type FloorLot } from "#simulation/state";
+import { hasBegun, modeAt, type FloorLot } from "#simulation/state";
 import { notify, whySetAside } from "../alerts.js";
 import type { Freed } from "../events.js";
 import type { Plant } from "../plant.js";
@@ -13,6 +19,18 @@ export function freeLots(plant: Plant, freed: Freed | undefined, added: readonly
     else state.pins.delete(id);
   }
   replaceLots(plant, freed?.lots ?? [], added);
+}
+
+/** A lot on another machine, in the first of its step's modes there that takes it. */
+export function movedTo(plant: Plant, lot: FloorLot, machine: string): FloorLot {
+  if (machine === lot.machine) return lot;
+  const { step } = modeAt(plant, lot);
+  const fits = (mode: Mode): boolean =>
+    takesLot(mode, lot.quantity) &&
+    lot.quantity >=
+      Math.min(mode.minQuantity, workOf(lookUp(plant.state.orders, lot.order).order, step).rest) - TOLERANCE &&
+    ![...mode.setupNeeds, ...mode.runNeeds].some(exceedsPlant);
+  return { ...lot, machine, mode: step.modesOn.get(machine)?.find(fits)?.index };
 }
 
 /** Call it while the lot is still there. */

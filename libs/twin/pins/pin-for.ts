@@ -1,7 +1,10 @@
+import { isWorking } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import { InputError, type Path } from "#model/input-error";
+import { takenBy } from "#model/material";
 import { releaseOf } from "#model/order";
-import { runTime, type Mode } from "#model/product";
+import { modeIn, runTime, type Mode } from "#model/product";
+import { exceedsPlant } from "#model/resource";
 import { shown, TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
 import { holdsOne } from "#planner/capacity/kinds";
@@ -15,6 +18,9 @@ import { ConflictError } from "../intake/conflict-error.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
+import { coveredFrom } from "../supplies/projection.js";
+import { nameOf, presentWith } from "../supplies/skills.js";
+import { movedTo } from "./keeping.js";
 
 /** The pin that a planner asks for, or an error that names the rule against it. With no place given, the lot stays put. */
 export function pinFor(plant: Plant, asked: { lot: string; machine?: string; start?: number }, path: Path): Pin {
@@ -24,7 +30,7 @@ export function pinFor(plant: Plant, asked: { lot: string; machine?: string; sta
     throw new ConflictError([...path, "lot"], `lot ${lot.id} ${hasBegun(lot) ? "has begun" : "is in no plan"}`);
   if (modeAt(plant, lot).isUnderWay) throw new ConflictError([...path, "lot"], `lot ${lot.id} is under way`);
   const { machine = lot.machine, start = asked.machine === undefined ? lot.start : undefined } = asked;
-  const moved = { ...lot, machine };
+  const moved = movedTo(plant, lot, machine);
   const againstMachine = machine === lot.machine ? undefined : whyNotThere(plant, lot, machine);
   if (againstMachine) throw new ConflictError([...path, "machine"], againstMachine);
   const againstStart = start === undefined ? undefined : whyNotThen(plant, moved, start);
@@ -35,8 +41,11 @@ export function pinFor(plant: Plant, asked: { lot: string; machine?: string; sta
 function whyNotThere(plant: Plant, lot: FloorLot, machine: string): string | undefined {
   const { shop, state } = plant;
   const { step } = modeAt(plant, lot);
-  const mode = step.modesOn.get(machine)?.[0];
+  const mode = modeIn(step, movedTo(plant, lot, machine));
   if (!mode) return `${machine} cannot run step ${step.id}; it runs on ${[...step.modesOn.keys()].join(", ")}`;
+  const lacking = [...mode.setupNeeds, ...mode.runNeeds].find(exceedsPlant);
+  if (lacking)
+    return `${machine} needs ${shown(lacking.amount)} ${nameOf(lacking.skill)} for it, and the plant has fewer`;
   if (isCommitted(lot)) return `material for lot ${lot.id} has already left for ${lot.machine}`;
   if (lot.quantity > largestLot(mode) + TOLERANCE)
     return `${shown(lot.quantity)} units exceed the capacity or the longest shift of ${machine}`;
@@ -68,6 +77,12 @@ function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefi
   if (current.machine === lot.machine && Math.abs(current.start - start) <= TOLERANCE) return undefined;
   if (start < state.time) return `${show(start)} is in the past`;
   if (start >= reachOf(plant)) return `${show(start)} is too far ahead to be planned`;
+  for (const use of mode.uses) {
+    const { id, name } = use.material;
+    const from = coveredFrom(use.material, (state.taken.get(id) ?? 0) + takenBy(use, lot.quantity));
+    if (from > start + TOLERANCE)
+      return from < Infinity ? `${name} arrives only at ${show(from)}` : `there is not enough ${name}`;
+  }
   const [busy, empty] = [lotsInside(plant), new Occupancy(shop)];
   const earliest = earliestTimes(plant, busy, lot).start;
   if (start < earliest - TOLERANCE) {
@@ -76,13 +91,16 @@ function whyNotThen(plant: Plant, lot: FloorLot, start: number): string | undefi
   const next = timesFrom(empty, lot, mode, 0, start);
   if (next.start > start + TOLERANCE) {
     const block = machine.blocked.find(({ from, to }) => to > start - mode.setup && from < next.start);
-    const cause = block ? `is blocked from ${show(block.from)} to ${show(block.to)}` : "has no shift for it then";
+    const needs = isWorking(machine.calendar, start) ? [...mode.runNeeds, ...mode.setupNeeds] : [];
+    const away = needs.find(({ skill, amount }) => presentWith(skill, start) < amount - TOLERANCE);
+    const lack = away ? nameOf(away.skill) : "shift";
+    const cause = block ? `is blocked from ${show(block.from)} to ${show(block.to)}` : `has no ${lack} for it then`;
     return `${machine.id} ${cause}; the next possible start is ${show(next.start)}`;
   }
   for (const [id, pin] of holdsOne(machine) ? state.pins : []) {
     const other = state.lots.get(id);
     if (!other || id === lot.id || pin.machine !== machine.id || pin.start === undefined) continue;
-    const { end } = timesFrom(empty, other, modeAt(plant, { ...other, machine: pin.machine }), 0, pin.start);
+    const { end } = timesFrom(empty, other, modeAt(plant, movedTo(plant, other, pin.machine)), 0, pin.start);
     if (pin.start < next.end && start < end)
       return `lot ${id} is pinned on ${machine.id} from ${show(pin.start)} to ${show(end)}`;
   }

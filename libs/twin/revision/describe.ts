@@ -2,7 +2,7 @@ import type { Clock } from "#model/clock";
 import { byId } from "#model/collections";
 import type { Order } from "#model/order";
 import { isSame, machinesOf, SETTINGS } from "#model/revision";
-import type { Scenario } from "#model/scenario";
+import { listOf, type NeedSpec, type Scenario, type UseSpec } from "#model/scenario";
 import { shown } from "#model/tolerance";
 
 // Differences in master data and orders, as lines for people.
@@ -11,6 +11,12 @@ type Data = Record<string, unknown>;
 
 const WORDS: Record<string, string> = {
   blocked: "block",
+  absent: "absence",
+  skills: "skill",
+  receipts: "receipt",
+  needs: "need",
+  uses: "use",
+  modes: "mode",
   closed: "closed day",
   extra: "extra time",
   shifts: "shift",
@@ -27,7 +33,7 @@ const WORDS: Record<string, string> = {
   good: "done",
 };
 const USUAL = new Map(Object.entries({ efficiency: "1", yield: "1", good: "0" }));
-const POINTS = new Set(["from", "to", "arrival", "release", "due", "deadline"]);
+const POINTS = new Set(["at", "from", "to", "arrival", "release", "due", "deadline"]);
 
 export function describeRevision(before: Scenario, after: Scenario, clock: Clock): string[] {
   const bare = ({ workshops }: Scenario): Data[] => workshops.map(({ id, name }) => ({ id, name }));
@@ -37,6 +43,8 @@ export function describeRevision(before: Scenario, after: Scenario, clock: Clock
     ...teller.ofList([], "calendar", before.calendars, after.calendars),
     ...teller.ofList([], "workshop", bare(before), bare(after)),
     ...teller.ofList([], "machine", machinesOf(before), machinesOf(after)),
+    ...teller.ofList([], "resource", before.resources, after.resources),
+    ...teller.ofList([], "material", before.materials, after.materials),
     ...teller.ofList([], "product", before.products, after.products),
     ...teller.ofObject([], settings(before), settings(after)),
   ];
@@ -82,7 +90,7 @@ class Teller {
     for (const key of new Set([...Object.keys(after), ...Object.keys(before)])) {
       const [was, is, word] = [before[key], after[key], wordFor(key)];
       if (isSame(was, is)) continue;
-      if (key === "machines") yield* this.ofList(place, "on", asList(was), asList(is));
+      if (key === "machines") yield* this.ofList(place, "on", asList(was, is), asList(is, was));
       else if (Array.isArray(was ?? is)) yield* this.ofList(place, word, was as unknown[], is as unknown[]);
       else if (isObject(was ?? is))
         yield* this.ofObject(word ? [...place, word] : place, (was ?? {}) as Data, (is ?? {}) as Data);
@@ -95,6 +103,8 @@ class Teller {
     if (typeof value === "number") return POINTS.has(key) ? this.clock.show(value) : shown(value);
     if (Array.isArray(value)) return value.map((item) => this.text(key, item)).join(", ");
     if (!isObject(value)) return String(value);
+    if (key === "need") return needText(value as NeedSpec);
+    if (key === "use") return useText(value as UseSpec);
     const parts = Object.entries(value).filter(([, own]) => own !== undefined && own !== false);
     const named = ([name, own]: [string, unknown]): string =>
       own === true
@@ -111,8 +121,22 @@ function line(place: readonly string[], text: string): string {
   return place.length > 0 ? `${place.join(", ")}: ${plain}` : plain;
 }
 
-function asList(modes: unknown): Data[] {
-  return Object.entries((modes ?? {}) as Record<string, Data>).map(([id, mode]) => ({ id, ...mode }));
+/** A step's machines. Modes go by their place, where either side has a list of them. */
+function asList(machines: unknown, others: unknown): Data[] {
+  return Object.entries((machines ?? {}) as Record<string, Data | Data[]>).map(([id, modes]) =>
+    Array.isArray(modes) || Array.isArray((others as Data | undefined)?.[id])
+      ? { id, modes: listOf(modes).map((mode, at) => ({ id: String(at + 1), ...mode })) }
+      : { id, ...modes },
+  );
+}
+
+function needText({ resource, amount, during }: NeedSpec): string {
+  return `for ${shown(amount)} ${resource}${during === "all" ? "" : ` during the ${during}`}`;
+}
+
+function useText({ material, perUnit, perLot }: UseSpec): string {
+  const rates = [`${shown(perUnit)} per unit`, `${shown(perLot)} per lot`].filter((_, at) => [perUnit, perLot][at] > 0);
+  return `of ${material}${rates.length > 0 ? ` (${rates.join(" and ")})` : ""}`;
 }
 
 function isObject(value: unknown): value is Data {

@@ -61,7 +61,7 @@ function onto(live: Scenario, base: Scenario, revision: Revision): Revision {
     const [was, is] = [base, live].map((scenario) => byId(of(scenario) ?? []));
     return items?.map((item) => merged(was.get(item.id), item, is.get(item.id)) as T);
   };
-  const there = { ...live, calendars: live.calendars ?? [], machines: machinesOf(live) };
+  const there = { calendars: [], resources: [], materials: [], ...live, machines: machinesOf(live) };
   const removed = Object.entries(revision.removed ?? {}).map(([key, ids]) => [
     key,
     ids.filter((id) => there[key as "machines"].some((own) => own.id === id)),
@@ -69,6 +69,8 @@ function onto(live: Scenario, base: Scenario, revision: Revision): Revision {
   return {
     ...revision,
     ...(revision.calendars && { calendars: over(revision.calendars, ({ calendars }) => calendars) }),
+    ...(revision.resources && { resources: over(revision.resources, ({ resources }) => resources) }),
+    ...(revision.materials && { materials: over(revision.materials, ({ materials }) => materials) }),
     ...(revision.products && { products: over(revision.products, ({ products }) => products) }),
     ...(revision.workshops && {
       workshops: revision.workshops.map((own) => ({ ...own, machines: over(own.machines, bare) })),
@@ -77,7 +79,7 @@ function onto(live: Scenario, base: Scenario, revision: Revision): Revision {
   };
 }
 
-/** The file's entry, except where only the plant has changed it. Blocks and days that either has added are all kept. */
+/** The file's entry, except where only the plant has changed it. Blocks, absences and days that either has added are all kept. */
 function merged(base: Entry | undefined, file: Entry, live: Entry | undefined): Entry {
   if (!base || !live) return file;
   const result: Entry = { ...file };
@@ -85,7 +87,7 @@ function merged(base: Entry | undefined, file: Entry, live: Entry | undefined): 
     const [was, mine, theirs] = [base[key], file[key], live[key]];
     if (isSame(was, mine)) result[key] = theirs;
     else if (isSame(was, theirs)) continue;
-    else if (["blocked", "extra", "closed"].includes(key)) {
+    else if (["blocked", "absent", "extra", "closed"].includes(key)) {
       const [old, given, now] = [was, mine, theirs].map((list) => (list ?? []) as unknown[]);
       const has = (list: unknown[], item: unknown): boolean => list.some((other) => isSame(item, other));
       result[key] = [

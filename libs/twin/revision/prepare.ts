@@ -12,6 +12,7 @@ import type { Plant } from "../plant.js";
 import { rollingOf } from "../rolling/settings.js";
 import type { ClosedOrder, PlantState } from "../state.js";
 import { describeRevision } from "./describe.js";
+import { stillNeeded } from "../supplies/removals.js";
 
 const ORDERS_NAMED = 5;
 
@@ -87,7 +88,7 @@ function forOrder<T>({ id }: Order, path: Path, fit: () => T): T {
   }
 }
 
-/** Refuses to remove a product that orders have, or a machine that has a lot in it or is a step's only one. */
+/** Refuses to remove a product or supplies that orders need, or a machine that has a lot in it or is a step's only one. */
 function requireUnneeded(
   plant: Plant,
   scenario: Scenario,
@@ -109,6 +110,7 @@ function requireUnneeded(
       ordered.map((order) => `order ${order.id}`),
     );
   }
+  for (const [what, needs] of stillNeeded(plant, scenario, orders)) refuse(what, needs);
   const lost = shop.machines.filter(({ id }) => gone.has(id));
   const bare = (lost.length > 0 ? orders : []).flatMap((order) =>
     (withoutPlaces(order, gone).steps ?? lookUp(products, order.product).steps)
@@ -153,7 +155,8 @@ function builtShop(scenario: Scenario, revision: Revision, path: Path): Shop {
       const place = index < 0 ? [] : [key, workshop, "machines", index, ...rest.slice(2)];
       throw new InputError([...path, ...place], `for the machine ${id}, ${error.reason}`);
     }
-    if (key !== "products" && key !== "calendars") throw new InputError([...path, ...error.path], error.reason);
+    if (key !== "products" && key !== "calendars" && key !== "resources" && key !== "materials")
+      throw new InputError([...path, ...error.path], error.reason);
     const index = (revision[key] as unknown[] | undefined)?.indexOf(scenario[key]?.[at as number]) ?? -1;
     if (index >= 0) throw new InputError([...path, key, index, ...rest], error.reason);
     throw new InputError(path, `${fieldName(error.path, scenario)}: ${error.reason}`);

@@ -1,13 +1,12 @@
 import { lookUp } from "#model/collections";
 import { revised } from "#model/revision";
 import { emptyMachine } from "#simulation/state";
-import { tell } from "../alerts.js";
+import { tellOfSupplies } from "../alerts.js";
 import { keepClosedModes, keepThePast } from "../analysis/former.js";
 import type { DataOf } from "../events.js";
 import { applyRefits } from "../orders/lifecycle.js";
 import { keepingProgress, useScenario, type Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
-import { noteLoss } from "../supplies/absences.js";
 import { keepingCrewTime } from "../supplies/crew-time.js";
 import { restock } from "../supplies/stock.js";
 
@@ -35,8 +34,9 @@ export function revise(
   const vehicles = state.mode === "simulate" ? (scenario.transport.vehicles ?? 0) : 0;
   while (state.vehicles.length > vehicles && state.vehicles.at(-1)?.busySince === undefined) state.vehicles.pop();
   while (state.vehicles.length < vehicles) state.vehicles.push({ freeSince: state.time, loadedTime: 0, emptyTime: 0 });
-  tell(state, reason, true);
-  for (const { id } of revision.resources ?? []) noteLoss(plant, id, { from: state.time, to: Infinity });
+  const gains = [...(revision.resources ?? []), ...(revision.materials ?? [])].map(({ id }) => id);
+  const losses = plant.shop.supplies.resources.length > 0 && [{ from: state.time, to: Infinity }];
+  tellOfSupplies(state, reason, { ...(losses && { losses }), ...(gains.length > 0 && { gains }) });
   for (const id of revision.removed?.resources ?? []) state.ledgers.absentByEvents.delete(id);
 }
 

@@ -45,7 +45,10 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
 }
 
 function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {
-  return own?.phase === "planned" && (own.machine !== lot.machine || Math.abs(own.start - lot.start) > TOLERANCE);
+  if (own?.phase !== "planned") return false;
+  return (
+    own.machine !== lot.machine || (own.mode ?? 0) !== (lot.mode ?? 0) || Math.abs(own.start - lot.start) > TOLERANCE
+  );
 }
 
 function revised(own: FloorLot | undefined, lot: Lot, flows: readonly Flow[]): FloorLot {

@@ -15,6 +15,7 @@ import { heldOrders } from "./links.js";
 import { outOfReach } from "./set-aside.js";
 import { historyOf } from "./situation.js";
 import { reachOf } from "./stranded.js";
+import { behindThePlan } from "../supplies/behind.js";
 
 /** With fewer lots than this, a whole replan is quick enough. */
 const LARGE_PLANT = 1000;
@@ -39,13 +40,14 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
     shop,
     orders.map(({ order }) => order),
   );
-  const history = { ...fresh.history, lastLots: queueEnds(plant) };
+  const { from, taken } = behindThePlan(plant, fresh.orders);
+  const history = { ...fresh.history, lastLots: queueEnds(plant), taken };
   const held = heldOrders(fresh.orders, now, (id) => {
     const own = state.orders.get(id);
     if (!own) return awayUntil(state, id);
     return own.cancelled || orders.includes(own) ? 0 : (completionOf(plant, own) ?? Infinity);
   });
-  const [problem, reach] = [{ ...fresh, now, history, held, mayMiss: true }, reachOf(plant)];
+  const [problem, reach] = [{ ...fresh, now: Math.max(now, from), history, held, mayMiss: true }, reachOf(plant)];
   if (outOfReach(problem, reach).size > 0) return undefined;
   const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;

@@ -7,6 +7,8 @@ import { awaitedLots } from "#simulation/waits";
 import type { Freed } from "../events.js";
 import type { Plant } from "../plant.js";
 import { waitersOf } from "./links.js";
+import { movedTo } from "../pins/keeping.js";
+import type { Hold } from "../supplies/losses.js";
 
 /** How a replan treats the lots on the floor. All three lists are in sequence on each machine. */
 export interface Division {
@@ -26,12 +28,16 @@ export function backAt({ shop, state }: Plant, { id, outage }: FloorMachine): nu
   return state.time + Math.max(typical, state.time - (outage?.since ?? state.time));
 }
 
-/** Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. The `stranded` lots are given up, each for its reason. */
+/**
+ * Decides what is fixed for a plan that takes effect at `now`, with the frozen window ending at `frozenUntil`. The
+ * `stranded` lots are given up, each for its reason, and the `held` ones lack their people, tools or stock.
+ */
 export function divideLots(
   plant: Plant,
   now: number,
   frozenUntil: number,
   stranded: ReadonlyMap<FloorLot, string>,
+  held: ReadonlyMap<FloorLot, Hold>,
 ): Division {
   const { state } = plant;
   const ahead = new Map<FloorLot, FloorLot>();
@@ -46,7 +52,12 @@ export function divideLots(
   const begun = [...state.lots.values()].filter((lot) => hasBegun(lot) && !stranded.has(lot));
   const committed = withUpstream(state, [...begun, ...planned.filter(isCommitted)]);
   const waiters = waitersOf(plant);
-  const stalled = stalledLots(plant, frozenUntil, waiters);
+  const stalled = stalledLots(
+    plant,
+    frozenUntil,
+    waiters,
+    [...held].filter(([lot]) => !stranded.has(lot)),
+  );
   const displaced = displacedByPins(plant, waiters);
   const isDue = (lot: FloorLot): boolean =>
     lot.setupStart < frozenUntil || lot.inflows.some(({ transfers }) => transfers.some(({ depart }) => depart < now));
@@ -76,12 +87,16 @@ export function divideLots(
   const clogged = new Set(fixed.filter((lot) => stalled.has(lot)).map(({ machine }) => machine));
   // The previous plan holds many replans' worth of search, so only a long outage makes orders start over, and only those that it meets.
   const outages = [...state.machines.values()].filter(({ outage }) => outage);
-  const longUntil = greatest(outages, (machine) => backAt(plant, machine));
+  const longUntil = Math.max(
+    greatest(outages, (machine) => backAt(plant, machine)),
+    greatest(held, ([lot, { until }]) => (stranded.has(lot) ? 0 : until)),
+  );
   const isHit = ({ machine, start }: FloorLot): boolean =>
     start < longUntil && (clogged.has(machine) || outages.some(({ id }) => id === machine));
   const startOver = new Set(
     longUntil > now + state.rolling.interval ? free.filter(isHit).map(({ order }) => order) : [],
   );
+  for (const [{ order }, { until }] of held) if (until > now + state.rolling.interval) startOver.add(order);
   for (const order of state.appended) startOver.add(order);
   for (const id of state.pins.keys()) startOver.delete(state.lots.get(id)?.order ?? "");
   const whyFreed = (lot: FloorLot): string | undefined =>
@@ -95,11 +110,12 @@ export function divideLots(
   };
 }
 
-/** The lots that wait, directly or not, for a machine that is down past the frozen window; each with the reason. */
+/** The lots that wait, directly or not, for a machine that is down past the frozen window, or for a lot that is `held`. */
 function stalledLots(
   plant: Plant,
   frozenUntil: number,
   waiters: ReadonlyMap<FloorLot, FloorLot[]>,
+  held: readonly [FloorLot, Hold][],
 ): Map<FloorLot, string> {
   const { state, shop } = plant;
   const stalled = new Map<FloorLot, string>();
@@ -111,6 +127,7 @@ function stalledLots(
     const back = machine.outage ? backAt(plant, machine) : 0;
     if (back > frozenUntil) stallMachine(machine, `${machine.id} is down until ${shop.clock.show(back)}`);
   }
+  for (const [lot, { reason }] of held) stall(lot, reason);
   for (const [lot, reason] of stalled) {
     if (hasBegun(lot)) stallMachine(lookUp(state.machines, lot.machine), reason);
     for (const other of lookUp(state.orders, lot.order).lots)
@@ -126,7 +143,7 @@ function displacedByPins({ shop, state }: Plant, waiters: ReadonlyMap<FloorLot, 
   for (const [id, pin] of state.pins) {
     const lot = state.lots.get(id);
     if (lot?.phase !== "planned" || keepsPin(lot, pin)) continue;
-    const begins = (pin.start ?? Infinity) - modeAt({ shop, state }, { ...lot, machine: pin.machine }).setup;
+    const begins = (pin.start ?? Infinity) - modeAt({ shop, state }, movedTo({ shop, state }, lot, pin.machine)).setup;
     const inTheWay = lookUp(state.machines, pin.machine)
       .queue.map((other) => lookUp(state.lots, other))
       .filter(({ end }) => end > begins);

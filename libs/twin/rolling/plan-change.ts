@@ -64,6 +64,7 @@ function isSame(own: FloorLot, lot: Lot, flows: readonly Flow[]): boolean {
   const near = (a: number, b: number): boolean => Math.abs(a - b) < ON_TIME / 10;
   const sameLot =
     own.machine === lot.machine &&
+    (own.mode ?? 0) === (lot.mode ?? 0) &&
     (["quantity", "setupStart", "start", "end"] as const).every((key) => near(own[key], lot[key]));
   return (
     sameLot &&

@@ -1,16 +1,20 @@
-import { groupBy, sum } from "#model/collections";
+import { byId, groupBy, lookUp, sum } from "#model/collections";
 import type { Lot, Plan } from "#model/plan";
 import type { Step } from "#model/product";
+import { modeOf } from "#model/shop";
+import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
 import type { Problem } from "#planner/problem";
 import { whyOutOfReach } from "#planner/reach";
 import { withFollowers } from "./stranded.js";
+import { leftAt, nameOf } from "../supplies/skills.js";
 
 /** By order id: why it is in no plan. */
 export type Reasons = Map<string, string>;
 
 /** The orders that even an empty shop could not finish within reach. Those that the previous plan holds have a place. */
-export function outOfReach({ shop, orders, history, fixed, previous, now, held }: Problem, reach: number): Reasons {
+export function outOfReach(problem: Problem, reach: number): Reasons {
+  const { shop, orders, history, fixed, previous, now, held } = problem;
   const reasons: Reasons = new Map();
   const placed = new Set(previous.lots.map(({ order }) => order));
   const begun = groupBy(fixed.lots, ({ order }) => order);
@@ -26,20 +30,23 @@ export function outOfReach({ shop, orders, history, fixed, previous, now, held }
       workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));
     const stuck = lots.find(({ end }) => end >= reach);
     const reason = whyOutOfReach(shop, order, { now, backAt, ...(!stuck && { left }) }, reach);
-    if (reason || stuck) reasons.set(order.id, reason ?? endless(shop, stuck as Lot));
+    if (reason || stuck) reasons.set(order.id, reason ?? endless(problem, stuck as Lot, reach));
   }
   return reasons;
 }
 
 /** The orders that only other work keeps out of reach. */
-export function crowdedOut({ shop, fixed }: Problem, { lots }: Plan, reach: number): Reasons {
-  const far = lots.filter(({ id, end }) => end >= reach && !fixed.lots.some((lot) => lot.id === id));
-  return new Map(far.toReversed().map((lot) => [lot.order, endless(shop, lot)]));
+export function crowdedOut(problem: Problem, { lots }: Plan, reach: number): Reasons {
+  const far = lots.filter(({ id, end }) => end >= reach && !problem.fixed.lots.some((lot) => lot.id === id));
+  return new Map(far.toReversed().map((lot) => [lot.order, endless(problem, lot, reach)]));
 }
 
-function endless({ clock }: Problem["shop"], { order, step, machine, end }: Lot): string {
+function endless({ shop, orders }: Problem, lot: Lot, reach: number): string {
+  const [{ clock }, { order, step, machine, end }] = [shop, lot];
+  const { setupNeeds, runNeeds } = modeOf(shop, lookUp(byId(orders), order), lot);
+  const gone = [...runNeeds, ...setupNeeds].find(({ skill, amount }) => leftAt(skill, reach) < amount - TOLERANCE);
   const when = end < clock.end ? `until ${clock.show(end)}` : "for good";
-  return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}`;
+  return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}${gone ? `, for want of ${nameOf(gone.skill)}` : ""}`;
 }
 
 /** Adds the orders that wait for these. */

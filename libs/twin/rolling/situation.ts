@@ -13,6 +13,7 @@ import { backAt, divideLots, type Division } from "./freeze.js";
 import { hastened } from "./hasten.js";
 import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
+import { upsetsOf } from "../supplies/losses.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
 export interface ReplanRequest {
@@ -92,12 +93,17 @@ function divideWithinReach(
   orders: Set<string>,
   reach: number,
 ): Division & { stranded: FloorLot[] } {
+  const frozenUntil = now + plant.state.rolling.frozen;
+  const { held, recalled, lost, eased } = upsetsOf(plant, frozenUntil, reach);
+  for (const order of lost) orders.add(order);
   for (;;) {
     const given = strandedLots(plant, orders);
-    const stranded = recalledLots(plant, orders, given);
+    const stranded = recalledLots(plant, orders, new Set([...given, ...recalled.keys()]));
     for (const lot of given) stranded.set(lot, "their orders cannot be finished as planned");
-    const division = divideLots(plant, now, now + plant.state.rolling.frozen, stranded);
-    const fixed = forecast(plant, hastened(plant, division.fixed), (machine) => backAt(plant, machine));
+    for (const [lot, reason] of recalled) stranded.set(lot, reason);
+    const division = divideLots(plant, now, frozenUntil, stranded, held);
+    const soonest = hastened(plant, division.fixed).map((lot) => (eased.has(lot) ? { ...lot, start: 0 } : lot));
+    const fixed = forecast(plant, soonest, (machine) => backAt(plant, machine));
     const { size } = orders;
     for (const { order, end } of fixed) if (end >= reach) orders.add(order);
     if (orders.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };

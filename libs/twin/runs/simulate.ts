@@ -72,7 +72,9 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
   const { time } = plant.state;
   const orders = closed.map(({ order }) => order);
   // A running plant forgets old orders, but the explanations of a whole run need them all.
-  if (orders.some(({ after }) => after)) plant.state.closed = new Map(closed.map((own) => [own.order.id, own]));
+  const { resources, materials } = shop.supplies;
+  if (resources.length + materials.length > 0 || orders.some(({ after }) => after))
+    plant.state.closed = new Map(closed.map((own) => [own.order.id, own]));
   const explanations = explain ? closed.map((own) => explainOrder(plant, own, time)) : undefined;
   const decisions = decisionsFrom(inSequence(lots));
   const { violations, value } = checkPlan(shop, orders, decisions);

@@ -11,6 +11,7 @@ import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 import { note } from "./journal.js";
 import { keepingStock } from "../supplies/stock.js";
+import { noticeStart } from "../supplies/shortfalls.js";
 
 /** Folds a real floor's report into the plant. */
 export function applyObservation(
@@ -19,7 +20,9 @@ export function applyObservation(
   event: EventKey | undefined,
 ): ClosedOrder | undefined {
   if (!report.assumed) note(plant.state, report.machine, { ...report, event });
-  return applyRestatement(plant, { order: report.order, ...rest });
+  const closed = applyRestatement(plant, { order: report.order, ...rest });
+  if (report.kind === "started" && !report.stated) noticeStart(plant, report);
+  return closed;
 }
 
 /** Entries of release 0.1 have no `findings`. */
@@ -39,6 +42,7 @@ export function applyRestatement(
     if (findings) own.past = findings.past;
   });
   recountSent(state, order);
+  for (const id of freed?.lots ?? []) state.alerts.delete(`unstaffed:${id}`);
   for (const lot of lots) {
     const machine = lookUp(state.machines, lot.machine);
     if (lot.phase !== "finished" || lot.end < machine.lastEnd) continue;

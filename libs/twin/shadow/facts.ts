@@ -102,7 +102,7 @@ export function workedOn({ downtimes, outage }: FloorMachine, mode: Mode, from: 
 /** Where no start was reported, it is counted back from what was made. */
 export function startOf({ spell, mode, quantity, counted, end }: Fact): number {
   if (spell?.start !== undefined) return spell.start;
-  const { calendar } = mode.machine;
+  const { calendar } = mode;
   const isOneReport = !spell || spell.seenAt === end;
   const time = Math.min(end ?? Infinity, spell?.countedAt ?? spell?.seenAt ?? Infinity);
   const work = runTime(mode, isOneReport ? quantity : counted.good + counted.scrap);

@@ -103,6 +103,7 @@ function keepsTo(former: FloorLot, lot: FloorLot, begun: ReadonlyMap<string, Flo
   const takesBackMaterial = former.phase === "finished" && (lot.phase !== "finished" || lot.end > former.end);
   return (
     former.machine === lot.machine &&
+    former.mode === lot.mode &&
     Math.abs(former.quantity - lot.quantity) < 1e-9 &&
     former.scrap === lot.scrap &&
     !takesBackMaterial &&
@@ -141,7 +142,7 @@ function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact)
   const stoodAt = Math.max(since, machine.outage?.since ?? 0);
   const done = (units > 0 ? runTime(mode, units) : 0) + workedOn(machine, mode, countedAt, stoodAt);
   const times = { setupStart: start, start, end: end ?? afterWork(paceOf(mode, "running"), stoodAt, work - done) };
-  const lot = { id, order: order.id, step: mode.step.id, machine: machine.id, quantity, ...times };
+  const lot = { id, order: order.id, step: mode.step.id, machine: machine.id, mode: mode.index, quantity, ...times };
   return {
     ...floorLot(lot, [], end === undefined ? "running" : "finished"),
     work,

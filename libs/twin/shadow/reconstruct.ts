@@ -1,6 +1,6 @@
 import { least, lookUp, sum } from "#model/collections";
-import type { Step } from "#model/product";
-import { modeOf, productOf } from "#model/shop";
+import { modeIn, type Mode, type Step } from "#model/product";
+import { modeOf, productOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { grossOf, workOf, yieldOf } from "#model/work";
 import { largestLot } from "#planner/schedule/options";
@@ -11,6 +11,7 @@ import { lastSpell, type Run } from "./runs.js";
 import { coverOf, unsettled } from "./settled.js";
 import { supply } from "./supply.js";
 import { isWaitStep, waitOf } from "./waits.js";
+import { lotOfRun, modeOfNewRun } from "../supplies/real-modes.js";
 
 export interface Reconstruction {
   /** By step index. */
@@ -51,7 +52,7 @@ export function reconstruct(plant: Plant, own: OpenOrder, runs: readonly Run[], 
 }
 
 function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]): Fact[] {
-  const { order, lots, past = [], closing } = own;
+  const { lots, past = [], closing } = own;
   const all = runs.filter((run) => run.step === step.id);
   const isOvertaken = ({ reportedIn, statedIn = Infinity, spells }: Run): boolean =>
     !reportedIn &&
@@ -66,7 +67,7 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
       );
       const applies = kept && (!step.modesOn.has(run.machine) || run.spells[0].seenAt <= kept.end);
       if (!applies && !step.modesOn.has(run.machine)) return [];
-      const mode = modeOf(plant.shop, order, applies ? kept : { step: step.id, machine: run.machine });
+      const mode = modeOfRun(plant.shop, own, step, run, applies ? kept : undefined);
       const broughtAlong = carriedInto(own, step, run, mine);
       return factsOf(run, mode, (run === first ? progressIn(own, step, run) : 0) + broughtAlong);
     })
@@ -79,6 +80,17 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
     if (end !== undefined) Object.assign(fact, { end, isEstimate: false, isPaused: true, isAssumed: true });
   }
   return facts;
+}
+
+/** `kept` is a lot of the step on that machine whose figures still apply. */
+function modeOfRun(shop: Shop, own: OpenOrder, step: Step, run: Run, kept: FloorLot | undefined): Mode {
+  const modes = step.modesOn.get(run.machine) ?? [];
+  if (!kept?.figures?.details && !modes.some(({ details }) => details))
+    return kept ? modeOf(shop, own.order, kept) : modes[0];
+  // Lots of one step on one machine can differ in their mode, their people and their materials.
+  const known = lotOfRun(own, run);
+  const lot = known && (known.figures ?? modeIn(step, known)) ? known : modes.length === 0 ? kept : undefined;
+  return lot ? modeOf(shop, own.order, { ...lot, id: undefined }) : modeOfNewRun(shop, own, step, run, modes);
 }
 
 function seenAt({ spell }: Fact): number {

@@ -4,10 +4,11 @@ import { InputError, resolveId, type Path } from "#model/input-error";
 import { readInterval, type Interval } from "#model/interval";
 import type { Shop } from "#model/shop";
 import { NOISE, shown } from "#model/tolerance";
-import { tell } from "../alerts.js";
+import { tellOfSupplies } from "../alerts.js";
 import { keepingProgress, useScenario, type Plant } from "../plant.js";
 import { keepingCrewTime } from "./crew-time.js";
 import type { Absence, Absences } from "./ledgers.js";
+import { noticeAbsence } from "./shortfalls.js";
 
 export function requireResource({ supplies }: Shop, { resource: id, count = 0 }: Absence, path: Path): void {
   const having = supplies.resourceById.has(id) ? undefined : supplies.skillById.get(id)?.resources.map((own) => own.id);
@@ -24,21 +25,16 @@ export function describeAbsence({ clock }: Shop, { resource, from, to, count }: 
 export function leave(plant: Plant, absence: Absence): void {
   const { resource, ...span } = absence;
   changeAbsences(plant, resource, (absences) => [...absences, span]);
-  tell(plant.state, describeAbsence(plant.shop, absence, false), true);
-  noteLoss(plant, resource, span);
+  tellOfSupplies(plant.state, describeAbsence(plant.shop, absence, false), { losses: [absence] });
+  noticeAbsence(plant, absence);
 }
 
 export function comeBack(plant: Plant, absence: Absence): void {
   const { shop, state } = plant;
   const { count: all } = lookUp(shop.supplies.resourceById, absence.resource);
   changeAbsences(plant, absence.resource, (absences) => withReturn(absences, absence, all, shop.clock));
-  tell(state, describeAbsence(shop, absence, true), true);
-}
-
-/** Has the next replan look whether the frozen lots still have this resource. Call it after `tell`. */
-export function noteLoss({ state }: Plant, resource: string, { from, to }: Interval): void {
-  const news = state.news.at(-1);
-  if (news) news.losses = [...(news.losses ?? []), { resource, from, to }];
+  tellOfSupplies(state, describeAbsence(shop, absence, true), { gains: [absence.resource] });
+  noticeAbsence(plant, absence);
 }
 
 /** A simulated floor's past was as it was. A real floor's was as the latest word has it. */

@@ -7,6 +7,11 @@ export interface Absence extends Interval {
   count?: number;
 }
 
+/** When there may be fewer of a resource than a plan counts on; of any, if it names none. */
+export interface Loss extends Interval {
+  resource?: string;
+}
+
 export type Absences = NonNullable<ResourceSpec["absent"]>;
 
 /** What is there at `at`. Its `receipts` replace those that were to come after that. */

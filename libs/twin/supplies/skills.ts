@@ -1,5 +1,5 @@
 import { workBetween } from "#model/calendar";
-import { sum } from "#model/collections";
+import { countUpTo, sum } from "#model/collections";
 import type { Interval } from "#model/interval";
 import { presentAt, type Resource, type Skill } from "#model/resource";
 import type { Shop } from "#model/shop";
@@ -35,4 +35,9 @@ export function skillsShown({ supplies }: Shop, needed: { has(skill: string): bo
 /** A resource's name for its own skill, and else the skill's id. */
 export function nameOf({ id, resources: [first] }: Skill): string {
   return id === first.id ? first.name : id;
+}
+
+/** How many with the skill are not absent then, whatever their shifts. */
+export function leftAt({ resources }: Skill, time: number): number {
+  return sum(resources, ({ turns, left }) => left[countUpTo(turns, time)]);
 }

@@ -5,12 +5,13 @@ import type { MaterialSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { stockAt } from "#simulation/stock";
-import { tell } from "../alerts.js";
+import { tellOfSupplies } from "../alerts.js";
 import { useScenario, type Plant } from "../plant.js";
 import { add } from "./crew-time.js";
 import { allOrders, hasStarted, jobsOf, type Owner } from "./jobs.js";
 import type { StockCount } from "./ledgers.js";
 import { arrivalsOf, drawsOf } from "./projection.js";
+import { noticeStock } from "./shortfalls.js";
 
 // The scenario has each material's stock as last stated, and its receipts. `taken` is what runs have used of those.
 
@@ -41,7 +42,7 @@ export function countStock(plant: Plant, count: StockCount): void {
   useScenario(plant, { ...scenario, materials });
   state.taken.set(id, since);
   state.alerts.delete(`unsupplied:${id}`);
-  tell(state, describeCount(shop, count), true);
+  tellOfSupplies(state, describeCount(shop, count), { gains: [id] });
 }
 
 /**
@@ -87,7 +88,7 @@ export function keepingStock(plant: Plant, own: Owner, change: () => void): void
           paused,
         })),
       );
-  const before = drawn();
+  const [before, taken] = [drawn(), new Map(state.taken)];
   change();
   const after = drawn();
   for (const [draws, others, sign] of [
@@ -105,6 +106,7 @@ export function keepingStock(plant: Plant, own: Owner, change: () => void): void
       sign,
     );
   }
+  noticeStock(plant, own.order.id, taken);
 }
 
 /** The scenario is about to forget the receipts up to `at`, but explanations name them. */

@@ -35,10 +35,13 @@ function withAbsences({ shop, state }: Plant, spec: ResourceSpec): ResourceSpec 
   return { ...spec, absent: isAlike ? live : [...(spec.absent ?? []), ...kept] };
 }
 
-function withCount({ state }: Plant, spec: MaterialSpec): MaterialSpec {
+function withCount({ shop, state }: Plant, spec: MaterialSpec): MaterialSpec {
   const filed = state.ledgers.filed.get(spec.id);
   const live = byId(state.scenario.materials ?? []).get(spec.id);
   if (!filed || !live) return spec;
-  const receipts = isSame(spec.receipts ?? [], filed.receipts ?? []) ? live.receipts : spec.receipts;
+  const [given, former] = [spec, filed].map(({ receipts = [] }) =>
+    receipts.map(({ at, quantity }) => [shop.clock.time(at, []), quantity]),
+  );
+  const receipts = isSame(given, former) ? live.receipts : spec.receipts;
   return { ...spec, stock: spec.stock === filed.stock ? live.stock : spec.stock, receipts };
 }
