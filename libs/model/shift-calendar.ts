@@ -41,6 +41,12 @@ export class ShiftCalendar implements Calendar {
   private isComplete = false;
   /** The stretch found last. Questions come close together, so the next search starts here. */
   private cursor = 0;
+  // That stretch and the close of the one before it, at hand. They start empty.
+  private open = 0.5;
+  private close = 0.5;
+  private closingWork = 0.5;
+  private formerClose = 0.5;
+  private formerWork = 0.5;
 
   constructor(
     spec: CalendarSpec,
@@ -75,31 +81,29 @@ export class ShiftCalendar implements Calendar {
   }
 
   workAt(time: number): number {
-    if (time >= this.end) return time + this.lead;
-    const stretch = this.firstAbove(this.closes, time);
-    return this.workAtClose[stretch] - (this.closes[stretch] - Math.max(time, this.opens[stretch]));
+    if (!(time < this.close && time >= this.formerClose)) {
+      if (time >= this.end) return time + this.lead;
+      this.seek(this.closes, time);
+    }
+    return this.closingWork - (this.close - Math.max(time, this.open));
   }
 
   startOf(work: number): number {
-    return work >= this.end + this.lead
-      ? work - this.lead
-      : this.momentIn(this.firstAbove(this.workAtClose, work + NOISE), work);
+    return this.momentOf(work, work + NOISE);
   }
 
   endOf(work: number): number {
-    return work >= this.end + this.lead
-      ? work - this.lead
-      : this.momentIn(this.firstAbove(this.workAtClose, work - NOISE), work);
+    return this.momentOf(work, work - NOISE);
   }
 
   unbrokenFrom(time: number, duration: number): number {
     if (duration > this.longestStretch + NOISE) return Infinity;
     const until = duration > this.settled.longestStretch + NOISE ? Math.min(this.settled.from, this.end) : this.end;
     for (let start = time; start < until;) {
-      const stretch = this.firstAbove(this.closes, start + NOISE);
+      const stretch = this.firstAbove(start + NOISE);
       start = Math.max(start, this.opens[stretch]);
       // The last stretch may still grow, so lay the days out past the end before judging it.
-      this.firstAbove(this.closes, start + duration);
+      this.firstAbove(start + duration);
       if (start + duration <= this.closes[stretch] + NOISE) return start;
       start = this.closes[stretch];
     }
@@ -108,39 +112,46 @@ export class ShiftCalendar implements Calendar {
 
   nextChange(time: number): number {
     if (time + NOISE >= this.end) return Infinity;
-    const stretch = this.firstAbove(this.closes, time + NOISE);
+    const stretch = this.firstAbove(time + NOISE);
     return this.opens[stretch] > time + NOISE ? this.opens[stretch] : this.closes[stretch];
   }
 
-  private momentIn(stretch: number, work: number): number {
-    const close = this.closes[stretch];
-    return Math.min(close, Math.max(this.opens[stretch], close - (this.workAtClose[stretch] - work)));
+  /** The moment with this reading, in the stretch that has the reading `near`. */
+  private momentOf(work: number, near: number): number {
+    if (!(near < this.closingWork && near >= this.formerWork)) {
+      if (work >= this.end + this.lead) return work - this.lead;
+      this.seek(this.workAtClose, near);
+    }
+    return Math.min(this.close, Math.max(this.open, this.close - (this.closingWork - work)));
   }
 
-  /** The first stretch whose entry in `ends`, one of the rising lists above, exceeds the value; or else the last. */
-  private firstAbove(ends: number[], value: number): number {
-    const { cursor } = this;
-    return ends[cursor] > value && (cursor === 0 || ends[cursor - 1] <= value) ? cursor : this.seek(ends, value);
+  /** The first stretch that closes after this time. */
+  private firstAbove(time: number): number {
+    return time < this.close && time >= this.formerClose ? this.cursor : this.seek(this.closes, time);
   }
 
+  /** Turns to the first stretch whose entry in `ends`, one of the rising lists above, exceeds the value; or else to the last. */
   private seek(ends: number[], value: number): number {
-    while (ends[ends.length - 1] <= value) {
-      if (this.isComplete) return ends.length - 1;
-      this.addDay();
+    while (ends[ends.length - 1] <= value && !this.isComplete) this.addDay();
+    let stretch = ends[ends.length - 1] <= value ? ends.length - 1 : -1;
+    for (let near = this.cursor, steps = 0; stretch < 0 && steps < NEARBY; steps++) {
+      if (ends[near] <= value) near++;
+      else if (near > 0 && ends[near - 1] > value) near--;
+      else stretch = near;
     }
-    let stretch = this.cursor;
-    for (let steps = 0; steps < NEARBY; steps++) {
-      if (ends[stretch] <= value) stretch++;
-      else if (stretch > 0 && ends[stretch - 1] > value) stretch--;
-      else return (this.cursor = stretch);
-    }
-    return (this.cursor = countUpTo(ends, value));
+    if (stretch < 0) stretch = countUpTo(ends, value);
+    this.open = this.opens[stretch];
+    this.close = this.closes[stretch];
+    this.closingWork = this.workAtClose[stretch];
+    this.formerClose = stretch > 0 ? this.closes[stretch - 1] : -Infinity;
+    this.formerWork = stretch > 0 ? this.workAtClose[stretch - 1] : -Infinity;
+    return (this.cursor = stretch);
   }
 
   /** The longest of the stretches that open before then. One that lasts a week beyond that never ends. */
   private longestUntil(time: number): number {
     if (time < 0) return 0;
-    this.firstAbove(this.closes, time + 3 * this.lead);
+    this.firstAbove(time + 3 * this.lead);
     return greatest(this.opens.keys(), (at) => (this.opens[at] < time ? this.closes[at] - this.opens[at] : 0));
   }
 

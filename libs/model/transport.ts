@@ -38,7 +38,7 @@ export class Transport {
   route(product: string, from: Machine, to: Machine): Route {
     if (from === to) return STAY;
     if (this.specsByOrigin.size === 0) return this.plain;
-    const known = this.byProduct.get(product) ?? this.common;
+    const known = (this.byProduct.size > 0 && this.byProduct.get(product)) || this.common;
     const pair = from.index * this.machineCount + to.index;
     let route = known.get(pair);
     if (!route) known.set(pair, (route = this.combine(product, from, to)));

@@ -25,11 +25,12 @@ export const FINISHED = 3;
 export const OFF_LIST = -2;
 
 export type Column = Float64Array | Int32Array;
+export type Snapshot = readonly Column[];
 
 /** Lots in numbered slots, as capacities see them: a typed array for each property. */
 export class Bookings {
   /** All that changes, the capacities' own columns included. */
-  protected readonly columns: Column[] = [];
+  private readonly columns: Column[] = [];
   /** -1 for an empty slot. */
   readonly option: Int32Array;
   readonly machine: Int32Array;
@@ -83,6 +84,16 @@ export class Bookings {
     const column = new Int32Array(length).fill(value);
     this.columns.push(column);
     return column;
+  }
+
+  snapshot(into?: Snapshot): Snapshot {
+    if (!into) return this.columns.map((column) => column.slice());
+    for (let at = 0; at < into.length; at++) into[at].set(this.columns[at]);
+    return into;
+  }
+
+  restore(snapshot: Snapshot): void {
+    for (let at = 0; at < snapshot.length; at++) this.columns[at].set(snapshot[at]);
   }
 
   /** Takes over the lots of other bookings, slot for slot, but books none of them. */

@@ -68,12 +68,17 @@ export class Placement implements Times {
 
   /** Sets the earliest times that touch no blocked interval. The machine leaves each of those unprepared. */
   private fit(): void {
-    const { blocked } = this.option.machine;
     this.prepared = this.previousFamily;
     this.fitShifts(-1);
+    if (this.option.machine.blocked.length > 0) this.avoidBlocks();
+  }
+
+  private avoidBlocks(): void {
+    const { blocked } = this.option.machine;
     for (let next = 0; next < blocked.length; next++) {
-      if (blocked[next].to <= this.previousEnd + TOLERANCE) continue;
-      if (this.end <= blocked[next].from + NOISE) return;
+      const { from, to } = blocked[next];
+      if (to <= this.previousEnd + TOLERANCE || (to <= this.from && this.prepared === 0)) continue;
+      if (this.end <= from + NOISE) return;
       this.prepared = 0;
       this.fitShifts(next);
     }
@@ -85,9 +90,8 @@ export class Placement implements Times {
     const { calendar, blocked } = option.machine;
     const from = Math.max(this.from, block < 0 ? this.previousEnd : blocked[block].to);
     const setup = option.setupTimes[this.prepared];
-    let work: number;
-    if (setup > 0) work = Math.max(calendar.workAt(from) + setup, calendar.workAt(ready));
-    else work = calendar.workAt(Math.max(from, ready));
+    let work = calendar.workAt(setup > 0 ? from : Math.max(from, ready)) + setup;
+    if (setup > 0 && ready > from) work = Math.max(work, calendar.workAt(ready));
     if (run > 0) {
       this.start = Math.max(from, ready, calendar.startOf(work));
       if (this.pausable) this.end = calendar.endOf(work + run);

@@ -1,6 +1,6 @@
 import { workBetween } from "#model/calendar";
 import { NOISE, TOLERANCE } from "#model/tolerance";
-import { FROZEN, OFF_LIST } from "./bookings.js";
+import { FROZEN, OFF_LIST, type Option } from "./bookings.js";
 import { MachineCapacity } from "./machine-capacity.js";
 import { isResetBetween, type Placement } from "./placement.js";
 
@@ -36,14 +36,20 @@ export class SingleMachine extends MachineCapacity {
   }
 
   seek(lot: Placement): number {
-    const { start, end, after } = this.lots;
-    const { ready } = lot;
-    const needed = lot.run - NOISE;
+    const { lots } = this;
+    const { start, after } = lots;
+    const { ready, option } = lot;
+    const run = lot.run - NOISE;
     let ahead = this.sequence.lastUpTo(lot.key);
     let behind = this.sequence.next(ahead);
     let passed = 0;
-    for (; behind >= 0 && start[behind] - Math.max(ready, ahead < 0 ? 0 : end[ahead]) < needed; passed++)
-      behind = after[(ahead = behind)];
+    for (; behind >= 0; behind = after[(ahead = behind)], passed++) {
+      const latest = start[behind] - run;
+      const free = this.endOf(ahead);
+      if (latest < ready || latest < free) continue;
+      const room = latest - shortestSetup(lots.optionOf(behind), option.family);
+      if (room >= ready && room >= free + shortestSetup(option, this.familyOf(ahead))) break;
+    }
     lot.ahead = ahead;
     lot.behind = behind;
     return passed;
@@ -81,4 +87,9 @@ export class SingleMachine extends MachineCapacity {
     const needed = setupTimes[isResetBetween(machine, end, setupStart) ? 0 : family];
     return Math.abs(needed - workBetween(machine.calendar, setupStart, start)) < TOLERANCE / 10;
   }
+}
+
+/** After a lot of that family, whether or not a blocked interval comes between. */
+function shortestSetup({ setupTimes }: Option, family: number): number {
+  return Math.min(setupTimes[family], setupTimes[0]);
 }

@@ -63,9 +63,7 @@ export class Gaps {
   put(lot: number): void {
     const { schedule, kept } = this;
     schedule.unlink(lot);
-    schedule.set(schedule.setupStart, lot, kept.setupStart);
-    schedule.set(schedule.start, lot, kept.start);
-    schedule.set(schedule.end, lot, kept.end);
+    schedule.setTimes(lot, kept);
     schedule.link(lot, kept.key);
   }
 }

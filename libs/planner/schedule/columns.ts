@@ -18,6 +18,8 @@ export const TOTALS = HEDGE + 1;
 
 /** The cells of a schedule: its lots' bookings, and all that only a plan has. */
 export class Columns extends Bookings {
+  /** By lot: the index of its job. */
+  readonly jobOf: Int32Array;
   // Decisions, by lot.
   /** Deliberate waiting: the lot starts no earlier. */
   readonly wait: Float64Array;
@@ -52,6 +54,8 @@ export class Columns extends Bookings {
     const earliest = new Float64Array(lots);
     for (const { job, firstLot, endLot } of network.tasks) earliest.fill(job.earliest, firstLot, endLot);
     super(network.problem.shop.machines.length, network.options.all, network.status, earliest);
+    this.jobOf = new Int32Array(lots);
+    for (const { job, firstLot, endLot } of network.tasks) this.jobOf.fill(job.index, firstLot, endLot);
     this.wait = this.floats(lots);
     this.stay = this.floats(lots);
     this.hold = this.floats(lots);

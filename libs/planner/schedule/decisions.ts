@@ -66,9 +66,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
     const lot = slots[index];
     const option = network.options.for(modeOf(network.problem.shop, network.taskOf[lot].job.order, lots[index]));
     schedule.assign(lot, option, quantity);
-    schedule.set(schedule.setupStart, lot, setupStart);
-    schedule.set(schedule.start, lot, start);
-    schedule.set(schedule.end, lot, end);
+    schedule.setTimes(lot, { setupStart, start, end });
     schedule.account(schedule.setupCost, lot, network.problem.history.begun.get(id)?.setupCost ?? 0, SETUP_COST);
     if (schedule.isFree(lot)) schedule.setWait(lot, start);
     if (option.mode.maxTime <= schedule.run[lot]) return;

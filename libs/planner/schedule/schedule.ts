@@ -2,15 +2,16 @@ import { runTime } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { STAY, type Route } from "#model/transport";
 import { yieldOf } from "#model/work";
-import { FINISHED, OFF_LIST, type Column, type Option } from "../capacity/bookings.js";
+import { FINISHED, OFF_LIST, type Option, type Snapshot } from "../capacity/bookings.js";
 import { Capacities } from "../capacity/capacities.js";
+import type { Times } from "../capacity/placement.js";
 import { BROKEN, Columns, HEDGE, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
 import type { Network } from "./network.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
 import type { Task } from "./task.js";
 
-export type Snapshot = readonly Column[];
+export type { Snapshot };
 
 /**
  * The decisions of a plan and the times that follow from them, and the edits that keep them consistent.
@@ -25,14 +26,15 @@ export class Schedule extends Columns {
   readonly stale: StaleLots;
   readonly staleJobs: IndexSet;
   readonly capacities: Capacities;
-  private readonly floatJournal = new Journal<Float64Array>();
-  private readonly intJournal = new Journal<Int32Array>();
+  readonly hasLags: boolean;
+  private readonly journal = new Journal(this);
   private readonly committedTotals = new Float64Array(TOTALS);
 
   constructor(readonly network: Network) {
     super(network);
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
+    this.hasLags = network.jobs.some(({ lags }) => lags.length > 0);
     this.capacities = new Capacities(network.problem.shop, this);
     for (const { machine, front } of this.capacities.machines) {
       const last = network.problem.history.lastLots.get(machine.id);
@@ -76,7 +78,8 @@ export class Schedule extends Columns {
     this.setInt(this.machine, lot, option.machine.index);
     this.set(this.quantity, lot, quantity);
     this.set(this.run, lot, runTime(option.mode, quantity));
-    this.set(this.stay, lot, 0);
+    if (this.stay[lot] !== 0) this.set(this.stay, lot, 0);
+    this.account(this.lotFault, lot, 0, BROKEN);
     const { inflowStart, outflowStart, outflows } = this.network;
     for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) this.price(flow);
     for (let at = outflowStart[lot]; at < outflowStart[lot + 1]; at++) this.price(outflows[at]);
@@ -144,9 +147,10 @@ export class Schedule extends Columns {
 
   /** Marks an edited lot. What lags forced on its order is worked out afresh. */
   touch(lot: number): void {
-    const { job } = this.network.taskOf[lot];
     this.stale.add(lot);
-    this.staleJobs.add(job.index);
+    this.staleJobs.add(this.jobOf[lot]);
+    if (!this.hasLags) return;
+    const { job } = this.network.taskOf[lot];
     if (job.lags.length === 0) return;
     for (let other = job.tasks[0].firstLot; other < job.tasks[job.tasks.length - 1].endLot; other++) {
       if (this.hold[other] === 0) continue;
@@ -172,13 +176,20 @@ export class Schedule extends Columns {
   }
 
   override set(column: Float64Array, index: number, value: number): void {
-    this.floatJournal.note(column, index, column[index]);
+    this.journal.note(column, index, column[index]);
     column[index] = value;
   }
 
   override setInt(column: Int32Array, index: number, value: number): void {
-    this.intJournal.note(column, index, column[index]);
+    this.journal.note(column, index, column[index]);
     column[index] = value;
+  }
+
+  setTimes(lot: number, { setupStart, start, end }: Times): void {
+    this.journal.noteTimes(lot);
+    this.setupStart[lot] = setupStart;
+    this.start[lot] = start;
+    this.end[lot] = end;
   }
 
   /** Writes a cell and keeps the total of its column up to date. */
@@ -189,30 +200,22 @@ export class Schedule extends Columns {
   }
 
   commit(): void {
-    this.floatJournal.commit();
-    this.intJournal.commit();
+    this.journal.commit();
     this.lastEditKey = -Infinity;
     for (let total = 0; total < TOTALS; total++) this.committedTotals[total] = this.totals[total];
   }
 
   rollBack(): void {
-    this.floatJournal.rollBack();
-    this.intJournal.rollBack();
+    this.journal.rollBack();
     this.lastEditKey = -Infinity;
     for (let total = 0; total < TOTALS; total++) this.totals[total] = this.committedTotals[total];
     this.stale.clear();
     this.staleJobs.clear();
   }
 
-  snapshot(into?: Snapshot): Snapshot {
-    if (!into) return this.columns.map((column) => column.slice());
-    for (let at = 0; at < into.length; at++) into[at].set(this.columns[at]);
-    return into;
-  }
-
-  restore(snapshot: Snapshot): void {
+  override restore(snapshot: Snapshot): void {
     this.rollBack();
-    for (let at = 0; at < snapshot.length; at++) this.columns[at].set(snapshot[at]);
+    super.restore(snapshot);
     this.commit();
   }
 

@@ -2,12 +2,15 @@
 export class StaleLots {
   size = 0;
   private readonly heap: Int32Array;
+  /** The keys of the lots in the heap, once it is in order. */
+  private readonly keys: Float64Array;
   private readonly member: Uint8Array;
   /** Keys still change while a move is made, so the heap is put in order only when re-timing starts. */
   private ordered = false;
 
   constructor(private readonly key: Float64Array) {
     this.heap = new Int32Array(key.length);
+    this.keys = new Float64Array(key.length);
     this.member = new Uint8Array(key.length);
   }
 
@@ -20,27 +23,29 @@ export class StaleLots {
 
   /** -1 when none is left. */
   take(): number {
-    const { heap, key } = this;
+    const { heap, keys } = this;
     if (this.size === 0) {
       this.ordered = false;
       return -1;
     }
     if (!this.ordered) {
-      for (let at = 1; at < this.size; at++) this.rise(at, heap[at]);
+      for (let at = 0; at < this.size; at++) this.rise(at, heap[at]);
       this.ordered = true;
     }
     const first = heap[0];
     const size = --this.size;
     const last = heap[size];
-    const lastKey = key[last];
+    const lastKey = keys[size];
     let at = 0;
     for (let child = 1; child < size; child = 2 * at + 1) {
-      if (child + 1 < size && key[heap[child + 1]] < key[heap[child]]) child++;
-      if (key[heap[child]] >= lastKey) break;
+      if (child + 1 < size && keys[child + 1] < keys[child]) child++;
+      if (keys[child] >= lastKey) break;
       heap[at] = heap[child];
+      keys[at] = keys[child];
       at = child;
     }
     heap[at] = last;
+    keys[at] = lastKey;
     this.member[first] = 0;
     return first;
   }
@@ -51,12 +56,14 @@ export class StaleLots {
   }
 
   private rise(at: number, lot: number): void {
-    const { heap, key } = this;
-    while (at > 0 && key[heap[(at - 1) >> 1]] > key[lot]) {
-      heap[at] = heap[(at - 1) >> 1];
-      at = (at - 1) >> 1;
+    const { heap, keys } = this;
+    const key = this.key[lot];
+    for (let parent = (at - 1) >> 1; at > 0 && keys[parent] > key; at = parent, parent = (at - 1) >> 1) {
+      heap[at] = heap[parent];
+      keys[at] = keys[parent];
     }
     heap[at] = lot;
+    keys[at] = key;
   }
 }
 

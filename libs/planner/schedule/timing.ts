@@ -8,6 +8,7 @@ import { runsLoads } from "../capacity/kinds.js";
 import { Placement } from "../capacity/placement.js";
 import { earliestStart } from "../overlap/transfers.js";
 import { BROKEN, HEDGE, MOVED, SETUP_COST, TRANSPORT_COST } from "./columns.js";
+import type { Hedge } from "./hedge.js";
 import { holdForLags, joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
 import { openFlowOf, transfersOf } from "./open-flows.js";
@@ -33,17 +34,19 @@ export class Timing {
   /** By machine. */
   private readonly hasLoads: Uint8Array;
   private lookout: Lookout | undefined = undefined;
-  private readonly hasLags: boolean;
   private readonly now: number;
   /** By machine: no run starts before the work that is under way there. */
   private readonly underWayStart: Float64Array;
+  // A column that no lot uses is not read.
   private readonly hasHolds: boolean;
+  private readonly hasIntricate: boolean;
+  private readonly hasPrevious: boolean;
   /** By lot: where the previous plan had it; machine -1 if it had not. */
   private readonly formerMachine: Int32Array;
   private readonly formerStart: Float64Array;
 
   constructor(readonly schedule: Schedule) {
-    const { problem, lotCount, slotOf, taskOf, jobs } = schedule.network;
+    const { problem, lotCount, slotOf, taskOf } = schedule.network;
     const { machines, machineById } = problem.shop;
     this.ledger = new Ledger(schedule);
     this.hasLoads = Uint8Array.from(machines, (machine) => Number(runsLoads(machine)));
@@ -55,9 +58,10 @@ export class Timing {
       if (!isUnderWay) continue;
       this.underWayStart[machine.index] = Math.max(this.underWayStart[machine.index], lot.start);
     }
-    this.hasHolds = schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
+    this.hasHolds = schedule.hasLags || schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
     this.load = new Int32Array(lotCount);
-    this.hasLags = jobs.some(({ lags }) => lags.length > 0);
+    this.hasIntricate = schedule.network.intricate.includes(1);
+    this.hasPrevious = problem.previous.lots.length > 0;
     this.now = problem.now;
     this.formerMachine = new Int32Array(lotCount).fill(-1);
     this.formerStart = new Float64Array(lotCount);
@@ -73,7 +77,7 @@ export class Timing {
     const isComplete = this.propagate();
     this.lookout = undefined;
     if (!isComplete) return false;
-    if (this.hasLags) this.ticks += holdForLags(this.schedule, () => this.propagate());
+    if (this.schedule.hasLags) this.ticks += holdForLags(this.schedule, () => this.propagate());
     this.ticks += 2 + this.schedule.staleJobs.size;
     this.ledger.update();
     return true;
@@ -93,12 +97,12 @@ export class Timing {
 
   /** When the lot's material, lags, awaited orders and waiting allow its run to start. */
   ready(lot: number): number {
-    const { network, flowQuantity, transit, end, wait, hold, earliest } = this.schedule;
-    let ready = Math.max(wait[lot], hold[lot], earliest[lot]);
+    const { network, flowQuantity, transit, end, wait, earliest } = this.schedule;
+    let ready = Math.max(wait[lot], earliest[lot]);
     if (this.hasHolds) ready = Math.max(ready, this.heldUntil(lot));
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       if (flowQuantity[flow] <= 0) continue;
-      if (network.intricate[lot]) ready = Math.max(ready, this.readyByFlow(flow));
+      if (this.hasIntricate && network.intricate[lot]) ready = Math.max(ready, this.readyByFlow(flow));
       else ready = Math.max(ready, Math.max(end[network.flowSource[flow]], this.now) + transit[flow]);
     }
     return ready;
@@ -112,7 +116,7 @@ export class Timing {
         return false;
       this.ticks++;
       if (schedule.option[lot] < 0) {
-        schedule.account(schedule.moved, lot, Number(this.formerMachine[lot] >= 0), MOVED);
+        this.priceChange(lot);
         lookout?.timed(lot);
         continue;
       }
@@ -139,16 +143,15 @@ export class Timing {
     const placement = this.placementOf(lot);
     placement.ready = this.ready(lot);
     schedule.capacities.place(placement);
-    const { machine, setupTimes, setupCosts } = placement.option;
-    schedule.account(schedule.setupCost, lot, setupCosts[placement.prepared], SETUP_COST);
-    schedule.account(schedule.lotFault, lot, 0, BROKEN);
-    const { hedge } = this.ledger;
-    if (hedge) {
-      const busy = setupTimes[placement.prepared] + placement.run;
-      const price = hedge.backlogOf(machine, busy, machine.calendar.workAt(placement.end));
-      schedule.account(schedule.backlog, lot, price, HEDGE);
-    }
+    schedule.account(schedule.setupCost, lot, placement.option.setupCosts[placement.prepared], SETUP_COST);
+    if (this.ledger.hedge) this.priceBacklog(this.ledger.hedge, placement);
     this.record(lot, placement);
+  }
+
+  private priceBacklog(hedge: Hedge, { slot, option, prepared, run, end }: Placement): void {
+    const { machine, setupTimes } = option;
+    const price = hedge.backlogOf(machine, setupTimes[prepared] + run, machine.calendar.workAt(end));
+    this.schedule.account(this.schedule.backlog, slot, price, HEDGE);
   }
 
   /** A fixed lot keeps its times; it is a fault if a free lot ahead of it would change them. */
@@ -210,32 +213,36 @@ export class Timing {
   }
 
   /** Stores a free lot's times, and wakes what they may move. */
-  private record(lot: number, { setupStart, start, end }: Placement): void {
+  private record(lot: number, times: Placement): void {
     const { schedule } = this;
     const formerEnd = schedule.end[lot];
-    const hasMoved = start !== schedule.start[lot] || end !== formerEnd;
-    const isSetUpAnew = setupStart !== schedule.setupStart[lot];
-    if (isSetUpAnew) schedule.set(schedule.setupStart, lot, setupStart);
+    const hasMoved = times.start !== schedule.start[lot] || times.end !== formerEnd;
+    if (hasMoved || times.setupStart !== schedule.setupStart[lot]) {
+      schedule.setTimes(lot, times);
+      if (hasMoved || schedule.capacities.hasOthers) schedule.capacities.rebook(lot, formerEnd);
+    }
     if (hasMoved) {
-      schedule.set(schedule.start, lot, start);
-      schedule.set(schedule.end, lot, end);
       schedule.touchTargets(lot);
-      schedule.staleJobs.add(schedule.network.taskOf[lot].job.index);
+      schedule.staleJobs.add(schedule.jobOf[lot]);
     }
-    if (hasMoved || (isSetUpAnew && schedule.capacities.hasOthers)) schedule.capacities.rebook(lot, formerEnd);
-    if (this.formerMachine[lot] >= 0) {
-      const moved =
-        this.formerMachine[lot] !== schedule.machine[lot] || Math.abs(start - this.formerStart[lot]) > TOLERANCE;
-      schedule.account(schedule.moved, lot, Number(moved), MOVED);
-    }
-    if (schedule.network.intricate[lot]) this.priceTrips(lot);
+    if (this.hasPrevious) this.priceChange(lot);
+    if (this.hasIntricate && schedule.network.intricate[lot]) this.priceTrips(lot);
     this.lookout?.timed(lot);
   }
 
-  /** Pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
+  /** Counts a lot of the previous plan as moved unless it is where that had it. */
+  private priceChange(lot: number): void {
+    const { schedule, formerMachine, formerStart } = this;
+    if (formerMachine[lot] < 0) return;
+    const hasMoved =
+      formerMachine[lot] !== schedule.machine[lot] || Math.abs(schedule.start[lot] - formerStart[lot]) > TOLERANCE;
+    schedule.account(schedule.moved, lot, Number(hasMoved), MOVED);
+  }
+
+  /** Lags, pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
   private heldUntil(lot: number): number {
-    const { network, machine } = this.schedule;
-    return Math.max(network.pins.get(lot)?.start ?? 0, this.underWayStart[machine[lot]]);
+    const { network, machine, hold } = this.schedule;
+    return Math.max(hold[lot], network.pins.size > 0 ? (network.pins.get(lot)?.start ?? 0) : 0, this.underWayStart[machine[lot]]);
   }
 
   private readyByFlow(flow: number): number {

@@ -79,6 +79,7 @@ class Ranking {
     draft.follow(jobs);
     this.cost = draft.total();
     this.costs = [...draft.costs];
+    draft.keep();
   }
 
   /** Keeps the move if it lowers the cost. */
@@ -93,6 +94,7 @@ class Ranking {
     const cost = draft.total();
     if (cost >= this.cost - NOISE) return false;
     [this.jobs, this.cost, this.costs] = [jobs, cost, [...draft.costs]];
+    draft.keep();
     return true;
   }
 }

@@ -31,11 +31,13 @@ test("a draft depends on its ranking alone, and not on those before it", () => {
     fc.property(makeable, fc.nat(6), (data, turn) => {
       const [used, fresh] = [drafting(data), drafting(data)];
       used.draft.follow(used.jobs);
+      used.draft.keep();
+      used.draft.follow(used.jobs.toReversed());
       const [first, second] = [used, fresh].map(({ draft, jobs }) => {
         draft.follow([...jobs.slice(0, turn), ...jobs.slice(turn).reverse()]);
         return [
           draft.total(),
-          jobs.flatMap(({ lots }) => lots.map(({ way, slot }) => [way.index, draft.lots.end[slot]])),
+          jobs.flatMap(({ lots }) => lots.map(({ slot }) => [draft.lots.option[slot], draft.lots.end[slot]])),
         ];
       });
       expect(first).toEqual(second);

@@ -1,5 +1,5 @@
 import { TERMS } from "#model/scenario";
-import { Bookings } from "../../capacity/bookings.js";
+import { Bookings, type Snapshot } from "../../capacity/bookings.js";
 import { Capacities } from "../../capacity/capacities.js";
 import { Placement } from "../../capacity/placement.js";
 import { raiseMaxima, SETUP_COST } from "../../objective.js";
@@ -25,17 +25,21 @@ export class Draft {
   private readonly capacities: Capacities;
   /** By machine: the key of its last fixed lot. Gaps between fixed lots are not used. */
   private readonly lastFixedKey: Float64Array;
+  /** By lot: which of its ways it has taken. */
+  private readonly way: Int32Array;
   /** By lot: its end on its machine's work clock. */
   private readonly workAtEnd: Float64Array;
   private readonly terms = new Float64Array(TERMS.length);
   private tried = new Placement();
   private best = new Placement();
   /** The jobs that are booked, by rank. */
-  private readonly placed: DraftJob[] = [];
+  private placed: DraftJob[] = [];
   /** By job: its completion when it was last placed. */
   private readonly completionOf: Float64Array;
   /** By rank: what the jobs up to there cost. */
-  readonly costs: number[] = [];
+  costs: number[] = [];
+  /** A draft to go back to, which is quicker than placing its first jobs again. */
+  private kept: { placed: DraftJob[]; costs: number[]; lots?: Snapshot } = { placed: [], costs: [] };
 
   constructor(private readonly timing: Timing) {
     const { schedule } = timing;
@@ -48,8 +52,9 @@ export class Draft {
     ));
     this.capacities = new Capacities(problem.shop, lots);
     this.lastFixedKey = new Float64Array(schedule.first.length).fill(-Infinity);
-    this.workAtEnd = new Float64Array(lotCount);
-    this.completionOf = new Float64Array(jobs.length);
+    this.way = lots.ints(lotCount, 0);
+    this.workAtEnd = lots.floats(lotCount);
+    this.completionOf = lots.floats(jobs.length);
     lots.copyLots(schedule);
     for (const { machine, front, sequence } of schedule.capacities.machines) {
       Object.assign(this.capacities.machines[machine.index].front, front);
@@ -66,15 +71,25 @@ export class Draft {
    * No job may come before one that it waits for.
    */
   follow(ranking: readonly DraftJob[], count: number = ranking.length): void {
+    const { kept } = this;
+    let rank = commonStart(this.placed, ranking, count);
+    const keptRank = commonStart(kept.placed, ranking, count);
+    if (kept.lots && keptRank > rank) {
+      this.lots.restore(kept.lots);
+      [this.placed, this.costs, rank] = [[...kept.placed], [...kept.costs], keptRank];
+    }
     const { placed } = this;
-    let rank = 0;
-    while (rank < count && rank < placed.length && placed[rank] === ranking[rank]) rank++;
     while (placed.length > rank) {
       const { lots } = placed.pop() as DraftJob;
       for (let at = 0; at < lots.length; at++) this.capacities.release(lots[at].slot);
       this.timing.ticks += TICKS.lot * lots.length;
     }
     for (; rank < count; rank++) this.add(ranking[rank]);
+  }
+
+  /** Says that the next rankings will be much like this one. */
+  keep(): void {
+    this.kept = { placed: [...this.placed], costs: [...this.costs], lots: this.lots.snapshot(this.kept.lots) };
   }
 
   /** The whole cost of the jobs that it holds. */
@@ -86,8 +101,8 @@ export class Draft {
     for (const { job, lots: own } of placed) {
       if (job.wanted) raiseMaxima(terms, job.order, this.completionOf[job.index]);
       for (let at = 0; at < own.length; at++) {
-        const { slot, way } = own[at];
-        const { machine, setupTimes, setupCosts } = way.option;
+        const { slot } = own[at];
+        const { machine, setupTimes, setupCosts } = lots.optionOf(slot);
         const prepared = this.capacities.machines[machine.index].preparedFor(slot);
         terms[SETUP_COST] += setupCosts[prepared];
         if (hedge) cost += hedge.backlogOf(machine, setupTimes[prepared] + lots.run[slot], this.workAtEnd[slot]);
@@ -103,8 +118,8 @@ export class Draft {
     const tasks = this.placed.flatMap(({ job }) => job.tasks);
     const lots = this.placed.flatMap((job) => job.lots);
     for (const task of tasks) for (const lot of schedule.freeLotsOf(task)) schedule.remove(lot);
-    for (const { slot, way, quantity } of lots) {
-      schedule.assign(slot, way.option, quantity);
+    for (const { slot, quantity } of lots) {
+      schedule.assign(slot, this.lots.optionOf(slot), quantity);
       schedule.set(schedule.start, slot, this.lots.start[slot]);
       schedule.set(schedule.key, slot, this.lots.start[slot]);
       schedule.set(schedule.end, slot, this.lots.end[slot]);
@@ -140,14 +155,15 @@ export class Draft {
     const { lots, capacities } = this;
     // Machines are compared on one work clock, where a night is no delay.
     const common = ways[0].option.machine.calendar;
-    let [bestRating, work] = [Infinity, 0];
+    let bestRating = Infinity;
+    let work = 0;
     for (let index = 0; index < ways.length; index++) {
       const way = ways[index];
       const { option, transits } = way;
       let { ready } = way;
       for (let at = 0; at < awaited.length; at++) ready = Math.max(ready, this.completionOf[awaited[at]]);
       for (let at = 0, offset = 0; at < sources.length; offset += sources[at++].ways.length)
-        ready = Math.max(ready, lots.end[sources[at].slot] + transits[offset + sources[at].way.index]);
+        ready = Math.max(ready, lots.end[sources[at].slot] + transits[offset + this.way[sources[at].slot]]);
       const tried = this.tried.of(slot, option, quantity, way.run);
       tried.from = lots.earliest[slot];
       tried.ready = ready;
@@ -155,7 +171,7 @@ export class Draft {
       const rating = common.workAt(tried.end) + capacities.machines[option.machine.index].timeTaken(tried);
       if (index > 0 && rating >= bestRating) continue;
       bestRating = rating;
-      lot.way = way;
+      this.way[slot] = index;
       this.tried = this.best;
       this.best = tried;
     }
@@ -169,7 +185,14 @@ export class Draft {
     lots.start[slot] = best.start;
     lots.end[slot] = best.end;
     capacities.book(slot);
-    this.workAtEnd[slot] = lot.way.option.machine.calendar.workAt(best.end);
+    this.workAtEnd[slot] = best.option.machine.calendar.workAt(best.end);
     this.timing.ticks += TICKS.placing * work;
   }
+}
+
+/** How many jobs, of the first `count`, two rankings begin with alike. */
+function commonStart(a: readonly DraftJob[], b: readonly DraftJob[], count: number): number {
+  let rank = 0;
+  while (rank < count && rank < a.length && a[rank] === b[rank]) rank++;
+  return rank;
 }

@@ -11,7 +11,6 @@ const CLOSED_ROUTE_LOTS = 100;
 
 /** A machine that a lot can go to, with all about it that no ranking changes. */
 export interface Way {
-  readonly index: number;
   readonly option: Option;
   readonly run: number;
   /** When the material of the fixed lots is there. */
@@ -20,21 +19,15 @@ export interface Way {
   readonly transits: readonly number[];
 }
 
-export class DraftLot {
-  way: Way;
-
-  constructor(
-    readonly slot: number,
-    readonly quantity: number,
-    readonly ways: readonly Way[],
-    /** It waits for all free lots of its inputs. */
-    readonly sources: readonly DraftLot[],
-    /** The jobs that must be complete before it runs. */
-    readonly awaited: readonly number[],
-    readonly isFinal: boolean,
-  ) {
-    this.way = ways[0];
-  }
+export interface DraftLot {
+  readonly slot: number;
+  readonly quantity: number;
+  readonly ways: readonly Way[];
+  /** It waits for all free lots of its inputs. */
+  readonly sources: readonly DraftLot[];
+  /** The jobs that must be complete before it runs. */
+  readonly awaited: readonly number[];
+  readonly isFinal: boolean;
 }
 
 export interface DraftJob {
@@ -64,26 +57,23 @@ export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
       task.waits.flatMap(({ from }) => fixedOf(from)),
       (lot) => schedule.end[lot],
     );
-    const wayOf = ({ option }: Choice, index: number, quantity: number): Way => {
+    const wayOf = ({ option }: Choice, quantity: number): Way => {
       const transits: number[] = [];
       for (const { ways } of sources) for (const from of ways) transits.push(transit(from.option, option));
       let ready = Math.max(job.earliest, awaited);
       for (const lot of fixed)
         ready = Math.max(ready, Math.max(problem.now, schedule.end[lot]) + transit(schedule.optionOf(lot), option));
-      return { index, option, run: runTime(option.mode, quantity), ready, transits };
+      return { option, run: runTime(option.mode, quantity), ready, transits };
     };
     byTask.push(
-      parts.map(({ choices, quantity }, at) => {
-        const ways = choices.map((choice, index) => wayOf(choice, index, quantity));
-        return new DraftLot(
-          task.firstFree + at,
-          quantity,
-          ways,
-          sources,
-          task.waits.map(({ from }) => from.job.index),
-          task.outputs.length === 0,
-        );
-      }),
+      parts.map(({ choices, quantity }, at) => ({
+        slot: task.firstFree + at,
+        quantity,
+        ways: choices.map((choice) => wayOf(choice, quantity)),
+        sources,
+        awaited: task.waits.map(({ from }) => from.job.index),
+        isFinal: task.outputs.length === 0,
+      })),
     );
   }
   const final = fixedOf(job.tasks[job.tasks.length - 1]);
