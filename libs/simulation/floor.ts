@@ -81,7 +81,9 @@ export class Floor {
     this.luck = new Luck(isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 }, replaysFailures);
     this.waits = new Waits(site, doneAt);
     // Under a priority rule a lot is taken only once no order holds it back.
-    this.machines = isSimulated ? new Machines(site, occupancy, this.luck, rule ? undefined : this.waits) : undefined;
+    this.machines = isSimulated
+      ? new Machines(site, this.linked, occupancy, this.luck, rule ? undefined : this.waits)
+      : undefined;
     this.dispatcher =
       rule && new Dispatcher(site, this.linked, occupancy, rule, this.waits, (machine) => this.offerTurn(machine));
     for (const machine of this.linked) {

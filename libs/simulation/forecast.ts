@@ -16,7 +16,7 @@ import { awaitedLots } from "./waits.js";
 export function forecast(site: Site, lots: readonly FloorLot[], backAt: (machine: FloorMachine) => number): FloorLot[] {
   const forecaster = new Forecaster(site, lots, backAt);
   // A capacity that several machines share serves the lots in the order in which they are timed.
-  for (const { id } of lots.toSorted((a, b) => begunFirst(a, b) || a.start - b.start)) forecaster.timed(id);
+  for (const { id } of lots.toSorted((a, b) => begunFirst(a, b) || a.setupStart - b.setupStart)) forecaster.timed(id);
   return lots.map(({ id }) => forecaster.timed(id));
 }
 

@@ -17,6 +17,7 @@ import type { Waits } from "./waits.js";
 export class Machines {
   constructor(
     private readonly site: Site,
+    private readonly all: readonly LinkedMachine[],
     private readonly occupancy: Occupancy,
     private readonly luck: Luck,
     private readonly waits: Waits | undefined,
@@ -62,8 +63,11 @@ export class Machines {
     for (let at = 0; at < load.length; at++) {
       // An order's release can have been put off after material left for its lot.
       earliest = Math.max(earliest, releaseOf(load[at].owner.order));
-      // What another machine has given back is there only from now on.
-      if (this.occupancy.rivals(load[at].mode).length > 0) earliest = Math.max(earliest, time);
+      if (this.occupancy.rivals(load[at].mode).length > 0) {
+        if (!this.isInTurn(load[at])) return undefined;
+        // What another machine has given back is there only from now on.
+        earliest = Math.max(earliest, time);
+      }
       ready = Math.max(ready, this.readyAt(load[at]));
     }
     const times = timesByPlan(this.occupancy, load, earliest, ready === Infinity ? 0 : ready);
@@ -72,6 +76,19 @@ export class Machines {
     let next: LotHappening | undefined;
     for (let at = load.length - 1; at >= 0; at--) next = ofLot("lot.started", times.start, own, load[at], next);
     return next;
+  }
+
+  /**
+   * Machines take what they share in the planned order. A lot that jumped it could hold a tool through its setup while
+   * the lot that makes its material waits for that tool.
+   */
+  private isInTurn({ lot, mode }: LinkedLot): boolean {
+    for (const { machine, own, lots } of this.all) {
+      if (machine === mode.machine) continue;
+      for (let at = own.active.length; at < lots.length && lots[at].lot.setupStart < lot.setupStart; at++)
+        if (this.occupancy.compete(mode, lots[at].mode)) return false;
+    }
+    return true;
   }
 
   private afterSetup({ own }: LinkedMachine, linked: LinkedLot): Happening | undefined {

@@ -98,6 +98,12 @@ export class Occupancy {
     return this.contenders;
   }
 
+  /** Whether two modes use the same capacity, other than a machine. */
+  compete(a: Mode, b: Mode): boolean {
+    const { capacities } = this;
+    return capacities.othersOf(a).some((capacity) => capacities.othersOf(b).includes(capacity));
+  }
+
   private ask({ mode, quantity }: Part, length: number, from: number, ready: number): Placement {
     const { index } = mode.machine;
     const option = this.asked.of(mode, mode.setup, setupTime(mode, this.families[index]));

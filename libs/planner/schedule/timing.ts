@@ -242,7 +242,11 @@ export class Timing {
   /** Lags, pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
   private heldUntil(lot: number): number {
     const { network, machine, hold } = this.schedule;
-    return Math.max(hold[lot], network.pins.size > 0 ? (network.pins.get(lot)?.start ?? 0) : 0, this.underWayStart[machine[lot]]);
+    return Math.max(
+      hold[lot],
+      network.pins.size > 0 ? (network.pins.get(lot)?.start ?? 0) : 0,
+      this.underWayStart[machine[lot]],
+    );
   }
 
   private readyByFlow(flow: number): number {

@@ -63,7 +63,10 @@ export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder)
       { finished: true, setupCost: 0, scrap: lot.quantity - goodIn(modeAt(plant, lot).step, lot) },
     ]),
   );
-  const history = { ...fresh.history, time: state.time, begun, amended: new Set(amended ? [order.id] : []) };
+  // A new lot joins none of their loads, so it would have to wait for them.
+  const loads = lots.filter((lot) => runsLoads(modeAt(plant, lot).machine)).sort((a, b) => a.end - b.end);
+  const lastLots = new Map(loads.map(({ machine, end }) => [machine, { family: undefined, end }]));
+  const history = { ...fresh.history, time: state.time, begun, lastLots, amended: new Set(amended ? [order.id] : []) };
   const fixed = decisionsFrom(lots);
   for (const { quantity, transfers } of fixed.flows)
     if (transfers.length === 0) transfers.push({ quantity, depart: 0, arrive: 0 });
