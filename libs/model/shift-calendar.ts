@@ -62,7 +62,7 @@ export class ShiftCalendar extends StretchCalendar {
   /** The longest of the stretches that open before then. One that lasts a week beyond that never ends. */
   private longestUntil(time: number): number {
     if (time < 0) return 0;
-    this.firstAbove(this.closes, time + 3 * this.lead);
+    this.firstAbove(time + 3 * this.lead);
     return greatest(this.opens.keys(), (at) => (this.opens[at] < time ? this.closes[at] - this.opens[at] : 0));
   }
 
