@@ -28,7 +28,7 @@ export function termTable({ scenario: { objective, limits } }: Shop, terms: Term
   return table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
 }
 
-export function warningLines({ warnings = [] }: Plan): string[] {
+export function warningLines({ warnings = [] }: Pick<Plan, "warnings">): string[] {
   return warnings.map((warning) => `Warning: ${locator.message(warning)}`);
 }
 

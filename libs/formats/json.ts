@@ -17,8 +17,57 @@ const FAULTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
   InvalidCharacter: "a tab or line break inside quotes",
 };
 
+const OPTIONS = { allowTrailingComma: true };
+
 /** Comments and trailing commas are allowed. A repeated key is an error, since one of the two would be lost. */
 export function parseJson(text: string, file: string): Document {
+  return {
+    file,
+    data: parseStrictly(text) ?? parseWithCare(text, file),
+    locate(path) {
+      const tree = parseTree(text, [], OPTIONS);
+      for (let length = path.length; tree && length >= 0; length--) {
+        const node = findNodeAtLocation(tree, path.slice(0, length));
+        if (node) return positionAt(text, (node.parent?.type === "property" ? node.parent : node).offset);
+      }
+      return undefined;
+    },
+  };
+}
+
+/** The built-in parser is several times as fast, but names no place and loses repeated keys. Undefined if in doubt. */
+function parseStrictly(text: string): unknown {
+  try {
+    const data: unknown = JSON.parse(text);
+    return keysIn(data, 1) === keysWritten(text) ? data : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** NaN if the data nests too deeply, or has a key that is not allowed. */
+function keysIn(data: unknown, depth: number): number {
+  if (typeof data !== "object" || data === null) return 0;
+  if (depth >= MAX_DEPTH) return NaN;
+  let keys = 0;
+  if (Array.isArray(data)) for (const item of data) keys += keysIn(item, depth + 1);
+  else for (const key in data) keys += key === "__proto__" ? NaN : 1 + keysIn(data[key as keyof object], depth + 1);
+  return keys;
+}
+
+/** In valid JSON, each colon outside quotes follows a key. */
+function keysWritten(text: string): number {
+  let keys = 0;
+  for (let at = 0, isQuoted = false; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') isQuoted = !isQuoted;
+    else if (character === "\\") at++;
+    else if (character === ":" && !isQuoted) keys++;
+  }
+  return keys;
+}
+
+function parseWithCare(text: string, file: string): unknown {
   const fail = (reason: string, offset: number): never => {
     throw new FileError(file, reason, positionAt(text, offset));
   };
@@ -34,7 +83,6 @@ export function parseJson(text: string, file: string): Document {
     add(container);
     if (open.push(container) > MAX_DEPTH) fail(`nests more than ${MAX_DEPTH} levels deep`, offset);
   };
-  const options = { allowTrailingComma: true };
   visit(
     text,
     {
@@ -50,18 +98,7 @@ export function parseJson(text: string, file: string): Document {
       },
       onError: (code, offset) => fail(`broken JSON: ${FAULTS[printParseErrorCode(code)] ?? "unexpected text"}`, offset),
     },
-    options,
+    OPTIONS,
   );
-  return {
-    file,
-    data: root[0],
-    locate(path) {
-      const tree = parseTree(text, [], options);
-      for (let length = path.length; tree && length >= 0; length--) {
-        const node = findNodeAtLocation(tree, path.slice(0, length));
-        if (node) return positionAt(text, (node.parent?.type === "property" ? node.parent : node).offset);
-      }
-      return undefined;
-    },
-  };
+  return root[0];
 }

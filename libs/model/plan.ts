@@ -90,11 +90,20 @@ export const NO_HISTORY: History = {
 };
 
 /** Sorts stably into the order of the machines' sequences. */
-export function inSequence<T extends Lot>(lots: readonly T[]): T[] {
-  const compare = (a: number, b: number): number => (Math.abs(a - b) < 1e-6 ? 0 : a - b);
-  return lots.toSorted(
-    (a, b) => compare(a.setupStart, b.setupStart) || compare(a.start, b.start) || compare(a.end, b.end),
-  );
+export function inSequence<T extends Times>(lots: readonly T[]): T[] {
+  let sorted = 1;
+  while (sorted < lots.length && bySequence(lots[sorted], lots[sorted - 1]) >= 0) sorted++;
+  return sorted < lots.length ? lots.toSorted(bySequence) : lots.slice();
+}
+
+type Times = Pick<Lot, "setupStart" | "start" | "end">;
+
+export function bySequence(a: Times, b: Times): number {
+  return compare(a.setupStart, b.setupStart) || compare(a.start, b.start) || compare(a.end, b.end);
+}
+
+function compare(a: number, b: number): number {
+  return a - b >= 1e-6 ? 1 : b - a >= 1e-6 ? -1 : 0;
 }
 
 const text = z.string();

@@ -34,6 +34,10 @@ export function workOf(order: Ordered, step: Step): Work {
     const demand = demandOf(order, step);
     return { wanted: demand, demand, done: 0, rest: demand, atHand: 0, underWay: undefined, hasBegun: false };
   }
+  return knownWork(order, step);
+}
+
+function knownWork(order: Ordered, step: Step): Work {
   const byStep = cached(known, order, () => new WeakMap<Step, Work>());
   return cached(byStep, step, () => workOut(order, step));
 }

@@ -15,19 +15,34 @@ export interface Warning {
  * Lots that fit between none of a row of blocks and so wait for the last, though they would have been done by then if
  * the blocks only paused them. One warning for each machine, about the lot that waits longest from `now` on.
  */
-export function blockWarnings(shop: Shop, orders: readonly Order[], { lots, flows }: Decisions, now = 0): Warning[] {
-  const machines = shop.machines.filter(({ blocked }) => blocked.length > 1);
-  if (machines.length === 0) return [];
-  const [orderById, lotById] = [byId(orders), byId(lots)];
-  const [inflows, onMachine] = [groupBy(flows, ({ to }) => to), groupBy(lots, ({ machine }) => machine)];
-  return machines.flatMap(({ id: machine }) => {
-    const held = (onMachine.get(machine) ?? []).flatMap((lot) => {
-      const order = lookUp(orderById, lot.order);
-      const made = greatest(inflows.get(lot.id) ?? [], ({ from }) => lookUp(lotById, from).end);
-      return heldUp(lot, modeOf(shop, order, lot), Math.max(now, releaseOf(order), made)) ?? [];
-    });
+export function blockWarnings(shop: Shop, orders: readonly Order[], decisions: Decisions, now = 0): Warning[] {
+  return warningsOf(shop, heldLots(shop, orders, decisions, now));
+}
+
+/** A lot that needs this much working time, and waits for this many blocks. */
+export interface HeldLot extends Lot {
+  readonly needed: number;
+  readonly blocks: number;
+}
+
+export function heldLots(shop: Shop, orders: readonly Order[], { lots, flows }: Decisions, now = 0): HeldLot[] {
+  const machines = new Set(shop.machines.filter(({ blocked }) => blocked.length > 1).map(({ id }) => id));
+  if (machines.size === 0) return [];
+  const [orderById, lotById, inflows] = [byId(orders), byId(lots), groupBy(flows, ({ to }) => to)];
+  return lots.flatMap((lot) => {
+    if (!machines.has(lot.machine)) return [];
+    const order = lookUp(orderById, lot.order);
+    const made = greatest(inflows.get(lot.id) ?? [], ({ from }) => lookUp(lotById, from).end);
+    return heldUp(lot, modeOf(shop, order, lot), Math.max(now, releaseOf(order), made)) ?? [];
+  });
+}
+
+export function warningsOf(shop: Shop, lots: readonly HeldLot[]): Warning[] {
+  const onMachine = groupBy(lots, ({ machine }) => machine);
+  return shop.machines.flatMap(({ id: machine }) => {
+    const held = onMachine.get(machine) ?? [];
     if (held.length === 0) return [];
-    const { lot, needed, blocks } = held.reduce((a, b) => (b.blocks > a.blocks ? b : a));
+    const { needed, blocks, ...lot } = held.reduce((a, b) => (b.blocks > a.blocks ? b : a));
     const hours = shown((needed * shop.clock.secondsPerUnit) / 3600);
     const others = held.length > 1 ? ` So do ${held.length - 1} more.` : "";
     const message =
@@ -37,7 +52,7 @@ export function blockWarnings(shop: Shop, orders: readonly Order[], { lots, flow
   });
 }
 
-function heldUp(lot: Lot, mode: Mode, ready: number): { lot: Lot; needed: number; blocks: number } | undefined {
+function heldUp(lot: Lot, mode: Mode, ready: number): HeldLot | undefined {
   if (!mode.pausable) return undefined;
   const { blocked, calendar } = mode.machine;
   const needed = mode.setup + runTime(mode, lot.quantity);
@@ -49,5 +64,5 @@ function heldUp(lot: Lot, mode: Mode, ready: number): { lot: Lot; needed: number
     blocks++;
     unused += gap;
   }
-  return blocks > 1 && unused >= needed ? { lot, needed, blocks } : undefined;
+  return blocks > 1 && unused >= needed ? { ...lot, needed, blocks } : undefined;
 }

@@ -2,7 +2,7 @@ import { FileError } from "#formats/file-error";
 import { readPlan } from "#formats/files";
 import { dispatchLists, labelColumns, type Value } from "#formats/floor/lists";
 import { wallText } from "#formats/floor/local-time";
-import { references } from "#model/check/references";
+import { References } from "#model/check/references";
 import { unknownName } from "#model/input-error";
 import { isIn } from "#model/machine";
 import { UsageError } from "../exit.js";
@@ -19,7 +19,7 @@ export async function run(scenarioFile: string, planFile: string, given: Options
   const options = withOutByEnding(given);
   const shop = await loadScenario(scenarioFile, options);
   const { plan, orders } = await readPlan(planFile, shop);
-  const [stray] = references(shop, orders, plan);
+  const [stray] = new References(shop, orders, plan).violations;
   if (stray) throw new FileError(planFile, `does not belong to this scenario: ${stray.message}`);
   if (options.machine !== undefined && !shop.machines.some((machine) => isIn(machine, options.machine))) {
     const known = new Set(shop.machines.flatMap(({ id, workshop }) => [id, workshop]));

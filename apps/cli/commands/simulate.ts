@@ -1,7 +1,7 @@
 import { kpisCsv } from "#formats/kpis";
 import { shown } from "#model/tolerance";
 import type { Kpis } from "#twin/analysis/kpis";
-import { simulate } from "#twin/runs/simulate";
+import { simulate, summarise, type SimulateOptions } from "#twin/runs/simulate";
 import type { Policy } from "#twin/state";
 import { appendFileSync } from "node:fs";
 import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js";
@@ -28,7 +28,7 @@ export async function run(file: string, given: Options): Promise<void> {
   await requireWritable(plans, options.kpis);
   if (plans) await write(plans, "");
   const progress = new ProgressLine();
-  const result = simulate(shop, {
+  const settings: SimulateOptions = {
     policy,
     effort,
     seed,
@@ -37,7 +37,10 @@ export async function run(file: string, given: Options): Promise<void> {
     onPlan: plans ? (plan) => appendFileSync(plans, `${JSON.stringify(plan)}\n`) : undefined,
     onProgress: ({ time, completed }) =>
       progress.show(() => `${shop.clock.show(time)}, ${counted(completed, "order")} complete`),
-  });
+  };
+  const isWritten = [options.out, options.json, options.csv, options.xlsx, options.gantt].some(Boolean);
+  const whole = isWritten ? simulate(shop, settings) : undefined;
+  const result = whole ?? summarise(shop, settings);
   progress.clear();
   if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));
   const [bottleneck] = result.bottlenecks ?? [];
@@ -51,7 +54,7 @@ export async function run(file: string, given: Options): Promise<void> {
       : []),
     ...result.misses.map(({ message }) => `Missed: ${message}`),
     ...warningLines(result),
-    ...(await writeFloorFiles({ shop, orders: result.orders, plan: result }, options)),
+    ...(whole ? await writeFloorFiles({ shop, orders: whole.orders, plan: whole }, options) : []),
   ]);
 }
 

@@ -1,6 +1,6 @@
 import { workBetween } from "../calendar.js";
-import { lookUp, sum } from "../collections.js";
-import { isSteady, type Input } from "../product.js";
+import { sum } from "../collections.js";
+import { isSteady, type Input, type Step } from "../product.js";
 import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";
 import { workOf } from "../work.js";
@@ -11,51 +11,69 @@ import { broken, type Violations } from "./violation.js";
 export function* flows(layout: Layout): Violations {
   for (const flow of layout.flows) {
     const { source, target, route, quantity } = flow;
-    const name = `the flow from ${flow.from} to ${flow.to}`;
-    const input = target.mode.step.inputs.find(({ from }) => from === source.mode.step);
-    if (!input || source.order !== target.order) {
-      yield broken("flow", flow.to, `${name} does not join a step to its consumer in the same order`);
+    const input = inputFrom(source.mode.step, target.mode.step);
+    if (!input || source.owner !== target.owner) {
+      yield broken("flow", target.id, `${nameOf(flow)} does not join a step to its consumer in the same order`);
       continue;
     }
-    if (target.inflows.find((other) => other.source === source) !== flow) {
-      yield broken("flow", flow.to, `${name} is listed twice`);
+    if (isRepeated(flow)) {
+      yield broken("flow", target.id, `${nameOf(flow)} is listed twice`);
     }
     if (!target.begun && (quantity < route.minQuantity - TOLERANCE || quantity > route.maxQuantity + TOLERANCE)) {
       const limit = quantity < route.minQuantity ? `at least ${route.minQuantity}` : `at most ${route.maxQuantity}`;
       const rule = route.maxQuantity === 0 ? "is closed" : `takes ${limit}`;
-      const message = `${name} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
+      const message = `${nameOf(flow)} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
       yield broken("route", source.order, message);
     }
-    yield* transfersOf(flow, input, name, layout);
+    yield* transfersOf(flow, input, layout);
   }
 }
 
-function* transfersOf(flow: LinkedFlow, input: Input, name: string, layout: Layout): Violations {
+function nameOf({ source, target }: LinkedFlow): string {
+  return `the flow from ${source.id} to ${target.id}`;
+}
+
+function inputFrom(source: Step, { inputs }: Step): Input | undefined {
+  for (const input of inputs) if (input.from === source) return input;
+  return undefined;
+}
+
+function isRepeated({ source, previousIn }: LinkedFlow): boolean {
+  for (let other = previousIn; other; other = other.previousIn) if (other.source === source) return true;
+  return false;
+}
+
+function* transfersOf(flow: LinkedFlow, input: Input, layout: Layout): Violations {
   const { source, target, route, transfers } = flow;
   const now = layout.history.time;
   // A real floor's counts can leave a unit partly used.
-  const mayBeFractional = input.from.divisible || !layout.isExact(source.order);
+  const mayBeFractional = input.from.divisible || !source.owner.isExact;
   if (transfers.length < 1 || transfers.length > input.transferLots) {
     yield broken(
       "transfer",
-      flow.to,
-      `${name} has ${transfers.length} transfers, but may have 1 to ${input.transferLots}`,
+      target.id,
+      `${nameOf(flow)} has ${transfers.length} transfers, but may have 1 to ${input.transferLots}`,
     );
   }
-  const moved = sum(transfers, ({ quantity }) => quantity);
+  let moved = 0;
+  for (const { quantity } of transfers) moved += quantity;
   if (Math.abs(moved - flow.quantity) > TOLERANCE) {
-    yield broken("transfer", flow.to, `the transfers of ${name} move ${shown(moved)}, not ${shown(flow.quantity)}`);
+    yield broken(
+      "transfer",
+      target.id,
+      `the transfers of ${nameOf(flow)} move ${shown(moved)}, not ${shown(flow.quantity)}`,
+    );
   }
   for (const { quantity, depart, arrive } of transfers) {
     if (quantity <= 0 || !(mayBeFractional || isWhole(quantity))) {
-      yield broken("transfer", flow.to, `${name} has a transfer of ${quantity}`);
+      yield broken("transfer", target.id, `${nameOf(flow)} has a transfer of ${quantity}`);
     }
     if (target.begun) continue;
     if (arrive > now && arrive - depart < route.time - TOLERANCE) {
       yield broken(
         "route",
         source.order,
-        `${name} takes ${shown(arrive - depart)}, but its route takes ${shown(route.time)}`,
+        `${nameOf(flow)} takes ${shown(arrive - depart)}, but its route takes ${shown(route.time)}`,
       );
     }
     if (input.transferLots > 1) continue;
@@ -63,14 +81,14 @@ function* transfersOf(flow: LinkedFlow, input: Input, name: string, layout: Layo
       yield broken(
         "supply",
         source.id,
-        `${name} leaves at ${shown(depart)}, before its source ends at ${shown(source.end)}`,
+        `${nameOf(flow)} leaves at ${shown(depart)}, before its source ends at ${shown(source.end)}`,
       );
     }
     if (arrive > target.start + TOLERANCE) {
       yield broken(
         "supply",
         target.id,
-        `${name} arrives at ${shown(arrive)}, after its target starts at ${shown(target.start)}`,
+        `${nameOf(flow)} arrives at ${shown(arrive)}, after its target starts at ${shown(target.start)}`,
       );
     }
   }
@@ -80,9 +98,9 @@ function* transfersOf(flow: LinkedFlow, input: Input, name: string, layout: Layo
 export function* material(layout: Layout): Violations {
   for (const lot of layout.lots) {
     const { step, isUnderWay } = lot.mode;
-    const order = lookUp(layout.orderById, lot.order);
+    const { order } = lot.owner;
     const sent = sentBy(lot);
-    const mustSendAll = step.outputs.length > 0 && step.yield === 1 && layout.isExact(lot.order);
+    const mustSendAll = step.outputs.length > 0 && step.yield === 1 && lot.owner.isExact;
     if (sent > lot.good + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
       const made = step.yield < 1 ? `${shown(lot.good)} good units` : shown(lot.quantity);
       yield broken("flow", lot.id, `lot ${lot.id} makes ${made}, but sends on ${shown(sent)}`);
@@ -90,11 +108,10 @@ export function* material(layout: Layout): Violations {
     if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1))
       yield* sendsOnlyWhatIsMade(lot, layout.isRunning ? lot.good : sent);
     for (const input of step.inputs) {
-      const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
-      const [received, needed] = [
-        sum(inflows, ({ quantity }) => quantity),
-        isUnderWay ? 0 : input.ratio * lot.quantity,
-      ];
+      const needed = isUnderWay ? 0 : input.ratio * lot.quantity;
+      let received = 0;
+      for (let flow = lot.lastInflow; flow; flow = flow.previousIn)
+        if (flow.source.mode.step === input.from) received += flow.quantity;
       // What flows do not bring is taken from finished work. The sources' totals keep that within what there is.
       const atHand = order.progress && workOf(order, input.from).done > 0 ? Math.max(0, needed - received) : 0;
       if (Math.abs(received + atHand - needed) > TOLERANCE) {
@@ -104,7 +121,7 @@ export function* material(layout: Layout): Violations {
           `lot ${lot.id} needs ${shown(needed)} of ${input.from.id}, but gets ${shown(received)}`,
         );
       }
-      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, inflows, atHand);
+      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, atHand);
     }
   }
 }
@@ -112,7 +129,7 @@ export function* material(layout: Layout): Violations {
 /** The lots of a step with a yield share out its scrap, and together send on just what is wanted of them. */
 export function* stepBalances(layout: Layout): Violations {
   for (const order of layout.orders) {
-    if (!layout.isExact(order.id)) continue;
+    if (!layout.isExact(order)) continue;
     for (const step of productOf(layout.shop, order).steps) {
       if (step.yield === 1 || step.outputs.length === 0) continue;
       const { wanted, done } = workOf(order, step);
@@ -126,8 +143,10 @@ export function* stepBalances(layout: Layout): Violations {
   }
 }
 
-function sentBy({ outflows }: LinkedLot): number {
-  return sum(outflows, ({ quantity }) => quantity);
+function sentBy({ lastOutflow }: LinkedLot): number {
+  let sent = 0;
+  for (let flow = lastOutflow; flow; flow = flow.previousOut) sent += flow.quantity;
+  return sent;
 }
 
 /** The units that a steady lot has worked through by then. */
@@ -161,7 +180,8 @@ function* sendsOnlyWhatIsMade(lot: LinkedLot, good: number): Violations {
   }
 }
 
-function* neverWaits(lot: LinkedLot, input: Input, inflows: LinkedFlow[], atHand: number): Violations {
+function* neverWaits(lot: LinkedLot, input: Input, atHand: number): Violations {
+  const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
   let received = atHand;
   for (const { quantity, arrive } of inflows.flatMap((flow) => flow.transfers).sort((a, b) => a.arrive - b.arrive)) {
     const units = input.to.divisible ? received / input.ratio : Math.floor(received / input.ratio + 1e-6);

@@ -1,151 +1,131 @@
 import { ALWAYS } from "../calendar.js";
-import { byId, greatest, groupBy, least, lookUp } from "../collections.js";
-import { lotId } from "../lot-id.js";
+import { lookUp } from "../collections.js";
 import type { Machine } from "../machine.js";
 import { releaseOf, type Order } from "../order.js";
-import { inSequence, type Decisions, type Flow, type History, type Lot } from "../plan.js";
-import { finalStep, type Mode, type Moment, type Step } from "../product.js";
-import { modeOf, productOf, type Shop } from "../shop.js";
+import { inSequence, type History, type LastLot } from "../plan.js";
+import { finalStep, type Moment, type Step } from "../product.js";
+import type { Shop } from "../shop.js";
 import { TOLERANCE } from "../tolerance.js";
-import type { Route } from "../transport.js";
-import { goodOf, workOf } from "../work.js";
+import { workOf } from "../work.js";
+import type { LinkedFlow, LinkedLot, LinkedOrder } from "./parts.js";
+import type { References } from "./references.js";
 
-export interface LinkedLot extends Lot {
-  mode: Mode;
-  begun: boolean;
-  /** Its quantity less the scrap that it has made or is planned to make. */
-  good: number;
-  inflows: LinkedFlow[];
-  outflows: LinkedFlow[];
-}
-
-export interface LinkedFlow extends Flow {
-  source: LinkedLot;
-  target: LinkedLot;
-  route: Route;
-}
+export type { LinkedFlow, LinkedLot };
 
 /** Whether the lot lies where its machine's shifts are no longer laid out. In a running plant, an outage can put it there. */
-export function isPastCalendar({ end, mode }: LinkedLot, { shop }: Layout): boolean {
+export function isPastCalendar({ end, mode }: LinkedLot, { shop }: Sequences): boolean {
   return mode.machine.calendar !== ALWAYS && end >= shop.clock.end;
 }
 
-/** A plan whose references all resolve, indexed for the rules. */
-export class Layout {
-  readonly lots: LinkedLot[];
-  readonly flows: LinkedFlow[];
-  readonly orderById: Map<string, Order>;
-  private readonly byOrder = new Map<string, Map<string, LinkedLot[]>>();
-  private readonly byMachine: Map<string, LinkedLot[]>;
+/** A plan's lots, as the rules that span orders see them. In a long run, `lots` takes time to put together. */
+export interface Sequences {
+  readonly shop: Shop;
+  readonly history: History;
+  /** Whether the plan is one of a running plant. */
+  readonly isRunning: boolean;
+  readonly orders: readonly Order[];
+  readonly lots: readonly LinkedLot[];
+  /** The machine's unfinished lots, in sequence. */
+  lotsOn(machine: Machine): LinkedLot[];
+  orderWith(id: string): Order | undefined;
+  completion(order: Order): number;
+}
 
-  constructor(
-    readonly shop: Shop,
-    readonly orders: readonly Order[],
-    decisions: Decisions,
-    readonly history: History,
-  ) {
-    this.orderById = byId(orders);
-    const underWay = this.lotsUnderWay(decisions.lots);
-    this.lots = inSequence(decisions.lots).map((lot) => {
-      const { id, order, step, machine, quantity, setupStart, start, end } = lot;
-      const own = lookUp(this.orderById, order);
-      const mode = lot.figures
-        ? modeOf(shop, own, lot)
-        : (underWay.get(lot) ?? lookUp(lookUp(productOf(shop, own).stepById, step).modes, machine));
-      const [begun, good] = [history.begun.has(id), goodOf(mode.step, quantity, history.begun.get(id))];
-      return {
-        id,
-        order,
-        step,
-        machine,
-        quantity,
-        setupStart,
-        start,
-        end,
-        mode,
-        begun,
-        good,
-        inflows: [],
-        outflows: [],
-      };
-    });
-    const lotById = byId(this.lots);
-    this.flows = decisions.flows.map(({ from, to, quantity, transfers }) => {
-      const [source, target] = [lookUp(lotById, from), lookUp(lotById, to)];
-      const { product } = lookUp(this.orderById, source.order);
-      const route = shop.transport.route(product, source.mode.machine, target.mode.machine);
-      const flow = { from, to, quantity, transfers, source, target, route };
-      source.outflows.push(flow);
-      target.inflows.push(flow);
-      return flow;
-    });
-    for (const [order, lots] of groupBy(this.lots, (lot) => lot.order)) {
-      this.byOrder.set(
-        order,
-        groupBy(lots, (lot) => lot.step),
-      );
+/** A plan whose references all resolve, indexed for the rules. */
+export class Layout implements Sequences {
+  readonly shop: Shop;
+  readonly history: History;
+  readonly orders: readonly Order[];
+  /** The orders that must be completed. */
+  readonly wanted: readonly Order[];
+  readonly lots: readonly LinkedLot[];
+  readonly flows: readonly LinkedFlow[];
+  private readonly orderById: ReadonlyMap<string, LinkedOrder>;
+  /** Rules go through an order step by step. */
+  private lastAsked: LinkedOrder | undefined = undefined;
+  private byMachine: LinkedLot[][] | undefined = undefined;
+
+  constructor({ shop, history, orders, lots, flows, violations }: References) {
+    if (violations.length > 0) throw new Error(violations[0].message);
+    this.shop = shop;
+    this.history = history;
+    this.orderById = orders;
+    this.orders = Array.from(orders.values(), ({ order }) => order);
+    this.wanted = this.orders.filter(({ id }) => !history.cancelled.has(id));
+    this.lots = inSequence(lots);
+    this.flows = flows;
+    for (const lot of this.lots) {
+      lot.previousOfStep = lot.owner.lastLots[lot.mode.step.index];
+      lot.owner.lastLots[lot.mode.step.index] = lot;
     }
-    const unfinished = this.lots.filter(({ id }) => !history.begun.get(id)?.finished);
-    this.byMachine = groupBy(unfinished, (lot) => lot.machine);
   }
 
-  /** The orders that must be completed. */
-  get wanted(): Order[] {
-    return this.orders.filter(({ id }) => !this.history.cancelled.has(id));
+  orderWith(id: string): Order | undefined {
+    return this.orderById.get(id)?.order;
   }
 
   /** Whether the order's lots must match its demand exactly. */
-  isExact(order: string): boolean {
-    return !this.history.amended.has(order) && !this.history.cancelled.has(order);
+  isExact(order: Order): boolean {
+    return this.linked(order).isExact;
   }
 
-  /** Whether the plan is one of a running plant. */
   get isRunning(): boolean {
     return this.history.time > -Infinity;
   }
 
   lotsOf(order: Order, step: Step): LinkedLot[] {
-    return this.byOrder.get(order.id)?.get(step.id) ?? [];
+    const last = this.linked(order).lastLots[step.index];
+    if (!last) return [];
+    const lots = [last];
+    for (let lot = last.previousOfStep; lot; lot = lot.previousOfStep) lots.push(lot);
+    return lots.length > 1 ? lots.reverse() : lots;
   }
 
-  /** The machine's unfinished lots, in sequence. */
   lotsOn(machine: Machine): LinkedLot[] {
-    return this.byMachine.get(machine.id) ?? [];
+    return (this.byMachine ??= this.sequences())[machine.index];
   }
 
   /** A step's first start or last end. What `progress` has done counts as done at the order's release. */
   moment(order: Order, step: Step, moment: Moment): number {
-    const lots = this.lotsOf(order, step);
-    if (lots.length === 0 || (moment === "start" && order.progress && workOf(order, step).hasBegun))
-      return releaseOf(order);
-    return moment === "start" ? least(lots, (lot) => lot.start) : greatest(lots, (lot) => lot.end);
+    const last = this.linked(order).lastLots[step.index];
+    if (!last || (moment === "start" && order.progress && workOf(order, step).hasBegun)) return releaseOf(order);
+    let time = last[moment];
+    for (let lot = last.previousOfStep; lot; lot = lot.previousOfStep)
+      time = moment === "start" ? Math.min(time, lot.start) : Math.max(time, lot.end);
+    return time;
   }
 
   completion(order: Order): number {
-    return this.moment(order, finalStep(productOf(this.shop, order)), "end");
+    return this.moment(order, finalStep(this.linked(order).product), "end");
   }
 
-  /** Each unfinished lot of a single machine, with the family that it finds the machine prepared for. */
-  *preparations(machine: Machine): Iterable<[LinkedLot, string | undefined]> {
-    let last = this.history.lastLots.get(machine.id);
-    for (const lot of this.lotsOn(machine)) {
-      const since = last?.end ?? 0;
-      const reset = machine.blocked.some(({ to }) => since < to - TOLERANCE && to <= lot.setupStart + TOLERANCE);
-      yield [lot, reset ? undefined : last?.family];
-      last = { family: lot.mode.step.family, end: lot.end };
-    }
+  private linked(order: Order): LinkedOrder {
+    return this.lastAsked?.order === order ? this.lastAsked : (this.lastAsked = lookUp(this.orderById, order.id));
   }
 
-  /** The lots that `progress` has under way, with their modes. Only an amended order has further lots of such a step. */
-  private lotsUnderWay(lots: readonly Lot[]): Map<Lot, Mode> {
-    const found = new Map<Lot, Mode>();
-    for (const lot of lots) {
-      const order = lookUp(this.orderById, lot.order);
-      if (!order.progress) continue;
-      const { underWay } = workOf(order, lookUp(productOf(this.shop, order).stepById, lot.step));
-      const isFirst = this.isExact(order.id) || lot.id === lotId(lot.order, lot.step, 1);
-      if (underWay?.machine.id === lot.machine && isFirst) found.set(lot, underWay);
-    }
-    return found;
+  private sequences(): LinkedLot[][] {
+    const { shop, history } = this;
+    const sequences = shop.machines.map((): LinkedLot[] => []);
+    for (const lot of this.lots)
+      if (!lot.begun || !history.begun.get(lot.id)?.finished) sequences[lot.mode.machine.index].push(lot);
+    for (const machine of shop.machines)
+      markPrepared(machine, sequences[machine.index], history.lastLots.get(machine.id));
+    return sequences;
   }
+}
+
+/** Tells each lot of a machine's sequence which family it finds the machine prepared for. */
+export function markPrepared(machine: Machine, sequence: readonly LinkedLot[], last: LastLot | undefined): void {
+  let { family, end } = last ?? { end: 0 };
+  for (const lot of sequence) {
+    lot.prepared = isReset(machine, end, lot.setupStart) ? undefined : family;
+    family = lot.mode.step.family;
+    end = lot.end;
+  }
+}
+
+/** Whether a blocked interval leaves the machine unprepared between a lot's end and the next setup. */
+function isReset({ blocked }: Machine, end: number, setupStart: number): boolean {
+  for (const { to } of blocked) if (end < to - TOLERANCE && to <= setupStart + TOLERANCE) return true;
+  return false;
 }

@@ -1,6 +1,6 @@
-import { workBetween } from "../calendar.js";
+import { workBetween, type Calendar } from "../calendar.js";
 import { YEARS_AHEAD } from "../clock.js";
-import { groupBy, lookUp, sum } from "../collections.js";
+import { groupBy } from "../collections.js";
 import { releaseOf, type Order } from "../order.js";
 import { workOf } from "../work.js";
 import { runTime, type Step } from "../product.js";
@@ -12,15 +12,15 @@ import { broken, type Violations } from "./violation.js";
 /** A step's lots add up to what is left of its demand. An amended order only has to come out complete. */
 export function* demands(layout: Layout): Violations {
   for (const order of layout.wanted) {
-    const isExact = layout.isExact(order.id);
+    const isExact = layout.isExact(order);
     for (const step of productOf(layout.shop, order).steps) {
       if (!isExact && step.outputs.length > 0) continue;
       const lots = layout.lotsOf(order, step);
       const { wanted, done, rest } = workOf(order, step);
-      const [made, demand] =
-        isExact && step.yield < 1
-          ? [sum(lots, (lot) => lot.quantity), rest]
-          : [sum(lots, (lot) => lot.good), wanted - done];
+      const countsScrap = isExact && step.yield < 1;
+      const demand = countsScrap ? rest : wanted - done;
+      let made = 0;
+      for (const lot of lots) made += countsScrap ? lot.quantity : lot.good;
       if ((lots.length === 0 && rest > 0) || made < demand - TOLERANCE || (made > demand + TOLERANCE && isExact)) {
         const asked = done > 0 ? `${shown(demand)} are left to make` : `the demand is ${shown(demand)}`;
         yield broken("demand", order.id, `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but ${asked}`);
@@ -31,7 +31,7 @@ export function* demands(layout: Layout): Violations {
 
 export function* lotCountsAndSizes(layout: Layout): Violations {
   for (const order of layout.orders) {
-    if (!layout.isExact(order.id)) continue;
+    if (!layout.isExact(order)) continue;
     for (const step of productOf(layout.shop, order).steps) yield* splitOf(order, step, layout.lotsOf(order, step));
   }
   for (const { id, quantity, mode } of layout.lots) {
@@ -46,16 +46,25 @@ function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
   const { rest, hasBegun, underWay } = workOf(order, step);
   const { max, perMachine } = step.lots;
   const min = hasBegun ? 0 : step.lots.min;
-  const name = `${order.id}, step ${step.id}`;
+  const name = (): string => `${order.id}, step ${step.id}`;
   if (underWay && (lots.length > 1 || lots[0].mode !== underWay)) {
-    yield broken("lot-count", order.id, `${name} is under way on ${underWay.machine.id}, so its rest is one lot there`);
+    yield broken(
+      "lot-count",
+      order.id,
+      `${name()} is under way on ${underWay.machine.id}, so its rest is one lot there`,
+    );
   }
   if (lots.length < min || lots.length > max) {
-    yield broken("lot-count", order.id, `${name} has ${lots.length} lots, but may have ${min} to ${max}`);
+    yield broken("lot-count", order.id, `${name()} has ${lots.length} lots, but may have ${min} to ${max}`);
   }
-  for (const [machine, there] of lots.length > perMachine ? groupBy(lots, (lot) => lot.machine) : []) {
-    if (there.length > perMachine) {
-      yield broken("lot-count", order.id, `${name} has ${there.length} lots on ${machine}, but may have ${perMachine}`);
+  if (lots.length > perMachine) {
+    for (const [machine, there] of groupBy(lots, (lot) => lot.machine)) {
+      if (there.length <= perMachine) continue;
+      yield broken(
+        "lot-count",
+        order.id,
+        `${name()} has ${there.length} lots on ${machine}, but may have ${perMachine}`,
+      );
     }
   }
   for (const { id, quantity, mode } of lots) {
@@ -77,7 +86,7 @@ export function* lotTimes(layout: Layout): Violations {
     else if (!layout.isRunning) {
       yield broken("calendar", id, `lot ${id} ends over ${YEARS_AHEAD} years past clock.origin, where no shifts reach`);
     }
-    const release = releaseOf(lookUp(layout.orderById, lot.order));
+    const release = releaseOf(lot.owner.order);
     if (setupStart < release - TOLERANCE) {
       yield broken("release", id, `lot ${id} begins at ${shown(setupStart)}, before its release at ${shown(release)}`);
     }
@@ -95,7 +104,8 @@ export function* lotTimes(layout: Layout): Violations {
 
 function* runOf({ id, start, end, quantity, mode }: LinkedLot): Violations {
   const { calendar, id: machine } = mode.machine;
-  const [needed, worked] = [runTime(mode, quantity), workBetween(calendar, start, end)];
+  const needed = runTime(mode, quantity);
+  const worked = workBetween(calendar, start, end);
   if (worked < needed - TOLERANCE || worked > Math.max(needed, mode.maxTime) + TOLERANCE) {
     const stay = mode.maxTime > needed ? ` and may stay ${shown(mode.maxTime)}` : "";
     yield broken(
@@ -105,10 +115,13 @@ function* runOf({ id, start, end, quantity, mode }: LinkedLot): Violations {
     );
   }
   const margin = 2 * TOLERANCE;
-  const idleAt = (from: number): boolean => workBetween(calendar, from, from + margin) <= 0;
-  if (needed > margin && (idleAt(start) || idleAt(end - margin))) {
+  if (needed > margin && (isIdle(calendar, start, margin) || isIdle(calendar, end - margin, margin))) {
     yield broken("calendar", id, `lot ${id} starts or ends outside the shifts of ${machine}`);
   } else if (!mode.pausable && end - start > worked + TOLERANCE) {
     yield broken("calendar", id, `lot ${id} spans a break of ${machine}, but step ${mode.step.id} may not pause`);
   }
+}
+
+function isIdle(calendar: Calendar, from: number, length: number): boolean {
+  return workBetween(calendar, from, from + length) <= 0;
 }

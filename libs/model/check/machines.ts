@@ -3,10 +3,10 @@ import { greatest, least, sum } from "../collections.js";
 import type { Machine } from "../machine.js";
 import { setupTime } from "../product.js";
 import { shown, TOLERANCE } from "../tolerance.js";
-import { isPastCalendar, type Layout, type LinkedLot } from "./layout.js";
+import { isPastCalendar, type LinkedLot, type Sequences } from "./layout.js";
 import { broken, type Violation, type Violations } from "./violation.js";
 
-export function* machines(layout: Layout): Violations {
+export function* machines(layout: Sequences): Violations {
   for (const machine of layout.shop.machines) {
     yield* machine.kind === "single"
       ? singleMachine(layout, machine)
@@ -15,9 +15,9 @@ export function* machines(layout: Layout): Violations {
 }
 
 /** A lot that `progress` has under way comes first on its machine. */
-export function* underWayFirst(layout: Layout): Violations {
-  for (const { id, mode, begun, start } of layout.lots) {
-    if (!mode.isUnderWay || begun) continue;
+export function* underWayFirst(layout: Sequences): Violations {
+  if (!layout.orders.some(({ progress }) => progress)) return;
+  for (const { id, mode, start } of layout.lots.filter((lot) => lot.mode.isUnderWay && !lot.begun)) {
     const ahead = layout
       .lotsOn(mode.machine)
       .find((other) => !other.begun && !other.mode.isUnderWay && other.start < start - TOLERANCE);
@@ -26,20 +26,21 @@ export function* underWayFirst(layout: Layout): Violations {
   }
 }
 
-function* singleMachine(layout: Layout, machine: Machine): Violations {
+function* singleMachine(layout: Sequences, machine: Machine): Violations {
   let busy = 0;
   let latest: LinkedLot | undefined;
-  for (const [lot, prepared] of layout.preparations(machine)) {
+  for (const lot of layout.lotsOn(machine)) {
     busy += workBetween(machine.calendar, lot.setupStart, lot.end);
     if (!lot.begun) {
       if (latest && lot.setupStart < latest.end - TOLERANCE) {
         yield broken("overlap", lot.id, `lots ${latest.id} and ${lot.id} are on ${machine.id} at the same time`);
       }
-      const [given, needed] = [workBetween(machine.calendar, lot.setupStart, lot.start), setupTime(lot.mode, prepared)];
+      const given = workBetween(machine.calendar, lot.setupStart, lot.start);
+      const needed = setupTime(lot.mode, lot.prepared);
       if (Math.abs(given - needed) > TOLERANCE && !isPastCalendar(lot, layout)) {
         yield broken("setup", lot.id, `lot ${lot.id} has a setup of ${shown(given)}, but needs ${shown(needed)}`);
       }
-      yield* capacity(machine, [lot], `lot ${lot.id}`);
+      if (machine.capacity < Infinity) yield* capacity(machine, [lot], `lot ${lot.id}`);
     }
     if (!latest || lot.end > latest.end) latest = lot;
   }

@@ -6,7 +6,7 @@ import { setupCost } from "../product.js";
 import { TERMS } from "../scenario.js";
 import { productOf, type Shop } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
-import type { Layout } from "./layout.js";
+import type { Layout, LinkedFlow, Sequences } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
 export function zeroTerms(): Terms {
@@ -19,6 +19,14 @@ export function objectiveOf(shop: Shop, terms: Terms): number {
 
 export function termsOf(layout: Layout): Terms {
   const terms = zeroTerms();
+  addOrderTerms(terms, layout);
+  addSequenceTerms(terms, layout);
+  for (const flow of layout.flows) terms.transportCost += transportCostOf(flow);
+  return terms;
+}
+
+/** Adds what each order costs by itself, its transport aside. */
+export function addOrderTerms(terms: Terms, layout: Layout): void {
   for (const order of layout.wanted) {
     const completion = layout.completion(order);
     const late = Math.max(0, completion - (order.due ?? completion));
@@ -31,21 +39,25 @@ export function termsOf(layout: Layout): Terms {
     terms.dueDateCost += order.lateCostPerTime * late + (late > TOLERANCE ? order.lateFee : 0);
     terms.dueDateCost += order.earlyCostPerTime * early + (early > TOLERANCE ? order.earlyFee : 0);
     for (const step of productOf(layout.shop, order).steps) {
+      if (step.holdingCost === 0) continue;
       terms.holdingCost +=
         step.holdingCost * demandOf(order, step) * (completion - layout.moment(order, step, "start"));
     }
   }
-  terms.setupCost = sum(layout.history.begun.values(), (lot) => lot.setupCost);
+}
+
+/** Adds what depends on the lots ahead on a machine. */
+export function addSequenceTerms(terms: Terms, layout: Sequences): void {
+  terms.setupCost += sum(layout.history.begun.values(), (lot) => lot.setupCost);
   for (const machine of layout.shop.machines) {
-    for (const [lot, prepared] of layout.preparations(machine)) {
-      if (!lot.begun) terms.setupCost += setupCost(lot.mode, prepared);
-    }
+    for (const { begun, mode, prepared } of layout.lotsOn(machine))
+      if (!begun) terms.setupCost += setupCost(mode, prepared);
   }
-  terms.transportCost = sum(
-    layout.flows,
-    ({ route, transfers, quantity }) => route.costPerTrip * transfers.length + route.costPerUnit * quantity,
-  );
-  return terms;
+}
+
+export function transportCostOf(flow: LinkedFlow): number {
+  const { costPerTrip, costPerUnit } = flow.route;
+  return costPerTrip + costPerUnit > 0 ? costPerTrip * flow.transfers.length + costPerUnit * flow.quantity : 0;
 }
 
 export function* limits(shop: Shop, terms: Terms): Violations {

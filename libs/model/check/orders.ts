@@ -1,4 +1,3 @@
-import { lookUp } from "../collections.js";
 import { awaitedBy } from "../links.js";
 import { isIn } from "../machine.js";
 import type { Order } from "../order.js";
@@ -6,14 +5,15 @@ import type { Lag } from "../product.js";
 import { productOf } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
 import { bindingLags } from "../work.js";
-import type { Layout } from "./layout.js";
+import type { Layout, Sequences } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
 export function* deadlines(layout: Layout): Violations {
   const { clock } = layout.shop;
   for (const order of layout.wanted) {
+    if (order.deadline === undefined) continue;
     const completion = layout.completion(order);
-    if (order.deadline !== undefined && completion > order.deadline + TOLERANCE) {
+    if (completion > order.deadline + TOLERANCE) {
       const message = `${order.id} is complete at ${clock.show(completion)}, after its deadline ${clock.show(order.deadline)}`;
       yield broken("deadline", order.id, message);
     }
@@ -21,13 +21,13 @@ export function* deadlines(layout: Layout): Violations {
 }
 
 /** No run starts before the orders that it waits for are complete. One that is closed or cancelled holds up nothing. */
-export function* links(layout: Layout): Violations {
+export function* links(layout: Sequences): Violations {
+  if (!layout.orders.some(({ after }) => after)) return;
   const { clock } = layout.shop;
-  for (const { id, order, step, start, begun, mode } of layout.lots) {
-    const own = lookUp(layout.orderById, order);
-    if (!own.after || begun || mode.isUnderWay) continue;
-    for (const awaited of awaitedBy(own, step)) {
-      const other = layout.orderById.get(awaited);
+  for (const { id, owner, step, start, begun, mode } of layout.lots.filter((lot) => lot.owner.order.after)) {
+    if (begun || mode.isUnderWay) continue;
+    for (const awaited of awaitedBy(owner.order, step)) {
+      const other = layout.orderWith(awaited);
       if (!other || layout.history.cancelled.has(awaited) || start >= layout.completion(other) - TOLERANCE) continue;
       const complete = clock.show(layout.completion(other));
       yield broken(

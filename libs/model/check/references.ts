@@ -1,32 +1,88 @@
-import { byId } from "../collections.js";
+import { lotId } from "../lot-id.js";
 import type { Order } from "../order.js";
-import type { Decisions } from "../plan.js";
-import { productOf, type Shop } from "../shop.js";
-import { broken, type Violations } from "./violation.js";
+import { NO_HISTORY, type Decisions, type History, type Lot } from "../plan.js";
+import type { Mode } from "../product.js";
+import { modeOf, productOf, type Shop } from "../shop.js";
+import { goodOf, workOf } from "../work.js";
+import { LinkedFlow, LinkedLot, LinkedOrder } from "./parts.js";
+import { broken, type Violation } from "./violation.js";
 
-/** Every id in the plan names something, and every lot is on a machine that can run it. */
-export function* references(shop: Shop, orders: readonly Order[], { lots, flows }: Decisions): Violations {
-  const orderById = byId(orders);
-  const ids = new Set<string>();
-  for (const lot of lots) {
-    if (ids.has(lot.id)) yield broken("reference", lot.id, `two lots have the id ${lot.id}`);
-    ids.add(lot.id);
-    const order = orderById.get(lot.order);
-    const step = order && productOf(shop, order).stepById.get(lot.step);
-    if (!order) yield broken("reference", lot.id, `lot ${lot.id} belongs to the unknown order ${lot.order}`);
-    else if (!step)
-      yield broken(
-        "reference",
-        lot.id,
-        `lot ${lot.id}: ${order.steps ? `order ${order.id}` : `product ${order.product}`} has no step ${lot.step}`,
-      );
-    else if (!step.modes.has(lot.machine) && !lot.figures) {
-      yield broken("machine", lot.id, `lot ${lot.id} is on ${lot.machine}, which cannot run step ${lot.step}`);
+/** Every id in the plan names something, and every lot is on a machine that can run it. The rest is linked. */
+export class References {
+  readonly violations: Violation[] = [];
+  readonly orders = new Map<string, LinkedOrder>();
+  /** As the plan lists them. */
+  readonly lots: LinkedLot[] = [];
+  readonly flows: LinkedFlow[] = [];
+
+  constructor(
+    readonly shop: Shop,
+    orders: readonly Order[],
+    readonly decisions: Decisions,
+    readonly history: History = NO_HISTORY,
+  ) {
+    for (const order of orders) {
+      const isExact = !history.amended.has(order.id) && !history.cancelled.has(order.id);
+      this.orders.set(order.id, new LinkedOrder(order, productOf(shop, order), isExact));
+    }
+    const lotById = new Map<string, LinkedLot | null>();
+    this.linkLots(lotById);
+    this.linkFlows(lotById);
+  }
+
+  private linkLots(lotById: Map<string, LinkedLot | null>): void {
+    for (const lot of this.decisions.lots) {
+      const [{ size }, faults] = [lotById, this.violations.length];
+      const linked = this.link(lot);
+      if (linked) this.lots.push(linked);
+      if (lotById.set(lot.id, linked).size === size)
+        this.violations.splice(faults, 0, broken("reference", lot.id, `two lots have the id ${lot.id}`));
     }
   }
-  for (const { from, to } of flows) {
-    for (const id of [from, to]) {
-      if (!ids.has(id)) yield broken("reference", id, `the flow from ${from} to ${to} names the unknown lot ${id}`);
+
+  private link(lot: Lot): LinkedLot | null {
+    const owner = this.orders.get(lot.order);
+    const mode = owner && this.modeOf(lot, owner);
+    if (!mode) {
+      this.violations.push(faultOf(lot, owner));
+      return null;
+    }
+    const begun = this.history.begun.size > 0 ? this.history.begun.get(lot.id) : undefined;
+    return new LinkedLot(lot, owner, mode, begun !== undefined, goodOf(mode.step, lot.quantity, begun));
+  }
+
+  private modeOf(lot: Lot, { order, product, isExact }: LinkedOrder): Mode | undefined {
+    const step = product.stepById.get(lot.step);
+    if (!step) return undefined;
+    if (lot.figures) return modeOf(this.shop, order, lot);
+    // Only an amended order has further lots of a step that its `progress` has under way.
+    const underWay = order.progress && workOf(order, step).underWay;
+    if (underWay?.machine.id === lot.machine && (isExact || lot.id === lotId(lot.order, lot.step, 1))) return underWay;
+    return step.modes.get(lot.machine);
+  }
+
+  private linkFlows(lotById: ReadonlyMap<string, LinkedLot | null>): void {
+    for (const flow of this.decisions.flows) {
+      const source = lotById.get(flow.from);
+      const target = lotById.get(flow.to);
+      if (source && target) {
+        const route = this.shop.transport.route(source.owner.order.product, source.mode.machine, target.mode.machine);
+        this.flows.push(new LinkedFlow(flow, source, target, route));
+        continue;
+      }
+      for (const id of [flow.from, flow.to]) {
+        if (lotById.has(id)) continue;
+        const message = `the flow from ${flow.from} to ${flow.to} names the unknown lot ${id}`;
+        this.violations.push(broken("reference", id, message));
+      }
     }
   }
+}
+
+function faultOf({ id, order, step, machine }: Lot, owner: LinkedOrder | undefined): Violation {
+  if (!owner) return broken("reference", id, `lot ${id} belongs to the unknown order ${order}`);
+  if (owner.product.stepById.has(step))
+    return broken("machine", id, `lot ${id} is on ${machine}, which cannot run step ${step}`);
+  const routing = owner.order.steps ? `order ${order}` : `product ${owner.order.product}`;
+  return broken("reference", id, `lot ${id}: ${routing} has no step ${step}`);
 }

@@ -1,10 +1,11 @@
 import { isWorking } from "#model/calendar";
-import { greatest, groupBy, lookUp, sum } from "#model/collections";
+import { lookUp } from "#model/collections";
 import type { Interval } from "#model/interval";
 import { awaitedBy } from "#model/links";
 import { releaseOf, type Order } from "#model/order";
-import { finalStep } from "#model/product";
-import { modeOf, productOf } from "#model/shop";
+import type { Transfer } from "#model/plan";
+import { finalStep, type Mode } from "#model/product";
+import { productOf, routedMode } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import type { FloorLot, OpenOrder } from "#simulation/state";
 import { kpisOf } from "./kpis.js";
@@ -23,44 +24,79 @@ export interface Bottleneck {
 }
 
 /** Follows, back from the order's last lot, the source that came last. The order must be wholly planned. */
-export function explainOrder(
-  plant: Plant,
-  { order, lots, past = [] }: Pick<OpenOrder, "order" | "lots" | "past">,
-  now: number,
-): Explanation {
-  const lastOf = (some: readonly FloorLot[]): FloorLot | undefined =>
-    some.reduce<FloorLot | undefined>((a, b) => (a && a.end >= b.end ? a : b), undefined);
-  const last = lastOf(lots.filter(({ step }) => step === finalStep(productOf(plant.shop, order)).id));
-  const to = last?.end ?? releaseOf(order);
+export function explainOrder(plant: Plant, own: Explained, now: number): Explanation {
+  const { order, lots } = own;
+  const product = productOf(plant.shop, order);
+  const final = finalStep(product).id;
+  let lot: FloorLot | undefined;
+  for (const other of lots) if (other.step === final && (!lot || other.end > lot.end)) lot = other;
+  const to = lot?.end ?? releaseOf(order);
   const from = Math.min(to, releaseOf(order));
-  const stretches: Stretch[] = [];
-  for (let [lot, until] = [last, to]; lot && until > from;) {
-    const { inflows } = lot;
-    const source = lastOf(lots.filter(({ id }) => inflows.some((inflow) => inflow.from === id)));
-    const transfers = inflows.find((inflow) => inflow.from === source?.id)?.transfers ?? [];
+  // Each lot's stretches are found from first to last, but the lots from last to first.
+  const legs: Leg[] = [];
+  for (let until = to; lot && until > from;) {
+    const source = lastSource(lots, lot);
+    const trip = source && tripFrom(source, lot);
     // In open production the source hands over with its first transfer, long before its end.
-    const handover = source ? Math.min(source.end, transfers[0]?.depart ?? Infinity, lot.start) : from;
+    const handover = source ? Math.min(source.end, trip ? trip.depart : Infinity, lot.start) : from;
     const since = Math.min(until, Math.max(from, handover));
-    const { step } = lot;
-    const earlier = [...past, ...lots].filter((other) => other.step === step && (other.paused || past.includes(other)));
-    stretches.unshift(...stretchesOf(plant, order, lot, { from: since, to: until }, transfers[0], earlier, now));
-    [lot, until] = [source, since];
+    legs.push({ lot, mode: routedMode(plant.shop, product, order, lot), trip, from: since, to: until });
+    lot = source;
+    until = since;
   }
-  const timeOf = (some: readonly Stretch[]): number => sum(some, (stretch) => stretch.to - stretch.from);
-  const parts = Object.fromEntries(
-    CAUSES.map((cause) => [cause, timeOf(stretches.filter((own) => own.cause === cause))]),
-  ) as Explanation["parts"];
-  const waits = [
-    ...groupBy(
-      stretches.filter(({ cause }) => cause === "waitingForMachine"),
-      ({ machine }) => machine,
-    ),
-  ].map(([machine, own]) => ({ machine, time: timeOf(own) }));
-  const awaited = [...groupBy(stretches, (own) => own.awaited)].flatMap(([id, own]) =>
-    id ? [{ order: id, time: timeOf(own) }] : [],
-  );
-  for (const list of [waits, awaited]) list.sort((a, b) => b.time - a.time);
-  return { order: order.id, from, to, parts, waits, awaited, stretches };
+  const stretches: Stretch[] = [];
+  for (const leg of legs.reverse()) addStretches(stretches, plant, own, leg, now);
+  return { order: order.id, from, to, ...totalsOf(stretches), stretches };
+}
+
+type Explained = Pick<OpenOrder, "order" | "lots" | "past">;
+
+/** The part of an order's time that one lot accounts for, and the transfer that brought it its material. */
+interface Leg extends Interval {
+  readonly lot: FloorLot;
+  readonly mode: Mode;
+  readonly trip: Transfer | undefined;
+}
+
+function lastSource(lots: readonly FloorLot[], { inflows }: FloorLot): FloorLot | undefined {
+  let last: FloorLot | undefined;
+  for (const { from } of inflows) {
+    let at = 0;
+    while (at < lots.length && lots[at].id !== from) at++;
+    if (at === lots.length) continue;
+    if (!last || lots[at].end > last.end || (lots[at].end === last.end && at < lots.indexOf(last))) last = lots[at];
+  }
+  return last;
+}
+
+function tripFrom({ id }: FloorLot, { inflows }: FloorLot): Transfer | undefined {
+  for (const { from, transfers } of inflows) if (from === id) return transfers.at(0);
+  return undefined;
+}
+
+function totalsOf(stretches: readonly Stretch[]): Pick<Explanation, "parts" | "waits" | "awaited"> {
+  const times = CAUSES.map(() => 0);
+  const waits: Explanation["waits"] = [];
+  const awaited: Explanation["awaited"] = [];
+  for (const { from, to, cause, machine, awaited: order } of stretches) {
+    times[CAUSES.indexOf(cause)] += to - from;
+    if (cause === "waitingForMachine") {
+      const known = waits.find((own) => own.machine === machine);
+      if (known) known.time += to - from;
+      else waits.push({ machine, time: to - from });
+    } else if (order) {
+      const known = awaited.find((own) => own.order === order);
+      if (known) known.time += to - from;
+      else awaited.push({ order, time: to - from });
+    }
+  }
+  const parts = {} as Explanation["parts"];
+  CAUSES.forEach((cause, at) => (parts[cause] = times[at]));
+  return { parts, waits: waits.sort(longestFirst), awaited: awaited.sort(longestFirst) };
+}
+
+function longestFirst(a: { time: number }, b: { time: number }): number {
+  return b.time - a.time;
 }
 
 /** Of the orders that a step waits for, the one that is complete last. */
@@ -72,89 +108,127 @@ function lastAwaited(plant: Plant, order: Order, step: string): { id: string; un
   return all.sort((a, b) => b.until - a.until).at(0);
 }
 
-function stretchesOf(
-  plant: Plant,
-  order: Order,
-  lot: FloorLot,
-  span: Interval,
-  trip: { depart: number; arrive: number } | undefined,
-  earlier: readonly FloorLot[],
-  now: number,
-): Stretch[] {
-  const { machine, pausable, isUnderWay } = modeOf(plant.shop, order, lot);
-  const awaited = order.after && !isUnderWay ? lastAwaited(plant, order, lot.step) : undefined;
-  const own = lookUp(plant.state.machines, machine.id);
-  const outages = [
-    ...own.downtimes.filter(({ from, to }) => to > span.from && from < span.to),
-    ...(own.outage ? [{ from: own.outage.since, to: Math.max(now, backAt(plant, own)) }] : []),
-  ];
-  const setupEnd = lot.phase === "running" || lot.phase === "finished" ? lot.setupEnd : lot.start;
-  const suppliedAt = greatest(
-    lot.inflows.flatMap(({ transfers }) => transfers.filter(({ gates }) => gates)),
-    ({ arrive }) => arrive,
-  );
-  const causeAt = (time: number): Cause => {
-    const isIn = ({ from, to }: Interval): boolean => from <= time && time < to;
+/** Cuts a leg wherever its cause may change, and asks for the cause in the middle of each piece. */
+function addStretches(stretches: Stretch[], plant: Plant, own: Explained, leg: Leg, now: number): void {
+  const causes = new Causes(plant, own, leg, now);
+  const { lot, mode } = leg;
+  let previous: Stretch | undefined;
+  for (let from = leg.from, to = from; from < leg.to; from = to) {
+    do to = causes.nextEdge(to);
+    while (to - from <= NOISE && to < leg.to);
+    if (to >= leg.to - NOISE) to = leg.to;
+    const cause = causes.at((from + to) / 2);
+    if (previous?.cause === cause) previous.to = to;
+    else {
+      stretches.push((previous = { from, to, cause, lot: lot.id, step: lot.step, machine: mode.machine.id }));
+      if (cause === "waitingForOrder") previous.awaited = causes.awaited?.id;
+    }
+  }
+}
+
+const NONE: readonly never[] = [];
+
+/** Why a lot is not done yet, at any moment of its leg. */
+class Causes {
+  readonly awaited: { id: string; until: number } | undefined;
+  private readonly outages: readonly Interval[];
+  /** On a real floor a step may have been on a machine before, and been paused. */
+  private readonly earlier: readonly Interval[];
+  private readonly setupEnd: number;
+  private readonly suppliedAt: number;
+  /** The first change of shift that `nextEdge` has not passed. */
+  private shiftChange: number;
+
+  constructor(
+    plant: Plant,
+    own: Explained,
+    private readonly leg: Leg,
+    now: number,
+  ) {
+    const { lot, mode } = leg;
+    this.awaited = own.order.after && !mode.isUnderWay ? lastAwaited(plant, own.order, lot.step) : undefined;
+    this.outages = outagesIn(plant, leg, now);
+    this.earlier = own.past?.length || own.lots.some(isPaused) ? earlierSpells(own, lot) : NONE;
+    this.setupEnd = lot.phase === "running" || lot.phase === "finished" ? lot.setupEnd : lot.start;
+    let suppliedAt = -Infinity;
+    for (const { transfers } of lot.inflows)
+      for (const { gates, arrive } of transfers) if (gates) suppliedAt = Math.max(suppliedAt, arrive);
+    this.suppliedAt = suppliedAt;
+    this.shiftChange = mode.machine.calendar.nextChange(leg.from);
+  }
+
+  at(time: number): Cause {
+    const { awaited } = this;
+    const { lot, mode, trip } = this.leg;
     const isRunning = time >= lot.start;
-    if (!isRunning && trip && isIn({ from: trip.depart, to: trip.arrive })) return "transport";
-    const isSetup = isIn({ from: lot.setupStart, to: setupEnd });
+    if (!isRunning && trip && trip.depart <= time && time < trip.arrive) return "transport";
+    const isSetup = lot.setupStart <= time && time < this.setupEnd;
     if (!isRunning && !isSetup && awaited && time < awaited.until) return "waitingForOrder";
-    if (outages.some(isIn) || (time < lot.setupStart && machine.blocked.some(isIn))) return "downtime";
-    if (!isWorking(machine.calendar, time) && (pausable || !isRunning)) return "offShift";
-    // On a real floor a step may have been on a machine before, and been paused.
-    if (isRunning || earlier.some(({ start, end }) => isIn({ from: start, to: end }))) return "working";
+    if (covers(this.outages, time) || (time < lot.setupStart && covers(mode.machine.blocked, time))) return "downtime";
+    if (!isWorking(mode.machine.calendar, time) && (mode.pausable || !isRunning)) return "offShift";
+    if (isRunning || covers(this.earlier, time)) return "working";
     if (isSetup) return "setup";
     // Material is sent just in time, so it is the cause only once the machine stands ready, or once this part is there.
     const isHeldUp = time >= lot.setupStart || (trip !== undefined && time >= trip.arrive);
-    return isHeldUp && time < suppliedAt ? "waitingForMaterial" : "waitingForMachine";
-  };
-  const edges = [
-    lot.setupStart,
-    setupEnd,
-    lot.start,
-    ...earlier.flatMap(({ start, end }) => [start, end]),
-    suppliedAt,
-    awaited?.until ?? 0,
-    trip?.depart ?? 0,
-    trip?.arrive ?? 0,
-    ...[...outages, ...machine.blocked].flatMap(({ from, to }) => [from, to]),
-  ];
-  for (let time = span.from; time < span.to;) edges.push((time = machine.calendar.nextChange(time)));
-  const stretches: Stretch[] = [];
-  let from = span.from;
-  for (const to of [
-    ...edges.filter((edge) => edge > span.from && edge < span.to - NOISE).sort((a, b) => a - b),
-    span.to,
-  ]) {
-    if (to - from <= NOISE && to < span.to) continue;
-    const [cause, previous] = [causeAt((from + to) / 2), stretches.at(-1)];
-    if (previous?.cause === cause) previous.to = to;
-    else if (to > from)
-      stretches.push({
-        from,
-        to,
-        cause,
-        lot: lot.id,
-        step: lot.step,
-        machine: machine.id,
-        ...(cause === "waitingForOrder" && { awaited: awaited?.id }),
-      });
-    from = to;
+    return isHeldUp && time < this.suppliedAt ? "waitingForMaterial" : "waitingForMachine";
   }
-  return stretches;
+
+  /** The next moment at which the cause may change; Infinity if there is none. Ask with rising times. */
+  nextEdge(time: number): number {
+    const { lot, mode, trip } = this.leg;
+    while (this.shiftChange <= time) this.shiftChange = mode.machine.calendar.nextChange(this.shiftChange);
+    let next = Math.min(this.shiftChange, after(time, lot.setupStart), after(time, this.setupEnd));
+    next = Math.min(next, after(time, lot.start), after(time, this.suppliedAt));
+    if (trip) next = Math.min(next, after(time, trip.depart), after(time, trip.arrive));
+    if (this.awaited) next = Math.min(next, after(time, this.awaited.until));
+    if (this.outages.length + this.earlier.length + mode.machine.blocked.length === 0) return next;
+    for (const spans of [this.outages, this.earlier, mode.machine.blocked])
+      for (const { from, to } of spans) next = Math.min(next, after(time, from), after(time, to));
+    return next;
+  }
+}
+
+function after(time: number, edge: number): number {
+  return edge > time ? edge : Infinity;
+}
+
+function covers(spans: readonly Interval[], time: number): boolean {
+  for (let at = 0; at < spans.length; at++) if (spans[at].from <= time && time < spans[at].to) return true;
+  return false;
+}
+
+function isPaused({ paused }: FloorLot): boolean {
+  return paused === true;
+}
+
+function earlierSpells({ lots, past = [] }: Explained, { step }: FloorLot): Interval[] {
+  return [...past, ...lots.filter(isPaused)]
+    .filter((other) => other.step === step)
+    .map(({ start, end }) => ({ from: start, to: end }));
+}
+
+function outagesIn(plant: Plant, { mode, from, to }: Leg, now: number): readonly Interval[] {
+  const machine = lookUp(plant.state.machines, mode.machine.id);
+  const { downtimes, outage } = machine;
+  if (downtimes.length === 0 && !outage) return NONE;
+  const outages = outage ? [{ from: outage.since, to: Math.max(now, backAt(plant, machine)) }] : [];
+  for (let at = downtimes.length - 1; at >= 0 && downtimes[at].to > from; at--)
+    if (downtimes[at].from < to) outages.push(downtimes[at]);
+  return outages;
+}
+
+/** Adds an order's waits to how long orders have waited for each machine. */
+export function addWaits(waiting: Map<string, number>, { waits }: Explanation): void {
+  for (const { machine, time } of waits) waiting.set(machine, (waiting.get(machine) ?? 0) + time);
 }
 
 /** The machines, the worst bottleneck first: by how long orders wait for each, and then by how busy it is. */
-export function bottlenecksOf(plant: Plant, now: number, explanations: readonly Explanation[]): Bottleneck[] {
-  const waits = groupBy(
-    explanations.flatMap((explanation) => explanation.waits),
-    ({ machine }) => machine,
-  );
+export function bottlenecksOf(plant: Plant, now: number, waiting: ReadonlyMap<string, number>): Bottleneck[] {
   return kpisOf(plant, now)
     .machines.map(({ id, utilisation }) => ({
       machine: id,
       workshop: lookUp(plant.shop.machineById, id).workshop,
-      waiting: sum(waits.get(id) ?? [], ({ time }) => time),
+      waiting: waiting.get(id) ?? 0,
       utilisation,
     }))
     .sort((a, b) => b.waiting - a.waiting || (b.utilisation ?? 0) - (a.utilisation ?? 0));

@@ -1,24 +1,22 @@
-import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
-import { cached, lookUp } from "#model/collections";
+import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
-import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
-import { blockWarnings } from "#planner/warnings";
+import { warningsOf } from "#planner/warnings";
 import { isCertain } from "#simulation/luck";
-import { plainLot, type FloorLot } from "#simulation/state";
-import { bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
+import { plainLot } from "#simulation/state";
+import { bottlenecksOf, type Bottleneck } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import type { Plant } from "../plant.js";
 import { DEFAULT_EFFORT } from "../rolling/replan.js";
-import { decisionsFrom } from "../rolling/situation.js";
+import { Chronicle, type Wanted } from "./chronicle.js";
 import { runToEnd } from "./run-to-end.js";
-import type { ClosedOrder, Policy } from "../state.js";
+import type { Policy } from "../state.js";
 import { foundingEntry, plantFrom, Twin } from "../twin.js";
 
 export interface SimulateOptions {
@@ -45,8 +43,23 @@ export interface Run extends Plan {
   bottlenecks?: Bottleneck[];
 }
 
-export function simulate(given: Shop, options: SimulateOptions = {}): Run {
-  const { seed, until, explain } = options;
+/** A run without what grows with each lot. */
+export type RunSummary = Omit<Run, "lots" | "flows" | "explanations">;
+
+export function simulate(shop: Shop, options: SimulateOptions = {}): Run {
+  const { explain = false } = options;
+  return runWith(shop, options, { lots: true, bottlenecks: explain, explanations: explain });
+}
+
+/** The same run, checked in the same way, for those who would not look at its lots. */
+export function summarise(shop: Shop, options: SimulateOptions = {}): RunSummary {
+  const wanted = { lots: false, bottlenecks: options.explain ?? false, explanations: false };
+  const { lots, flows, ...summary } = runWith(shop, options, wanted);
+  return summary;
+}
+
+function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
+  const { seed, until } = options;
   const shop =
     seed === undefined
       ? given
@@ -62,26 +75,23 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
     const reason = whyUnplannable(shop, order);
     if (reason) throw new ImpossibleError(reason);
   }
-  const ordered = { ...shop, orders: listed };
-  const { plant, closed, lots } = runTwin(ordered, options);
-  const far = lots.find(({ end }) => end >= shop.clock.end);
+  const plant = plantFrom(foundingEntry({ ...shop, orders: listed }, { policy: options.policy }));
+  const chronicle = new Chronicle(plant, listed, wanted);
+  run(plant, chronicle, options);
+  const { far, orders, explanations, waiting } = chronicle;
   if (far)
     throw new ImpossibleError(
       `${far.order} cannot be placed: ${far.machine} has no working time left for step ${far.step}`,
     );
   const { time } = plant.state;
-  const orders = closed.map(({ order }) => order);
-  // A running plant forgets old orders, but the explanations of a whole run need them all.
-  if (orders.some(({ after }) => after)) plant.state.closed = new Map(closed.map((own) => [own.order.id, own]));
-  const explanations = explain ? closed.map((own) => explainOrder(plant, own, time)) : undefined;
-  const decisions = decisionsFrom(inSequence(lots));
-  const { violations, value } = checkPlan(shop, orders, decisions);
+  const decisions = chronicle.close();
+  const { violations, value } = chronicle.check.verdict();
   if (!value) throw new Error(`the run lost work: ${violations[0].message}`);
   // On an uncertain floor, times differ from the nominal ones by design.
   const isExact = isCertain(shop.scenario) && plant.state.vehicles.length === 0;
   const fault = isExact ? violations.find(({ rule }) => !isTarget(rule)) : undefined;
   if (fault) throw new Error(`the floor broke a rule: ${fault.message}`);
-  const warnings = blockWarnings(shop, orders, decisions).map(({ message }) => message);
+  const warnings = warningsOf(shop, inSequence(chronicle.held)).map(({ message }) => message);
   return {
     format: PLAN_FORMAT,
     status: "feasible",
@@ -92,43 +102,26 @@ export function simulate(given: Shop, options: SimulateOptions = {}): Run {
     orders: orders.sort((a, b) => a.arrival - b.arrival),
     kpis: kpisOf(plant, time),
     misses: violations.filter(({ rule }) => isTarget(rule)),
-    ...(explanations && { explanations, bottlenecks: bottlenecksOf(plant, time, explanations) }),
+    ...(wanted.explanations && { explanations }),
+    ...(wanted.bottlenecks && { bottlenecks: bottlenecksOf(plant, time, waiting) }),
   };
 }
 
-interface Aftermath {
-  plant: Plant;
-  closed: ClosedOrder[];
-  lots: FloorLot[];
-}
-
-function runTwin(
-  shop: Shop,
-  { policy, effort = DEFAULT_EFFORT, until, onPlan, onProgress }: SimulateOptions,
-): Aftermath {
-  const plant = plantFrom(foundingEntry(shop, { policy }));
+function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): void {
+  const { effort = DEFAULT_EFFORT, until = Infinity, onPlan, onProgress } = options;
   const { state } = plant;
-  const aftermath: Aftermath = { plant, closed: [], lots: [] };
-  const downtimes = new Map<string, Interval[]>();
   const twin = new Twin(plant);
-  twin.watcher = (entry, closed) => {
-    if (entry.type === "lot.finished" && "subject" in entry) {
-      aftermath.lots.push(entry.subject.lot);
-    } else if (entry.type === "machine.repaired") {
-      cached(downtimes, entry.data.machine, () => []).push(
-        ...lookUp(state.machines, entry.data.machine).downtimes.slice(-1),
-      );
-    } else if (entry.type === "plan.adopted" && onPlan) {
+  twin.lastArrival = until;
+  twin.watcher = (event, closed) => {
+    if (event.type === "lot.finished" && "subject" in event) chronicle.finished(event.subject.lot);
+    else if (event.type === "machine.repaired") chronicle.repaired(lookUp(state.machines, event.data.machine));
+    else if (event.type === "plan.adopted" && onPlan) {
       const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
-      onPlan({ at: entry.data.at, frozenUntil: entry.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
+      onPlan({ at: event.data.at, frozenUntil: event.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
     }
     if (!closed) return;
-    aftermath.closed.push(closed);
-    onProgress?.({ time: state.time, completed: aftermath.closed.length });
+    chronicle.closed(closed);
+    onProgress?.({ time: state.time, completed: chronicle.orders.length });
   };
-  twin.lastArrival = until ?? Infinity;
   runToEnd(twin, effort);
-  // A running plant forgets old outages, but the explanations of a whole run need them all.
-  for (const [machine, all] of downtimes) lookUp(state.machines, machine).downtimes = all;
-  return aftermath;
 }

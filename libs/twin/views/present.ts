@@ -1,5 +1,5 @@
-import { Layout } from "#model/check/layout";
-import { objectiveOf, termsOf } from "#model/check/objective";
+import { termsFor } from "#model/check/check";
+import { objectiveOf } from "#model/check/objective";
 import { lookUp, sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Order } from "#model/order";
@@ -222,7 +222,7 @@ export function planView(plant: Plant): PlanView {
   const ids = new Set(covered.map(({ order }) => order.id));
   const lots = inSequence([...state.lots.values()].filter(({ order }) => ids.has(order)));
   const [orders, decisions] = [covered.map(({ order }) => order), decisionsFrom(lots)];
-  const terms = termsOf(new Layout(shop, orders, decisions, historyOf(plant)));
+  const terms = termsFor(shop, orders, decisions, historyOf(plant));
   const objective = objectiveOf(shop, terms);
   // What was proven of the last plan holds only as long as this is still that plan.
   const proven =

@@ -1,5 +1,5 @@
-import { Layout } from "#model/check/layout";
-import { objectiveOf, termsOf } from "#model/check/objective";
+import { termsFor } from "#model/check/check";
+import { objectiveOf } from "#model/check/objective";
 import { greatest } from "#model/collections";
 import type { IncomingEvent } from "#model/events";
 import { NO_HISTORY, type Lot, type Terms } from "#model/plan";
@@ -172,13 +172,11 @@ function outcomeOf(
       closed.filter(({ status, closing }) => status === "cancelled" || closing).map(({ order }) => order.id),
     ),
   };
-  const terms = termsOf(
-    new Layout(
-      shop,
-      valued.map(({ order }) => order),
-      decisionsFrom(valued.flatMap((own) => own.lots)),
-      history,
-    ),
+  const terms = termsFor(
+    shop,
+    valued.map(({ order }) => order),
+    decisionsFrom(valued.flatMap((own) => own.lots)),
+    history,
   );
   const orders = closed
     .filter(({ status }) => status === "completed")

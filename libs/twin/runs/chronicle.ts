@@ -1,0 +1,93 @@
+import { RunCheck } from "#model/check/run-check";
+import { cached } from "#model/collections";
+import type { Interval } from "#model/interval";
+import type { Order } from "#model/order";
+import { bySequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import { heldLots, type HeldLot } from "#planner/warnings";
+import { flowsInto, plainLot, type FloorLot, type FloorMachine } from "#simulation/state";
+import { addWaits, explainOrder } from "../analysis/explain.js";
+import type { Explanation } from "../analysis/explanation.js";
+import type { Plant } from "../plant.js";
+import type { ClosedOrder } from "../state.js";
+
+export interface Wanted {
+  /** Whether to keep the lots and their flows. */
+  readonly lots: boolean;
+  /** Whether to work out how long orders waited for each machine, and whether to keep where all their time went. */
+  readonly bottlenecks: boolean;
+  readonly explanations: boolean;
+}
+
+/** Checks and writes down a whole run as it goes, since a running plant forgets old orders and outages. */
+export class Chronicle {
+  readonly check: RunCheck;
+  /** As they closed. */
+  readonly orders: Order[] = [];
+  readonly explanations: Explanation[] = [];
+  /** By machine: how long orders have waited for it. */
+  readonly waiting = new Map<string, number>();
+  readonly held: HeldLot[] = [];
+  /** The first lot that ended where the clock does not reach. */
+  far: Lot | undefined = undefined;
+  /** As they finished. The flows into a lot lie between its bound and the next. */
+  private readonly lots: Lot[] = [];
+  private readonly flows: Flow[] = [];
+  private readonly bounds = [0];
+  private readonly downtimes = new Map<FloorMachine, Interval[]>();
+  /** If orders wait for each other, their time can be explained only when all are there. */
+  private readonly unexplained: ClosedOrder[] | undefined;
+
+  constructor(
+    private readonly plant: Plant,
+    orders: readonly Order[],
+    private readonly wanted: Wanted,
+  ) {
+    const { shop } = plant;
+    this.check = new RunCheck(shop, (complete, decisions) => this.held.push(...heldLots(shop, complete, decisions)));
+    this.unexplained = wanted.bottlenecks && orders.some(({ after }) => after) ? [] : undefined;
+  }
+
+  finished(lot: FloorLot): void {
+    if (lot.end >= this.plant.shop.clock.end) this.far ??= lot;
+    const plain = plainLot(lot);
+    const inflows = flowsInto(lot);
+    this.check.finished(plain, inflows);
+    if (!this.wanted.lots) return;
+    this.lots.push(plain);
+    for (const flow of inflows) this.flows.push(flow);
+    this.bounds.push(this.flows.length);
+  }
+
+  /** Gives the machine back all its outages. */
+  repaired(machine: FloorMachine): void {
+    const all = cached(this.downtimes, machine, () => []);
+    all.push(machine.downtimes[machine.downtimes.length - 1]);
+    machine.downtimes = all;
+  }
+
+  closed(own: ClosedOrder): void {
+    this.orders.push(own.order);
+    this.check.completed(own.order);
+    if (this.unexplained) this.unexplained.push(own);
+    else this.explain(own);
+  }
+
+  /** Ends the chronicle, and gives the lots in sequence with the flows into them. */
+  close(): Decisions {
+    const { lots, flows, bounds, unexplained, plant } = this;
+    if (unexplained) plant.state.closed = new Map(unexplained.map((own) => [own.order.id, own]));
+    for (const own of unexplained ?? []) this.explain(own);
+    const sequence = lots.map((_, at) => at).sort((a, b) => bySequence(lots[a], lots[b]));
+    const decisions: Decisions = { lots: sequence.map((at) => lots[at]), flows: [] };
+    for (const at of sequence)
+      for (let flow = bounds[at]; flow < bounds[at + 1]; flow++) decisions.flows.push(flows[flow]);
+    return decisions;
+  }
+
+  private explain(own: ClosedOrder): void {
+    if (!this.wanted.bottlenecks || this.far) return;
+    const explanation = explainOrder(this.plant, own, this.plant.state.time);
+    addWaits(this.waiting, explanation);
+    if (this.wanted.explanations) this.explanations.push(explanation);
+  }
+}
