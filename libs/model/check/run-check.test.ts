@@ -48,6 +48,6 @@ test("a run that is checked as it goes gets the verdict of its plan", () => {
 });
 
 test("so does one that is long enough to be checked in pieces", () => {
-  const broken = expectSameVerdicts(buildShop(fixtureData("shops/book-30")), 1, 10);
+  const broken = expectSameVerdicts(buildShop(fixtureData("shops/book-30.json")), 1, 10);
   expect(broken).toEqual(expect.arrayContaining(["run-time", "setup", "demand", "flow"]));
 });
