@@ -55,7 +55,8 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 
 function search(incumbent: Incumbent, budget: Budget): void {
   const { network } = incumbent.timing.schedule;
-  if (incumbent.isComplete && isClassic(network)) return searchClassic(incumbent, budget);
+  if (incumbent.isComplete && !incumbent.timing.schedule.capacities.hasOthers && isClassic(network))
+    return searchClassic(incumbent, budget);
   rank(incumbent, budget);
   anneal(incumbent, budget);
 }

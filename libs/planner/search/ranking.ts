@@ -3,6 +3,7 @@ import { awaitedFirst } from "#model/links";
 import { runTime } from "#model/product";
 import type { Random } from "#model/random";
 import type { Budget } from "../budget.js";
+import { holdsOne } from "../capacity/kinds.js";
 import { Inserter } from "../construct/inserter.js";
 import type { Incumbent } from "../incumbent.js";
 import { dropIdleWaits } from "../schedule/decisions.js";
@@ -115,7 +116,7 @@ function rank(timing: Timing, jobs: readonly Job[], { focus, margin }: Recipe, r
 function weightedWork({ schedule }: Timing, jobs: readonly Job[], focus: number): number[] {
   const { machines } = schedule.network.problem.shop;
   const timeOf = ({ mode, machine }: Option, quantity: number): number =>
-    machine.kind === "single"
+    holdsOne(machine)
       ? mode.setup + runTime(mode, quantity)
       : runTime(mode, quantity) * Math.min(1, (mode.size * quantity) / machine.capacity);
   const busy = machines.map(() => 0);

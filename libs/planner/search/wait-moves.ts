@@ -1,6 +1,7 @@
 import { workBetween } from "#model/calendar";
 import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
+import { isWalkIn } from "../capacity/kinds.js";
 import { startToEndAt } from "../capacity/placement.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
@@ -57,7 +58,7 @@ export class WaitMoves {
         nextKey = Math.min(nextKey, schedule.key[flowTarget[flow]]);
       }
       const next = schedule.after[lot];
-      if (!overtakes && next >= 0 && machine.kind !== "shared") {
+      if (!overtakes && next >= 0 && !isWalkIn(machine)) {
         end = Math.min(
           end,
           schedule.setupStart[next] + (starts.get(next) ?? schedule.start[next]) - schedule.start[next],

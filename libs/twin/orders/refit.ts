@@ -7,6 +7,7 @@ import type { ProgressSpec } from "#model/scenario";
 import { modeOf, productOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
+import { holdsOne } from "#planner/capacity/kinds";
 import { largestLot } from "#planner/schedule/options";
 import { copyOf } from "#simulation/forecast";
 import { goodIn, hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
@@ -122,7 +123,7 @@ function canStay(plant: Plant, own: OpenOrder, { shop, order, isUpset }: NewData
   if (!productOf(shop, order).stepById.get(lot.step)?.modes.has(lot.machine) || isUpset?.(lot)) return false;
   const after = modeOf(shop, order, lot);
   const company = ({ machine, step, ...figures }: Mode): unknown =>
-    machine.kind !== "single" && [
+    !holdsOne(machine) && [
       machine.kind,
       machine.capacity,
       machine.forbidden,

@@ -1,5 +1,6 @@
 import { cached, lookUp } from "#model/collections";
 import { productOf, type Shop } from "#model/shop";
+import { holdsOne } from "#planner/capacity/kinds";
 import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
 import { isOfLot } from "./journal.js";
@@ -91,7 +92,7 @@ class Reader {
     private readonly plant: Plant,
     private readonly machine: string,
   ) {
-    this.isSingle = lookUp(plant.shop.machineById, machine).kind === "single";
+    this.isSingle = holdsOne(lookUp(plant.shop.machineById, machine));
   }
 
   read(report: LotReport): void {

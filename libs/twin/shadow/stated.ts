@@ -2,6 +2,7 @@ import { lookUp } from "#model/collections";
 import type { Order } from "#model/order";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
+import { holdsOne } from "#planner/capacity/kinds";
 import type { Command, FloorReport } from "../commands.js";
 import { changed } from "../orders/lifecycle.js";
 import { doneOf } from "../orders/refit.js";
@@ -48,8 +49,7 @@ export function statedStarts(plant: Plant, order: Order, at: number): FloorRepor
     const machine = workOf(order, step).underWay?.machine;
     if (!machine || !lots || lots.some((lot) => lot.step === step.id && lot.phase === "running")) return [];
     const inside = lookUp(state.machines, machine.id).active.map((id) => lookUp(state.lots, id));
-    if (machine.kind === "single" && inside.some((lot) => isReported(plant, machine.id, lot.order, lot.step)))
-      return [];
+    if (holdsOne(machine) && inside.some((lot) => isReported(plant, machine.id, lot.order, lot.step))) return [];
     const remaining = order.progress?.find((own) => own.step === step.id)?.remaining;
     return [{ kind: "started", order: order.id, step: step.id, machine: machine.id, at, remaining, stated: true }];
   });
