@@ -18,6 +18,7 @@ import { makeable, runs } from "#test/arbitrary";
 import { running } from "#test/plant";
 import { planned, scenario } from "#test/scenarios";
 import { toolFor } from "#test/tool";
+import { appendOrders } from "#twin/rolling/append";
 import { simulate } from "#twin/runs/simulate";
 import fc from "fast-check";
 
@@ -107,6 +108,16 @@ test("a forecast passes a delay on through the tool", () => {
   expect(ends()).toEqual(["M1 20", "M2 30"]);
   plant.state.machines.get("M1")!.outage = { since: 0, simulated: false };
   expect(ends()).toEqual(["M1 35", "M2 45"]);
+});
+
+test("a new order that needs the tool is not just queued last in a large plant, but left to the replan", () => {
+  const orders = Array.from({ length: 510 }, (_, at) => ({ id: `O${at}`, product: "P", quantity: 1 }));
+  const { plant } = running(scenario({ orders }), { effort: 0 })
+    .runTo(1)
+    .send("order.created", { id: "new", product: "P", quantity: 1 }).twin;
+  expect(appendOrders(plant, 1)?.appended).toEqual(["new"]);
+  shareTool(["M1", "M2"]);
+  expect(appendOrders(plant, 1)).toBeUndefined();
 });
 
 test("without noise, the run equals the plan", () => {
