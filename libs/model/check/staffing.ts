@@ -4,7 +4,7 @@ import type { Interval } from "../interval.js";
 import type { Assignment } from "../plan.js";
 import { nextTurn, presentAt, type Need, type Resource, type Skill } from "../resource.js";
 import { shown, TOLERANCE } from "../tolerance.js";
-import { isPastCalendar, type Layout, type LinkedLot } from "./layout.js";
+import { isPastCalendar, type LinkedLot, type Sequences } from "./layout.js";
 import { broken, type Violations } from "./violation.js";
 
 /** A stretch in which a lot has a need, or in which a resource serves one. */
@@ -15,7 +15,7 @@ interface Spell extends Interval {
 }
 
 /** Every need is covered in all its working time, and nobody gives more than they have. */
-export function* staffing(layout: Layout): Violations {
+export function* staffing(layout: Sequences): Violations {
   const { supplies } = layout.shop;
   const given = new Map<string, Assignment[]>();
   for (const entry of layout.staffing) {
@@ -58,7 +58,7 @@ function competes(a: Spell, b: Spell): boolean {
 }
 
 /** People are needed in working time only. A tool is held through the pauses too. */
-function* spellsOf(lot: LinkedLot, layout: Layout): Iterable<Spell> {
+function* spellsOf(lot: LinkedLot, layout: Sequences): Iterable<Spell> {
   const { mode, setupStart, start, end } = lot;
   if (layout.history.begun.get(lot.id)?.finished || isPastCalendar(lot, layout)) return;
   const phases: [readonly Need[], Calendar, number, number][] = [

@@ -8,6 +8,7 @@ import type { ProgressSpec } from "#model/scenario";
 import { modeOf, productOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
+import { holdsOne } from "#planner/capacity/kinds";
 import { largestLot } from "#planner/schedule/options";
 import { copyOf } from "#simulation/forecast";
 import { goodIn, hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
@@ -124,11 +125,9 @@ function canStay(plant: Plant, own: OpenOrder, { shop, order, isUpset }: NewData
     return false;
   const after = modeOf(shop, order, lot);
   const company = (mode: Mode): unknown => {
-    const {
-      machine: { kind, capacity, forbidden },
-      step,
-    } = mode;
-    return kind !== "single" && [kind, capacity, forbidden, step.family, [...step.conditions], figuresOf(mode)];
+    const { machine, step } = mode;
+    const rules = [machine.kind, machine.capacity, machine.forbidden, step.family, [...step.conditions]];
+    return !holdsOne(machine) && [...rules, figuresOf(mode)];
   };
   return (
     lot.quantity <= largestLot(after) + 1e-9 &&
