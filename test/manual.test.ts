@@ -1,6 +1,7 @@
 import { eventually, scratch } from "#test/cli";
 import { fixture } from "#test/scenarios";
 import { serve, type Json } from "#test/server";
+import { imported } from "#test/tables";
 import { expect, it } from "@jest/globals";
 import { execFile } from "node:child_process";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
@@ -73,6 +74,17 @@ it.each([
   ["going-live.md", ["serve", "curl"]],
 ])("the commands in %s work, and print what it shows", async (page, commands) => {
   expect(await follow(page)).toEqual(expect.arrayContaining(commands));
+});
+
+it("the tables of crews, tools, modes and materials say what their page says of them", async () => {
+  const blocks = blocksOf("tables.md").filter(({ language }) => language === "csv");
+  const files = Object.fromEntries(blocks.map(({ file, lines }) => [file.replace(".csv", ""), lines.join("\n")]));
+  const { scenario } = await imported(files, { origin: "2027-03-01" });
+  expect(scenario.materials).toMatchObject([{ stock: 40, receipts: [{ quantity: 500 }] }]);
+  expect(scenario.products[0].steps[1].machines).toMatchObject({
+    Mill: [{ name: "by hand" }, { name: "clamped", needs: { length: 3 } }],
+    "Miller Ltd": { timePerLot: 2880, costPerUnit: 4.5 },
+  });
 });
 
 it("the library's example prints what its page shows, without loading the server's packages", async () => {

@@ -59,8 +59,11 @@ export function readMaterials(table: Table<"materials"> | undefined, units: Mate
       else if (row.isBlank("quantity") && row.isBlank("stock"))
         row.fault("stock", "is empty; write 0 if there is none");
       const [quantity, at] = [amountIn(row, "quantity"), table.has("quantity") ? dateIn(row) : undefined];
-      if (quantity && at === undefined && table.has("stock") && table.has("date") && row.isBlank("date"))
-        row.fault("date", "is empty, but the quantity beside the stock is still to come; say when");
+      const { text } = table.cell(row.own, "date");
+      // The last day there is stands for a delivery that nobody has promised yet.
+      const isToCome = /9999/.test(text) || (table.has("stock") && table.has("date") && !/[1-9\p{L}]/u.test(text));
+      if (quantity && at === undefined && isToCome)
+        row.fault("date", "gives no day, but the quantity is still to come; say when");
       return quantity === undefined ? [] : [{ row, quantity, at }];
     });
     if (table.has("stock") && table.has("quantity") && !table.has("date") && entries.some((own) => own.quantity))

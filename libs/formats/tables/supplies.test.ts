@@ -257,6 +257,7 @@ it.each<[Files, string]>([
     "may hold the date on which the quantity arrives",
   ],
   [{ materials: "material,stock,quantity,date\nsteel,5,7,\n" }, "is still to come; say when"],
+  [{ materials: "material,quantity,date\nsteel,5,31.12.9999\n" }, "is still to come; say when"],
 ])("refuses %j", async (files, message) => {
   const faults = await faultsOf({ ...STAFFED, ...files }, START);
   expect(faults).toContain(message);
