@@ -16,6 +16,7 @@ export const scratch = (name: string): string => join(scratchFolder, name);
 
 export interface Finished {
   stdout: string;
+  stderr: string;
   seconds: number;
   /** When it first wrote to standard error. For `plan`, that is its first plan. */
   firstProgress: number;
@@ -41,7 +42,7 @@ function execute(command: string, args: readonly string[]): Promise<Finished> {
   return new Promise((resolve, reject) => {
     child.on("error", reject).on("close", (code) => {
       clearInterval(watch);
-      if (code === 0) resolve({ stdout, seconds: elapsed(), firstProgress, peakMegabytes });
+      if (code === 0) resolve({ stdout, stderr, seconds: elapsed(), firstProgress, peakMegabytes });
       else reject(new Error(`${command} ${args.join(" ")} ended with ${code}:\n${stderr}`));
     });
   });

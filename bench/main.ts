@@ -3,7 +3,7 @@ import { cpus, totalmem } from "node:os";
 import { classic } from "./suites/classic.js";
 import { newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
-import { methods, shops, stream } from "./suites/shops.js";
+import { large, methods, shops, stream } from "./suites/shops.js";
 import { simulation } from "./suites/simulation.js";
 import { policies, whatIfs } from "./suites/what-if.js";
 
@@ -11,6 +11,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   jsp: (data) => classic(data, "jsp"),
   fjsp: (data) => classic(data, "fjsp"),
   shops,
+  large,
   stream,
   methods,
   "new-orders": newOrders,

@@ -1,7 +1,17 @@
 import type { ClassicFormat } from "#formats/classic";
+import { readScenario } from "#formats/files";
+import type { ScenarioInput } from "#model/scenario";
+import { quickBounds } from "#planner/bounds";
+import { construct } from "#planner/construct/construct";
+import { mostWorkRemaining } from "#planner/construct/rules";
+import { freshProblem } from "#planner/problem";
+import { Network } from "#planner/schedule/network";
+import { Schedule } from "#planner/schedule/schedule";
+import { Timing } from "#planner/schedule/timing";
 import type { Run } from "#twin/runs/simulate";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
+import { enlarged } from "../enlarge.js";
 import { checkedRun, csvRows, percent, scratch, seconds, startTable } from "../harness.js";
 
 const shopFile = (data: string, name: string): string => join(data, `shops/${name}.json`);
@@ -10,40 +20,67 @@ function baselineOf(data: string, name: string): number {
   return Number(csvRows(join(data, "shops/baselines.csv")).find(({ shop }) => shop === name)?.objective);
 }
 
-/** Plans at real size. */
+const RUN_COLUMNS = ["First plan", "After", "Took", "Memory"];
+
+/** Plans with two lanes. `figures` are for RUN_COLUMNS. */
+async function planned(
+  file: string,
+  time: number,
+  from?: ClassicFormat,
+): Promise<{ objective: number; figures: (string | number)[] }> {
+  const run = await checkedRun("plan", file, ["--time", String(time), "--workers", "2"], from);
+  const first = Math.round(Number(/objective (\S+)/.exec(run.stderr)?.[1]));
+  const figures = [first, seconds(run.firstProgress), seconds(run.seconds), `${run.peakMegabytes.toFixed(0)} MB`];
+  return { objective: run.objective, figures };
+}
+
+/** Plans at real size, against the best known value or a priority rule. */
 export async function shops(data: string): Promise<void> {
-  const row = startTable(
-    "Real size",
-    "Work",
-    "Budget",
-    "Reference",
-    "shoptwin",
-    "Difference",
-    "First plan",
-    "Took",
-    "Memory",
-  );
-  const scale = csvRows(join(data, "benchmarks/bounds.csv")).filter(({ set }) => set === "scale");
-  const works: [string, number, number, ClassicFormat?][] = [
-    ...scale.map(({ file, format, best_known }): [string, number, number, ClassicFormat] => [
-      join(data, "benchmarks", file),
-      30,
-      Number(best_known),
-      format as ClassicFormat,
-    ]),
-    [shopFile(data, "book-30"), 10, baselineOf(data, "book-30")],
-    [shopFile(data, "book-300"), 30, baselineOf(data, "book-300")],
-  ];
-  for (const [file, time, reference, from] of works) {
-    const run = await checkedRun("plan", file, ["--time", String(time), "--workers", "2"], from);
-    const figures = [
-      percent(run.objective / reference - 1),
-      seconds(run.firstProgress),
-      seconds(run.seconds),
-      `${run.peakMegabytes.toFixed(0)} MB`,
-    ];
-    row(parse(file).name, `${time} s`, reference, Math.round(run.objective), ...figures);
+  const row = startTable("Real size", "Work", "Budget", "Reference", "shoptwin", "Difference", ...RUN_COLUMNS);
+  const measure = async (
+    file: string,
+    time: number,
+    reference: number,
+    name: string,
+    from?: ClassicFormat,
+  ): Promise<void> => {
+    const { objective, figures } = await planned(file, time, from);
+    const against = `${Math.round(reference)} (${name})`;
+    row(parse(file).name, `${time} s`, against, Math.round(objective), percent(objective / reference - 1), ...figures);
+  };
+  for (const { set, file, format, best_known } of csvRows(join(data, "benchmarks/bounds.csv"))) {
+    if (set === "scale")
+      await measure(join(data, "benchmarks", file), 30, Number(best_known), "best known", format as ClassicFormat);
   }
+  await measure(shopFile(data, "book-30"), 2, baselineOf(data, "book-30"), "best rule");
+  const [book, tenfold] = [shopFile(data, "book-300"), scratch("book-300-tenfold.json")];
+  writeFileSync(tenfold, JSON.stringify(enlarged(JSON.parse(readFileSync(book, "utf8")) as ScenarioInput, 10)));
+  for (const [file, time] of [
+    [book, 10],
+    [tenfold, 100],
+  ] as const)
+    await measure(file, time, (await checkedRun("simulate", file, ["--policy", "atc"])).objective, "`atc`");
+}
+
+/** Classic job shops of 100,000 steps. Every machine has the same load, and that is the optimum. */
+export async function large(data: string): Promise<void> {
+  const columns = ["Optimum", "Most work remaining", "shoptwin", "Share of the rule's distance"];
+  const row = startTable("100,000 steps, 60 s each", "Instance", ...columns, ...RUN_COLUMNS);
+  const folder = join(data, "benchmarks/large");
+  for (const file of readdirSync(folder)
+    .sort()
+    .map((name) => join(folder, name))) {
+    const { load, rule } = await referencesOf(file);
+    const { objective, figures } = await planned(file, 60, "jsp");
+    row(parse(file).name, load, rule, objective, percent((objective - load) / (rule - load), 0), ...figures);
+  }
+}
+
+/** The greatest load of a machine, and the makespan under the rule "most work remaining". */
+async function referencesOf(file: string): Promise<{ load: number; rule: number }> {
+  const timing = new Timing(new Schedule(new Network(freshProblem(await readScenario(file, { from: "jsp" })))));
+  construct(timing, mostWorkRemaining);
+  return { load: quickBounds(timing.schedule.network).objective, rule: timing.ledger.cost };
 }
 
 export async function stream(data: string): Promise<void> {
