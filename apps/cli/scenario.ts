@@ -20,8 +20,21 @@ export async function loadDocument(
   path: string,
   options: ScenarioOptions & Pick<ReadOptions, "plant" | "onNote">,
 ): Promise<{ document: Document; shop: Shop }> {
+  const document = await readDocument(path, options);
+  return { document, shop: shopIn(document) };
+}
+
+/** The first half of loading: the data, which may not be valid. */
+export async function readDocument(
+  path: string,
+  options: ScenarioOptions & Pick<ReadOptions, "plant" | "onNote">,
+): Promise<Document> {
   const mapping = options.mapping === undefined ? undefined : await readMapping(options.mapping);
-  const document = await readScenarioDocument(path, { onNote, ...options, mapping });
+  return readScenarioDocument(path, { onNote, ...options, mapping });
+}
+
+/** The second half. From then on, messages name places in this document. */
+export function shopIn(document: Document): Shop {
   const shop = interpret(document, buildShop);
   locator.message = (message) => withPlaces(message, document, shop);
   locator.error = (error) => {
@@ -29,7 +42,7 @@ export async function loadDocument(
     const isInTables = error instanceof InputError && document.tables && error.path[0] in shop.scenario;
     return isInTables ? inDocument(document, error) : error;
   };
-  return { document, shop };
+  return shop;
 }
 
 /** For the commands that go on, or end well, though an order cannot be made. */

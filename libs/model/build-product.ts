@@ -27,6 +27,8 @@ export function buildProduct(spec: ProductSpec, places: Places, path: Path): Pro
       from.outputs.push(input);
     }
   });
+  // A list that has grown has room for many more entries, and a copy has none. In a large shop that is much memory.
+  for (const step of steps) [step.inputs, step.outputs] = [step.inputs.slice(), step.outputs.slice()];
   const finals = steps.filter(({ outputs }) => outputs.length === 0);
   if (finals.length > 1) {
     const names = finals.map(({ id }) => `"${id}"`).join(", ");
@@ -72,7 +74,7 @@ function inputsFirst(steps: readonly StepSpec[], path: Path): number[] {
 function buildStep(spec: StepSpec, index: number, places: Places, path: Path): OpenStep {
   const { min, max = min, perMachine } = spec.lots;
   if (max < min) throw new InputError([...path, "lots", "max"], `${max} is less than min ${min}`);
-  const conditions = new Map(Object.entries(spec.conditions ?? {}));
+  const conditions = spec.conditions ? new Map(Object.entries(spec.conditions)) : NO_CONDITIONS;
   for (const [name, [low, high]] of conditions) {
     if (low > high) throw new InputError([...path, "conditions", name], `the range runs from ${low} down to ${high}`);
   }
@@ -117,6 +119,8 @@ function buildStep(spec: StepSpec, index: number, places: Places, path: Path): O
   }
   return step;
 }
+
+const NO_CONDITIONS: Step["conditions"] = new Map();
 
 function buildLag(spec: LagSpec, steps: ReadonlyMap<string, Step>, places: Places, path: Path): Lag {
   const { type, level, fromMachine, toMachine, min = -Infinity, max = Infinity } = spec;

@@ -6,6 +6,9 @@ import type { Snapshot } from "./schedule/schedule.js";
 import type { Job } from "./schedule/task.js";
 import type { Timing } from "./schedule/timing.js";
 
+/** Up to this many slots, a copy of the schedule costs about as much as a move. */
+const FEW_LOTS = 2000;
+
 /** The best schedule so far, and what is proven about it. Every method starts from it and offers what it finds. */
 export class Incumbent {
   score: Score = { fault: Infinity, cost: Infinity };
@@ -22,6 +25,7 @@ export class Incumbent {
   onSolver: () => void = () => undefined;
   readonly noise: number;
   private best?: Snapshot;
+  private offeredAt = 0.5;
 
   constructor(
     readonly timing: Timing,
@@ -61,6 +65,17 @@ export class Incumbent {
     if (this.isValid && !meetsBound(this.bound, this.score.cost, this.noise)) this.bound = 0;
     if (improves) this.onImprovement();
     return improves;
+  }
+
+  /**
+   * For a search that finds a new best with nearly every move. Keeping one copies the whole schedule, so in a large
+   * shop that happens only once as much work has gone by. Call `offer` before leaving the schedule.
+   */
+  offerNowAndThen(): void {
+    const { ticks, schedule } = this.timing;
+    const { lotCount } = schedule.network;
+    if (lotCount > FEW_LOTS && ticks >= this.offeredAt && ticks < this.offeredAt + lotCount) return;
+    if (this.offer()) this.offeredAt = ticks;
   }
 
   returnToBest(): void {

@@ -48,7 +48,8 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
     if (isOpen() && !incumbent.isValid) solveWhole(incumbent, budget.part(0.7));
   }
   // Windows add little to the search on sequences; they earn their time on lot sizes and deliberate waiting.
-  const share = ledger.rewardsWaiting ? 0.3 : isClassic(schedule.network) ? 0 : 0.05;
+  const isLargeBook = conflicts > SOLVABLE && schedule.network.problem.previous.lots.length === 0;
+  const share = ledger.rewardsWaiting ? 0.3 : isLargeBook || isClassic(schedule.network) ? 0 : 0.05;
   if (isOpen()) search(incumbent, budget.part(1 - share));
   if (isOpen() && (budget.size < LEAST_FOR_MILP || !improveWindows(incumbent, budget))) search(incumbent, budget);
 }

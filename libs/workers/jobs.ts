@@ -1,6 +1,6 @@
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
-import { shopOf, type Shop } from "#model/shop";
+import { buildShop, shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve, type NoPlan, type Solved } from "#planner/solve";
@@ -17,6 +17,14 @@ export interface JobContext<Progress> {
   report(progress: Progress): void;
 }
 
+export interface LaneInput {
+  readonly scenario: Scenario | { readonly unchecked: unknown };
+  readonly limit: Limit;
+  readonly seed: number;
+  readonly method: Method;
+  readonly lane: number;
+}
+
 /** Reading a plan out may take this share of a lane's time, and happens at most so often. */
 const REPORTING_SHARE = 0.03;
 const REPORTING_SECONDS = 0.25;
@@ -24,10 +32,7 @@ const REPORTING_SECONDS = 0.25;
 /** What a worker thread can be asked to do. Inputs and results are plain data. `plan` waits for no code but its own. */
 export const jobs = {
   /** One lane of `plan`. It reports its first plan at once, better ones from time to time, and how things stand before HiGHS runs. */
-  plan(
-    input: { scenario: Scenario; limit: Limit; seed: number; method: Method; lane: number },
-    context: JobContext<Plan | NoPlan>,
-  ): Solved {
+  plan(input: LaneInput, context: JobContext<Plan | NoPlan>): Solved {
     const { scenario, limit, ...options } = input;
     let [nextReport, reading] = [0, 0];
     const report = (read: () => Plan | NoPlan | undefined): void => {
@@ -38,7 +43,7 @@ export const jobs = {
       reading = wallClock() - began;
       nextReport = wallClock() + Math.max(REPORTING_SECONDS, reading / REPORTING_SHARE);
     };
-    return solve(freshProblem(shopOf(scenario)), {
+    return solve(freshProblem("unchecked" in scenario ? buildShop(scenario.unchecked) : shopOf(scenario)), {
       ...options,
       // The last plan has to be read out in time too, and then written.
       budget: budgetOf(limit, context, () => wallClock() + 2 * reading),

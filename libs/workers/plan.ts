@@ -1,8 +1,10 @@
+import { sum } from "#model/collections";
 import type { Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import { meetsBound, withBound } from "#planner/optimality";
 import type { NoPlan, Solved } from "#planner/solve";
 import type { Method } from "#planner/strategy";
+import type { LaneInput } from "./jobs.js";
 import { wallClock, type Limit } from "./limit.js";
 import type { WorkerPool } from "./pool.js";
 
@@ -22,8 +24,22 @@ export interface PlanOptions {
 const GRACE = { share: 0.05, least: 0.05, most: 0.6 };
 const HEAD_START_SECONDS = 1.5;
 
-/** Plans a scenario with one lane on each of the pool's threads, and returns the best result. */
-export async function planInParallel(pool: WorkerPool, scenario: Scenario, options: PlanOptions): Promise<Solved> {
+/** Each lane holds the whole problem, at some kilobytes for a step. There are only as many as hold this many in all. */
+const MOST_STEPS = 150_000;
+
+/** A scenario's data as it was read. The first lane starts on it while the caller finds out whether it is valid. */
+export interface Unchecked {
+  readonly data: unknown;
+  /** Throws if it is not. */
+  check(): Scenario;
+}
+
+/** Plans a scenario with one lane on each of the pool's threads, as far as memory allows, and returns the best result. */
+export async function planInParallel(
+  pool: WorkerPool,
+  given: Scenario | Unchecked,
+  options: PlanOptions,
+): Promise<Solved> {
   const { limit, seed, method, onPlan, signal, spare = 0 } = options;
   const [wrapUp, abandon] = [new AbortController(), new AbortController()];
   const results: Solved[] = [];
@@ -64,7 +80,7 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
     giveUpIfOverdue();
     letOthersStart();
   };
-  const runLane = async (lane: number): Promise<void> => {
+  const runLane = async (lane: number, scenario: LaneInput["scenario"]): Promise<void> => {
     try {
       if (lane > 0) await headStart;
       const input = { scenario, limit, seed, method, lane };
@@ -79,8 +95,12 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
       letOthersStart();
     }
   };
+  const lanes = [runLane(0, "check" in given ? { unchecked: given.data } : given)];
   try {
-    await Promise.all(Array.from({ length: pool.size }, (_, lane) => runLane(lane)));
+    const scenario = "check" in given ? given.check() : given;
+    while (lanes.length < Math.min(pool.size, Math.floor(MOST_STEPS / stepsIn(scenario))))
+      lanes.push(runLane(lanes.length, scenario));
+    await Promise.all(lanes);
   } finally {
     abandon.abort();
     for (const timer of timers) clearTimeout(timer);
@@ -89,7 +109,7 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
   const finished = results.filter(Boolean);
   const proven = finished.find(isProven);
   if (proven) return proven;
-  const wasCutShort = finished.length < pool.size;
+  const wasCutShort = finished.length < lanes.length;
   const plans = [
     ...finished.flatMap((result) => (result.outcome === "planned" ? [result.plan] : [])),
     ...(best && wasCutShort ? [{ ...best, bound }] : []),
@@ -104,6 +124,11 @@ export async function planInParallel(pool: WorkerPool, scenario: Scenario, optio
     misses: [],
     ranking: [],
   };
+}
+
+function stepsIn({ products, orders = [] }: Scenario): number {
+  const lengths = new Map(products.map(({ id, steps }) => [id, steps.length]));
+  return sum(orders, ({ steps, product = "" }) => steps?.length ?? lengths.get(product) ?? 0);
 }
 
 function isProven(result: Solved): boolean {

@@ -1,4 +1,5 @@
 import type { Plan } from "#model/plan";
+import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { planInParallel } from "#workers/plan";
 import { noPlanError } from "#workers/planning";
@@ -14,21 +15,25 @@ export function run(
   const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ loadScenario }, { lateOrders, termTable, warningLines }] = await Promise.all([
+    const [{ readDocument, shopIn }, { lateOrders, termTable, warningLines }] = await Promise.all([
       import("../scenario.js"),
       import("../summaries.js"),
     ]);
     const { time = 10, effort, seed = 1, method } = options;
-    const shop = await loadScenario(file, options);
+    const document = await readDocument(file, options);
+    let built: Shop | undefined;
+    const shopOf = (): Shop => (built ??= shopIn(document));
+    const unchecked = { data: document.data, check: () => shopOf().scenario };
     await requireFloorFiles(options);
     const progress = new ProgressLine();
     const onPlan = ({ objective }: Plan): void => progress.show(() => `objective ${shown(objective)}`);
     const limit = effort === undefined ? { until: deadlineAfter(time) } : { effort };
-    const solved = await planInParallel(pool, shop.scenario, { limit, seed, method, onPlan, signal }).finally(() =>
+    const solved = await planInParallel(pool, unchecked, { limit, seed, method, onPlan, signal }).finally(() =>
       progress.clear(),
     );
     if (solved.outcome !== "planned") throw noPlanError(solved);
     const { plan } = solved;
+    const shop = shopOf();
     const floor = { shop, orders: shop.orders, plan };
     await deliver(options, plan, [
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,

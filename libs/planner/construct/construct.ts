@@ -21,7 +21,7 @@ export interface Unplaced {
 }
 
 /** How many tasks may be dispatched in all, so that the first plan comes soon. One rule is tried at any size. */
-const MOST_DISPATCHED = 10_000;
+const MOST_DISPATCHED = 6000;
 
 /**
  * The best of several first schedules: one for each of some priority rules, and one that inserts whole orders. Where
@@ -87,6 +87,7 @@ export function construct(timing: Timing, rule?: Rule): Unplaced[] {
   settle();
   alignKeys(schedule);
   if (problem.hedging === "harmless") timing.ledger.holdObjective();
+  if (schedule.network.pins.size === 0 && !schedule.wait.some(Boolean) && !schedule.stay.some(Boolean)) return unplaced;
   for (const lot of schedule.network.pins.keys()) {
     const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;
     if (isPlaced) schedule.commit();

@@ -4,49 +4,18 @@ import { holdsOne } from "../capacity/kinds.js";
 import { justAfter } from "../schedule/keys.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { StaleLots } from "../schedule/stale-lots.js";
-import type { Choice, Job, Task } from "../schedule/task.js";
+import type { Choice, Edge, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Inserter } from "./inserter.js";
+import { Entry, Queue } from "./queue.js";
 
-/** A machine weighs about this many of the tasks in its queue each time, or more if the queue is very long. */
-const SHORTLIST = 48;
 /** How many typical lot times a lot may be put off on the machine that has chosen it. */
 const PATIENCE = 4;
-const TICKS = { task: 1, rating: 0.05 };
+const TICKS = { task: 1, rating: 0.04 };
 
-/** A task on its way through the dispatching, with the figures that rules go by. Times are of its quickest machine. */
-export class Ticket {
-  run = 0.5;
-  /** The time along the longest way from its end to its order's completion. */
-  tail = 0.5;
-  /** When its inputs are made. */
-  since = 0.5;
-  /** The machine that the first task that it feeds is likely to take, or -1. */
-  next = -1;
-  machine = -1;
-  /** How many of the tasks that it waits for are not placed. */
-  missing = 0;
-  isPlaced = false;
-  readonly followers: Ticket[] = [];
-
-  constructor(
-    readonly index: number,
-    readonly task: Task,
-  ) {}
-}
-
-/** A ticket in one machine's queue. */
-export interface Entry {
-  readonly ticket: Ticket;
-  readonly choice: Choice;
-  readonly run: number;
-}
-
-/** What a rule sees of the shop when a machine chooses. */
+/** What a rule sees of the shop when a machine chooses. Work is counted on each task's quickest machine. */
 export interface Scene {
   readonly now: number;
-  /** The family that the machine is prepared for. */
-  readonly family: number;
   /** By machine: when it is free, and the work that waits for it or is being made for it. */
   readonly free: Float64Array;
   readonly backlog: Float64Array;
@@ -61,21 +30,27 @@ export type Rule = (entry: Entry, scene: Scene) => number;
 /** Places jobs in the order of time: whenever a machine is free, it takes the best of the tasks that wait for it. */
 export class Dispatch implements Scene {
   now = 0.5;
-  family = 0;
   readonly free: Float64Array;
   readonly backlog: Float64Array;
   readonly jobWork: Float64Array;
   readonly machineWork: Float64Array;
   private readonly schedule: Schedule;
-  /** By machine: when it is to choose next, or -1. */
-  private readonly turns: Float64Array;
-  private readonly tickets: Ticket[] = [];
-  /** By machine. Those in `queues` are weighed each time, those in `reserves` now and then. Placed tickets linger. */
-  private readonly queues: Entry[][];
-  private readonly reserves: Entry[][];
-  /** Events by time: a ticket's index stands for its arrival, and a machine's, behind them, for its turn to choose. */
+  // By a task's first free slot: its quickest machine and run, its tail, and how many tasks it still waits for.
+  private readonly home: Int32Array;
+  private readonly leastRun: Float64Array;
+  private readonly tail: Float64Array;
+  private readonly missing: Int32Array;
+  private readonly isPlaced: Uint8Array;
+  /** Events by time: a slot stands for its task's arrival, and a machine, behind the slots, for its turn to choose. */
   private readonly times: Float64Array;
   private readonly events: StaleLots;
+  // By machine: its queue, whether setups there depend on the sequence, and when it is to choose next, or -1.
+  private readonly queues: Queue[];
+  private readonly hasFamilies: Uint8Array;
+  private readonly turns: Float64Array;
+  private readonly entry = new Entry();
+  /** The family that the choosing machine is prepared for. */
+  private family = 0;
 
   /** The jobs must have no free lots, and no other job may lack any. */
   constructor(
@@ -84,163 +59,164 @@ export class Dispatch implements Scene {
     private readonly jobs: readonly Job[],
     private readonly rule: Rule,
   ) {
-    const { network } = (this.schedule = timing.schedule);
-    const { machines } = network.problem.shop;
+    const { lotCount, problem, jobs: all } = (this.schedule = timing.schedule).network;
+    const { machines } = problem.shop;
     this.free = new Float64Array(machines.length);
     this.backlog = new Float64Array(machines.length);
     this.machineWork = new Float64Array(machines.length);
-    this.jobWork = new Float64Array(network.jobs.length);
-    this.queues = machines.map(() => []);
-    this.reserves = machines.map(() => []);
-    this.turns = new Float64Array(machines.length).fill(-1);
-    this.issueTickets(jobs);
-    this.times = new Float64Array(this.tickets.length + machines.length);
+    this.jobWork = new Float64Array(all.length);
+    this.home = new Int32Array(lotCount);
+    this.leastRun = new Float64Array(lotCount);
+    this.tail = new Float64Array(lotCount);
+    this.missing = new Int32Array(lotCount);
+    this.isPlaced = new Uint8Array(lotCount);
+    this.times = new Float64Array(lotCount + machines.length);
     this.events = new StaleLots(this.times);
+    this.queues = machines.map(() => new Queue(this.isPlaced));
+    this.hasFamilies = new Uint8Array(machines.length);
+    this.turns = new Float64Array(machines.length).fill(-1);
   }
 
   /** False if some task could not be divided into lots. Needs a settle. */
   run(): boolean {
-    const { tickets, events } = this;
-    for (const ticket of tickets) if (ticket.missing === 0) this.announce(ticket);
-    for (let event = events.take(); event >= 0; event = events.take()) {
-      if (!(event < tickets.length ? this.arrive(tickets[event]) : this.serve(event - tickets.length))) return false;
+    const { events, schedule } = this;
+    const { lotCount, taskOf } = schedule.network;
+    for (const { tasks } of this.jobs) {
+      for (let step = tasks.length - 1; step >= 0; step--) if (tasks[step].open > 0) this.enter(tasks[step]);
     }
-    this.timing.ticks += TICKS.task * tickets.length;
+    for (let event = events.take(); event >= 0; event = events.take()) {
+      if (!(event < lotCount ? this.arrive(taskOf[event]) : this.serve(event - lotCount))) return false;
+      // Nothing is taken back, and the journal of a whole large shop would be its greatest use of memory.
+      schedule.commit();
+    }
     return this.inserter.keepLags(this.jobs);
   }
 
-  private issueTickets(jobs: readonly Job[]): void {
-    const { tickets, schedule } = this;
-    const bySlot = new Array<Ticket | undefined>(schedule.network.lotCount);
-    for (const { tasks } of jobs)
-      for (const task of tasks)
-        if (task.open > 0) tickets.push((bySlot[task.firstFree] = new Ticket(tickets.length, task)));
-    for (let at = tickets.length - 1; at >= 0; at--) {
-      const ticket = tickets[at];
-      const { job, choices, open, inputs, waits } = ticket.task;
-      ticket.since = job.earliest;
-      ticket.run = Infinity;
-      for (const { option } of choices) {
-        if (runTime(option.mode, open) >= ticket.run) continue;
-        ticket.run = runTime(option.mode, open);
-        ticket.machine = option.machine.index;
-      }
-      this.jobWork[job.index] += ticket.run;
-      this.machineWork[ticket.machine] += ticket.run;
-      ticket.tail = 0;
-      for (const { task, tail, run } of ticket.followers)
-        if (task.job === job) ticket.tail = Math.max(ticket.tail, tail + run);
-      ticket.next = ticket.followers.length > 0 ? ticket.followers[0].machine : -1;
-      for (const { from } of waits.length > 0 ? [...inputs, ...waits] : inputs) {
-        const source = from.open > 0 ? bySlot[from.firstFree] : undefined;
-        source?.followers.push(ticket);
-        if (source) ticket.missing++;
-        ticket.since = Math.max(ticket.since, this.endOf(from));
-      }
+  /** The tasks that it feeds are entered already. */
+  private enter(task: Task): void {
+    const { job, choices, open, firstFree: slot } = task;
+    let least = Infinity;
+    for (const { option } of choices) {
+      const run = runTime(option.mode, open);
+      if (run >= least) continue;
+      least = run;
+      this.home[slot] = option.machine.index;
+    }
+    this.leastRun[slot] = least;
+    this.jobWork[job.index] += least;
+    this.machineWork[this.home[slot]] += least;
+    for (const { to } of task.outputs)
+      if (to.open > 0)
+        this.tail[slot] = Math.max(this.tail[slot], this.tail[to.firstFree] + this.leastRun[to.firstFree]);
+    this.times[slot] = job.earliest;
+    this.await(slot, task.inputs);
+    this.await(slot, task.waits);
+    if (this.missing[slot] === 0) this.announce(slot);
+    this.timing.ticks += TICKS.task;
+  }
+
+  private await(slot: number, edges: readonly Edge[]): void {
+    for (const { from } of edges) {
+      if (from.open > 0) this.missing[slot]++;
+      else this.times[slot] = Math.max(this.times[slot], this.endOf(from));
     }
   }
 
-  private announce(ticket: Ticket): void {
-    this.times[ticket.index] = ticket.since;
-    this.events.add(ticket.index);
-    this.backlog[ticket.machine] += ticket.run;
+  private announce(slot: number): void {
+    this.events.add(slot);
+    this.backlog[this.home[slot]] += this.leastRun[slot];
   }
 
   /** A task that no machine takes whole joins no queue, and is divided at once. */
-  private arrive(ticket: Ticket): boolean {
-    const { choices, open, minLots } = ticket.task;
+  private arrive(task: Task): boolean {
+    const { entry } = this;
+    const { choices, open, minLots, outputs, firstFree: slot } = task;
     let isQueued = false;
-    this.now = ticket.since;
-    for (const choice of choices) {
-      if (minLots > 1 || choice.most < open - NOISE) continue;
-      const { machine, mode } = choice.option;
-      this.queues[machine.index].push({ ticket, choice, run: runTime(mode, open) });
-      this.call(machine.index);
+    entry.slot = slot;
+    entry.job = task.job.index;
+    entry.home = this.home[slot];
+    entry.next = outputs.length > 0 && outputs[0].to.open > 0 ? this.home[outputs[0].to.firstFree] : -1;
+    entry.tail = this.tail[slot];
+    entry.since = this.now = this.times[slot];
+    for (let choice = 0; choice < choices.length && minLots === 1; choice++) {
+      const { most, option } = choices[choice];
+      if (most < open - NOISE) continue;
+      entry.choice = choice;
+      entry.run = runTime(option.mode, open);
+      entry.waste = entry.run - this.leastRun[slot];
+      this.queues[option.machine.index].add(entry);
+      if (option.family > 0) this.hasFamilies[option.machine.index] = 1;
+      this.call(option.machine.index);
       isQueued = true;
     }
-    return isQueued || this.place(ticket);
+    return isQueued || (this.inserter.place(task) && this.passOn(task));
   }
 
   /** A machine chooses only once all that arrives at that moment is there. */
   private call(machine: number): void {
     if (this.turns[machine] >= 0) return;
+    const event = this.isPlaced.length + machine;
     this.turns[machine] = Math.max(this.now, this.free[machine]);
-    this.times[this.tickets.length + machine] = justAfter(this.turns[machine]);
-    this.events.add(this.tickets.length + machine);
+    this.times[event] = justAfter(this.turns[machine]);
+    this.events.add(event);
   }
 
   private serve(machine: number): boolean {
+    const { schedule, entry, inserter } = this;
+    const queue = this.queues[machine];
     this.now = this.turns[machine];
     this.turns[machine] = -1;
-    const best = this.bestFor(machine);
-    if (!best) return true;
-    const { ticket, choice } = best;
+    this.family = this.hasFamilies[machine]
+      ? schedule.capacities.machines[machine].familyOf(schedule.last[machine])
+      : -1;
+    if (!queue.best(entry, this.rate)) return true;
+    this.timing.ticks += TICKS.rating * queue.rated;
+    queue.rated = 0;
+    const task = schedule.network.taskOf[entry.slot];
+    const choice = task.choices[entry.choice];
     // Which oven or bath has room for it is for the schedule to say.
     const isAlone = holdsOne(choice.option.machine);
-    if (!this.place(ticket, isAlone ? best : undefined)) return false;
-    const { start, end } = this.schedule;
-    this.free[machine] = (isAlone ? end : start)[ticket.task.firstFree];
+    const until = task.choices.length > 1 ? this.expectedBy(choice, entry.run) : Infinity;
+    if (!inserter.place(task, isAlone ? [{ choice, quantity: task.open }] : undefined, this.now, until)) return false;
+    this.free[machine] = (isAlone ? schedule.end : schedule.start)[entry.slot];
     this.call(machine);
-    return true;
+    return this.passOn(task);
   }
 
-  private bestFor(machine: number): Entry | undefined {
-    const { schedule } = this;
-    this.family = schedule.capacities.machines[machine].familyOf(schedule.last[machine]);
-    const queue = this.shortlist(machine);
-    let best: Entry | undefined;
-    let bestRating = -Infinity;
-    for (const entry of queue) {
-      const rating = queue.length > 1 ? this.rule(entry, this) : 0;
-      if (best && rating <= bestRating) continue;
-      best = entry;
-      bestRating = rating;
+  private readonly rate = (entry: Entry): number => {
+    if (this.family >= 0) {
+      const { setupTimes, leastSetup } = this.schedule.network.taskOf[entry.slot].choices[entry.choice].option;
+      entry.waste += setupTimes[this.family] - leastSetup;
     }
-    this.timing.ticks += TICKS.rating * queue.length;
-    return best;
-  }
-
-  /** The entries that are worth weighing now, so that a choice costs far less than a long queue's length. */
-  private shortlist(machine: number): Entry[] {
-    const queue = this.queues[machine];
-    let kept = 0;
-    for (const entry of queue) if (!entry.ticket.isPlaced) queue[kept++] = entry;
-    queue.length = kept;
-    const reserve = this.reserves[machine];
-    const size = SHORTLIST + Math.ceil(2 * Math.sqrt(reserve.length));
-    if (kept < 2 * size && (2 * kept > size || reserve.length === 0)) return queue;
-    const ranked = [...queue, ...reserve.filter(({ ticket }) => !ticket.isPlaced)]
-      .map((entry) => ({ entry, rating: this.rule(entry, this) }))
-      .sort((a, b) => b.rating - a.rating)
-      .map(({ entry }) => entry);
-    this.timing.ticks += 5 * TICKS.rating * ranked.length;
-    this.reserves[machine] = ranked.slice(size);
-    return (this.queues[machine] = ranked.slice(0, size));
-  }
-
-  private place(ticket: Ticket, entry?: Entry): boolean {
-    const { task, run, machine } = ticket;
-    const shares = entry && [{ choice: entry.choice, quantity: task.open }];
-    if (!this.inserter.place(task, shares, this.now, entry && this.expectedBy(entry))) return false;
-    ticket.isPlaced = true;
-    this.backlog[machine] -= run;
-    this.machineWork[machine] -= run;
-    this.jobWork[task.job.index] -= run;
-    const end = this.endOf(task);
-    for (const follower of ticket.followers) {
-      follower.since = Math.max(follower.since, end);
-      if (--follower.missing === 0) this.announce(follower);
-    }
-    return true;
-  }
+    return this.rule(entry, this);
+  };
 
   /** If a lot would end later than this, a long block or the last shift is in its way, and another machine may do better. */
-  private expectedBy({ ticket, choice: { option }, run }: Entry): number {
-    if (ticket.task.choices.length === 1) return Infinity;
+  private expectedBy({ option: { machine, setupTimes } }: Choice, run: number): number {
     const { typicalTime, problem } = this.schedule.network;
-    const { calendar } = option.machine;
-    const work = 2 * (option.setupTimes[this.family] + run) + PATIENCE * typicalTime;
-    return Math.min(problem.shop.clock.end, calendar.endOf(calendar.workAt(this.now) + work));
+    const work = 2 * (setupTimes[Math.max(0, this.family)] + run) + PATIENCE * typicalTime;
+    return Math.min(problem.shop.clock.end, machine.calendar.endOf(machine.calendar.workAt(this.now) + work));
+  }
+
+  /** The task has been placed. */
+  private passOn(task: Task): true {
+    const slot = task.firstFree;
+    this.isPlaced[slot] = 1;
+    this.backlog[this.home[slot]] -= this.leastRun[slot];
+    this.machineWork[this.home[slot]] -= this.leastRun[slot];
+    this.jobWork[task.job.index] -= this.leastRun[slot];
+    const end = this.endOf(task);
+    this.release(task.outputs, end);
+    this.release(task.waiters, end);
+    return true;
+  }
+
+  private release(edges: readonly Edge[], end: number): void {
+    for (const { to } of edges) {
+      if (to.open <= 0) continue;
+      this.times[to.firstFree] = Math.max(this.times[to.firstFree], end);
+      if (--this.missing[to.firstFree] === 0) this.announce(to.firstFree);
+    }
   }
 
   private endOf({ firstLot, endLot }: Task): number {

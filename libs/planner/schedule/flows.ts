@@ -22,23 +22,33 @@ function disconnect(schedule: Schedule, edge: Edge): void {
 
 /** Supplies the edge's free lots, first come, first served: the stock or the earliest source feeds the earliest target. */
 export function connect(schedule: Schedule, edge: Edge): void {
-  const { key, network } = schedule;
+  const { key } = schedule;
+  const { from, to } = edge;
+  const isPair = from.endLot - from.firstLot === 1 && to.endLot - to.firstLot === 1 && to.firstFree === to.firstLot;
   disconnect(schedule, edge);
+  if (isPair) {
+    if (schedule.option[from.firstLot] >= 0 && schedule.option[to.firstLot] >= 0)
+      supply(schedule, edge, from.firstLot, to.firstLot, edge.input.ratio * schedule.quantity[to.firstLot]);
+    return;
+  }
   const byKey = (a: number, b: number): number => key[a] - key[b];
   const { stock, firstLot } = edge.from;
   const sources = schedule.lotsOf(edge.from, stock === undefined ? firstLot : firstLot + 1).sort(byKey);
   if (stock !== undefined) sources.unshift(firstLot);
   for (const target of schedule.freeLotsOf(edge.to).sort(byKey)) {
     let needed = edge.input.ratio * schedule.quantity[target];
-    for (const source of sources) {
-      const passed = Math.min(needed, unsent(schedule, source));
-      if (passed <= DUST) continue;
-      // A real floor's counts can leave a unit partly used.
-      const isExact = !edge.input.from.divisible && isWhole(passed);
-      schedule.setFlow(network.flowBetween(source, target), isExact ? Math.round(passed) : passed);
-      needed -= passed;
-    }
+    for (const source of sources) needed -= supply(schedule, edge, source, target, needed);
   }
+}
+
+/** Passes as much of what the target needs as the source has left, and returns that. */
+function supply(schedule: Schedule, edge: Edge, source: number, target: number, needed: number): number {
+  const passed = Math.min(needed, unsent(schedule, source));
+  if (passed <= DUST) return 0;
+  // A real floor's counts can leave a unit partly used.
+  const isExact = !edge.input.from.divisible && isWhole(passed);
+  schedule.setFlow(schedule.network.flowBetween(source, target), isExact ? Math.round(passed) : passed);
+  return passed;
 }
 
 /** A plan does not list what its lots take from stock: that is whatever their flows leave them short of. */

@@ -1,4 +1,4 @@
-import { groupBy, lookUp, sum } from "#model/collections";
+import { groupBy, least, lookUp, sum } from "#model/collections";
 import { awaitedBy } from "#model/links";
 import { lotId } from "#model/lot-id";
 import { releaseOf, type Order } from "#model/order";
@@ -10,11 +10,13 @@ import { BEGUN, FINISHED, FREE, FROZEN } from "../capacity/bookings.js";
 import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
 import { leftOf, type Left } from "./quantities.js";
-import { sizingOf, type Edge, type Job, type Task } from "./task.js";
+import { sizingOf, type Choice, type Edge, type Job, type Sizing, type Task } from "./task.js";
 import { withWorkUnderWay } from "./under-way.js";
 
 /** A task gets no more slots than this unless it needs them, because flow slots grow with the square. */
 const USUAL_SLOTS = 12;
+/** Stands for the many empty lists of a large problem. */
+const NONE: readonly never[] = [];
 
 /** A problem laid out in numbered slots for lots and flows. It never changes; a Schedule fills the slots. */
 export class Network {
@@ -26,7 +28,6 @@ export class Network {
   readonly jobs: Job[] = [];
   readonly tasks: Task[] = [];
   readonly lotIds: string[] = [];
-  readonly slotOf: Map<string, number>;
   readonly taskOf: Task[] = [];
   /** FREE, FROZEN, BEGUN or FINISHED, by lot. */
   readonly status: Uint8Array;
@@ -48,6 +49,7 @@ export class Network {
   readonly hasWaits: boolean;
   /** A typical lot's setup and run time: the scale for moves, windows and prices. */
   readonly typicalTime: number;
+  private slots: Map<string, number> | undefined = undefined;
 
   constructor(given: Problem) {
     const problem = (this.problem = withWorkUnderWay(given));
@@ -61,7 +63,6 @@ export class Network {
     this.hasWaits = problem.orders.some(({ after }) => after);
     if (this.hasWaits) this.addWaits();
     const lots = this.lotIds.length;
-    this.slotOf = new Map(this.lotIds.map((id, lot) => [id, lot]));
     this.status = new Uint8Array(lots);
     this.scrap = new Float64Array(lots);
     for (const { id, quantity } of problem.fixed.lots) {
@@ -75,9 +76,7 @@ export class Network {
       const isFree = pin.loose || problem.previous.lots.some((own) => own.id === id);
       if (lot !== undefined && isFree && this.status[lot] === FREE) this.pins.set(lot, pin);
     }
-    this.intricate = Uint8Array.from(this.taskOf, ({ inputs }) =>
-      Number(inputs.some(({ input, lags }) => input.transferLots > 1 || lags.length > 0)),
-    );
+    this.intricate = new Uint8Array(lots);
 
     const [sources, targets]: number[][] = [[], []];
     this.inflowStart = new Int32Array(lots + 1);
@@ -85,6 +84,7 @@ export class Network {
       for (const edge of lot >= task.firstFree && task.waits.length > 0
         ? [...task.inputs, ...task.waits]
         : task.inputs) {
+        if (edge.input.transferLots > 1 || edge.lags.length > 0) this.intricate[lot] = 1;
         for (let source = edge.from.firstLot; source < edge.from.endLot; source++) {
           sources.push(source);
           targets.push(lot);
@@ -93,19 +93,24 @@ export class Network {
       }
       this.inflowStart[lot + 1] = sources.length;
     });
-    this.flowSource = Int32Array.from(sources);
-    this.flowTarget = Int32Array.from(targets);
-    this.moves = Uint8Array.from(sources, (source, flow) => Number(!this.edgeOf[flow].isWait && !this.isStock(source)));
-    // Flows to fixed lots come first: in open production they have the first claim on a source's units.
-    const rank = (flow: number): number => 2 * sources[flow] + Number(this.status[targets[flow]] === FREE);
-    this.outflows = Int32Array.from(sources.keys()).sort((a, b) => rank(a) - rank(b) || a - b);
+    this.flowSource = new Int32Array(sources);
+    this.flowTarget = new Int32Array(targets);
+    this.moves = new Uint8Array(sources.length);
+    this.outflows = new Int32Array(sources.length);
     this.outflowStart = new Int32Array(lots + 1);
-    for (const source of sources) this.outflowStart[source + 1]++;
-    for (let lot = 0; lot < lots; lot++) this.outflowStart[lot + 1] += this.outflowStart[lot];
+    this.indexOutflows();
 
     const open = this.tasks.filter(({ choices }) => choices.length > 0);
-    const times = open.map(({ choices: [{ option, most }] }) => option.mode.setup + runTime(option.mode, most));
-    this.typicalTime = sum(times, (time) => time) / times.length || 1;
+    const timeOf = ({ option: { mode }, most }: Choice): number => mode.setup + runTime(mode, most);
+    this.typicalTime = sum(open, ({ choices }) => timeOf(choices[0])) / open.length || 1;
+  }
+
+  /** By lot id. A plan from scratch never asks. */
+  get slotOf(): ReadonlyMap<string, number> {
+    if (this.slots) return this.slots;
+    const slots = (this.slots = new Map<string, number>());
+    this.lotIds.forEach((id, lot) => slots.set(id, lot));
+    return slots;
   }
 
   get lotCount(): number {
@@ -126,6 +131,21 @@ export class Network {
     return stock !== undefined && lot === firstLot;
   }
 
+  private indexOutflows(): void {
+    const { flowSource, flowTarget, outflowStart, outflows, status, edgeOf, moves, lotCount } = this;
+    for (let flow = 0; flow < flowSource.length; flow++) {
+      outflowStart[flowSource[flow] + 1]++;
+      moves[flow] = Number(!edgeOf[flow].isWait && !this.isStock(flowSource[flow]));
+    }
+    for (let lot = 0; lot < lotCount; lot++) outflowStart[lot + 1] += outflowStart[lot];
+    const filled = outflowStart.slice();
+    // Flows to fixed lots come first: in open production they have the first claim on a source's units.
+    for (const toFree of [false, true]) {
+      for (let flow = 0; flow < flowSource.length; flow++)
+        if ((status[flowTarget[flow]] === FREE) === toFree) outflows[filled[flowSource[flow]]++] = flow;
+    }
+  }
+
   private addJob(order: Order, fixed: Lot[], inflows: ReadonlyMap<string, Flow[]>, previous: Lot[]): void {
     const { shop, history, now, held } = this.problem;
     const product = productOf(shop, order);
@@ -140,12 +160,12 @@ export class Network {
       hasHoldingCost: product.steps.some(({ holdingCost }) => holdingCost > 0),
     };
     this.jobs.push(job);
-    const fixedOf = product.steps.map((step) => fixed.filter((lot) => lot.step === step.id));
+    const ofStep = (lots: readonly Lot[], { id }: Step): readonly Lot[] =>
+      lots.length > 0 ? lots.filter((lot) => lot.step === id) : NONE;
+    const fixedOf = product.steps.map((step) => ofStep(fixed, step));
     const left = leftOf(shop, job, fixedOf, inflows, history);
-    for (const step of product.steps) {
-      const former = previous.filter((lot) => lot.step === step.id);
-      this.addTask(job, step, left[step.index], fixedOf[step.index], former);
-    }
+    for (const step of product.steps)
+      this.addTask(job, step, left[step.index], fixedOf[step.index], ofStep(previous, step));
   }
 
   private loosePins({ order }: Job, step: Step): string[] {
@@ -155,23 +175,29 @@ export class Network {
     return ids;
   }
 
-  private addTask(job: Job, step: Step, { open, stock }: Left, fixed: Lot[], previous: Lot[]): void {
+  private addTask(job: Job, step: Step, { open, stock }: Left, fixed: readonly Lot[], previous: readonly Lot[]): void {
     const work = workOf(job.order, step);
     const sizing = sizingOf(step, work, open, fixed, this.problem.history.amended.has(job.order.id), this.options);
-    const smallestCap = Math.min(...sizing.choices.map(({ most }) => most));
-    const needed = Math.max(sizing.minLots, Math.ceil(sizing.open / smallestCap) + 1);
-    const slots = Math.min(sizing.maxLots, Math.max(USUAL_SLOTS, needed));
-    const taken = new Set(work.hasBegun ? [`${lotId(job.order.id, step.id, 0)}/stock`] : []);
-    for (const { id } of fixed) taken.add(id);
+    const { lotIds } = this;
+    const firstLot = lotIds.length;
+    if (work.hasBegun) lotIds.push(`${lotId(job.order.id, step.id, 0)}/stock`);
+    for (const { id } of fixed) lotIds.push(id);
+    const firstFree = lotIds.length;
     // The first free slot is sure to get a lot, so it goes to a pin that waits for one.
-    const pinned = sizing.open > 0 ? this.loosePins(job, step).filter((id) => !taken.has(id)) : [];
-    const free = new Set([...pinned, ...previous.map(({ id }) => id)]);
+    if (sizing.open > 0 && this.problem.pins.size > 0)
+      for (const id of this.loosePins(job, step)) if (!lotIds.includes(id, firstLot)) lotIds.push(id);
+    const firstNumbered = lotIds.length;
+    for (const { id } of previous) if (!lotIds.includes(id, firstFree)) lotIds.push(id);
+    const given = lotIds.length > firstLot ? new Set(lotIds.slice(firstLot)) : undefined;
     // The first id of a step that is under way stands for just that lot.
-    for (let number = work.underWay ? 2 : 1; free.size < slots; number++) {
+    for (let number = work.underWay ? 2 : 1, end = firstFree + slotsFor(sizing); lotIds.length < end; number++) {
       const id = lotId(job.order.id, step.id, number);
-      if (!taken.has(id)) free.add(id);
+      if (!given?.has(id)) lotIds.push(id);
     }
-    const firstLot = this.lotIds.length;
+    if (previous.length > 0 && lotIds.length > firstNumbered + 1) {
+      const numbered = lotIds.splice(firstNumbered).sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+      for (const id of numbered) lotIds.push(id);
+    }
     const task: Task = {
       job,
       step,
@@ -183,24 +209,23 @@ export class Network {
       grain: sizing.grain,
       choices: sizing.choices,
       firstLot,
-      firstFree: firstLot + taken.size,
-      endLot: firstLot + taken.size + free.size,
-      inputs: [],
-      outputs: [],
+      firstFree,
+      endLot: lotIds.length,
+      // Lists that grow reserve room for many more entries than these will have.
+      inputs: new Array<Edge>(step.inputs.length),
+      outputs: new Array<Edge>(step.outputs.length),
       waits: [],
       waiters: [],
     };
-    const numbered = [...free].slice(pinned.length).sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
-    for (const id of [...taken, ...pinned, ...numbered]) {
-      this.lotIds.push(id);
-      this.taskOf.push(task);
-    }
-    for (const input of step.inputs) {
-      const lags = job.lags.filter((lag) => lag.level === "flow" && lag.from === input.from && lag.to === step);
+    while (this.taskOf.length < lotIds.length) this.taskOf.push(task);
+    step.inputs.forEach((input, at) => {
+      const lags =
+        job.lags.length > 0
+          ? job.lags.filter((lag) => lag.level === "flow" && lag.from === input.from && lag.to === step)
+          : NONE;
       const edge = { input, from: job.tasks[input.from.index], to: task, lags, isWait: false };
-      edge.from.outputs.push(edge);
-      task.inputs.push(edge);
-    }
+      edge.from.outputs[input.from.outputs.indexOf(input)] = task.inputs[at] = edge;
+    });
     job.tasks.push(task);
     this.tasks.push(task);
   }
@@ -224,4 +249,10 @@ export class Network {
       }
     }
   }
+}
+
+function slotsFor({ choices, open, minLots, maxLots }: Sizing): number {
+  if (maxLots <= USUAL_SLOTS) return maxLots;
+  const needed = Math.max(minLots, Math.ceil(open / least(choices, ({ most }) => most)) + 1);
+  return Math.min(maxLots, Math.max(USUAL_SLOTS, needed));
 }

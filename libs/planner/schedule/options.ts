@@ -15,6 +15,8 @@ const tables = new WeakMap<Shop["products"], Options>();
 export class Options {
   readonly all: Option[] = [];
   private readonly byMode = new Map<Mode, Option>();
+  /** By length and value. */
+  private readonly evenTables: Map<number, Float64Array>[] = [];
   private readonly families: Map<string | undefined, number>[];
 
   private constructor(shop: Shop, products: Iterable<Product>) {
@@ -41,26 +43,46 @@ export class Options {
   }
 
   for(mode: Mode): Option {
-    return cached(this.byMode, mode, () => {
-      const families = [...this.families[mode.machine.index].keys()];
-      const setupTimes = Float64Array.from(families, (family) => setupTime(mode, family));
-      const option: Option = {
-        index: this.all.length,
-        mode,
-        machine: mode.machine,
-        family: this.familyOn(mode.machine, mode.step.family),
-        setupTimes,
-        setupCosts: Float64Array.from(families, (family) => setupCost(mode, family)),
-        leastSetup: setupTimes.reduce((a, b) => Math.min(a, b)),
-      };
-      this.all.push(option);
-      return option;
-    });
+    const known = this.byMode.get(mode);
+    if (known) return known;
+    const setupTimes = this.tableOf(mode, setupTime);
+    let leastSetup = Infinity;
+    for (let family = 0; family < setupTimes.length; family++) leastSetup = Math.min(leastSetup, setupTimes[family]);
+    const option: Option = {
+      index: this.all.length,
+      mode,
+      machine: mode.machine,
+      family: this.familyOn(mode.machine, mode.step.family),
+      setupTimes,
+      setupCosts: this.tableOf(mode, setupCost),
+      leastSetup,
+    };
+    this.all.push(option);
+    this.byMode.set(mode, option);
+    return option;
+  }
+
+  /** By the family that the machine is prepared for. Most tables hold one value throughout, and those are shared. */
+  private tableOf(mode: Mode, valueOf: (mode: Mode, prepared: string | undefined) => number): Float64Array {
+    const families = this.families[mode.machine.index];
+    const first = valueOf(mode, undefined);
+    const even = (this.evenTables[families.size] ??= new Map<number, Float64Array>());
+    let table = even.get(first);
+    if (!table) even.set(first, (table = new Float64Array(families.size).fill(first)));
+    if (mode.step.family === undefined) return table;
+    const shared = table;
+    for (const [family, index] of families) {
+      const value = valueOf(mode, family);
+      if (value === first) continue;
+      if (table === shared) table = shared.slice();
+      table[index] = value;
+    }
+    return table;
   }
 
   private number({ index }: Machine, family: string | undefined): void {
     const known = this.families[index];
-    cached(known, family, () => known.size);
+    if (!known.has(family)) known.set(family, known.size);
   }
 }
 

@@ -1,4 +1,3 @@
-import { greatest, sum } from "#model/collections";
 import type { Order } from "#model/order";
 import type { Lot } from "#model/plan";
 import type { Input, Lag, Product, Step } from "#model/product";
@@ -90,33 +89,32 @@ export function sizingOf(
   const isExtra = amended && fixed.length > 0;
   const grain = grainOf(step, open);
   const choices: Choice[] = [];
+  // The largest lot that any choice takes, the lots that they all do, and the lots that their least sizes allow.
+  let [largestOfAll, places, bySize] = [-Infinity, 0, 0];
   for (const mode of step.modes.values()) {
     const option = options.for(mode);
     const smallest = Math.max(Math.min(mode.minQuantity, isExtra ? 0 : rest), Math.min(SLIVER, open));
     const largest = Math.min(open, largestLot(mode));
     const least = grain ? Math.ceil(smallest / grain - 1e-6) * grain : smallest;
     const most = grain ? Math.floor(largest / grain + 1e-6) * grain : largest;
-    const maxLots = isExtra
-      ? Infinity
-      : step.lots.perMachine - fixed.filter((lot) => lot.machine === mode.machine.id).length;
-    if (most >= least - 1e-9 && maxLots > 0) choices.push({ option, least, most, maxLots });
+    let maxLots = isExtra ? Infinity : step.lots.perMachine;
+    for (const lot of fixed) if (lot.machine === mode.machine.id) maxLots--;
+    if (!(most >= least - 1e-9 && maxLots > 0)) continue;
+    choices.push({ option, least, most, maxLots });
+    largestOfAll = Math.max(largestOfAll, most);
+    places += maxLots;
+    bySize = Math.max(bySize, Math.floor(open / least + 1e-6));
   }
   const spare = step.lots.max - fixed.length;
-  const needed = Math.ceil(open / greatest(choices, ({ most }) => most) - 1e-9);
-  const maxLots = Math.min(
-    isExtra ? Math.max(spare, needed) : spare,
-    sum(choices, (choice) => choice.maxLots),
-    Math.max(
-      0,
-      greatest(choices, ({ least }) => Math.floor(open / least + 1e-6)),
-    ),
-  );
+  const needed = Math.ceil(open / largestOfAll - 1e-9);
+  const maxLots = Math.min(isExtra ? Math.max(spare, needed) : spare, places, bySize);
   return {
     open,
     minLots: isExtra || hasBegun ? 1 : Math.max(1, step.lots.min - fixed.length),
     maxLots,
     grain,
-    choices,
+    // A copy has no spare room.
+    choices: choices.slice(),
   };
 }
 
@@ -126,6 +124,14 @@ export function mayHaveSpareLot({ step, maxLots }: Task): boolean {
 }
 
 function grainOf(step: Step, open: number): number {
+  if (
+    !step.divisible &&
+    open > 1 &&
+    Number.isInteger(open) &&
+    step.inputs.every(({ ratio }) => Number.isInteger(ratio))
+  )
+    return 1;
+  if (!step.divisible && open <= 1) return open;
   const ratios = step.inputs.filter(({ from }) => !from.divisible).map(({ ratio }) => ratio);
   if (!step.divisible) ratios.unshift(1);
   if (ratios.length === 0) return 0;

@@ -46,13 +46,13 @@ export class Timing {
   private readonly formerStart: Float64Array;
 
   constructor(readonly schedule: Schedule) {
-    const { problem, lotCount, slotOf, taskOf } = schedule.network;
+    const { problem, lotCount, taskOf } = schedule.network;
     const { machines, machineById } = problem.shop;
     this.ledger = new Ledger(schedule);
     this.hasLoads = Uint8Array.from(machines, (machine) => Number(runsLoads(machine)));
     this.underWayStart = new Float64Array(machines.length);
     for (const lot of problem.fixed.lots) {
-      const { order } = taskOf[lookUp(slotOf, lot.id)].job;
+      const { order } = taskOf[lookUp(schedule.network.slotOf, lot.id)].job;
       if (!order.progress || problem.history.begun.has(lot.id)) continue;
       const { isUnderWay, machine } = modeOf(problem.shop, order, lot);
       if (!isUnderWay) continue;
@@ -66,8 +66,8 @@ export class Timing {
     this.formerMachine = new Int32Array(lotCount).fill(-1);
     this.formerStart = new Float64Array(lotCount);
     for (const { id, machine, start } of problem.previous.lots) {
-      this.formerMachine[lookUp(slotOf, id)] = lookUp(machineById, machine).index;
-      this.formerStart[lookUp(slotOf, id)] = start;
+      this.formerMachine[lookUp(schedule.network.slotOf, id)] = lookUp(machineById, machine).index;
+      this.formerStart[lookUp(schedule.network.slotOf, id)] = start;
     }
   }
 

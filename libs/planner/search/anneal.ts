@@ -98,6 +98,8 @@ class Annealer {
         this.earnings.record(kind, timing.ticks - ticks, earned);
       }
       this.earnings.review();
+      timing.ledger.total();
+      this.incumbent.offer();
       budget.spend(timing.takeTicks() + schedule.network.lotCount);
       if (this.focus.isEmpty) return;
     }
@@ -133,7 +135,7 @@ class Annealer {
     schedule.commit();
     this.cost = ledger.cost;
     this.fault = ledger.fault;
-    incumbent.offer();
+    incumbent.offerNowAndThen();
     this.drift += timing.ticks - ticksBefore;
     if (!move.isLocal || this.drift > DRIFT * schedule.network.lotCount) this.refresh();
     else if (isWatched) pressure.commit();

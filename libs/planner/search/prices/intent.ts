@@ -141,7 +141,7 @@ export class Intent {
     const even = (open * slowness) / (slowness + first.option.mode.timePerUnit);
     const least = Math.max(first.least, open - second.most);
     const most = Math.min(first.most, open - second.least);
-    if (!(least <= most && even >= 0)) return false;
+    if (!(least <= most && even >= 0) || first.option.machine === second.option.machine) return false;
     const quantity = Math.min(most, Math.max(least, grain ? Math.round(even / grain) * grain : even));
     into.clear();
     into.add(market, first, quantity);

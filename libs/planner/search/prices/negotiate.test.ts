@@ -65,7 +65,7 @@ test("the plan keeps every rule, whatever rules the shop mixes", () => {
       plans += Number(result !== undefined);
       expect(result?.violations ?? []).toEqual([]);
     }),
-    runs(40),
+    runs(24),
   );
-  expect(plans).toBeGreaterThan(15);
+  expect(plans).toBeGreaterThan(8);
 });

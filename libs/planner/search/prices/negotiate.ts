@@ -144,8 +144,13 @@ class Negotiation {
   /** The orders that have something to start before `until` bid again, and the prices up to there follow. */
   private round(until: number, step: number, wide: number): void {
     const { random } = this.incumbent;
-    for (const buyer of random.shuffled(this.buyers.filter(({ start }) => start < until)))
-      this.bidding.rebid(buyer, random.chance(wide) ? WIDE.factor * this.reach : this.reach);
+    const buyers = this.buyers.filter(({ start }) => start < until);
+    // In turn from a random one on. Neighbours lie together in memory, which a shuffle would pay for in a large shop.
+    for (let turn = 0, first = random.below(buyers.length); turn < buyers.length; turn++)
+      this.bidding.rebid(
+        buyers[(first + turn) % buyers.length],
+        random.chance(wide) ? WIDE.factor * this.reach : this.reach,
+      );
     this.timing.ticks += 0.01 * this.market.adjust(until + this.reach, step);
   }
 
