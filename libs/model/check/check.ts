@@ -1,14 +1,15 @@
+import type { Machine } from "../machine.js";
 import type { Order } from "../order.js";
 import { NO_HISTORY, type Decisions, type History, type StatedPlan, type Terms } from "../plan.js";
 import type { Shop } from "../shop.js";
 import { flows, material, stepBalances } from "./flows.js";
-import { Layout, type Sequences } from "./layout.js";
+import { Layout, type LinkedLot, type Sequences } from "./layout.js";
 import { demands, lotCountsAndSizes, lotTimes } from "./lots.js";
-import { machines, underWayFirst } from "./machines.js";
+import { machineRules, underWayFirst } from "./machines.js";
 import { claims, limits, objectiveOf, termsOf } from "./objective.js";
 import { deadlines, lags, links } from "./orders.js";
 import { References } from "./references.js";
-import type { Violation, Violations } from "./violation.js";
+import { reportTo, type Report, type Violation } from "./violation.js";
 
 export interface Verdict {
   violations: Violation[];
@@ -16,13 +17,17 @@ export interface Verdict {
   value?: { objective: number; terms: Terms };
 }
 
-/** A rule `ofOrders` holds for each order by itself. One `ofShop` sees the lots of all orders, but none of their flows. */
-type Check = { ofOrders: (layout: Layout) => Violations } | { ofShop: (sequences: Sequences) => Violations };
+/** How much of a plan a rule must see at once: whole orders, one machine's lots, or all lots. Only the first have flows. */
+interface Check {
+  readonly ofOrders?: (layout: Layout, report: Report) => void;
+  readonly ofMachine?: (layout: Sequences, machine: Machine, lots: readonly LinkedLot[], report: Report) => void;
+  readonly ofShop?: (layout: Sequences, report: Report) => void;
+}
 
 export const RULES: readonly Check[] = [
   { ofOrders: lotCountsAndSizes },
   { ofOrders: lotTimes },
-  { ofShop: machines },
+  { ofMachine: machineRules },
   { ofShop: underWayFirst },
   { ofOrders: flows },
   { ofOrders: material },
@@ -43,16 +48,21 @@ export function checkPlan(
   const references = new References(shop, orders, plan, history);
   if (references.violations.length > 0) return { violations: references.violations };
   const layout = new Layout(references);
-  const unmet = [...demands(layout)];
-  if (unmet.length > 0) return { violations: unmet };
+  const violations: Violation[] = [];
+  const report = reportTo(violations);
+  demands(layout, report);
+  if (violations.length > 0) return { violations };
 
+  for (const { ofOrders, ofMachine, ofShop } of RULES) {
+    ofOrders?.(layout, report);
+    for (const machine of ofMachine ? shop.machines : []) ofMachine?.(layout, machine, layout.lotsOn(machine), report);
+    ofShop?.(layout, report);
+  }
   const terms = termsOf(layout);
   const objective = objectiveOf(shop, terms);
-  const violations = RULES.flatMap((rule) => [...("ofShop" in rule ? rule.ofShop : rule.ofOrders)(layout)]);
-  return {
-    violations: [...violations, ...limits(shop, terms), ...claims(plan, terms, objective)],
-    value: { objective, terms },
-  };
+  limits(shop, terms, report);
+  claims(plan, terms, objective, report);
+  return { violations, value: { objective, terms } };
 }
 
 /** The terms alone, of lots that are known to fit the shop. */

@@ -5,27 +5,27 @@ import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";
 import { workOf } from "../work.js";
 import type { Layout, LinkedFlow, LinkedLot } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Report } from "./violation.js";
 
 /** Each flow by itself: whom it joins, its route and its transfers. */
-export function* flows(layout: Layout): Violations {
+export function flows(layout: Layout, report: Report): void {
   for (const flow of layout.flows) {
     const { source, target, route, quantity } = flow;
     const input = inputFrom(source.mode.step, target.mode.step);
     if (!input || source.owner !== target.owner) {
-      yield broken("flow", target.id, `${nameOf(flow)} does not join a step to its consumer in the same order`);
+      report("flow", target.id, `${nameOf(flow)} does not join a step to its consumer in the same order`);
       continue;
     }
     if (isRepeated(flow)) {
-      yield broken("flow", target.id, `${nameOf(flow)} is listed twice`);
+      report("flow", target.id, `${nameOf(flow)} is listed twice`);
     }
     if (!target.begun && (quantity < route.minQuantity - TOLERANCE || quantity > route.maxQuantity + TOLERANCE)) {
       const limit = quantity < route.minQuantity ? `at least ${route.minQuantity}` : `at most ${route.maxQuantity}`;
       const rule = route.maxQuantity === 0 ? "is closed" : `takes ${limit}`;
       const message = `${nameOf(flow)} moves ${shown(quantity)}, but the route from ${source.machine} to ${target.machine} ${rule}`;
-      yield broken("route", source.order, message);
+      report("route", source.order, message);
     }
-    yield* transfersOf(flow, input, layout);
+    transfersOf(flow, input, layout, report);
   }
 }
 
@@ -43,13 +43,13 @@ function isRepeated({ source, previousIn }: LinkedFlow): boolean {
   return false;
 }
 
-function* transfersOf(flow: LinkedFlow, input: Input, layout: Layout): Violations {
+function transfersOf(flow: LinkedFlow, input: Input, layout: Layout, report: Report): void {
   const { source, target, route, transfers } = flow;
   const now = layout.history.time;
   // A real floor's counts can leave a unit partly used.
   const mayBeFractional = input.from.divisible || !source.owner.isExact;
   if (transfers.length < 1 || transfers.length > input.transferLots) {
-    yield broken(
+    report(
       "transfer",
       target.id,
       `${nameOf(flow)} has ${transfers.length} transfers, but may have 1 to ${input.transferLots}`,
@@ -58,19 +58,15 @@ function* transfersOf(flow: LinkedFlow, input: Input, layout: Layout): Violation
   let moved = 0;
   for (const { quantity } of transfers) moved += quantity;
   if (Math.abs(moved - flow.quantity) > TOLERANCE) {
-    yield broken(
-      "transfer",
-      target.id,
-      `the transfers of ${nameOf(flow)} move ${shown(moved)}, not ${shown(flow.quantity)}`,
-    );
+    report("transfer", target.id, `the transfers of ${nameOf(flow)} move ${shown(moved)}, not ${shown(flow.quantity)}`);
   }
   for (const { quantity, depart, arrive } of transfers) {
     if (quantity <= 0 || !(mayBeFractional || isWhole(quantity))) {
-      yield broken("transfer", target.id, `${nameOf(flow)} has a transfer of ${quantity}`);
+      report("transfer", target.id, `${nameOf(flow)} has a transfer of ${quantity}`);
     }
     if (target.begun) continue;
     if (arrive > now && arrive - depart < route.time - TOLERANCE) {
-      yield broken(
+      report(
         "route",
         source.order,
         `${nameOf(flow)} takes ${shown(arrive - depart)}, but its route takes ${shown(route.time)}`,
@@ -78,14 +74,14 @@ function* transfersOf(flow: LinkedFlow, input: Input, layout: Layout): Violation
     }
     if (input.transferLots > 1) continue;
     if (depart < source.end - TOLERANCE) {
-      yield broken(
+      report(
         "supply",
         source.id,
         `${nameOf(flow)} leaves at ${shown(depart)}, before its source ends at ${shown(source.end)}`,
       );
     }
     if (arrive > target.start + TOLERANCE) {
-      yield broken(
+      report(
         "supply",
         target.id,
         `${nameOf(flow)} arrives at ${shown(arrive)}, after its target starts at ${shown(target.start)}`,
@@ -95,7 +91,7 @@ function* transfersOf(flow: LinkedFlow, input: Input, layout: Layout): Violation
 }
 
 /** Every lot sends on all that it makes and gets all that it needs, and nothing moves or is used too early. */
-export function* material(layout: Layout): Violations {
+export function material(layout: Layout, report: Report): void {
   for (const lot of layout.lots) {
     const { step, isUnderWay } = lot.mode;
     const { order } = lot.owner;
@@ -103,10 +99,10 @@ export function* material(layout: Layout): Violations {
     const mustSendAll = step.outputs.length > 0 && step.yield === 1 && lot.owner.isExact;
     if (sent > lot.good + TOLERANCE || (mustSendAll && sent < lot.quantity - TOLERANCE)) {
       const made = step.yield < 1 ? `${shown(lot.good)} good units` : shown(lot.quantity);
-      yield broken("flow", lot.id, `lot ${lot.id} makes ${made}, but sends on ${shown(sent)}`);
+      report("flow", lot.id, `lot ${lot.id} makes ${made}, but sends on ${shown(sent)}`);
     }
     if (!lot.begun && step.outputs.some(({ transferLots }) => transferLots > 1))
-      yield* sendsOnlyWhatIsMade(lot, layout.isRunning ? lot.good : sent);
+      sendsOnlyWhatIsMade(lot, layout.isRunning ? lot.good : sent, report);
     for (const input of step.inputs) {
       const needed = isUnderWay ? 0 : input.ratio * lot.quantity;
       let received = 0;
@@ -115,19 +111,15 @@ export function* material(layout: Layout): Violations {
       // What flows do not bring is taken from finished work. The sources' totals keep that within what there is.
       const atHand = order.progress && workOf(order, input.from).done > 0 ? Math.max(0, needed - received) : 0;
       if (Math.abs(received + atHand - needed) > TOLERANCE) {
-        yield broken(
-          "flow",
-          lot.id,
-          `lot ${lot.id} needs ${shown(needed)} of ${input.from.id}, but gets ${shown(received)}`,
-        );
+        report("flow", lot.id, `lot ${lot.id} needs ${shown(needed)} of ${input.from.id}, but gets ${shown(received)}`);
       }
-      if (!lot.begun && input.transferLots > 1) yield* neverWaits(lot, input, atHand);
+      if (!lot.begun && input.transferLots > 1) neverWaits(lot, input, atHand, report);
     }
   }
 }
 
 /** The lots of a step with a yield share out its scrap, and together send on just what is wanted of them. */
-export function* stepBalances(layout: Layout): Violations {
+export function stepBalances(layout: Layout, report: Report): void {
   for (const order of layout.orders) {
     if (!layout.isExact(order)) continue;
     for (const step of productOf(layout.shop, order).steps) {
@@ -137,7 +129,7 @@ export function* stepBalances(layout: Layout): Violations {
       const sent = sum(lots, sentBy);
       if (Math.abs(sent - (wanted - done)) > TOLERANCE * Math.max(1, lots.length)) {
         const message = `the lots of ${order.id}, step ${step.id} send on ${shown(sent)}, but ${shown(wanted - done)} are wanted`;
-        yield broken("flow", order.id, message);
+        report("flow", order.id, message);
       }
     }
   }
@@ -160,7 +152,7 @@ function exceeds(quantity: number, limit: number): boolean {
 }
 
 /** Scrap is spread evenly over the run. `good` is what the lot sends on or, while that may yet change, what it could. */
-function* sendsOnlyWhatIsMade(lot: LinkedLot, good: number): Violations {
+function sendsOnlyWhatIsMade(lot: LinkedLot, good: number, report: Report): void {
   const goodShare = lot.mode.step.yield < 1 ? good / lot.quantity : 1;
   let gone = 0;
   for (const { quantity, depart } of lot.outflows
@@ -170,7 +162,7 @@ function* sendsOnlyWhatIsMade(lot: LinkedLot, good: number): Violations {
     if (depart >= lot.end - TOLERANCE) return;
     const made = isSteady(lot.mode) ? goodShare * progress(lot, depart + TOLERANCE) : 0;
     if (exceeds(gone, made)) {
-      yield broken(
+      report(
         "supply",
         lot.id,
         `lot ${lot.id} has sent ${shown(gone)} by ${shown(depart)}, but made only ${shown(made)}`,
@@ -180,14 +172,14 @@ function* sendsOnlyWhatIsMade(lot: LinkedLot, good: number): Violations {
   }
 }
 
-function* neverWaits(lot: LinkedLot, input: Input, atHand: number): Violations {
+function neverWaits(lot: LinkedLot, input: Input, atHand: number, report: Report): void {
   const inflows = lot.inflows.filter(({ source }) => source.mode.step === input.from);
   let received = atHand;
   for (const { quantity, arrive } of inflows.flatMap((flow) => flow.transfers).sort((a, b) => a.arrive - b.arrive)) {
     const units = input.to.divisible ? received / input.ratio : Math.floor(received / input.ratio + 1e-6);
     const suffices = units > 0 && isSteady(lot.mode) && !exceeds(progress(lot, arrive - TOLERANCE), units);
     if (arrive > lot.start + TOLERANCE && !suffices) {
-      yield broken(
+      report(
         "supply",
         lot.id,
         `lot ${lot.id} needs more ${input.from.id} before the transfer that arrives at ${shown(arrive)}`,

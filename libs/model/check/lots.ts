@@ -7,10 +7,10 @@ import { runTime, type Step } from "../product.js";
 import { productOf } from "../shop.js";
 import { isWhole, shown, TOLERANCE } from "../tolerance.js";
 import { isPastCalendar, type Layout, type LinkedLot } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Report } from "./violation.js";
 
 /** A step's lots add up to what is left of its demand. An amended order only has to come out complete. */
-export function* demands(layout: Layout): Violations {
+export function demands(layout: Layout, report: Report): void {
   for (const order of layout.wanted) {
     const isExact = layout.isExact(order);
     for (const step of productOf(layout.shop, order).steps) {
@@ -23,102 +23,97 @@ export function* demands(layout: Layout): Violations {
       for (const lot of lots) made += countsScrap ? lot.quantity : lot.good;
       if ((lots.length === 0 && rest > 0) || made < demand - TOLERANCE || (made > demand + TOLERANCE && isExact)) {
         const asked = done > 0 ? `${shown(demand)} are left to make` : `the demand is ${shown(demand)}`;
-        yield broken("demand", order.id, `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but ${asked}`);
+        report("demand", order.id, `the lots of ${order.id}, step ${step.id} make ${shown(made)}, but ${asked}`);
       }
     }
   }
 }
 
-export function* lotCountsAndSizes(layout: Layout): Violations {
+export function lotCountsAndSizes(layout: Layout, report: Report): void {
   for (const order of layout.orders) {
     if (!layout.isExact(order)) continue;
-    for (const step of productOf(layout.shop, order).steps) yield* splitOf(order, step, layout.lotsOf(order, step));
+    for (const step of productOf(layout.shop, order).steps) splitOf(order, step, layout.lotsOf(order, step), report);
   }
   for (const { id, quantity, mode } of layout.lots) {
-    if (quantity <= 0) yield broken("lot-size", id, `lot ${id} has a quantity of ${shown(quantity)}`);
+    if (quantity <= 0) report("lot-size", id, `lot ${id} has a quantity of ${shown(quantity)}`);
     else if (!mode.step.divisible && !isWhole(quantity)) {
-      yield broken("lot-size", id, `lot ${id} has ${quantity} units, but step ${mode.step.id} makes whole ones`);
+      report("lot-size", id, `lot ${id} has ${quantity} units, but step ${mode.step.id} makes whole ones`);
     }
   }
 }
 
-function* splitOf(order: Order, step: Step, lots: LinkedLot[]): Violations {
+function nameOf(order: Order, step: Step): string {
+  return `${order.id}, step ${step.id}`;
+}
+
+function splitOf(order: Order, step: Step, lots: LinkedLot[], report: Report): void {
   const { rest, hasBegun, underWay } = workOf(order, step);
   const { max, perMachine } = step.lots;
   const min = hasBegun ? 0 : step.lots.min;
-  const name = (): string => `${order.id}, step ${step.id}`;
   if (underWay && (lots.length > 1 || lots[0].mode !== underWay)) {
-    yield broken(
+    report(
       "lot-count",
       order.id,
-      `${name()} is under way on ${underWay.machine.id}, so its rest is one lot there`,
+      `${nameOf(order, step)} is under way on ${underWay.machine.id}, so its rest is one lot there`,
     );
   }
   if (lots.length < min || lots.length > max) {
-    yield broken("lot-count", order.id, `${name()} has ${lots.length} lots, but may have ${min} to ${max}`);
+    report("lot-count", order.id, `${nameOf(order, step)} has ${lots.length} lots, but may have ${min} to ${max}`);
   }
   if (lots.length > perMachine) {
     for (const [machine, there] of groupBy(lots, (lot) => lot.machine)) {
       if (there.length <= perMachine) continue;
-      yield broken(
+      report(
         "lot-count",
         order.id,
-        `${name()} has ${there.length} lots on ${machine}, but may have ${perMachine}`,
+        `${nameOf(order, step)} has ${there.length} lots on ${machine}, but may have ${perMachine}`,
       );
     }
   }
   for (const { id, quantity, mode } of lots) {
     const smallest = Math.min(mode.minQuantity, rest);
     if (quantity < smallest - TOLERANCE) {
-      yield broken("lot-size", id, `lot ${id} has ${shown(quantity)} units, but needs at least ${shown(smallest)}`);
+      report("lot-size", id, `lot ${id} has ${shown(quantity)} units, but needs at least ${shown(smallest)}`);
     }
   }
 }
 
 /** Each lot by itself: its run time, its shifts, its order's release and its machine's blocked intervals. */
-export function* lotTimes(layout: Layout): Violations {
+export function lotTimes(layout: Layout, report: Report): void {
   for (const lot of layout.lots) {
     if (lot.begun) continue;
     const { id, setupStart, start, end, machine } = lot;
     if (setupStart > start + TOLERANCE || start > end + TOLERANCE) {
-      yield broken("run-time", id, `lot ${id} must have setupStart ≤ start ≤ end`);
-    } else if (!isPastCalendar(lot, layout)) yield* runOf(lot);
+      report("run-time", id, `lot ${id} must have setupStart ≤ start ≤ end`);
+    } else if (!isPastCalendar(lot, layout)) runOf(lot, report);
     else if (!layout.isRunning) {
-      yield broken("calendar", id, `lot ${id} ends over ${YEARS_AHEAD} years past clock.origin, where no shifts reach`);
+      report("calendar", id, `lot ${id} ends over ${YEARS_AHEAD} years past clock.origin, where no shifts reach`);
     }
     const release = releaseOf(lot.owner.order);
     if (setupStart < release - TOLERANCE) {
-      yield broken("release", id, `lot ${id} begins at ${shown(setupStart)}, before its release at ${shown(release)}`);
+      report("release", id, `lot ${id} begins at ${shown(setupStart)}, before its release at ${shown(release)}`);
     }
     for (const { from, to } of lot.mode.machine.blocked) {
       if (setupStart < to - TOLERANCE && end > from + TOLERANCE) {
-        yield broken(
-          "blocked",
-          id,
-          `lot ${id} is on ${machine} while it is blocked from ${shown(from)} to ${shown(to)}`,
-        );
+        report("blocked", id, `lot ${id} is on ${machine} while it is blocked from ${shown(from)} to ${shown(to)}`);
       }
     }
   }
 }
 
-function* runOf({ id, start, end, quantity, mode }: LinkedLot): Violations {
+function runOf({ id, start, end, quantity, mode }: LinkedLot, report: Report): void {
   const { calendar, id: machine } = mode.machine;
   const needed = runTime(mode, quantity);
   const worked = workBetween(calendar, start, end);
   if (worked < needed - TOLERANCE || worked > Math.max(needed, mode.maxTime) + TOLERANCE) {
     const stay = mode.maxTime > needed ? ` and may stay ${shown(mode.maxTime)}` : "";
-    yield broken(
-      "run-time",
-      id,
-      `lot ${id} runs for ${shown(worked)} of working time, but needs ${shown(needed)}${stay}`,
-    );
+    report("run-time", id, `lot ${id} runs for ${shown(worked)} of working time, but needs ${shown(needed)}${stay}`);
   }
   const margin = 2 * TOLERANCE;
   if (needed > margin && (isIdle(calendar, start, margin) || isIdle(calendar, end - margin, margin))) {
-    yield broken("calendar", id, `lot ${id} starts or ends outside the shifts of ${machine}`);
+    report("calendar", id, `lot ${id} starts or ends outside the shifts of ${machine}`);
   } else if (!mode.pausable && end - start > worked + TOLERANCE) {
-    yield broken("calendar", id, `lot ${id} spans a break of ${machine}, but step ${mode.step.id} may not pause`);
+    report("calendar", id, `lot ${id} spans a break of ${machine}, but step ${mode.step.id} may not pause`);
   }
 }
 

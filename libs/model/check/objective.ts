@@ -6,8 +6,8 @@ import { setupCost } from "../product.js";
 import { TERMS } from "../scenario.js";
 import { productOf, type Shop } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
-import type { Layout, LinkedFlow, Sequences } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Layout, LinkedFlow, LinkedLot } from "./layout.js";
+import type { Report } from "./violation.js";
 
 export function zeroTerms(): Terms {
   return Object.fromEntries(TERMS.map((term) => [term, 0])) as Terms;
@@ -20,7 +20,8 @@ export function objectiveOf(shop: Shop, terms: Terms): number {
 export function termsOf(layout: Layout): Terms {
   const terms = zeroTerms();
   addOrderTerms(terms, layout);
-  addSequenceTerms(terms, layout);
+  terms.setupCost = sum(layout.history.begun.values(), (lot) => lot.setupCost);
+  for (const machine of layout.shop.machines) addMachineTerms(terms, layout.lotsOn(machine));
   for (const flow of layout.flows) terms.transportCost += transportCostOf(flow);
   return terms;
 }
@@ -46,13 +47,9 @@ export function addOrderTerms(terms: Terms, layout: Layout): void {
   }
 }
 
-/** Adds what depends on the lots ahead on a machine. */
-export function addSequenceTerms(terms: Terms, layout: Sequences): void {
-  terms.setupCost += sum(layout.history.begun.values(), (lot) => lot.setupCost);
-  for (const machine of layout.shop.machines) {
-    for (const { begun, mode, prepared } of layout.lotsOn(machine))
-      if (!begun) terms.setupCost += setupCost(mode, prepared);
-  }
+/** Adds what depends on a machine's sequence. */
+export function addMachineTerms(terms: Terms, lots: readonly LinkedLot[]): void {
+  for (const { begun, mode, prepared } of lots) if (!begun) terms.setupCost += setupCost(mode, prepared);
 }
 
 export function transportCostOf(flow: LinkedFlow): number {
@@ -60,26 +57,26 @@ export function transportCostOf(flow: LinkedFlow): number {
   return costPerTrip + costPerUnit > 0 ? costPerTrip * flow.transfers.length + costPerUnit * flow.quantity : 0;
 }
 
-export function* limits(shop: Shop, terms: Terms): Violations {
+export function limits(shop: Shop, terms: Terms, report: Report): void {
   for (const term of TERMS) {
     const limit = shop.scenario.limits?.[term] ?? Infinity;
     if (terms[term] > limit + TOLERANCE) {
-      yield broken("limit", term, `${term} is ${shown(terms[term])}, over its limit of ${shown(limit)}`);
+      report("limit", term, `${term} is ${shown(terms[term])}, over its limit of ${shown(limit)}`);
     }
   }
 }
 
 /** What the plan says about itself is true. */
-export function* claims(plan: StatedPlan, terms: Terms, objective: number): Violations {
+export function claims(plan: StatedPlan, terms: Terms, objective: number, report: Report): void {
   const slack = (value: number): number => 0.01 + 1e-6 * Math.abs(value);
   const figures: [string, number | undefined, number][] = TERMS.map((term) => [term, plan.terms?.[term], terms[term]]);
   figures.unshift(["objective", plan.objective, objective]);
   for (const [name, stated, actual] of figures) {
     if (stated !== undefined && Math.abs(stated - actual) > slack(actual)) {
-      yield broken("objective", name, `the plan gives its ${name} as ${shown(stated)}, but it is ${shown(actual)}`);
+      report("objective", name, `the plan gives its ${name} as ${shown(stated)}, but it is ${shown(actual)}`);
     }
   }
   if (typeof plan.bound === "number" && plan.bound > objective + slack(objective)) {
-    yield broken("bound", "bound", `the bound ${shown(plan.bound)} lies above the objective ${shown(objective)}`);
+    report("bound", "bound", `the bound ${shown(plan.bound)} lies above the objective ${shown(objective)}`);
   }
 }

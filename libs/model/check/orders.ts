@@ -6,22 +6,22 @@ import { productOf } from "../shop.js";
 import { shown, TOLERANCE } from "../tolerance.js";
 import { bindingLags } from "../work.js";
 import type { Layout, Sequences } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Report } from "./violation.js";
 
-export function* deadlines(layout: Layout): Violations {
+export function deadlines(layout: Layout, report: Report): void {
   const { clock } = layout.shop;
   for (const order of layout.wanted) {
     if (order.deadline === undefined) continue;
     const completion = layout.completion(order);
     if (completion > order.deadline + TOLERANCE) {
       const message = `${order.id} is complete at ${clock.show(completion)}, after its deadline ${clock.show(order.deadline)}`;
-      yield broken("deadline", order.id, message);
+      report("deadline", order.id, message);
     }
   }
 }
 
 /** No run starts before the orders that it waits for are complete. One that is closed or cancelled holds up nothing. */
-export function* links(layout: Sequences): Violations {
+export function links(layout: Sequences, report: Report): void {
   if (!layout.orders.some(({ after }) => after)) return;
   const { clock } = layout.shop;
   for (const { id, owner, step, start, begun, mode } of layout.lots.filter((lot) => lot.owner.order.after)) {
@@ -30,23 +30,19 @@ export function* links(layout: Sequences): Violations {
       const other = layout.orderWith(awaited);
       if (!other || layout.history.cancelled.has(awaited) || start >= layout.completion(other) - TOLERANCE) continue;
       const complete = clock.show(layout.completion(other));
-      yield broken(
-        "after",
-        id,
-        `lot ${id} starts at ${clock.show(start)}, before ${awaited} is complete at ${complete}`,
-      );
+      report("after", id, `lot ${id} starts at ${clock.show(start)}, before ${awaited} is complete at ${complete}`);
     }
   }
 }
 
-export function* lags(layout: Layout): Violations {
+export function lags(layout: Layout, report: Report): void {
   for (const order of layout.wanted) {
     for (const lag of bindingLags(order, productOf(layout.shop, order).lags)) {
       for (const gap of gapsOf(layout, order, lag)) {
         if (gap >= lag.min - TOLERANCE && gap <= lag.max + TOLERANCE) continue;
         const limit = gap < lag.min ? `at least ${shown(lag.min)}` : `at most ${shown(lag.max)}`;
         const name = `the ${lag.type} lag from ${lag.from.id} to ${lag.to.id}`;
-        yield broken("lag", order.id, `${order.id}: ${name} is ${shown(gap)}, but must be ${limit}`);
+        report("lag", order.id, `${order.id}: ${name} is ${shown(gap)}, but must be ${limit}`);
       }
     }
   }

@@ -32,7 +32,8 @@ export class References {
 
   private linkLots(lotById: Map<string, LinkedLot | null>): void {
     for (const lot of this.decisions.lots) {
-      const [{ size }, faults] = [lotById, this.violations.length];
+      const { size } = lotById;
+      const faults = this.violations.length;
       const linked = this.link(lot);
       if (linked) this.lots.push(linked);
       if (lotById.set(lot.id, linked).size === size)

@@ -5,10 +5,10 @@ import type { Shop } from "../shop.js";
 import { RULES, type Verdict } from "./check.js";
 import { Layout } from "./layout.js";
 import { demands } from "./lots.js";
-import { addOrderTerms, addSequenceTerms, limits, objectiveOf, transportCostOf, zeroTerms } from "./objective.js";
+import { addMachineTerms, addOrderTerms, limits, objectiveOf, transportCostOf, zeroTerms } from "./objective.js";
 import { References } from "./references.js";
 import { Row, RunTable } from "./run-table.js";
-import type { Violation } from "./violation.js";
+import { reportTo, type Violation } from "./violation.js";
 
 /** Orders are checked together once they have this many lots: few enough to be still in the processor's cache. */
 const LOTS_AT_A_TIME = 200;
@@ -58,20 +58,23 @@ export class RunCheck {
 
   /** Ends the check. */
   verdict(): Verdict {
-    const { shop, table, terms } = this;
+    const { shop, table, terms, found } = this;
     for (const id of this.open.keys()) this.gather(id);
     this.checkOrders();
     if (this.lost.length > 0) return { violations: this.lost };
-    addSequenceTerms(terms, table);
+    for (const machine of shop.machines) {
+      const lots = table.lotsOn(machine);
+      addMachineTerms(terms, lots);
+      RULES.forEach(({ ofMachine }, at) => ofMachine?.(table, machine, lots, reportTo(found[at])));
+    }
+    RULES.forEach(({ ofShop }, at) => ofShop?.(table, reportTo(found[at])));
     // In the order of a plan's flows, so that the sum is the same to its last digit.
     const costly = [...this.transportCosts.keys()].sort((a, b) => a - b).map((row) => new Row(table, row));
     const costs = inSequence(costly).flatMap(({ row }) => this.transportCosts.get(row) ?? []);
     terms.transportCost = sum(costs, (cost) => cost);
-    const violations = RULES.flatMap((rule, at) => ("ofShop" in rule ? [...rule.ofShop(table)] : this.found[at]));
-    return {
-      violations: [...violations, ...limits(shop, terms)],
-      value: { objective: objectiveOf(shop, terms), terms },
-    };
+    const violations = found.flat();
+    limits(shop, terms, reportTo(violations));
+    return { violations, value: { objective: objectiveOf(shop, terms), terms } };
   }
 
   private gather(order: string): void {
@@ -80,6 +83,8 @@ export class RunCheck {
     for (const lot of lots) this.unchecked.lots.push(lot);
     for (const flow of flows) this.unchecked.flows.push(flow);
     for (const row of rows) this.unchecked.rows.push(row);
+    // A map's discarded tables would keep them alive until the next full collection of garbage.
+    lots.length = flows.length = 0;
   }
 
   private checkOrders(): void {
@@ -90,11 +95,9 @@ export class RunCheck {
     for (const violation of references.violations) lost.push(violation);
     if (lost.length > 0) return;
     const layout = new Layout(references);
-    for (const violation of demands(layout)) lost.push(violation);
+    demands(layout, reportTo(lost));
     if (lost.length > 0) return;
-    RULES.forEach((rule, at) => {
-      for (const violation of "ofOrders" in rule ? rule.ofOrders(layout) : []) this.found[at].push(violation);
-    });
+    RULES.forEach(({ ofOrders }, at) => ofOrders?.(layout, reportTo(this.found[at])));
     addOrderTerms(this.terms, layout);
     for (const order of orders) table.completed(order, layout.completion(order));
     references.lots.forEach((lot, at) => table.resolved(unchecked.rows[at], lot));

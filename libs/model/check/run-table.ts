@@ -9,6 +9,7 @@ import { markPrepared, type Sequences } from "./layout.js";
 import { LinkedLot, type LinkedOrder } from "./parts.js";
 
 const [QUANTITY, SETUP_START, START, END, FIGURES] = [0, 1, 2, 3, 4];
+const UNRESOLVED = undefined as never;
 
 /**
  * What the rules that span orders need of a whole run, in columns: objects for millions of lots would cost more to keep
@@ -35,7 +36,8 @@ export class RunTable implements Sequences {
   /** Gives a lot the next row, which is whole once it is `resolved`. */
   add({ id, machine, quantity, setupStart, start, end }: Lot): number {
     const row = this.ids.push(id) - 1;
-    this.modes.length = this.owners.length = row + 1;
+    this.modes.push(UNRESOLVED);
+    this.owners.push(UNRESOLVED);
     this.rowsOn[lookUp(this.shop.machineById, machine).index].push(row);
     if (FIGURES * row === this.figures.length) {
       const former = this.figures;

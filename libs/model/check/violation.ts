@@ -34,7 +34,12 @@ export interface Violation {
   message: string;
 }
 
-export type Violations = Iterable<Violation>;
+/** How a rule says that it is broken. */
+export type Report = (rule: Rule, subject: string, message: string) => void;
+
+export function reportTo(violations: Violation[]): Report {
+  return (rule, subject, message) => void violations.push(broken(rule, subject, message));
+}
 
 export function broken(rule: Rule, subject: string, message: string): Violation {
   return { rule, subject, message };

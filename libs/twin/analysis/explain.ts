@@ -23,8 +23,31 @@ export interface Bottleneck {
   utilisation: number | null;
 }
 
-/** Follows, back from the order's last lot, the source that came last. The order must be wholly planned. */
+/** The order must be wholly planned. */
 export function explainOrder(plant: Plant, own: Explained, now: number): Explanation {
+  const { from, to, stretches } = stretchesOf(plant, own, now);
+  const parts = Object.fromEntries(CAUSES.map((cause) => [cause, 0])) as Explanation["parts"];
+  const awaited: Explanation["awaited"] = [];
+  for (const stretch of stretches) {
+    const time = stretch.to - stretch.from;
+    parts[stretch.cause] += time;
+    if (!stretch.awaited) continue;
+    const known = awaited.find(({ order }) => order === stretch.awaited);
+    if (known) known.time += time;
+    else awaited.push({ order: stretch.awaited, time });
+  }
+  const waits = waitsIn(stretches);
+  for (const list of [waits, awaited]) list.sort((a, b) => b.time - a.time);
+  return { order: own.order.id, from, to, parts, waits, awaited, stretches };
+}
+
+/** Only an explanation's `waits`, in any order. */
+export function waitsOf(plant: Plant, own: Explained, now: number): Explanation["waits"] {
+  return waitsIn(stretchesOf(plant, own, now).stretches);
+}
+
+/** Follows, back from the order's last lot, the source that came last. */
+function stretchesOf(plant: Plant, own: Explained, now: number): Pick<Explanation, "from" | "to" | "stretches"> {
   const { order, lots } = own;
   const product = productOf(plant.shop, order);
   const final = finalStep(product).id;
@@ -46,7 +69,7 @@ export function explainOrder(plant: Plant, own: Explained, now: number): Explana
   }
   const stretches: Stretch[] = [];
   for (const leg of legs.reverse()) addStretches(stretches, plant, own, leg, now);
-  return { order: order.id, from, to, ...totalsOf(stretches), stretches };
+  return { from, to, stretches };
 }
 
 type Explained = Pick<OpenOrder, "order" | "lots" | "past">;
@@ -74,29 +97,16 @@ function tripFrom({ id }: FloorLot, { inflows }: FloorLot): Transfer | undefined
   return undefined;
 }
 
-function totalsOf(stretches: readonly Stretch[]): Pick<Explanation, "parts" | "waits" | "awaited"> {
-  const times = CAUSES.map(() => 0);
+function waitsIn(stretches: readonly Stretch[]): Explanation["waits"] {
   const waits: Explanation["waits"] = [];
-  const awaited: Explanation["awaited"] = [];
-  for (const { from, to, cause, machine, awaited: order } of stretches) {
-    times[CAUSES.indexOf(cause)] += to - from;
-    if (cause === "waitingForMachine") {
-      const known = waits.find((own) => own.machine === machine);
-      if (known) known.time += to - from;
-      else waits.push({ machine, time: to - from });
-    } else if (order) {
-      const known = awaited.find((own) => own.order === order);
-      if (known) known.time += to - from;
-      else awaited.push({ order, time: to - from });
-    }
+  for (const { from, to, cause, machine } of stretches) {
+    if (cause !== "waitingForMachine") continue;
+    let at = 0;
+    while (at < waits.length && waits[at].machine !== machine) at++;
+    if (at < waits.length) waits[at].time += to - from;
+    else waits.push({ machine, time: to - from });
   }
-  const parts = {} as Explanation["parts"];
-  CAUSES.forEach((cause, at) => (parts[cause] = times[at]));
-  return { parts, waits: waits.sort(longestFirst), awaited: awaited.sort(longestFirst) };
-}
-
-function longestFirst(a: { time: number }, b: { time: number }): number {
-  return b.time - a.time;
+  return waits;
 }
 
 /** Of the orders that a step waits for, the one that is complete last. */
@@ -218,7 +228,7 @@ function outagesIn(plant: Plant, { mode, from, to }: Leg, now: number): readonly
 }
 
 /** Adds an order's waits to how long orders have waited for each machine. */
-export function addWaits(waiting: Map<string, number>, { waits }: Explanation): void {
+export function addWaits(waiting: Map<string, number>, waits: Explanation["waits"]): void {
   for (const { machine, time } of waits) waiting.set(machine, (waiting.get(machine) ?? 0) + time);
 }
 

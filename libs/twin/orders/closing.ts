@@ -1,4 +1,4 @@
-import { greatest, lookUp, sum } from "#model/collections";
+import { lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import { finalStep } from "#model/product";
 import { productOf } from "#model/shop";
@@ -18,35 +18,39 @@ const CLOSED_ORDERS_KEPT = 500;
 /** When the order's lots complete it; null unless they make all of it. */
 export function completionOf({ shop }: Plant, { order, lots, cancelled, restatedAt = 0 }: OpenOrder): number | null {
   const final = finalStep(productOf(shop, order));
-  const finals = lots.filter(({ step, phase }) => step === final.id && phase !== "unassigned");
   const { done, rest } = workOf(order, final);
-  if (cancelled || sum(finals, (lot) => goodIn(final, lot)) < order.quantity - done - TOLERANCE) return null;
+  let good = 0;
+  let end = -Infinity;
+  for (const lot of lots) {
+    if (lot.phase === "unassigned" || lot.step !== final.id) continue;
+    good += goodIn(final, lot);
+    end = Math.max(end, lot.end);
+  }
+  if (cancelled || good < order.quantity - done - TOLERANCE) return null;
+  if (end > -Infinity) return end;
   // What its progress has finished counts as done at its release, or when that was said.
-  return finals.length > 0
-    ? greatest(finals, ({ end }) => end)
-    : rest === 0
-      ? Math.max(releaseOf(order), restatedAt)
-      : null;
+  return rest === 0 ? Math.max(releaseOf(order), restatedAt) : null;
 }
 
 /** Takes an order off the floor if nothing is left to do for it. */
 export function closeIfDone(plant: Plant, own: OpenOrder): ClosedOrder | undefined {
+  // The last lots are the likeliest to be unfinished.
+  for (let at = own.lots.length - 1; at >= 0; at--) if (own.lots[at].phase !== "finished") return undefined;
+  return closeIfWhole(plant, own);
+}
+
+function closeIfWhole(plant: Plant, own: OpenOrder): ClosedOrder | undefined {
   const { state } = plant;
-  if (own.lots.some(({ phase }) => phase !== "finished")) return undefined;
-  const { cancelled, amended: _amended, ...kept } = own;
+  const { cancelled } = own;
   const { id } = own.order;
   const at = own.closing?.completion ?? (cancelled ? state.time : completionOf(plant, own));
   if (at === null || (!cancelled && state.mode === "shadow" && restsOnAssumption(plant, own))) return undefined;
-  const closed: ClosedOrder = { ...kept, status: cancelled && !own.closing ? "cancelled" : "completed", at };
+  const closed = asClosed(own, cancelled && !own.closing ? "cancelled" : "completed", at);
   for (const lot of own.lots) state.lots.delete(lot.id);
   state.orders.delete(id);
   state.closed.set(id, closed);
   // Finding a map's oldest key gets slower with each deletion, so the oldest go in batches.
-  if (state.closed.size > CLOSED_ORDERS_KEPT * 1.2) {
-    for (const old of [...state.closed.keys()].slice(0, -CLOSED_ORDERS_KEPT)) state.forgotten.add(old);
-    keepingBooks(plant, () => (state.closed = new Map([...state.closed].slice(-CLOSED_ORDERS_KEPT))));
-    forgetReports(state);
-  }
+  if (state.closed.size > CLOSED_ORDERS_KEPT * 1.2) forgetOldest(plant);
   for (const { id: key, kind, subject, message } of state.alerts.values()) {
     if (subject !== id || kind === "machine-down") continue;
     if (kind === "doubtful") notify(plant, kind, subject, message);
@@ -55,6 +59,26 @@ export function closeIfDone(plant: Plant, own: OpenOrder): ClosedOrder | undefin
   for (const [lot, { loose }] of state.pins) if (loose?.order === id) state.pins.delete(lot);
   count(state.tally, closed, 1);
   return closed;
+}
+
+/** Key by key, since a rest pattern takes several times as long. */
+function asClosed(own: OpenOrder, status: ClosedOrder["status"], at: number): ClosedOrder {
+  const closed: ClosedOrder = { order: own.order, lots: own.lots, status, at };
+  for (const key in own)
+    if (key !== "cancelled" && key !== "amended" && !(key in closed)) Reflect.set(closed, key, Reflect.get(own, key));
+  return closed;
+}
+
+function forgetOldest(plant: Plant): void {
+  const { state } = plant;
+  keepingBooks(plant, () => {
+    for (const id of state.closed.keys()) {
+      if (state.closed.size === CLOSED_ORDERS_KEPT) break;
+      state.closed.delete(id);
+      state.forgotten.add(id);
+    }
+  });
+  forgetReports(state);
 }
 
 /** Whether the order is whole only with units that nobody has reported. */

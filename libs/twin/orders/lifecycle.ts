@@ -13,13 +13,18 @@ import { closeIfDone, reopen } from "./closing.js";
 
 // The fold of what happens to orders from outside.
 
-export function openOrder(plant: Plant, { generated, ...order }: DataOf<"order.created">): ClosedOrder | undefined {
+export function openOrder(plant: Plant, data: DataOf<"order.created">): ClosedOrder | undefined {
   const { state } = plant;
-  if (generated) state.generated = { count: state.generated.count + 1, at: order.arrival };
+  const order = data.generated ? unmarked(data) : data;
+  if (data.generated) state.generated = { count: state.generated.count + 1, at: order.arrival };
   const own = { order, lots: [], cancelled: false, amended: false };
   state.orders.set(order.id, own);
   tell(state, `order ${order.id} arrived`, false);
   return order.progress && closeIfDone(plant, own);
+}
+
+function unmarked({ generated: _generated, ...order }: DataOf<"order.created">): Order {
+  return order;
 }
 
 export function changed(order: Order, changes: OrderChanges): Order {

@@ -5,10 +5,13 @@ import type { Order } from "#model/order";
 import { bySequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { heldLots, type HeldLot } from "#planner/warnings";
 import { flowsInto, plainLot, type FloorLot, type FloorMachine } from "#simulation/state";
-import { addWaits, explainOrder } from "../analysis/explain.js";
+import { addWaits, explainOrder, waitsOf } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
+
+/** After how many orders the map of open lots is made anew, and up to which size that pays. */
+const RENEWAL = { orders: 200, mostLots: 2000 };
 
 export interface Wanted {
   /** Whether to keep the lots and their flows. */
@@ -68,8 +71,9 @@ export class Chronicle {
   closed(own: ClosedOrder): void {
     this.orders.push(own.order);
     this.check.completed(own.order);
-    if (this.unexplained) this.unexplained.push(own);
-    else this.explain(own);
+    if (this.unexplained) return void this.unexplained.push(own);
+    this.explain(own);
+    this.letGo(own);
   }
 
   /** Ends the chronicle, and gives the lots in sequence with the flows into them. */
@@ -86,8 +90,20 @@ export class Chronicle {
 
   private explain(own: ClosedOrder): void {
     if (!this.wanted.bottlenecks || this.far) return;
-    const explanation = explainOrder(this.plant, own, this.plant.state.time);
-    addWaits(this.waiting, explanation);
-    if (this.wanted.explanations) this.explanations.push(explanation);
+    const { plant } = this;
+    const explanation = this.wanted.explanations ? explainOrder(plant, own, plant.state.time) : undefined;
+    addWaits(this.waiting, explanation?.waits ?? waitsOf(plant, own, plant.state.time));
+    if (explanation) this.explanations.push(explanation);
+  }
+
+  /**
+   * Nothing can reopen an order in such a run, so its lots may die young, which makes them cheap to collect. A map that
+   * has grown old stands in the way: its discarded tables lead to each other, and keep all that was in them.
+   */
+  private letGo({ lots }: ClosedOrder): void {
+    const { state } = this.plant;
+    lots.length = 0;
+    if (this.orders.length % RENEWAL.orders === 0 && state.lots.size < RENEWAL.mostLots)
+      state.lots = new Map(state.lots);
   }
 }

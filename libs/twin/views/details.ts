@@ -8,7 +8,7 @@ import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
 import type { ClosedOrder, OrderRecord } from "../state.js";
 import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "./present.js";
-import { addWaits, bottlenecksOf, explainOrder, type Bottleneck } from "../analysis/explain.js";
+import { addWaits, bottlenecksOf, explainOrder, waitsOf, type Bottleneck } from "../analysis/explain.js";
 import { breaksOf, closedRecord, recordOf } from "../analysis/former.js";
 
 /** When a machine does not work. */
@@ -97,6 +97,6 @@ export function plantBottlenecks(plant: Plant, time: number): Bottleneck[] {
   const completed = [...closed.values()].filter(({ status }) => status === "completed");
   const waiting = new Map<string, number>();
   for (const own of [...completed, ...planned])
-    addWaits(waiting, ("record" in own && own.record?.explanation) || explainOrder(plant, own, time));
+    addWaits(waiting, ("record" in own && own.record?.explanation?.waits) || waitsOf(plant, own, time));
   return bottlenecksOf(plant, time, waiting);
 }
