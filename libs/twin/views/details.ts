@@ -8,7 +8,7 @@ import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
 import type { ClosedOrder, OrderRecord } from "../state.js";
 import { closedOrderView, lotView, orderView, type LotView, type OrderView } from "./present.js";
-import { addWaits, bottlenecksOf, explainOrder, waitsOf, type Bottleneck } from "../analysis/explain.js";
+import { addWaits, bottlenecksOf, waitsOf, type Bottleneck } from "../analysis/explain.js";
 import { breaksOf, closedRecord, recordOf } from "../analysis/former.js";
 
 /** When a machine does not work. */
