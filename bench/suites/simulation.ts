@@ -14,7 +14,7 @@ const FAMILIES = ["steel", "brass", "aluminium", "iron"];
  * Twenty products of four families that each visit all ten machines, two to a workshop. A change of family takes a
  * setup, and every move a transport time. The mean machine is busy about 80 % of the time, the busiest more.
  */
-export function jobShop(orders: number): ScenarioInput {
+function jobShop(orders: number): ScenarioInput {
   const random = new Random("job shop");
   const workshops = WORKSHOPS.map((id) => ({ id, machines: [{ id: `${id}-1` }, { id: `${id}-2` }] }));
   const routes = WORKSHOPS.flatMap((from, a) =>
