@@ -1,10 +1,10 @@
 import { suppliedBy, takenBy, type Material } from "../material.js";
 import { shown, TOLERANCE } from "../tolerance.js";
 import type { Sequences } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Report } from "./violation.js";
 
 /** Stock and the receipts so far cover what has been taken. What a running plant has taken already is in its history. */
-export function* materials(layout: Sequences): Violations {
+export function materials(layout: Sequences, report: Report): void {
   const { shop, history } = layout;
   if (shop.supplies.materials.length === 0) return;
   const taken = shop.supplies.materials.map(({ id }) => history.taken?.get(id) ?? 0);
@@ -18,7 +18,7 @@ export function* materials(layout: Sequences): Violations {
       const lack = (taken[material.index] += takenBy(use, quantity)) - suppliedBy(material, start + TOLERANCE);
       if (lack <= TOLERANCE || begun || short.has(material)) continue;
       short.add(material);
-      yield broken("material", material.id, `lot ${id} lacks ${shown(lack)} ${material.id} at ${shown(start)}`);
+      report("material", material.id, `lot ${id} lacks ${shown(lack)} ${material.id} at ${shown(start)}`);
     }
   }
 }

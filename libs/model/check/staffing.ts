@@ -5,7 +5,7 @@ import type { Assignment } from "../plan.js";
 import { nextTurn, presentAt, type Need, type Resource, type Skill } from "../resource.js";
 import { shown, TOLERANCE } from "../tolerance.js";
 import { isPastCalendar, type LinkedLot, type Sequences } from "./layout.js";
-import { broken, type Violations } from "./violation.js";
+import type { Report } from "./violation.js";
 
 /** A stretch in which a lot has a need, or in which a resource serves one. */
 interface Spell extends Interval {
@@ -15,14 +15,14 @@ interface Spell extends Interval {
 }
 
 /** Every need is covered in all its working time, and nobody gives more than they have. */
-export function* staffing(layout: Sequences): Violations {
+export function staffing(layout: Sequences, report: Report): void {
   const { supplies } = layout.shop;
   const given = new Map<string, Assignment[]>();
   for (const entry of layout.staffing) {
     const { lot, need, resource, amount } = entry;
     if (amount > 0 && supplies.skillById.get(need)?.resources.some(({ id }) => id === resource))
       cached(given, lot, () => []).push(entry);
-    else return yield broken("staffing", lot, `${resource} cannot serve lot ${lot} as ${need}`);
+    else return report("staffing", lot, `${resource} cannot serve lot ${lot} as ${need}`);
   }
   const served = new Map<Resource, Spell[]>();
   const [gaps, planned]: Spell[][] = [[], []];
@@ -47,9 +47,9 @@ export function* staffing(layout: Sequences): Violations {
     // What has begun is a fact. But nothing new may have the people that it lacks.
     if (reported.has(lot) || (lot.begun && !planned.some((other) => competes(other, gap)))) continue;
     reported.add(lot);
-    yield broken("staffing", lot.id, `lot ${lot.id} lacks ${shown(amount)} ${skill.id} at ${shown(from)}`);
+    report("staffing", lot.id, `lot ${lot.id} lacks ${shown(amount)} ${skill.id} at ${shown(from)}`);
   }
-  for (const [resource, spells] of served) yield* overloads(resource, spells);
+  for (const [resource, spells] of served) overloads(resource, spells, report);
 }
 
 function competes(a: Spell, b: Spell): boolean {
@@ -80,7 +80,7 @@ function* workingTimeIn(calendar: Calendar, { from, to }: Interval): Iterable<In
   }
 }
 
-function* overloads(resource: Resource, spells: readonly Spell[]): Violations {
+function overloads(resource: Resource, spells: readonly Spell[], report: Report): void {
   for (const { from, to, inside } of stretchesOf(spells)) {
     if (inside.every(({ lot }) => lot.begun)) continue;
     const load = sum(inside, ({ amount }) => amount);
@@ -90,7 +90,7 @@ function* overloads(resource: Resource, spells: readonly Spell[]): Violations {
       if (next - time <= TOLERANCE || load <= present + TOLERANCE) continue;
       const lots = [...new Set(inside.map(({ lot }) => lot.id))].join(", ");
       const message = `${shown(load)} of ${resource.id} are needed at ${shown(time)} for ${lots}, but ${shown(present)} are there`;
-      return yield broken("staffing", resource.id, message);
+      return report("staffing", resource.id, message);
     }
   }
 }
