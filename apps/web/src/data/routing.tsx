@@ -1,4 +1,4 @@
-import type { StepSpec } from "#model/scenario";
+import type { ModeSpec, StepSpec } from "#model/scenario";
 import { useState, type ReactNode } from "react";
 import { refusal } from "../api/http";
 import { useScene } from "../plant/scene";
@@ -6,6 +6,7 @@ import { DurationInput } from "../time/fields";
 import { Dialog } from "../ui/dialog";
 import { choiceOf, Form, Input, Select, type Values } from "../ui/form";
 import { amount } from "../ui/words";
+import { costsText, modeName, modesAt, needsText, usesText, withEachMode } from "./modes";
 
 const TIMES = { setup: "Setup", timePerUnit: "Time per piece", timePerLot: "Time per lot" };
 const KEYS = Object.keys(TIMES) as (keyof typeof TIMES)[];
@@ -20,10 +21,30 @@ interface Props {
   onSave?(step: string, change: (step: StepSpec) => StepSpec): Promise<void>;
 }
 
+/** One way to run a step. `index` counts the modes of its machine or workshop. */
+interface Way {
+  step: StepSpec;
+  place: string;
+  index: number;
+  mode: ModeSpec;
+  name?: string;
+}
+
+function waysOf(step: StepSpec): Way[] {
+  return Object.entries(step.machines).flatMap(([place, entry]) =>
+    modesAt(entry).map((mode, index) => ({ step, place, index, mode, name: modeName(entry, index) })),
+  );
+}
+
+function demandsOf({ step, mode }: Way): string[] {
+  return [...[step, mode].flatMap(({ needs, uses }) => [...needsText(needs), ...usesText(uses)]), ...costsText(mode)];
+}
+
 /** Steps with their machines and times, each of which can be changed in place. */
 export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
   const { time } = useScene();
-  const [open, setOpen] = useState<{ step: StepSpec; place: string }>();
+  const [open, setOpen] = useState<Way>();
+  const hasDemands = steps.flatMap(waysOf).some((way) => demandsOf(way).length > 0);
   return (
     <div className="table routing">
       <table aria-label={`Routing of ${owner}`}>
@@ -31,6 +52,7 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
           <tr>
             <th>Step</th>
             <th>Machine or workshop</th>
+            {hasDemands && <th className="demands">Needs</th>}
             {KEYS.map((key) => (
               <th key={key} className="numeric">
                 {TIMES[key]}
@@ -44,19 +66,21 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
         </thead>
         <tbody>
           {steps.flatMap((step) =>
-            Object.entries(step.machines).map(([place, mode], index, all) => (
-              <tr key={JSON.stringify([step.id, place])}>
+            waysOf(step).map((way, index, all) => (
+              <tr key={JSON.stringify([step.id, way.place, way.index])}>
                 {index === 0 && (
                   <th scope="row" rowSpan={all.length}>
                     <span className="clip">{choiceOf(step).label}</span>
                   </th>
                 )}
                 <td>
-                  <span className="clip">{place}</span>
+                  <span className="clip">{way.place}</span>
+                  {way.name && <span className="clip muted">{way.name}</span>}
                 </td>
+                {hasDemands && <td className="demands">{demandsOf(way).join(", ") || "–"}</td>}
                 {KEYS.map((key) => (
                   <td key={key} className="numeric">
-                    {mode[key] > 0 ? `${amount(mode[key], 3)} ${time.unit}` : "–"}
+                    {way.mode[key] > 0 ? `${amount(way.mode[key], 3)} ${time.unit}` : "–"}
                   </td>
                 ))}
                 <td className="numeric minor">{step.yield === undefined ? "–" : `${amount(100 * step.yield)}%`}</td>
@@ -64,8 +88,8 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
                   {onSave && (
                     <button
                       className="small"
-                      aria-label={`Change ${step.id} of ${owner} on ${place}`}
-                      onClick={() => setOpen({ step, place })}
+                      aria-label={`Change ${step.id} of ${owner} on ${way.place}${way.name ? `, ${way.name}` : ""}`}
+                      onClick={() => setOpen(way)}
                     >
                       Change
                     </button>
@@ -81,9 +105,9 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
   );
 }
 
-type DialogProps = Required<Omit<Props, "steps">> & { step: StepSpec; place: string; onClose(): void };
+type DialogProps = Required<Omit<Props, "steps">> & Way & { onClose(): void };
 
-function StepDialog({ owner, step, place, reach, onSave, onClose }: DialogProps): ReactNode {
+function StepDialog({ owner, step, place, index, mode, name, reach, onSave, onClose }: DialogProps): ReactNode {
   const { workshops, machines } = useScene().state;
   const places = [...machines.map(choiceOf), ...workshops.map(({ id }) => ({ value: id, label: `Any in ${id}` }))];
   const submit = async (values: Values): Promise<void> => {
@@ -92,8 +116,10 @@ function StepDialog({ owner, step, place, reach, onSave, onClose }: DialogProps)
       if (chosen !== place && Object.hasOwn(fresh.machines, chosen))
         throw refusal("place", "the step has a row for this one already");
       const times = Object.fromEntries(KEYS.map((key) => [key, Number(values[key] ?? 0)]));
-      const modes = Object.entries(fresh.machines).map(([key, mode]) =>
-        key === place ? [chosen, { ...mode, ...times }] : [key, mode],
+      const modes = Object.entries(fresh.machines).map(([key, entry]) =>
+        key === place
+          ? [chosen, withEachMode(entry, (own, at) => (at === index ? { ...own, ...times } : own))]
+          : [key, entry],
       );
       const share = Number(values.yield ?? 100) / 100;
       return {
@@ -105,11 +131,11 @@ function StepDialog({ owner, step, place, reach, onSave, onClose }: DialogProps)
     onClose();
   };
   return (
-    <Dialog title={`${step.id} of ${owner}`} onClose={onClose}>
+    <Dialog title={`${step.id} of ${owner}${name ? `, ${name}` : ""}`} onClose={onClose}>
       <Form onSubmit={submit} actions={<button className="primary">Save changes</button>}>
         <div className="fields">
           {KEYS.map((key) => (
-            <DurationInput key={key} name={key} label={TIMES[key]} defaultValue={step.machines[place][key]} />
+            <DurationInput key={key} name={key} label={TIMES[key]} defaultValue={mode[key]} />
           ))}
           <Input
             name="yield"
@@ -120,7 +146,13 @@ function StepDialog({ owner, step, place, reach, onSave, onClose }: DialogProps)
             defaultValue={Number((100 * (step.yield ?? 1)).toPrecision(12))}
             hint="The share of good pieces."
           />
-          <Select name="place" label="Runs on" choices={places} defaultValue={place} />
+          <Select
+            name="place"
+            label="Runs on"
+            choices={places}
+            defaultValue={place}
+            hint={modesAt(step.machines[place]).length > 1 ? "Its other modes move with it." : undefined}
+          />
         </div>
         <p className="muted">{reach}</p>
       </Form>

@@ -16,6 +16,7 @@ const TERMS: Record<Term, { title: string; isTime?: true }> = {
   holdingCost: { title: "Holding cost" },
   setupCost: { title: "Setup cost" },
   transportCost: { title: "Transport cost" },
+  productionCost: { title: "Production cost" },
 };
 const NOTHING = 1e-6;
 

@@ -1,6 +1,7 @@
 import type { Scenario } from "#model/scenario";
 import type { Changes } from "#twin/what-if/changes";
 import { entryFor, routesLike } from "../data/machine-edits";
+import { withEachMode } from "../data/modes";
 
 type Patch = Changes["patch"];
 
@@ -26,13 +27,12 @@ function withModes(scenario: Scenario, machine: string, target: string, speed: n
     steps.flatMap((spec, step): Patch => {
       const [{ machines }, key] = [spec, entryFor(spec, { id: machine, workshop })];
       if (key === undefined) return [];
-      const { timePerUnit, timePerLot, maxTime } = machines[key];
-      const value = {
-        ...machines[key],
+      const value = withEachMode(machines[key], ({ timePerUnit, timePerLot, maxTime, ...mode }) => ({
+        ...mode,
         timePerUnit: timePerUnit / speed,
         timePerLot: timePerLot / speed,
         maxTime: maxTime && maxTime / speed,
-      };
+      }));
       return [{ op: "add", path: pointer("products", product, "steps", step, "machines", target), value }];
     }),
   );
