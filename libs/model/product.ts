@@ -89,6 +89,8 @@ export interface Mode extends Figures {
   /** When its setup, and its run, have working time: the machine works, and enough people are there. */
   readonly setupCalendar: Calendar;
   readonly calendar: Calendar;
+  /** Those of its shop. */
+  readonly supplies: Supplies;
 }
 
 export function figuresOf(mode: Mode): Figures {
@@ -123,6 +125,7 @@ export function modeWith(figures: Figures, step: Step, machine: Machine, supplie
     uses: supplies.usesIn((!isUnderWay && details?.uses) || NONE),
     setupCalendar: supplies.calendarFor(machine.calendar, setupNeeds),
     calendar: supplies.calendarFor(machine.calendar, runNeeds),
+    supplies,
   };
 }
 

@@ -23,7 +23,7 @@ export class Supplies {
   /** `places` has the ids of the machines and workshops, which no resource or skill may have. */
   constructor(
     { resources = [], materials = [] }: Pick<Scenario, "resources" | "materials">,
-    private readonly clock: Clock,
+    readonly clock: Clock,
     calendars: ReadonlyMap<string, Calendar>,
     places: Iterable<string>,
   ) {

@@ -11,7 +11,8 @@ import { holdsOne } from "./capacity/kinds.js";
 import { shortestRun } from "./milp/time-windows.js";
 import { leastTerms } from "./objective.js";
 import type { Network } from "./schedule/network.js";
-import { mayHaveSpareLot, type Edge, type Job, type Task } from "./schedule/task.js";
+import { leastTotal, mayHaveSpareLot, type Edge, type Job, type Task } from "./schedule/task.js";
+import { suppliesFrom } from "./shortages.js";
 
 /** How early a lot of a task could run on one machine, with the whole shop to its order. */
 interface Earliest {
@@ -36,6 +37,10 @@ export function quickBounds(network: Network): Bounds {
     completions[job.index] = earliestCompletion(network, job, completions, heads);
   const terms = leastTerms(network.problem.orders, completions);
   terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
+  if (network.options.all.some(({ mode }) => mode.costPerLot + mode.costPerUnit > 0))
+    terms.productionCost = sum(network.tasks, (task) =>
+      leastTotal(task, (mode) => ({ perLot: mode.costPerLot, perUnit: mode.costPerUnit })),
+    );
   return { completions, terms, objective: objectiveOf(network.problem.shop, terms) };
 }
 
@@ -70,8 +75,15 @@ function earliestCompletion(
     const awaited = greatest(task.waits, ({ from }) => completions[from.job.index]);
     const own = task.choices.map(({ option: { machine, mode, leastSetup }, least: smallest, most }) => {
       const ready = Math.max(job.earliest, awaited, ...task.inputs.map((edge) => arrival(edge, machine)));
-      const run = runTime(mode, task.maxLots === 1 ? most : smallest);
-      const { start, end } = timesAlone(mode, run, leastSetup, job.earliest, ready);
+      const size = task.maxLots === 1 ? most : smallest;
+      const supplied = suppliesFrom(mode, size, ready);
+      const { start, end } = timesAlone(
+        mode,
+        runTime(mode, size),
+        leastSetup,
+        job.earliest,
+        supplied < Infinity ? supplied : ready,
+      );
       return { machine, start, end };
     });
     earliest.push(own);
@@ -117,7 +129,7 @@ function workloadBound({ tasks }: Network, heads: ReadonlyMap<Task, number>): nu
   const groups = [
     ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),
   ].map((members) => ({
-    machines: members[0].choices.map(({ option }) => option.machine),
+    machines: [...new Set(members[0].choices.map(({ option }) => option.machine))],
     work: sum(members, ({ choices, open }) => least(choices, ({ option }) => runTime(option.mode, open))),
     head: least(members, (task) => heads.get(task) ?? 0),
     tail: least(members, (task) => tails.get(task) ?? 0),

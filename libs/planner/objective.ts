@@ -13,6 +13,7 @@ const DUE_DATE_COST = TERMS.indexOf("dueDateCost");
 export const HOLDING_COST = TERMS.indexOf("holdingCost");
 export const SETUP_COST = TERMS.indexOf("setupCost");
 export const TRANSPORT_COST = TERMS.indexOf("transportCost");
+export const PRODUCTION_COST = TERMS.indexOf("productionCost");
 
 export function flowTimeOf(order: Order, completion: number): number {
   return completion - releaseOf(order);

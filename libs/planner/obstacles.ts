@@ -1,19 +1,15 @@
-import { greatest, least, sum } from "#model/collections";
+import { greatest, groupBy, least, sum } from "#model/collections";
 import { lotId } from "#model/lot-id";
 import type { Decisions } from "#model/plan";
 import { runTime, type Mode } from "#model/product";
 import { TERMS } from "#model/scenario";
 import { shown, TOLERANCE } from "#model/tolerance";
 import type { Bounds } from "./bounds.js";
+import type { Obstacle } from "./problem.js";
 import type { Network } from "./schedule/network.js";
 import { isForbiddenAlone, mostByCapacity, mostByShift } from "./schedule/options.js";
 import type { Task } from "./schedule/task.js";
-
-/** Why an order cannot be placed. */
-export interface Obstacle {
-  readonly order: string;
-  readonly reason: string;
-}
+import { whyUnstaffed } from "./shortages.js";
 
 /** Steps whose demand cannot be divided into lots that fit their machines. No solver is needed to see this. */
 export function sizeObstacles({ tasks, problem }: Network): Obstacle[] {
@@ -34,10 +30,13 @@ export function sizeObstacles({ tasks, problem }: Network): Obstacle[] {
 function whyNoLots(task: Task): string | undefined {
   const { open, step, choices, minLots, maxLots } = task;
   if (minLots === 1 && maxLots > 0 && choices.some((choice) => choice.most >= open)) return undefined;
-  const sizes = choices.flatMap((choice) => Array<number>(Math.min(choice.maxLots, maxLots)).fill(choice.most));
+  const sizes = [...groupBy(choices, ({ option }) => option.machine).values()].flatMap((there) =>
+    Array<number>(Math.min(there[0].maxLots, maxLots)).fill(greatest(there, (choice) => choice.most)),
+  );
   const most = sum(sizes.sort((a, b) => b - a).slice(0, maxLots), (size) => size);
-  const modes = [...step.modes.values()];
-  const tight = modes.flatMap((mode) => whyTooLarge(mode, open) ?? []);
+  const { modes, modesOn } = step;
+  const tight = [...new Set(modes.flatMap((mode) => whyTooLarge(mode, open) ?? []))];
+  if (choices.length === 0 && modes.every((mode) => whyUnstaffed(mode, Math.min(open, 1)))) return tight.join("; ");
   if (most < open - 1e-7 && tight.length > 0) {
     const largest = greatest(choices, (choice) => choice.most);
     const count = Math.ceil(open / largest - 1e-9);
@@ -46,7 +45,7 @@ function whyNoLots(task: Task): string | undefined {
     return `${tight.join("; ")}. To mend it, ${split}give the step a machine that takes ${shown(open)} at once`;
   }
   if (minLots <= maxLots) return undefined;
-  const places = modes.length * step.lots.perMachine;
+  const places = modesOn.size * step.lots.perMachine;
   if (places < minLots)
     return `it needs at least ${minLots} lots, but its machines take only ${places}, at ${step.lots.perMachine} each`;
   const smallest = Math.max(
@@ -63,8 +62,13 @@ function whyTooLarge(mode: Mode, quantity: number): string | undefined {
     return `${machine.id} has a capacity of ${shown(machine.capacity)}, and they need ${shown(quantity * mode.size)}`;
   }
   if (mostByShift(mode) >= quantity) return undefined;
-  const stretch = shown(machine.calendar.longestStretch);
-  return `they take ${shown(runTime(mode, quantity))} on ${machine.id} and may not pause, but its longest shift lasts ${stretch}`;
+  const unstaffed = whyUnstaffed(mode, quantity);
+  if (unstaffed) return unstaffed;
+  const stretch = shown(mode.calendar.longestStretch);
+  const crews = mode.runNeeds.filter(({ skill }) => !skill.isTool).map(({ skill }) => skill.id);
+  const shift =
+    mode.calendar.longestStretch < machine.calendar.longestStretch ? `shift with ${crews.join(" and ")}` : "shift";
+  return `they take ${shown(runTime(mode, quantity))} on ${machine.id} and may not pause, but its longest ${shift} lasts ${stretch}`;
 }
 
 /** Deadlines and limits that even the quick lower bounds exceed. */

@@ -42,6 +42,12 @@ export interface Problem extends Situation {
   readonly shop: Shop;
 }
 
+/** Why an order cannot be placed. */
+export interface Obstacle {
+  readonly order: string;
+  readonly reason: string;
+}
+
 /** Planning from scratch, with every order known. */
 export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders): Problem {
   const nothing = { lots: [], flows: [] };

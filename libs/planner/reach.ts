@@ -9,10 +9,11 @@ import { workOf } from "#model/work";
 import { timesAlone } from "./capacity/alone.js";
 import { FROZEN } from "./capacity/bookings.js";
 import { holdsOne } from "./capacity/kinds.js";
-import type { Obstacle } from "./obstacles.js";
+import type { Obstacle } from "./problem.js";
 import { largestLot } from "./schedule/options.js";
 import type { Schedule } from "./schedule/schedule.js";
 import type { Job } from "./schedule/task.js";
+import { suppliesFrom, whyUnsupplied } from "./shortages.js";
 
 // Work that would lie absurdly far ahead: behind a block without end, past the last shift, or simply too much.
 
@@ -48,7 +49,7 @@ export function whyOutOfReach(shop: Shop, order: Order, outlook: Outlook, horizo
     const quantity = left(step);
     const ready = Math.max(now, releaseOf(order), ...step.inputs.map(({ from }) => passedOn[from.index]));
     const isGoing = underWay !== undefined && quantity === rest;
-    const attempts = attemptsAt(isGoing ? [underWay] : [...step.modes.values()], quantity, ready);
+    const attempts = attemptsAt(isGoing ? [underWay] : step.modes, quantity, ready);
     const ends = attempts.map((attempt) => endOf(attempt, backAt?.get(attempt.mode.machine.id)));
     if (attempts.length > 0 && Math.min(...ends) >= horizon) {
       const causes = attempts.slice(0, MACHINES_NAMED).map((attempt) => causeOf(shop, attempt, backAt, horizon));
@@ -106,7 +107,7 @@ function attemptsAt(modes: readonly Mode[], quantity: number, ready: number): At
   const count = modes[0].isUnderWay ? 1 : lots.max;
   const abreast = Math.min(
     count,
-    sum(modes, ({ machine }) => (holdsOne(machine) ? 1 : lots.perMachine)),
+    sum(new Set(modes.map(({ machine }) => machine)), (machine) => (holdsOne(machine) ? 1 : lots.perMachine)),
   );
   const lot = quantity / Math.min(count, abreast * lots.perMachine);
   return modes
@@ -116,6 +117,9 @@ function attemptsAt(modes: readonly Mode[], quantity: number, ready: number): At
 
 function endOf({ mode, lot, share, ready }: Attempt, back = 0, machine: Machine = mode.machine): number {
   const from = Math.max(ready, back);
+  // What never comes at all is no matter of time.
+  const supplied = suppliesFrom(mode, lot, from);
+  if (supplied > from && supplied < Infinity) ready = supplied;
   const setup = Math.min(
     mode.setup,
     setupTime(mode, mode.step.family),
@@ -123,7 +127,7 @@ function endOf({ mode, lot, share, ready }: Attempt, back = 0, machine: Machine 
   );
   // The setup may come before the material does.
   const { end } = timesAlone({ ...mode, machine }, runTime(mode, lot), setup, back, ready);
-  const work = share > lot ? machine.calendar.endOf(machine.calendar.workAt(from) + mode.timePerUnit * share) : 0;
+  const work = share > lot ? mode.calendar.endOf(mode.calendar.workAt(from) + mode.timePerUnit * share) : 0;
   return Math.max(end, work);
 }
 
@@ -134,6 +138,10 @@ function causeOf({ clock }: Shop, attempt: Attempt, backAt: Outlook["backAt"], h
   const run = runTime(mode, share);
   if (run >= horizon - ready) return `${shown(share)} units take ${Math.round(run / clock.years(1))} years on ${id}`;
   if (endOf(attempt) < horizon) return `${id} is down until ${clock.show(backAt?.get(id) ?? horizon)}`;
+  const { setupNeeds, runNeeds, uses } = mode;
+  const bare = { ...mode, setupNeeds: [], runNeeds: [], uses: [], setupCalendar: calendar, calendar };
+  if (setupNeeds.length + runNeeds.length + uses.length > 0 && endOf({ ...attempt, mode: bare }) < horizon)
+    return whyUnsupplied(mode, attempt.lot, ready, horizon);
   const isBlocked = endOf(attempt, 0, { ...mode.machine, blocked: [] }) < horizon;
   const lengthOf = ({ from, to }: (typeof blocked)[number]): number => Math.min(to, horizon) - Math.max(from, ready);
   const blocks = isBlocked ? blocked : [...blocked, ...pauses];

@@ -8,7 +8,7 @@ import { fixture, fixtureData, planned, scenario, solved } from "#test/scenarios
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 
-const cases = ["", "plant/"].flatMap((folder) =>
+const cases = ["", "plant/", "crews/"].flatMap((folder) =>
   readFileSync(fixture(`cases/${folder}expected.csv`), "utf8")
     .trim()
     .split(/\r?\n/)
@@ -19,16 +19,17 @@ const casesWith = (...outcomes: string[]) => cases.filter(([, outcome]) => outco
 
 describe("the cases with known outcomes", () => {
   test.each(casesWith("optimal", "planned"))("%s is %s at %s", (name, outcome, objective) => {
-    const plan = planned(fixtureData(`cases/${name}.json`), name.startsWith("plant/") ? 200 : 20_000);
+    const plan = planned(fixtureData(`cases/${name}.json`), name.includes("/") ? 200 : 20_000);
     expect(plan.objective).toBeCloseTo(Number(objective), 3);
     expect(plan.bound).toBeLessThanOrEqual(plan.objective);
     if (outcome === "optimal") expect(plan.status).toBe("optimal");
   });
 
   test.each(casesWith("impossible"))("%s is %s", (name, outcome, _, words) => {
-    const reasons = words.split(" ").map((word) => [expect.stringContaining(word)]);
-    for (const expected of reasons)
-      expect(solved(fixtureData(`cases/${name}.json`))).toMatchObject({ outcome, reasons: expected });
+    const result = solved(fixtureData(`cases/${name}.json`));
+    const reasons = "reasons" in result ? result.reasons : [];
+    expect([result.outcome, reasons.length > 0]).toEqual([outcome, true]);
+    for (const word of words.split(" ")) for (const reason of reasons) expect(reason).toContain(word);
   });
 
   test.each(casesWith("invalid"))("%s is %s", (name, _, __, words) => {
@@ -134,7 +135,7 @@ describe("on random mixes of the rules", () => {
   test("every plan passes the checker, and no method beats another's bound", () => {
     let plans = 0;
     fc.assert(
-      fc.property(scenarios({ targets: true, approximate: true, living: true }), (data) => {
+      fc.property(scenarios({ targets: true, approximate: true, living: true, supplies: true }), (data) => {
         const shop = buildShop(data);
         const results = [solved(data, 20, { method: "search" }), solved(data, 100, { method: "milp" })];
         const found = results.flatMap((result) => (result.outcome === "planned" ? [result.plan] : []));

@@ -9,18 +9,21 @@ import { Random } from "#model/random";
 import { productOf, type Shop } from "#model/shop";
 import { quickBounds } from "./bounds.js";
 import { Budget } from "./budget.js";
+import { FREE } from "./capacity/bookings.js";
 import { construct, constructBest } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
-import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles, type Obstacle } from "./obstacles.js";
+import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from "./obstacles.js";
 import { withBound } from "./optimality.js";
-import { freshProblem, type Problem } from "./problem.js";
+import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
-import { decisionsOf } from "./schedule/decisions.js";
+import { decisionsOf, timedLots } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
 import { largestLot, modesFor } from "./schedule/options.js";
 import { Schedule } from "./schedule/schedule.js";
 import { Timing } from "./schedule/timing.js";
+import { isShortHanded, materialObstacles, overdrawnOrder } from "./shortages.js";
+import { staffingOf } from "./staffing.js";
 import { improve, type Method } from "./strategy.js";
 import { blockWarnings } from "./warnings.js";
 
@@ -39,7 +42,7 @@ export interface SolveOptions {
 export interface Planned {
   readonly outcome: "planned";
   readonly plan: Plan;
-  /** The deadlines, lags and limits that it misses. Only a problem that `mayMiss` has any. */
+  /** The deadlines, lags and limits that it misses, and what its fixed lots lack. Only a problem that `mayMiss` has any. */
   readonly misses: Violation[];
   /** Order ids for the next problem's `ranking`; none if the search did not get to rank them. */
   readonly ranking: string[];
@@ -61,6 +64,8 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   const network = new Network(problem);
   const tooLarge = sizeObstacles(network);
   if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
+  const lacking = materialObstacles(network);
+  if (lacking.length > 0) return noPlan("impossible", lacking);
   const timing = new Timing(new Schedule(network));
   const unplaced = constructBest(timing);
   if (unplaced.length > 0) {
@@ -109,15 +114,20 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
 function resultOf(problem: Problem, incumbent: Incumbent): Solved {
   const crowdedOut = reachObstacles(incumbent.timing.schedule);
   if (crowdedOut.length > 0) return noPlan("not-found", crowdedOut);
+  const { schedule } = incumbent.timing;
+  const overdrawn = schedule.budgets && overdrawnOrder(schedule);
+  if (overdrawn) return noPlan("not-found", [overdrawn]);
   const judged = judge(problem, incumbent);
   const planned = accepted(problem, judged);
   if (planned) return planned;
-  const fault = judged.misses.find(({ rule }) => !isTarget(rule));
+  const fault = judged.misses.find((miss) => !isTarget(miss.rule) && !isFact(problem, miss));
   const inexact = fault && beyondPrecision(judged.plan);
   // More time would not help, so it is the input that is refused. A running plant goes on without the order.
   if (inexact && !problem.mayMiss) throw new InputError(["orders"], inexact.reason);
   if (inexact) return noPlan("not-found", [inexact]);
   if (fault && incumbent.isComplete) throw new Error(`the planner broke a rule: ${fault.message}`);
+  const unstaffed = fault?.rule === "staffing" ? unstaffedOrder(schedule, fault) : undefined;
+  if (unstaffed) return noPlan("not-found", [unstaffed]);
   return {
     outcome: "not-found",
     reasons: judged.misses.map(({ message }) => `in the closest plan, ${message}`),
@@ -129,13 +139,30 @@ function noPlan(outcome: NoPlan["outcome"], obstacles: readonly Obstacle[]): NoP
   return { outcome, reasons: obstacles.map(({ reason }) => reason), orders: obstacles.map(({ order }) => order) };
 }
 
-function accepted({ mayMiss }: Problem, judged: Planned): Planned | undefined {
-  return judged.misses.every(({ rule }) => mayMiss && isTarget(rule)) ? judged : undefined;
+/** The order of a lot that finds its people at no time. */
+function unstaffedOrder({ network, lotFault }: Schedule, { message }: Violation): Obstacle | undefined {
+  const lot = lotFault.findIndex((fault, slot) => fault > 0 && network.status[slot] === FREE);
+  if (lot < 0) return undefined;
+  const { job, step } = network.taskOf[lot];
+  const reason = `no time was found at which step ${step.id} of ${job.order.id} has all its people and tools: in the closest plan, ${message}`;
+  return { order: job.order.id, reason };
+}
+
+function accepted(problem: Problem, judged: Planned): Planned | undefined {
+  const isExcused = (miss: Violation): boolean => isTarget(miss.rule) || isFact(problem, miss);
+  return judged.misses.every((miss) => problem.mayMiss && isExcused(miss)) ? judged : undefined;
+}
+
+/** Whether it is the fixed lots that lack people or materials. No new lot takes any while they do. */
+function isFact({ fixed }: Problem, { rule, subject, lot = subject }: Violation): boolean {
+  return (rule === "staffing" || rule === "material") && fixed.lots.some(({ id }) => id === lot);
 }
 
 /** The schedule as a plan, with the checker's figures and findings. */
 function judge({ shop, orders, history, previous, now }: Problem, incumbent: Incumbent): Planned {
   const decisions = decisionsOf(incumbent.timing.schedule);
+  if (shop.supplies.resources.length > 0)
+    decisions.staffing = staffingOf(shop, timedLots(incumbent.timing.schedule), history.time);
   const { violations, value } = checkPlan(shop, orders, decisions, history);
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   const bound = violations.length === 0 && previous.lots.length + history.begun.size === 0 ? incumbent.bound : null;
@@ -164,11 +191,22 @@ export function whyUnplannable(shop: Shop, order: Order, outlook?: Outlook): str
     outlook ?? { now: 0 },
     outlook ? horizonOf(shop, outlook.now) : shop.clock.end,
   );
-  return far ?? whyUnmakeable(shop, order);
+  return far ?? whyNoLots(shop, order) ?? whyShort(shop, order);
 }
 
-/** Why an order's quantities fit no machines and routes, whatever the time. */
+function whyShort(shop: Shop, order: Order): string | undefined {
+  if (shop.supplies.materials.length === 0) return undefined;
+  return materialObstacles(new Network(freshProblem(shop, [order]))).at(0)?.reason;
+}
+
+/** Why an order's quantities fit no machines and routes, whatever the time, and whoever and whatever may yet come. */
 export function whyUnmakeable(shop: Shop, order: Order): string | undefined {
+  const reason = whyNoLots(shop, order);
+  const lacksPeople = (step: Step): boolean => step.modes.some((mode) => isShortHanded(mode, workOf(order, step).rest));
+  return reason && productOf(shop, order).steps.some(lacksPeople) ? undefined : reason;
+}
+
+function whyNoLots(shop: Shop, order: Order): string | undefined {
   const fitsWhole = (step: Step): boolean => {
     const { rest, underWay } = workOf(order, step);
     if (underWay) return largestLot(underWay) >= rest;

@@ -54,7 +54,7 @@ export function warningsOf(shop: Shop, lots: readonly HeldLot[]): Warning[] {
 
 function heldUp(lot: Lot, mode: Mode, ready: number): HeldLot | undefined {
   if (!mode.pausable) return undefined;
-  const { blocked, calendar } = mode.machine;
+  const [{ blocked }, { calendar }] = [mode.machine, mode];
   const needed = mode.setup + runTime(mode, lot.quantity);
   let [blocks, unused] = [0, 0];
   for (let at = blocked.findLastIndex(({ to }) => to <= lot.setupStart + TOLERANCE); at >= 0; at--) {

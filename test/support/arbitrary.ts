@@ -23,6 +23,8 @@ export interface Mix {
   arrivals?: boolean;
   /** Progress, own steps, links, yield, efficiency, pauses and dated shifts, in most of the scenarios. */
   living?: boolean;
+  /** Crews, tools, modes and materials, in most of the scenarios. */
+  supplies?: boolean;
 }
 
 /** The latest completion in a tiniest scenario. */
@@ -186,7 +188,74 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
         limits: target(15, () => ({ [pick(TERMS)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
       };
       if (mix.living && chance(85)) enliven();
+      if (mix.supplies && chance(85)) supply();
       return JSON.parse(JSON.stringify(data)) as ScenarioInput;
+
+      function supply() {
+        const away = (count: number) =>
+          maybe(30, () =>
+            list(int(1, 2), () => time(60)).map((from) => ({
+              from,
+              to: from + 1 + time(24),
+              count: maybe(50, () => int(1, count)),
+            })),
+          );
+        const crews = list(mix.tiniest ? int(1, 2) : int(1, 4), (at) => {
+          const count = pick([1, 1, 1, 2, 3]);
+          const calendar = mix.approximate ? maybe(35, () => pick(["short", "long", "long"])) : undefined;
+          const skills = [...new Set(list(int(1, 2), () => pick(["set", "run", "weld"])))];
+          return { id: `C${at + 1}`, count, skills, calendar, absent: away(count) };
+        });
+        const tools = list(int(0, 2), (at) => ({
+          id: `T${at + 1}`,
+          kind: "tool" as const,
+          count: pick([1, 1, 2]),
+          absent: away(1),
+        }));
+        data.resources = [...crews, ...tools];
+        const most = mix.tiniest ? 4 : 80;
+        const materials = list(int(0, 2), (at) => ({
+          id: `R${at + 1}`,
+          stock: int(0, most),
+          receipts: maybe(70, () =>
+            list(int(1, 3), () => ({ at: time(mix.tiniest ? 48 : 150), quantity: int(1, most) })),
+          ),
+        }));
+        data.materials = materials;
+        const skills = [...crews.flatMap(({ skills }) => skills), pick(crews).id, ...tools.map(({ id }) => id)];
+        const needs = (percent: number) =>
+          maybe(percent, () =>
+            list(chance(15) ? 2 : 1, () => ({
+              resource: pick(skills),
+              amount: pick([1, 1, 0.5, 0.5]),
+              during: pick(["all", "all", "setup", "run"] as const),
+            })),
+          );
+        const uses = (percent: number) =>
+          maybe(materials.length > 0 ? percent : 0, () => [
+            { material: pick(materials).id, ...pick([{ perUnit: 1 }, { perLot: int(1, most / 4 + 1) }]) },
+          ]);
+        for (const own of data.workshops[0].machines) if (own.kind === "single") own.needs = needs(35);
+        const routings = [...products, ...(data.orders ?? [])].flatMap(({ steps = [] }) => steps);
+        for (const step of new Set(routings)) {
+          Object.assign(step, { needs: needs(35), uses: uses(35) });
+          for (const [place, mode] of Object.entries(step.machines)) {
+            const extras = () => ({
+              needs: needs(15),
+              uses: uses(25),
+              costPerUnit: maybe(25, () => int(1, 3)),
+              costPerLot: maybe(25, () => int(1, 9)),
+            });
+            const other = maybe(30, () => ({
+              timePerUnit: time(2),
+              timePerLot: time(16),
+              setup: time(10),
+              ...extras(),
+            }));
+            step.machines[place] = other ? [{ ...mode, ...extras() }, other] : { ...mode, ...extras() };
+          }
+        }
+      }
 
       function enliven() {
         for (const own of data.workshops[0].machines) {

@@ -1,3 +1,4 @@
+import { workBetween } from "#model/calendar";
 import { checkPlan } from "#model/check/check";
 import { sum } from "#model/collections";
 import { releaseOf } from "#model/order";
@@ -5,8 +6,9 @@ import { workOf } from "#model/work";
 import type { Flow, Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
+import { staffingOf } from "#planner/staffing";
 
-type Sized = Omit<Lot, "setupStart" | "start" | "end"> & { mode: Mode; release: number; atHand: boolean[] };
+type Sized = Omit<Lot, "setupStart" | "start" | "end" | "mode"> & { mode: Mode; release: number; atHand: boolean[] };
 
 const product = <T>(lists: T[][]): T[][] =>
   lists.reduce<T[][]>((all, list) => all.flatMap((some) => list.map((item) => [...some, item])), [[]]);
@@ -18,7 +20,8 @@ const permutations = <T>(items: T[]): T[][] =>
 
 /**
  * The least objective of a tiniest scenario, or Infinity, by showing the checker every plan with whole-numbered times.
- * It knows nothing of the planner. Only a step with a demand of 2 is split, and ratios must be 1.
+ * Of the planner it knows only who would serve lots at those times.
+ * Only a step with a demand of 2 is split, and ratios must be 1.
  */
 export function bestByEnumeration(shop: Shop, horizon: number): number {
   const splits = shop.orders.flatMap((order) =>
@@ -35,7 +38,7 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
         release: releaseOf(order),
         atHand: step.inputs.map(({ from }) => workOf(order, from).done > 0),
       });
-      const modes = underWay ? [underWay] : [...step.modes.values()];
+      const modes = underWay ? [underWay] : step.modes;
       const halves =
         demand === 2 && step.lots.max > 1
           ? modes.flatMap((a, at) => modes.slice(at).map((b) => [lot(a, 1, 1), lot(b, 1, 2)]))
@@ -57,8 +60,16 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
             timed.some((b) => a !== b && a.machine === b.machine && a.setupStart === b.setupStart && a.end === b.end),
         );
         const others = timed.filter((lot) => !tied.includes(lot));
+        const staffing = staffingOf(
+          shop,
+          timed.map((lot, at) => ({ ...lot, mode: lots[at].mode })),
+        );
         for (const sequence of permutations(tied).map((own) => [...own, ...others])) {
-          const { violations, value } = checkPlan(shop, shop.orders, { lots: sequence, flows: withTransfers });
+          const { violations, value } = checkPlan(shop, shop.orders, {
+            lots: sequence,
+            flows: withTransfers,
+            staffing,
+          });
           if (violations.length === 0) best = Math.min(best, value!.objective);
         }
       }
@@ -102,13 +113,17 @@ function* timings(lots: Sized[], flows: Omit<Flow, "transfers">[], done: Lot[], 
   );
   for (const setup of new Set([undefined, ...families].map((family) => setupTime(mode, family)))) {
     for (let start = Math.max(ready, release + setup); start + run <= horizon; start++) {
-      for (let end = start + run; end <= Math.min(horizon, start + Math.max(run, mode.maxTime)); end++) {
+      let setupStart = start - setup;
+      while (setupStart >= release && workBetween(mode.setupCalendar, setupStart, start) < setup) setupStart--;
+      for (let end = start + run; end <= horizon && setupStart >= release; end++) {
+        const worked = workBetween(mode.calendar, start, end);
+        if (worked > Math.max(run, mode.maxTime)) break;
         const clashes =
           mode.machine.kind === "single" &&
-          done.some((other) => other.machine === lot.machine && other.setupStart < end && start - setup < other.end);
-        const isBlocked = mode.machine.blocked.some(({ from, to }) => from < end && start - setup < to);
-        if (!clashes && !isBlocked)
-          yield* timings(lots, flows, [...done, { ...lot, setupStart: start - setup, start, end }], horizon);
+          done.some((other) => other.machine === lot.machine && other.setupStart < end && setupStart < other.end);
+        const isBlocked = mode.machine.blocked.some(({ from, to }) => from < end && setupStart < to);
+        if (worked >= run && !clashes && !isBlocked)
+          yield* timings(lots, flows, [...done, { ...lot, mode: mode.index, setupStart, start, end }], horizon);
       }
     }
   }

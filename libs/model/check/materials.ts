@@ -18,7 +18,7 @@ export function materials(layout: Sequences, report: Report): void {
       const lack = (taken[material.index] += takenBy(use, quantity)) - suppliedBy(material, start + TOLERANCE);
       if (lack <= TOLERANCE || begun || short.has(material)) continue;
       short.add(material);
-      report("material", material.id, `lot ${id} lacks ${shown(lack)} ${material.id} at ${shown(start)}`);
+      report("material", material.id, `lot ${id} lacks ${shown(lack)} ${material.id} at ${shown(start)}`, id);
     }
   }
 }

@@ -34,13 +34,15 @@ export interface Violation {
   /** The id of the lot, order, machine or term that breaks the rule. */
   subject: string;
   message: string;
+  /** Where the subject is a material: the first lot that lacks it. */
+  lot?: string;
 }
 
 /** How a rule says that it is broken. */
-export type Report = (rule: Rule, subject: string, message: string) => void;
+export type Report = (rule: Rule, subject: string, message: string, lot?: string) => void;
 
 export function reportTo(violations: Violation[]): Report {
-  return (rule, subject, message) => void violations.push(broken(rule, subject, message));
+  return (rule, subject, message, lot) => void violations.push({ rule, subject, message, ...(lot && { lot }) });
 }
 
 export function broken(rule: Rule, subject: string, message: string): Violation {

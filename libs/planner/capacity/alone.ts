@@ -39,7 +39,7 @@ export function timesAlone(mode: Mode, run: number, setup: number, from: number,
 /** When a lot that is set up can start its run. It has its machine, and goes on even into a blocked interval. */
 export function startInShift(mode: Mode, run: number, time: number): number {
   if (run === 0) return time;
-  const { calendar } = mode.machine;
+  const { calendar } = mode;
   const start = Math.max(time, calendar.startOf(calendar.workAt(time)));
   return !mode.pausable && fitsShift(mode, false, run) ? calendar.unbrokenFrom(start, run) : start;
 }

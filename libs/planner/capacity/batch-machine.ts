@@ -71,8 +71,11 @@ export class BatchMachine extends MultiOrderMachine {
   private canJoin({ ahead, option, quantity, run, pausable, from, ready }: Placement): boolean {
     const { start, end, status } = this.lots;
     if (status[ahead] > FROZEN || start[ahead] < Math.max(from, ready) - NOISE) return false;
-    const length = workBetween(this.machine.calendar, start[ahead], end[ahead]);
-    const suits = mayLast(option.mode, run, length) && (pausable || end[ahead] - start[ahead] <= length + NOISE);
+    const [{ calendar }, theirs] = [option.mode, this.lots.optionOf(ahead).mode.calendar];
+    const length = workBetween(calendar, start[ahead], end[ahead]);
+    const shorter = calendar === theirs ? length : Math.min(length, workBetween(theirs, start[ahead], end[ahead]));
+    const mayPause = pausable && calendar === theirs;
+    const suits = mayLast(option.mode, run, length) && (mayPause || end[ahead] - start[ahead] <= shorter + NOISE);
     return suits && this.hasRoom(ahead, option.mode, quantity);
   }
 

@@ -49,6 +49,8 @@ export class Bookings {
   // By machine.
   readonly first: Int32Array;
   readonly last: Int32Array;
+  /** What the supplies have done, counted in placings. Whoever charges it resets it. */
+  work = 0.5;
 
   constructor(
     machines: number,
@@ -58,6 +60,7 @@ export class Bookings {
     readonly earliest: Float64Array,
   ) {
     const lots = status.length;
+    this.work = 0;
     this.option = this.ints(lots, -1);
     this.machine = this.ints(lots, -1);
     this.quantity = this.floats(lots);

@@ -2,33 +2,54 @@ import type { Mode } from "#model/product";
 import type { Shop } from "#model/shop";
 import type { Bookings } from "./bookings.js";
 import type { Placement } from "./placement.js";
-import type { Sequence } from "./sequence.js";
 
 /**
  * Something that can make a lot wait, such as its machine. It serves its lots in turn, by rising key, and a lot's times
  * depend only on the lots ahead of it.
  *
- * Whatever it remembers is in columns of its `Bookings` and written with `set`, so that a trial change can be taken
- * back. Whenever its lots change, it `wake`s those behind them that this may move.
+ * Whatever it remembers of free lots is in columns of its `Bookings` and written with `set`, so that a trial change can
+ * be taken back. Whenever its lots change, it `wake`s those behind them that this may move.
  */
 export interface Capacity {
-  readonly sequence: Sequence;
-  /** Puts the lot off until this capacity can take it, behind the lots ahead of it. */
+  /** Puts the lot off until this capacity can take it, beside the lots ahead of it. */
   earliest(lot: Placement): void;
-  /** A lot behind this one that it would delay as it is placed, or -1. The next gap lies behind that lot. */
-  delayed(lot: Placement): number;
-  /** Whether the free lots ahead of this fixed one leave it its times. */
-  keeps(lot: number): boolean;
   /** The lot has its key and its times. */
   book(lot: number): void;
-  /** The lot has new times. */
-  rebook(lot: number, formerEnd: number): void;
   /** The lot need not be booked. */
   release(lot: number): void;
 }
 
-/** Makes one rule's capacities, and says which of them a mode uses. Undefined in a shop that lacks the rule. */
-export type CapacityRule = (shop: Shop, lots: Bookings) => ((mode: Mode) => readonly Capacity[]) | undefined;
+/**
+ * A capacity that machines share, such as a crew. A lot may start before those ahead of it, if it leaves them what they
+ * need. Fixed lots are ahead of all free ones, and for a lot that `seeksGap` all are.
+ */
+export interface Supply extends Capacity {
+  /** A free lot has just been placed, perhaps at the times that it had. */
+  rebook(lot: number, placed: Placement): void;
+  /** The free lots ahead of this one that have made it wait. */
+  awaitedBy(lot: number): readonly number[];
+  /** The lot whose delay would pass on to this one; -1 if there is none. */
+  causeOf(lot: number): number;
+}
 
-/** The rules that can make a lot wait, besides those of its machine. */
-export const CAPACITY_RULES: CapacityRule[] = [];
+/** One rule's supplies. */
+export interface Supplier {
+  suppliesOf(mode: Mode): readonly Supply[];
+  /** Edits are over, and the lots that they have woken are about to be timed. */
+  catchUp?(): void;
+  /** All keys have been set anew. Each lot is still behind those that it awaited. */
+  rekey?(): void;
+}
+
+/** What is known of the lots before any is booked. */
+export interface Premises {
+  /** The modes that lots can have. Missing if all lots will be fixed, and may then have any. */
+  readonly modes?: readonly Mode[];
+  /** What is gone already of the material with this id. */
+  taken(material: string): number;
+  /** Whether a fixed lot's materials are among that. */
+  hasTaken(lot: number): boolean;
+}
+
+/** Undefined where the rule can make no lot wait. */
+export type CapacityRule = (shop: Shop, lots: Bookings, premises: Premises) => Supplier | undefined;

@@ -1,11 +1,16 @@
+import type { Calendar } from "#model/calendar";
 import { runTime, type Mode, type Step } from "#model/product";
+import type { Need, Skill } from "#model/resource";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import type { Bookings } from "./bookings.js";
+import { longestStaffed } from "./staffable.js";
 
 /** A lot, as far as its company is concerned. */
 export interface Part {
   readonly mode: Mode;
   readonly quantity: number;
+  /** Whether it has its materials already. */
+  readonly hasTaken?: boolean;
 }
 
 /** Some lots of one multi-order machine. It is filled again and again, so that trying them allocates nothing. */
@@ -48,6 +53,33 @@ export class Company {
     return true;
   }
 
+  /** When they and a lot of this mode all have working time. */
+  calendarWith(mode: Mode): Calendar {
+    const greatest = new Map<Skill, Need>();
+    for (const { runNeeds } of [mode, ...this.modes.slice(0, this.size)])
+      for (const need of runNeeds)
+        if (need.amount > (greatest.get(need.skill)?.amount ?? 0)) greatest.set(need.skill, need);
+    const needs = [...greatest.values()].sort((a, b) => a.skill.index - b.skill.index);
+    return mode.supplies.calendarFor(mode.machine.calendar, needs);
+  }
+
+  /** The most working time for which all of them can have their people and tools at once. */
+  get longestStaffed(): number {
+    const modes = this.modes.slice(0, this.size);
+    const calendar = this.calendarWith(modes[0]);
+    const unbroken = modes.every((mode) => mode.pausable && mode.calendar === calendar)
+      ? Infinity
+      : calendar.longestStretch;
+    return Math.min(
+      unbroken,
+      longestStaffed(
+        modes[0],
+        modes.flatMap(({ runNeeds }) => runNeeds),
+        calendar,
+      ),
+    );
+  }
+
   private hasAll(families: readonly string[]): boolean {
     for (const family of families) {
       let at = 0;
@@ -74,8 +106,8 @@ export function mayLast({ maxTime }: Mode, run: number, length: number): boolean
 }
 
 /** Whether a run of this length either may pause or has a shift that is long enough. */
-export function fitsShift({ machine }: Mode, pausable: boolean, length: number): boolean {
-  return pausable || length <= machine.calendar.longestStretch + NOISE;
+export function fitsShift({ calendar }: Mode, pausable: boolean, length: number): boolean {
+  return pausable || length <= calendar.longestStretch + NOISE;
 }
 
 const scratch = new Company();
@@ -84,11 +116,13 @@ const scratch = new Company();
 export function formsLoad(parts: readonly Part[]): boolean {
   let length = 0;
   for (const { mode, quantity } of parts) length = Math.max(length, runTime(mode, quantity));
+  let hasNeeds = false;
   scratch.clear();
   for (const { mode, quantity } of parts) {
     const run = runTime(mode, quantity);
     if (run <= 0 || !mayLast(mode, run, length) || !fitsShift(mode, mode.pausable, length)) return false;
     scratch.add(mode, quantity);
+    hasNeeds ||= mode.runNeeds.length > 0;
   }
-  return scratch.fits;
+  return scratch.fits && (!hasNeeds || length <= scratch.longestStaffed + NOISE);
 }

@@ -18,9 +18,12 @@ export abstract class MachineCapacity implements Capacity {
   }
 
   abstract earliest(lot: Placement): void;
+  /** A lot behind this one that it would delay as it is placed, or -1. The next gap lies behind that lot. */
   abstract delayed(lot: Placement): number;
+  /** Whether the free lots ahead of this fixed one leave it its times. */
   abstract keeps(lot: number): boolean;
   abstract book(lot: number): void;
+  /** The lot has new times. */
   abstract rebook(lot: number, formerEnd: number): void;
   abstract release(lot: number): void;
 

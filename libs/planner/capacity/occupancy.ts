@@ -5,7 +5,7 @@ import { NOISE } from "#model/tolerance";
 import { LooseOption } from "./alone.js";
 import { BEGUN, Bookings, FROZEN } from "./bookings.js";
 import { Capacities } from "./capacities.js";
-import { fitsShift, type Part } from "./company.js";
+import type { Part } from "./company.js";
 import { runsLoads } from "./kinds.js";
 import { Placement, type Times } from "./placement.js";
 
@@ -22,6 +22,9 @@ export class Occupancy {
   private readonly options: LooseOption[] = [];
   private readonly spareSlots: number[] = [];
   private turns = 0;
+  /** By material id: what has been taken, by runs that are over and by the booked lots that say `hasTaken`. It is read afresh each time. */
+  taken: ReadonlyMap<string, number> = new Map();
+  private readonly hasTaken: boolean[] = [];
   /** By machine: the family of its last lot. */
   private readonly families: (string | undefined)[];
   private readonly asked = new LooseOption(-1);
@@ -42,18 +45,18 @@ export class Occupancy {
 
   /**
    * The earliest times of a lot or a load that works for this long, with its setup from `from` on and its run from
-   * `ready`. They are Infinity while it has to wait for a lot without an end. Read them at once.
+   * `ready`. They are Infinity while it has to wait for a lot without an end, or for people, tools or materials that will
+   * never be there. Read them at once.
    */
   earliest(load: readonly Part[], length: number, from: number, ready: number): Times {
     const lot = this.ask(load[0], length, from, ready);
-    for (let at = 1; at < load.length; at++) {
-      lot.mates.add(load[at].mode, load[at].quantity);
-      lot.pausable &&= load[at].mode.pausable;
-    }
-    return this.place(lot);
+    for (let at = 1; at < load.length; at++) lot.join(load[at].mode, load[at].quantity);
+    this.place(lot);
+    if (lot.isUnserved) lot.setupStart = lot.start = lot.end = Infinity;
+    return lot;
   }
 
-  /** The same for a lot that joins its machine's last load if that was booked as open, and suits it. */
+  /** The same for a lot that joins its machine's last load if that was booked as open, and suits it. It goes without what will never be there. */
   earliestJoining(part: Part, from: number): Times {
     const lot = this.ask(part, runTime(part.mode, part.quantity), from, from);
     lot.mayJoin = true;
@@ -66,13 +69,20 @@ export class Occupancy {
   }
 
   /** Returns a ticket. The end is Infinity if nobody knows it yet. */
-  book({ mode, quantity }: Part, setupStart: number, start: number, end: number, isOpen: boolean = false): number {
+  book(
+    { mode, quantity, hasTaken = false }: Part,
+    setupStart: number,
+    start: number,
+    end: number,
+    isOpen: boolean = false,
+  ): number {
     if (this.spareSlots.length === 0) this.layOut(2 * this.options.length);
     const { lots } = this;
     const { machine } = mode;
     const [lot, last] = [this.spareSlots.pop() as number, lots.last[machine.index]];
     this.options[lot].of(mode, 0, 0);
     this.families[machine.index] = mode.step.family;
+    this.hasTaken[lot] = hasTaken;
     lots.option[lot] = lot;
     lots.machine[lot] = machine.index;
     lots.status[lot] = isOpen ? FROZEN : BEGUN;
@@ -116,9 +126,9 @@ export class Occupancy {
   }
 
   private place(lot: Placement): Times {
-    const { mode, machine } = lot.option;
+    const { machine } = lot.option;
     // What has grown too long for any shift runs all the same.
-    if (!fitsShift(mode, lot.pausable, lot.run)) lot.pausable = true;
+    if (!lot.fitsShift) lot.pausable = true;
     if (this.capacities.hasOthers && !this.contenders.includes(machine)) this.contenders.push(machine);
     this.capacities.place(lot);
     return lot;
@@ -138,7 +148,10 @@ export class Occupancy {
       new Uint8Array(size),
       new Float64Array(size),
     ));
-    this.capacities = new Capacities(shop, lots);
+    this.capacities = new Capacities(shop, lots, {
+      taken: (id) => this.taken.get(id) ?? 0,
+      hasTaken: (lot) => this.hasTaken[lot],
+    });
     for (const { front, machine } of this.capacities.machines) {
       front.end = kept.length > 0 ? fronts.machines[machine.index].front.end : 0;
       front.family = 1;

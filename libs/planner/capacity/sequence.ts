@@ -1,5 +1,4 @@
 import { OFF_LIST, type Bookings } from "./bookings.js";
-import type { Placement } from "./placement.js";
 
 /** The columns of some linked lists. `machine` says which of them a lot is in. */
 type Links = Pick<Bookings, "before" | "after" | "first" | "last" | "machine">;
@@ -11,11 +10,11 @@ export class Sequence {
   /** A lot that was in it lately: where to start looking for a position. */
   private finger = -1;
 
-  /** A lot is on one machine only, so the machines share their columns. Any other sequence has its own. */
+  /** A lot is on one machine only, so the machines share their columns. */
   constructor(
     private readonly lots: Bookings,
-    private readonly links: Links = ownLinks(lots),
-    private readonly index: number = 0,
+    private readonly links: Links,
+    private readonly index: number,
   ) {
     this.before = links.before;
     this.after = links.after;
@@ -32,11 +31,6 @@ export class Sequence {
   /** The lot after this one; for -1, the first. */
   next(lot: number): number {
     return lot < 0 ? this.links.first[this.index] : this.after[lot];
-  }
-
-  /** The lot directly ahead of one that is being placed. */
-  aheadOf({ slot, key }: Placement): number {
-    return this.has(slot) ? this.before[slot] : this.lastUpTo(key);
   }
 
   /** The last lot whose key is at most this. */
@@ -68,6 +62,11 @@ export class Sequence {
     this.lots.setInt(this.after, lot, OFF_LIST);
   }
 
+  /** Puts all its lots into this order. */
+  lineUp(lots: readonly number[]): void {
+    for (let at = 0; at <= lots.length; at++) this.join(lots[at - 1] ?? -1, lots[at] ?? -1);
+  }
+
   private join(before: number, after: number): void {
     const { lots, links, index } = this;
     if (before < 0) lots.setInt(links.first, index, after);
@@ -75,12 +74,6 @@ export class Sequence {
     if (after < 0) lots.setInt(links.last, index, before);
     else lots.setInt(this.before, after, before);
   }
-}
-
-function ownLinks(lots: Bookings): Links {
-  const { length } = lots.status;
-  const [before, after] = [lots.ints(length, OFF_LIST), lots.ints(length, OFF_LIST)];
-  return { before, after, first: lots.ints(1, -1), last: lots.ints(1, -1), machine: new Int32Array(length) };
 }
 
 /** A key just above this one. */

@@ -10,7 +10,7 @@ const ROOM = -1;
 export class SharedMachine extends MultiOrderMachine {
   earliest(lot: Placement): void {
     const { ahead, option, quantity } = lot;
-    if (ahead < 0 || lot.run <= 0) return this.admit(lot, 0);
+    if (ahead < 0 || lot.run <= 0 || this.isBoundless(option.mode)) return this.admit(lot, 0);
     this.admit(lot, this.lots.start[ahead]);
     for (let leaving; (leaving = this.awaited(option.mode, quantity, ahead, lot.start)) !== ROOM;)
       lot.beginFrom(this.lots.end[leaving]);
@@ -37,7 +37,7 @@ export class SharedMachine extends MultiOrderMachine {
   }
 
   book(lot: number): void {
-    if (!this.takesRoom(lot)) return;
+    if (!this.takesRoom(lot) || this.isBoundless(this.lots.optionOf(lot).mode)) return;
     this.sequence.insert(lot);
     this.rebook(lot, this.lots.end[lot]);
     this.extendReach(this.lots.after[lot]);
@@ -57,14 +57,25 @@ export class SharedMachine extends MultiOrderMachine {
     this.extendReach(next);
   }
 
+  override seek(lot: Placement): number {
+    if (!this.isBoundless(lot.option.mode)) return super.seek(lot);
+    lot.ahead = lot.behind = -1;
+    return 0;
+  }
+
   timeTaken(): number {
     return 0;
   }
 
+  /** Such a lot neither waits for another nor keeps one out, so it takes no turn either. */
+  private isBoundless({ step }: Mode): boolean {
+    const { capacity, forbidden } = this.machine;
+    return capacity === Infinity && forbidden.length === 0 && step.conditions.size === 0;
+  }
+
   /** ROOM if a lot fits in with those up to `last` that are still inside at that time; or else the next of them to leave. */
   private awaited(mode: Mode, quantity: number, last: number, time: number): number {
-    const { lots, company, machine } = this;
-    if (machine.capacity === Infinity && machine.forbidden.length === 0 && mode.step.conditions.size === 0) return ROOM;
+    const { lots, company } = this;
     const { before, reach, end } = lots;
     let leaving = ROOM;
     company.clear().add(mode, quantity);

@@ -64,10 +64,16 @@ export class SingleMachine extends MachineCapacity {
   }
 
   busyMiss(lots: readonly number[]): number {
-    const { setupStart, end, machine: on } = this.lots;
-    const { index, calendar, minBusy, maxBusy } = this.machine;
+    const { setupStart, start, end, machine: on } = this.lots;
+    const { index, minBusy, maxBusy } = this.machine;
     let busy = 0;
-    for (const lot of lots) if (on[lot] === index) busy += workBetween(calendar, setupStart[lot], end[lot]);
+    for (const lot of lots) {
+      if (on[lot] !== index) continue;
+      const { setupCalendar, calendar } = this.lots.optionOf(lot).mode;
+      if (setupCalendar === calendar) busy += workBetween(calendar, setupStart[lot], end[lot]);
+      else
+        busy += workBetween(setupCalendar, setupStart[lot], start[lot]) + workBetween(calendar, start[lot], end[lot]);
+    }
     return Math.max(0, minBusy - busy, busy - maxBusy);
   }
 
@@ -76,16 +82,16 @@ export class SingleMachine extends MachineCapacity {
     const { lots, machine } = this;
     const start = lots.start[lot];
     if (end > start + NOISE) return false;
-    const { setupTimes } = lots.optionOf(lot);
+    const { setupTimes, mode } = lots.optionOf(lot);
     if (lots.isFree(lot)) {
       // After a blocked interval it needed a fresh setup already.
       if (isResetBetween(machine, end, start)) return true;
-      return workBetween(machine.calendar, Math.max(end, lots.earliest[lot]), start) >= setupTimes[family] - NOISE;
+      return workBetween(mode.setupCalendar, Math.max(end, lots.earliest[lot]), start) >= setupTimes[family] - NOISE;
     }
     const setupStart = lots.setupStart[lot];
     if (lots.status[lot] !== FROZEN || end > setupStart + NOISE) return false;
     const needed = setupTimes[isResetBetween(machine, end, setupStart) ? 0 : family];
-    return Math.abs(needed - workBetween(machine.calendar, setupStart, start)) < TOLERANCE / 10;
+    return Math.abs(needed - workBetween(mode.setupCalendar, setupStart, start)) < TOLERANCE / 10;
   }
 }
 

@@ -22,8 +22,9 @@ export class Gaps {
     return this.found.start;
   }
 
+  /** Infinity if the lot lacks people or tools there for good. */
   get end(): number {
-    return this.found.end;
+    return this.found.isUnserved ? Infinity : this.found.end;
   }
 
   /** The machine time that the lot takes up there, with any that it adds to the next lot's setup. */
@@ -49,7 +50,8 @@ export class Gaps {
     found.of(lot, option, quantity, runTime(option.mode, quantity));
     found.from = schedule.earliest[lot];
     found.ready = ready;
-    this.timing.ticks += schedule.capacities.placeInGap(found, sourceKey);
+    this.timing.ticks += schedule.capacities.placeInGap(found, sourceKey) + schedule.work;
+    schedule.work = 0;
   }
 
   /** Chooses the gap found last, until a better one is kept. */

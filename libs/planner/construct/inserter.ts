@@ -1,6 +1,7 @@
 import { awaitedFirst } from "#model/links";
 import { NOISE } from "#model/tolerance";
-import { BROKEN, TRANSPORT_COST } from "../schedule/columns.js";
+import { PRODUCTION_COST } from "../objective.js";
+import { BROKEN, SHORT, TRANSPORT_COST } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
 import { latestSourceKey, pushTargets } from "../schedule/keys.js";
 import { lagMiss } from "../schedule/lags.js";
@@ -134,7 +135,7 @@ export class Inserter {
     this.placeAll(task, from);
   }
 
-  /** Tries the task's first lot on a machine. Lower is better: its end, its machine time, and what its flows cost or break. */
+  /** Tries the task's first lot on a machine. Lower is better: its end, its machine time, and what it and its flows cost or break. */
   private rate({ firstFree: lot, inputs }: Task, { option }: Choice, quantity: number): number {
     const { gaps, schedule } = this;
     const isFirst = schedule.option[lot] < 0;
@@ -143,7 +144,8 @@ export class Inserter {
     gaps.find(lot);
     const { weights } = this.timing.ledger;
     const flows = weights[TRANSPORT_COST] * schedule.totals[TRANSPORT_COST] + 1e9 * schedule.totals[BROKEN];
-    return gaps.end + this.thrift * gaps.busy + flows;
+    const supplies = weights[PRODUCTION_COST] * schedule.totals[PRODUCTION_COST] + 1e8 * schedule.totals[SHORT];
+    return gaps.end + this.thrift * gaps.busy + flows + supplies;
   }
 
   private follow(task: Task, routing: Routing, waits: ReadonlyMap<number, number>): boolean {

@@ -1,5 +1,5 @@
 import { sum } from "#model/collections";
-import type { Choice, Task } from "../schedule/task.js";
+import { hasPlace, type Choice, type Task } from "../schedule/task.js";
 
 /** A lot that has a machine and a size, but no time yet. */
 export interface Share {
@@ -36,14 +36,19 @@ export function fewestLots(task: Task, preferred: readonly Choice[]): Share[] | 
 /** A lot for each machine, then a second for each, and so on. */
 function inTurn(choices: readonly Choice[], count: number): Choice[] {
   const picked: Choice[] = [];
+  const firsts = choices.filter(
+    ({ option }, at) => choices.findIndex((own) => own.option.machine === option.machine) === at,
+  );
   for (let round = 0; round < count && picked.length < count; round++)
-    picked.push(...choices.filter(({ maxLots }) => maxLots > round));
+    picked.push(...firsts.filter(({ maxLots }) => maxLots > round));
   return picked.slice(0, count);
 }
 
 /** All the lots that the first machine may take, then the second, and so on. */
 function oneByOne(choices: readonly Choice[], count: number): Choice[] {
-  return choices.flatMap((choice) => Array<Choice>(Math.min(count, choice.maxLots)).fill(choice)).slice(0, count);
+  const picked: Choice[] = [];
+  for (const choice of choices) while (picked.length < count && hasPlace(choice, picked)) picked.push(choice);
+  return picked;
 }
 
 /** Sizes one lot for each choice, as nearly in proportion to the weights as least and greatest sizes allow. */

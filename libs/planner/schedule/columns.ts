@@ -14,7 +14,9 @@ export const MISSED = BROKEN + 1;
 export const MOVED = BROKEN + 2;
 /** What the hedge adds to the cost. */
 export const HEDGE = BROKEN + 3;
-export const TOTALS = HEDGE + 1;
+/** How much more the lots take of the materials than there will ever be. */
+export const SHORT = BROKEN + 4;
+export const TOTALS = SHORT + 1;
 
 /** The cells of a schedule: its lots' bookings, and all that only a plan has. */
 export class Columns extends Bookings {

@@ -1,17 +1,20 @@
+import { workBetween } from "#model/calendar";
 import { byId, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
 import { modeOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import { collectLoad } from "../capacity/batch-machine.js";
+import { FINISHED } from "../capacity/bookings.js";
 import { runsLoads } from "../capacity/kinds.js";
+import type { TimedLot } from "../staffing.js";
 import { SETUP_COST, TRANSPORT_COST } from "./columns.js";
 import { drawFromStock } from "./flows.js";
 import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
 import type { Schedule } from "./schedule.js";
-import type { Timing } from "./timing.js";
+import type { Lookout, Timing } from "./timing.js";
 
 /** Reads the plan out of a settled schedule. */
 export function decisionsOf(schedule: Schedule): Decisions {
@@ -25,6 +28,7 @@ export function decisionsOf(schedule: Schedule): Decisions {
     order: taskOf[lot].job.order.id,
     step: taskOf[lot].step.id,
     machine: schedule.optionOf(lot).machine.id,
+    ...(schedule.optionOf(lot).mode.index > 0 && { mode: schedule.optionOf(lot).mode.index }),
     quantity: schedule.quantity[lot],
     setupStart: schedule.setupStart[lot],
     start: schedule.start[lot],
@@ -43,6 +47,21 @@ export function decisionsOf(schedule: Schedule): Decisions {
     });
   });
   return { lots: inSequence(lots), flows };
+}
+
+/** The lots that are not finished, those that have begun first and the free ones last. */
+export function timedLots(schedule: Schedule): TimedLot[] {
+  const { network, option, status, setupStart, start, end } = schedule;
+  return [...option.keys()]
+    .filter((lot) => option[lot] >= 0 && status[lot] !== FINISHED)
+    .sort((a, b) => status[b] - status[a])
+    .map((lot) => ({
+      id: network.lotIds[lot],
+      mode: schedule.optionOf(lot).mode,
+      setupStart: setupStart[lot],
+      start: start[lot],
+      end: end[lot],
+    }));
 }
 
 /** Writes what no plan can change into an empty schedule: the stocks and the fixed lots. */
@@ -70,7 +89,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
     schedule.account(schedule.setupCost, lot, network.problem.history.begun.get(id)?.setupCost ?? 0, SETUP_COST);
     if (schedule.isFree(lot)) schedule.setWait(lot, start);
     if (option.mode.maxTime <= schedule.run[lot]) return;
-    const stay = option.machine.calendar.workAt(end) - option.machine.calendar.workAt(start);
+    const stay = workBetween(option.mode.calendar, start, end);
     if (stay > schedule.run[lot] + NOISE) schedule.set(schedule.stay, lot, Math.min(stay, option.mode.maxTime));
   });
   for (const { from, to, quantity, transfers } of flows) {
@@ -86,7 +105,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
 
 /**
  * Gives unlinked lots keys that follow their `start` and `end`. Where these tie, the order given decides.
- * `behind` names, by machine, a lot that they must all follow, or -1. With it, they come last on other capacities too.
+ * `behind` names, by machine, a lot that they must all follow, or -1.
  */
 export function linkByTime(schedule: Schedule, lots: readonly number[], behind: ArrayLike<number> = []): void {
   const { start, end, machine, key, network } = schedule;
@@ -103,10 +122,7 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
       if (schedule.flowQuantity[flow] > 0) link(network.flowSource[flow]);
     }
     const last = latest.get(machine[lot]);
-    let least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
-    for (const { sequence } of behind.length > 0 ? schedule.capacities.othersAt(lot) : []) {
-      if (sequence.last >= 0 && sequence.last !== last) least = Math.max(least, key[sequence.last]);
-    }
+    const least = schedule.isFree(lot) ? latestSourceKey(schedule, lot) : -Infinity;
     const joinsLoad =
       isBatch &&
       last !== undefined &&
@@ -139,17 +155,48 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
 export function dropIdleWaits(timing: Timing, lots: readonly number[]): void {
   const { schedule, ledger } = timing;
   const waiting = lots.filter((lot) => schedule.wait[lot] > 0 || schedule.stay[lot] > 0);
-  const drop = (some: readonly number[]): boolean => {
+  const drop = (some: readonly number[], lookout?: Lookout): boolean => {
     const before = ledger.score;
     for (const lot of some) {
       schedule.setWait(lot, 0);
       schedule.set(schedule.stay, lot, 0);
     }
-    timing.settle();
-    const worse = isBetter(before, ledger);
+    const worse = !timing.settle(lookout) || isBetter(before, ledger);
     if (worse) timing.rollBack();
     else schedule.commit();
     return !worse;
   };
-  if (!drop(waiting)) for (const lot of waiting) drop([lot]);
+  if (drop(waiting)) return;
+  if (!schedule.capacities.hasOthers) for (const lot of waiting) drop([lot]);
+  else {
+    // A lot that moves up can take people from one behind it, and following that through the plant takes long.
+    const noDelay = new NoDelay(schedule.end);
+    for (const lot of waiting.sort((a, b) => schedule.key[a] - schedule.key[b])) noDelay.review(drop([lot], noDelay));
+  }
+}
+
+/** Gives a change up as soon as it makes any lot end later. */
+class NoDelay implements Lookout {
+  private readonly former: Float64Array;
+  private readonly moved: number[] = [];
+  private hasDelayed = false;
+
+  constructor(private readonly end: Float64Array) {
+    this.former = end.slice();
+  }
+
+  timed(lot: number): void {
+    this.moved.push(lot);
+    this.hasDelayed ||= this.end[lot] > this.former[lot] + NOISE;
+  }
+
+  isHopeless(): boolean {
+    return this.hasDelayed;
+  }
+
+  review(isKept: boolean): void {
+    if (isKept) for (const lot of this.moved) this.former[lot] = this.end[lot];
+    this.moved.length = 0;
+    this.hasDelayed = false;
+  }
 }

@@ -1,7 +1,7 @@
 import { loadLeader } from "../capacity/batch-machine.js";
 import { OFF_LIST } from "../capacity/bookings.js";
 import { runsLoads } from "../capacity/kinds.js";
-import { justAfter, type Sequence } from "../capacity/sequence.js";
+import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "./schedule.js";
 
 export { justAfter };
@@ -53,17 +53,17 @@ export function pullSources(schedule: Schedule, lot: number): boolean {
 }
 
 /**
- * Sets every key to its lot's start, or as near as keeps all sequences and loads as they are,
- * so that keys can again be read as times. It cannot be rolled back.
+ * Sets every key to its lot's start, or as near as keeps all sequences and loads as they are, and each lot behind
+ * those whose people, tools or materials it waits for, so that keys can again be read as times. It cannot be rolled back.
  */
 export function alignKeys(schedule: Schedule): void {
   const { key, start, before, option, capacities } = schedule;
   const leaderOf = new Int32Array(key.length);
-  const sequences = new Set<Sequence>(capacities.machines.map(({ sequence }) => sequence));
+  /** Pairs of a lot and one that it waits for. */
+  const waits: number[] = [];
   for (let lot = 0; lot < key.length; lot++) {
     leaderOf[lot] = before[lot] >= 0 && runsLoads(schedule.optionOf(lot).machine) ? loadLeader(schedule, lot) : lot;
-    if (capacities.hasOthers && option[lot] >= 0)
-      for (const { sequence } of capacities.othersAt(lot)) sequences.add(sequence);
+    if (capacities.hasOthers && option[lot] >= 0) for (const other of capacities.awaitedBy(lot)) waits.push(lot, other);
   }
   const raise = (lot: number, ahead: number): boolean => {
     const leader = leaderOf[lot];
@@ -77,13 +77,16 @@ export function alignKeys(schedule: Schedule): void {
   key.set(start);
   for (let raised = true; raised;) {
     raised = false;
-    for (const sequence of sequences) {
+    for (const { sequence } of capacities.machines) {
       for (let lot = sequence.next(-1); lot >= 0; lot = sequence.after[lot])
         raised = raise(lot, sequence.before[lot]) || raised;
     }
     for (let lot = 0; lot < key.length; lot++) {
       if (option[lot] >= 0 && before[lot] === OFF_LIST) raised = raise(lot, -1) || raised;
     }
+    for (let at = 0; at < waits.length; at += 2)
+      if (key[waits[at]] <= key[waits[at + 1]]) raised = raise(waits[at], waits[at + 1]) || raised;
   }
+  capacities.rekey();
   schedule.commit();
 }

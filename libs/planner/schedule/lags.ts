@@ -26,10 +26,10 @@ export function joins(schedule: Schedule, lag: Lag, source: number, target: numb
 /** The start with which the lot's start or end comes no earlier than `time`. */
 function startFor(schedule: Schedule, lot: number, moment: Moment, time: number): number {
   if (moment === "start") return time;
-  const { machine, mode } = schedule.optionOf(lot);
+  const { mode } = schedule.optionOf(lot);
   const run = schedule.run[lot];
-  const stay = mode.maxTime > run ? workBetween(machine.calendar, schedule.start[lot], schedule.end[lot]) : 0;
-  return startToEndAt(machine, Math.max(run, stay), time);
+  const stay = mode.maxTime > run ? workBetween(mode.calendar, schedule.start[lot], schedule.end[lot]) : 0;
+  return startToEndAt(mode, Math.max(run, stay), time);
 }
 
 /**

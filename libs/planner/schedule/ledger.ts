@@ -13,7 +13,7 @@ import {
   SETUP_COST,
   tardinessOf,
 } from "../objective.js";
-import { BROKEN, HEDGE, MISSED, MOVED } from "./columns.js";
+import { BROKEN, HEDGE, MISSED, MOVED, SHORT } from "./columns.js";
 import { Hedge } from "./hedge.js";
 import { lagMiss } from "./lags.js";
 import { pinMiss } from "./pins.js";
@@ -82,7 +82,8 @@ export class Ledger implements Score {
   }
 
   get isBroken(): boolean {
-    return this.schedule.totals[BROKEN] > SLACK;
+    const { totals } = this.schedule;
+    return totals[BROKEN] > SLACK || totals[SHORT] > SLACK;
   }
 
   /** Brings the totals up to date with the stale jobs. */
@@ -104,10 +105,13 @@ export class Ledger implements Score {
       if (totals[term] > limits[term] + SLACK) missed += totals[term] - limits[term];
     }
     for (const { capacity, lots } of this.limited) missed += capacity.busyMiss(lots);
+    // Once it is short at all, less of a lack is only a little better, so that the search can work its way out.
+    if (totals[SHORT] > SLACK) missed += BROKEN_WEIGHT + totals[SHORT];
     if (network.pins.size > 0) missed += pinMiss(this.schedule);
     this.cost = cost > this.ceiling.plain ? this.ceiling.hedged + cost - this.ceiling.plain : cost + totals[HEDGE];
     this.fault =
-      (missed > SLACK ? missed : 0) + (this.isBroken ? BROKEN_WEIGHT * Math.round(totals[BROKEN] * 1e3) * 1e-3 : 0);
+      (missed > SLACK ? missed : 0) +
+      (totals[BROKEN] > SLACK ? BROKEN_WEIGHT * Math.round(totals[BROKEN] * 1e3) * 1e-3 : 0);
   }
 
   /** From now on a schedule with a worse objective than the present one costs more than it, however well it is hedged. */

@@ -177,7 +177,15 @@ export class Network {
 
   private addTask(job: Job, step: Step, { open, stock }: Left, fixed: readonly Lot[], previous: readonly Lot[]): void {
     const work = workOf(job.order, step);
-    const sizing = sizingOf(step, work, open, fixed, this.problem.history.amended.has(job.order.id), this.options);
+    const sizing = sizingOf(
+      step,
+      work,
+      open,
+      fixed,
+      this.problem.history.amended.has(job.order.id),
+      this.options,
+      this.problem,
+    );
     const { lotIds } = this;
     const firstLot = lotIds.length;
     if (work.hasBegun) lotIds.push(`${lotId(job.order.id, step.id, 0)}/stock`);

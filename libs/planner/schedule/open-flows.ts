@@ -23,7 +23,7 @@ export function openFlowOf(schedule: Schedule, flow: number): OpenFlow {
   }
   return {
     source: {
-      calendar: from.machine.calendar,
+      calendar: from.calendar,
       timePerUnit: isSteady(from) ? from.timePerUnit * (schedule.quantity[source] / good) : 0,
       whole: !from.step.divisible,
       offset: sent,
@@ -31,7 +31,7 @@ export function openFlowOf(schedule: Schedule, flow: number): OpenFlow {
       end: schedule.end[source],
     },
     target: {
-      calendar: to.machine.calendar,
+      calendar: to.calendar,
       timePerUnit: isSteady(to) ? to.timePerUnit : 0,
       whole: !to.step.divisible,
       offset: received,

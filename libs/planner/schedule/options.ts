@@ -1,9 +1,10 @@
 import { ALWAYS, type Calendar } from "#model/calendar";
-import { cached, groupBy } from "#model/collections";
+import { cached, groupBy, least } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { setupCost, setupTime, type Mode, type Product, type Step } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import type { Option } from "../capacity/bookings.js";
+import { staffable } from "../capacity/staffable.js";
 import type { Problem } from "../problem.js";
 
 export type { Option };
@@ -86,9 +87,24 @@ export class Options {
   }
 }
 
-/** The largest lot that fits the machine and, if it may not pause, a shift. Below 0 if none does. */
-export function largestLot(mode: Mode): number {
-  return isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode));
+/** The largest lot that fits the machine, the plant's people and tools and, if it may not pause, a shift. Below 0 if none does. */
+export function largestLot(mode: Mode, setup: number = mode.setup): number {
+  return isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode, setup));
+}
+
+/**
+ * The setup that a mode must be able to staff. That is its own; but where nobody can do that, a plan from scratch may
+ * still run it after a lot that spares it most of it.
+ */
+export function setupToStaff({ shop, orders, mayMiss }: Problem, mode: Mode): number {
+  const isStaffed = (own: Mode): boolean => own.setup <= staffable(own).setup;
+  if (mayMiss || mode.step.family === undefined || isStaffed(mode)) return mode.setup;
+  const steps = [...new Set(orders.map((order) => productOf(shop, order)))].flatMap((product) => product.steps);
+  const there = steps.flatMap((step) => step.modesOn.get(mode.machine.id) ?? []);
+  const canBegin =
+    there.some(isStaffed) ||
+    orders.some(({ progress }) => progress?.some(({ machine }) => machine === mode.machine.id));
+  return canBegin ? least(there, ({ step }) => setupTime(mode, step.family)) : mode.setup;
 }
 
 export function takesLot(mode: Mode, quantity: number): boolean {
@@ -104,7 +120,7 @@ export function modesFor({ modes }: Step, quantity: number): Mode[] {
 
 /** The calendar that most of these options work by. */
 export function commonCalendar(options: readonly Option[]): Calendar {
-  const groups = [...groupBy(options, ({ machine }) => machine.calendar)];
+  const groups = [...groupBy(options, ({ mode }) => mode.calendar)];
   return groups.sort((a, b) => b[1].length - a[1].length)[0]?.[0] ?? ALWAYS;
 }
 
@@ -117,8 +133,10 @@ export function mostByCapacity({ machine, size }: Mode): number {
   return machine.capacity / size;
 }
 
-export function mostByShift({ machine, pausable, timePerLot, timePerUnit }: Mode): number {
-  const room = pausable ? Infinity : machine.calendar.longestStretch - timePerLot;
-  if (room < 0) return -1;
+export function mostByShift(mode: Mode, setup: number = mode.setup): number {
+  const { calendar, pausable, timePerLot, timePerUnit } = mode;
+  const { run, setup: longestSetup } = staffable(mode);
+  const room = (pausable ? run : Math.min(run, calendar.longestStretch)) - timePerLot;
+  if (room < 0 || setup > longestSetup) return -1;
   return timePerUnit > 0 ? room / timePerUnit : Infinity;
 }

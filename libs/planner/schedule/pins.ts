@@ -1,5 +1,5 @@
 import type { Lot } from "#model/plan";
-import { TOLERANCE } from "#model/tolerance";
+import { NOISE, TOLERANCE } from "#model/tolerance";
 import { isWalkIn } from "../capacity/kinds.js";
 import type { Pin } from "../problem.js";
 import { justAfter, justBefore, latestSourceKey, pushTargets } from "./keys.js";
@@ -28,7 +28,11 @@ export function pinMiss(schedule: Schedule): number {
 /** Moves a pinned lot to its machine, and ahead of whatever would keep it from its start. It reads keys as times. */
 export function moveToPin(schedule: Schedule, lot: number): boolean {
   const pin = schedule.network.pins.get(lot);
-  const choice = schedule.network.taskOf[lot].choices.find(({ option }) => option.machine.id === pin?.machine);
+  const there = schedule.network.taskOf[lot].choices.filter(({ option }) => option.machine.id === pin?.machine);
+  const choice =
+    there.find(({ option }) => option.index === schedule.option[lot]) ??
+    there.find(({ most }) => most >= schedule.quantity[lot] - NOISE) ??
+    there.at(0);
   if (!pin || !choice || schedule.option[lot] < 0) return false;
   if (keepsPin({ machine: schedule.optionOf(lot).machine.id, start: schedule.start[lot] }, pin)) return false;
   schedule.assign(lot, choice.option, schedule.quantity[lot]);

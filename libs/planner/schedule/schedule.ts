@@ -1,11 +1,13 @@
-import { runTime } from "#model/product";
+import { productionCost, runTime } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { STAY, type Route } from "#model/transport";
 import { yieldOf } from "#model/work";
 import { FINISHED, OFF_LIST, type Option, type Snapshot } from "../capacity/bookings.js";
 import { Capacities } from "../capacity/capacities.js";
 import type { Times } from "../capacity/placement.js";
-import { BROKEN, Columns, HEDGE, SETUP_COST, TOTALS, TRANSPORT_COST } from "./columns.js";
+import { PRODUCTION_COST } from "../objective.js";
+import { Budgets, premisesOf } from "./budgets.js";
+import { BROKEN, Columns, HEDGE, SETUP_COST, SHORT, TOTALS, TRANSPORT_COST } from "./columns.js";
 import { Journal } from "./journal.js";
 import type { Network } from "./network.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
@@ -26,6 +28,7 @@ export class Schedule extends Columns {
   readonly stale: StaleLots;
   readonly staleJobs: IndexSet;
   readonly capacities: Capacities;
+  readonly budgets: Budgets | undefined;
   readonly hasLags: boolean;
   private readonly journal = new Journal(this);
   private readonly committedTotals = new Float64Array(TOTALS);
@@ -35,7 +38,8 @@ export class Schedule extends Columns {
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
     this.hasLags = network.jobs.some(({ lags }) => lags.length > 0);
-    this.capacities = new Capacities(network.problem.shop, this);
+    this.capacities = new Capacities(network.problem.shop, this, premisesOf(network));
+    this.budgets = Budgets.of(network, this);
     for (const { machine, front } of this.capacities.machines) {
       const last = network.problem.history.lastLots.get(machine.id);
       front.end = last?.end ?? 0;
@@ -74,11 +78,13 @@ export class Schedule extends Columns {
   /** Gives a lot its machine and size, but no turn yet. */
   assign(lot: number, option: Option, quantity: number): void {
     this.unlink(lot);
+    if (this.option[lot] >= 0) this.charge(lot, -1);
     this.setInt(this.option, lot, option.index);
     this.setInt(this.machine, lot, option.machine.index);
     this.set(this.quantity, lot, quantity);
     this.set(this.run, lot, runTime(option.mode, quantity));
     if (this.stay[lot] !== 0) this.set(this.stay, lot, 0);
+    this.charge(lot, 1);
     this.account(this.lotFault, lot, 0, BROKEN);
     const { inflowStart, outflowStart, outflows } = this.network;
     for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) this.price(flow);
@@ -111,6 +117,7 @@ export class Schedule extends Columns {
     for (let flow = inflowStart[lot]; flow < inflowStart[lot + 1]; flow++) this.setFlow(flow, 0);
     for (let at = outflowStart[lot]; at < outflowStart[lot + 1]; at++) this.setFlow(outflows[at], 0);
     this.unlink(lot);
+    this.charge(lot, -1);
     this.setInt(this.option, lot, -1);
     this.setInt(this.machine, lot, -1);
     this.set(this.quantity, lot, 0);
@@ -217,6 +224,16 @@ export class Schedule extends Columns {
     this.rollBack();
     super.restore(snapshot);
     this.commit();
+  }
+
+  /** Adds what a lot costs and takes in its mode, whatever its times, or with -1 takes it out. */
+  private charge(lot: number, sign: 1 | -1): void {
+    const { network, totals, budgets } = this;
+    const { mode } = this.optionOf(lot);
+    const cost = productionCost(mode, this.quantity[lot]);
+    if (cost !== 0 && !network.isStock(lot)) totals[PRODUCTION_COST] += sign * cost;
+    if (budgets && this.isFree(lot))
+      totals[SHORT] += budgets.charge(network.taskOf[lot], mode, this.quantity[lot], sign);
   }
 
   /** Gives each wait between this lot and another in the schedule its flow. */

@@ -1,9 +1,11 @@
+import { least as smallestOf, sum } from "#model/collections";
 import type { Order } from "#model/order";
 import type { Lot } from "#model/plan";
-import type { Input, Lag, Product, Step } from "#model/product";
+import type { Input, Lag, Mode, Product, Step } from "#model/product";
 import { isWhole } from "#model/tolerance";
 import type { Work } from "#model/work";
-import { largestLot, type Option, type Options } from "./options.js";
+import type { Problem } from "../problem.js";
+import { largestLot, setupToStaff, type Option, type Options } from "./options.js";
 
 /** An order as the planner sees it. */
 export interface Job {
@@ -55,7 +57,7 @@ export interface Edge {
   readonly isWait: boolean;
 }
 
-/** An option that a task can use, with the sizes and number of lots that it may put there. */
+/** An option that a task can use, with the sizes that it may have there. `maxLots` is for all its modes on the machine together. */
 export interface Choice {
   readonly option: Option;
   readonly least: number;
@@ -83,6 +85,7 @@ export function sizingOf(
   fixed: readonly Lot[],
   amended: boolean,
   options: Options,
+  problem: Problem,
 ): Sizing {
   if (open <= 0) return { open: 0, minLots: 0, maxLots: 0, grain: 0, choices: [] };
   // What a changed order still lacks is made even if the step has used up its lots.
@@ -94,15 +97,15 @@ export function sizingOf(
   for (const mode of step.modes.values()) {
     const option = options.for(mode);
     const smallest = Math.max(Math.min(mode.minQuantity, isExtra ? 0 : rest), Math.min(SLIVER, open));
-    const largest = Math.min(open, largestLot(mode));
+    const largest = Math.min(open, largestLot(mode, setupToStaff(problem, mode)));
     const least = grain ? Math.ceil(smallest / grain - 1e-6) * grain : smallest;
     const most = grain ? Math.floor(largest / grain + 1e-6) * grain : largest;
     let maxLots = isExtra ? Infinity : step.lots.perMachine;
     for (const lot of fixed) if (lot.machine === mode.machine.id) maxLots--;
     if (!(most >= least - 1e-9 && maxLots > 0)) continue;
+    if (choices.at(-1)?.option.machine !== mode.machine) places += maxLots;
     choices.push({ option, least, most, maxLots });
     largestOfAll = Math.max(largestOfAll, most);
-    places += maxLots;
     bySize = Math.max(bySize, Math.floor(open / least + 1e-6));
   }
   const spare = step.lots.max - fixed.length;
@@ -116,6 +119,25 @@ export function sizingOf(
     // A copy has no spare room.
     choices: choices.slice(),
   };
+}
+
+/** Whether the choice's machine takes another lot beside these. */
+export function hasPlace({ option: { machine }, maxLots }: Choice, taken: readonly Choice[]): boolean {
+  return sum(taken, ({ option }) => Number(option.machine === machine)) < maxLots;
+}
+
+/** No choice of modes and sizes for a task's open quantity comes to less, at these rates. */
+export function leastTotal(
+  { choices, open, minLots, maxLots }: Sizing,
+  ratesOf: (mode: Mode) => { readonly perLot: number; readonly perUnit: number },
+): number {
+  const usable = maxLots === 1 ? choices.filter(({ most }) => most >= open - 1e-9) : choices;
+  if (usable.length === 0) return 0;
+  const rates = usable.map(({ option, most }) => ({ ...ratesOf(option.mode), most }));
+  return Math.max(
+    minLots * smallestOf(rates, ({ perLot }) => perLot) + open * smallestOf(rates, ({ perUnit }) => perUnit),
+    open * smallestOf(rates, ({ perLot, perUnit, most }) => perUnit + perLot / most),
+  );
 }
 
 /** Whether rounding up each lot's yield can leave one of the task's lots with nothing to send on, and so no hurry. */

@@ -3,7 +3,7 @@ import { modeOf } from "#model/shop";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { collectLoad } from "../capacity/batch-machine.js";
 import { BEGUN, FINISHED, FREE, FROZEN, OFF_LIST } from "../capacity/bookings.js";
-import { Company, fitsShift, mayLast } from "../capacity/company.js";
+import { Company, mayLast } from "../capacity/company.js";
 import { runsLoads } from "../capacity/kinds.js";
 import { Placement } from "../capacity/placement.js";
 import { earliestStart } from "../overlap/transfers.js";
@@ -74,7 +74,10 @@ export class Timing {
   /** Re-times all that is stale, and updates the ledger. False if the lookout gave up; then roll back. */
   settle(lookout?: Lookout): boolean {
     this.lookout = lookout;
+    if (this.schedule.capacities.hasOthers) this.schedule.capacities.catchUp();
     const isComplete = this.propagate();
+    this.ticks += this.schedule.work;
+    this.schedule.work = 0;
     this.lookout = undefined;
     if (!isComplete) return false;
     if (this.schedule.hasLags) this.ticks += holdForLags(this.schedule, () => this.propagate());
@@ -143,6 +146,7 @@ export class Timing {
     const placement = this.placementOf(lot);
     placement.ready = this.ready(lot);
     schedule.capacities.place(placement);
+    if (schedule.capacities.hasOthers) schedule.account(schedule.lotFault, lot, Number(placement.isUnserved), BROKEN);
     schedule.account(schedule.setupCost, lot, placement.option.setupCosts[placement.prepared], SETUP_COST);
     if (this.ledger.hedge) this.priceBacklog(this.ledger.hedge, placement);
     this.record(lot, placement);
@@ -193,17 +197,17 @@ export class Timing {
     for (let at = 0; at < count; at++) {
       const lot = load[at];
       company.addLot(schedule, lot);
-      if (at > 0) placement.mates.addLot(schedule, lot);
+      if (at > 0) placement.join(company.modes[at], schedule.quantity[lot]);
       placement.run = Math.max(placement.run, schedule.run[lot], schedule.stay[lot]);
-      placement.pausable &&= company.modes[at].pausable;
       if (schedule.isFree(lot)) placement.ready = Math.max(placement.ready, this.ready(lot));
     }
-    const hasShift = fitsShift(placement.option.mode, placement.pausable, placement.run);
+    const hasShift = placement.fitsShift;
     let isSound = hasShift && company.fits;
     for (let at = 0; at < count; at++) isSound &&= mayLast(company.modes[at], schedule.run[load[at]], placement.run);
     if (!hasShift) placement.pausable = true;
     if (fixed >= 0) placement.from = schedule.start[fixed];
     schedule.capacities.place(placement);
+    isSound &&= !placement.isUnserved;
     if (fixed < 0) return isSound;
     const [start, end] = [schedule.start[fixed], schedule.end[fixed]];
     const isSame = Math.abs(placement.start - start) + Math.abs(placement.end - end) < TOLERANCE / 10;
@@ -219,8 +223,9 @@ export class Timing {
     const hasMoved = times.start !== schedule.start[lot] || times.end !== formerEnd;
     if (hasMoved || times.setupStart !== schedule.setupStart[lot]) {
       schedule.setTimes(lot, times);
-      if (hasMoved || schedule.capacities.hasOthers) schedule.capacities.rebook(lot, formerEnd);
+      if (hasMoved) schedule.capacities.rebook(lot, formerEnd);
     }
+    if (schedule.capacities.hasOthers) schedule.capacities.resupply(lot, times);
     if (hasMoved) {
       schedule.touchTargets(lot);
       schedule.staleJobs.add(schedule.jobOf[lot]);

@@ -66,5 +66,6 @@ export function lotUnderWay(order: Order, mode: Mode, from: number, occupancy: O
   const [step, quantity] = [mode.step.id, workOf(order, mode.step).rest];
   const { start, end } = occupancy.earliestJoining({ mode, quantity }, Math.max(from, releaseOf(order)));
   const id = lotId(order.id, step, 1);
-  return { id, order: order.id, step, machine: mode.machine.id, quantity, setupStart: start, start, end };
+  const lot = { id, order: order.id, step, machine: mode.machine.id, quantity, setupStart: start, start, end };
+  return mode.index > 0 ? { ...lot, mode: mode.index } : lot;
 }

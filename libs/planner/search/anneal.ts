@@ -55,7 +55,7 @@ function costScale({ schedule, ledger }: Timing): number {
     );
   });
   const costs = sum(
-    ["holdingCost", "setupCost", "transportCost"] as const,
+    ["holdingCost", "setupCost", "transportCost", "productionCost"] as const,
     (term) => ledger.weights[TERMS.indexOf(term)] * schedule.totals[TERMS.indexOf(term)],
   );
   return rates / jobs.length + costs / lotCount;

@@ -5,6 +5,7 @@ import type { Focus } from "./focus.js";
 import { OrderMoves } from "./order-moves.js";
 import { SequenceMoves } from "./sequence-moves.js";
 import { SizeMoves } from "./size-moves.js";
+import { SupplyMoves } from "./supply-moves.js";
 import { WaitMoves } from "./wait-moves.js";
 
 export interface Move {
@@ -20,10 +21,13 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
   const { tasks, problem } = schedule.network;
   const [sequences, sizes] = [new SequenceMoves(timing, random), new SizeMoves(schedule, random)];
   const [orders, waits] = [new OrderMoves(timing, random), new WaitMoves(schedule, random)];
+  const supplies = new SupplyMoves(timing, random);
   const options = tasks.flatMap(({ choices }) => choices.map(({ option }) => option));
   const hasChoice = tasks.some(({ choices }) => choices.length > 1);
   const hasFamilies = options.some(({ family }) => family > 0);
   const hasLoads = options.some(({ machine }) => machine.kind === "batch");
+  const hasModes = options.some(({ mode }) => mode.index > 0);
+  const { hasOthers } = schedule.capacities;
   const hasSplits = tasks.some(({ maxLots }) => maxLots > 1);
   const paysForTrips =
     (ledger.weights[TRANSPORT_COST] > 0 || problem.shop.scenario.limits?.transportCost !== undefined) &&
@@ -46,6 +50,11 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
     hasLoads && ofLot((lot) => sequences.joinLoad(lot)),
     hasLoads && ofLot((lot) => sequences.moveLoad(lot)),
     hasSplits && ofLot((lot) => sizes.resize(lot)),
+    hasModes && ofLot((lot) => supplies.changeMode(lot)),
+    schedule.budgets !== undefined && ofLot((lot) => supplies.trade(lot)),
+    hasOthers && ofLot((lot) => supplies.passAwaited(lot)),
+    hasOthers && ofLot((lot) => supplies.putBackAwaited(lot)),
+    hasOthers && ofLot((lot) => supplies.shift(lot)),
     paysForTrips && ofLot((lot) => sizes.limitTrips(lot)),
     mayWait && ofLot((lot) => waits.nudge(lot)),
     mayWait && local(() => waits.justInTime(focus.job())),

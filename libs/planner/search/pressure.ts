@@ -1,4 +1,5 @@
 import type { Calendar } from "#model/calendar";
+import { PRODUCTION_COST } from "../objective.js";
 import { MOVED, SETUP_COST, TRANSPORT_COST } from "../schedule/columns.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -120,6 +121,7 @@ export class Pressure implements Lookout {
     return (
       weights[SETUP_COST] * totals[SETUP_COST] +
       weights[TRANSPORT_COST] * totals[TRANSPORT_COST] +
+      weights[PRODUCTION_COST] * totals[PRODUCTION_COST] +
       network.problem.stability * totals[MOVED]
     );
   }
@@ -134,8 +136,9 @@ export class Pressure implements Lookout {
   }
 
   private causeOf(lot: number): number {
-    const { network, flowQuantity, transit, start, end, key } = this.schedule;
-    let cause = -1;
+    const { network, flowQuantity, transit, start, end, key, capacities } = this.schedule;
+    let cause = capacities.hasOthers ? capacities.causeOf(lot) : -1;
+    if (cause >= 0) return cause;
     let ready = Math.max(network.taskOf[lot].job.earliest, this.schedule.wait[lot]);
     for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
       const source = network.flowSource[flow];

@@ -13,7 +13,17 @@ import {
 } from "../schedule/keys.js";
 import type { Option } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
+import type { Choice } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
+
+/** Whether the lot's size, and its step's other lots, let it change to this choice. */
+export function mayTake(schedule: Schedule, lot: number, { option, least, most, maxLots }: Choice): boolean {
+  const { firstFree, endLot } = schedule.network.taskOf[lot];
+  let there = 0;
+  for (let other = firstFree; other < endLot; other++)
+    if (other !== lot && schedule.machine[other] === option.machine.index) there++;
+  return there < maxLots && schedule.quantity[lot] >= least - NOISE && schedule.quantity[lot] <= most + NOISE;
+}
 
 /** Moves of single lots and loads. Each edits the schedule and says whether the result is worth timing. */
 export class SequenceMoves {
@@ -48,7 +58,7 @@ export class SequenceMoves {
     return this.insertAfter(ahead, last);
   }
 
-  /** The lot goes to another machine, at some time between when it is ready and when it starts now. */
+  /** The lot goes to another machine or mode, at some time between when it is ready and when it starts now. */
   reassign(lot: number): boolean {
     const { schedule } = this;
     const option = this.otherOption(lot);
@@ -56,8 +66,8 @@ export class SequenceMoves {
     const { start } = schedule;
     const ready = Math.min(start[lot], this.timing.ready(lot));
     const time = ready + (start[lot] - ready + schedule.run[lot] / 2) * this.random.next();
-    const ahead = this.lastStartingBy(option, time, schedule.key[lot]);
     schedule.assign(lot, option, schedule.quantity[lot]);
+    const ahead = this.lastStartingBy(option, time, schedule.key[lot]);
     return this.insertAfter(lot, ahead);
   }
 
@@ -66,6 +76,7 @@ export class SequenceMoves {
     const { schedule } = this;
     const option = this.otherOption(lot);
     if (!option || !holdsOne(option.machine) || schedule.before[lot] === OFF_LIST) return false;
+    if (option.machine.index === schedule.machine[lot]) return false;
     let other = this.lastStartingBy(option, schedule.start[lot], schedule.key[lot]);
     if (other < 0 || this.random.chance(0.4))
       other = other < 0 ? schedule.first[option.machine.index] : schedule.after[other];
@@ -101,7 +112,7 @@ export class SequenceMoves {
     const machine = schedule.capacities.machines[option.machine.index];
     if (!(machine instanceof BatchMachine)) return false;
     const direction = random.chance(0.6) ? schedule.before : schedule.after;
-    const formerKey = option.index === schedule.option[lot] ? schedule.key[lot] : NaN;
+    const formerKey = option.machine.index === schedule.machine[lot] ? schedule.key[lot] : NaN;
     schedule.assign(lot, option, schedule.quantity[lot]);
     let member = this.lastStartingBy(option, schedule.start[lot], schedule.key[lot]);
     if (direction === schedule.after)
@@ -155,23 +166,21 @@ export class SequenceMoves {
   private otherOption(lot: number): Option | undefined {
     const { choices } = this.schedule.network.taskOf[lot];
     if (choices.length < 2) return undefined;
-    let { machine } = choices[this.random.below(choices.length - 1)].option;
-    if (machine.index === this.schedule.machine[lot]) machine = choices[choices.length - 1].option.machine;
-    return this.optionOn(lot, machine.index);
+    let choice = choices[this.random.below(choices.length - 1)];
+    if (choice.option.index === this.schedule.option[lot]) choice = choices[choices.length - 1];
+    return mayTake(this.schedule, lot, choice) ? choice.option : undefined;
   }
 
   /** How the lot would run on another machine, if its size and its step's other lots allow that. */
   private optionOn(lot: number, machine: number): Option | undefined {
     const { schedule } = this;
-    const { choices, firstFree, endLot } = schedule.network.taskOf[lot];
-    for (const { option, least, most, maxLots } of choices) {
-      if (option.machine.index !== machine) continue;
-      let there = 0;
-      for (let other = firstFree; other < endLot; other++) if (schedule.machine[other] === machine) there++;
-      const fits = schedule.quantity[lot] >= least - NOISE && schedule.quantity[lot] <= most + NOISE;
-      return fits && there < maxLots ? option : undefined;
+    if (schedule.machine[lot] === machine) return undefined;
+    let [found, count]: [Option | undefined, number] = [undefined, 0];
+    for (const choice of schedule.network.taskOf[lot].choices) {
+      if (choice.option.machine.index !== machine || !mayTake(schedule, lot, choice)) continue;
+      if (++count === 1 || this.random.below(count) === 0) found = choice.option;
     }
-    return undefined;
+    return found;
   }
 
   /** The last lot on the option's machine that starts by then, or -1. The search begins at `nearKey`. */

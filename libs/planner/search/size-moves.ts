@@ -4,7 +4,7 @@ import { divide } from "../construct/split.js";
 import { reconnect } from "../schedule/flows.js";
 import { pullSources, pushTargets } from "../schedule/keys.js";
 import type { Schedule } from "../schedule/schedule.js";
-import type { Choice, Task } from "../schedule/task.js";
+import { hasPlace, type Choice, type Task } from "../schedule/task.js";
 
 /** Moves that change how a step is divided into lots, and how its flows are divided into transfers. */
 export class SizeMoves {
@@ -25,7 +25,7 @@ export class SizeMoves {
     const maySplit = lots.length < Math.min(task.maxLots, task.endLot - task.firstFree);
     if (maySplit && (lots.length === 1 || random.chance(0.3))) {
       const choice = random.pick(task.choices);
-      if (choices.filter((used) => used === choice).length >= choice.maxLots) return false;
+      if (!hasPlace(choice, choices)) return false;
       let slot = task.firstFree;
       while (schedule.option[slot] >= 0) slot++;
       const part = weights[at] * (0.2 + 0.5 * random.next());

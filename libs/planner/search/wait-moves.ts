@@ -48,7 +48,7 @@ export class WaitMoves {
     const starts = new Map<number, number>();
     let moved = false;
     for (const lot of job.tasks.flatMap((task) => schedule.freeLotsOf(task)).reverse()) {
-      const { machine } = schedule.optionOf(lot);
+      const { machine, mode } = schedule.optionOf(lot);
       let end = taskOf[lot].outputs.length === 0 ? (job.order.due ?? schedule.end[lot]) : Infinity;
       let nextKey = Infinity;
       for (const flow of outflows.subarray(outflowStart[lot], outflowStart[lot + 1])) {
@@ -64,9 +64,9 @@ export class WaitMoves {
           schedule.setupStart[next] + (starts.get(next) ?? schedule.start[next]) - schedule.start[next],
         );
       }
-      const length = workBetween(machine.calendar, schedule.start[lot], schedule.end[lot]);
-      const lastWorked = end < Infinity ? Math.min(end, machine.calendar.endOf(machine.calendar.workAt(end))) : 0;
-      const start = Math.max(schedule.start[lot], startToEndAt(machine, length, lastWorked));
+      const length = workBetween(mode.calendar, schedule.start[lot], schedule.end[lot]);
+      const lastWorked = end < Infinity ? Math.min(end, mode.calendar.endOf(mode.calendar.workAt(end))) : 0;
+      const start = Math.max(schedule.start[lot], startToEndAt(mode, length, lastWorked));
       starts.set(lot, start);
       if (start <= schedule.start[lot] + NOISE) continue;
       moved = true;

@@ -159,7 +159,7 @@ export class Dispatcher {
         const time = other[lag.fromMoment] + lag.min;
         ready = Math.max(
           ready,
-          lag.toMoment === "start" ? time : startToEndAt(mode.machine, runTime(mode, lot.quantity), time),
+          lag.toMoment === "start" ? time : startToEndAt(mode, runTime(mode, lot.quantity), time),
         );
       }
     }

@@ -8,6 +8,8 @@ export function releases(model: Formulation): void {
   for (const { name, task, start, setup, option } of model.candidates) {
     model.lp.atLeast(`release(${name})`, start.minus(setup), model.time(task.job.earliest));
     if (option.machine.calendar !== ALWAYS) model.approximations.add("shift calendars");
+    const { setupNeeds, runNeeds, uses } = option.mode;
+    if (setupNeeds.length + runNeeds.length + uses.length > 0) model.approximations.add("crews, tools and materials");
   }
 }
 

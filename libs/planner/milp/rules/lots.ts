@@ -35,6 +35,15 @@ export function lotSizes(model: Formulation): void {
       lp.atLeast(`least_size(${lot})`, quantity, present.times(least));
       lp.atMost(`greatest_size(${lot})`, quantity, present.times(most));
     }
+    for (const [machine, there] of groupBy(lots, ({ option }) => option.machine)) {
+      const choice = task.choices.find(({ option }) => option.machine === machine);
+      if (choice && there.length > choice.maxLots)
+        lp.atMost(
+          `per_machine(${name}@${machine.id})`,
+          total(there, ({ present }) => present),
+          choice.maxLots,
+        );
+    }
     // A step's lots on one machine are interchangeable, so they are used, and started, in order.
     for (const copies of groupBy(lots, ({ option }) => option).values()) {
       copies.slice(1).forEach((copy, at) => {

@@ -23,7 +23,8 @@ export function isClassic({ problem, tasks, jobs }: Network): boolean {
         inputs.length <= 1 &&
         inputs.every(({ input }) => input.transferLots === 1) &&
         choices.every(
-          ({ option: { machine, setupTimes } }) =>
+          ({ option: { machine, mode, setupTimes } }) =>
+            mode.index + mode.runNeeds.length + mode.uses.length === 0 &&
             machine.kind === "single" &&
             machine.calendar === ALWAYS &&
             machine.blocked.length === 0 &&

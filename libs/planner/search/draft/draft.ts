@@ -50,7 +50,7 @@ export class Draft {
       schedule.status,
       schedule.earliest,
     ));
-    this.capacities = new Capacities(problem.shop, lots);
+    this.capacities = new Capacities(problem.shop, lots, schedule.capacities.premises);
     this.lastFixedKey = new Float64Array(schedule.first.length).fill(-Infinity);
     this.way = lots.ints(lotCount, 0);
     this.workAtEnd = lots.floats(lotCount);

@@ -98,11 +98,17 @@ function partsOf(task: Task): { choices: readonly Choice[]; quantity: number }[]
     (a, b) => runTime(a.option.mode, a.most) / a.most - runTime(b.option.mode, b.most) / b.most,
   );
   const shares = fewestLots(task, quickestFirst);
-  const spare = (shares && task.choices.filter((own) => shares.every(({ choice }) => choice !== own))) ?? [];
+  const spare =
+    (shares &&
+      task.choices.filter((own) => shares.every(({ choice }) => choice.option.machine !== own.option.machine))) ??
+    [];
   return shares?.map(({ choice, quantity }, at) => ({
     quantity,
     choices: fitting(quantity).filter(
-      (own) => own === choice || own.maxLots >= shares.length || spare.indexOf(own) % shares.length === at,
+      (own) =>
+        own.option.machine === choice.option.machine ||
+        own.maxLots >= shares.length ||
+        spare.findIndex(({ option }) => option.machine === own.option.machine) % shares.length === at,
     ),
   }));
 }

@@ -1,0 +1,234 @@
+import { ALWAYS } from "#model/calendar";
+import { cached, least } from "#model/collections";
+import type { Assignment } from "#model/plan";
+import type { Mode } from "#model/product";
+import type { Need } from "#model/resource";
+import type { Shop } from "#model/shop";
+import { NOISE, TOLERANCE } from "#model/tolerance";
+import { poolOf, type Pool } from "./capacity/pool.js";
+import { Roster } from "./capacity/roster.js";
+
+export interface TimedLot {
+  readonly id: string;
+  readonly mode: Mode;
+  readonly setupStart: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Moments closer together than this are one, so that rounding causes no hand-over. */
+const INSTANT = TOLERANCE / 100;
+
+/**
+ * People and tools for lots whose times are given, from `from` on. Every need is covered whenever all needs of that
+ * moment can be. Where they cannot, a lot that has people keeps them, and of the others the one listed first is served
+ * first. Whoever has a lot stays with it, unless they go home or nobody else can take another lot.
+ *
+ * A lot whose end is Infinity, or beyond the calendars, gets nobody.
+ */
+export function staffingOf(shop: Shop, lots: readonly TimedLot[], from: number = -Infinity): Assignment[] {
+  const { supplies, clock } = shop;
+  if (supplies.resources.length === 0) return [];
+  const desks = new Map<Pool, Desk>();
+  lots.forEach(({ id, mode, setupStart, start, end }, rank) => {
+    if (end === Infinity || (end >= clock.end && mode.calendar !== ALWAYS)) return;
+    const posts = new Map<Need["skill"], Post>();
+    const ask = (needs: readonly Need[], calendar: Mode["calendar"], begin: number, to: number): void => {
+      for (const { skill, amount } of Math.max(begin, from) + INSTANT < to ? needs : []) {
+        const pool = poolOf(supplies, skill);
+        const desk = cached(desks, pool, () => new Desk(pool, new Roster(pool.crews, clock)));
+        const able = pool.able[pool.tradeOf(skill)];
+        const post = cached(posts, skill, () => new Post(id, rank, skill.id, able));
+        const number = desk.roster.numberOf(pool.isTool ? ALWAYS : calendar);
+        desk.phases.push({ post, amount, calendar: number, from: Math.max(begin, from), to });
+      }
+    };
+    ask(mode.setupNeeds, mode.setupCalendar, setupStart, start);
+    ask(mode.runNeeds, mode.calendar, start, end);
+  });
+  return [...desks.values()].flatMap((desk) => desk.assign()).sort((a, b) => a.from - b.from);
+}
+
+/** One lot's need of one skill, through its setup and its run. */
+class Post {
+  wanted = 0;
+  /** By position in `able`: what that crew gives now, and the entry that says what it gave last. */
+  readonly given: number[];
+  readonly entries: (Assignment | undefined)[] = [];
+  /** When the phase that is going on ends. */
+  until = 0;
+  isChanged = false;
+
+  constructor(
+    readonly lot: string,
+    readonly rank: number,
+    readonly need: string,
+    readonly able: readonly number[],
+  ) {
+    this.given = able.map(() => 0);
+  }
+
+  get lack(): number {
+    let lack = this.wanted;
+    for (const part of this.given) lack -= part;
+    return lack;
+  }
+}
+
+interface Phase {
+  readonly post: Post;
+  readonly amount: number;
+  readonly calendar: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Goes through time for one pool, and at each moment changes only what it must. */
+class Desk {
+  readonly phases: Phase[] = [];
+  private readonly entries: Assignment[] = [];
+  private posts: Post[] = [];
+  /** By crew: who is there and has nothing to do, and how many trades might miss them. */
+  private readonly spare: Float64Array;
+  private readonly versatility: number[];
+  private time = 0;
+
+  constructor(
+    private readonly pool: Pool,
+    readonly roster: Roster,
+  ) {
+    this.spare = new Float64Array(pool.crews.length);
+    this.versatility = pool.crews.map(
+      (_, crew) => pool.able.filter((own) => own.length > 1 && own.includes(crew)).length,
+    );
+  }
+
+  assign(): Assignment[] {
+    const coming = this.phases.sort((a, b) => b.from - a.from || b.post.rank - a.post.rank);
+    let going: Phase[] = [];
+    for (let time = -Infinity; coming.length + going.length > 0;) {
+      if (going.length === 0) time = Math.max(time, coming[coming.length - 1].from);
+      const now = (this.time = time) + INSTANT;
+      while (coming.length > 0 && coming[coming.length - 1].from <= now) going.push(coming.pop() as Phase);
+      going = going.filter(({ to }) => to > now);
+      const { present, works, to } = this.roster.at(now);
+      const former = this.posts;
+      for (const post of former) post.wanted = 0;
+      this.posts = [];
+      for (const { post, amount, calendar, to: until } of going) {
+        if (!works[calendar]) continue;
+        [post.wanted, post.until] = [amount, until];
+        this.posts.push(post);
+      }
+      this.staff(former, present);
+      time = Math.min(
+        to,
+        coming.at(-1)?.from ?? Infinity,
+        least(going, (phase) => phase.to),
+      );
+    }
+    return this.entries;
+  }
+
+  private staff(former: readonly Post[], present: Float64Array): void {
+    const { spare, posts } = this;
+    spare.set(present);
+    for (const post of former) {
+      for (let at = post.able.length - 1; at >= 0; at--) {
+        if (post.given[at] === 0) continue;
+        const kept = Math.min(post.given[at] + Math.min(0, post.lack), spare[post.able[at]]);
+        if (kept < post.given[at] - NOISE) [post.given[at], post.isChanged] = [kept > NOISE ? kept : 0, true];
+        spare[post.able[at]] -= post.given[at];
+      }
+    }
+    const lacking = posts.filter(({ lack }) => lack > NOISE);
+    // Those with the fewest crews to choose from choose first. Where it is not enough for all, their rank decides.
+    const isEnough = lacking.length < 2 || this.pool.covers(this.load(), present);
+    lacking.sort((a, b) => (isEnough ? a.able.length - b.able.length : 0) || a.rank - b.rank);
+    for (const post of lacking) while (post.lack > NOISE && this.findFor(post) > 0);
+    for (const post of former) this.write(post);
+    for (const post of posts) this.write(post);
+  }
+
+  private load(): Float64Array {
+    const load = new Float64Array(this.pool.able.length);
+    for (const { able, wanted } of this.posts) load[this.pool.able.indexOf(able as number[])] += wanted;
+    return load;
+  }
+
+  /** Finds more for a post, by the shortest chain of hand-overs that ends at someone who is free. Returns how much. */
+  private findFor(post: Post): number {
+    /** Each post in the chain gives up what it has of a crew to the one before it. */
+    type Link = { post: Post; crew: number; before?: Link; most: number };
+    const queue: Link[] = [{ post, crew: -1, most: post.lack }];
+    const seen = new Set<number>();
+    for (const link of queue) {
+      const free = this.bestFor(link.post, link.most);
+      if (free >= 0) {
+        const part = Math.min(link.most, this.spare[free]);
+        for (let own: Link | undefined = link, crew = free; own; crew = own.crew, own = own.before) {
+          this.give(own.post, crew, part);
+          if (own.before) this.give(own.post, own.crew, -part);
+        }
+        return part;
+      }
+      for (const crew of link.post.able) {
+        if (seen.has(crew)) continue;
+        seen.add(crew);
+        const holders = this.posts.flatMap((other) => {
+          const held = other.given[other.able.indexOf(crew)] ?? 0;
+          return held > NOISE && other !== link.post
+            ? { post: other, crew, before: link, most: Math.min(link.most, held) }
+            : [];
+        });
+        // It is no hand-over for a post that has only just got them.
+        queue.push(...holders.sort((a, b) => Number(b.post.isChanged) - Number(a.post.isChanged) || b.most - a.most));
+      }
+    }
+    return 0;
+  }
+
+  /** The best of the crews that have someone to spare; -1 if none has. */
+  private bestFor({ able, entries, until }: Post, amount: number): number {
+    const { spare, versatility } = this;
+    let [best, bestRating] = [-1, -Infinity];
+    able.forEach((crew, at) => {
+      if (spare[crew] <= NOISE) return;
+      const { calendar } = this.pool.crews[crew];
+      const stays = Math.min(until, calendar.nextChange(this.time + INSTANT)) - this.time;
+      // All of it from one crew; then one that has had the lot, that stays longest, and that others miss least.
+      const rating =
+        (spare[crew] >= amount - NOISE ? 8 : 0) +
+        (entries[at] ? 4 : 0) +
+        (2 * stays) / (until - this.time) +
+        0.01 / (1 + versatility[crew]);
+      if (rating > bestRating) [best, bestRating] = [crew, rating];
+    });
+    return best;
+  }
+
+  private give(post: Post, crew: number, amount: number): void {
+    const at = post.able.indexOf(crew);
+    post.given[at] = post.given[at] + amount > NOISE ? post.given[at] + amount : 0;
+    post.isChanged = true;
+    this.spare[crew] -= amount;
+  }
+
+  /** Ends the post's entries that no longer hold, and begins the new ones. */
+  private write(post: Post): void {
+    if (!post.isChanged) return;
+    post.isChanged = false;
+    const { time } = this;
+    post.given.forEach((amount, at) => {
+      const last = post.entries[at];
+      if (last?.to === Infinity) {
+        if (Math.abs(last.amount - amount) <= NOISE) return;
+        last.to = time;
+      }
+      if (amount === 0) return;
+      const { id: resource } = this.pool.crews[post.able[at]];
+      const entry = { lot: post.lot, need: post.need, resource, amount, from: time, to: Infinity };
+      this.entries.push((post.entries[at] = entry));
+    });
+  }
+}
