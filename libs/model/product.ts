@@ -93,6 +93,11 @@ export interface Mode extends Figures {
   readonly supplies: Supplies;
 }
 
+/** Whether a mode needs people, tools or materials. */
+export function hasSupplies({ setupNeeds, runNeeds, uses }: Mode): boolean {
+  return setupNeeds.length + runNeeds.length + uses.length > 0;
+}
+
 export function figuresOf(mode: Mode): Figures {
   const { timePerUnit, timePerLot, setup, setupCost, maxTime, size, minQuantity, pausable, isUnderWay, details } = mode;
   const figures = { timePerUnit, timePerLot, setup, setupCost, maxTime, size, minQuantity, pausable, isUnderWay };

@@ -58,6 +58,18 @@ class StaffedCalendar extends StretchCalendar {
     this.longestStretch = Math.max(this.settled.longestStretch, greatest(this.opens.keys(), lengthOf));
   }
 
+  // A stretch may grow for ever. Counting from its opening keeps the rounding free of how far it has been laid out.
+  override workAt(time: number): number {
+    const work = super.workAt(time);
+    return time >= this.end ? work : Math.max(0, this.formerWork) + Math.max(0, time - this.open);
+  }
+
+  protected override momentOf(work: number, near: number): number {
+    const moment = super.momentOf(work, near);
+    if (work >= this.end + this.lead) return moment;
+    return Math.min(this.close, this.open + Math.max(0, work - Math.max(0, this.formerWork)));
+  }
+
   protected layOutMore(): void {
     const { machine, reached: from } = this;
     const turn = least(this.crews, (crew) => nextTurn(crew, from));

@@ -27,11 +27,11 @@ export abstract class StretchCalendar implements Calendar {
   /** The stretch found last. Questions come close together, so the next search starts here. */
   private cursor = 0;
   // That stretch and the close of the one before it, at hand. They start empty.
-  private open = 0.5;
-  private close = 0.5;
+  protected open = 0.5;
+  protected close = 0.5;
   private closingWork = 0.5;
   private formerClose = 0.5;
-  private formerWork = 0.5;
+  protected formerWork = 0.5;
 
   constructor(clock: Clock) {
     this.end = clock.end;
@@ -101,7 +101,7 @@ export abstract class StretchCalendar implements Calendar {
   }
 
   /** The moment with this reading, in the stretch that has the reading `near`. */
-  private momentOf(work: number, near: number): number {
+  protected momentOf(work: number, near: number): number {
     if (!(near < this.closingWork && near >= this.formerWork)) {
       if (work >= this.end + this.lead) return work - this.lead;
       this.seek(this.workAtClose, near);

@@ -27,6 +27,11 @@ export class Agenda<What> {
     return this.heap.length > 0 ? this.heap[0].time : Infinity;
   }
 
+  /** How many appointments are booked. */
+  get size(): number {
+    return this.heap.length;
+  }
+
   /** Removes the first appointment, and says what it was for. */
   take(): What | undefined {
     if (this.heap.length === 0) return undefined;

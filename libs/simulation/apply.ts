@@ -59,10 +59,10 @@ export function apply(site: Site, happening: Happening): void {
   updateState(site, happening.machine, "subject" in happening ? happening.subject.lot : undefined);
 }
 
-function take({ shop, state: { time } }: Site, { machine, subject, times = subject.lot }: LotHappening): void {
+function take({ shop, state: { time } }: Site, { machine, subject, mode, times = subject.lot }: LotHappening): void {
   const { lot, sources } = subject;
   lot.phase = "planned";
-  lot.machine = machine.id;
+  subject.assign(machine.id, mode);
   lot.setupStart = times.setupStart;
   lot.start = times.start;
   lot.end = times.end;
@@ -94,7 +94,7 @@ function start(state: FloorState, machine: FloorMachine, subject: LinkedLot): vo
   const { time } = state;
   const { lot, mode } = subject;
   if (lot.phase !== "setup") enter(state, machine, subject);
-  lot.setupEnd = Math.min(time, afterWork(mode.machine.calendar, lot.since, lot.work - lot.done));
+  lot.setupEnd = Math.min(time, afterWork(mode.setupCalendar, lot.since, lot.work - lot.done));
   lot.work = plannedLength(lot, mode);
   if (mode.uses.length > 0) takeStock(state, mode, lot.quantity);
   lot.phase = "running";
@@ -160,8 +160,8 @@ function allRest(site: Site, ids: readonly string[]): boolean {
 
 /** Whether a lot stands still in the present break. One that a real floor has started in it does not. */
 function rests(site: Site, lot: FloorLot): boolean {
-  const { pausable, machine } = modeAt(site, lot);
-  const isOvertime = lot.totals !== undefined && workBetween(machine.calendar, lot.start, site.state.time) <= 0;
+  const { pausable, calendar } = modeAt(site, lot);
+  const isOvertime = lot.totals !== undefined && workBetween(calendar, lot.start, site.state.time) <= 0;
   return lot.phase === "setup" || (pausable && !isOvertime);
 }
 

@@ -1,9 +1,11 @@
 import { cached, groupBy, lookUp, sum } from "#model/collections";
 import { releaseOf } from "#model/order";
-import { isSteady, runTime } from "#model/product";
+import { figuresOf, isSteady, runTime, type Figures, type Mode } from "#model/product";
+import type { NeedSpec } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { runsLoads } from "#planner/capacity/kinds";
 import { Occupancy } from "#planner/capacity/occupancy";
+import { sharesOf } from "./holdings.js";
 import { startAfterSetup, timesByPlan } from "./placing.js";
 import { afterWork, ON_TIME, paceOf, shareLoad, snap, unitsPerGood } from "./progress.js";
 import { modeAt, type FloorLot, type FloorMachine, type FloorTransfer, type Site } from "./state.js";
@@ -11,6 +13,7 @@ import { awaitedLots } from "./waits.js";
 
 /**
  * The times at which some lots will run if the floor follows their plan from here on without further surprises.
+ * A lot that will never have its people, tools or materials gets Infinity, and so does all that waits for it.
  * `lots` must be in sequence on each machine and hold all that they wait for. They are copied, not changed.
  */
 export function forecast(site: Site, lots: readonly FloorLot[], backAt: (machine: FloorMachine) => number): FloorLot[] {
@@ -30,6 +33,8 @@ class Forecaster {
   /** The unfinished lots of each machine, those that have begun first. */
   private readonly sequences: Map<string, FloorLot[]>;
   private readonly occupancy: Occupancy;
+  /** What the lots that have begun have in hand, until they are timed. */
+  private readonly held = new Map<FloorLot, number>();
   private readonly shipments = new Map<string, FloorTransfer[]>();
   /** For each transfer that has not left: how much its source must have made for it to. */
   private readonly claims = new Map<FloorTransfer, number>();
@@ -46,6 +51,11 @@ class Forecaster {
     this.occupancy = new Occupancy(site.shop);
     for (const { id, family, lastEnd } of site.state.machines.values())
       this.occupancy.prepare(lookUp(site.shop.machineById, id), family, lastEnd);
+    this.occupancy.taken = site.state.taken;
+    const { resources, materials } = site.shop.supplies;
+    for (const lot of resources.length + materials.length > 0 ? unfinished : []) {
+      if (lot.phase !== "planned") this.held.set(lot, this.hold(lot));
+    }
     for (const { from, transfers } of unfinished.flatMap(({ inflows }) => inflows)) {
       cached(this.shipments, from, () => []).push(...transfers.filter(({ phase }) => phase === "planned"));
     }
@@ -65,21 +75,43 @@ class Forecaster {
     return lot;
   }
 
-  private timeBegun(lot: FloorLot): void {
+  private hold(lot: FloorLot): number {
+    const [mode, done, { quantity }] = [modeAt(this.site, lot), this.phaseEnd(lot), lot];
+    return lot.phase === "running"
+      ? this.occupancy.hold({ mode, quantity, hasTaken: true }, lot.start, lot.start, done)
+      : this.occupancy.hold({ mode: sharesOf(mode).setup, quantity }, lot.setupStart, done, Math.max(done, lot.end));
+  }
+
+  /** When a lot's setup or run will be done. */
+  private phaseEnd(lot: FloorLot): number {
     const { time, machines } = this.site.state;
-    const [mode, own] = [modeAt(this.site, lot), lookUp(machines, lot.machine)];
+    const own = lookUp(machines, lot.machine);
+    const from = own.outage ? this.backAt(own) : lot.since;
+    return Math.max(time, afterWork(paceOf(modeAt(this.site, lot), lot.phase), from, lot.work - lot.done));
+  }
+
+  private timeBegun(lot: FloorLot): void {
+    const { occupancy } = this;
     const ready = this.supply(lot);
-    const phaseEnd = Math.max(
-      time,
-      afterWork(paceOf(mode, lot.phase), own.outage ? this.backAt(own) : lot.since, lot.work - lot.done),
-    );
+    const phaseEnd = this.phaseEnd(lot);
+    const isSetUp = lot.phase === "setup" && phaseEnd <= this.site.state.time;
+    if (isSetUp && modeAt(this.site, lot).setupNeeds.length > 0) lot.figures = onceSetUp(modeAt(this.site, lot));
+    const mode = modeAt(this.site, lot);
+    const ticket = this.held.get(lot);
+    if (ticket !== undefined) occupancy.release(ticket);
     if (lot.phase === "running") lot.end = snap(phaseEnd, lot.end);
     else {
-      lot.start = startAfterSetup(lot, mode, Math.max(phaseEnd, ready));
+      lot.start = startAfterSetup(occupancy, lot, mode, Math.max(phaseEnd, ready));
+      if (lot.start === Infinity) return void (lot.end = Infinity);
       lot.end = snap(afterWork(paceOf(mode, "running"), lot.start, runTime(mode, lot.quantity)), lot.end);
     }
     for (const { transfers } of lot.inflows) for (const { arrive } of transfers) lot.end = Math.max(lot.end, arrive);
-    this.occupancy.book({ mode, quantity: lot.quantity }, lot.setupStart, lot.start, lot.end);
+    occupancy.book(
+      { mode, quantity: lot.quantity, hasTaken: lot.phase === "running" },
+      lot.setupStart,
+      lot.start,
+      lot.end,
+    );
   }
 
   private timePlanned(lot: FloorLot): void {
@@ -92,8 +124,10 @@ class Forecaster {
     for (const member of load) this.done.add(member);
     let earliest = Math.max(site.state.time, own.outage ? this.backAt(own) : 0);
     // The floor begins a machine's lots in their sequence.
-    for (const { id } of sequence.slice(0, sequence.indexOf(load[0])))
-      earliest = Math.max(earliest, this.timed(id).start);
+    for (const { id } of sequence.slice(0, sequence.indexOf(load[0]))) {
+      const { start } = this.timed(id);
+      if (start < Infinity) earliest = Math.max(earliest, start);
+    }
     // An order's release can have been put off after material left for its lot.
     for (const { order } of load) earliest = Math.max(earliest, releaseOf(lookUp(site.state.orders, order).order));
     const ready = Math.max(...load.map((member) => this.supply(member)));
@@ -101,7 +135,7 @@ class Forecaster {
     const { setupStart, start, end } = timesByPlan(occupancy, parts, earliest, ready);
     for (const part of parts) {
       Object.assign(part.lot, { setupStart, start, end });
-      occupancy.book(part, setupStart, start, end);
+      if (start < Infinity) occupancy.book(part, setupStart, start, end);
     }
   }
 
@@ -120,7 +154,7 @@ class Forecaster {
       }
     }
     const mode = modeAt(this.site, lot);
-    const { calendar } = mode.machine;
+    const { calendar } = mode;
     let ready = 0;
     for (const { id } of awaitedLots(this.site, lot))
       if (this.copies.has(id)) ready = Math.max(ready, this.timed(id).end);
@@ -135,7 +169,10 @@ class Forecaster {
         // A later transfer is needed once the lot has worked through those before it.
         const units = mode.step.divisible ? received / ratio : Math.floor(received / ratio + 1e-9);
         const lead = gates || units <= 0 || !isSteady(mode) ? 0 : runTime(mode, units);
-        ready = Math.max(ready, lead === 0 ? arrive : calendar.startOf(calendar.workAt(arrive) - lead));
+        ready = Math.max(
+          ready,
+          lead === 0 || arrive === Infinity ? arrive : calendar.startOf(calendar.workAt(arrive) - lead),
+        );
         received += quantity;
       }
     }
@@ -144,15 +181,25 @@ class Forecaster {
 
   private madeAt(source: FloorLot, target: FloorLot, units: number): number {
     const mode = modeAt(this.site, source);
-    const { step, machine, timePerUnit } = mode;
+    const { step, calendar, timePerUnit } = mode;
     const isOpen =
       isSteady(mode) && step.outputs.some(({ to, transferLots }) => to.id === target.step && transferLots > 1);
     const rest =
       isOpen && source.phase !== "finished"
         ? (source.quantity - units * unitsPerGood(this.site, source, mode)) * timePerUnit
         : 0;
-    return rest < ON_TIME ? source.end : machine.calendar.endOf(machine.calendar.workAt(source.end) - rest);
+    return rest < ON_TIME || source.end === Infinity ? source.end : calendar.endOf(calendar.workAt(source.end) - rest);
   }
+}
+
+/** A plan takes a setup to last until the run starts. So a lot that is set up and waits is given figures without a setter. */
+function onceSetUp(mode: Mode): Figures {
+  const { details, supplies } = mode;
+  const needs = (details?.needs ?? []).flatMap((need): NeedSpec[] => {
+    if (need.during === "setup") return [];
+    return [supplies.skillById.get(need.resource)?.isTool ? need : { ...need, during: "run" }];
+  });
+  return { ...figuresOf(mode), details: details && { ...details, needs } };
 }
 
 export function copyOf(lot: FloorLot): FloorLot {

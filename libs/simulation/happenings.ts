@@ -15,7 +15,8 @@ export interface LotHappening {
   readonly subject: LinkedLot;
   /** The same for the next lot of its load. */
   also: LotHappening | undefined;
-  /** When it is taken: the times that are expected of it. When it is finished: its good units. */
+  /** When it is taken: its mode, and the times that are expected of it. When it is finished: its good units. */
+  mode: number;
   times: Times | undefined;
   good: number;
 }
@@ -45,7 +46,7 @@ export function ofLot(
   subject: LinkedLot,
   also?: LotHappening,
 ): LotHappening {
-  return { type, time, machine, subject, also, times: undefined, good: 0 };
+  return { type, time, machine, subject, also, mode: 0, times: undefined, good: 0 };
 }
 
 export function ofMachine({ type, data }: ReportOf<"machine">, time: number, machine: FloorMachine): MachineHappening {
@@ -59,11 +60,18 @@ export function reportOf(happening: Happening): Report {
     const data = { from: source.lot.id, to: target.lot.id, index };
     return type === "transfer.called" ? { type, data: { ...data, vehicle } } : { type, data };
   }
-  const { type, machine, subject, times = subject.lot, good } = happening;
+  const { type, machine, subject, mode, times = subject.lot, good } = happening;
   const { id, order, step, quantity } = subject.lot;
   const data = { lot: id, order, step, machine: machine.id };
   if (type === "lot.taken")
-    return { type, data: Object.assign(data, { setupStart: times.setupStart, start: times.start, end: times.end }) };
+    return {
+      type,
+      data: Object.assign(
+        data,
+        { setupStart: times.setupStart, start: times.start, end: times.end },
+        mode > 0 && { mode },
+      ),
+    };
   if (type !== "lot.finished") return { type, data };
   return { type, data: Object.assign(data, { good }, quantity > good ? { scrap: quantity - good } : {}) };
 }
@@ -84,6 +92,7 @@ export function happeningOf(site: Site, report: Report): Happening {
   const happening = ofLot(type, time, machine, subject);
   if (type === "lot.finished") happening.good = data.good;
   if (type === "lot.taken") {
+    happening.mode = data.mode ?? 0;
     happening.times = data;
     subject.sources = subject.lot.inflows.map(({ from }) => linkedLot(site, from));
   }

@@ -19,7 +19,7 @@ export class LinkedLot {
   isOffered = false;
   /** Its luck, once that has been drawn. */
   runFactor: number | undefined = undefined;
-  /** Its booking with its capacities, from its beginning to its end; -1 without one. */
+  /** Its booking on its machine, from its beginning to its end; -1 without one. */
   ticket = -1;
   private knownMode: Mode | undefined = undefined;
 
@@ -37,9 +37,17 @@ export class LinkedLot {
   }
 
   get mode(): Mode {
-    const { knownMode, lot } = this;
-    if (knownMode !== undefined && knownMode.machine.id === lot.machine) return knownMode;
-    return (this.knownMode = routedMode(this.shop, this.product, this.owner.order, lot));
+    return (this.knownMode ??= routedMode(this.shop, this.product, this.owner.order, this.lot));
+  }
+
+  /** Gives it a machine, and a mode there. */
+  assign(machine: string, mode: number): void {
+    const { lot } = this;
+    if (machine === lot.machine && mode === (lot.mode ?? 0)) return;
+    lot.machine = machine;
+    if (mode > 0) lot.mode = mode;
+    else if (lot.mode) delete lot.mode;
+    this.knownMode = undefined;
   }
 }
 

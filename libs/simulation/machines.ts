@@ -1,43 +1,50 @@
 import { workBetween } from "#model/calendar";
 import { releaseOf } from "#model/order";
-import { isSteady, type Mode } from "#model/product";
+import { hasSupplies, isSteady, type Mode } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { yieldOf } from "#model/work";
-import { runsLoads } from "#planner/capacity/kinds";
+import { holdsOne, runsLoads } from "#planner/capacity/kinds";
 import type { Occupancy } from "#planner/capacity/occupancy";
 import { ofLot, ofMachine, type Happening, type LotHappening } from "./happenings.js";
 import type { LinkedLot, LinkedMachine } from "./linked.js";
 import type { Luck } from "./luck.js";
 import { startAfterSetup, timesByPlan } from "./placing.js";
-import { afterWork, paceOf, reaches, shareLoad, snap } from "./progress.js";
+import { afterWork, paceOf, plannedLength, reaches, shareLoad, snap } from "./progress.js";
 import type { FloorLot, Site } from "./state.js";
 import type { Waits } from "./waits.js";
 
-/** Says what a simulated machine does next, if nothing comes between. */
+/** Says what a simulated machine does next, if nothing comes between. What needs more than the machine begins at the gate. */
 export class Machines {
   constructor(
     private readonly site: Site,
-    private readonly all: readonly LinkedMachine[],
     private readonly occupancy: Occupancy,
     private readonly luck: Luck,
     private readonly waits: Waits | undefined,
   ) {}
 
-  next(linked: LinkedMachine): Happening | undefined {
+  next(linked: LinkedMachine, isAtGate: boolean): Happening | undefined {
     const { active, queue, outage } = linked.own;
     const isByChance = !this.luck.replaysFailures;
     if (outage) return isByChance ? this.repair(linked) : undefined;
     let next: Happening | undefined;
     for (let at = 0; at < active.length; at++) {
       const inside = linked.lots[at];
-      next = earlier(next, inside.lot.phase === "setup" ? this.afterSetup(linked, inside) : this.end(linked, inside));
+      if (inside.lot.phase !== "setup") next = earlier(next, this.end(linked, inside));
+      else if (!isAtGate) next = earlier(next, this.afterSetup(linked, inside, 0));
     }
-    if (queue.length > 0) next = earlier(next, this.beginning(linked));
+    const mayBegin = queue.length > 0 && !isAtGate && (active.length === 0 || !holdsOne(linked.machine));
+    if (mayBegin) next = earlier(next, this.beginning(linked, 0));
     return linked.machine.failures && isByChance ? earlier(next, this.failure(linked)) : next;
   }
 
+  /** The next setup or run on a machine at the gate, from now on and beside all that is held. It comes with its times. */
+  admitted(linked: LinkedMachine, now: number): LotHappening | undefined {
+    const [first] = linked.lots;
+    return first.lot.phase === "setup" ? this.afterSetup(linked, first, now) : this.beginning(linked, now);
+  }
+
   /** When the last transfer or order that the lot needs for its start was there; Infinity while one is missing. */
-  private readyAt(linked: LinkedLot): number {
+  readyAt(linked: LinkedLot): number {
     let time = this.waits?.until(linked) ?? 0;
     const { inflows } = linked.lot;
     for (let at = 0; at < inflows.length; at++) {
@@ -51,52 +58,41 @@ export class Machines {
   }
 
   /** The next lot or load of the queue begins: with its setup if it needs one, for which no material is needed. */
-  private beginning({ machine, own, lots }: LinkedMachine): Happening | undefined {
-    const { time, revisedAt } = this.site.state;
-    const first = own.active.length;
-    const head = lots[first];
-    const load = [head];
-    if (runsLoads(machine))
-      for (let at = first + 1; at < lots.length && shareLoad(head.lot, lots[at].lot); at++) load.push(lots[at]);
-    let earliest = Math.max(own.touchedAt, revisedAt);
+  private beginning(linked: LinkedMachine, from: number): LotHappening | undefined {
+    const { own } = linked;
+    const load = nextLoad(linked);
+    let earliest = Math.max(from, own.touchedAt, this.site.state.revisedAt);
     let ready = 0;
     for (let at = 0; at < load.length; at++) {
       // An order's release can have been put off after material left for its lot.
       earliest = Math.max(earliest, releaseOf(load[at].owner.order));
-      if (this.occupancy.rivals(load[at].mode).length > 0) {
-        if (!this.isInTurn(load[at])) return undefined;
-        // What another machine has given back is there only from now on.
-        earliest = Math.max(earliest, time);
-      }
       ready = Math.max(ready, this.readyAt(load[at]));
     }
     const times = timesByPlan(this.occupancy, load, earliest, ready === Infinity ? 0 : ready);
-    if (times.setupStart < times.start) return ofLot("lot.setup", times.setupStart, own, head);
-    if (ready === Infinity || times.start === Infinity) return undefined;
+    const { setupStart, start, end } = times;
+    if (start === Infinity || (ready === Infinity && setupStart >= start)) return undefined;
     let next: LotHappening | undefined;
-    for (let at = load.length - 1; at >= 0; at--) next = ofLot("lot.started", times.start, own, load[at], next);
+    if (setupStart < start) next = ofLot("lot.setup", setupStart, own, load[0]);
+    else for (let at = load.length - 1; at >= 0; at--) next = ofLot("lot.started", start, own, load[at], next);
+    if (next && hasSupplies(load[0].mode)) next.times = { setupStart, start, end };
     return next;
   }
 
-  /**
-   * Machines take what they share in the planned order. A lot that jumped it could hold a tool through its setup while
-   * the lot that makes its material waits for that tool.
-   */
-  private isInTurn({ lot, mode }: LinkedLot): boolean {
-    for (const { machine, own, lots } of this.all) {
-      if (machine === mode.machine) continue;
-      for (let at = own.active.length; at < lots.length && lots[at].lot.setupStart < lot.setupStart; at++)
-        if (this.occupancy.compete(mode, lots[at].mode)) return false;
-    }
-    return true;
-  }
-
-  private afterSetup({ own }: LinkedMachine, linked: LinkedLot): Happening | undefined {
+  private afterSetup({ own }: LinkedMachine, linked: LinkedLot, from: number): LotHappening | undefined {
     const { lot, mode } = linked;
-    const setupEnd = afterWork(mode.machine.calendar, lot.since, lot.work - lot.done);
-    const ready = Math.max(setupEnd, this.readyAt(linked), this.site.state.revisedAt);
+    const setupEnd = afterWork(mode.setupCalendar, lot.since, lot.work - lot.done);
+    const ready = Math.max(from, setupEnd, this.readyAt(linked), this.site.state.revisedAt);
     if (ready === Infinity) return undefined;
-    return ofLot("lot.started", startAfterSetup(lot, mode, Math.max(ready, own.touchedAt)), own, linked);
+    const start = startAfterSetup(this.occupancy, lot, mode, Math.max(ready, own.touchedAt));
+    if (start === Infinity) return undefined;
+    const next = ofLot("lot.started", start, own, linked);
+    if (hasSupplies(mode))
+      next.times = {
+        setupStart: start,
+        start,
+        end: afterWork(paceOf(mode, "running"), start, plannedLength(lot, mode)),
+      };
+    return next;
   }
 
   /** A running lot ends, and with it the rest of its load. */
@@ -149,6 +145,23 @@ export class Machines {
   }
 }
 
+/** Whether the next setup or run on a machine needs people, tools or materials, and waits for nothing on the machine. */
+export function isGated(linked: LinkedMachine): boolean {
+  const { machine, own, lots } = linked;
+  if (own.outage || lots.length === 0) return false;
+  if (own.active.length > 0 && holdsOne(machine)) return lots[0].lot.phase === "setup" && hasSupplies(lots[0].mode);
+  return own.queue.length > 0 && nextLoad(linked).some(({ mode }) => hasSupplies(mode));
+}
+
+/** The first lot of a machine's queue, with those that are planned as one load with it. */
+function nextLoad({ machine, own, lots }: LinkedMachine): LinkedLot[] {
+  const first = own.active.length;
+  const load = [lots[first]];
+  if (runsLoads(machine))
+    for (let at = first + 1; at < lots.length && shareLoad(load[0].lot, lots[at].lot); at++) load.push(lots[at]);
+  return load;
+}
+
 function isAtWork({ lot }: LinkedLot): boolean {
   return lot.work > 0;
 }
@@ -157,8 +170,8 @@ function earlier(a: Happening | undefined, b: Happening | undefined): Happening 
   return !a || (b && b.time < a.time) ? b : a;
 }
 
-/** A lot that bad luck keeps running when its machine's last shift ends is finished in overtime. */
-function pastLastShift(lot: FloorLot, { machine: { calendar } }: Mode, factor: number, end: number): number {
+/** A lot that bad luck keeps running when its last shift ends is finished in overtime. */
+function pastLastShift(lot: FloorLot, { calendar }: Mode, factor: number, end: number): number {
   const left = workBetween(calendar, lot.since, end - TOLERANCE);
   return afterWork(calendar, lot.since, left) + lot.work * factor - lot.done - left;
 }

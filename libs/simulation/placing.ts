@@ -1,4 +1,4 @@
-import { runTime, type Mode } from "#model/product";
+import { hasSupplies, runTime, type Mode } from "#model/product";
 import { startInShift } from "#planner/capacity/alone";
 import type { Part } from "#planner/capacity/company";
 import type { Occupancy } from "#planner/capacity/occupancy";
@@ -16,6 +16,7 @@ export function timesByPlan(
   earliest: number,
   ready: number,
 ): Times {
+  if (ready === Infinity) return { setupStart: ready, start: ready, end: ready };
   const { lot, mode } = load[0];
   const times = occupancy.earliest(
     load,
@@ -30,7 +31,12 @@ export function timesByPlan(
 }
 
 /** When the run of a lot whose setup has begun can start, given that it is free to from `time` on. */
-export function startAfterSetup(lot: FloorLot, mode: Mode, time: number): number {
+export function startAfterSetup(occupancy: Occupancy, lot: FloorLot, mode: Mode, time: number): number {
+  if (time === Infinity) return time;
+  if (hasSupplies(mode)) {
+    const from = time < lot.start + ON_TIME ? lot.start : time;
+    return snap(occupancy.earliestRun({ mode, quantity: lot.quantity }, from).start, lot.start);
+  }
   if (time < lot.start + ON_TIME) return lot.start;
   return startInShift(mode, runTime(mode, lot.quantity), time);
 }

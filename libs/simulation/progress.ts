@@ -13,7 +13,7 @@ export function snap(time: number, planned: number): number {
 
 /** The clock on which a lot's current phase advances. A run that may not pause goes on past the end of its shift. */
 export function paceOf(mode: Mode, phase: FloorLot["phase"]): Calendar {
-  return phase === "setup" || mode.pausable ? mode.machine.calendar : ALWAYS;
+  return phase === "setup" ? mode.setupCalendar : mode.pausable ? mode.calendar : ALWAYS;
 }
 
 /** When this much more work is done, beginning at `from`. */
@@ -26,7 +26,7 @@ export function plannedLength(lot: FloorLot, mode: Mode): number {
   const run = runTime(mode, lot.quantity);
   return mode.maxTime <= run
     ? run
-    : Math.max(run, Math.min(mode.maxTime, workBetween(mode.machine.calendar, lot.start, lot.end)));
+    : Math.max(run, Math.min(mode.maxTime, workBetween(mode.calendar, lot.start, lot.end)));
 }
 
 /** The work that a lot in a working machine has done in its current phase by then. */

@@ -20,7 +20,7 @@ export interface TransferRef {
 export type Report =
   /** Under a priority rule: its release, or a least lag, no longer holds it back. */
   | { type: "lot.waiting"; data: LotRef }
-  | { type: "lot.taken"; data: LotRef & Pick<Lot, "setupStart" | "start" | "end"> }
+  | { type: "lot.taken"; data: LotRef & Pick<Lot, "mode" | "setupStart" | "start" | "end"> }
   | { type: "lot.setup"; data: LotRef }
   | { type: "lot.started"; data: LotRef }
   | { type: "lot.finished"; data: LotRef & { good: number; scrap?: number } }

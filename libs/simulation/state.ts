@@ -8,6 +8,7 @@ import { goodOf } from "#model/work";
 
 export const MACHINE_STATES = ["idle", "setup", "running", "down", "maintenance", "off-shift"] as const;
 export type MachineStateName = (typeof MACHINE_STATES)[number];
+/** "off-shift" also while all the lots in a machine pause for people who are not there. */
 export type Availability = "working" | "maintenance" | "off-shift";
 
 /** Its times are planned until they have happened. */

@@ -94,6 +94,11 @@ export class Twin {
     );
   }
 
+  /** Why the floor will never go on without help, if it lacks people, tools or materials for good. */
+  get standstill(): string | undefined {
+    return this.floor.standstill;
+  }
+
   /** When the next order, or other event dated ahead, is due. */
   get nextArrival(): number {
     const demand = this.nextDemand && this.nextDemand.arrival <= this.lastArrival ? this.nextDemand.arrival : Infinity;

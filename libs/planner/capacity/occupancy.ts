@@ -1,3 +1,4 @@
+import { cached } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { runTime, setupTime, type Mode } from "#model/product";
 import type { Shop } from "#model/shop";
@@ -9,7 +10,11 @@ import type { Part } from "./company.js";
 import { runsLoads } from "./kinds.js";
 import { Placement, type Times } from "./placement.js";
 
-const NOBODY: readonly Machine[] = [];
+/** What a booking takes up. */
+type Scope = "all" | "machine" | "supplies";
+
+/** Modes as they are on machines without blocked intervals. */
+const unblocked = new WeakMap<Mode, Mode>();
 
 /**
  * The capacities for those who have no schedule, such as the floor and its forecasts. Lots come as modes and
@@ -25,12 +30,11 @@ export class Occupancy {
   /** By material id: what has been taken, by runs that are over and by the booked lots that say `hasTaken`. It is read afresh each time. */
   taken: ReadonlyMap<string, number> = new Map();
   private readonly hasTaken: boolean[] = [];
+  private readonly scopes: Scope[] = [];
   /** By machine: the family of its last lot. */
   private readonly families: (string | undefined)[];
   private readonly asked = new LooseOption(-1);
   private readonly placement = new Placement();
-  /** The machines that have asked for a lot which needs more than its machine. */
-  private readonly contenders: Machine[] = [];
 
   constructor(private readonly shop: Shop) {
     this.families = shop.machines.map(() => undefined);
@@ -51,9 +55,7 @@ export class Occupancy {
   earliest(load: readonly Part[], length: number, from: number, ready: number): Times {
     const lot = this.ask(load[0], length, from, ready);
     for (let at = 1; at < load.length; at++) lot.join(load[at].mode, load[at].quantity);
-    this.place(lot);
-    if (lot.isUnserved) lot.setupStart = lot.start = lot.end = Infinity;
-    return lot;
+    return served(this.place(lot));
   }
 
   /** The same for a lot that joins its machine's last load if that was booked as open, and suits it. It goes without what will never be there. */
@@ -68,32 +70,30 @@ export class Occupancy {
     return this.place(this.ask(part, NOISE, 0, 0)).start < Infinity;
   }
 
+  /** The earliest times for the run of a lot that is set up. It has its machine, and goes on even into a blocked interval. */
+  earliestRun({ mode, quantity }: Part, from: number): Times {
+    const inside = cached(unblocked, mode, () => ({ ...mode, machine: { ...mode.machine, blocked: [] } }));
+    const lot = this.ask({ mode: inside, quantity }, runTime(mode, quantity), from, from);
+    this.asked.of(inside, 0, 0);
+    lot.ahead = -1;
+    return served(this.place(lot));
+  }
+
   /** Returns a ticket. The end is Infinity if nobody knows it yet. */
-  book(
-    { mode, quantity, hasTaken = false }: Part,
-    setupStart: number,
-    start: number,
-    end: number,
-    isOpen: boolean = false,
-  ): number {
-    if (this.spareSlots.length === 0) this.layOut(2 * this.options.length);
-    const { lots } = this;
-    const { machine } = mode;
-    const [lot, last] = [this.spareSlots.pop() as number, lots.last[machine.index]];
-    this.options[lot].of(mode, 0, 0);
-    this.families[machine.index] = mode.step.family;
-    this.hasTaken[lot] = hasTaken;
-    lots.option[lot] = lot;
-    lots.machine[lot] = machine.index;
-    lots.status[lot] = isOpen ? FROZEN : BEGUN;
-    lots.quantity[lot] = quantity;
-    lots.run[lot] = end > start ? runTime(mode, quantity) : 0;
-    lots.key[lot] = last >= 0 && lots.start[last] === start && runsLoads(machine) ? lots.key[last] : ++this.turns;
-    lots.setupStart[lot] = setupStart;
-    lots.start[lot] = start;
-    lots.end[lot] = end;
-    this.capacities.book(lot);
-    return lot;
+  book(part: Part, setupStart: number, start: number, end: number, isOpen: boolean = false): number {
+    this.families[part.mode.machine.index] = part.mode.step.family;
+    return this.add(part, setupStart, start, end, isOpen ? FROZEN : BEGUN, "all");
+  }
+
+  /** Books a lot on its machine alone. */
+  enter(part: Part, setupStart: number, start: number, end: number): number {
+    this.families[part.mode.machine.index] = part.mode.step.family;
+    return this.add(part, setupStart, start, end, BEGUN, "machine");
+  }
+
+  /** Books a lot's people, tools and materials alone. */
+  hold(part: Part, setupStart: number, start: number, end: number): number {
+    return this.add(part, setupStart, start, end, BEGUN, "supplies");
   }
 
   release(ticket: number): void {
@@ -101,17 +101,39 @@ export class Occupancy {
     this.spareSlots.push(ticket);
   }
 
-  /** The machines whose next lots may move when one of this mode is booked or released; none if it needs only its own. */
-  rivals(mode: Mode): readonly Machine[] {
-    if (this.capacities.othersOf(mode).length === 0) return NOBODY;
-    if (!this.contenders.includes(mode.machine)) this.contenders.push(mode.machine);
-    return this.contenders;
+  private add(
+    { mode, quantity, hasTaken = false }: Part,
+    setupStart: number,
+    start: number,
+    end: number,
+    status: number,
+    scope: Scope,
+  ): number {
+    if (this.spareSlots.length === 0) this.layOut(2 * this.options.length);
+    const { lots } = this;
+    const { machine } = mode;
+    const [lot, last] = [this.spareSlots.pop() as number, lots.last[machine.index]];
+    this.options[lot].of(mode, 0, 0);
+    this.hasTaken[lot] = hasTaken;
+    this.scopes[lot] = scope;
+    lots.option[lot] = lot;
+    lots.machine[lot] = machine.index;
+    lots.status[lot] = status;
+    lots.quantity[lot] = quantity;
+    lots.run[lot] = end > start ? runTime(mode, quantity) : 0;
+    lots.key[lot] = last >= 0 && lots.start[last] === start && runsLoads(machine) ? lots.key[last] : ++this.turns;
+    lots.setupStart[lot] = setupStart;
+    lots.start[lot] = start;
+    lots.end[lot] = end;
+    this.bookSlot(lot);
+    return lot;
   }
 
-  /** Whether two modes use the same capacity, other than a machine. */
-  compete(a: Mode, b: Mode): boolean {
+  private bookSlot(lot: number): void {
     const { capacities } = this;
-    return capacities.othersOf(a).some((capacity) => capacities.othersOf(b).includes(capacity));
+    const scope = this.scopes[lot];
+    if (scope !== "supplies") capacities.machineOf(lot).book(lot);
+    if (scope !== "machine") for (const supply of capacities.othersAt(lot)) supply.book(lot);
   }
 
   private ask({ mode, quantity }: Part, length: number, from: number, ready: number): Placement {
@@ -125,11 +147,9 @@ export class Occupancy {
     return lot;
   }
 
-  private place(lot: Placement): Times {
-    const { machine } = lot.option;
+  private place(lot: Placement): Placement {
     // What has grown too long for any shift runs all the same.
     if (!lot.fitsShift) lot.pausable = true;
-    if (this.capacities.hasOthers && !this.contenders.includes(machine)) this.contenders.push(machine);
     this.capacities.place(lot);
     return lot;
   }
@@ -159,6 +179,11 @@ export class Occupancy {
     if (kept.length === 0) return;
     lots.copyLots(former);
     lots.status.set(former.status);
-    for (const lot of kept) this.capacities.book(lot);
+    for (const lot of kept) this.bookSlot(lot);
   }
+}
+
+function served(lot: Placement): Times {
+  if (lot.isUnserved) lot.setupStart = lot.start = lot.end = Infinity;
+  return lot;
 }

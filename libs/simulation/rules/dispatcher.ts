@@ -1,36 +1,42 @@
-import { isIn } from "#model/machine";
 import { releaseOf } from "#model/order";
-import { runTime, type Mode } from "#model/product";
-import { bindingLags } from "#model/work";
+import type { Mode } from "#model/product";
 import { formsLoad } from "#planner/capacity/company";
-import { isWalkIn, runsLoads } from "#planner/capacity/kinds";
+import { runsLoads } from "#planner/capacity/kinds";
 import type { Occupancy } from "#planner/capacity/occupancy";
-import { startToEndAt, type Times } from "#planner/capacity/placement";
 import { takesLot } from "#planner/schedule/options";
 import { ofLot, type LotHappening } from "../happenings.js";
+import type { Holdings } from "../holdings.js";
 import type { LinkedLot, LinkedMachine } from "../linked.js";
-import { modeAt, type FloorTransfer, type Site } from "../state.js";
-import { transitFrom } from "../transport.js";
+import type { FloorTransfer, Site } from "../state.js";
 import type { Waits } from "../waits.js";
+import { Contest, isFree } from "./contest.js";
+import { isDemanding, modesOpenTo, Thrift } from "./modes.js";
 import { waitingFor, type PriorityRule, type Waiting } from "./priority.js";
+import { Prospects } from "./prospects.js";
 import { WaitingLots } from "./waiting-lots.js";
 
 /** Keeps the lots that wait for each machine, and lets a free machine take the best of them. */
 export class Dispatcher {
+  /** Decides for the machines that demanding lots wait for. The others choose by themselves. */
+  readonly contest: Contest;
   /** By the machine's index. */
   private readonly waiting: readonly WaitingLots[];
-  /** Those of the load that was taken last. */
-  private readonly times: Times = { setupStart: 0.5, start: 0.5, end: 0.5 };
+  private readonly prospects: Prospects;
+  private readonly thrift: Thrift;
 
   constructor(
     private readonly site: Site,
     private readonly machines: readonly LinkedMachine[],
     private readonly occupancy: Occupancy,
+    holdings: Holdings,
     private readonly rule: PriorityRule,
     private readonly waits: Waits,
     private readonly onWaiting: (machine: LinkedMachine) => void,
   ) {
     this.waiting = site.shop.machines.map(() => new WaitingLots(rule));
+    this.prospects = new Prospects(site, occupancy);
+    this.thrift = new Thrift(site);
+    this.contest = new Contest(site, rule, this.waiting, this.prospects, holdings, this.thrift);
   }
 
   /**
@@ -49,10 +55,16 @@ export class Dispatcher {
     if (linked.isOffered) return;
     const { mode: suggested, owner } = linked;
     const { machines } = this;
-    since = Math.max(since, releaseOf(owner.order), this.waits.until(linked), this.afterLags(linked, suggested));
+    since = Math.max(
+      since,
+      releaseOf(owner.order),
+      this.waits.until(linked),
+      this.prospects.afterLags(linked, suggested),
+    );
     if (since === Infinity) return;
     if (since > this.site.state.time) return ofLot("lot.waiting", since, machines[suggested.machine.index].own, linked);
     linked.isOffered = true;
+    if (isDemanding(suggested.step)) return void this.enter(linked, since);
     if (lot.bound) return void this.offer(linked, suggested, since);
     for (const mode of suggested.step.modes.values()) if (takesLot(mode, lot.quantity)) this.offer(linked, mode, since);
   }
@@ -62,9 +74,31 @@ export class Dispatcher {
     this.onWaiting(this.machines[mode.machine.index]);
   }
 
-  mayTake({ machine, own: { state, active, queue } }: LinkedMachine): boolean {
-    const isOpen = state === "idle" || (state === "running" && active.length > 0 && isWalkIn(machine));
-    return isOpen && queue.length === 0 && !this.waiting[machine.index].isEmpty;
+  private enter(linked: LinkedLot, since: number): void {
+    const modes = modesOpenTo(linked.lot, linked.mode);
+    for (const mode of modes) {
+      const worthFrom = this.thrift.worthFrom(linked, mode, modes, since);
+      this.waiting[mode.machine.index].addDemanding(waitingFor(this.rule, linked, mode, since, worthFrom));
+      this.contest.machines.add(this.machines[mode.machine.index]);
+    }
+  }
+
+  /** Whether a machine can choose a lot by itself now. */
+  mayTake(linked: LinkedMachine): boolean {
+    const waiting = this.waiting[linked.machine.index];
+    return isFree(linked, this.site.state.time) && !waiting.isEmpty && !waiting.isDemanding;
+  }
+
+  /** The lot that wins the contest now, if any can be taken. */
+  award(now: number): LotHappening | undefined {
+    const { contest } = this;
+    for (const linked of contest.machines) {
+      if (this.waiting[linked.machine.index].isDemanding) continue;
+      contest.machines.delete(linked);
+      this.onWaiting(linked);
+    }
+    const bid = contest.look(now);
+    return bid && this.taken(bid.machine, bid.load);
   }
 
   /** The best waiting lot that its capacities have room for; in a load, with as many of the next best as go into it. */
@@ -85,7 +119,7 @@ export class Dispatcher {
     // What it could never finish, before a block without end or its last shift, is left to other machines.
     if (load.length > 0 && !this.canEnd(load)) load = this.loadOf(ranked.filter((next) => this.canEnd([next])));
     if (load.length === 0) return undefined;
-    this.place(load);
+    this.prospects.place(load, this.site.state.time);
     return this.taken(linked, load);
   }
 
@@ -94,8 +128,7 @@ export class Dispatcher {
     if (load.length === 0 || !runsLoads(load[0].mode.machine)) return load;
     for (const next of ranked.slice(1)) {
       load.push(next);
-      const isShort = this.occupancy.rivals(next.mode).length > 0 && this.place(load).start === Infinity;
-      if (isShort || !formsLoad(load)) load.pop();
+      if (!formsLoad(load)) load.pop();
     }
     return load;
   }
@@ -105,65 +138,14 @@ export class Dispatcher {
     let first: LotHappening | undefined;
     for (let at = load.length - 1; at >= 0; at--) {
       first = ofLot("lot.taken", this.site.state.time, own, load[at].linked, first);
-      first.times = this.times;
+      first.times = this.prospects.times;
+      first.mode = load[at].mode.index;
     }
     return first;
   }
 
   private canEnd(load: readonly Waiting[]): boolean {
-    return this.place(load).end < this.site.shop.clock.end;
-  }
-
-  private place(load: readonly Waiting[]): Times {
-    let earliest = this.site.state.time;
-    let ready = 0;
-    let length = 0;
-    for (let at = 0; at < load.length; at++) {
-      earliest = Math.max(earliest, releaseOf(load[at].linked.owner.order));
-      ready = Math.max(ready, this.readyAt(load[at]));
-      length = Math.max(length, load[at].run);
-    }
-    const { times } = this;
-    const found = this.occupancy.earliest(load, length, earliest, Math.max(earliest, ready));
-    times.setupStart = found.setupStart;
-    times.start = found.start;
-    times.end = found.end;
-    return times;
-  }
-
-  /** When fetched material is there, and the least lags are over. */
-  private readyAt({ linked, mode }: Waiting): number {
-    const { shop, state } = this.site;
-    const { lot, sources } = linked;
-    let ready = this.afterLags(linked, mode);
-    for (let at = 0; at < sources.length; at++) {
-      if (lot.inflows[at].transfers.length === 0)
-        ready = Math.max(ready, state.time + transitFrom(shop, sources[at], mode.machine));
-    }
-    return ready;
-  }
-
-  private afterLags(linked: LinkedLot, mode: Mode): number {
-    return linked.product.lags.length === 0 ? 0 : this.afterAllLags(linked, mode);
-  }
-
-  private afterAllLags({ lot, owner: { order, lots }, product: { lags } }: LinkedLot, mode: Mode): number {
-    let ready = 0;
-    for (const lag of bindingLags(order, lags)) {
-      if (lag.to !== mode.step || lag.min === -Infinity || !isIn(mode.machine, lag.toMachine)) continue;
-      for (const other of lots) {
-        if (other.step !== lag.from.id || other.phase !== "finished") continue;
-        const isJoined =
-          lot.inflows.some(({ from }) => from === other.id) && isIn(modeAt(this.site, other).machine, lag.fromMachine);
-        if (lag.level === "flow" && !isJoined) continue;
-        const time = other[lag.fromMoment] + lag.min;
-        ready = Math.max(
-          ready,
-          lag.toMoment === "start" ? time : startToEndAt(mode, runTime(mode, lot.quantity), time),
-        );
-      }
-    }
-    return ready;
+    return this.prospects.canEnd(load, this.site.state.time);
   }
 }
 

@@ -13,6 +13,10 @@ export interface Waiting extends Part {
   readonly linked: LinkedLot;
   readonly run: number;
   readonly since: number;
+  /** From when its mode is worth its price. */
+  readonly worthFrom: number;
+  /** What it was last told: not before this time, unless what holds it back has changed since. */
+  refusal: { until: number; easings: number; family: string | undefined; lastEnd: number } | undefined;
   /** Lower goes first. */
   readonly priority: number;
   /** For `atc`: the logarithm of its order's weight for each unit of run time. */
@@ -24,12 +28,28 @@ const LOOK_AHEAD = 3;
 /** A changed order is a new object, so nothing here goes stale. */
 const timesAfter = new WeakMap<Order, Map<Step, number>>();
 
-export function waitingFor(rule: PriorityRule, linked: LinkedLot, mode: Mode, since: number): Waiting {
+export function waitingFor(
+  rule: PriorityRule,
+  linked: LinkedLot,
+  mode: Mode,
+  since: number,
+  worthFrom: number = since,
+): Waiting {
   const { order } = linked.owner;
   const { quantity } = linked;
   const run = runTime(mode, quantity);
   const worth = rule === "atc" ? Math.log((order.weight + 1e-9) / (run + 1e-9)) : 0;
-  return { linked, mode, quantity, run, since, priority: priorityOf(rule, order, mode.step, run, since), worth };
+  return {
+    linked,
+    mode,
+    quantity,
+    run,
+    since,
+    worthFrom,
+    refusal: undefined,
+    priority: priorityOf(rule, order, mode.step, run, since),
+    worth,
+  };
 }
 
 /** The priority that a lot keeps while it waits. For `atc` it is the time at which the lot's slack runs out. */
@@ -53,7 +73,7 @@ export function urgency({ worth, priority }: Waiting, now: number, meanRun: numb
 }
 
 /** The run time along the longest way from a step to the product. */
-function timeAfter(step: Step, order: Order): number {
+export function timeAfter(step: Step, order: Order): number {
   let known = timesAfter.get(order);
   if (!known) timesAfter.set(order, (known = new Map<Step, number>()));
   return cached(known, step, () => {
@@ -69,6 +89,7 @@ function timeAfter(step: Step, order: Order): number {
 export function isAhead(a: Waiting, b: Waiting): boolean {
   if (a.priority !== b.priority) return a.priority < b.priority;
   if (a.since !== b.since) return a.since < b.since;
+  if (a.linked === b.linked) return a.mode.index < b.mode.index;
   return (compareIds(a.linked.lot.order, b.linked.lot.order) || compareIds(a.linked.lot.id, b.linked.lot.id)) < 0;
 }
 

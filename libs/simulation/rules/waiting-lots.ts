@@ -8,6 +8,8 @@ function isWaiting({ linked }: Waiting): boolean {
 /** The lots that wait for one machine. One that a machine has taken stays until it is next looked at. */
 export class WaitingLots {
   private readonly heap = new Heap(isAhead);
+  /** Those of them that need more than a free machine. */
+  private readonly demanding: Waiting[] = [];
 
   constructor(private readonly rule: PriorityRule) {}
 
@@ -15,6 +17,17 @@ export class WaitingLots {
     const { heap } = this;
     while (heap.items.length > 0 && !isWaiting(heap.items[0])) heap.pop();
     return heap.items.length === 0;
+  }
+
+  get isDemanding(): boolean {
+    const { demanding } = this;
+    while (demanding.length > 0 && !isWaiting(demanding[demanding.length - 1])) demanding.pop();
+    return demanding.length > 0;
+  }
+
+  addDemanding(waiting: Waiting): void {
+    this.demanding.push(waiting);
+    this.add(waiting);
   }
 
   add(waiting: Waiting): void {
@@ -29,8 +42,10 @@ export class WaitingLots {
   /** Those that are wanted, from best to worst. */
   ranked(now: number, isWanted: (waiting: Waiting) => boolean): Waiting[] {
     const all = this.all();
+    const wanted = all.filter(isWanted);
+    if (wanted.length < 2) return wanted;
     const isBetter = this.comparison(all, now);
-    return all.filter(isWanted).sort((a, b) => (isBetter(a, b) ? -1 : 1));
+    return wanted.sort((a, b) => (isBetter(a, b) ? -1 : 1));
   }
 
   private mostUrgent(now: number): Waiting {

@@ -2,7 +2,6 @@ import { objectiveOf } from "#model/check/objective";
 import { greatest, lookUp } from "#model/collections";
 import type { LastLot } from "#model/plan";
 import { Budget } from "#planner/budget";
-import { Occupancy } from "#planner/capacity/occupancy";
 import { joinTerms } from "#planner/objective";
 import { freshProblem } from "#planner/problem";
 import { solve } from "#planner/solve";
@@ -52,9 +51,6 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   if (outOfReach(problem, reach).size > 0) return undefined;
   const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;
-  // The ends of the queues say nothing of a capacity that several machines share.
-  const occupancy = new Occupancy(shop);
-  if (solved.plan.lots.some((lot) => occupancy.rivals(modeAt(plant, lot)).length > 0)) return undefined;
   const terms = joinTerms(state.plan.terms, solved.plan.terms);
   const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag");
   return {

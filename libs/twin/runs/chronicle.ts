@@ -3,8 +3,11 @@ import { cached } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import { bySequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import { staffingOf, type TimedLot } from "#planner/staffing";
 import { heldLots, type HeldLot } from "#planner/warnings";
-import { flowsInto, plainLot, type FloorLot, type FloorMachine } from "#simulation/state";
+import { servedAs } from "#simulation/holdings";
+import type { LinkedLot } from "#simulation/linked";
+import { flowsInto, plainLot, type FloorMachine } from "#simulation/state";
 import { addWaits, explainOrder, waitsOf } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
 import type { Plant } from "../plant.js";
@@ -36,6 +39,7 @@ export class Chronicle {
   private readonly lots: Lot[] = [];
   private readonly flows: Flow[] = [];
   private readonly bounds = [0];
+  private readonly served: TimedLot[] = [];
   private readonly downtimes = new Map<FloorMachine, Interval[]>();
   /** If orders wait for each other, or for the same people or stock, their time can be explained only when all are there. */
   private readonly unexplained: ClosedOrder[] | undefined;
@@ -52,7 +56,8 @@ export class Chronicle {
     this.unexplained = wanted.bottlenecks && areTied ? [] : undefined;
   }
 
-  finished(lot: FloorLot): void {
+  finished({ lot, mode }: LinkedLot): void {
+    if (mode.setupNeeds.length + mode.runNeeds.length > 0) this.served.push(...servedAs(lot, mode));
     if (lot.end >= this.plant.shop.clock.end) this.far ??= lot;
     const plain = plainLot(lot);
     const inflows = flowsInto(lot);
@@ -78,7 +83,7 @@ export class Chronicle {
     this.letGo(own);
   }
 
-  /** Ends the chronicle, and gives the lots in sequence with the flows into them. */
+  /** Ends the chronicle, and gives the lots in sequence with the flows into them, and who served them. */
   close(): Decisions {
     const { lots, flows, bounds, unexplained, plant } = this;
     if (unexplained) plant.state.closed = new Map(unexplained.map((own) => [own.order.id, own]));
@@ -87,6 +92,7 @@ export class Chronicle {
     const decisions: Decisions = { lots: sequence.map((at) => lots[at]), flows: [] };
     for (const at of sequence)
       for (let flow = bounds[at]; flow < bounds[at + 1]; flow++) decisions.flows.push(flows[flow]);
+    if (plant.shop.supplies.resources.length > 0) decisions.staffing = staffingOf(plant.shop, this.served);
     return decisions;
   }
 

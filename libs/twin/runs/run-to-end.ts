@@ -18,7 +18,7 @@ const DRIFT_EFFORT = { share: 1 / 10, least: 5 };
 export function runToEnd(twin: Twin, effort: number, stopAt = Infinity, excused: readonly string[] = []): void {
   const { state } = twin;
   const always = (): boolean => true;
-  const isUneventful = (): boolean => state.alerts.size === 0 && state.orders.size > excused.length;
+  const isUneventful = (): boolean => state.alerts.size === 0 && state.orders.size > excused.length && !twin.standstill;
   for (;;) {
     // Under a priority rule nothing calls for a replan, and only the last stretch of a run can end or get stuck.
     if (state.policy !== "rolling")
@@ -27,6 +27,8 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity, excused:
     if (stopAt < Infinity && Math.min(nextReplan, nextTime) >= stopAt)
       return void (twin.time = Math.max(twin.time, stopAt));
     if (stopAt === Infinity && nextArrival === Infinity && isOver(state, excused)) return;
+    if (twin.standstill && Math.min(stopAt, nextArrival, nextReplan) === Infinity)
+      throw new ImpossibleError(twin.standstill);
     if (nextReplan < nextTime || (nextReplan === nextTime && nextArrival > nextTime && nextTime < Infinity)) {
       twin.time = nextReplan;
       const request = twin.replanRequest();

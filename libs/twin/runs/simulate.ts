@@ -85,7 +85,7 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     );
   const { time } = plant.state;
   const decisions = chronicle.close();
-  const { violations, value } = chronicle.check.verdict();
+  const { violations, value } = chronicle.check.verdict(decisions.staffing);
   if (!value) throw new Error(`the run lost work: ${violations[0].message}`);
   // On an uncertain floor, times differ from the nominal ones by design.
   const isExact = isCertain(shop.scenario) && plant.state.vehicles.length === 0;
@@ -113,7 +113,7 @@ function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): void
   const twin = new Twin(plant);
   twin.lastArrival = until;
   twin.watcher = (event, closed) => {
-    if (event.type === "lot.finished" && "subject" in event) chronicle.finished(event.subject.lot);
+    if (event.type === "lot.finished" && "subject" in event) chronicle.finished(event.subject);
     else if (event.type === "machine.repaired") chronicle.repaired(lookUp(state.machines, event.data.machine));
     else if (event.type === "plan.adopted" && onPlan) {
       const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
