@@ -11,7 +11,7 @@ import type { Market, Portion } from "./market.js";
  * A task is split only if it takes this many typical lot times. A lot counts for at least this share of a load, since
  * loads are seldom full: their lots must suit each other, and be there together.
  */
-const LEAST = { split: 1.2, load: 0.5 };
+const LEAST = { split: 0.9, load: 0.5 };
 
 /** One lot of a bid. It is filled again and again, so that bidding allocates nothing. */
 export class BidLot implements Portion, Share {

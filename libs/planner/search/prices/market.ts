@@ -3,8 +3,8 @@ import { sum } from "#model/collections";
 import type { Network } from "../../schedule/network.js";
 import type { Option } from "../../schedule/options.js";
 
-/** What wanting a whole machine too much adds to a period's price: in units of lateness, and as a share of the multiplier. */
-const PENALTY = { base: 1, share: 0.1 };
+/** The penalty on overlaps grows by this share of the multiplier, so that it keeps up where prices run high. */
+const PENALTY_SHARE = 0.1;
 /** How far a usual changeover is from the shortest towards the mean, and how much its neighbours count for a lot. */
 const CHANGEOVER = { usual: 0.6, weight: 1.2 };
 
@@ -60,11 +60,11 @@ export class Market {
   /** The axis's reading at position 0. */
   private readonly origin: number;
 
-  /** `unit` is what it costs a typical order to be late by one period. */
+  /** `penalty` is what wanting a whole machine too much adds to a period's price. */
   constructor(
     { problem, options }: Network,
     private readonly grid: Grid,
-    private readonly unit: number,
+    private readonly penalty: number,
   ) {
     const { machines } = problem.shop;
     const cells = machines.length * (this.periods = grid.periods);
@@ -152,15 +152,14 @@ export class Market {
   /** Moves the multipliers from each machine's front up to a position, by a share of the penalty. Returns how many. */
   adjust(until: number, step: number): number {
     const { multiplier, excess, price, periods, front } = this;
-    const base = PENALTY.base * this.unit;
-    const beta = PENALTY.share;
+    const base = this.penalty;
     let count = 0;
     for (let machine = 0; machine < front.length; machine++) {
       const end = machine * periods + Math.min(periods - 1, Math.ceil(until));
       for (let cell = machine * periods + Math.min(periods, Math.floor(front[machine])); cell < end; cell++, count++) {
-        const own = positive(multiplier[cell] + step * (base + beta * multiplier[cell]) * excess[cell]);
+        const own = positive(multiplier[cell] + step * (base + PENALTY_SHARE * multiplier[cell]) * excess[cell]);
         multiplier[cell] = own;
-        price[cell] = positive(own + (base + beta * own) * (excess[cell] + 0.5));
+        price[cell] = positive(own + (base + PENALTY_SHARE * own) * (excess[cell] + 0.5));
       }
     }
     return count;
@@ -214,13 +213,12 @@ export class Market {
 
   private want(machine: number, from: number, to: number, share: number): void {
     const { multiplier, excess, price, periods } = this;
-    const base = PENALTY.base * this.unit;
-    const beta = PENALTY.share;
+    const base = this.penalty;
     const end = Math.min(periods - 1, to);
     for (let at = Math.floor(Math.max(0, Math.min(periods, from))); at < end; at++) {
       const cell = machine * periods + at;
       excess[cell] += share * ((to < at + 1 ? to : at + 1) - (from > at ? from : at));
-      price[cell] = positive(multiplier[cell] + (base + beta * multiplier[cell]) * (excess[cell] + 0.5));
+      price[cell] = positive(multiplier[cell] + (base + PENALTY_SHARE * multiplier[cell]) * (excess[cell] + 0.5));
     }
   }
 }

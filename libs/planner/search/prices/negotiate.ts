@@ -14,8 +14,11 @@ import { Bidding } from "./bidding.js";
 import { BidLot, Intent, type Buyer } from "./intent.js";
 import { Market, type Grid } from "./market.js";
 
-/** The share of the budget that it takes, what of that opens the market, and its least and most ticks for each task. */
-const EFFORT = { share: 0.65, opening: 0.4, least: 100, most: 3000 };
+/**
+ * The share of the budget that it takes, what of that opens the market, and its least and most ticks for each task.
+ * Among few orders, annealing soon gains more; so the most rises with the orders.
+ */
+const EFFORT = { share: 0.65, opening: 0.4, least: 100, most: 1800, mostByJob: 20 };
 /** Prices mean little among fewer orders than this. */
 const LEAST_JOBS = 16;
 /** Beyond this many machines times periods, or periods for each task, the orders are too few for their time. */
@@ -27,8 +30,13 @@ const MOST = { cells: 4e6, periodsPerTask: 20, roundsPerStep: 8, position: 1e9 }
 const TIMES = { period: 1 / 3, reach: 4, slack: 0.3, margin: 0.7, step: 0.3, near: 4 };
 /** Now and then an order looks this many times as far: so often at the opening, and so often later. */
 const WIDE = { factor: 5, opening: 0.25, sweep: 0.12 };
+/**
+ * What overlapping costs, against being late. It follows the late orders for each machine, as the prices will. A soft
+ * penalty finds better plans but takes more rounds, so it falls with the root of the ticks for each task.
+ */
+const STIFFNESS = { factor: 9, least: 0.08, most: 1.2 };
 /** How fast the multipliers move, at first and from the sweep on. */
-const STEP = { first: 0.9, last: 0.25 };
+const STEP = { first: 0.9, last: 0.27 };
 
 /**
  * Plans a book of many orders by prices for machine time. Each order bids for the machines and times at which it pays
@@ -45,7 +53,7 @@ export function negotiate(incumbent: Incumbent, jobs: readonly Job[], budget: Bu
   const { schedule, ledger } = timing;
   const { problem, pins, options, typicalTime } = schedule.network;
   const tasks = sum(jobs, (job) => job.tasks.length);
-  const own = budget.part(EFFORT.share, EFFORT.most * tasks);
+  const own = budget.part(EFFORT.share, Math.max(EFFORT.most, EFFORT.mostByJob * jobs.length) * tasks);
   const isAfresh = problem.previous.lots.length + pins.size === 0 && incumbent.isComplete;
   if (!isAfresh || jobs.length < LEAST_JOBS || own.size < EFFORT.least * tasks || !mayPlaceByTask(jobs)) return false;
   const end = greatest(schedule.completion, (time) => time);
@@ -60,7 +68,13 @@ export function negotiate(incumbent: Incumbent, jobs: readonly Job[], budget: Bu
   const periods = Math.ceil((1.1 * workBetween(axis, problem.now, end) + TIMES.reach * typicalTime) / period);
   if (!(periods <= Math.min(MOST.cells / problem.shop.machines.length, MOST.periodsPerTask * tasks))) return false;
 
-  const negotiation = new Negotiation(incumbent, jobs, { axis, period, periods }, rate / jobs.length);
+  const pressure = sum(jobs, (job) => Math.abs(ledger.rateOf(job, { last: -1, tardiest: -1 })));
+  const crowding = (pressure * jobs.length) / rate / problem.shop.machines.length;
+  const stiffness = Math.min(
+    STIFFNESS.most,
+    Math.max(STIFFNESS.least, (STIFFNESS.factor * crowding) / Math.sqrt(own.size / tasks)),
+  );
+  const negotiation = new Negotiation(incumbent, jobs, { axis, period, periods }, rate / jobs.length, stiffness);
   negotiation.open(own.part(EFFORT.opening));
   if (negotiation.sweep(own.part(1))) {
     timing.settle();
@@ -92,10 +106,11 @@ class Negotiation {
     private readonly jobs: readonly Job[],
     grid: Grid,
     rate: number,
+    stiffness: number,
   ) {
     const timing = (this.timing = incumbent.timing);
     this.reach = Math.ceil(inPeriods(TIMES.reach));
-    this.market = new Market(timing.schedule.network, grid, rate * grid.period);
+    this.market = new Market(timing.schedule.network, grid, stiffness * rate * grid.period);
     const [widest, margin] = [WIDE.factor * this.reach, inPeriods(TIMES.margin)];
     this.bidding = new Bidding(timing, this.market, incumbent.random, widest, 100 * rate, margin);
     this.inserter = new Inserter(timing);
