@@ -32,9 +32,9 @@ const TIMES = { period: 1 / 3, reach: 4, slack: 0.3, margin: 0.7, step: 0.3, nea
 const WIDE = { factor: 5, opening: 0.25, sweep: 0.12 };
 /**
  * What overlapping costs, against being late. It follows the late orders for each machine, as the prices will. A soft
- * penalty finds better plans but takes more rounds, so it falls with the root of the ticks for each task.
+ * penalty finds better plans but takes more rounds, so it falls with the ticks for each task.
  */
-const STIFFNESS = { factor: 9, least: 0.08, most: 1.2 };
+const STIFFNESS = { factor: 60, least: 0.08, most: 1.2 };
 /** How fast the multipliers move, at first and from the sweep on. */
 const STEP = { first: 0.9, last: 0.27 };
 
@@ -72,7 +72,7 @@ export function negotiate(incumbent: Incumbent, jobs: readonly Job[], budget: Bu
   const crowding = (pressure * jobs.length) / rate / problem.shop.machines.length;
   const stiffness = Math.min(
     STIFFNESS.most,
-    Math.max(STIFFNESS.least, (STIFFNESS.factor * crowding) / Math.sqrt(own.size / tasks)),
+    Math.max(STIFFNESS.least, (STIFFNESS.factor * crowding) / (own.size / tasks) ** 0.75),
   );
   const negotiation = new Negotiation(incumbent, jobs, { axis, period, periods }, rate / jobs.length, stiffness);
   negotiation.open(own.part(EFFORT.opening));
