@@ -1,3 +1,4 @@
+import { SCHEMAS } from "#server/openapi/schemas";
 import { eventually, scratch, shoptwin } from "#test/cli";
 import { fixtureData } from "#test/scenarios";
 import { cloudEvent, serve, subscribe, type Json, type Served } from "#test/server";
@@ -121,6 +122,59 @@ test("blocks that came as events outlast a scenario that does not speak of them"
   lifted.workshops[0].machines[0].blocked = [];
   const { changes } = (await server.request("PUT", `${url}/scenario`, lifted)).body;
   expect(changes).toEqual(["machine saw: block from 2027-03-01 15:00 to 2027-03-01 16:00 removed"]);
+});
+
+test("an absence and a count outlast the same old workbook, and show in the plan and the views", async () => {
+  const url = await plant("supplies", []);
+  const bytes = workbook({
+    machines: [
+      ["machine", "workshop"],
+      ["laser", "cutting"],
+    ],
+    routings: [
+      ["product", "step", "machine", "time_per_unit", "needs", "uses"],
+      ["tag", "mark", "laser", 4, "ann", "foil"],
+    ],
+    resources: [["resource"], ["ann"]],
+    materials: [
+      ["material", "quantity"],
+      ["foil", 50],
+    ],
+    orders: [
+      ["order", "product", "quantity"],
+      ["N", "tag", 5],
+    ],
+  });
+  const put = async (): Promise<Json> =>
+    (await fetch(`${server.url}${url}/scenario?orders=keep`, { method: "PUT", body: Buffer.from(bytes) })).json();
+  await server.request("POST", `${url}/events`, [
+    cloudEvent("plant.revised", { resources: [{ id: "ann" }] }),
+    cloudEvent("resource.absent", { resource: "ann", from: 0, to: "2027-03-01T01:00" }),
+  ]);
+  await put();
+  const receipts = [{ at: "2027-03-01T02:00", quantity: 9 }];
+  await server.request(
+    "POST",
+    `${url}/events`,
+    cloudEvent("material.counted", { material: "foil", stock: 2, receipts }),
+  );
+  expect((await put()).changes).toEqual([]);
+  await eventually(async () => (await server.get(`${url}/orders/N`)).completion === 140);
+  const [plan, schedule, stock, load] = await Promise.all(
+    ["plan", "schedule", "stock", "load?by=week"].map((view) => server.get(`${url}/${view}`)),
+  );
+  expect(plan.staffing).toEqual([{ lot: "N/mark/1", need: "ann", resource: "ann", amount: 1, from: 120, to: 140 }]);
+  expect(schedule.resources).toMatchObject([{ id: "ann", absent: [{ from: 0, to: 60 }] }]);
+  expect(stock.shortages).toEqual([{ material: "foil", lacking: 0, orders: [{ id: "N", quantity: 5, until: 120 }] }]);
+  expect(load.skills).toMatchObject([{ id: "ann", capacity: [7 * 1440 - 60], load: [20] }]);
+  expect(
+    [
+      SCHEMAS.Plan.safeParse(plan),
+      SCHEMAS.Schedule.safeParse(schedule),
+      SCHEMAS.Stock.safeParse(stock),
+      SCHEMAS.Load.safeParse(load),
+    ].map(({ error }) => error),
+  ).toEqual(Array(4).fill(undefined));
 });
 
 test("a workbook replaces master data and orders in one step, or not at all", async () => {

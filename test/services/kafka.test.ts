@@ -104,6 +104,16 @@ describe("a server on Kafka", () => {
     await eventually(async () => (await server.get(`${PLANT}/orders/tagged`)).lots[0]?.machine === "laser");
   });
 
+  test("takes an absence and a count", async () => {
+    await site.send([
+      keyed(cloudEvent("plant.revised", { resources: [{ id: "crew", count: 3 }], materials: [{ id: "steel" }] })),
+      keyed(cloudEvent("resource.absent", { resource: "crew", from: 0, to: 60, count: 1 })),
+      keyed(cloudEvent("material.counted", { material: "steel", stock: 7 })),
+    ]);
+    await eventually(async () => (await server.get(`${PLANT}/state`)).materials[0]?.stock === 7);
+    expect((await server.get(`${PLANT}/state`)).resources).toMatchObject([{ id: "crew", present: 2 }]);
+  });
+
   test("rejects a message whatever its headers are called", async () => {
     const names = ["constructor", "toString", "__proto__", "größe"];
     const headers = Object.fromEntries([...names.map((name) => [name, "x"]), ["twice", ["a", "b"]]]);

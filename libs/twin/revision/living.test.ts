@@ -10,6 +10,7 @@ import { hasBegun } from "#simulation/state";
 import { living, runs } from "#test/arbitrary";
 import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
+import { expectSoundSupplies, suppliesNews } from "#test/supplies";
 import fc from "fast-check";
 import { orderDetail, plantBottlenecks, scheduleView } from "../views/details.js";
 import { Narrator } from "../views/messages.js";
@@ -30,9 +31,13 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
   const reworked = (given: readonly Json[]) => {
     const steps: Json[] = structuredClone([...given]);
     const step = pick(steps);
-    const mode = pick(Object.values<Json>(step.machines));
-    const dice = random.below(6);
-    if (dice <= 1) Object.assign(mode, { timePerUnit: pick([0, 0.5, 4]), setup: pick([0, 7]) });
+    const mode = pick(Object.values<Json>(step.machines).flat());
+    const dice = random.below(8);
+    const { resources = [], materials = [] } = plant.state.scenario;
+    if (dice === 6) mode.needs = resources.filter(() => random.chance(0.5)).map(({ id }) => ({ resource: id }));
+    else if (dice === 7)
+      step.uses = materials.filter(() => random.chance(0.5)).map(({ id }) => ({ material: id, perLot: 2 }));
+    else if (dice <= 1) Object.assign(mode, { timePerUnit: pick([0, 0.5, 4]), setup: pick([0, 7]) });
     else if (dice === 2) step.machines = { [pick(machines()).id]: mode };
     else if (dice === 3) step.yield = pick([1, 0.8]);
     else if (dice === 4) {
@@ -51,8 +56,12 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
     const [machine, product, workshop] = [pick(machines()), pick(scenario.products), scenario.workshops[0].id];
     const change = (more: object) => ({ workshops: [{ id: workshop, machines: [{ ...machine, ...more }] }] });
     const calendar = pick(scenario.calendars ?? []);
+    const [resource, material] = [pick(scenario.resources ?? []), pick(scenario.materials ?? [])];
     const { time } = plant.twin;
     return pick([
+      { resources: [{ id: "R-new", ...resource, count: pick([0, 1, 3]) }] },
+      { materials: [{ id: "S-new", ...material, stock: pick([0, 3, 400]) }] },
+      pick([{ removed: { resources: [resource?.id ?? ""] } }, { removed: { materials: [material?.id ?? ""] } }]),
       change({ efficiency: pick([0.5, 2]) }),
       change({ capacity: pick([3, 50]), kind: pick([machine.kind, machine.kind, "single"]) }),
       change({ id: `M-${++count}` }),
@@ -137,6 +146,8 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
         plant = running(data, { past: plant.log, effort: 0 });
         plant.twin.advance(time);
       }
+      const news = random.chance(0.5) && suppliesNews(plant.twin, random);
+      if (news) plant.send(news.type, news.data);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
@@ -158,6 +169,7 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
       expect(orderDetail(twin.plant, id, twin.time)?.steps.length).toBeGreaterThan(0);
     }
     expect(scheduleView(twin.plant, twin.time).machines).toHaveLength(plantBottlenecks(twin.plant, twin.time).length);
+    expectSoundSupplies(twin);
     plant.runTo(twin.time + 25 * random.next());
     report();
     twin.advance(twin.time + 1);
@@ -190,7 +202,7 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
 }
 
 test.each(["simulate", "shadow"] as const)(
-  "through revisions, order books and restarts, plans are valid, begun work stays and replay is exact (%s)",
+  "through revisions, order books, absences, counts and restarts, plans are valid, begun work stays and replay is exact (%s)",
   (mode) => {
     fc.assert(
       fc.property(living, fc.nat(9999), (data, seed) => live(data, seed, mode)),

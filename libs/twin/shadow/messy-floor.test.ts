@@ -4,6 +4,7 @@ import { isTarget } from "#model/check/violation";
 import { groupBy, sum } from "#model/collections";
 import { parseEvent } from "#model/events";
 import { InputError } from "#model/input-error";
+import { takenBy } from "#model/material";
 import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop, productOf } from "#model/shop";
@@ -11,9 +12,11 @@ import { workOf } from "#model/work";
 import { living, runs } from "#test/arbitrary";
 import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
+import { expectSoundSupplies, suppliesNews } from "#test/supplies";
 import fc from "fast-check";
 import { historyOf } from "../rolling/situation.js";
 import { stateView } from "../views/present.js";
+import { allOrders, hasStarted, jobsOf } from "../supplies/jobs.js";
 
 /** Sends a shadow whatever a careless floor might, and looks at it after each event. */
 function mistreat(data: ScenarioInput, seed: number) {
@@ -43,6 +46,8 @@ function mistreat(data: ScenarioInput, seed: number) {
       return { type: "machine.failed", data: { machine: where.machine, expectedRepair: pick([20, 1e9]), at } };
     if (dice < 32) return { type: "machine.repaired", data: { machine: where.machine, at } };
     if (dice < 34) return { type: "order.closed", data: { id: where.order } };
+    const news = dice >= 85 && suppliesNews(twin, random);
+    if (news) return news;
     const kind = pick(["started", "started", "progressed", "paused", "finished", "finished"]);
     const { order, step, machine, lot } =
       earlier?.[1].data.step && dice < 70 ? earlier[1].data : { ...where, lot: pick([undefined, undefined, "x"]) };
@@ -82,6 +87,15 @@ function mistreat(data: ScenarioInput, seed: number) {
         return sum(counts.sort((a, b) => b - a).slice(0, lots), (count) => count);
       });
       expect(isBare || most + workOf(order, final).done >= order.quantity - 1e-3).toBe(true);
+    }
+    expectSoundSupplies(twin);
+    // Until a material is counted, it lacks just what the runs that still stand have taken.
+    const started = jobsOf(twin.plant.shop, allOrders(state)).filter(({ lot }) => hasStarted(lot));
+    for (const { id } of view.materials.filter(({ countedAt }) => countedAt === null)) {
+      const taken = sum(started, ({ lot, mode }) =>
+        sum(mode.uses, (use) => (use.material.id === id ? takenBy(use, lot.quantity) : 0)),
+      );
+      expect(state.taken.get(id) ?? 0).toBeCloseTo(taken, 3);
     }
     for (const { id, kind, lots } of view.machines)
       if (kind === "single") expect([id, lots.length <= 1]).toEqual([id, true]);
