@@ -1,7 +1,22 @@
 import type { Assignment, Lot } from "#model/plan";
+import { staffingOf } from "#planner/staffing";
+import { hasBegun } from "#simulation/state";
 import type { Plant } from "../plant.js";
+import type { PlantState } from "../state.js";
+import { allOrders, jobsOf } from "./jobs.js";
 
-/** Who and what serves, or served, these of the plant's lots. */
-export function staffingFor(_plant: Plant, _lots: readonly Lot[]): Assignment[] {
-  return [];
+const known = new WeakMap<PlantState, { seq: number; staffing: Assignment[] }>();
+
+/** Who and what serves, or served, these of the plant's lots. All lots are staffed together, so that every view agrees. */
+export function staffingFor({ shop, state }: Plant, lots: readonly Lot[]): Assignment[] {
+  if (shop.supplies.resources.length === 0) return [];
+  let own = known.get(state);
+  if (own?.seq !== state.seq) {
+    const timed = jobsOf(shop, allOrders(state))
+      .sort((a, b) => Number(hasBegun(b.lot)) - Number(hasBegun(a.lot)) || a.lot.setupStart - b.lot.setupStart)
+      .map(({ lot: { id, setupStart, start, end }, mode }) => ({ id, mode, setupStart, start, end }));
+    known.set(state, (own = { seq: state.seq, staffing: staffingOf(shop, timed) }));
+  }
+  const ids = new Set(lots.map(({ id }) => id));
+  return own.staffing.filter(({ lot }) => ids.has(lot));
 }
