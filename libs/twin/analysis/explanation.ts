@@ -24,6 +24,8 @@ export interface Stretch extends Interval {
   awaited?: string;
   /** With `waitingForCrew`, `waitingForTool` or `waitingForStock`: the skill or material that it lacks. */
   lacking?: string;
+  /** With `waitingForStock`: when the material comes. */
+  arrives?: number;
 }
 
 /** Where an order's time went, or will go, between its release and its completion. */
@@ -35,7 +37,7 @@ export interface Explanation extends Interval {
   waits: { machine: string; time: number }[];
   /** `waitingForOrder` by the order waited for, the longest first. */
   awaited: { order: string; time: number }[];
-  /** Its waits for people, tools and stock by what it lacked, the longest first. `until` is when the last of each ended. */
+  /** Its waits for people, tools and stock by what it lacked, the longest first. `until` is when it last came. */
   lacks: { kind: "crew" | "tool" | "material"; id: string; time: number; until: number }[];
   /** The whole time without gaps, along the chain of lots that decided the completion. */
   stretches: Stretch[];

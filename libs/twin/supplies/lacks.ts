@@ -15,7 +15,7 @@ import { isWithin, presentWith, sharePeople } from "./skills.js";
 
 // Which of a lot's waits, and pauses, are for people, tools or stock, and not for its machine.
 
-type Lack = Pick<Stretch, "cause" | "lacking">;
+type Lack = Pick<Stretch, "cause" | "lacking" | "arrives">;
 
 const KINDS: Partial<Record<Cause, Explanation["lacks"][number]["kind"]>> = {
   waitingForCrew: "crew",
@@ -37,9 +37,10 @@ export function lacksIn(stretches: readonly Stretch[]): Explanation["lacks"] {
   const groups = groupBy(stretches, ({ cause, lacking }) => `${cause} ${lacking}`);
   return [...groups.values()]
     .flatMap((own) => {
-      const [kind, id] = [KINDS[own[0].cause], own[0].lacking];
+      const last = own[own.length - 1];
+      const [kind, id] = [KINDS[last.cause], last.lacking];
       return kind && id
-        ? [{ kind, id, time: sum(own, ({ from, to }) => to - from), until: own[own.length - 1].to }]
+        ? [{ kind, id, time: sum(own, ({ from, to }) => to - from), until: last.arrives ?? last.to }]
         : [];
     })
     .sort((a, b) => b.time - a.time);
@@ -115,7 +116,7 @@ class Rivals {
     const isSetUp = time >= lot.setupStart;
     const isTaken = !isSetUp && this.isTaken(lot.machine, time);
     if (stock && time < stock.at && (stock.isBinding || !isTaken))
-      return { cause: "waitingForStock", lacking: stock.id };
+      return { cause: "waitingForStock", lacking: stock.id, arrives: stock.at };
     if (isTaken) return absentFrom(mode.runNeeds, time) ?? { cause: "waitingForMachine" };
     const needs = [...(!isSetUp && lot.setupStart < lot.start ? mode.setupNeeds : []), ...mode.runNeeds];
     const lacks = (rivals: typeof isWithin) => (need: Need) =>
