@@ -49,7 +49,7 @@ function expectValid(plant: Running) {
 
 test("a simulated lot pauses while its operator is away, and its order says so", () => {
   const plant = running(data({ P: [on("M1", ann)] }, [order("A")])).runTo(20);
-  plant.send("resource.absent", { resource: "ann", from: 0, to: 500 }).runTo(100);
+  plant.send("resource.absent", { resource: "ann", from: 20, to: 500 }).runTo(100);
   expect(viewOf(plant, "A").completion).toBe(540);
   plant.send("resource.returned", { resource: "ann", from: 100, to: 500 }).finish();
   expect(plant.lots("A")).toEqual(["make M1 10 0-0-140"]);
