@@ -10,6 +10,13 @@ calendars:
     shifts:
       - { days: [mon, tue, wed, thu, fri, sat], from: "06:00", to: "22:00" }
 
+resources:
+  - { id: setter, name: Lathe setter } # One in every shift. The lathes run unattended.
+  - { id: drill-jig, name: Flange drill jig, kind: tool }
+
+materials:
+  - { id: casting, name: Housing casting, receipts: [{ at: "2027-03-16T08:00", quantity: 2 }] }
+
 workshops:
   - id: sawing
     name: Sawing
@@ -20,13 +27,18 @@ workshops:
     machines:
       - id: LATHE-1
         name: CNC lathe 1
+        needs: &setter [{ resource: setter, during: setup }]
         changeovers: &chip-change # Cast iron dust and steel chips must not mix.
           - { from: steel, to: steel, time: 10 }
           - { from: cast-iron, to: steel, time: 50 }
           - { from: cast-iron, to: stainless, time: 60 }
           - { from: steel, to: stainless, time: 40 }
-      - { id: LATHE-2, name: CNC lathe 2, changeovers: *chip-change }
-      - { id: LATHE-3, name: Turn-mill centre, changeovers: *chip-change, failures: { mtbf: 4000, mttr: 90 } }
+      - { id: LATHE-2, name: CNC lathe 2, needs: *setter, changeovers: *chip-change }
+      - id: LATHE-3
+        name: Turn-mill centre
+        needs: *setter
+        changeovers: *chip-change
+        failures: { mtbf: 4000, mttr: 90 }
   - id: milling
     name: Milling
     machines:
@@ -151,7 +163,11 @@ products:
         machines: { turning: { timePerUnit: 5, setup: 25 } }
         family: cast-iron
         lots: { max: 2, minQuantity: 10 }
-      - { id: drill, inputs: [{ step: turn }], machines: { milling: { timePerUnit: 3, setup: 20 } }, family: cast-iron }
+      - id: drill
+        inputs: [{ step: turn }]
+        machines: { milling: { timePerUnit: 3, setup: 20 } }
+        family: cast-iron
+        needs: [{ resource: drill-jig }]
       - { id: wash, inputs: [{ step: drill }], machines: { WASH-1: { timePerLot: 25 } }, size: 3 }
       - { id: paint, inputs: [{ step: wash }], machines: { PAINT-1: { timePerUnit: 1.5, setup: 20 } }, family: grey }
       - { id: pack, inputs: [{ step: paint }], machines: { PACK-1: { timePerUnit: 0.6, setup: 10 } } }
@@ -167,6 +183,13 @@ orders:
   - { id: SO-4108, product: PI-150, quantity: 20, due: 2027-03-18 }
   - { id: SO-4109, product: DS-40, quantity: 60, due: 2027-03-18 }
   - { id: SO-4110, product: GB-200, quantity: 20, due: 2027-03-19 }
+  - id: SO-4111 # A spare part, whose castings are still at the foundry.
+    product: Spare housing
+    quantity: 2
+    due: 2027-03-17
+    steps:
+      - { id: mill, machines: { milling: { timePerUnit: 25, setup: 40 } }, uses: [{ material: casting, perUnit: 1 }] }
+      - { id: pack, inputs: [{ step: mill }], machines: { PACK-1: { timePerUnit: 4, setup: 10 } } }
 
 objective: { tardiness: 1, flowTime: 0.05 }
 

@@ -52,31 +52,6 @@ it("takes no row of a table that has a fault, or that contradicts the plant", as
   expect(await order("C-1")).toBeUndefined();
 });
 
-it("gives a running plant crews and materials from its workbook, and orders that need them", async () => {
-  const put = (route: string, files: Record<string, string>) =>
-    server.request("PUT", `/api/plants/staffed/${route}`, {
-      files: Object.entries(files).map(([name, text]) => ({ name: `${name}.csv`, base64: btoa(text) })),
-    });
-  const { scenario } = await imported({}, { id: "staffed", origin: "2027-03-01" });
-  await server.request("PUT", "/api/plants/staffed", scenario);
-  await server.request("POST", "/api/plants/staffed/clock", { speed: 0 });
-  const supplies = { resources: "resource,count\nSetter,2\n", materials: "material,quantity\nsteel,90\n" };
-  expect(await put("scenario", { ...PLANT, ...supplies })).toMatchObject({ status: 200 });
-  const list = "order,quantity,step,machine,time_per_unit,needs,uses\nB,10,10,Saw,2,Setter,steel*2\n";
-  expect(await put("orders", { list })).toMatchObject({ status: 200, body: { created: ["B"] } });
-  expect(await put("orders", { list: list.replace("steel", "steal") })).toMatchObject({
-    status: 400,
-    body: { errors: [{ cell: "G2", order: "B" }] },
-  });
-  expect(await server.get("/api/plants/staffed/state")).toMatchObject({
-    resources: [{ id: "Setter", count: 2 }],
-    materials: [{ id: "steel", stock: 90 }],
-  });
-  const bytes = new Uint8Array(await (await fetch(`${server.url}/api/plants/staffed/plan.xlsx`)).arrayBuffer());
-  const stock = readWorkbook({ name: "plan.xlsx", bytes }).find(({ name }) => name === "Stock");
-  expect(stock?.rows[1].cells[4]?.number).toBe(90);
-});
-
 it("imports files without storing anything", async () => {
   const send = (files: Record<string, string>, options = {}) =>
     server.request("POST", "/api/imports", {
@@ -133,4 +108,29 @@ it("offers the headers of a list for mapping, and reads it with the answer", asy
   });
   const query = `?mapping=${encodeURIComponent(JSON.stringify({ columns: { orders: { Ticket: "order" } } }))}`;
   expect(await post("Ticket,product,quantity\nM-1,Lager,1\n", query)).toMatchObject({ status: 202, accepted: 1 });
+});
+
+it("gives a running plant crews and materials from its workbook, and orders that need them", async () => {
+  const put = (route: string, files: Record<string, string>) =>
+    server.request("PUT", `/api/plants/staffed/${route}`, {
+      files: Object.entries(files).map(([name, text]) => ({ name: `${name}.csv`, base64: btoa(text) })),
+    });
+  const { scenario } = await imported({}, { id: "staffed", origin: "2027-03-01" });
+  await server.request("PUT", "/api/plants/staffed", scenario);
+  await server.request("POST", "/api/plants/staffed/clock", { speed: 0 });
+  const supplies = { resources: "resource,count\nSetter,2\n", materials: "material,quantity\nsteel,90\n" };
+  expect(await put("scenario", { ...PLANT, ...supplies })).toMatchObject({ status: 200 });
+  const list = "order,quantity,step,machine,time_per_unit,needs,uses\nB,10,10,Saw,2,Setter,steel*2\n";
+  expect(await put("orders", { list })).toMatchObject({ status: 200, body: { created: ["B"] } });
+  expect(await put("orders", { list: list.replace("steel", "steal") })).toMatchObject({
+    status: 400,
+    body: { errors: [{ cell: "G2", order: "B" }] },
+  });
+  expect(await server.get("/api/plants/staffed/state")).toMatchObject({
+    resources: [{ id: "Setter", count: 2 }],
+    materials: [{ id: "steel", stock: 90 }],
+  });
+  const bytes = new Uint8Array(await (await fetch(`${server.url}/api/plants/staffed/plan.xlsx`)).arrayBuffer());
+  const stock = readWorkbook({ name: "plan.xlsx", bytes }).find(({ name }) => name === "Stock");
+  expect(stock?.rows[1].cells[4]?.number).toBe(90);
 });

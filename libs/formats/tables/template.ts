@@ -21,6 +21,8 @@ const HELP = [
   ["machines", "efficiency", "0.8 makes every run take 1 ÷ 0.8 as long. Empty: 1."],
   ["machines", "capacity", "The most quantity × size that the machine holds at once. Empty: no limit."],
   ["machines", "calendar", "A name from the shifts sheet. Empty: the machine always works."],
+  ["machines", "needs", "The people that every lot needs, from resources. Operator*0.5 lets one tend two machines."],
+  ["machines", "setup_needs", "Those for the setup. For the same person or skill, it replaces needs."],
   ["routings", "machine", "A machine, or a workshop for all of its machines. A step takes one row for each choice."],
   ["routings", "time_per_unit", "Minutes for one unit, or for as many as the column per says."],
   ["routings", "time_per_lot", "Minutes for a lot, whatever its size."],
@@ -36,6 +38,10 @@ const HELP = [
     "yes or no: whether the step may stop at the end of a shift. Empty: only on single machines.",
   ],
   ["routings", "order", "Gives the steps to this one order, in place of its product's."],
+  ["routings", "needs", "People and tools beside those of the machine, as in Operator + Drill jig."],
+  ["routings", "uses", "Materials for each unit, as in Steel*1.5, or for each lot, as in Oil*2/lot."],
+  ["routings", "mode", "A name for each way to do a step on one machine, such as slow and fast. Each takes a row."],
+  ["routings", "cost_per_unit", "What a unit costs in this way, such as a supplier's price."],
   ["orders", "release", "Nothing of the order starts before this."],
   ["orders", "due", "A date without a time means the end of that day."],
   ["orders", "weight", "How much its lateness counts. Empty: 1."],
@@ -56,7 +62,12 @@ const HELP = [
   ["maintenance", "pauses", "yes if a lot may stop for it and go on afterwards. Empty: no lot may touch it."],
   ["changeovers", "time", "Replaces the setup when one family follows another."],
   ["routes", "time", "Minutes of transport between two machines or workshops."],
+  ["resources", "kind", "crew: people. Work pauses while they are away. tool: held until the lot ends, overnight too."],
+  ["resources", "skills", "What they can do, as in setter, welder. needs may name a skill in place of a resource."],
+  ["absences", "count", "How many are away between the two times. Empty: all."],
+  ["materials", "date", "When the quantity arrives. Empty: it is in stock."],
   ["settings", "origin", "When the plan starts. Empty: the day of the first release."],
+  ["settings", "cost_per_hour_late", "What an order that is one hour late costs you. Without it, costs play no part."],
 ];
 
 export async function templateOf(
@@ -68,7 +79,7 @@ export async function templateOf(
       table === "settings" && row[0] === "time_zone" ? [row[0], timeZone] : row,
     );
   return Promise.all(
-    TABLE_NAMES.filter((table) => table !== "operations" && !specOf(table).isSupply).map(async (table) => [
+    TABLE_NAMES.filter((table) => table !== "operations" && table !== "tools").map(async (table) => [
       table,
       await rowsOf(table),
     ]),
