@@ -2,7 +2,7 @@ import { readPlan, readScenario } from "#formats/files";
 import type { ClassicFormat } from "#formats/classic";
 import { checkPlan } from "#model/check/check";
 import { spawn } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -61,12 +61,20 @@ export async function peer(script: string, ...args: string[]): Promise<Finished>
 let installed: Promise<unknown> | undefined;
 
 /** A plan's objective as the checker finds it. A broken rule ends the benchmark. */
-export async function checkedObjective(scenario: string, planFile: string, from?: ClassicFormat): Promise<number> {
+async function checkedObjective(scenario: string, planFile: string, from?: ClassicFormat): Promise<number> {
   const shop = await readScenario(scenario, { from });
   const { plan, orders } = await readPlan(planFile, shop);
   const { violations, value } = checkPlan(shop, orders, plan);
   if (violations.length > 0 || !value) throw new Error(`${scenario}: ${violations[0].message}`);
   return value.objective;
+}
+
+/** The objective of CP-SAT's plan for a scenario in JSON, as the checker finds it; NaN if it finds none in time. */
+export async function cpSatObjective(scenario: string, limit: string): Promise<number> {
+  const { stdout } = await peer("cp_sat.py", scenario, limit);
+  if (stdout.trim() === "null") return NaN;
+  writeFileSync(scratch("peer.json"), stdout);
+  return checkedObjective(scenario, scratch("peer.json"));
 }
 
 /** Runs `plan` or `simulate` as a user would, and checks the result. */

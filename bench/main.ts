@@ -4,12 +4,15 @@ import { classic } from "./suites/classic.js";
 import { newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
 import { large, methods, shops, stream } from "./suites/shops.js";
+import { faults, rich } from "./suites/rich.js";
 import { simulation } from "./suites/simulation.js";
 import { policies, whatIfs } from "./suites/what-if.js";
 
 const SUITES: Record<string, (data: string) => Promise<void>> = {
   jsp: (data) => classic(data, "jsp"),
   fjsp: (data) => classic(data, "fjsp"),
+  rich,
+  faults,
   shops,
   large,
   stream,
@@ -24,7 +27,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
 
 const { data, only } = new Command("npm run bench --")
   .description("Measures planning and simulation, and prints Markdown tables. Run it on an otherwise idle machine.")
-  .requiredOption("--data <folder>", "holds benchmarks/, shops/ and cases/")
+  .requiredOption("--data <folder>", "holds benchmarks/, shops/, faults/ and cases/")
   .addOption(new Option("--only <suites...>", "run only these").choices(Object.keys(SUITES)))
   .parse()
   .opts<{ data: string; only?: string[] }>();

@@ -1,62 +1,137 @@
-"""cp_sat.py SCENARIO SECONDS: solves a converted (flexible) job shop with CP-SAT on two workers, and prints the plan."""
+"""cp_sat.py SCENARIO SECONDS: solves a scenario with CP-SAT on two workers, and prints the plan, or null if it finds none.
+
+It is the textbook model: an interval for each step, an optional one for each machine that the step may use, no overlap on
+a machine, and a circuit where there are setups. It takes one lot a step, single machines and whole times, and refuses the rest.
+"""
 
 import json
 import sys
 from collections import defaultdict
+from functools import cache
 
 from ortools.sat.python import cp_model
 
-scenario = json.load(open(sys.argv[1], encoding="utf-8"))
-jobs = scenario["products"]
-horizon = int(sum(max(mode["timePerLot"] for mode in step["machines"].values()) for job in jobs for step in job["steps"]))
+
+def only(entry, *keys):
+    unknown = set(entry) - set(keys)
+    if unknown:
+        sys.exit(f"The CP-SAT model does not cover {', '.join(sorted(unknown))}.")
+    return entry
+
+
+scenario = only(json.load(open(sys.argv[1], encoding="utf-8")), "format", "id", "name", "workshops", "products", "orders", "objective")
+products = {product["id"]: only(product, "id", "steps", "lags") for product in scenario["products"]}
+orders = [only(order, "id", "product", "quantity", "due", "weight", "earlyCostPerTime", "lateCostPerTime") for order in scenario["orders"]]
+changeovers = {
+    machine["id"]: {(entry["from"], entry["to"]): entry["time"] for entry in only(machine, "id", "changeovers").get("changeovers", [])}
+    for workshop in scenario["workshops"]
+    for machine in workshop["machines"]
+}
+steps = {(order["id"], step["id"]): only(step, "id", "machines", "inputs", "family") for order in orders for step in products[order["product"]]["steps"]}
+longest_setup = max(max(table.values(), default=0) for table in changeovers.values())
+horizon = max(order.get("due", 0) for order in orders) + sum(
+    max(only(mode, "timePerLot")["timePerLot"] for mode in step["machines"].values()) + longest_setup for step in steps.values()
+)
+
+
+def setup(machine, before, lot):
+    return changeovers[machine].get((steps[before].get("family"), steps[lot].get("family")), 0)
+
 
 model = cp_model.CpModel()
+start, end, chosen, intervals = {}, {}, {}, defaultdict(dict)
+for lot, step in steps.items():
+    times = {machine: mode["timePerLot"] for machine, mode in step["machines"].items()}
+    start[lot], end[lot] = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
+    length = model.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(times.values()))), "")
+    interval = model.new_interval_var(start[lot], length, end[lot], "")
+    chosen[lot] = {machine: model.new_bool_var("") for machine in times}
+    model.add_exactly_one(chosen[lot].values())
+    for machine, time in times.items():
+        model.add(length == time).only_enforce_if(chosen[lot][machine])
+        is_optional = len(times) > 1
+        intervals[machine][lot] = model.new_optional_fixed_size_interval_var(start[lot], time, chosen[lot][machine], "") if is_optional else interval
+
+flows = [((lot[0], only(source, "step")["step"]), lot) for lot, step in steps.items() for source in step.get("inputs", [])]
+targets = defaultdict(list)
+for source, target in flows:
+    targets[source].append(target)
+    model.add(start[target] >= end[source])
+
+for order in orders:
+    for lag in products[order["product"]].get("lags", []):
+        first, second = ({"start": start, "end": end}[moment] for moment in only(lag, "from", "to", "type", "min", "max")["type"].split("-"))
+        model.add_linear_constraint(second[order["id"], lag["to"]] - first[order["id"], lag["from"]], lag.get("min", -horizon), lag.get("max", horizon))
+
+follows = {}
+for machine, own in intervals.items():
+    model.add_no_overlap(own.values())
+    if not changeovers[machine]:
+        continue
+    arcs = [(0, 0, model.new_bool_var(""))]
+    for node, lot in enumerate(own, 1):
+        arcs += [(0, node, model.new_bool_var("")), (node, 0, model.new_bool_var("")), (node, node, ~chosen[lot][machine])]
+        model.add_implication(arcs[0][2], ~chosen[lot][machine])
+        for other, before in enumerate(own, 1):
+            if before != lot:
+                follows[machine, before, lot] = literal = model.new_bool_var("")
+                arcs.append((other, node, literal))
+                model.add(start[lot] >= end[before] + setup(machine, before, lot)).only_enforce_if(literal)
+    model.add_circuit(arcs)
+
 makespan = model.new_int_var(0, horizon, "")
-on_machine, lots = defaultdict(list), []
-for job in jobs:
-    previous_end = 0
-    for step in job["steps"]:
-        times = {machine: int(mode["timePerLot"]) for machine, mode in step["machines"].items()}
-        start, end = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
-        length = model.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(times.values()))), "")
-        interval = model.new_interval_var(start, length, end, "")
-        chosen = {machine: model.new_bool_var("") for machine in times}
-        model.add_exactly_one(chosen.values())
-        for machine, time in times.items():
-            model.add(length == time).only_enforce_if(chosen[machine])
-            optional = model.new_optional_fixed_size_interval_var(start, time, chosen[machine], "") if len(times) > 1 else interval
-            on_machine[machine].append(optional)
-        model.add(start >= previous_end)
-        previous_end = end
-        lots.append((job["id"], step["id"], chosen, start, end))
-    model.add(makespan >= previous_end)
-for intervals in on_machine.values():
-    model.add_no_overlap(intervals)
-model.minimize(makespan)
+terms = {"makespan": makespan, "tardiness": 0, "dueDateCost": 0}
+for order in orders:
+    completion = next(end[lot] for lot in steps if lot[0] == order["id"] and not targets[lot])
+    model.add(makespan >= completion)
+    if "due" in order:
+        late, early = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
+        model.add_max_equality(late, [0, completion - order["due"]])
+        model.add(early == late - completion + order["due"])
+        terms["tardiness"] += order.get("weight", 1) * late
+        terms["dueDateCost"] += order.get("lateCostPerTime", 0) * late + order.get("earlyCostPerTime", 0) * early
+model.minimize(sum(weight * terms[term] for term, weight in only(scenario.get("objective", {"makespan": 1}), *terms).items()))
 
 solver = cp_model.CpSolver()
 solver.parameters.max_time_in_seconds = float(sys.argv[2])
 solver.parameters.num_workers = 2
-if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+status = solver.solve(model)
+if status == cp_model.UNKNOWN:
     print("null")
     sys.exit()
+if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    sys.exit(f"CP-SAT says {solver.status_name(status)}.")
 
-planned = [
+setups = {lot: setup(machine, before, lot) for (machine, before, lot), literal in follows.items() if solver.value(literal)}
+quantities = {order["id"]: order["quantity"] for order in orders}
+
+
+@cache
+def demand(lot):
+    """A step that feeds several others makes enough for all of them."""
+    return sum(demand(target) for target in targets[lot]) or quantities[lot[0]]
+
+
+lots = [
     {
-        "id": f"{order}/{step}",
-        "order": order,
-        "step": step,
-        "machine": next(machine for machine, literal in chosen.items() if solver.value(literal)),
-        "quantity": 1,
-        "setupStart": solver.value(start),
-        "start": solver.value(start),
-        "end": solver.value(end),
+        "id": "/".join(lot),
+        "order": lot[0],
+        "step": lot[1],
+        "machine": next(machine for machine, literal in chosen[lot].items() if solver.value(literal)),
+        "quantity": demand(lot),
+        "setupStart": solver.value(start[lot]) - setups.get(lot, 0),
+        "start": solver.value(start[lot]),
+        "end": solver.value(end[lot]),
     }
-    for order, step, chosen, start, end in lots
+    for lot in steps
 ]
-flows = [
-    {"from": a["id"], "to": b["id"], "quantity": 1, "transfers": [{"quantity": 1, "depart": a["end"], "arrive": a["end"]}]}
-    for a, b in zip(planned, planned[1:])
-    if a["order"] == b["order"]
+planned_flows = [
+    {
+        "from": "/".join(source),
+        "to": "/".join(target),
+        "quantity": demand(target),
+        "transfers": [{"quantity": demand(target), "depart": solver.value(end[source]), "arrive": solver.value(end[source])}],
+    }
+    for source, target in flows
 ]
-print(json.dumps({"lots": planned, "flows": flows}))
+print(json.dumps({"lots": lots, "flows": planned_flows}))

@@ -1,18 +1,7 @@
 import type { ClassicFormat } from "#formats/classic";
 import { sum } from "#model/collections";
-import { writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
-import {
-  checkedObjective,
-  checkedRun,
-  csvRows,
-  peer,
-  percent,
-  scratch,
-  seconds,
-  shoptwin,
-  startTable,
-} from "../harness.js";
+import { checkedRun, cpSatObjective, csvRows, percent, scratch, seconds, shoptwin, startTable } from "../harness.js";
 
 const SECONDS = "10";
 
@@ -37,9 +26,7 @@ export async function classic(data: string, set: string): Promise<void> {
     ];
     const ours = await checkedRun("plan", file, ["--time", SECONDS, "--workers", "2"], format);
     await shoptwin("convert", file, "--from", format, "--out", scratch("instance.json"));
-    const { stdout } = await peer("cp_sat.py", scratch("instance.json"), SECONDS);
-    writeFileSync(scratch("peer.json"), stdout);
-    const theirs = stdout.trim() === "null" ? NaN : await checkedObjective(file, scratch("peer.json"), format);
+    const theirs = await cpSatObjective(scratch("instance.json"), SECONDS);
     const [ourGap, theirGap] = [ours.objective / best - 1, theirs / best - 1];
     gaps.push([ourGap, theirGap]);
     row(
