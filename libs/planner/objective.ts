@@ -5,7 +5,7 @@ import { TOLERANCE } from "#model/tolerance";
 
 // The terms of the objective, for everyone but the checker and the MILP. Lists of terms are in the order of TERMS.
 export const MAKESPAN = TERMS.indexOf("makespan");
-const FLOW_TIME = TERMS.indexOf("flowTime");
+export const FLOW_TIME = TERMS.indexOf("flowTime");
 const TARDINESS = TERMS.indexOf("tardiness");
 export const MAX_TARDINESS = TERMS.indexOf("maxTardiness");
 const DEVIATION = TERMS.indexOf("deviation");

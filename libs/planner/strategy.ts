@@ -3,9 +3,11 @@ import type { Incumbent } from "./incumbent.js";
 import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
 import type { Job } from "./schedule/task.js";
 import { anneal } from "./search/anneal.js";
-import { isClassic } from "./search/classic/graph.js";
+import { isClassic, isClassicLateness } from "./search/classic/graph.js";
+import { searchLateness } from "./search/classic/lateness.js";
 import { searchClassic } from "./search/classic/relink.js";
 import { negotiate } from "./search/prices/negotiate.js";
+import { searchLine } from "./search/line/search-line.js";
 import { rankOrders } from "./search/ranking.js";
 import { rerank } from "./search/rerank.js";
 
@@ -55,9 +57,13 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 }
 
 function search(incumbent: Incumbent, budget: Budget): void {
-  const { network } = incumbent.timing.schedule;
-  if (incumbent.isComplete && !incumbent.timing.schedule.capacities.hasOthers && isClassic(network))
-    return searchClassic(incumbent, budget);
+  const { network, capacities } = incumbent.timing.schedule;
+  // The kernels know nothing but machines.
+  if (incumbent.isComplete && !capacities.hasOthers) {
+    searchLine(incumbent, budget);
+    if (isClassic(network)) return searchClassic(incumbent, budget);
+    if (isClassicLateness(network)) searchLateness(incumbent, budget.part(0.8));
+  }
   rank(incumbent, budget);
   anneal(incumbent, budget);
 }

@@ -8,6 +8,7 @@ import type { Schedule } from "../schedule/schedule.js";
 import type { Choice, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { Gaps } from "./gaps.js";
+import { isPiece, Pieces } from "./piece.js";
 import { fewestLots, type Share } from "./split.js";
 
 /** Machines, sizes and flows for a job's free lots that keep every rule about quantities. */
@@ -25,15 +26,18 @@ export class Inserter {
   thrift = 1;
   private readonly schedule: Schedule;
   private readonly gaps: Gaps;
+  private readonly pieces: Pieces;
 
   constructor(private readonly timing: Timing) {
     this.schedule = timing.schedule;
     this.gaps = new Gaps(timing);
+    this.pieces = new Pieces(timing);
   }
 
   /** False if some step could not be divided into lots, or some flow breaks its route's limits. Needs a settle. */
   insert(job: Job, routing?: Routing): boolean {
     const { schedule } = this;
+    if (!routing && this.insertPiece(job)) return true;
     const waits = new Map<number, number>();
     let chosen = routing;
     for (let attempt = 0; ; attempt++) {
@@ -79,6 +83,16 @@ export class Inserter {
     const missing = jobs.filter((job) => job.lags.length > 0 && lagMiss(this.schedule, job) > 0);
     for (const job of missing) this.remove(job);
     return awaitedFirst(missing, ({ order }) => order).every((job) => this.insert(job));
+  }
+
+  /** Inserts a job with tight lags as one piece, no earlier than `from`. False, with the job left out, if that misses a rule. */
+  insertPiece(job: Job, from: number = 0): boolean {
+    const { schedule } = this;
+    const broken = schedule.totals[BROKEN];
+    if (!isPiece(job) || !this.pieces.insert(job, this.thrift, from)) return false;
+    if (schedule.totals[BROKEN] <= broken + NOISE && lagMiss(schedule, job) === 0) return true;
+    this.remove(job);
+    return false;
   }
 
   remove(job: Job): void {

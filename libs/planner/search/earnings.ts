@@ -1,7 +1,9 @@
 /** The share of the time that is divided evenly, so that a kind that has earned nothing lately can show that it has changed. */
 const EVEN = 0.25;
+/** Shares follow this power of the rates. Small steps to and fro earn most, and would crowd out the rare large ones. */
+const FLATTENING = 0.7;
 /** How much of its record a kind keeps at each review. */
-const MEMORY = 0.9;
+const MEMORY = 0.98;
 
 /**
  * Divides counted work among kinds of move by what each has lately earned for a tick. It draws no random number and
@@ -37,7 +39,7 @@ export class Earnings {
   /** Sets the shares afresh, and lets the past fade. */
   review(): void {
     const { shares, earned, spent } = this;
-    const rates = earned.map((own, kind) => own / (spent[kind] + 1));
+    const rates = earned.map((own, kind) => (own / (spent[kind] + 1)) ** FLATTENING);
     const total = rates.reduce((a, b) => a + b);
     for (let kind = 0; kind < shares.length; kind++) {
       shares[kind] = total > 0 ? EVEN / shares.length + ((1 - EVEN) * rates[kind]) / total : 1 / shares.length;

@@ -1,11 +1,16 @@
 import type { Random } from "#model/random";
+import { runsLoads } from "../capacity/kinds.js";
+import { isPiece } from "../construct/piece.js";
 import { TRANSPORT_COST } from "../schedule/columns.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Focus } from "./focus.js";
 import { OrderMoves } from "./order-moves.js";
+import { QueueMoves } from "./queue-moves.js";
+import { Retiming } from "./retime.js";
 import { SequenceMoves } from "./sequence-moves.js";
 import { SizeMoves } from "./size-moves.js";
 import { WaitMoves } from "./wait-moves.js";
+import { WindowMoves } from "./window-moves.js";
 
 export interface Move {
   /** Whether it leaves all timing to the settle that follows, so that this can be watched and given up. */
@@ -17,29 +22,36 @@ export interface Move {
 /** The kinds of move that make sense for a problem. How often each is tried follows from what it earns. */
 export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
   const { schedule, ledger } = timing;
-  const { tasks, problem } = schedule.network;
+  const { tasks, jobs, problem } = schedule.network;
   const [sequences, sizes] = [new SequenceMoves(timing, random), new SizeMoves(schedule, random)];
   const [orders, waits] = [new OrderMoves(timing, random), new WaitMoves(schedule, random)];
+  const [queues, windows] = [new QueueMoves(timing, random), new WindowMoves(timing, random)];
+  const retiming = new Retiming(timing, random);
+  const hasRoutes = tasks.length > jobs.length;
   const options = tasks.flatMap(({ choices }) => choices.map(({ option }) => option));
   const hasChoice = tasks.some(({ choices }) => choices.length > 1);
   const hasFamilies = options.some(({ family }) => family > 0);
-  const hasLoads = options.some(({ machine }) => machine.kind === "batch");
+  const hasLoads = options.some(({ machine }) => runsLoads(machine));
   const hasSplits = tasks.some(({ maxLots }) => maxLots > 1);
   const paysForTrips =
     (ledger.weights[TRANSPORT_COST] > 0 || problem.shop.scenario.limits?.transportCost !== undefined) &&
     tasks.some(({ step }) => step.inputs.some(({ transferLots }) => transferLots > 1));
   const mayWait = ledger.rewardsWaiting;
+  const costsEarliness = ledger.objective.rewardsWaiting;
   const hasWaits = mayWait || schedule.wait.some((time) => time > 0);
   const local = (make: () => boolean): Move => ({ isLocal: true, make });
   const whole = (make: () => boolean): Move => ({ isLocal: false, make });
-  const ofLot = (make: (lot: number) => boolean): Move =>
-    local(() => {
+  const ofLot = (make: (lot: number) => boolean, kind: typeof local = local): Move =>
+    kind(() => {
       const lot = focus.lot();
       return schedule.option[lot] >= 0 && make(lot);
     });
   return [
     ofLot((lot) => sequences.advance(lot)),
     ofLot((lot) => sequences.overtake(lot)),
+    ofLot((lot) => queues.swap(lot)),
+    ofLot((lot) => queues.jump(lot)),
+    hasRoutes && ofLot((lot) => queues.pass(lot)),
     hasChoice && ofLot((lot) => sequences.reassign(lot)),
     hasChoice && ofLot((lot) => sequences.exchange(lot)),
     hasFamilies && ofLot((lot) => sequences.joinFamily(lot)),
@@ -50,8 +62,14 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
     mayWait && ofLot((lot) => waits.nudge(lot)),
     mayWait && local(() => waits.justInTime(focus.job())),
     hasWaits && local(() => waits.release(focus.job())),
-    local(() => orders.hurry(focus.job())),
-    local(() => orders.delay(focus.job())),
+    hasRoutes && local(() => orders.hurry(focus.job())),
+    hasRoutes && local(() => orders.delay(focus.job())),
     whole(() => orders.reinsert([...new Set([focus.job(), focus.job()])])),
+    ofLot((lot) => orders.reinsertRelated(lot), whole),
+    hasRoutes && whole(() => orders.favour(Array.from({ length: 1 + random.below(12) }, () => focus.job()))),
+    jobs.some(isPiece) && whole(() => orders.resequence(focus.job())),
+    ofLot((lot) => windows.justify(lot), whole),
+    hasRoutes && ofLot((lot) => windows.shiftOrder(lot), whole),
+    costsEarliness && whole(() => retiming.retime()),
   ].filter((move) => move !== false);
 }

@@ -1,4 +1,5 @@
 import type { Calendar } from "#model/calendar";
+import { isWalkIn } from "../capacity/kinds.js";
 import { MOVED, SETUP_COST, TRANSPORT_COST } from "../schedule/columns.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -22,7 +23,7 @@ export class Pressure implements Lookout {
   private readonly effects: Int32Array;
   private readonly schedule: Schedule;
   /** Shifts are measured on this calendar's work clock, on which a night does not count as a delay. */
-  private readonly axis: Calendar;
+  readonly axis: Calendar;
   private readonly committedEnd: Float64Array;
   // For the current move: each lot's shift, and the rate of its effects that have been timed already.
   private readonly shift: Float64Array;
@@ -146,7 +147,7 @@ export class Pressure implements Lookout {
     const before = this.schedule.before[lot];
     if (before < 0 || start[lot] <= ready) return cause;
     const { machine, setupTimes } = this.schedule.optionOf(lot);
-    const isBeside = machine.kind === "shared" || key[before] === key[lot];
+    const isBeside = isWalkIn(machine) || key[before] === key[lot];
     const free =
       machine.calendar.workAt(isBeside ? start[lot] : end[before]) + setupTimes[this.schedule.optionOf(before).family];
     return free > machine.calendar.workAt(ready) ? before : cause;

@@ -3,17 +3,10 @@ import { NOISE } from "#model/tolerance";
 import { BatchMachine, collectLoad, loadLeader } from "../capacity/batch-machine.js";
 import { holdsOne, runsLoads } from "../capacity/kinds.js";
 import { OFF_LIST } from "../schedule/columns.js";
-import {
-  earliestTargetKey,
-  justAfter,
-  justBefore,
-  latestSourceKey,
-  pullSources,
-  pushTargets,
-} from "../schedule/keys.js";
 import type { Option } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Timing } from "../schedule/timing.js";
+import { insertAfter, linkAfter, straighten } from "./turns.js";
 
 /** Moves of single lots and loads. Each edits the schedule and says whether the result is worth timing. */
 export class SequenceMoves {
@@ -35,7 +28,7 @@ export class SequenceMoves {
     let passed = before[lot];
     while (before[passed] >= 0 && (key[before[passed]] === key[passed] || this.random.chance(0.35)))
       passed = before[passed];
-    return this.insertAfter(lot, before[passed]);
+    return insertAfter(this.schedule, lot, before[passed]);
   }
 
   /** The lot ahead of this one falls back behind it, or further. */
@@ -45,7 +38,7 @@ export class SequenceMoves {
     if (ahead < 0 || !this.schedule.isFree(ahead)) return false;
     let last = lot;
     while (after[last] >= 0 && (key[after[last]] === key[last] || this.random.chance(0.35))) last = after[last];
-    return this.insertAfter(ahead, last);
+    return insertAfter(this.schedule, ahead, last);
   }
 
   /** The lot goes to another machine, at some time between when it is ready and when it starts now. */
@@ -58,7 +51,7 @@ export class SequenceMoves {
     const time = ready + (start[lot] - ready + schedule.run[lot] / 2) * this.random.next();
     const ahead = this.lastStartingBy(option, time, schedule.key[lot]);
     schedule.assign(lot, option, schedule.quantity[lot]);
-    return this.insertAfter(lot, ahead);
+    return insertAfter(this.schedule, lot, ahead);
   }
 
   /** The lot changes places with one on another machine that starts at about the same time. */
@@ -74,9 +67,9 @@ export class SequenceMoves {
     const [ahead, otherAhead] = [schedule.before[lot], schedule.before[other]];
     schedule.assign(lot, option, schedule.quantity[lot]);
     schedule.assign(other, back, schedule.quantity[other]);
-    this.linkAfter(lot, otherAhead);
-    this.linkAfter(other, ahead);
-    return this.straighten(lot) && this.straighten(other);
+    linkAfter(this.schedule, lot, otherAhead);
+    linkAfter(this.schedule, other, ahead);
+    return straighten(this.schedule, lot) && straighten(this.schedule, other);
   }
 
   /** The lot goes next to a nearby lot of its own family, which saves a changeover. */
@@ -91,7 +84,7 @@ export class SequenceMoves {
     }
     if (kin < 0 || kin === schedule.before[lot] || kin === schedule.after[lot]) return false;
     if (option.index !== schedule.option[lot]) schedule.assign(lot, option, schedule.quantity[lot]);
-    return this.insertAfter(lot, direction === schedule.before ? kin : schedule.before[kin]);
+    return insertAfter(this.schedule, lot, direction === schedule.before ? kin : schedule.before[kin]);
   }
 
   /** The lot joins a nearby load that has room for it. */
@@ -110,7 +103,7 @@ export class SequenceMoves {
       if (schedule.key[member] === formerKey || !this.suit(lot, member)) continue;
       if (!machine.hasRoom(member, option.mode, schedule.quantity[lot])) continue;
       schedule.link(lot, schedule.key[member]);
-      return this.straighten(lot);
+      return straighten(this.schedule, lot);
     }
     return false;
   }
@@ -136,10 +129,10 @@ export class SequenceMoves {
       const option = elsewhere ? this.optionOn(member, elsewhere.machine.index) : schedule.optionOf(member);
       if (!option) return false;
       schedule.assign(member, option, schedule.quantity[member]);
-      if (at === 0) this.linkAfter(member, ahead);
+      if (at === 0) linkAfter(this.schedule, member, ahead);
       else schedule.link(member, schedule.key[load[0]]);
     }
-    for (let at = 0; at < count; at++) if (!this.straighten(load[at])) return false;
+    for (let at = 0; at < count; at++) if (!straighten(this.schedule, load[at])) return false;
     return true;
   }
 
@@ -182,38 +175,5 @@ export class SequenceMoves {
     for (let next = lot < 0 ? first[machine.index] : after[lot]; next >= 0 && start[next] <= time; next = after[next])
       lot = next;
     return lot;
-  }
-
-  private insertAfter(lot: number, ahead: number): boolean {
-    this.linkAfter(lot, ahead);
-    return this.straighten(lot);
-  }
-
-  /** Links the lot after another, with a key that lies between its sources' and targets' if that can be had. */
-  private linkAfter(lot: number, ahead: number): void {
-    const { schedule } = this;
-    const { key, after } = schedule;
-    schedule.unlink(lot);
-    let next = ahead < 0 ? schedule.first[schedule.machine[lot]] : after[ahead];
-    while (ahead >= 0 && next >= 0 && key[next] === key[ahead]) next = after[next];
-    const low = ahead < 0 ? -Infinity : key[ahead];
-    const high = next < 0 ? Infinity : key[next];
-    const from = Math.max(low, latestSourceKey(schedule, lot));
-    const to = Math.min(high, earliestTargetKey(schedule, lot));
-    let chosen: number;
-    if (from >= high) chosen = Math.max(justBefore(high), (low + high) / 2);
-    else if (to <= low) chosen = Math.min(justAfter(low), (low + high) / 2);
-    else if (from === -Infinity) chosen = Math.min(key[lot], to - 1);
-    else if (to === Infinity) chosen = Math.max(key[lot], from + 1);
-    else chosen = (from + to) / 2;
-    schedule.link(lot, chosen);
-    if (schedule.wait[lot] > 0) schedule.setWait(lot, 0);
-  }
-
-  /** Moves the lot's sources and targets as far as it takes to keep them before and after it. */
-  private straighten(lot: number): boolean {
-    if (!pullSources(this.schedule, lot)) return false;
-    pushTargets(this.schedule, lot);
-    return true;
   }
 }

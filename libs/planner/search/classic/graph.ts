@@ -1,13 +1,44 @@
 import { ALWAYS } from "#model/calendar";
 import { runTime } from "#model/product";
 import { TERMS } from "#model/scenario";
+import { holdsOne } from "../../capacity/kinds.js";
 import type { Network } from "../../schedule/network.js";
 
-/** Whether the problem is a classic (flexible) job shop: chains of one-lot steps, no setups or transport, makespan. */
-export function isClassic({ problem, tasks, jobs }: Network): boolean {
-  const { objective, limits = {}, transport } = problem.shop.scenario;
+/** A window is made of chains, so a shop whose steps branch is classic only while it needs none. */
+const MOST_BRANCHED_LOTS = 1200;
+
+/** Whether the problem is the makespan of a classic (flexible) job shop, with or without assembly. */
+export function isClassic(network: Network): boolean {
+  const { objective } = network.problem.shop.scenario;
   return (
-    TERMS.every((term) => (term === "makespan") === Boolean(objective[term]) && limits[term] === undefined) &&
+    TERMS.every((term) => (term === "makespan") === Boolean(objective[term])) &&
+    isPlain(network) &&
+    (network.tasks.length <= MOST_BRANCHED_LOTS || !hasBranches(network))
+  );
+}
+
+/** Whether it is the tardiness or flow time of a job shop with chains of steps, and no choice of machines. */
+export function isClassicLateness(network: Network): boolean {
+  const { tasks, jobs, problem } = network;
+  return (
+    TERMS.every((term) => term === "tardiness" || term === "flowTime" || !problem.shop.scenario.objective[term]) &&
+    problem.hedging === "none" &&
+    tasks.length > jobs.length &&
+    tasks.every(({ choices }) => choices.length === 1) &&
+    isPlain(network) &&
+    !hasBranches(network)
+  );
+}
+
+function hasBranches({ tasks }: Network): boolean {
+  return tasks.some(({ inputs, outputs }) => inputs.length > 1 || outputs.length > 1);
+}
+
+/** One lot a step, on single machines that always work, and no setups, transport, lags, deadlines or limits. */
+function isPlain({ problem, tasks, jobs }: Network): boolean {
+  const { limits = {}, transport } = problem.shop.scenario;
+  return (
+    TERMS.every((term) => limits[term] === undefined) &&
     problem.fixed.lots.length + problem.previous.lots.length === 0 &&
     transport.defaultTime === 0 &&
     !transport.routes?.length &&
@@ -17,14 +48,12 @@ export function isClassic({ problem, tasks, jobs }: Network): boolean {
         order.deadline === undefined && !order.after && !order.progress && product.lags.length === 0,
     ) &&
     tasks.every(
-      ({ maxLots, inputs, outputs, choices }) =>
+      ({ maxLots, inputs, choices }) =>
         maxLots === 1 &&
-        outputs.length <= 1 &&
-        inputs.length <= 1 &&
         inputs.every(({ input }) => input.transferLots === 1) &&
         choices.every(
           ({ option: { machine, setupTimes } }) =>
-            machine.kind === "single" &&
+            holdsOne(machine) &&
             machine.calendar === ALWAYS &&
             machine.blocked.length === 0 &&
             setupTimes.every((time) => time === 0),
@@ -52,7 +81,8 @@ export interface Layout {
 }
 
 /** A classic problem's graph. Lot numbers are the network's. */
-export function graphOf({ tasks, jobs, problem }: Network): Graph {
+export function graphOf(network: Network): Graph {
+  const { tasks, jobs, problem } = network;
   const choiceStart = new Int32Array(tasks.length + 1);
   const [machines, times]: number[][] = [[], []];
   tasks.forEach(({ choices, open }, lot) => {
@@ -71,6 +101,14 @@ export function graphOf({ tasks, jobs, problem }: Network): Graph {
     finals: Int32Array.from(jobs, (job) => job.tasks[job.tasks.length - 1].firstLot),
   });
   for (const { index, earliest } of jobs) graph.end[graph.chainEdge(index)] = earliest;
+  if (!hasBranches(network)) return graph;
+  const sources = tasks.map(({ inputs }) => inputs.map(({ from }) => from.firstLot));
+  const targets = tasks.map(({ outputs }) => outputs.map(({ to }) => to.firstLot));
+  graph.branches = { sources, targets };
+  tasks.forEach(({ job }, lot) => {
+    graph.jobBefore[lot] = sources[lot][0] ?? graph.chainEdge(job.index);
+    graph.jobAfter[lot] = targets[lot][0] ?? graph.chainEdge(job.index);
+  });
   return graph;
 }
 
@@ -102,6 +140,10 @@ export class Graph implements Layout {
   /** A longest path ends at this edge or a later one. In a window, that includes the machines'. */
   readonly firstExit: number;
   makespan = 0.5;
+  /** By lot, where steps branch. `jobBefore` is then the source that ends last, and `jobAfter` the target with the longest tail. */
+  branches: { readonly sources: number[][]; readonly targets: number[][] } | undefined = undefined;
+  /** If not, a move updates only the ends. */
+  keepsTails = true;
   private readonly marked: Uint8Array;
   private readonly shifted: Int32Array;
 
@@ -172,6 +214,22 @@ export class Graph implements Layout {
     return from === to || (end[from] <= end[to] - time[to] + 1e-9 && tail[from] - time[from] >= tail[to] - 1e-9);
   }
 
+  /** Whether the lot may feed the other, or one that it waits for. */
+  mayFeed(lot: number, other: number): boolean {
+    const { branches } = this;
+    if (!branches) return this.mayReach(this.jobAfter[lot], other);
+    for (const target of branches.targets[lot]) if (this.mayReach(target, other)) return true;
+    return false;
+  }
+
+  /** Whether the lot's material may wait for the other. */
+  mayNeed(lot: number, other: number): boolean {
+    const { branches } = this;
+    if (!branches) return this.mayReach(other, this.jobBefore[lot]);
+    for (const source of branches.sources[lot]) if (this.mayReach(other, source)) return true;
+    return false;
+  }
+
   /** Puts a lot on the choice's machine directly after `ahead`, which may be its edge. The caller makes sure that no cycle results. */
   move(lot: number, choice: number, ahead: number): void {
     const { size, position, before, after } = this;
@@ -198,11 +256,17 @@ export class Graph implements Layout {
     machineNeighbour: Int32Array,
   ): void {
     const { order, position, marked, shifted } = this;
+    const others = step > 0 ? this.branches?.sources : this.branches?.targets;
     let count = 0;
     let write = from;
     for (let at = from; at !== to + step; at += step) {
       const lot = order[at];
-      if (at === from || marked[jobNeighbour[lot]] || marked[machineNeighbour[lot]]) {
+      if (
+        at === from ||
+        marked[jobNeighbour[lot]] ||
+        marked[machineNeighbour[lot]] ||
+        (others && this.isAnyMarked(others[lot]))
+      ) {
         marked[lot] = 1;
         shifted[count++] = lot;
       } else {
@@ -218,18 +282,26 @@ export class Graph implements Layout {
     }
   }
 
+  private isAnyMarked(lots: readonly number[]): boolean {
+    for (const lot of lots) if (this.marked[lot]) return true;
+    return false;
+  }
+
   /** Ends change only from position `from` on, and tails only up to position `to`. */
   private retime(from: number, to: number): void {
-    const { size, order, end, tail, time, jobBefore, jobAfter, before, after } = this;
+    const { size, order, end, tail, time, jobBefore, jobAfter, before, after, branches } = this;
     for (let at = from; at < size; at++) {
       const lot = order[at];
+      if (branches && branches.sources[lot].length > 1) jobBefore[lot] = greatestOf(branches.sources[lot], end);
       const ready = end[jobBefore[lot]];
       const free = end[before[lot]];
       // max(a, b) by arithmetic: which of the two wins is as good as random, and a branch would be mispredicted.
       end[lot] = (ready + free + Math.abs(ready - free)) * 0.5 + time[lot];
     }
+    if (!this.keepsTails) return;
     for (let at = to; at >= 0; at--) {
       const lot = order[at];
+      if (branches && branches.targets[lot].length > 1) jobAfter[lot] = greatestOf(branches.targets[lot], tail);
       const inJob = tail[jobAfter[lot]];
       const onMachine = tail[after[lot]];
       tail[lot] = (inJob + onMachine + Math.abs(inJob - onMachine)) * 0.5 + time[lot];
@@ -246,4 +318,10 @@ export class Graph implements Layout {
     this.after[before] = after;
     this.before[after] = before;
   }
+}
+
+function greatestOf(lots: readonly number[], times: Float64Array): number {
+  let greatest = lots[0];
+  for (let at = 1; at < lots.length; at++) if (times[lots[at]] > times[greatest]) greatest = lots[at];
+  return greatest;
 }

@@ -2,9 +2,9 @@ import type { Random } from "#model/random";
 import type { Budget } from "../../budget.js";
 import type { Incumbent } from "../../incumbent.js";
 import { meetsBound } from "../../optimality.js";
-import type { Choice } from "../../schedule/task.js";
 import { graphOf, type Graph, type Solution } from "./graph.js";
 import { TabuSearch } from "./tabu.js";
+import { orderBy, read, write } from "./transfer.js";
 import { sweepWindows, windowSize } from "./windows.js";
 
 /** The pool's size at the start, and how many runs' patience the budget would pay for. Machine choices like more of both. */
@@ -108,32 +108,4 @@ function scatter(graph: Graph, from: Solution, random: Random): Omit<Solution, "
   for (let lot = 0; lot < graph.size; lot++)
     keys[lot] = graph.jobBefore[lot] >= graph.size ? 3 * random.next() : keys[lot - 1] + 2 * random.next();
   return { order: orderBy(graph, keys), choice: from.choice };
-}
-
-function orderBy({ size, jobBefore }: Graph, keys: Float64Array): Int32Array {
-  for (let lot = 0; lot < size; lot++) if (jobBefore[lot] < size) keys[lot] = Math.max(keys[lot], keys[jobBefore[lot]]);
-  return Int32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b] || a - b);
-}
-
-function read({ timing: { schedule } }: Incumbent, graph: Graph): Omit<Solution, "makespan"> {
-  const choice = Int32Array.from(schedule.machine, (machine, lot) =>
-    graph.choiceMachine.indexOf(machine, graph.choiceStart[lot]),
-  );
-  return { order: orderBy(graph, schedule.key.slice()), choice };
-}
-
-function write(incumbent: Incumbent, graph: Graph, { order, choice }: Solution): void {
-  const { schedule } = incumbent.timing;
-  for (const lot of order) {
-    const task = schedule.network.taskOf[lot];
-    const { option } = task.choices.find(
-      (own) => own.option.machine.index === graph.choiceMachine[choice[lot]],
-    ) as Choice;
-    schedule.assign(lot, option, task.open);
-    schedule.setWait(lot, 0);
-  }
-  order.forEach((lot, position) => schedule.link(lot, position));
-  incumbent.timing.settle();
-  schedule.commit();
-  incumbent.offer();
 }

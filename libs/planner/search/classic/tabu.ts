@@ -136,7 +136,7 @@ export class TabuSearch {
     const { graph, path, starts } = this;
     const { end, tail, time, jobBefore, jobAfter } = graph;
     const lot = path[from];
-    if (graph.mayReach(jobAfter[lot], path[to])) return;
+    if (graph.mayFeed(lot, path[to])) return;
     let free = end[graph.before[lot]];
     let isTabu = false;
     for (let at = from + 1; at <= to + 1; at++) {
@@ -161,7 +161,7 @@ export class TabuSearch {
     const { graph, path, starts } = this;
     const { end, tail, time, jobBefore, jobAfter } = graph;
     const lot = path[from];
-    if (graph.mayReach(path[to], jobBefore[lot])) return;
+    if (graph.mayNeed(lot, path[to])) return;
     let free = end[graph.before[path[to]]];
     let isTabu = false;
     for (let at = to - 1; at < from; at++) {
@@ -195,12 +195,12 @@ export class TabuSearch {
       let ahead = graph.machineEdge(graph.choiceMachine[choice]);
       let behind = after[ahead];
       // Going behind a lot that ends before this one is ready costs nothing.
-      while (behind < size && end[behind] <= ready && !graph.mayReach(target, behind)) behind = after[(ahead = behind)];
+      while (behind < size && end[behind] <= ready && !graph.mayFeed(lot, behind)) behind = after[(ahead = behind)];
       let best = Infinity;
       let bestAhead = ahead;
-      for (; !graph.mayReach(target, ahead); behind = after[(ahead = behind)]) {
+      for (; !graph.mayFeed(lot, ahead); behind = after[(ahead = behind)]) {
         const value = (end[ahead] > ready ? end[ahead] : ready) + length + (tail[behind] > rest ? tail[behind] : rest);
-        if (value < best && !graph.mayReach(behind, source)) {
+        if (value < best && !graph.mayNeed(lot, behind)) {
           best = value;
           bestAhead = ahead;
         }
