@@ -8,6 +8,7 @@ import { freshProblem } from "#planner/problem";
 import { Network } from "#planner/schedule/network";
 import { Schedule } from "#planner/schedule/schedule";
 import { Timing } from "#planner/schedule/timing";
+import { PRIORITY_RULES } from "#simulation/rules/priority";
 import type { Run } from "#twin/runs/simulate";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
@@ -60,6 +61,28 @@ export async function shops(data: string): Promise<void> {
     [tenfold, 100],
   ] as const)
     await measure(file, time, (await checkedRun("simulate", file, ["--policy", "atc"])).objective, "`atc`");
+  for (const [name, time] of [
+    ["staffed-30", 10],
+    ["staffed-300", 30],
+  ] as const) {
+    const file = shopFile(data, name);
+    const rules: number[] = [];
+    for (const rule of PRIORITY_RULES) rules.push((await checkedRun("simulate", file, ["--policy", rule])).objective);
+    await measure(file, time, Math.min(...rules), `\`${PRIORITY_RULES[rules.indexOf(Math.min(...rules))]}\``);
+  }
+  const ample = scratch("book-30-with-ample-crews.json");
+  writeFileSync(ample, JSON.stringify(withAmpleSupplies(shopFile(data, "staffed-30"))));
+  await measure(ample, 10, (await planned(shopFile(data, "book-30"), 10)).objective, "book-30");
+}
+
+/** The shop with a hundred times its people, tools and stock, so that no lot ever waits for them. */
+function withAmpleSupplies(file: string): ScenarioInput {
+  const shop = JSON.parse(readFileSync(file, "utf8")) as ScenarioInput;
+  return {
+    ...shop,
+    resources: shop.resources?.map((resource) => ({ ...resource, count: 100 * (resource.count ?? 1) })),
+    materials: shop.materials?.map((material) => ({ ...material, stock: 100 * (material.stock ?? 0) })),
+  };
 }
 
 /** Classic job shops of 100,000 steps. Every machine has the same load, and that is the optimum. */

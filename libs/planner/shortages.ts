@@ -120,7 +120,7 @@ export function materialObstacles(network: Network): Obstacle[] {
   const left = whole.slice();
   const needs = byClaim(network).map((job) => {
     const amounts = new Map<Material, number>();
-    for (const [material, amount] of job.tasks.flatMap((task) => [...leastUses(task)]))
+    for (const [material, amount] of job.tasks.flatMap(leastUses))
       amounts.set(material, (amounts.get(material) ?? 0) + amount);
     return { order: job.order.id, amounts };
   });

@@ -151,6 +151,22 @@ describe("on random mixes of the rules", () => {
     expect(plans).toBeGreaterThan(50);
   });
 
+  test("with crews, tools, modes and materials the search mostly finds what trying every plan does, and claims no more", () => {
+    const counts = { best: 0, worse: 0 };
+    fc.assert(
+      fc.property(scenarios({ tiniest: true, living: true, supplies: true }), (data) => {
+        const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
+        const result = solved(data, 20, { method: "search" });
+        if (result.outcome === "impossible") expect(best).toBe(Infinity);
+        if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
+        if (best < Infinity)
+          counts[result.outcome === "planned" && result.plan.objective < best + 1e-4 ? "best" : "worse"]++;
+      }),
+      runs(40),
+    );
+    expect(counts.best).toBeGreaterThan(Math.max(15, 5 * counts.worse));
+  });
+
   test("what the MILP proves is what trying every plan finds", () => {
     const proven = { optimal: 0, impossible: 0 };
     fc.assert(

@@ -1,12 +1,12 @@
 import { ALWAYS } from "#model/calendar";
-import { cached, least } from "#model/collections";
+import { cached } from "#model/collections";
 import type { Assignment } from "#model/plan";
 import type { Mode } from "#model/product";
 import type { Need } from "#model/resource";
 import type { Shop } from "#model/shop";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { poolOf, type Pool } from "./capacity/pool.js";
-import { Roster } from "./capacity/roster.js";
+import { Roster, type Period } from "./capacity/roster.js";
 
 export interface TimedLot {
   readonly id: string;
@@ -55,8 +55,7 @@ class Post {
   /** By position in `able`: what that crew gives now, and the entry that says what it gave last. */
   readonly given: number[];
   readonly entries: (Assignment | undefined)[] = [];
-  /** When the phase that is going on ends. */
-  until = 0;
+  phase: Phase | undefined = undefined;
   isChanged = false;
 
   constructor(
@@ -87,10 +86,13 @@ interface Phase {
 class Desk {
   readonly phases: Phase[] = [];
   private readonly entries: Assignment[] = [];
-  private posts: Post[] = [];
+  /** Those whose phase is going on; of them those that lack someone; and those whose people have just changed. */
+  private readonly posts = new Set<Post>();
+  private lacking: Post[] = [];
+  private readonly changed: Post[] = [];
   /** By crew: who is there and has nothing to do, and how many trades might miss them. */
   private readonly spare: Float64Array;
-  private readonly versatility: number[];
+  private versatility: number[] = [];
   private time = 0;
 
   constructor(
@@ -98,56 +100,72 @@ class Desk {
     readonly roster: Roster,
   ) {
     this.spare = new Float64Array(pool.crews.length);
-    this.versatility = pool.crews.map(
-      (_, crew) => pool.able.filter((own) => own.length > 1 && own.includes(crew)).length,
-    );
   }
 
   assign(): Assignment[] {
-    const coming = this.phases.sort((a, b) => b.from - a.from || b.post.rank - a.post.rank);
-    let going: Phase[] = [];
-    for (let time = -Infinity; coming.length + going.length > 0;) {
-      if (going.length === 0) time = Math.max(time, coming[coming.length - 1].from);
+    const { posts, roster } = this;
+    const trades = [...new Set(this.phases.map(({ post }) => post.able))];
+    this.versatility = this.pool.crews.map((_, crew) => trades.filter((able) => able.includes(crew)).length);
+    const coming = this.phases.toSorted((a, b) => b.from - a.from || b.post.rank - a.post.rank);
+    const going = this.phases.toSorted((a, b) => b.to - a.to);
+    let period: Period | undefined;
+    for (let time = -Infinity; going.length > 0;) {
+      const [next, end] = [coming.at(-1)?.from ?? Infinity, going[going.length - 1].to];
+      time = Math.min(next, end, posts.size > 0 && period ? period.to : Infinity);
       const now = (this.time = time) + INSTANT;
-      while (coming.length > 0 && coming[coming.length - 1].from <= now) going.push(coming.pop() as Phase);
-      going = going.filter(({ to }) => to > now);
-      const { present, works, to } = this.roster.at(now);
-      const former = this.posts;
-      for (const post of former) post.wanted = 0;
-      this.posts = [];
-      for (const { post, amount, calendar, to: until } of going) {
-        if (!works[calendar]) continue;
-        [post.wanted, post.until] = [amount, until];
-        this.posts.push(post);
+      const touched: Post[] = [];
+      while (going.length > 0 && going[going.length - 1].to <= now) {
+        const { post } = going.pop() as Phase;
+        post.phase = undefined;
+        touched.push(post);
       }
-      this.staff(former, present);
-      time = Math.min(
-        to,
-        coming.at(-1)?.from ?? Infinity,
-        least(going, (phase) => phase.to),
-      );
+      while (coming.length > 0 && coming[coming.length - 1].from <= now) {
+        const phase = coming.pop() as Phase;
+        phase.post.phase = phase;
+        posts.add(phase.post);
+        touched.push(phase.post);
+      }
+      const isNew = period !== (period = roster.at(now));
+      if (isNew) this.changeShift(period);
+      this.staff(isNew ? [...posts] : touched, period);
     }
     return this.entries;
   }
 
-  private staff(former: readonly Post[], present: Float64Array): void {
-    const { spare, posts } = this;
+  /** Those who are still there stay with their lots, the oldest first. */
+  private changeShift({ present, works }: Period): void {
+    const { spare } = this;
     spare.set(present);
-    for (const post of former) {
-      for (let at = post.able.length - 1; at >= 0; at--) {
-        if (post.given[at] === 0) continue;
-        const kept = Math.min(post.given[at] + Math.min(0, post.lack), spare[post.able[at]]);
-        if (kept < post.given[at] - NOISE) [post.given[at], post.isChanged] = [kept > NOISE ? kept : 0, true];
-        spare[post.able[at]] -= post.given[at];
-      }
+    for (const post of this.posts) {
+      post.wanted = post.phase && works[post.phase.calendar] ? post.phase.amount : 0;
+      post.able.forEach((crew, at) => {
+        const held = post.given[at];
+        const excess = Math.min(held, Math.max(-post.lack, held - spare[crew]));
+        spare[crew] -= held;
+        if (excess > NOISE) this.give(post, crew, -excess);
+      });
     }
-    const lacking = posts.filter(({ lack }) => lack > NOISE);
-    // Those with the fewest crews to choose from choose first. Where it is not enough for all, their rank decides.
-    const isEnough = lacking.length < 2 || this.pool.covers(this.load(), present);
-    lacking.sort((a, b) => (isEnough ? a.able.length - b.able.length : 0) || a.rank - b.rank);
+  }
+
+  private staff(touched: readonly Post[], { present, works }: Period): void {
+    const { changed } = this;
+    const lacking = this.lacking;
+    for (const post of touched) {
+      post.wanted = post.phase && works[post.phase.calendar] ? post.phase.amount : 0;
+      for (let at = post.able.length - 1; at >= 0 && post.lack < -NOISE; at--)
+        if (post.given[at] > 0) this.give(post, post.able[at], Math.max(post.lack, -post.given[at]));
+      if (!post.phase) this.posts.delete(post);
+      if (post.lack > NOISE && !lacking.includes(post)) lacking.push(post);
+    }
+    if (lacking.length > 1) {
+      // Those with the fewest crews to choose from choose first. Where it is not enough for all, their rank decides.
+      const isEnough = this.pool.covers(this.load(), present);
+      lacking.sort((a, b) => (isEnough ? a.able.length - b.able.length : 0) || a.rank - b.rank);
+    }
     for (const post of lacking) while (post.lack > NOISE && this.findFor(post) > 0);
-    for (const post of former) this.write(post);
-    for (const post of posts) this.write(post);
+    this.lacking = lacking.filter(({ lack }) => lack > NOISE);
+    for (const post of changed) this.write(post);
+    changed.length = 0;
   }
 
   private load(): Float64Array {
@@ -175,7 +193,7 @@ class Desk {
       for (const crew of link.post.able) {
         if (seen.has(crew)) continue;
         seen.add(crew);
-        const holders = this.posts.flatMap((other) => {
+        const holders = [...this.posts].flatMap((other) => {
           const held = other.given[other.able.indexOf(crew)] ?? 0;
           return held > NOISE && other !== link.post
             ? { post: other, crew, before: link, most: Math.min(link.most, held) }
@@ -189,7 +207,8 @@ class Desk {
   }
 
   /** The best of the crews that have someone to spare; -1 if none has. */
-  private bestFor({ able, entries, until }: Post, amount: number): number {
+  private bestFor({ able, entries, phase }: Post, amount: number): number {
+    const until = phase?.to ?? Infinity;
     const { spare, versatility } = this;
     let [best, bestRating] = [-1, -Infinity];
     able.forEach((crew, at) => {
@@ -210,13 +229,13 @@ class Desk {
   private give(post: Post, crew: number, amount: number): void {
     const at = post.able.indexOf(crew);
     post.given[at] = post.given[at] + amount > NOISE ? post.given[at] + amount : 0;
+    if (!post.isChanged) this.changed.push(post);
     post.isChanged = true;
     this.spare[crew] -= amount;
   }
 
   /** Ends the post's entries that no longer hold, and begins the new ones. */
   private write(post: Post): void {
-    if (!post.isChanged) return;
     post.isChanged = false;
     const { time } = this;
     post.given.forEach((amount, at) => {

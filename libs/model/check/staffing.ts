@@ -29,12 +29,16 @@ export function staffing(layout: Sequences, report: Report): void {
   for (const lot of supplies.resources.length > 0 ? layout.lots : []) {
     for (const spell of spellsOf(lot, layout)) {
       if (!lot.begun) planned.push(spell);
-      const parts = (given.get(lot.id) ?? []).flatMap(({ need, resource, amount, from, to }) => {
-        const part = { ...spell, amount, from: Math.max(from, spell.from), to: Math.min(to, spell.to) };
-        if (need !== spell.skill.id || part.to <= part.from) return [];
+      const { skill } = spell;
+      const parts: Spell[] = [];
+      for (const { need, resource, amount, from, to } of given.get(lot.id) ?? []) {
+        const part = { from: Math.max(from, spell.from), to: Math.min(to, spell.to), lot, skill, amount };
+        if (need !== skill.id || part.to <= part.from) continue;
         cached(served, supplies.resourceById.get(resource), () => []).push(part);
-        return [part];
-      });
+        parts.push(part);
+      }
+      if (parts.some(({ from, to, amount }) => from === spell.from && to === spell.to && amount >= spell.amount))
+        continue;
       for (const { from, to, inside } of stretchesOf([spell, ...parts])) {
         const amount = 2 * spell.amount - sum(inside, (own) => own.amount);
         if (amount > TOLERANCE) gaps.push({ ...spell, from, to, amount });
@@ -68,7 +72,8 @@ function* spellsOf(lot: LinkedLot, layout: Sequences): Iterable<Spell> {
   for (const [needs, calendar, begin, to] of phases) {
     const whole = { from: Math.max(begin, layout.history.time), to };
     for (const { skill, amount } of whole.from < to ? needs : [])
-      for (const span of skill.isTool ? [whole] : workingTimeIn(calendar, whole)) yield { ...span, lot, skill, amount };
+      for (const span of skill.isTool ? [whole] : workingTimeIn(calendar, whole))
+        yield { from: span.from, to: span.to, lot, skill, amount };
   }
 }
 

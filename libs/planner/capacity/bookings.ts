@@ -113,7 +113,7 @@ export class Bookings {
     return this.status[lot] === FREE;
   }
 
-  // A Schedule overrides the next three, to keep a journal and to re-time what is woken.
+  // A Schedule overrides the rest, to keep a journal and to re-time what is woken.
 
   set(column: Float64Array, index: number, value: number): void {
     column[index] = value;
@@ -125,4 +125,9 @@ export class Bookings {
 
   /** Says that a lot, unless it is -1, may have to move. */
   wake(_lot: number): void {}
+
+  /** Whether waking it would change nothing. */
+  isAwake(_lot: number): boolean {
+    return true;
+  }
 }

@@ -52,6 +52,16 @@ export class Capacities {
     if (this.hasOthers) this.supply(lot, machine, false);
   }
 
+  /** The same for a booked lot that is to take nothing from the lots behind it, and has room where it is. */
+  placeGently(lot: Placement): void {
+    const machine = this.machines[lot.option.machine.index];
+    machine.earliest(lot);
+    lot.behind = -1;
+    lot.hasRoom = true;
+    this.supply(lot, machine, true);
+    lot.hasRoom = false;
+  }
+
   /**
    * Gives an unbooked lot the first turn above that key in which it delays no other lot, and its times there.
    * It reads keys as times. Returns its work, counted in placings.

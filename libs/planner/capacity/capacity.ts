@@ -1,3 +1,4 @@
+import type { Material } from "#model/material";
 import type { Mode } from "#model/product";
 import type { Shop } from "#model/shop";
 import type { Bookings } from "./bookings.js";
@@ -45,6 +46,8 @@ export interface Supplier {
 export interface Premises {
   /** The modes that lots can have. Missing if all lots will be fixed, and may then have any. */
   readonly modes?: readonly Mode[];
+  /** The most that all lots together can take of a material. */
+  mostOf?(material: Material): number;
   /** What is gone already of the material with this id. */
   taken(material: string): number;
   /** Whether a fixed lot's materials are among that. */

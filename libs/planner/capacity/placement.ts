@@ -35,6 +35,8 @@ export class Placement implements Times {
   /** Whether it is to delay no lot, not even those behind it; and the end past which its gap is no use. */
   seeksGap = false;
   limit = Infinity;
+  /** Whether they are known to have room for it at the times that it is booked at. */
+  hasRoom = false;
   /** Tells one placing from the next. */
   placing = 0;
   /** The greatest key among the lots that have made it wait. */

@@ -110,7 +110,7 @@ class Staff implements Supply {
     for (let tries = 0; lot.start < Infinity && lot.end <= lot.limit; tries++) {
       const from = setup.length > 0 ? lot.setupStart : lot.start;
       const to = run.length > 0 ? lot.end : lot.start;
-      if (from + NOISE >= to) break;
+      if (from + NOISE >= to || (lot.hasRoom && this.isAsBooked(lot))) break;
       if (to > known) this.gatherFor(lot, from, (known = tries === 0 ? to : to + (to - from) / 2));
       const isInSetup = spells.clash(setup, lot.setupStart, lot.start);
       if (!isInSetup && !spells.clash(run, lot.start, lot.end)) break;
@@ -186,6 +186,10 @@ class Staff implements Supply {
   causeOf(lot: number): number {
     const cause = this.free.has(lot) ? this.columns.cause[lot] : -1;
     return this.free.has(cause) && this.isAhead(cause, lot) ? cause : -1;
+  }
+
+  private isAsBooked({ slot, setupStart, start }: Placement): boolean {
+    return Math.abs(start - this.columns.start[slot]) + Math.abs(setupStart - this.columns.setupStart[slot]) < NOISE;
   }
 
   private claimOf(mode: Mode): Claim {
@@ -292,8 +296,13 @@ class Staff implements Supply {
 
   private wakeOverloaded(lot: number, wants: readonly Want[], from: number, to: number): void {
     if (from + NOISE >= to) return;
-    const { spells, lots } = this;
+    const { spells, lots, free } = this;
     const { machine } = lots.optionOf(lot);
+    const count = free.find(from, to);
+    let at = 0;
+    while (at < count && (lots.isAwake(free.found[at]) || !this.isAhead(lot, free.found[at]))) at++;
+    spells.work += 2 * count;
+    if (at === count) return;
     this.gather(lot, from, to, holdsOne(machine) ? machine.index : -1, true);
     for (let time = from; spells.clash(wants, time, to); time = spells.next) {
       for (let spell = 0; spell < spells.size; spell++) {

@@ -24,9 +24,12 @@ export const stockRule: CapacityRule = ({ supplies }, lots, premises) => {
       cached(stocks, material, () => new Stock(lots, columns, material, premises, edited));
     return { suppliesOf: ({ uses }) => uses.map(({ material }) => stockOf(material)) };
   }
+  const mayBeLate = (material: Material): boolean =>
+    material.receipts.length > 0 &&
+    (premises.mostOf?.(material) ?? Infinity) > material.supplied[0] - premises.taken(material.id);
   const groups = premises.modes
     .filter(({ uses }) => uses.length > 0)
-    .map(({ uses }) => uses.map(({ material }) => material).filter(({ receipts }) => receipts.length > 0));
+    .map(({ uses }) => uses.map(({ material }) => material).filter(mayBeLate));
   for (const [material, columns] of layersFor(groups, () => new StockColumns(lots, lots.status.length)))
     stocks.set(material, new Stock(lots, columns, material, premises, edited));
   if (stocks.size === 0) return undefined;
@@ -105,7 +108,7 @@ class Stock implements Supply {
 
   earliest(lot: Placement): void {
     const { receipts } = this.material;
-    const isNew = lot.seeksGap || lot.slot < 0;
+    const isNew = lot.slot < 0 || (lot.seeksGap && !this.sequence.has(lot.slot));
     const stage = isNew ? this.stageBesideAll(this.amountOfLoad(lot)) : this.stageFor(this.totalOf(lot));
     // A schedule keeps finite times, and counts the lack against its budgets.
     if (stage > receipts.length && lot.slot < 0) lot.isUnserved = true;

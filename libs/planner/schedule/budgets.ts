@@ -1,4 +1,4 @@
-import { cached, lookUp } from "#model/collections";
+import { greatest, lookUp } from "#model/collections";
 import { takenBy, type Material, type Use } from "#model/material";
 import type { Mode } from "#model/product";
 import { modeOf } from "#model/shop";
@@ -16,15 +16,31 @@ function hasTaken({ history }: Problem, id: string, start: number): boolean {
 export function premisesOf({ problem, tasks, slotOf, taskOf }: Network): Premises {
   const { shop, fixed, history } = problem;
   const [modes, takers] = [new Set<Mode>(), new Set<number>()];
+  const most = new Float64Array(shop.supplies.materials.length);
   if (shop.supplies.resources.length + shop.supplies.materials.length > 0) {
-    for (const { choices } of tasks) for (const { option } of choices) modes.add(option.mode);
+    for (const task of tasks) {
+      for (const { option } of task.choices) modes.add(option.mode);
+      for (const material of materialsOf(task)) {
+        const uses = task.choices.flatMap(({ option }) => useOf(option.mode, material) ?? []);
+        most[material.index] +=
+          task.maxLots * greatest(uses, ({ perLot }) => perLot) + task.open * greatest(uses, ({ perUnit }) => perUnit);
+      }
+    }
     for (const lot of fixed.lots) {
       const slot = lookUp(slotOf, lot.id);
+      if (history.begun.get(lot.id)?.finished) continue;
+      const mode = modeOf(shop, taskOf[slot].job.order, lot);
+      modes.add(mode);
       if (hasTaken(problem, lot.id, lot.start)) takers.add(slot);
-      if (!history.begun.get(lot.id)?.finished) modes.add(modeOf(shop, taskOf[slot].job.order, lot));
+      else for (const use of mode.uses) most[use.material.index] += takenBy(use, lot.quantity);
     }
   }
-  return { modes: [...modes], taken: (id) => history.taken?.get(id) ?? 0, hasTaken: (lot) => takers.has(lot) };
+  return {
+    modes: [...modes],
+    mostOf: ({ index }) => most[index],
+    taken: (id) => history.taken?.get(id) ?? 0,
+    hasTaken: (lot) => takers.has(lot),
+  };
 }
 
 /** By material: what is left for new lots once all receipts have come. */
@@ -46,15 +62,19 @@ function useOf({ uses }: Mode, material: Material): Use | undefined {
   return uses.find((use) => use.material === material);
 }
 
-/** For each material that a task can use: the least that its new lots take of it. */
-export function leastUses(task: Task): Map<Material, number> {
-  const uses = new Map<Material, number>();
-  for (const { option } of task.choices) {
-    for (const { material } of option.mode.uses)
-      cached(uses, material, () => leastTotal(task, (mode) => useOf(mode, material) ?? { perLot: 0, perUnit: 0 }));
-  }
-  return uses;
+function materialsOf({ choices }: Task): Material[] {
+  const materials: Material[] = [];
+  for (const { option } of choices)
+    for (const { material } of option.mode.uses) if (!materials.includes(material)) materials.push(material);
+  return materials;
 }
+
+/** For each material that a task can use: the least that its new lots take of it. */
+export function leastUses(task: Task): (readonly [Material, number])[] {
+  return materialsOf(task).map((material) => [material, leastTotal(task, (mode) => useOf(mode, material) ?? UNUSED)]);
+}
+
+const UNUSED = { perLot: 0, perUnit: 0 };
 
 /** Where the budgets keep their figures. */
 interface Cells {
@@ -79,7 +99,7 @@ export class Budgets {
     this.spare = cells.floats(network.problem.shop.supplies.materials.length);
     this.spare.set(leftInTheEnd(network));
     for (const task of network.tasks) {
-      const uses = [...leastUses(task)];
+      const uses = leastUses(task);
       for (const [{ index }, amount] of uses) this.spare[index] -= amount;
       const varying = uses.filter(([material, amount]) =>
         task.choices.some(({ option: { mode } }) => {

@@ -14,7 +14,7 @@ import { justAfter, latestSourceKey } from "./keys.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
 import type { Schedule } from "./schedule.js";
-import type { Lookout, Timing } from "./timing.js";
+import type { Timing } from "./timing.js";
 
 /** Reads the plan out of a settled schedule. */
 export function decisionsOf(schedule: Schedule): Decisions {
@@ -155,48 +155,28 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
 export function dropIdleWaits(timing: Timing, lots: readonly number[]): void {
   const { schedule, ledger } = timing;
   const waiting = lots.filter((lot) => schedule.wait[lot] > 0 || schedule.stay[lot] > 0);
-  const drop = (some: readonly number[], lookout?: Lookout): boolean => {
+  const { hasOthers } = schedule.capacities;
+  /** The lots that moved in the last attempt. */
+  let moved: readonly number[] = waiting;
+  const drop = (some: readonly number[]): boolean => {
     const before = ledger.score;
+    const starts = some.map((lot) => schedule.start[lot]);
     for (const lot of some) {
       schedule.setWait(lot, 0);
       schedule.set(schedule.stay, lot, 0);
     }
-    const worse = !timing.settle(lookout) || isBetter(before, ledger);
+    if (hasOthers) timing.settleGently();
+    else timing.settle();
+    const worse = isBetter(before, ledger);
+    if (worse && hasOthers) moved = some.filter((lot, at) => schedule.start[lot] !== starts[at]);
     if (worse) timing.rollBack();
     else schedule.commit();
     return !worse;
   };
   if (drop(waiting)) return;
-  if (!schedule.capacities.hasOthers) for (const lot of waiting) drop([lot]);
-  else {
-    // A lot that moves up can take people from one behind it, and following that through the plant takes long.
-    const noDelay = new NoDelay(schedule.end);
-    for (const lot of waiting.sort((a, b) => schedule.key[a] - schedule.key[b])) noDelay.review(drop([lot], noDelay));
-  }
-}
-
-/** Gives a change up as soon as it makes any lot end later. */
-class NoDelay implements Lookout {
-  private readonly former: Float64Array;
-  private readonly moved: number[] = [];
-  private hasDelayed = false;
-
-  constructor(private readonly end: Float64Array) {
-    this.former = end.slice();
-  }
-
-  timed(lot: number): void {
-    this.moved.push(lot);
-    this.hasDelayed ||= this.end[lot] > this.former[lot] + NOISE;
-  }
-
-  isHopeless(): boolean {
-    return this.hasDelayed;
-  }
-
-  review(isKept: boolean): void {
-    if (isKept) for (const lot of this.moved) this.former[lot] = this.end[lot];
-    this.moved.length = 0;
-    this.hasDelayed = false;
-  }
+  // Where lots share people, timing one costs more, so those that would not move anyway are tried together.
+  const movers = new Set(moved);
+  const rest = hasOthers && drop(waiting.filter((lot) => !movers.has(lot))) ? [...movers] : waiting;
+  if (hasOthers) rest.sort((a, b) => schedule.key[a] - schedule.key[b]);
+  for (const lot of rest) drop([lot]);
 }

@@ -182,6 +182,10 @@ export class Schedule extends Columns {
     this.stale.add(lot);
   }
 
+  override isAwake(lot: number): boolean {
+    return this.stale.has(lot);
+  }
+
   override set(column: Float64Array, index: number, value: number): void {
     this.journal.note(column, index, column[index]);
     column[index] = value;

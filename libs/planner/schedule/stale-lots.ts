@@ -21,6 +21,10 @@ export class StaleLots {
     else this.heap[this.size++] = lot;
   }
 
+  has(lot: number): boolean {
+    return this.member[lot] === 1;
+  }
+
   /** -1 when none is left. */
   take(): number {
     const { heap, keys } = this;

@@ -1,4 +1,4 @@
-import { least as smallestOf, sum } from "#model/collections";
+import { sum } from "#model/collections";
 import type { Order } from "#model/order";
 import type { Lot } from "#model/plan";
 import type { Input, Lag, Mode, Product, Step } from "#model/product";
@@ -131,13 +131,15 @@ export function leastTotal(
   { choices, open, minLots, maxLots }: Sizing,
   ratesOf: (mode: Mode) => { readonly perLot: number; readonly perUnit: number },
 ): number {
-  const usable = maxLots === 1 ? choices.filter(({ most }) => most >= open - 1e-9) : choices;
-  if (usable.length === 0) return 0;
-  const rates = usable.map(({ option, most }) => ({ ...ratesOf(option.mode), most }));
-  return Math.max(
-    minLots * smallestOf(rates, ({ perLot }) => perLot) + open * smallestOf(rates, ({ perUnit }) => perUnit),
-    open * smallestOf(rates, ({ perLot, perUnit, most }) => perUnit + perLot / most),
-  );
+  let [byLot, byUnit, byBoth] = [Infinity, Infinity, Infinity];
+  for (const { option, most } of choices) {
+    if (maxLots === 1 && most < open - 1e-9) continue;
+    const { perLot, perUnit } = ratesOf(option.mode);
+    byLot = Math.min(byLot, perLot);
+    byUnit = Math.min(byUnit, perUnit);
+    byBoth = Math.min(byBoth, perUnit + perLot / most);
+  }
+  return byLot === Infinity ? 0 : Math.max(minLots * byLot + open * byUnit, open * byBoth);
 }
 
 /** Whether rounding up each lot's yield can leave one of the task's lots with nothing to send on, and so no hurry. */

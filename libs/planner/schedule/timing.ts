@@ -33,6 +33,7 @@ export class Timing {
   private readonly company = new Company();
   /** By machine. */
   private readonly hasLoads: Uint8Array;
+  private isGentle = false;
   private lookout: Lookout | undefined = undefined;
   private readonly now: number;
   /** By machine: no run starts before the work that is under way there. */
@@ -84,6 +85,13 @@ export class Timing {
     this.ticks += 2 + this.schedule.staleJobs.size;
     this.ledger.update();
     return true;
+  }
+
+  /** The same after nothing but waits have changed. A lot that moves up waits rather than take people, tools or materials from one behind it. */
+  settleGently(): void {
+    this.isGentle = true;
+    this.settle();
+    this.isGentle = false;
   }
 
   /** Takes back a trial change. */
@@ -145,7 +153,8 @@ export class Timing {
     const { schedule } = this;
     const placement = this.placementOf(lot);
     placement.ready = this.ready(lot);
-    schedule.capacities.place(placement);
+    if (this.isGentle) this.placeGently(lot);
+    else schedule.capacities.place(placement);
     if (schedule.capacities.hasOthers) schedule.account(schedule.lotFault, lot, Number(placement.isUnserved), BROKEN);
     schedule.account(schedule.setupCost, lot, placement.option.setupCosts[placement.prepared], SETUP_COST);
     if (this.ledger.hedge) this.priceBacklog(this.ledger.hedge, placement);
@@ -156,6 +165,12 @@ export class Timing {
     const { machine, setupTimes } = option;
     const price = hedge.backlogOf(machine, setupTimes[prepared] + run, machine.calendar.workAt(end));
     this.schedule.account(this.schedule.backlog, slot, price, HEDGE);
+  }
+
+  private placeGently(lot: number): void {
+    const { schedule, placement } = this;
+    schedule.capacities.placeGently(placement);
+    if (placement.awaitedKey >= schedule.key[lot]) schedule.set(schedule.wait, lot, placement.start);
   }
 
   /** A fixed lot keeps its times; it is a fault if a free lot ahead of it would change them. */
@@ -208,6 +223,9 @@ export class Timing {
     if (fixed >= 0) placement.from = schedule.start[fixed];
     schedule.capacities.place(placement);
     isSound &&= !placement.isUnserved;
+    // A load does not give way, so those behind it can no longer count on the room that they had.
+    if (this.isGentle && (placement.start !== schedule.start[load[0]] || placement.end !== schedule.end[load[0]]))
+      this.isGentle = load.subarray(0, count).every((lot) => schedule.optionOf(lot).mode.runNeeds.length === 0);
     if (fixed < 0) return isSound;
     const [start, end] = [schedule.start[fixed], schedule.end[fixed]];
     const isSame = Math.abs(placement.start - start) + Math.abs(placement.end - end) < TOLERANCE / 10;
