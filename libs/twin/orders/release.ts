@@ -1,5 +1,6 @@
 import { groupBy, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
+import type { History } from "#model/plan";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import { Budget } from "#planner/budget";
@@ -14,6 +15,9 @@ import { floorLot, goodIn, modeAt, type FloorLot, type OpenOrder } from "#simula
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { decisionsFrom } from "../rolling/situation.js";
+
+/** More than any order needs of a material. */
+const PLENTY = 1e12;
 
 /** The lots of an order's steps that are under way, if the floor lacks them. Each goes ahead of all that can still give way. */
 export function lotsUnderWay(plant: Plant, { order, lots }: OpenOrder): FloorLot[] {
@@ -76,10 +80,15 @@ export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder)
   const fixed = decisionsFrom(lots);
   for (const { quantity, transfers } of fixed.flows)
     if (transfers.length === 0) transfers.push({ quantity, depart: 0, arrive: 0 });
-  const solved = solve(
-    { ...fresh, now: state.time, fixed, history, mayMiss: true },
-    { budget: Budget.ofEffort(0), seed: 0 },
-  );
+  const divide = (taken: History["taken"]): ReturnType<typeof solve> =>
+    solve(
+      { ...fresh, now: state.time, fixed, history: { ...history, taken }, mayMiss: true },
+      { budget: Budget.ofEffort(0), seed: 0 },
+    );
+  let solved = divide(history.taken);
+  // Material that is lacking may yet be counted, so the lots are made all the same, and wait for it.
+  if (solved.outcome !== "planned" && shop.supplies.materials.length > 0)
+    solved = divide(new Map(shop.supplies.materials.map(({ id }) => [id, -PLENTY])));
   if (solved.outcome !== "planned") return [];
   const { stepById } = productOf(shop, order);
   const inflows = groupBy(solved.plan.flows, ({ to }) => to);

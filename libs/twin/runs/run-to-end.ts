@@ -1,5 +1,6 @@
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
+import { whyUnplannable } from "#planner/solve";
 import { isCommitted, modeAt, withUpstream } from "#simulation/state";
 import { whySetAside } from "../alerts.js";
 import { replan } from "../rolling/replan.js";
@@ -89,5 +90,9 @@ function requireProgress({ plant, state, nextTime, nextReplan, nextArrival }: Tw
     throw new ImpossibleError(
       `${untaken.order} cannot be placed: no machine has working time left for step ${untaken.step}`,
     );
+  for (const { order, lots } of state.orders.values()) {
+    const reason = lots.length === 0 && whyUnplannable(plant.shop, order);
+    if (reason) throw new ImpossibleError(reason);
+  }
   throw new Error(`the floor stands still with ${[...state.orders.keys()].join(", ")} open`);
 }

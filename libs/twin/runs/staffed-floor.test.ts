@@ -97,6 +97,14 @@ describe("under a rule", () => {
     expect(timesOf(data)).toEqual(["A M1 0-0-10", "B M1 10-10-20", "C outside 15-15-27"]);
   });
 
+  test("an order that must be split waits for material that is counted only later", () => {
+    const step = { lots: { min: 2 }, uses: [{ material: "steel", perUnit: 1 }] };
+    const plant = running(shopWith({ materials: [{ id: "steel" }], orders: [] }), { policy: "fifo" });
+    plant.send("order.created", job("A", { M1: { timePerUnit: 1 }, M2: { timePerUnit: 1 } }, step, { quantity: 2 }));
+    plant.runTo(9).send("material.counted", { material: "steel", stock: 2 }).finish();
+    expect(plant.lots("A").sort()).toEqual(["work M1 1 9-9-10", "work M2 1 9-9-10"]);
+  });
+
   test("a run that needs a whole shift is sent for the evening before", () => {
     const shifts = (to: string) => [{ days: ["mon", "tue", "wed"], from: "06:00", to }];
     const data = shopWith({
