@@ -19,10 +19,13 @@ import type { Timing } from "./timing.js";
 /** Reads the plan out of a settled schedule. */
 export function decisionsOf(schedule: Schedule): Decisions {
   const { lotIds, taskOf, tasks, flowSource, flowTarget, moves, problem } = schedule.network;
+  // Fixed lots that take no room can have equal keys, yet one may wait for the other.
+  const turns = new Map(problem.fixed.lots.map(({ id }, at) => [id, at]));
+  const turnOf = (lot: number): number => turns.get(lotIds[lot]) ?? turns.size;
   const slots = tasks
     .flatMap((task) => schedule.lotsOf(task))
     .filter((lot) => !schedule.network.isStock(lot))
-    .sort((a, b) => schedule.key[a] - schedule.key[b]);
+    .sort((a, b) => schedule.key[a] - schedule.key[b] || turnOf(a) - turnOf(b));
   const lots = slots.map((lot): Lot => ({
     id: lotIds[lot],
     order: taskOf[lot].job.order.id,

@@ -159,3 +159,17 @@ test("on a real floor, scrap in the part puts off the order that waits for it", 
   expect(fit.start).toBeGreaterThanOrEqual(floor.order("A").completion!);
   expect(floor.alerts().join()).not.toContain("before A is complete");
 });
+
+test("a replan keeps a frozen lot of length zero behind the one that it waits for", () => {
+  const steps = [{ id: "sign", machines: { M1: {} } }];
+  const data = scenario({
+    machines: [{ id: "M1", kind: "shared" }, { id: "M2" }],
+    rolling: { frozen: 50 },
+    orders: [
+      { id: "A", steps, quantity: 1, after: [{ order: "B" }] },
+      { id: "B", steps, quantity: 1, release: 20 },
+      { id: "C", product: "P", quantity: 1, arrival: 5 },
+    ],
+  });
+  expect(running(data).runTo(21).state.closed.has("A")).toBe(true);
+});
