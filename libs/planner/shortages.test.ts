@@ -161,6 +161,25 @@ describe("in a running plant", () => {
     expect([startOf(result, "C"), result]).toMatchObject([16, { misses: [{ rule: "staffing", subject: "B/cut/1" }] }]);
   });
 
+  test.each([
+    ["people", staffed],
+    [
+      "material",
+      steel(1, [
+        { at: 15, quantity: 1 },
+        { at: 25, quantity: 1 },
+      ]),
+    ],
+  ])("a pinned lot gets the %s first, even without a search", (_, shop) => {
+    const previous = { lots: [lot("A", "M1", 5), lot("B", "M2", 15), lot("C", "M3", 25)], flows: [] };
+    const pins = new Map([["C/cut/1", { machine: "M3", quantity: 1, start: 10 }]]);
+    const result = solve(
+      { ...freshProblem(shop), now: 5, mayMiss: true, previous, pins },
+      { budget: Budget.ofEffort(0), seed: 1 },
+    );
+    expect(startOf(result, "C")).toBe(10);
+  });
+
   test("what has been taken counts once, and a frozen lot keeps its share", () => {
     const replan = (frozenStart: number) =>
       replanned({

@@ -109,10 +109,10 @@ class Desk {
     const coming = this.phases.toSorted((a, b) => b.from - a.from || b.post.rank - a.post.rank);
     const going = this.phases.toSorted((a, b) => b.to - a.to);
     let period: Period | undefined;
-    for (let time = -Infinity; going.length > 0;) {
+    while (going.length > 0) {
       const [next, end] = [coming.at(-1)?.from ?? Infinity, going[going.length - 1].to];
-      time = Math.min(next, end, posts.size > 0 && period ? period.to : Infinity);
-      const now = (this.time = time) + INSTANT;
+      this.time = Math.min(next, end, posts.size > 0 && period ? period.to : Infinity);
+      const now = this.time + INSTANT;
       const touched: Post[] = [];
       while (going.length > 0 && going[going.length - 1].to <= now) {
         const { post } = going.pop() as Phase;

@@ -6,7 +6,7 @@ import { lotPastEnd } from "../reach.js";
 import { dropIdleWaits, enter, enterFixed } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
 import { isBetter, type Score } from "../schedule/ledger.js";
-import { moveToPin } from "../schedule/pins.js";
+import { moveToPin, supplyPin } from "../schedule/pins.js";
 import type { Snapshot } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
@@ -92,6 +92,7 @@ export function construct(timing: Timing, rule?: Rule): Unplaced[] {
     const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;
     if (isPlaced) schedule.commit();
     else timing.rollBack();
+    if (schedule.capacities.hasOthers) supplyPin(timing, lot);
   }
   dropIdleWaits(timing, schedule.freeLots());
   alignKeys(schedule);

@@ -60,17 +60,17 @@ export class Inserter {
   }
 
   /**
-   * Places one task whose inputs are placed: as these lots, to run no earlier than `from`, if their routes allow it and
+   * Places one task whose inputs are placed: as these lots, to run no earlier than `from`, if their routes and the budgets allow it and
    * they end before `until`; otherwise as serves it best.
    * False if it cannot be divided into lots. Follow the last one with `keepLags`.
    */
   place(task: Task, shares?: readonly Share[], from: number = 0, until: number = Infinity): boolean {
     const { schedule } = this;
     if (!shares) return this.choose(task);
-    const broken = schedule.totals[BROKEN];
+    const broken = schedule.totals[BROKEN] + schedule.totals[SHORT];
     this.placeShares(task, shares, from);
     const isInTime = shares.every((_, at) => schedule.end[task.firstFree + at] < until);
-    if (isInTime && schedule.totals[BROKEN] <= broken + NOISE) return true;
+    if (isInTime && schedule.totals[BROKEN] + schedule.totals[SHORT] <= broken + NOISE) return true;
     for (let lot = task.firstFree; lot < task.endLot; lot++) schedule.remove(lot);
     return this.choose(task);
   }

@@ -4,9 +4,13 @@ import { isWalkIn } from "../capacity/kinds.js";
 import type { Pin } from "../problem.js";
 import { justAfter, justBefore, latestSourceKey, pushTargets } from "./keys.js";
 import type { Schedule } from "./schedule.js";
+import type { Timing } from "./timing.js";
 
 /** A lot on another machine, or of another size, misses its pin by this many typical lot times. */
 const ELSEWHERE = 1000;
+
+/** How often the lots in a pinned lot's way are put back, since others then move up. */
+const ROUNDS = 20;
 
 export function keepsPin(lot: Pick<Lot, "machine" | "start">, { machine, start = lot.start }: Pin): boolean {
   return lot.machine === machine && Math.abs(lot.start - start) <= TOLERANCE;
@@ -39,6 +43,35 @@ export function moveToPin(schedule: Schedule, lot: number): boolean {
   schedule.setWait(lot, 0);
   makeWay(schedule, lot, pin.start ?? schedule.start[lot], pin.start !== undefined);
   return true;
+}
+
+/** Puts back the lots whose people, tools or materials a lot needs for its pinned start, if that brings it nearer. */
+export function supplyPin(timing: Timing, lot: number): void {
+  const { schedule, ledger } = timing;
+  const { pins, taskOf } = schedule.network;
+  const { start = Infinity } = pins.get(lot) ?? {};
+  const { job } = taskOf[lot];
+  const isLate = (): boolean => schedule.option[lot] >= 0 && schedule.start[lot] > start + TOLERANCE;
+  const before = ledger.fault;
+  for (let round = 0; round < ROUNDS && isLate(); round++) {
+    const own = job.tasks.slice(0, taskOf[lot].step.index + 1).flatMap((task) => schedule.freeLotsOf(task));
+    const rivals = own.flatMap((waiting) => {
+      const others = schedule.capacities
+        .awaitedBy(waiting)
+        .filter((other) => taskOf[other].job !== job && !pins.has(other));
+      // The last of them gives way first, so that few lots move.
+      const last = others.sort((a, b) => schedule.key[a] - schedule.key[b]).at(-1);
+      return last === undefined ? [] : [[last, waiting]];
+    });
+    if (rivals.length === 0) break;
+    for (const [rival, waiting] of rivals) {
+      schedule.link(rival, Math.max(schedule.key[rival], justAfter(schedule.key[waiting])));
+      pushTargets(schedule, rival);
+    }
+    timing.settle();
+  }
+  if (ledger.fault < before) schedule.commit();
+  else timing.rollBack();
 }
 
 function makeWay(schedule: Schedule, lot: number, start: number, isUrgent: boolean): void {

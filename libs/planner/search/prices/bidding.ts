@@ -1,6 +1,7 @@
 import { greatest } from "#model/collections";
+import { productionCost } from "#model/product";
 import type { Random } from "#model/random";
-import { SETUP_COST } from "../../objective.js";
+import { PRODUCTION_COST, SETUP_COST } from "../../objective.js";
 import type { Timing } from "../../schedule/timing.js";
 import { Bid, type Buyer, type Intent } from "./intent.js";
 import type { Market } from "./market.js";
@@ -96,6 +97,7 @@ export class Bidding {
     const size = (table.count = (Math.ceil(Math.max(intent.end, origin) - origin - 1e-9) + reach + 1) | 0);
     for (let k = 0; k < size; k++) cost[k] = UNREACHABLE;
     const setupWeight = this.timing.ledger.weights[SETUP_COST];
+    const productionWeight = this.timing.ledger.weights[PRODUCTION_COST];
     let lots = 0;
     for (let index = own.count > 0 ? -1 : 0; index < count; index++) {
       const bid = index < 0 ? own : bids[index];
@@ -104,6 +106,9 @@ export class Bidding {
       let fixed = 0;
       if (setupWeight > 0)
         for (let at = 0; at < bid.count; at++) fixed += setupWeight * bid.lots[at].option.setupCosts[0];
+      if (productionWeight > 0)
+        for (let at = 0; at < bid.count; at++)
+          fixed += productionWeight * productionCost(bid.lots[at].option.mode, bid.lots[at].quantity);
       for (let k = first; k < size; k++) costs[k] = fixed;
       for (let at = 0; at < inputs.length; at++) {
         const input = inputs[at];
