@@ -1,6 +1,7 @@
 import { eventually } from "#test/cli";
 import { cloudEvent } from "#test/server";
 import { expect, test } from "@jest/globals";
+import { STAFFED_SHOP } from "./shop.js";
 import { userOfTheTwin } from "./user.js";
 
 const user = userOfTheTwin();
@@ -44,7 +45,7 @@ test.each([
       "/plants": "On this server",
     };
     const findings: string[] = [];
-    for (const [view, text] of Object.entries(views)) {
+    const inspect = async (view: string, text: string) => {
       await user.open(view);
       await user.sees(text);
       findings.push(...(await user.seriousAxeFindings()).map((finding) => `${view}: ${finding}`));
@@ -52,7 +53,19 @@ test.each([
         `[...document.querySelectorAll("html, main, .table")].some((part) => part.scrollWidth > part.clientWidth)`,
       );
       if (tooWide) findings.push(`${view}: scrolls sideways`);
-    }
+    };
+    for (const [view, text] of Object.entries(views)) await inspect(view, text);
+    await user.found(STAFFED_SHOP);
+    await user.api("POST", "/events", [cloudEvent("resource.absent", { resource: "anna", from: 0, to: 240 })]);
+    const staffed = {
+      resources: "of 12 h",
+      "resources?dialog=away": "Report it",
+      "resources?show=stock": "Holds up",
+      "data?show=routings": "per piece",
+      "data?show=supplies": "On its way",
+      kpis: "Share of their time",
+    };
+    for (const [view, text] of Object.entries(staffed)) await inspect(view, text);
     expect(findings).toEqual([]);
     expect(await page.locator("html").getAttribute("data-theme")).toBe(colorScheme);
   },

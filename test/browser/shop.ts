@@ -29,3 +29,40 @@ export const SHOP = {
   objective: { tardiness: 1, flowTime: 0.05 },
   rolling: { frozen: 20, interval: 240 },
 };
+
+const [saw, turn, harden] = SHOP.products[0].steps;
+
+/** The same with one setter, one chuck, two ways to turn, and steel for all but the last order until Tuesday. */
+export const STAFFED_SHOP = {
+  ...SHOP,
+  resources: [
+    { id: "anna", name: "Anna", skills: ["setter"], calendar: "days" },
+    { id: "chuck", kind: "tool" },
+  ],
+  materials: [{ id: "steel", name: "Steel", stock: 22, receipts: [{ at: "2027-03-16T08:00", quantity: 50 }] }],
+  products: [
+    {
+      id: "shaft",
+      steps: [
+        { ...saw, uses: [{ material: "steel", perUnit: 1 }] },
+        {
+          ...turn,
+          needs: [{ resource: "setter", during: "setup" }, { resource: "chuck" }],
+          machines: {
+            turning: [
+              {
+                name: "fast",
+                timePerUnit: 6,
+                setup: 15,
+                costPerUnit: 2,
+                needs: [{ resource: "setter", during: "run" }],
+              },
+              { name: "gentle", timePerUnit: 9, setup: 15 },
+            ],
+          },
+        },
+        harden,
+      ],
+    },
+  ],
+};

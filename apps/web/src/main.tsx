@@ -26,8 +26,9 @@ const plantViews = [
   { path: "history", Component: HistoryPage },
   // Only this view needs the scenario's schema.
   { path: "data", lazy: async () => ({ Component: (await import("./data/data-page")).DataPage }) },
-  // The chart library is as large as all the rest, and only this view needs it.
+  // The chart library is as large as all the rest, and only these views need it.
   { path: "kpis", lazy: async () => ({ Component: (await import("./kpis/kpis-page")).KpisPage }) },
+  { path: "resources", lazy: async () => ({ Component: (await import("./resources/resources-page")).ResourcesPage }) },
 ];
 
 const router = createHashRouter([

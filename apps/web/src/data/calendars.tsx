@@ -26,13 +26,15 @@ export function Calendars({ scenario, search }: { scenario: Scenario; search: st
     return <Empty title="No shifts">This plant's clock has no dates, so its machines always work.</Empty>;
   const usersOf = (calendar?: string): string[] =>
     machinesOf(scenario).flatMap((own) => (own.calendar === calendar ? [own.id] : []));
+  const crewsOf = (calendar: string): string[] =>
+    (scenario.resources ?? []).flatMap((own) => (own.calendar === calendar ? [own.id] : []));
   const always = usersOf(undefined);
   return (
     <>
       {scenario.calendars
-        ?.filter(({ id }) => matches(search, id, ...usersOf(id)))
+        ?.filter(({ id }) => matches(search, id, ...usersOf(id), ...crewsOf(id)))
         .map((calendar) => (
-          <Calendar key={calendar.id} calendar={calendar} machines={usersOf(calendar.id)} />
+          <Calendar key={calendar.id} calendar={calendar} users={[...usersOf(calendar.id), ...crewsOf(calendar.id)]} />
         ))}
       <p className="row">
         <span className="muted grow">{always.length > 0 && `Around the clock: ${always.join(", ")}`}</span>
@@ -46,7 +48,7 @@ export function Calendars({ scenario, search }: { scenario: Scenario; search: st
   );
 }
 
-function Calendar({ calendar, machines }: { calendar: CalendarSpec; machines: string[] }): ReactNode {
+function Calendar({ calendar, users }: { calendar: CalendarSpec; users: string[] }): ReactNode {
   const { time, now } = useScene();
   const { id, shifts, extra = [], closed = [] } = calendar;
   const [open, setOpen] = useState<{ dialog: "shift" | "extra" | "closed"; shift?: Shift }>();
@@ -73,7 +75,7 @@ function Calendar({ calendar, machines }: { calendar: CalendarSpec; machines: st
     </>
   );
   return (
-    <Card title={id} note={machines.join(", ") || "No machine has these shifts."} actions={actions}>
+    <Card title={id} note={users.join(", ") || "No machine has these shifts."} actions={actions}>
       <ul className="entries">
         {shifts.map((shift, index) => (
           <li key={index}>

@@ -4,6 +4,7 @@ import { plantPath, refusal, request } from "../api/http";
 import { useAddress } from "../plant/links";
 import { useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
+import { hasSupplies } from "../resources/names";
 import { Confirm } from "../ui/dialog";
 import { Input } from "../ui/form";
 import { Segments } from "../ui/parts";
@@ -12,21 +13,23 @@ import { Awaited } from "../ui/status";
 import { Calendars } from "./calendars";
 import { Machines } from "./machines";
 import { Routings } from "./routings";
+import { Supplies } from "./supplies";
 
-const PARTS = { machines: Machines, shifts: Calendars, routings: Routings };
+const PARTS = { machines: Machines, shifts: Calendars, routings: Routings, supplies: Supplies };
 const TITLES = { machines: "Machines", shifts: "Shifts", routings: "Routings" };
 
 export function DataPage(): ReactNode {
   const [{ show = "", search = "", dialog }, setAddress] = useAddress();
   const scenario = useScenario();
-  const part = Object.hasOwn(PARTS, show) ? (show as keyof typeof PARTS) : "machines";
+  const titles = { ...TITLES, ...(hasSupplies(useScene().state) && { supplies: "Crews, tools and materials" }) };
+  const part = Object.hasOwn(titles, show) ? (show as keyof typeof PARTS) : "machines";
   const Part = PARTS[part];
   return (
     <div className="page data">
       <div className="toolbar">
         <Segments
           label="Show"
-          options={TITLES}
+          options={titles}
           value={part}
           onChange={(value) => setAddress({ show: value, search: undefined })}
         />

@@ -12,7 +12,8 @@ import { matches } from "../ui/search-box";
 import { Table, type Column } from "../ui/table";
 import { amount, counted, percent } from "../ui/words";
 import { addCopy, withMachine, type Placed as Machine } from "./machine-edits";
-import { entryOf, revision, useRevise } from "./revise";
+import { needsText } from "./modes";
+import { ALWAYS, entryOf, revision, useRevise } from "./revise";
 import { workOf } from "./step-edits";
 
 const KINDS: Record<MachineSpec["kind"], string> = {
@@ -20,7 +21,12 @@ const KINDS: Record<MachineSpec["kind"], string> = {
   shared: "Several lots at once",
   batch: "In loads",
 };
-const ALWAYS = "Around the clock";
+const NEEDS: Column<Machine> = {
+  title: "Needs",
+  isMinor: true,
+  value: ({ needs }) => needsText(needs).join(", ") || undefined,
+  cell: ({ needs }) => <span className="wraps">{needsText(needs).join(", ") || "–"}</span>,
+};
 
 export function Machines({ scenario, search }: { scenario: Scenario; search: string }): ReactNode {
   const [{ machine: id, dialog }, setAddress] = useAddress();
@@ -40,6 +46,7 @@ export function Machines({ scenario, search }: { scenario: Scenario; search: str
       cell: ({ capacity }) => capacity && amount(capacity),
     },
     { title: "Calendar", value: ({ calendar }) => calendar ?? ALWAYS },
+    ...(machines.some(({ needs }) => needs?.length) ? [NEEDS] : []),
     {
       title: "Speed",
       isNumeric: true,

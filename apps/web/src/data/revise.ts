@@ -7,6 +7,9 @@ import { tell } from "../ui/toasts";
 
 type Revise = (done: string, edit: (scenario: Scenario) => PlantEvent[] | Promise<PlantEvent[]>) => Promise<void>;
 
+/** What it means to have no calendar. */
+export const ALWAYS = "Around the clock";
+
 export function revision(data: Revision): PlantEvent {
   return { type: "plant.revised", data };
 }

@@ -52,7 +52,7 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
           <tr>
             <th>Step</th>
             <th>Machine or workshop</th>
-            {hasDemands && <th className="demands">Needs</th>}
+            {hasDemands && <th className="demands">Needs, besides the machine's</th>}
             {KEYS.map((key) => (
               <th key={key} className="numeric">
                 {TIMES[key]}

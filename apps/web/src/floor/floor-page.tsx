@@ -3,6 +3,8 @@ import { useMemo, type CSSProperties, type ReactNode } from "react";
 import { Link } from "react-router";
 import { useAddress } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
+import { hasSupplies } from "../resources/names";
+import { NewsButtons } from "../resources/news-dialog";
 import { terminalLink } from "../terminal/terminal-link";
 import { Headline } from "./headline";
 import { MachineDialog } from "./machine-dialog";
@@ -15,7 +17,7 @@ const MOST_ROOMY = 30;
 const NO_WORK: Work = { active: [], queue: [], pauses: [] };
 
 export function FloorPage(): ReactNode {
-  const { state, schedule } = useScene();
+  const { state, schedule, source } = useScene();
   const [address, setAddress] = useAddress();
   const now = useNow();
   const work = useMemo(() => workByMachine(schedule), [schedule]);
@@ -24,6 +26,11 @@ export function FloorPage(): ReactNode {
   return (
     <div className={state.machines.length > MOST_ROOMY ? "page floor dense" : "page floor"}>
       <Headline />
+      {hasSupplies(state) && source !== "past" && (
+        <div className="toolbar">
+          <NewsButtons />
+        </div>
+      )}
       {state.workshops.length > 1 && <TransportMap />}
       <div className="workshops">
         {state.workshops.map(({ id, name }) => {

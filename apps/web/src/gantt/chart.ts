@@ -2,6 +2,7 @@ import type { Flow, Lot } from "#model/plan";
 import type { MachinePauses } from "#twin/views/details";
 import type { LotView, MachineView } from "#twin/views/present";
 import type { Move } from "../plant/replans";
+import type { Presence } from "../resources/presence";
 
 export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap" | "paused" | "assumed" | "startAssumed">>;
 export type ChartMachine = Pick<MachineView, "id" | "workshop" | "kind"> & Partial<Pick<MachineView, "state">>;
@@ -12,6 +13,10 @@ export interface Chart {
   machines: ChartMachine[];
   lots: ChartLot[];
   pauses: MachinePauses[];
+  /** With this, crews and tools have lanes below the machines. */
+  presence?: Presence;
+  /** Whether only those lanes are shown. */
+  hidesMachines?: boolean;
   now(): number;
   /** What the line at `now` is called, if not by its time. */
   nowLabel?: string;

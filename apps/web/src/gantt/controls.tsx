@@ -33,6 +33,7 @@ const SIGNS = {
   "off-shift": "Off shift",
   maintenance: "Maintenance",
   down: "Down",
+  away: "People or tools away",
   late: "Late order",
   moved: "Moved",
   pinned: "Pinned",
@@ -41,8 +42,13 @@ const SIGNS = {
 };
 
 export function Legend({ without = [] }: { without?: (keyof typeof SIGNS)[] }): ReactNode {
+  const { mode, resources } = useScene().state;
   // Only a real floor pauses lots, and leaves things to assume.
-  const hidden = useScene().state.mode === "shadow" ? without : [...without, "paused", "assumed"];
+  const hidden = [
+    ...without,
+    ...(mode === "shadow" ? [] : ["paused", "assumed"]),
+    ...(resources.length > 0 ? [] : ["away"]),
+  ];
   return (
     <ul className="legend" aria-label="Legend">
       {(Object.keys(SIGNS) as (keyof typeof SIGNS)[])

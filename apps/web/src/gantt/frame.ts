@@ -25,7 +25,11 @@ export class Frame {
     readonly viewport: Viewport,
   ) {
     [this.width, this.height] = [width, height];
-    const longest = Math.max(...layout.rows.map(({ machine }) => machine.id.length * 7.5 + 40));
+    const names = [
+      ...layout.rows.map(({ machine }) => machine.id),
+      ...layout.lanes.map(({ resource }) => resource.name),
+    ];
+    const longest = Math.max(...names.map(({ length }) => length * 7.5 + 40));
     this.gutter = Math.round(Math.max(90, Math.min(longest, 190, width / 4)));
   }
 
@@ -80,11 +84,15 @@ export class Frame {
     return y < AXIS_HEIGHT ? undefined : this.layout.rows.find((row) => this.isIn(row, y));
   }
 
+  laneAt(y: number): Layout["lanes"][number] | undefined {
+    return y < AXIS_HEIGHT ? undefined : this.layout.lanes.find((lane) => this.isIn(lane, y));
+  }
+
   barAt(x: number, y: number): Bar | undefined {
     if (x < this.gutter) return undefined;
-    const bars = this.rowAt(y)?.bars.filter((bar) => this.isIn(bar, y)) ?? [];
+    const bars = (this.rowAt(y) ?? this.laneAt(y))?.bars.filter((bar) => this.isIn(bar, y)) ?? [];
     const within = (reach: number): Bar | undefined =>
-      bars.findLast(({ lot }) => x >= this.x(lot.setupStart) - reach && x <= this.x(lot.end) + reach);
+      bars.findLast(({ from, to }) => x >= this.x(from) - reach && x <= this.x(to) + reach);
     return within(0) ?? within(LEAST_WIDTH + 1);
   }
 

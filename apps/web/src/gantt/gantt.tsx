@@ -30,7 +30,7 @@ interface Props {
   machinesFor?(lot: ChartLot): ReadonlySet<string> | undefined;
 }
 
-/** A Gantt chart by machine. It is one canvas, and panning redraws it without React. */
+/** A Gantt chart by machine, crew and tool. It is one canvas, and panning redraws it without React. */
 export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDrop, machinesFor }: Props): ReactNode {
   const { time } = useScene();
   const [holder, canvas, ring] = [
@@ -40,10 +40,10 @@ export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDr
   ];
   const [size, theme] = [useSize(holder), useTheme()];
   const [pointer, setPointer] = useState<Point>();
-  const { workshops, machines, lots } = chart;
+  const { workshops, machines, lots, presence, hidesMachines } = chart;
   const layout = useMemo(
-    () => layOut({ workshops, machines, lots }, size.height - AXIS_HEIGHT),
-    [workshops, machines, lots, size.height],
+    () => layOut({ workshops, machines, lots, presence, hidesMachines }, size.height - AXIS_HEIGHT),
+    [workshops, machines, lots, presence, hidesMachines, size.height],
   );
   const frame = new Frame(size, layout, viewport);
   const drawing = useRef<{ pen?: Pen; drop?: Drop; request?: number; now?: number }>({}).current;
@@ -117,8 +117,8 @@ export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDr
         ref={canvas}
         role="img"
         tabIndex={0}
-        aria-label={`${label}: ${counted(lots.length, "lot")} on ${counted(machines.length, "machine")}`}
-        style={{ cursor: hovered && (canDrag(hovered, false) ? "grab" : "pointer") }}
+        aria-label={`${label}: ${counted(lots.length, "lot")} on ${counted(machines.length, "machine")}${presence ? ", with lanes for people and tools" : ""}`}
+        style={{ cursor: hovered && (frame.rowAt(pointer.y) && canDrag(hovered, false) ? "grab" : "pointer") }}
       />
       <div className="plot" style={{ left: frame.gutter, top: AXIS_HEIGHT }}>
         {ringed && <div ref={ring} className="ring" role="img" aria-label={`Selected lot ${ringed.lot.id}`} />}

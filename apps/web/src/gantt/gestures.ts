@@ -71,7 +71,8 @@ export class Gestures {
     const isPinch = this.pointers.size > 1;
     const isOnScrollbar = frame.mostTop > 0 && origin.x > frame.width - SCROLLBAR_WIDTH;
     const lot = isPinch || isOnScrollbar ? undefined : frame.barAt(origin.x, origin.y)?.lot;
-    const intent = isOnScrollbar ? "scroll" : lot && canDrag(lot, event.pointerType === "touch") ? "drag" : "pan";
+    const isDragged = lot && frame.rowAt(origin.y) && canDrag(lot, event.pointerType === "touch");
+    const intent = isOnScrollbar ? "scroll" : isDragged ? "drag" : "pan";
     this.press = { origin, grabbedAt: frame.timeAt(origin.x), lot, intent, hasMoved: isPinch };
     drag(undefined);
   }

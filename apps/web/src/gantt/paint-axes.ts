@@ -20,7 +20,7 @@ export function paintGrid(painting: Painting): void {
     pen.fill({ x: Math.round(frame.x(time)), y: AXIS_HEIGHT, width: 1, height }, colour, alpha);
   for (const heading of frame.visible(layout.headings))
     pen.fill({ x: 0, y: frame.y(heading), width, height: heading.height }, pen.palette.sunken);
-  for (const row of frame.visible(layout.rows))
+  for (const row of frame.visible([...layout.rows, ...layout.lanes]))
     pen.fill({ x: 0, y: frame.y(row) + row.height - 1, width, height: 1 }, pen.palette.line, 0.5);
   for (const tick of fine) upright(tick, pen.palette.line, 0.7);
   for (const day of days) upright(day, pen.palette.muted, 0.35);
@@ -42,6 +42,10 @@ export function paintMachines({ pen, frame }: Painting): void {
     const [x, y] = [state ? 25 : 10, frame.y(row) + row.height / 2];
     if (state) pen.dot(14, y, 4, palette[state]);
     pen.text(pen.shortened(id, gutter - x - 6), x, y + 1, state === "down" ? palette.bad : palette.ink);
+  }
+  for (const { resource, ...lane } of frame.visible(layout.lanes)) {
+    const name = resource.count === 1 ? resource.name : `${resource.name} ×${resource.count}`;
+    pen.text(pen.shortened(name, gutter - 16), 10, frame.y(lane) + lane.height / 2 + 1, palette.ink);
   }
 
   if (frame.mostTop === 0) return;

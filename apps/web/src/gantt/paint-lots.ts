@@ -18,19 +18,21 @@ export interface Shape {
   alpha: number;
 }
 
-export function shapesOf({ frame, chart: { lit } }: Painting): Shape[] {
-  const shapeOf = (bar: Bar): Shape => {
-    const { lot } = bar;
-    const box = frame.box(lot.setupStart, lot.end, bar);
-    // A hair's breadth keeps neighbours apart.
-    if (box.width > 3) box.width--;
-    if (box.height > 4) box.height--;
-    const alpha = lit ? (lit.has(lot.id) ? 1 : ALPHA.faded) : lot.phase === "finished" ? ALPHA.finished : 1;
-    return { lot, box, alpha, runsFrom: Math.min(frame.x(lot.start), box.x + box.width) };
-  };
+export function shapeOf({ frame, chart: { lit } }: Painting, bar: Bar): Shape {
+  const { lot } = bar;
+  const box = frame.box(bar.from, bar.to, bar);
+  // A hair's breadth keeps neighbours apart.
+  if (box.width > 3) box.width--;
+  if (box.height > 4) box.height--;
+  const alpha = lit ? (lit.has(lot.id) ? 1 : ALPHA.faded) : lot.phase === "finished" ? ALPHA.finished : 1;
+  return { lot, box, alpha, runsFrom: Math.min(frame.x(lot.start), box.x + box.width) };
+}
+
+export function shapesOf(painting: Painting): Shape[] {
+  const { frame } = painting;
   return frame
     .visible(frame.layout.rows)
-    .flatMap(({ bars }) => bars.filter(({ lot }) => frame.shows(lot.setupStart, lot.end)).map(shapeOf));
+    .flatMap(({ bars }) => bars.filter(({ from, to }) => frame.shows(from, to)).map((bar) => shapeOf(painting, bar)));
 }
 
 export function paintLot({ pen, chart }: Painting, { lot, box, runsFrom, alpha }: Shape): void {

@@ -1,6 +1,7 @@
 import type { Drop } from "./chart";
 import { AXIS_HEIGHT } from "./frame";
 import { paintAxis, paintGrid, paintMachines, paintNow } from "./paint-axes";
+import { paintBreak, paintCrewPauses, paintLanes } from "./paint-lanes";
 import { paintDrop, paintFlows, paintLabel, paintLot, paintMoves, shapesOf } from "./paint-lots";
 import type { Painting } from "./painting";
 
@@ -11,7 +12,9 @@ export function paint(painting: Painting, drop?: Drop): void {
   paintFrozenZone(painting);
   const shapes = shapesOf(painting);
   for (const shape of shapes) paintLot(painting, shape);
+  if (painting.chart.presence) for (const shape of shapes) paintCrewPauses(painting, shape);
   paintPauses(painting);
+  paintLanes(painting);
   paintMoves(painting);
   for (const shape of shapes) paintLabel(painting, shape);
 
@@ -30,7 +33,8 @@ function paintFrozenZone({ pen, frame, chart: { frozen }, now }: Painting): void
 }
 
 /** Over the lots, so that one that rests overnight fades for that time. */
-function paintPauses({ pen, frame, chart }: Painting): void {
+function paintPauses(painting: Painting): void {
+  const { pen, frame, chart } = painting;
   const { palette } = pen;
   for (const row of frame.visible(frame.layout.rows)) {
     const pauses = chart.pauses.find(({ id }) => id === row.machine.id);
@@ -38,10 +42,8 @@ function paintPauses({ pen, frame, chart }: Painting): void {
       for (const { from, to } of pauses?.[kind] ?? []) {
         if (!frame.shows(from, to)) continue;
         const box = frame.box(from, to, row);
-        if (kind === "offShift") {
-          pen.fill(box, palette.surface, 0.6);
-          pen.fill(box, palette.break);
-        } else if (kind === "pausing") pen.fill(box, palette.hatches.maintenance, 0.35);
+        if (kind === "offShift") paintBreak(painting, box);
+        else if (kind === "pausing") pen.fill(box, palette.hatches.maintenance, 0.35);
         else {
           const state = kind === "down" ? "down" : "maintenance";
           pen.fill(box, palette[state], 0.14);

@@ -20,7 +20,7 @@ const NAMES = [
 export type Palette = Record<(typeof NAMES)[number], string> & {
   font: string;
   orders: string[];
-  hatches: Record<"setup" | "maintenance" | "down", CanvasPattern | string>;
+  hatches: Record<"setup" | "maintenance" | "down" | "away", CanvasPattern | string>;
 };
 
 /** The same in every chart. Orders with consecutive numbers differ. */
@@ -47,6 +47,7 @@ export function paletteOf(canvas: HTMLCanvasElement): Palette {
     hatches: {
       setup: hatch(colours.surface, 4, 1.3),
       maintenance: hatch(colours.maintenance, 7, 1.4),
+      away: hatch(colours.setup, 6, 1.4),
       down: hatch(colours.down, 7, 2),
     },
   };

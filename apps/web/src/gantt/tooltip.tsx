@@ -1,6 +1,11 @@
+import { groupBy, sum } from "#model/collections";
+import type { Interval } from "#model/interval";
 import type { ReactNode } from "react";
 import { labelsOf } from "../orders/labels";
+import { useModeOf } from "../orders/routing-of";
 import { useScene } from "../plant/scene";
+import { servingOf, someoneWith } from "../resources/names";
+import { isDuring } from "../resources/presence";
 import { Facts } from "../ui/parts";
 import { amount, counted } from "../ui/words";
 import type { Chart, ChartLot } from "./chart";
@@ -34,12 +39,9 @@ export function Tooltip({
 }): ReactNode {
   const { time, state } = useScene();
   const [row, lot, at] = [frame.rowAt(y), frame.barAt(x, y)?.lot, frame.timeAt(x)];
-  const pauses = x > frame.gutter ? chart.pauses.find(({ id }) => id === row?.machine.id) : undefined;
-  const [pause] = (Object.keys(PAUSES) as (keyof typeof PAUSES)[]).flatMap(
-    (kind) => pauses?.[kind]?.filter(({ from, to }) => from <= at && at < to).map((own) => ({ ...own, kind })) ?? [],
-  );
-  if (!row || (!lot && !pause)) return null;
-  const load = row.machine.kind === "batch" ? row.bars.filter((bar) => bar.lot.start <= at && at < bar.lot.end) : [];
+  const pause = x > frame.gutter ? pauseAt(chart, frame, y, at) : undefined;
+  if (!lot && !pause) return null;
+  const load = row?.machine.kind === "batch" ? row.bars.filter((bar) => bar.lot.start <= at && at < bar.lot.end) : [];
   const labels = labelsOf(state.orders.find(({ id }) => id === lot?.order)).join(" · ");
   const place = {
     maxWidth: WIDTH,
@@ -48,21 +50,43 @@ export function Tooltip({
   };
   return (
     <div className="tooltip" role="tooltip" style={place}>
-      <strong>{lot ? `${lot.order} · ${lot.step}` : `${row.machine.id} · ${PAUSES[pause.kind]}`}</strong>
+      <strong>{lot ? `${lot.order} · ${lot.step}` : pause?.title}</strong>
       {lot ? (
         <>
           <LotFacts lot={lot} chart={chart} load={load.length} />
           {labels && <p className="muted">{labels}</p>}
         </>
       ) : (
-        <Facts rows={{ From: time.full(pause.from), Until: time.full(pause.to) }} />
+        pause && <Facts rows={{ From: time.full(pause.from), Until: time.full(pause.to) }} />
       )}
     </div>
   );
 }
 
+function pauseAt(chart: Chart, frame: Frame, y: number, at: number): (Interval & { title: string }) | undefined {
+  const [machine, resource] = [frame.rowAt(y)?.machine.id, frame.laneAt(y)?.resource];
+  const pauses = chart.pauses.find(({ id }) => id === machine);
+  const all = resource
+    ? [
+        ...resource.absent.map((own) => ({
+          ...own,
+          title: `${resource.name} · ${resource.count > 1 ? `${amount(own.count)} away` : "Away"}`,
+        })),
+        ...resource.offShift.map((own) => ({ ...own, title: `${resource.name} · ${PAUSES.offShift}` })),
+      ]
+    : (Object.keys(PAUSES) as (keyof typeof PAUSES)[]).flatMap(
+        (kind) => pauses?.[kind]?.map((own) => ({ ...own, title: `${machine} · ${PAUSES[kind]}` })) ?? [],
+      );
+  return all.find((own) => isDuring(at, own));
+}
+
 export function LotFacts({ lot, chart, load = 0 }: { lot: ChartLot; chart: Chart; load?: number }): ReactNode {
-  const { time } = useScene();
+  const { time, state } = useScene();
+  const mode = useModeOf(lot);
+  const pauses = [...groupBy(chart.presence?.pausesOf(lot) ?? [], ({ skill }) => skill)].map(
+    ([skill, own]) =>
+      `${time.duration(sum(own, ({ from, to }) => to - from))} for ${someoneWith(state.resources, skill)}`,
+  );
   const notes = [
     phaseOf(lot),
     lot.assumed && "assumed, not reported",
@@ -75,6 +99,8 @@ export function LotFacts({ lot, chart, load = 0 }: { lot: ChartLot; chart: Chart
     <Facts
       rows={{
         Machine: lot.machine,
+        Mode: mode,
+        ...servingOf(state.resources, chart.presence?.staffing ?? [], lot.id),
         Quantity:
           lot.quantity === 0
             ? "Nothing counted"
@@ -83,6 +109,7 @@ export function LotFacts({ lot, chart, load = 0 }: { lot: ChartLot; chart: Chart
         Setup: lot.start > lot.setupStart && time.duration(lot.start - lot.setupStart),
         Start: time.full(lot.start) + (lot.startAssumed ? " (assumed)" : ""),
         End: time.full(lot.end),
+        Pauses: pauses.join(", "),
         State: notes.filter(Boolean).join(", "),
       }}
     />

@@ -4,9 +4,10 @@ import { useNavigate } from "react-router";
 import { Area, AreaChart, CartesianGrid, ResponsiveContainer, Tooltip, XAxis, YAxis } from "recharts";
 import { useLinks } from "../plant/links";
 import { useScene } from "../plant/scene";
-import { roundStep, ticksOf } from "../time/ticks";
+import { roundStep } from "../time/ticks";
 import { Card } from "../ui/parts";
 import { amount, percent } from "../ui/words";
+import { TICK, timeAxisOf } from "./axes";
 
 export interface Kpi {
   key: Exclude<keyof KpiPoint, "time">;
@@ -16,7 +17,6 @@ export interface Kpi {
 }
 
 const HEIGHT = 150;
-const TICK = { fill: "var(--muted)", fontSize: 11 };
 
 export function KpiChart({ kpi: { key, title, note, kind }, series }: { kpi: Kpi; series: KpiPoint[] }): ReactNode {
   const { time, state } = useScene();
@@ -28,11 +28,6 @@ export function KpiChart({ kpi: { key, title, note, kind }, series }: { kpi: Kpi
   }[kind];
   const values = series.flatMap((point) => point[key] ?? []);
   const [from, to] = [series[0].time, series[series.length - 1].time];
-  const ticks = new Map(
-    ticksOf(time, { from, to }, (to - from) / 4)
-      .filter((tick) => tick.time >= from)
-      .map(({ time: at, label }) => [at, label === "00:00" ? time.day(at) : label]),
-  );
   const highest = Math.max(...values, 0);
   const step = roundStep(time, (highest || state.rolling.interval) / 4);
   const levels = {
@@ -61,16 +56,7 @@ export function KpiChart({ kpi: { key, title, note, kind }, series }: { kpi: Kpi
             onClick={({ activeLabel }) => void navigate(links.view("history", { at: activeLabel }))}
           >
             <CartesianGrid vertical={false} stroke="var(--line)" />
-            <XAxis
-              tick={TICK}
-              dataKey="time"
-              type="number"
-              domain={[from, to]}
-              ticks={[...ticks.keys()]}
-              tickFormatter={(at: number) => ticks.get(at) ?? ""}
-              tickLine={false}
-              stroke="var(--line)"
-            />
+            <XAxis dataKey="time" {...timeAxisOf(time, { from, to })} />
             <YAxis
               tick={TICK}
               width={72}

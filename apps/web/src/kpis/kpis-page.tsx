@@ -16,6 +16,7 @@ import { Awaited, Empty } from "../ui/status";
 import { Table, type Column } from "../ui/table";
 import { complain } from "../ui/toasts";
 import { percent } from "../ui/words";
+import { Crews } from "./crews";
 import { KpiChart, type Kpi } from "./kpi-chart";
 
 const KPIS: Kpi[] = [
@@ -31,6 +32,7 @@ const STATE_NAMES = Object.keys(STATES) as MachineStateName[];
 export function KpisPage(): ReactNode {
   // The server folds the whole log for these, so they are asked for seldom.
   const query = useFreshView<KpiPoint[]>("kpis/series?points=80", 30_000);
+  const { resources } = useScene().state;
   const series = query.data;
   return (
     <div className="page">
@@ -48,6 +50,7 @@ export function KpisPage(): ReactNode {
         </div>
       )}
       <Machines />
+      {resources.length > 0 && <Crews />}
     </div>
   );
 }

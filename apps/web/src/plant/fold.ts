@@ -72,10 +72,10 @@ function without(schedule: ScheduleView, ids: readonly string[]): ScheduleView {
   };
 }
 
-/** Whether the message hints at breaks, maintenance, downtime or vanished lots, which only a fresh schedule tells. */
+/** Whether the message hints at breaks, maintenance, downtime, staffing or vanished lots, which only a fresh schedule tells. */
 export function outdatesSchedule(state: StateView, schedule: ScheduleView, { name, body }: Message): boolean {
   if (name === "order") return body.freed !== undefined;
-  if (name === "plan") return body.lots.some(({ end }) => end > schedule.to);
+  if (name === "plan") return state.resources.length > 0 || body.lots.some(({ end }) => end > schedule.to);
   if (name !== "machine") return false;
   const [before, after] = [state.machines.find(({ id }) => id === body.id), body].map((machine) =>
     machine?.lots.map(({ id, phase }) => id + phase).join(),

@@ -13,10 +13,12 @@ export interface Focus {
   lit?: LotView[];
 }
 
-export function focusOf(
-  { state, schedule: { lots }, replans }: Scene,
-  address: Partial<Record<string, string>>,
-): Focus {
+export function focusOf(scene: Scene, address: Partial<Record<string, string>>): Focus {
+  const {
+    state,
+    schedule: { lots },
+    replans,
+  } = scene;
   const lot = lots.find(({ id }) => id === address.lot);
   const order = state.orders.find(({ id }) => id === (lot?.order ?? address.order));
   if (order) return { lot, order, lit: lots.filter((own) => own.order === order.id) };
@@ -25,10 +27,16 @@ export function focusOf(
     const changed = new Set([...replan.added, ...replan.moves.map(({ after }) => after.id)]);
     return { replan, lit: lots.filter(({ id }) => changed.has(id)) };
   }
-  return { lit: address.search?.trim() ? search(lots, state.orders, address.search) : undefined };
+  return { lit: address.search?.trim() ? search(scene, address.search) : undefined };
 }
 
-export function search(lots: readonly LotView[], orders: readonly OrderView[], text: string): LotView[] {
+export function search({ state: { orders, resources }, schedule: { lots, staffing } }: Scene, text: string): LotView[] {
+  const named = new Set(resources.filter(({ id, name }) => matches(text, id, name)).map(({ id }) => id));
+  const served = new Set(
+    staffing.filter((own) => named.has(own.resource) || matches(text, own.need)).map(({ lot }) => lot),
+  );
   const found = new Set(orders.filter((own) => matches(text, own.product, ...labelsOf(own))).map(({ id }) => id));
-  return lots.filter(({ id, order, machine }) => found.has(order) || matches(text, id, order, machine));
+  return lots.filter(
+    ({ id, order, machine }) => found.has(order) || served.has(id) || matches(text, id, order, machine),
+  );
 }

@@ -1,18 +1,12 @@
-import type { OrderDetail } from "#twin/views/details";
-import { useQuery } from "@tanstack/react-query";
-import { get, plantPath, sendEvent } from "../api/http";
+import { sendEvent } from "../api/http";
 import type { ChartLot } from "../gantt/chart";
-import { useScene, type Scene } from "../plant/scene";
+import { useOrderDetail } from "../orders/routing-of";
+import type { Scene } from "../plant/scene";
 import { tell } from "../ui/toasts";
 
 /** The machines that can run the steps of an order, once that is known. Whether a lot may go there is for the server to say. */
 export function useMachinesFor(order: string | undefined): (lot: ChartLot) => Set<string> | undefined {
-  const { state, source } = useScene();
-  const { data } = useQuery({
-    queryKey: [state.id, "steps", order],
-    queryFn: () => get<OrderDetail>(plantPath(state.id, "orders", order ?? "")),
-    enabled: order !== undefined && source === "live",
-  });
+  const data = useOrderDetail(order);
   return (lot) => {
     const step = lot.order === order ? data?.steps.find(({ id }) => id === lot.step) : undefined;
     return step && new Set(step.machines);

@@ -8,7 +8,8 @@ import { Viewport } from "../gantt/viewport";
 import { dueOf, riskOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
-import { IconButton } from "../ui/parts";
+import { usePresence } from "../resources/use-presence";
+import { IconButton, Segments } from "../ui/parts";
 import { SearchBox } from "../ui/search-box";
 import { complain } from "../ui/toasts";
 import { counted } from "../ui/words";
@@ -30,11 +31,15 @@ export function SchedulePage(): ReactNode {
   const { lot, order, replan, lit } = focusOf(scene, address);
   const litIds = lit && new Set(lit.map(({ id }) => id));
   const marked = replan ?? replans.at(0);
+  const presence = usePresence();
+  const hidesMachines = state.resources.length > 0 && address.rows === "people";
   const chart: Chart = {
     workshops: state.workshops,
     machines: state.machines,
     lots: schedule.lots,
     pauses: schedule.machines,
+    presence: state.resources.length > 0 ? presence : undefined,
+    hidesMachines,
     now,
     frozen: state.rolling.frozen,
     lit: litIds,
@@ -47,8 +52,7 @@ export function SchedulePage(): ReactNode {
   };
   const select = (own: ChartLot | undefined): void => setAddress({ ...NO_FOCUS, lot: own?.id, order: own?.order });
   const selectFound = (text: string): void => {
-    const found =
-      state.orders.find(({ id }) => id === text.trim())?.id ?? search(schedule.lots, state.orders, text).at(0)?.order;
+    const found = state.orders.find(({ id }) => id === text.trim())?.id ?? search(scene, text).at(0)?.order;
     if (text.trim()) setAddress({ ...NO_FOCUS, order: found });
   };
   const drop = ({ lot: { id }, machine, start }: Drop): void =>
@@ -67,6 +71,14 @@ export function SchedulePage(): ReactNode {
         <span className="muted grow">
           {schedule.lots.length === 0 ? "Nothing is planned. Lots appear here once there is an order." : count}
         </span>
+        {state.resources.length > 0 && (
+          <Segments
+            label="Rows"
+            options={{ all: "All", people: "People and tools" }}
+            value={hidesMachines ? "people" : "all"}
+            onChange={(rows) => setAddress({ rows })}
+          />
+        )}
         <ZoomControls viewport={viewport} chart={chart} />
         {source !== "past" && (
           <div className="segments" role="group" aria-label="Export the plan">

@@ -16,6 +16,8 @@ export function AlertList({ onFollow }: { onFollow?(): void }): ReactNode {
     if (source === "past") return undefined;
     if (state.machines.some(isSubject)) return links.view("floor", { machine: subject });
     if (state.orders.some(isSubject)) return links.order(subject);
+    if (state.materials.some(isSubject)) return links.view("resources", { show: "stock" });
+    if (state.resources.some((own) => isSubject(own) || own.skills.includes(subject))) return links.view("resources");
     return schedule.lots.some(isSubject) ? links.schedule({ lot: subject }) : undefined;
   };
   if (state.alerts.length === 0)

@@ -15,7 +15,7 @@ import { ClockControl } from "./clock-control";
 import { Shortcuts } from "./shortcuts";
 import { StartAhead } from "./start-ahead";
 import { TopBar } from "./top-bar";
-import { VIEWS } from "./views";
+import { VIEWS, viewsOf } from "./views";
 
 export function PlantShell(): ReactNode {
   const { plant = "" } = useParams();
@@ -54,7 +54,7 @@ function OpenPlant({ plant }: { plant: string }): ReactNode {
       <TopBar>
         <PlantSwitch plant={plant} view={view.path} />
         <nav aria-label="Views">
-          {VIEWS.map(({ path, title, icon: Icon }) => (
+          {viewsOf(state).map(({ path, title, icon: Icon }) => (
             <NavLink key={path} to={plantLink(plant, path)}>
               <Icon size={16} />
               {title}

@@ -2,12 +2,12 @@ import { Keyboard } from "lucide-react";
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";
 import { useLinks } from "../plant/links";
+import { useScene } from "../plant/scene";
 import { Dialog } from "../ui/dialog";
 import { Facts, IconButton } from "../ui/parts";
-import { VIEWS } from "./views";
+import { viewsOf } from "./views";
 
 const KEYS = {
-  "1 to 7": "Go to a view",
   P: "Pause or run the plant",
   "/": "Search",
   "?": "This list",
@@ -35,7 +35,8 @@ export function useKey(keys: string, act: (key: string) => void): void {
 export function Shortcuts(): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const [navigate, links] = [useNavigate(), useLinks()];
-  useKey("1234567", (key) => void navigate(links.view(VIEWS[Number(key) - 1].path)));
+  const views = viewsOf(useScene().state);
+  useKey(views.map((_, at) => at + 1).join(""), (key) => void navigate(links.view(views[Number(key) - 1].path)));
   useKey("/", () => document.querySelector<HTMLElement>("input[type=search]")?.focus());
   useKey("?", () => setOpen(true));
   return (
@@ -43,7 +44,7 @@ export function Shortcuts(): ReactNode {
       <IconButton className="icon minor" icon={Keyboard} label="Keyboard shortcuts" onClick={() => setOpen(true)} />
       {isOpen && (
         <Dialog title="Keyboard shortcuts" onClose={() => setOpen(false)}>
-          <Facts rows={KEYS} />
+          <Facts rows={{ [`1 to ${views.length}`]: "Go to a view", ...KEYS }} />
         </Dialog>
       )}
     </>

@@ -1,9 +1,10 @@
 import { lookUp } from "#model/collections";
 import { Check, ExternalLink, Hash, Pause, Play, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
+import { servingOf } from "../resources/names";
 import { Badge, Facts, Meter } from "../ui/parts";
 import { amount } from "../ui/words";
-import type { Job } from "./jobs";
+import { lotOf, type Job } from "./jobs";
 import { labelOf } from "./orders";
 import { inTheWayOf, start, type Counting } from "./reports";
 import { useStation } from "./station";
@@ -18,7 +19,7 @@ interface Props {
 }
 
 export function JobCard({ job, isFirst, note, namesMachine }: Props): ReactNode {
-  const { orders, posts, time, now } = useStation();
+  const { state, lots, staffing, orders, posts, time, now } = useStation();
   const { phase, step, name, size, good, scrap } = job;
   const order = orders.get(job.order);
   const drawing = order && labelOf(order, "drawing");
@@ -48,6 +49,7 @@ export function JobCard({ job, isFirst, note, namesMachine }: Props): ReactNode 
         <Facts
           rows={{
             Part: order?.product !== job.order && order?.product,
+            ...servingOf(state.resources, staffing, lotOf(job, lots)?.id),
             Drawing: drawing && <Drawing text={drawing} />,
             Customer: order && labelOf(order, "customer"),
             Due: phase === "running" && order?.due !== undefined && time.due(order.due),

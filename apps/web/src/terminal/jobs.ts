@@ -80,6 +80,15 @@ export function boardOf(
   return { jobs: sorted([...jobs, ...[...queue].map(plannedJob)]), isDown: machine.state === "down" };
 }
 
+/** The twin's lot that a job stands for. One that has only just been started may still be planned there. */
+export function lotOf(job: Job, lots: readonly LotView[]): LotView | undefined {
+  const alike = lots
+    .filter(({ order, step, machine }) => order === job.order && step === job.step && machine === job.machine)
+    .filter(({ phase }) => phase !== "finished")
+    .sort((a, b) => a.start - b.start);
+  return alike.find((lot) => lot.id === job.key || (lot.phase !== "planned" && keyOf(lot) === job.key)) ?? alike.at(0);
+}
+
 export function changed(board: Board, { jobs = {}, isDown = board.isDown }: Change): Board {
   const kept = board.jobs.filter(({ key }) => !Object.hasOwn(jobs, key));
   return { jobs: sorted([...kept, ...Object.values(jobs).filter((job) => job !== null)]), isDown };

@@ -1,3 +1,4 @@
+import type { Assignment } from "#model/plan";
 import type { LotView, OrderView, StateView } from "#twin/views/present";
 import { createContext, use } from "react";
 import type { PlantTime } from "../time/plant-time";
@@ -19,6 +20,7 @@ export interface Station {
   state: StateView;
   /** Those of the open orders, on all machines. */
   lots: LotView[];
+  staffing: readonly Assignment[];
   orders: ReadonlyMap<string, OrderView>;
   /** Its own machines, by id. */
   posts: ReadonlyMap<string, Post>;

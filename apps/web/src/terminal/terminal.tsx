@@ -73,6 +73,7 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
   };
   const station: Station = {
     ...{ state, lots, orders, time, now, ask },
+    staffing: schedule.staffing,
     posts: byId(posts),
     isOffline: contents.obstacle === "network",
     isShadow: state.mode === "shadow",

@@ -3,6 +3,7 @@ import type { Policy } from "#twin/state";
 import type { ChangesInput } from "#twin/what-if/changes";
 import type { ReactNode } from "react";
 import { OrderFields, orderOf } from "../orders/order-fields";
+import { NEWS, type Moment, type News } from "../resources/news";
 import { DurationInput, TimeInput, timeOf } from "../time/fields";
 import type { PlantTime } from "../time/plant-time";
 import { choiceOf, Input, numberOf, Select, type Choice, type Values } from "../ui/form";
@@ -14,6 +15,8 @@ export interface Basis {
   time: PlantTime;
   /** The orders that are open where the variant parts. */
   orders: Choice[];
+  /** Its people, tools and stock there. */
+  moment: Moment;
 }
 
 export type Change = Pick<ChangesInput, "events" | "patch" | "policy"> & { words: string };
@@ -76,6 +79,12 @@ export const CHANGE_KINDS: ChangeKind[] = [
     change: ({ machine, from, to }, { time }) =>
       event(`${machine} is blocked`, "machine.blocked", { machine, from: timeOf(time, from), to: timeOf(time, to) }),
   },
+  ...Object.values<News>(NEWS).map(({ title, isOffered, Fields, told }): ChangeKind => ({
+    title,
+    isOffered: ({ moment }) => isOffered(moment),
+    fields: ({ moment }) => <Fields moment={moment} />,
+    change: (values, { moment, time }) => told(values, moment, time),
+  })),
   {
     title: "New order",
     fields: ({ scenario }) => <OrderFields scenario={scenario} />,

@@ -8,13 +8,13 @@ import { get, plantPath, request } from "../api/http";
 import { isOpen } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
+import { hasSupplies } from "../resources/names";
 import { TimeInput, timeOf } from "../time/fields";
 import { Form, Input, NamePrefix, numberOf, type Values } from "../ui/form";
 import { Card, IconButton } from "../ui/parts";
 import { sentence } from "../ui/words";
 import { CHANGE_KINDS, type Basis, type ChangeKind } from "./change-kinds";
-
-const LONGEST_NAME = 200;
+import { LONGEST_NAME, RUNS } from "./limits";
 
 interface Draft {
   /** Stands before the names of its fields. */
@@ -32,15 +32,17 @@ export function Composer({
   const { state, time } = useScene();
   const [address] = useAddress();
   const from = Number.isFinite(Number(address.from)) ? Number(address.from) : undefined;
+  const stateAt = (at: number | undefined): Promise<StateView> =>
+    get(`${plantPath(state.id, "state")}${at === undefined ? "" : `?at=${at}`}`);
   const then = useQuery({
     queryKey: [state.id, "state", from],
-    queryFn: () => get<StateView>(`${plantPath(state.id, "state")}?at=${from}`),
-    enabled: from !== undefined,
+    queryFn: () => stateAt(from),
+    enabled: from !== undefined || hasSupplies(state),
   });
-  const orders = (then.data ?? state).orders
+  const orders = ((from !== undefined && then.data) || state).orders
     .filter(isOpen)
     .map(({ id, product }) => ({ value: id, label: `${id} · ${product}` }));
-  const basis: Basis = { scenario, time, orders };
+  const basis: Basis = { scenario, time, orders, moment: then.data ?? state };
   const [drafts, setDrafts] = useState<Draft[]>([]);
   const needsDemand = drafts.some(({ kind }) => kind.needsDemand);
   const add = (kind: ChangeKind): void =>
@@ -48,10 +50,13 @@ export function Composer({
 
   const submit = async (values: Values): Promise<void> => {
     if (drafts.length === 0) throw new Error("add at least one change");
-    const changes = drafts.map(({ kind, prefix }) => kind.change(valuesUnder(prefix, values), basis));
+    const fork = from !== undefined && values.from === time.toInput(from) ? from : timeOf(time, values.from);
+    // A late delivery is told with the stock, which must be that of the very moment.
+    const moment = hasSupplies(state) ? await stateAt(fork) : state;
+    const changes = drafts.map(({ kind, prefix }) => kind.change(valuesUnder(prefix, values), { ...basis, moment }));
     const body = {
       name: values.name ?? sentence(changes.map(({ words }) => words).join("; ")).slice(0, LONGEST_NAME),
-      from: from !== undefined && values.from === time.toInput(from) ? from : timeOf(time, values.from),
+      from: fork,
       until: timeOf(time, values.until),
       runs: numberOf(values.runs),
       events: changes.flatMap(({ events = [] }) => events),
@@ -117,7 +122,7 @@ export function Composer({
               min={1}
               max={1000}
               step={1}
-              defaultValue={20}
+              defaultValue={RUNS}
               hint="More runs give narrower intervals."
             />
           </div>

@@ -28,11 +28,14 @@ interface Measure extends Comparison {
 
 export function Differences({ report }: { report: WhatIfReport }): ReactNode {
   const { time } = useScene();
-  const terms = (Object.keys(TERMS) as Term[]).map((term): Measure => ({
-    ...report.terms[term],
-    title: TERMS[term].title,
-    show: (size) => (TERMS[term].isTime ? time.duration(size) : amount(size)),
-  }));
+  // A stored report has only the terms that there were in its time.
+  const terms = (Object.keys(TERMS) as Term[])
+    .filter((term) => term in report.terms)
+    .map((term): Measure => ({
+      ...report.terms[term],
+      title: TERMS[term].title,
+      show: (size) => (TERMS[term].isTime ? time.duration(size) : amount(size)),
+    }));
   const measures: Measure[] = [
     { ...report.objective, title: "Objective", show: (size) => amount(size) },
     {

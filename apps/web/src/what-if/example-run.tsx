@@ -62,7 +62,7 @@ export function ExampleRun({ report: { example }, from }: { report: WhatIfReport
           </div>
         ))}
       </div>
-      <Legend without={["frozen", "late", "moved", "pinned"]} />
+      <Legend without={["frozen", "late", "moved", "pinned", "away"]} />
     </Card>
   );
 }

@@ -1,0 +1,3 @@
+export const LONGEST_NAME = 200;
+/** Unless the user asks for another number. */
+export const RUNS = 20;
