@@ -170,7 +170,7 @@ describe("on random mixes of the rules", () => {
   test("what the MILP proves is what trying every plan finds", () => {
     const proven = { optimal: 0, impossible: 0 };
     fc.assert(
-      fc.property(scenarios({ targets: true, tiniest: true, living: true }), (data) => {
+      fc.property(scenarios({ targets: true, tiniest: true, living: true, supplies: true }), (data) => {
         const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
         const result = solved(data, 3000, { method: "milp" });
         if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);

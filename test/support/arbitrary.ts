@@ -16,7 +16,7 @@ export const runs = (count: number) => ({
 export interface Mix {
   /** Deadlines, lags, limits and busy limits, which can make a scenario impossible. */
   targets?: boolean;
-  /** Shifts and open production, which the MILP only approximates. */
+  /** Shifts and open production, which the MILP follows only in small cases or approximates. */
   approximate?: boolean;
   /** Small whole numbers and at most four lots, so that every plan can be tried. */
   tiniest?: boolean;

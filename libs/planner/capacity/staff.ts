@@ -41,7 +41,7 @@ export const staffRule: CapacityRule = ({ supplies, clock }, lots, { modes }) =>
 };
 
 /** Work goes on only while someone is there for it, so all is well if whoever is there can serve all machines at once. */
-function mayRunShort(pool: Pool, modes: readonly Mode[]): boolean {
+export function mayRunShort(pool: Pool, modes: readonly Mode[]): boolean {
   const peaks = new Map<Machine, number>();
   const asked = (needs: readonly Need[]): number =>
     sum(needs, ({ skill, amount }) => (pool.tradeOf(skill) < 0 ? 0 : amount));

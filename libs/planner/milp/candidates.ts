@@ -21,8 +21,12 @@ export interface Candidate {
   readonly length: Expr;
   readonly start: Expr;
   readonly end: Expr;
+  /** Only where a setup can pause. See `setupStartOf`. */
+  readonly ownSetupStart?: Expr;
   // Set by the rules of its machine.
   setup: Expr;
+  /** 1 if it has a setup that takes time. */
+  isSetUp: Expr;
   setupCost: Expr;
   /** Its place in the sequence, where times alone cannot tell. */
   rank: Expr;
@@ -32,6 +36,11 @@ type Sized = Pick<Candidate, "name" | "option" | "current" | "least" | "most" | 
 
 export function taskName({ job, step }: Task): string {
   return `${job.order.id}.${step.id}`;
+}
+
+/** Where a setup cannot pause, a caller that knows its time can give that. */
+export function setupStartOf(lot: Candidate, setup: Expr | number = lot.setup): Expr {
+  return lot.ownSetupStart ?? lot.start.minus(setup);
 }
 
 /** All the lots that a task could have in the window, and those that it has outside. */
@@ -49,7 +58,7 @@ export function candidatesOf(model: Scope, task: Task): Candidate[] {
   return [...outside, ...(sized.length > 0 ? timed(model, task, sized) : [])];
 }
 
-const UNSEQUENCED = { setup: ZERO, setupCost: ZERO, rank: ZERO };
+const UNSEQUENCED = { setup: ZERO, isSetUp: ZERO, setupCost: ZERO, rank: ZERO };
 
 function kept({ schedule }: Scope, lot: number): Sized {
   const size = schedule.quantity[lot];
@@ -79,7 +88,8 @@ function fresh(model: Scope, task: Task, lots: number[]): Sized[] {
       .sort((a, b) => schedule.key[a] - schedule.key[b]);
     const copies = copiesOf(model, task, choice, there.length);
     return Array.from({ length: copies }, (_, copy): Sized => {
-      const name = `${taskName(task)}@${option.machine.id}${copies > 1 ? `.${copy + 1}` : ""}`;
+      const mode = option.mode.index > 0 ? `.mode${option.mode.index}` : "";
+      const name = `${taskName(task)}@${option.machine.id}${mode}${copies > 1 ? `.${copy + 1}` : ""}`;
       const current = there[copy] ?? -1;
       const present = isSingle && usable.length === 1 ? ONE : lp.binary(`present(${name})`, hint(current >= 0));
       if (isSingle)
@@ -107,22 +117,31 @@ function copiesOf({ window }: Scope, task: Task, choice: Choice, now: number): n
 }
 
 function timed(model: Scope, task: Task, sized: Sized[]): Candidate[] {
-  const { lp } = model;
+  const { lp, hours } = model;
   const { earliest, latest } = model.timeWindowOf(task);
   const lengths = sized.map((lot) => lengthOf(model, lot));
-  const times = (name: string, length: Expr): Pick<Candidate, "start" | "end"> => {
+  const times = (name: string, lots: Sized[], length: Expr): Pick<Candidate, "ownSetupStart" | "start" | "end"> => {
     const shortest = Math.max(0, lp.lowest(length));
     const start = lp.real(`start(${name})`, earliest, latest - shortest);
-    if (length.terms.length === 0) return { start, end: start.plus(length) };
+    const setupPauses = lots.some(
+      ({ option }) => hours?.interrupts(option.mode.setupCalendar) && option.setupTimes.some((time) => time > 0),
+    );
+    const ownSetupStart = setupPauses
+      ? lp.real(`setup_start(${name})`, model.time(task.job.earliest), latest - shortest)
+      : undefined;
+    const runPauses = lots.some(({ option }) => hours?.interrupts(option.mode.calendar));
+    if (length.terms.length === 0 && !runPauses) return { ownSetupStart, start, end: start.plus(length) };
     const end = lp.real(`end(${name})`, earliest + shortest, latest);
-    lp.equal(`length(${name})`, end, start.plus(length));
-    return { start, end };
+    if (runPauses) lp.atLeast(`length(${name})`, end, start.plus(length));
+    else lp.equal(`length(${name})`, end, start.plus(length));
+    return { ownSetupStart, start, end };
   };
   // The alternatives for a step's only lot share their times, which spares the big M between steps.
   const shared =
     task.maxLots === 1
       ? times(
           taskName(task),
+          sized,
           total(lengths, (length) => length),
         )
       : undefined;
@@ -131,7 +150,7 @@ function timed(model: Scope, task: Task, sized: Sized[]): Candidate[] {
     task,
     inside: true,
     length: lengths[at],
-    ...(shared ?? times(lot.name, lengths[at])),
+    ...(shared ?? times(lot.name, [lot], lengths[at])),
     ...UNSEQUENCED,
   }));
 }

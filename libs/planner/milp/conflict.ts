@@ -49,8 +49,10 @@ export function explainConflict(shop: Shop, allOrders: readonly Order[], budget:
   }
   const model = modelOf(orders)(() => "hold");
   const shared = shop.machines.filter((machine) => new Set(model.lotsOn(machine).map(({ task }) => task.job)).size > 1);
-  const rivals = orders.length > 1 && shared.length > 0;
-  const cause = `${listed(orders.map(({ id }) => id))} compete for ${listed(shared.map(({ id }) => id))}. `;
+  const supplies = conflict.flatMap(({ supply }) => supply ?? []);
+  const wanted = supplies.length > 0 ? supplies : shared.map(({ id }) => id);
+  const rivals = orders.length > 1 && wanted.length > 0;
+  const cause = `${listed(orders.map(({ id }) => id))} compete for ${listed(wanted)}. `;
   return (rivals ? cause : "") + describe(conflict, modelOf(allOrders), budget);
 }
 

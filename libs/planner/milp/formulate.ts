@@ -6,13 +6,16 @@ import type { Setting } from "./scope.js";
 import { constant, total, ZERO, type Expr } from "./linear.js";
 import { busyLimits } from "./rules/busy.js";
 import { closedProduction } from "./rules/closed-production.js";
+import { crewsAndTools } from "./rules/crews-and-tools.js";
 import { deadlines, releases, waits } from "./rules/dates.js";
 import { materialFlows } from "./rules/material-flows.js";
+import { materials } from "./rules/materials.js";
 import { lags } from "./rules/time-lags.js";
 import { lotSizes } from "./rules/lots.js";
 import { multiOrderMachines } from "./rules/multi-order-machines.js";
 import { openProduction } from "./rules/open-production.js";
 import { spareLots, workUnderWay } from "./rules/progress.js";
+import { shifts } from "./rules/shifts.js";
 import { singleMachines } from "./rules/single-machines.js";
 import { flowTime, makespan } from "./terms/completion.js";
 import { holdingCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
@@ -26,6 +29,9 @@ const TIME_RULES = [
   openProduction,
   singleMachines,
   multiOrderMachines,
+  shifts,
+  crewsAndTools,
+  materials,
   releases,
   waits,
   workUnderWay,

@@ -1,11 +1,12 @@
 import { cached, groupBy } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Moment } from "#model/product";
+import { NOISE } from "#model/tolerance";
 import type { Edge, Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { candidatesOf, taskName, type Candidate } from "./candidates.js";
-import { constant, total, type Expr } from "./linear.js";
-import type { Requirement } from "./requirement.js";
+import { constant, ONE, total, ZERO, type Expr } from "./linear.js";
+import type { Requirement, Stance } from "./requirement.js";
 import { Scope, type Setting } from "./scope.js";
 import { Surroundings } from "./surroundings.js";
 import type { Window } from "./window.js";
@@ -43,6 +44,7 @@ export class Formulation extends Scope {
   private readonly byTask = new Map<Task, Candidate[]>();
   private readonly byMachine: Map<Machine, Candidate[]>;
   private readonly moments = new Map<string, { time: Expr; exact: boolean }>();
+  private readonly orders = new Map<Expr, Map<Expr, Expr>>();
   private readonly completions = new Map<Job, Expr>();
 
   constructor(
@@ -92,10 +94,28 @@ export class Formulation extends Scope {
     return this.schedule.key[first.current] < this.schedule.key[second.current];
   }
 
+  /** 1 only if the first time is no later than the second. */
+  isBy(name: string, first: Expr, second: Expr): Expr {
+    const { lp } = this;
+    const known = cached(this.orders, first, () => new Map<Expr, Expr>());
+    return cached(known, second, () => {
+      const gap = second.minus(first);
+      if (lp.lowest(gap) >= 0) return ONE;
+      if (lp.highest(gap) < -NOISE) return ZERO;
+      const flag = lp.binary(name);
+      lp.atLeast(`if_${name}`, gap, 0, [flag]);
+      return flag;
+    });
+  }
+
+  stanceOn(requirement: Requirement): Stance {
+    return this.setting.stance?.(requirement) ?? "hold";
+  }
+
   /** left ≥ right where `when` holds, as far as the setting wants this requirement kept. */
   require(requirement: Requirement, row: string, left: Expr, right: Expr | number, when: readonly Expr[] = []): void {
     this.requirements.set(requirement.name, requirement);
-    const stance = this.setting.stance?.(requirement) ?? "hold";
+    const stance = this.stanceOn(requirement);
     if (stance === "drop") return;
     if (stance === "stretch") {
       left = left.plus(cached(this.misses, requirement.name, () => this.lp.real(`miss(${row})`, 0, Infinity)));

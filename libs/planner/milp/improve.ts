@@ -1,4 +1,8 @@
+import { cached } from "#model/collections";
+import type { Mode } from "#model/product";
 import type { Budget } from "../budget.js";
+import { poolsFor, type Pool } from "../capacity/pool.js";
+import { mayRunShort } from "../capacity/staff.js";
 import type { Incumbent } from "../incumbent.js";
 import { isBetter } from "../schedule/ledger.js";
 import type { Network } from "../schedule/network.js";
@@ -16,12 +20,23 @@ const WINDOW_LOTS = { least: 4, first: 10, most: 60 };
 /** In a row, before the rest of the budget goes to the search. */
 const MOST_FAILURES = 3;
 
-/** The pairs of candidate lots that could meet on a machine. A model's size, and its difficulty, follow this. */
+/** The pairs of candidate lots that could meet on a machine, or want the same people or tools. A model's size, and its difficulty, follow this. */
 export function conflictCount({ tasks, problem }: Network): number {
   const counts = problem.shop.machines.map(() => 0);
+  const users = new Map<Pool, { modes: Mode[]; lots: number }>();
   for (const { choices, maxLots } of tasks) {
-    for (const choice of choices) counts[choice.option.machine.index] += Math.min(choice.maxLots, maxLots);
+    for (const choice of choices) {
+      const [{ mode }, lots] = [choice.option, Math.min(choice.maxLots, maxLots)];
+      counts[mode.machine.index] += lots;
+      if (mode.setupNeeds.length + mode.runNeeds.length === 0) continue;
+      for (const pool of poolsFor(mode.supplies, [...mode.setupNeeds, ...mode.runNeeds])) {
+        const own = cached(users, pool, () => ({ modes: [], lots: 0 }));
+        own.modes.push(mode);
+        own.lots += lots;
+      }
+    }
   }
+  for (const [pool, { modes, lots }] of users) if (mayRunShort(pool, modes)) counts.push(lots);
   return counts.reduce((pairs, count) => pairs + (count * (count + 1)) / 2, 0);
 }
 
@@ -77,7 +92,7 @@ function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): Ou
   incumbent.onSolver();
   const model = formulate(timing, window, {
     warm: incumbent.isComplete,
-    stance: ({ kind }) => (incumbent.isValid || kind === "route" ? "hold" : "stretch"),
+    stance: ({ kind }) => (incumbent.isValid || kind === "route" || kind === "supply" ? "hold" : "stretch"),
   });
   const heaviest = [...model.lp.objective.merged().values()].reduce(
     (most, factor) => Math.max(most, Math.abs(factor)),

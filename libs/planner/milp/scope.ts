@@ -1,8 +1,11 @@
+import { ALWAYS } from "#model/calendar";
 import { lookUp } from "#model/collections";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
+import { Hours } from "./hours.js";
 import { LinearModel } from "./linear.js";
+import { inRealTime } from "./real-time.js";
 import type { Requirement, Stance } from "./requirement.js";
 import { timeWindows, type TimeWindow } from "./time-windows.js";
 import type { Window } from "./window.js";
@@ -18,6 +21,9 @@ export interface Setting {
 export class Scope {
   readonly lp = new LinearModel();
   readonly schedule: Schedule;
+  readonly window: Window;
+  /** Only where the model runs in real time, and follows every calendar. */
+  readonly hours: Hours | undefined;
   readonly windowLots: ReadonlySet<number>;
   readonly windowTasks: ReadonlySet<Task>;
   readonly hasHints: boolean;
@@ -27,14 +33,17 @@ export class Scope {
 
   constructor(
     readonly timing: Timing,
-    readonly window: Window,
+    window: Window,
     setting: Setting,
   ) {
     this.schedule = timing.schedule;
     this.windowLots = new Set(window.lots);
     this.windowTasks = new Set(window.tasks);
     this.hasHints = setting.warm;
-    this.windows = timeWindows(timing, window, !setting.stance);
+    const real = inRealTime(timing, window, !setting.stance);
+    this.window = real ? { ...window, axis: ALWAYS } : window;
+    this.hours = real && new Hours(this.lp, real.from, real.turns);
+    this.windows = real?.windows ?? timeWindows(timing, window, !setting.stance);
     this.tasks = [...this.windows.keys()];
   }
 

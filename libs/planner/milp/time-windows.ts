@@ -16,8 +16,11 @@ export interface TimeWindow {
   tail: number;
 }
 
-/** `strict` says that deadlines and limits hold, and that only plans as good as the schedule's are of interest. */
-export function timeWindows(timing: Timing, window: Window, strict: boolean): Map<Task, TimeWindow> {
+/**
+ * `strict` says that deadlines and limits hold, and that only plans as good as the schedule's are of interest.
+ * `lastTurn` is the last change of a calendar that the axis does not hide.
+ */
+export function timeWindows(timing: Timing, window: Window, strict: boolean, lastTurn = 0): Map<Task, TimeWindow> {
   const { schedule } = timing;
   const { axis } = window;
   const tasks = [...new Set([...window.tasks, ...window.lots.map((lot) => schedule.network.taskOf[lot])])];
@@ -35,7 +38,7 @@ export function timeWindows(timing: Timing, window: Window, strict: boolean): Ma
     }
     return windows;
   }
-  const horizon = safeHorizon(timing, window);
+  const horizon = lastTurn < Infinity ? safeHorizon(timing, window, lastTurn) : Infinity;
   const caps = strict ? completionCaps(timing) : undefined;
   // The least time that passes along an edge: only closed flows from lots that are all still open promise any.
   const holds = ({ input, from, to }: Edge): boolean =>
@@ -63,15 +66,20 @@ export function shortestRun({ choices, maxLots, open }: Task): number {
 }
 
 /** After the last date that matters, some best plan is never idle on all machines, routes and lags at once. */
-function safeHorizon({ schedule }: Timing, { tasks, axis }: Window): number {
+function safeHorizon({ schedule }: Timing, { tasks, axis }: Window, lastTurn: number): number {
   const { problem, jobs } = schedule.network;
   const { shop, fixed } = problem;
   // No plan waits for a block that outlasts the clock.
   const blocksOf = ({ blocked }: Machine): Machine["blocked"] => blocked.filter(({ to }) => to < shop.clock.end);
+  const materials = new Set(
+    tasks.flatMap(({ choices }) => choices.flatMap(({ option }) => option.mode.uses.map(({ material }) => material))),
+  );
   const dates = [
     ...jobs.flatMap(({ earliest, order }) => [earliest, paysForEarliness(shop, order) ? (order.due ?? 0) : 0]),
     ...shop.machines.filter(gainsByBlocks).map((machine) => blocksOf(machine).at(-1)?.to ?? 0),
     ...fixed.lots.map(({ end }) => end),
+    ...[...materials].flatMap(({ receipts }) => receipts.findLast((time) => time < shop.clock.end) ?? []),
+    lastTurn,
   ];
   const { defaultTime, routes = [] } = shop.scenario.transport;
   const transit = Math.max(
@@ -118,11 +126,16 @@ function gainsByBlocks({ kind, changeovers, minBusy, maxBusy }: Machine): boolea
   return kind === "single" ? changeovers.size > 0 || minBusy > 0 : maxBusy < Infinity;
 }
 
+export function holdsPlan({ schedule, ledger }: Timing): boolean {
+  return ledger.fault === 0 && schedule.network.jobs.every((job) => !job.wanted || schedule.completion[job.index] >= 0);
+}
+
 /** For each job, the completion beyond which a plan misses a deadline or limit, or is worse than the schedule. */
-function completionCaps({ schedule, ledger }: Timing): number[] {
+function completionCaps(timing: Timing): number[] {
+  const { schedule, ledger } = timing;
   const { jobs, problem } = schedule.network;
   const { objective, limits } = problem.shop.scenario;
-  const isPlan = ledger.fault === 0 && jobs.every((job) => !job.wanted || schedule.completion[job.index] >= 0);
+  const isPlan = holdsPlan(timing);
   const exceeds = (job: Job, completion: number): boolean => {
     const tardiness = Math.max(0, completion - (job.order.due ?? Infinity));
     const maxima = (objective.makespan ?? 0) * completion + (objective.maxTardiness ?? 0) * tardiness;

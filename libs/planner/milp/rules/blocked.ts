@@ -1,6 +1,6 @@
 import type { Interval } from "#model/interval";
 import type { Machine } from "#model/machine";
-import type { Candidate } from "../candidates.js";
+import { setupStartOf, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { total, ZERO, type Expr } from "../linear.js";
 
@@ -38,11 +38,12 @@ export function periodsOf(model: Formulation, machine: Machine): Periods {
 /** period.from ≤ start − setup and end ≤ period.to, for the period that a lot lies in */
 export function blockedIntervals({ lp }: Formulation, { spans, within }: Periods): void {
   if (spans.length === 1) return;
-  for (const [{ name, start, setup, end }, flags] of within) {
+  for (const [lot, flags] of within) {
+    const { name, end } = lot;
     const latest = lp.highest(end);
     lp.atLeast(
       `after_block(${name})`,
-      start.minus(setup),
+      setupStartOf(lot),
       total(flags, (flag, at) => flag.times(spans[at].from)),
     );
     lp.atLeast(

@@ -10,7 +10,7 @@ import type { Periods } from "./blocked.js";
 
 /**
  * Single machines:  minBusy ≤ Σ (setup + length) ≤ maxBusy
- * Multi-order machines:  length ≥ minBusy for at least one lot
+ * Multi-order machines:  end − start ≥ minBusy for at least one lot
  */
 export function busyLimits(model: Formulation): void {
   const { lp, schedule } = model;
@@ -20,15 +20,20 @@ export function busyLimits(model: Formulation): void {
     const [lots, outside] = [model.lotsOn(machine), lotsOutside(model, machine)];
     if (kind === "single") {
       const busy = total(lots, ({ setup, length }) => setup.plus(length)).plus(
-        sum(outside, (lot) => workBetween(machine.calendar, schedule.setupStart[lot], schedule.end[lot])),
+        sum(outside, (lot) => {
+          const { setupCalendar, calendar } = schedule.optionOf(lot).mode;
+          const [setupStart, start, end] = [schedule.setupStart[lot], schedule.start[lot], schedule.end[lot]];
+          return workBetween(setupCalendar, setupStart, start) + workBetween(calendar, start, end);
+        }),
       );
       if (minBusy > 0) model.require(busyLimit(machine, "minBusy"), `min_busy(${id})`, busy, minBusy);
       if (maxBusy < Infinity) model.require(busyLimit(machine, "maxBusy"), `max_busy(${id})`, constant(maxBusy), busy);
     } else if (minBusy > 0 && !outside.some((lot) => schedule.end[lot] - schedule.start[lot] >= minBusy)) {
       const longest = lp.real(`longest(${id})`, 0, minBusy);
-      const marks = lots.map(({ name, length }) => {
+      const marks = lots.map(({ name, start, end, present }) => {
         const mark = lp.binary(`is_longest(${name})`);
-        lp.atMost(`longest(${name})`, longest, length, [mark]);
+        lp.atMost(`longest_if_present(${name})`, mark, present);
+        lp.atMost(`longest(${name})`, longest, end.minus(start), [mark]);
         return mark;
       });
       lp.atMost(

@@ -1,6 +1,6 @@
 import { lookUp } from "#model/collections";
 import { runTime } from "#model/product";
-import type { Candidate } from "../candidates.js";
+import { setupStartOf, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { not, total, ZERO, type Expr } from "../linear.js";
 import type { Periods } from "./blocked.js";
@@ -53,7 +53,9 @@ export function changeovers(
         const name = `${from.name},${to.name}`;
         const isNext = from.current >= 0 && to.current >= 0 && schedule.after[from.current] === to.current;
         const chosen = lp.binary(`next(${name})`, model.hasHints && !isNext ? false : undefined);
-        lp.atLeast(`changeover(${name})`, to.start, from.end.plus(to.option.setupTimes[from.option.family]), [chosen]);
+        lp.atLeast(`changeover(${name})`, setupStartOf(to, to.option.setupTimes[from.option.family]), from.end, [
+          chosen,
+        ]);
         for (let period = 0; period < spans.length && spans.length > 1; period++) {
           lp.atMost(
             `same_period(${name})`,
@@ -78,6 +80,7 @@ export function changeovers(
       lot.present,
     );
     lot.setup = total(into, ({ chosen, family }) => chosen.times(lot.option.setupTimes[family]));
+    lot.isSetUp = total(into, ({ chosen, family }) => (lot.option.setupTimes[family] > 0 ? chosen : ZERO));
     lot.setupCost = total(into, ({ chosen, family }) => chosen.times(lot.option.setupCosts[family]));
   }
   rankInstantLots(model, lots, arcs);

@@ -1,16 +1,12 @@
-import { ALWAYS } from "#model/calendar";
+import { setupStartOf } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { constant } from "../linear.js";
 import { startOf } from "./closed-production.js";
 
 /** start − setup ≥ the later of the order's arrival and release */
 export function releases(model: Formulation): void {
-  for (const { name, task, start, setup, option } of model.candidates) {
-    model.lp.atLeast(`release(${name})`, start.minus(setup), model.time(task.job.earliest));
-    if (option.machine.calendar !== ALWAYS) model.approximations.add("shift calendars");
-    const { setupNeeds, runNeeds, uses } = option.mode;
-    if (setupNeeds.length + runNeeds.length + uses.length > 0) model.approximations.add("crews, tools and materials");
-  }
+  for (const lot of model.candidates)
+    model.lp.atLeast(`release(${lot.name})`, setupStartOf(lot), model.time(lot.task.job.earliest));
 }
 
 /** start ≥ end of each final lot of an order that the lot waits for */

@@ -7,6 +7,7 @@ import { total, ZERO, type Expr } from "../linear.js";
 import { blockedIntervals, periodsOf } from "./blocked.js";
 import { spanLimit } from "./busy.js";
 import { minimalForbiddenSets } from "./forbidden-sets.js";
+import { peakOf } from "./handing-on.js";
 import { isAlwaysAhead, pairsOf } from "./pairs.js";
 
 /** 1 only if both lots are present and the first ends before the second starts. */
@@ -114,52 +115,17 @@ function loads({ lp }: Formulation, machine: Machine, lots: readonly Candidate[]
     );
 }
 
-/**
- * Room is handed on from lot to lot, which takes one variable a pair instead of one row a subset:
- * fresh room(j) + Σ handed(i, j) = size(j),  Σ handed(i, j) ≤ size(i),  Σ fresh room ≤ capacity
- * handed(i, j) = 0, unless precedes(i, j)
- */
+/** Room is handed on from lot to lot, and  Σ fresh room ≤ capacity */
 function sharedCapacity({ lp }: Formulation, machine: Machine, lots: readonly Candidate[], precedes: Precedes): void {
   if (!exceedCapacity(machine, lots, "most")) return;
-  const largest = (lot: Candidate): number => lot.most * lot.option.mode.size;
-  const handovers = pairsOf(lots)
-    .flatMap(([a, b]) => [
-      [a, b],
-      [b, a],
-    ])
-    .map(([from, to]) => {
-      const most = Math.min(largest(from), largest(to));
-      const room = lp.real(`handed(${from.name},${to.name})`, 0, most);
-      lp.atMost(`handed_if_apart(${from.name},${to.name})`, room, precedes(from, to).times(most));
-      return { from, to, room };
-    });
-  const fresh = lots.map((lot) => {
-    const room = lp.real(`fresh_room(${lot.name})`, 0, largest(lot));
-    lp.equal(
-      `room(${lot.name})`,
-      room.plus(
-        total(
-          handovers.filter(({ to }) => to === lot),
-          (handover) => handover.room,
-        ),
-      ),
-      sizeOf(lot),
-    );
-    lp.atMost(
-      `hand_on(${lot.name})`,
-      total(
-        handovers.filter(({ from }) => from === lot),
-        (handover) => handover.room,
-      ),
-      sizeOf(lot),
-    );
-    return room;
-  });
-  lp.atMost(
-    `capacity(${machine.id})`,
-    total(fresh, (room) => room),
-    machine.capacity,
-  );
+  const holders = lots.map((lot) => ({
+    lot,
+    name: lot.name,
+    size: sizeOf(lot),
+    largest: lot.most * lot.option.mode.size,
+  }));
+  const peak = peakOf(lp, holders, (first, second) => precedes(first.lot, second.lot));
+  lp.atMost(`capacity(${machine.id})`, peak, machine.capacity);
 }
 
 /** The window's lots come after the machine's earlier lots and before its later ones. */

@@ -11,6 +11,8 @@ export function isAlwaysAhead(first: Candidate, second: Candidate, candidates: r
   // Two lots that take no time can run at the same moment in either order, even if one feeds the other.
   const takeTime = [first, second].some(({ option, least }) => runTime(option.mode, least) > 0);
   if (first.task !== second.task) return takeTime && endsBefore(first.task, second.task);
+  // Lots in different modes can come in either order, if the step has room for both.
+  if (first.option !== second.option && first.task.maxLots > 1) return false;
   // Lots that a window keeps are no copies of each other: each has a size of its own.
   return !second.present.is(1) && candidates.indexOf(first) < candidates.indexOf(second);
 }
@@ -20,6 +22,8 @@ function endsBefore(earlier: Task, later: Task): boolean {
     return false;
   const reached = new Set([earlier]);
   for (const task of reached) {
+    // What a step on the way has made already goes on without waiting.
+    if (task !== earlier && task.firstFree > task.firstLot) continue;
     for (const { input, to } of task.outputs) if (input.transferLots === 1) reached.add(to);
   }
   return reached.has(later);

@@ -6,15 +6,20 @@ import type { Formulation } from "../formulation.js";
 
 /**
  * Work that is under way is fixed at its earliest times, and the machines' rules put every candidate behind it. That
- * loses no better plan if it has a single machine to itself, nothing can tie with it, and nothing is gained by delay.
+ * loses no better plan if it needs only a single machine and has that to itself, nothing can tie with it, and nothing is gained by delay.
  */
 export function workUnderWay(model: Formulation): void {
   const { tasks } = model.schedule.network;
   const going = tasks.filter(({ work }) => work.underWay);
   for (const [machine, there] of groupBy(going, ({ work }) => (work.underWay as Mode).machine)) {
     const mayTie = model.lotsOn(machine).some(({ option, least }) => runTime(option.mode, least) === 0);
+    const { calendar, runNeeds } = there[0].work.underWay as Mode;
     const isPlain =
-      machine.kind === "single" && machine.calendar === ALWAYS && machine.blocked.length === 0 && there.length === 1;
+      machine.kind === "single" &&
+      calendar === ALWAYS &&
+      runNeeds.length === 0 &&
+      machine.blocked.length === 0 &&
+      there.length === 1;
     if (!isPlain || mayTie || there[0].job.lags.length > 0 || model.timing.ledger.rewardsWaiting)
       model.approximations.add("work under way");
   }

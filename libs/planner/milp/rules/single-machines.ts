@@ -1,7 +1,7 @@
 import type { Machine } from "#model/machine";
-import type { Candidate } from "../candidates.js";
+import { setupStartOf, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
-import { constant, not, type Expr } from "../linear.js";
+import { constant, not, ZERO, type Expr } from "../linear.js";
 import { blockedIntervals, periodsOf } from "./blocked.js";
 import { changeovers } from "./changeovers.js";
 import { isAlwaysAhead, pairsOf } from "./pairs.js";
@@ -17,8 +17,7 @@ export function singleMachines(model: Formulation): void {
     if (setupsDependOnSequence(lots, family)) changeovers(model, lots, periods, { free, family });
     else oneAtATime(model, lots);
     blockedIntervals(model, periods);
-    for (const { name, start, setup, present } of lots)
-      lp.atLeast(`machine_free(${name})`, start.minus(setup), free, [present]);
+    for (const lot of lots) lp.atLeast(`machine_free(${lot.name})`, setupStartOf(lot), free, [lot.present]);
     beforeFollower(model, machine, constant(free), family);
   }
 }
@@ -36,6 +35,7 @@ function oneAtATime(model: Formulation, lots: readonly Candidate[]): void {
   const { lp } = model;
   for (const lot of lots) {
     lot.setup = lot.present.times(lot.option.setupTimes[0]);
+    lot.isSetUp = lot.option.setupTimes[0] > 0 ? lot.present : ZERO;
     lot.setupCost = lot.present.times(lot.option.setupCosts[0]);
   }
   for (const [a, b] of pairsOf(lots)) {
@@ -43,12 +43,12 @@ function oneAtATime(model: Formulation, lots: readonly Candidate[]): void {
     if (isAlwaysAhead(a, b, lots)) ahead = constant(1);
     else if (isAlwaysAhead(b, a, lots)) ahead = constant(0);
     else ahead = lp.binary(`ahead(${a.name},${b.name})`, model.isAhead(a, b));
-    lp.atLeast(`apart(${a.name},${b.name})`, b.start.minus(b.option.setupTimes[0]), a.end, [
+    lp.atLeast(`apart(${a.name},${b.name})`, setupStartOf(b, b.option.setupTimes[0]), a.end, [
       ahead,
       a.present,
       b.present,
     ]);
-    lp.atLeast(`apart(${b.name},${a.name})`, a.start.minus(a.option.setupTimes[0]), b.end, [
+    lp.atLeast(`apart(${b.name},${a.name})`, setupStartOf(a, a.option.setupTimes[0]), b.end, [
       not(ahead),
       a.present,
       b.present,
