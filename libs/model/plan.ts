@@ -85,8 +85,8 @@ export interface LastLot {
 export interface History {
   /** The present. A transfer that has arrived by then took as long as it took. */
   time: number;
-  /** By lot id, for the lots whose setup has begun. */
-  begun: ReadonlyMap<string, { finished: boolean; setupCost: number; scrap: number }>;
+  /** By lot id, for the lots whose setup has begun. `counted` are the good units that a real floor has told of so far. */
+  begun: ReadonlyMap<string, { finished: boolean; setupCost: number; scrap: number; counted?: number }>;
   /** By machine id. */
   lastLots: ReadonlyMap<string, LastLot>;
   /** Orders that changed, or left their plan, after work began. They may need more lots than allowed, or leave a surplus. */

@@ -59,9 +59,15 @@ export function yieldOf(step: Step, quantity: number): number {
   return step.divisible ? quantity * step.yield : roundUp(quantity * step.yield);
 }
 
-/** The good units that a lot can pass on: what is left after its scrap once that is known, and else its yield. */
-export function goodOf(step: Step, quantity: number, begun?: { finished: boolean; scrap: number }): number {
-  return begun && (begun.finished || begun.scrap > 0) ? quantity - begun.scrap : yieldOf(step, quantity);
+/** The good units that a lot can pass on: what is left after its scrap once that is known, and else its yield or count. */
+export function goodOf(
+  step: Step,
+  quantity: number,
+  begun?: { finished: boolean; scrap: number; counted?: number },
+): number {
+  return begun && (begun.finished || begun.scrap > 0)
+    ? quantity - begun.scrap
+    : Math.max(yieldOf(step, quantity), begun?.counted ?? 0);
 }
 
 /** Those of the lags that still bind: none to a step that has begun, from its start, or from a finished step. */

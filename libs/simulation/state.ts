@@ -217,8 +217,8 @@ export function modeAt(
 }
 
 /** The good units that a lot of this step has given, or is expected to. */
-export function goodIn(step: Step, { quantity, phase, scrap }: FloorLot): number {
-  return goodOf(step, quantity, { finished: phase === "finished", scrap });
+export function goodIn(step: Step, { quantity, phase, scrap, counted }: FloorLot): number {
+  return goodOf(step, quantity, { finished: phase === "finished", scrap, counted });
 }
 
 export function hasBegun({ phase }: FloorLot): boolean {

@@ -319,6 +319,11 @@ export const makeable = scenarios({ approximate: true, arrivals: true }).filter(
 /** The same with work in progress, links between orders and the other keys of a living plant. */
 export const living = scenarios({ approximate: true, arrivals: true, living: true }).filter(isMakeable);
 
+/** The same with crews, tools, modes and materials. */
+export const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true }).filter(
+  isMakeable,
+);
+
 function isMakeable(data: ScenarioInput): boolean {
   const shop = buildShop(data);
   return shop.orders.every((order) => !whyUnplannable(shop, order));

@@ -7,7 +7,7 @@ import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { productOf } from "#model/shop";
 import { hasBegun } from "#simulation/state";
-import { living, runs } from "#test/arbitrary";
+import { living, runs, staffed } from "#test/arbitrary";
 import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
 import { expectSoundSupplies, suppliesNews } from "#test/supplies";
@@ -205,7 +205,7 @@ test.each(["simulate", "shadow"] as const)(
   "through revisions, order books, absences, counts and restarts, plans are valid, begun work stays and replay is exact (%s)",
   (mode) => {
     fc.assert(
-      fc.property(living, fc.nat(9999), (data, seed) => live(data, seed, mode)),
+      fc.property(staffed, fc.nat(9999), (data, seed) => live(data, seed, mode)),
       { ...runs(20), endOnFailure: true },
     );
   },

@@ -1,4 +1,5 @@
 import { byId, groupBy, lookUp, sum } from "#model/collections";
+import { takenBy } from "#model/material";
 import type { Lot, Plan } from "#model/plan";
 import type { Step } from "#model/product";
 import { modeOf } from "#model/shop";
@@ -8,6 +9,7 @@ import type { Problem } from "#planner/problem";
 import { whyOutOfReach } from "#planner/reach";
 import { withFollowers } from "./stranded.js";
 import { leftAt, nameOf } from "../supplies/skills.js";
+import { coveredFrom } from "../supplies/projection.js";
 
 /** By order id: why it is in no plan. */
 export type Reasons = Map<string, string>;
@@ -41,12 +43,17 @@ export function crowdedOut(problem: Problem, { lots }: Plan, reach: number): Rea
   return new Map(far.toReversed().map((lot) => [lot.order, endless(problem, lot, reach)]));
 }
 
-function endless({ shop, orders }: Problem, lot: Lot, reach: number): string {
+function endless({ shop, orders, history }: Problem, lot: Lot, reach: number): string {
   const [{ clock }, { order, step, machine, end }] = [shop, lot];
-  const { setupNeeds, runNeeds } = modeOf(shop, lookUp(byId(orders), order), lot);
+  const { setupNeeds, runNeeds, uses } = modeOf(shop, lookUp(byId(orders), order), lot);
   const gone = [...runNeeds, ...setupNeeds].find(({ skill, amount }) => leftAt(skill, reach) < amount - TOLERANCE);
+  const short = uses.find(
+    (use) =>
+      coveredFrom(use.material, (history.taken?.get(use.material.id) ?? 0) + takenBy(use, lot.quantity)) >= reach,
+  );
+  const want = gone ? nameOf(gone.skill) : history.begun.has(lot.id) ? undefined : short?.material.name;
   const when = end < clock.end ? `until ${clock.show(end)}` : "for good";
-  return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}${gone ? `, for want of ${nameOf(gone.skill)}` : ""}`;
+  return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}${want ? `, for want of ${want}` : ""}`;
 }
 
 /** Adds the orders that wait for these. */

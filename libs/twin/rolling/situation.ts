@@ -1,3 +1,4 @@
+import { lookUp } from "#model/collections";
 import type { Decisions, History, LastLot } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import type { Pin, Situation } from "#planner/problem";
@@ -13,7 +14,7 @@ import { backAt, divideLots, type Division } from "./freeze.js";
 import { hastened } from "./hasten.js";
 import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
-import { upsetsOf } from "../supplies/losses.js";
+import { giveUp, upsetsOf } from "../supplies/losses.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
 export interface ReplanRequest {
@@ -104,9 +105,13 @@ function divideWithinReach(
     const division = divideLots(plant, now, frozenUntil, stranded, held);
     const soonest = hastened(plant, division.fixed).map((lot) => (eased.has(lot) ? { ...lot, start: 0 } : lot));
     const fixed = forecast(plant, soonest, (machine) => backAt(plant, machine));
-    const { size } = orders;
-    for (const { order, end } of fixed) if (end >= reach) orders.add(order);
-    if (orders.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };
+    const size = orders.size + recalled.size;
+    for (const { id, order, end } of fixed) {
+      if (end >= reach) orders.add(order);
+      if (end === Infinity)
+        giveUp(plant, lookUp(plant.state.lots, id), `lot ${id} will never have all that it needs`, recalled);
+    }
+    if (orders.size + recalled.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };
   }
 }
 
@@ -143,7 +148,10 @@ export function historyOf(plant: Plant): History {
   return {
     time: state.time,
     begun: new Map(
-      begun.map(({ id, phase, setupCost, scrap }) => [id, { finished: phase === "finished", setupCost, scrap }]),
+      begun.map(({ id, phase, setupCost, scrap, counted }) => [
+        id,
+        { finished: phase === "finished", setupCost, scrap, counted },
+      ]),
     ),
     lastLots: new Map(lastLots),
     amended: new Set(orders.filter(({ amended }) => amended).map(({ order }) => order.id)),

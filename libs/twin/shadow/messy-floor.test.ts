@@ -9,7 +9,7 @@ import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop, productOf } from "#model/shop";
 import { workOf } from "#model/work";
-import { living, runs } from "#test/arbitrary";
+import { living, runs, staffed } from "#test/arbitrary";
 import { folded, running } from "#test/plant";
 import type { Json } from "#test/server";
 import { expectSoundSupplies, suppliesNews } from "#test/supplies";
@@ -105,5 +105,5 @@ function mistreat(data: ScenarioInput, seed: number) {
 }
 
 test("a shadow fed messy reports always has a valid plan, and completes no order beyond what was reported", () => {
-  fc.assert(fc.property(living, fc.nat(9999), mistreat), { ...runs(25), endOnFailure: true });
+  fc.assert(fc.property(staffed, fc.nat(9999), mistreat), { ...runs(25), endOnFailure: true });
 });

@@ -366,3 +366,15 @@ test("a report from a clock that is seconds behind still ends an outage, or its 
   twin.report("A cut finished", -0.1, { good: 10 });
   expect([twin.outlook("A")[0], twin.machine("saw").state, twin.alerts()]).toEqual(["completed", "idle", []]);
 });
+
+test("a running lot that has counted more good units than its yield promises passes them all on", () => {
+  const steps = [
+    { id: "cut", machines: { saw: { timePerUnit: 2 } }, yield: 0.5 },
+    { id: "pack", machines: { bench: { timePerUnit: 1 } }, inputs: [{ step: "cut", transferLots: 2 }] },
+  ];
+  const twin = shadowShop([{ id: "A", product: "P", quantity: 10 }], { products: [{ id: "P", steps }] });
+  twin.send("lot.progressed", { order: "A", step: "cut", machine: "saw", good: 20 });
+  twin.send("lot.progressed", { order: "A", step: "pack", machine: "bench", good: 12 });
+  twin.send("order.created", { id: "B", product: "P", quantity: 1 });
+  expect(twin.plant.plan().flows.find(({ to }) => to === "A/pack/1")!.quantity).toBe(12);
+});

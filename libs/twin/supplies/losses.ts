@@ -1,5 +1,5 @@
 import { isWorking } from "#model/calendar";
-import { greatest, lookUp } from "#model/collections";
+import { cached, greatest, lookUp } from "#model/collections";
 import { takenBy } from "#model/material";
 import { runTime, type Mode } from "#model/product";
 import { exceedsPlant } from "#model/resource";
@@ -38,10 +38,7 @@ export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upse
   const jobs = jobsOf(shop, state.orders.values())
     .filter(({ lot }) => lot.phase !== "finished")
     .sort((a, b) => a.lot.start - b.lot.start);
-  const recall = (lot: FloorLot, reason: string): void => {
-    for (const own of withDownstream(state, [lot]))
-      if (!hasStarted(own) && !upsets.recalled.has(own)) upsets.recalled.set(own, reason);
-  };
+  const recall = (lot: FloorLot, reason: string): void => giveUp(plant, lot, reason, upsets.recalled);
   const losses = state.news.flatMap((news) => news.losses ?? []).filter(({ to }) => to > frozenUntil);
   const near = jobs.filter(({ lot }) => lot.setupStart < frozenUntil || isCommitted(lot));
   const holds = [
@@ -68,6 +65,12 @@ export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upse
     }
   }
   return upsets;
+}
+
+/** Adds a lot and all that it feeds to those that are given up, unless a run that has started still needs it. */
+export function giveUp({ state }: Plant, lot: FloorLot, reason: string, recalled: Map<FloorLot, string>): void {
+  const lots = [...withDownstream(state, [lot])];
+  if (!lots.some(hasStarted)) for (const own of lots) cached(recalled, own, () => reason);
 }
 
 /** Material is sent just in time, so a lot that begins long after it has come has been put off since. */

@@ -148,6 +148,39 @@ test.each<[string, string, Json, string, Json]>([
   twin.restart();
 });
 
+test.each<[string, number, Json, Json]>([
+  ["a run whose operator", 40, { resources: [{ id: "ann" }] }, {}],
+  ["a setup whose operator", 10, { resources: [{ id: "ann" }] }, {}],
+  ["a setup whose tool", 10, { resources: [{ id: "ann", kind: "tool" }] }, { during: "run" }],
+])("%s is gone for good sets its order aside until the return", (_, time, more, need) => {
+  const step = on("M1", { needs: [{ resource: "ann", ...need }] }, { setup: 30 });
+  const plant = running(data({ P: [step] }, [order("A")], { clock: { origin: "2027-03-01" }, ...more })).runTo(time);
+  const away = { resource: "ann", from: time, to: "9999-12-31" };
+  plant.send("resource.absent", away).runTo(200);
+  expect(viewOf(plant, "A").setAside).toContain("ann");
+  expect(folded(plant.log).state).toEqual(plant.state);
+  plant.send("resource.returned", { ...away, from: 200 }).finish();
+  expect(viewOf(plant, "A").completion).toBeLessThanOrEqual(290);
+});
+
+test("a source that a running lot still awaits stays when its stock is gone", () => {
+  const cut = {
+    id: "cut",
+    machines: { M1: { timePerUnit: 6 } },
+    lots: { min: 2, perMachine: 2, minQuantity: 5 },
+    ...steel,
+  };
+  const steps = [cut, on("M2", { inputs: [{ step: "cut", transferLots: 2 }] }, { timePerUnit: 20 })];
+  const plant = running(data({ P: steps }, [order("A")]), { effort: 200 }).runTo(29);
+  expect([...plant.state.lots.values()].map(({ phase }) => phase).sort()).toEqual(["planned", "running", "running"]);
+  plant.send("material.counted", { material: "steel", stock: 0 }).runTo(300);
+  expect(viewOf(plant, "A").setAside).toContain("steel");
+  expect(folded(plant.log).state).toEqual(plant.state);
+  expect(viewOf(plant.send("material.counted", { material: "steel", stock: 5 }).finish(), "A").completion).toBeLessThan(
+    500,
+  );
+});
+
 test("a new order does not take the stock of one that is planned, and the shortage names it", () => {
   const plant = running(data({ P: [on("M1", steel)] }, [order("A", "P", { release: 500 })])).runTo(1);
   plant.send("order.created", order("B", "P", { quantity: 15, weight: 9 })).replan();

@@ -1,9 +1,11 @@
 import type { Assignment, Lot } from "#model/plan";
-import { staffingOf } from "#planner/staffing";
+import { staffingOf, type TimedLot } from "#planner/staffing";
+import { servedAs } from "#simulation/holdings";
+import { afterWork } from "#simulation/progress";
 import { hasBegun } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
-import { allOrders, jobsOf } from "./jobs.js";
+import { allOrders, hasStarted, jobsOf } from "./jobs.js";
 
 const known = new WeakMap<PlantState, { seq: number; staffing: Assignment[] }>();
 
@@ -14,7 +16,11 @@ export function staffingFor({ shop, state }: Plant, lots: readonly Lot[]): Assig
   if (own?.seq !== state.seq) {
     const timed = jobsOf(shop, allOrders(state))
       .sort((a, b) => Number(hasBegun(b.lot)) - Number(hasBegun(a.lot)) || a.lot.setupStart - b.lot.setupStart)
-      .map(({ lot: { id, setupStart, start, end }, mode }) => ({ id, mode, setupStart, start, end }));
+      .flatMap(({ lot, mode }): TimedLot[] => {
+        if (!hasBegun(lot)) return [{ ...lot, mode }];
+        const setUp = hasStarted(lot) ? lot.setupEnd : afterWork(mode.setupCalendar, lot.since, lot.work - lot.done);
+        return servedAs({ ...lot, setupEnd: setUp <= state.time ? Math.min(setUp, lot.start) : lot.start }, mode);
+      });
     known.set(state, (own = { seq: state.seq, staffing: staffingOf(shop, timed) }));
   }
   const ids = new Set(lots.map(({ id }) => id));
