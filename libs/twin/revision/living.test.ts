@@ -205,7 +205,7 @@ test.each(["simulate", "shadow"] as const)(
   "through revisions, order books, absences, counts and restarts, plans are valid, begun work stays and replay is exact (%s)",
   (mode) => {
     fc.assert(
-      fc.property(staffed, fc.nat(9999), (data, seed) => live(data, seed, mode)),
+      fc.property(fc.oneof(living, staffed), fc.nat(9999), (data, seed) => live(data, seed, mode)),
       { ...runs(20), endOnFailure: true },
     );
   },

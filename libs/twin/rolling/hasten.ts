@@ -18,11 +18,16 @@ export function hastened(plant: Plant, lots: readonly FloorLot[]): readonly Floo
     const { machine, step } = modeAt(plant, lot);
     const { lags } = productOf(shop, lookUp(state.orders, lot.order).order);
     const isTied = lags.length > 0 || step.inputs.some(({ transferLots }) => transferLots > 1);
-    if (!holdsOne(machine) || isTied) return lot;
-    const copy = { ...copyOf(lot), setupStart: 0, start: 0, end: 0 };
-    for (const transfer of copy.inflows.flatMap(({ transfers }) => transfers))
-      if (transfer.phase === "planned")
-        Object.assign(transfer, { depart: 0, arrive: transfer.arrive - transfer.depart });
-    return copy;
+    return !holdsOne(machine) || isTied ? lot : untimed(lot);
   });
+}
+
+/** A copy of a lot without the planned times that are still to come, so that a forecast gives it the earliest. */
+export function untimed(lot: FloorLot): FloorLot {
+  const copy = copyOf(lot);
+  if (lot.phase === "planned") Object.assign(copy, { setupStart: 0, start: 0, end: 0 });
+  else if (lot.phase === "setup") copy.start = 0;
+  for (const transfer of copy.inflows.flatMap(({ transfers }) => transfers))
+    if (transfer.phase === "planned") Object.assign(transfer, { depart: 0, arrive: transfer.arrive - transfer.depart });
+  return copy;
 }

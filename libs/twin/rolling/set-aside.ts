@@ -30,7 +30,7 @@ export function outOfReach(problem: Problem, reach: number): Reasons {
     const lots = begun.get(order.id) ?? [];
     const left = (step: Step): number =>
       workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));
-    const stuck = lots.find(({ end }) => end >= reach);
+    const stuck = lots.find(({ start }) => start >= reach) ?? lots.find(({ end }) => end >= reach);
     const reason = whyOutOfReach(shop, order, { now, backAt, ...(!stuck && { left }) }, reach);
     if (reason || stuck) reasons.set(order.id, reason ?? endless(problem, stuck as Lot, reach));
   }
@@ -51,7 +51,7 @@ function endless({ shop, orders, history }: Problem, lot: Lot, reach: number): s
     (use) =>
       coveredFrom(use.material, (history.taken?.get(use.material.id) ?? 0) + takenBy(use, lot.quantity)) >= reach,
   );
-  const want = gone ? nameOf(gone.skill) : history.begun.has(lot.id) ? undefined : short?.material.name;
+  const want = gone ? nameOf(gone.skill) : lot.start <= history.time ? undefined : short?.material.name;
   const when = end < clock.end ? `until ${clock.show(end)}` : "for good";
   return `${order} cannot be placed: step ${step} would be held up on ${machine} ${when}${want ? `, for want of ${want}` : ""}`;
 }

@@ -11,10 +11,10 @@ import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
-import { hastened } from "./hasten.js";
+import { hastened, untimed } from "./hasten.js";
 import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
-import { giveUp, upsetsOf } from "../supplies/losses.js";
+import { giveUp, parked, upsetsOf } from "../supplies/losses.js";
 
 /** All that a replan needs. Plain data, so it can be sent to a thread. */
 export interface ReplanRequest {
@@ -96,6 +96,7 @@ function divideWithinReach(
 ): Division & { stranded: FloorLot[] } {
   const frozenUntil = now + plant.state.rolling.frozen;
   const { held, recalled, lost, eased } = upsetsOf(plant, frozenUntil, reach);
+  const stuck = new Set<string>();
   for (const order of lost) orders.add(order);
   for (;;) {
     const given = strandedLots(plant, orders);
@@ -103,15 +104,22 @@ function divideWithinReach(
     for (const lot of given) stranded.set(lot, "their orders cannot be finished as planned");
     for (const [lot, reason] of recalled) stranded.set(lot, reason);
     const division = divideLots(plant, now, frozenUntil, stranded, held);
-    const soonest = hastened(plant, division.fixed).map((lot) => (eased.has(lot) ? { ...lot, start: 0 } : lot));
-    const fixed = forecast(plant, soonest, (machine) => backAt(plant, machine));
-    const size = orders.size + recalled.size;
-    for (const { id, order, end } of fixed) {
+    const lots = hastened(plant, division.fixed).map((lot) =>
+      stuck.has(lot.id) ? parked(plant, lot, reach) : eased.has(lot) ? untimed(lot) : lot,
+    );
+    const fixed = forecast(plant, lots, (machine) => backAt(plant, machine));
+    const size = orders.size + recalled.size + stuck.size;
+    for (const timed of fixed) {
+      const { id, order, start, end } = timed;
+      const lot = lookUp(plant.state.lots, id);
       if (end >= reach) orders.add(order);
-      if (end === Infinity)
-        giveUp(plant, lookUp(plant.state.lots, id), `lot ${id} will never have all that it needs`, recalled);
+      if (stuck.has(id)) timed.figures = lot.figures;
+      if (start < Infinity) continue;
+      giveUp(plant, lot, `lot ${id} will never have all that it needs`, recalled);
+      if (!recalled.has(lot)) stuck.add(id);
     }
-    if (orders.size + recalled.size === size) return { ...division, fixed, stranded: [...stranded.keys()] };
+    if (orders.size + recalled.size + stuck.size === size)
+      return { ...division, fixed, stranded: [...stranded.keys()] };
   }
 }
 

@@ -1,11 +1,11 @@
 import { isWorking } from "#model/calendar";
 import { cached, greatest, lookUp } from "#model/collections";
 import { takenBy } from "#model/material";
-import { runTime, type Mode } from "#model/product";
+import { figuresOf, runTime, type Mode } from "#model/product";
 import { exceedsPlant } from "#model/resource";
 import { TOLERANCE } from "#model/tolerance";
 import { afterWork } from "#simulation/progress";
-import { hasBegun, isCommitted, withDownstream, type FloorLot } from "#simulation/state";
+import { hasBegun, isCommitted, modeAt, withDownstream, type FloorLot } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { claimsOf, hasStarted, jobsOf, type Claim, type Job } from "./jobs.js";
 import type { Loss } from "./ledgers.js";
@@ -27,7 +27,7 @@ export interface Upsets {
   readonly recalled: Map<FloorLot, string>;
   /** The orders that start over, since their plan can never be carried out. */
   readonly lost: Set<string>;
-  /** The lots in setup that may start sooner than planned. */
+  /** The lots that stay fixed, but may run sooner than planned. */
   readonly eased: Set<FloorLot>;
 }
 
@@ -55,6 +55,10 @@ export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upse
   const gains = state.news.flatMap(({ reason, gains: ids }) => (ids ? [{ reason, ids }] : []));
   for (const { reason, ids } of gains) {
     const waiting = jobs.filter(({ lot, mode }) => isCommitted(lot) && dependsOn(mode, ids) && !upsets.held.has(lot));
+    for (const { lot } of jobs.filter((job) => job.lot.phase === "planned" && dependsOn(job.mode, ids))) {
+      const fed = [...withDownstream(state, [lot])];
+      if (fed.some(hasBegun)) for (const own of fed) if (!state.pins.has(own.id)) upsets.eased.add(own);
+    }
     // Lots whose material has left keep their times through a replan, so those that were put off are let go.
     for (const { lot } of waiting) {
       const { queue } = lookUp(state.machines, lot.machine);
@@ -71,6 +75,13 @@ export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upse
 export function giveUp({ state }: Plant, lot: FloorLot, reason: string, recalled: Map<FloorLot, string>): void {
   const lots = [...withDownstream(state, [lot])];
   if (!lots.some(hasStarted)) for (const own of lots) cached(recalled, own, () => reason);
+}
+
+/** A lot that will never have what it needs, but cannot be given up, as a forecast can time it: out of reach. */
+export function parked(plant: Plant, lot: FloorLot, reach: number): FloorLot {
+  const mode = modeAt(plant, lot);
+  const figures = { ...figuresOf(mode), details: mode.details && { ...mode.details, needs: [], uses: [] } };
+  return { ...lot, figures, setupStart: hasBegun(lot) ? lot.setupStart : reach, start: reach, end: reach };
 }
 
 /** Material is sent just in time, so a lot that begins long after it has come has been put off since. */

@@ -231,9 +231,9 @@ test("the views show who serves each lot, and each day's load", () => {
       { from: 1440, to: 2820 },
     ],
     skills: [
-      { id: "jig", capacity: [1439, 1380], load: [960, 540] },
       { id: "sawing", capacity: [480, 480], load: [480, 120], otherLoad: [0, 0] },
       { id: "setting", load: [0, 0], otherLoad: [480, 120] },
+      { id: "jig", capacity: [1439, 1380], load: [960, 540] },
     ],
   });
   expect(loadView(plant.twin.plant, 1, "week").periods).toEqual([{ from: 1, to: 2820 }]);

@@ -25,11 +25,13 @@ export function sharePeople(a: Skill, b: Skill): boolean {
   return a.resources.some((resource) => b.resources.includes(resource));
 }
 
-/** The skills to report on. A resource's own id is one only if it has no other, or if it is among those `needed`. */
+/** The skills to report on, people first. A resource's own id is one only if it has no other, or if it is among those `needed`. */
 export function skillsShown({ supplies }: Shop, needed: { has(skill: string): boolean }): Skill[] {
   const isSkilled = (resource: Resource): boolean =>
     supplies.skills.some(({ id, resources }) => id !== resource.id && resources.includes(resource));
-  return supplies.skills.filter(({ id, resources: [first] }) => id !== first.id || needed.has(id) || !isSkilled(first));
+  return supplies.skills
+    .filter(({ id, resources: [first] }) => id !== first.id || needed.has(id) || !isSkilled(first))
+    .sort((a, b) => Number(a.isTool) - Number(b.isTool));
 }
 
 /** A resource's name for its own skill, and else the skill's id. */

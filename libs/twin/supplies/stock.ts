@@ -19,8 +19,12 @@ import { noticeStock } from "./shortfalls.js";
 const ARRIVALS_KEPT = 100;
 
 export function describeCount({ clock }: Shop, { material, stock, receipts }: StockCount): string {
-  const coming = receipts?.map(({ at, quantity }) => `${shown(quantity)} at ${clock.show(at)}`).join(", ");
-  return `${shown(stock)} ${material} are in stock${receipts ? `, and to come: ${coming || "nothing"}` : ""}`;
+  const [next, ...more] = receipts?.toSorted((a, b) => a.at - b.at) ?? [];
+  const later = more.length > 0 ? `, and ${more.length} more after that` : "";
+  const coming = next
+    ? `the next receipt is ${shown(next.quantity)} at ${clock.show(next.at)}${later}`
+    : "none is to come";
+  return `${shown(stock)} ${material} are in stock${receipts ? `; ${coming}` : ""}`;
 }
 
 /** Folds a count into the plant. Runs that started after it have used of what it found. One older than the last is stale. */
