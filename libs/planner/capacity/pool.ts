@@ -20,6 +20,9 @@ export class Pool {
   /** By crew: what it has left, and by trade and crew what that gives. */
   private readonly spare: Float64Array;
   private readonly given: Float64Array;
+  /** The first `count` of these are the trades that have asked for anyone so far. Most are single people's ids, and do not. */
+  private readonly asking: number[] = [];
+  private count = 0;
 
   constructor(
     readonly crews: readonly Resource[],
@@ -60,9 +63,11 @@ export class Pool {
       return load[0] <= present[0] + NOISE;
     }
     for (let crew = 0; crew < spare.length; crew++) spare[crew] = present[crew];
+    this.count = 0;
     for (let trade = 0; trade < able.length; trade++) {
       let lack = load[trade];
       if (lack <= 0) continue;
+      this.asking[this.count++] = trade;
       const row = trade * spare.length;
       for (const crew of able[trade]) {
         const part = Math.min(lack, spare[crew]);
@@ -72,7 +77,7 @@ export class Pool {
       }
       while (lack > NOISE) {
         for (let other = 0; other < isShort.length; other++) isShort[other] = 0;
-        const found = this.findFor(trade, lack, load, trade);
+        const found = this.findFor(trade, lack);
         if (found === 0) return false;
         lack -= found;
       }
@@ -80,8 +85,8 @@ export class Pool {
     return true;
   }
 
-  /** Finds up to this much more for a trade, if need be by finding others for the trades up to `last` that have its people. */
-  private findFor(trade: number, most: number, load: Float64Array, last: number): number {
+  /** Finds up to this much more for a trade, if need be by finding others for the trades that have its people. */
+  private findFor(trade: number, most: number): number {
     const { able, spare, given, isShort } = this;
     const width = spare.length;
     isShort[trade] = 1;
@@ -93,10 +98,11 @@ export class Pool {
       return part;
     }
     for (const crew of able[trade]) {
-      for (let other = 0; other <= last; other++) {
+      for (let at = 0; at < this.count; at++) {
+        const other = this.asking[at];
         const held = given[other * width + crew];
-        if (isShort[other] || load[other] <= 0 || held <= DUST) continue;
-        const part = this.findFor(other, Math.min(most, held), load, last);
+        if (isShort[other] || held <= DUST) continue;
+        const part = this.findFor(other, Math.min(most, held));
         if (part === 0) continue;
         given[other * width + crew] -= part;
         given[trade * width + crew] += part;
