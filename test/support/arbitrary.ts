@@ -16,7 +16,7 @@ export const runs = (count: number) => ({
 export interface Mix {
   /** Deadlines, lags, limits and busy limits, which can make a scenario impossible. */
   targets?: boolean;
-  /** Shifts and open production, which the MILP only approximates. */
+  /** Shifts and open production, which the MILP follows only in small cases or approximates. */
   approximate?: boolean;
   /** Small whole numbers and at most four lots, so that every plan can be tried. */
   tiniest?: boolean;
@@ -318,6 +318,11 @@ export const makeable = scenarios({ approximate: true, arrivals: true }).filter(
 
 /** The same with work in progress, links between orders and the other keys of a living plant. */
 export const living = scenarios({ approximate: true, arrivals: true, living: true }).filter(isMakeable);
+
+/** The same with crews, tools, modes and materials. */
+export const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true }).filter(
+  isMakeable,
+);
 
 function isMakeable(data: ScenarioInput): boolean {
   const shop = buildShop(data);
