@@ -11,7 +11,8 @@ import { policies, whatIfs } from "./suites/what-if.js";
 const SUITES: Record<string, (data: string) => Promise<void>> = {
   jsp: (data) => classic(data, "jsp"),
   fjsp: (data) => classic(data, "fjsp"),
-  rich,
+  rich: (data) => rich(data, false),
+  projects: (data) => rich(data, true),
   faults,
   shops,
   large,

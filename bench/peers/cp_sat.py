@@ -1,7 +1,8 @@
 """cp_sat.py SCENARIO SECONDS: solves a scenario with CP-SAT on two workers, and prints the plan, or null if it finds none.
 
-It is the textbook model: an interval for each step, an optional one for each machine that the step may use, no overlap on
-a machine, and a circuit where there are setups. It takes one lot a step, single machines and whole times, and refuses the rest.
+It is the textbook model: an interval for each step, an optional one for each of its modes, no overlap on a machine, a circuit
+where there are setups, a cumulative for each resource and a sum for each budget. It takes one lot a step, whole times, and
+machines that are single or boundless, and refuses the rest.
 """
 
 import json
@@ -19,18 +20,27 @@ def only(entry, *keys):
     return entry
 
 
-scenario = only(json.load(open(sys.argv[1], encoding="utf-8")), "format", "id", "name", "workshops", "products", "orders", "objective")
+scenario = only(json.load(open(sys.argv[1], encoding="utf-8")), "format", "id", "name", "workshops", "products", "orders", "objective", "resources", "materials")
 products = {product["id"]: only(product, "id", "steps", "lags") for product in scenario["products"]}
 orders = [only(order, "id", "product", "quantity", "due", "weight", "earlyCostPerTime", "lateCostPerTime") for order in scenario["orders"]]
-changeovers = {
-    machine["id"]: {(entry["from"], entry["to"]): entry["time"] for entry in only(machine, "id", "changeovers").get("changeovers", [])}
-    for workshop in scenario["workshops"]
-    for machine in workshop["machines"]
-}
+machines = [only(machine, "id", "changeovers", "kind") for workshop in scenario["workshops"] for machine in workshop["machines"]]
+only({machine.get("kind", "single") for machine in machines}, "single", "shared")
+boundless = {machine["id"] for machine in machines if machine.get("kind") == "shared"}
+changeovers = {machine["id"]: {(entry["from"], entry["to"]): entry["time"] for entry in machine.get("changeovers", [])} for machine in machines}
 steps = {(order["id"], step["id"]): only(step, "id", "machines", "inputs", "family") for order in orders for step in products[order["product"]]["steps"]}
+modes = {
+    lot: {
+        (machine, index): only(mode, "timePerLot", "needs", "uses")
+        for machine, given in step["machines"].items()
+        for index, mode in enumerate(given if isinstance(given, list) else [given])
+    }
+    for lot, step in steps.items()
+}
 longest_setup = max(max(table.values(), default=0) for table in changeovers.values())
-horizon = max(order.get("due", 0) for order in orders) + sum(
-    max(only(mode, "timePerLot")["timePerLot"] for mode in step["machines"].values()) + longest_setup for step in steps.values()
+horizon = (
+    max(order.get("due", 0) for order in orders)
+    + sum(max(mode["timePerLot"] for mode in own.values()) + longest_setup for own in modes.values())
+    + sum(max(0, lag.get("min", 0)) for order in orders for lag in products[order["product"]].get("lags", []))
 )
 
 
@@ -39,18 +49,34 @@ def setup(machine, before, lot):
 
 
 model = cp_model.CpModel()
-start, end, chosen, intervals = {}, {}, {}, defaultdict(dict)
-for lot, step in steps.items():
-    times = {machine: mode["timePerLot"] for machine, mode in step["machines"].items()}
+start, end, chosen, taken, intervals, needs, uses = {}, {}, {}, {}, defaultdict(dict), defaultdict(list), defaultdict(list)
+for lot, own in modes.items():
     start[lot], end[lot] = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
-    length = model.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(times.values()))), "")
-    interval = model.new_interval_var(start[lot], length, end[lot], "")
-    chosen[lot] = {machine: model.new_bool_var("") for machine in times}
-    model.add_exactly_one(chosen[lot].values())
-    for machine, time in times.items():
-        model.add(length == time).only_enforce_if(chosen[lot][machine])
-        is_optional = len(times) > 1
-        intervals[machine][lot] = model.new_optional_fixed_size_interval_var(start[lot], time, chosen[lot][machine], "") if is_optional else interval
+    length = model.new_int_var_from_domain(cp_model.Domain.from_values(sorted({mode["timePerLot"] for mode in own.values()})), "")
+    whole = model.new_interval_var(start[lot], length, end[lot], "")
+    taken[lot] = {key: model.new_bool_var("") for key in own}
+    model.add_exactly_one(taken[lot].values())
+    chosen[lot] = {}
+    for machine in steps[lot]["machines"]:
+        keys = [key for key in own if key[0] == machine]
+        chosen[lot][machine] = taken[lot][keys[0]] if len(keys) == 1 else model.new_bool_var("")
+        if len(keys) > 1:
+            model.add(chosen[lot][machine] == sum(taken[lot][key] for key in keys))
+            intervals[machine][lot] = model.new_optional_interval_var(start[lot], length, end[lot], chosen[lot][machine], "")
+    for key, mode in own.items():
+        model.add(length == mode["timePerLot"]).only_enforce_if(taken[lot][key])
+        interval = model.new_optional_fixed_size_interval_var(start[lot], mode["timePerLot"], taken[lot][key], "") if len(own) > 1 else whole
+        intervals[key[0]].setdefault(lot, interval)
+        for need in mode.get("needs", []):
+            needs[only(need, "resource", "amount")["resource"]].append((interval, need.get("amount", 1)))
+        for use in mode.get("uses", []):
+            uses[only(use, "material", "perLot")["material"]].append(use["perLot"] * taken[lot][key])
+
+for resource in scenario.get("resources", []):
+    own = needs[only(resource, "id", "count")["id"]]
+    model.add_cumulative([interval for interval, _ in own], [amount for _, amount in own], resource.get("count", 1))
+for material in scenario.get("materials", []):
+    model.add(sum(uses[only(material, "id", "stock")["id"]]) <= material["stock"])
 
 flows = [((lot[0], only(source, "step")["step"]), lot) for lot, step in steps.items() for source in step.get("inputs", [])]
 targets = defaultdict(list)
@@ -60,12 +86,13 @@ for source, target in flows:
 
 for order in orders:
     for lag in products[order["product"]].get("lags", []):
-        first, second = ({"start": start, "end": end}[moment] for moment in only(lag, "from", "to", "type", "min", "max")["type"].split("-"))
+        first, second = ({"start": start, "end": end}[moment] for moment in only(lag, "from", "to", "type", "min", "max", "level")["type"].split("-"))
         model.add_linear_constraint(second[order["id"], lag["to"]] - first[order["id"], lag["from"]], lag.get("min", -horizon), lag.get("max", horizon))
 
 follows = {}
 for machine, own in intervals.items():
-    model.add_no_overlap(own.values())
+    if machine not in boundless:
+        model.add_no_overlap(own.values())
     if not changeovers[machine]:
         continue
     arcs = [(0, 0, model.new_bool_var(""))]
@@ -112,12 +139,14 @@ def demand(lot):
     return sum(demand(target) for target in targets[lot]) or quantities[lot[0]]
 
 
+keys = {lot: next(key for key, literal in own.items() if solver.value(literal)) for lot, own in taken.items()}
 lots = [
     {
         "id": "/".join(lot),
         "order": lot[0],
         "step": lot[1],
-        "machine": next(machine for machine, literal in chosen[lot].items() if solver.value(literal)),
+        "machine": keys[lot][0],
+        "mode": keys[lot][1],
         "quantity": demand(lot),
         "setupStart": solver.value(start[lot]) - setups.get(lot, 0),
         "start": solver.value(start[lot]),
@@ -134,4 +163,10 @@ planned_flows = [
     }
     for source, target in flows
 ]
-print(json.dumps({"lots": lots, "flows": planned_flows}))
+staffing = [
+    {"lot": planned["id"], "need": need["resource"], "resource": need["resource"], "amount": need.get("amount", 1), "from": planned["start"], "to": planned["end"]}
+    for lot, planned in zip(steps, lots)
+    for need in modes[lot][keys[lot]].get("needs", [])
+    if planned["end"] > planned["start"]
+]
+print(json.dumps({"lots": lots, "flows": planned_flows, "staffing": staffing}))

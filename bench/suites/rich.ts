@@ -13,18 +13,15 @@ const shown = (gap: number): string => (Number.isNaN(gap) ? "no plan" : percent(
 const mean = (gaps: readonly number[]): number => sum(gaps, (gap) => gap) / gaps.length;
 const rounded = (value: number): number => Number(value.toFixed(2));
 
-/** Public instances with due dates, setups, lags and assembly, against their best known values and against CP-SAT. */
-export async function rich(data: string): Promise<void> {
+/** Public instances with due dates, setups, lags and assembly, or those with resources, against their best known values and against CP-SAT. */
+export async function rich(data: string, hasResources: boolean): Promise<void> {
+  const title = hasResources ? "projects" : "rich";
   const folder = join(data, "benchmarks/rich");
   const columns = ["Set", "Instance", "Best known", "shoptwin", "Above", "Took", "CP-SAT", "Above"];
-  const row = startTable(`rich, ${SECONDS} s each`, ...columns);
+  const row = startTable(`${title}, ${SECONDS} s each`, ...columns);
   const sets: { set: string; ours: number[]; theirs: number[] }[] = [];
-  const unsupported: string[] = [];
   for (const [set, instances] of groupBy(csvRows(join(folder, "bounds.csv")), (own) => own.set)) {
-    if (instances.some(({ file }) => needsResources(join(folder, file)))) {
-      unsupported.push(set);
-      continue;
-    }
+    if (instances.some(({ file }) => needsResources(join(folder, file))) !== hasResources) continue;
     const gaps = { set, ours: [] as number[], theirs: [] as number[] };
     sets.push(gaps);
     for (const instance of instances) {
@@ -39,7 +36,7 @@ export async function rich(data: string): Promise<void> {
     }
   }
 
-  const setRow = startTable("rich, by set: above best known", "Set", "Instances", "shoptwin", "Worst", "CP-SAT");
+  const setRow = startTable(`${title}, by set: above best known`, "Set", "Instances", "shoptwin", "Worst", "CP-SAT");
   for (const { set, ours, theirs } of sets) {
     const failed = theirs.filter(Number.isNaN).length;
     const peerCell = failed > 0 ? `no plan for ${failed}` : shown(mean(theirs));
@@ -50,7 +47,6 @@ export async function rich(data: string): Promise<void> {
     return Number.isNaN(gap) ? "" : `**${shown(gap)}**`;
   };
   setRow("**Mean of the sets**", "", overall("ours"), "", overall("theirs"));
-  if (unsupported.length > 0) console.log(`\nNot yet supported, as they need resources: ${unsupported.join(", ")}.`);
 }
 
 function needsResources(file: string): boolean {

@@ -8,6 +8,7 @@ import { searchLateness } from "./search/classic/lateness.js";
 import { searchClassic } from "./search/classic/relink.js";
 import { negotiate } from "./search/prices/negotiate.js";
 import { searchLine } from "./search/line/search-line.js";
+import { searchProject } from "./search/project/evolve.js";
 import { rankOrders } from "./search/ranking.js";
 import { rerank } from "./search/rerank.js";
 
@@ -58,12 +59,13 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 
 function search(incumbent: Incumbent, budget: Budget): void {
   const { network, capacities } = incumbent.timing.schedule;
-  // The kernels know nothing but machines.
+  // These kernels know nothing but machines.
   if (incumbent.isComplete && !capacities.hasOthers) {
     searchLine(incumbent, budget);
     if (isClassic(network)) return searchClassic(incumbent, budget);
     if (isClassicLateness(network)) searchLateness(incumbent, budget.part(0.8));
   }
+  if (capacities.hasOthers) searchProject(incumbent, budget);
   rank(incumbent, budget);
   anneal(incumbent, budget);
 }
