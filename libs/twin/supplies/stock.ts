@@ -80,7 +80,7 @@ export function restock(plant: Plant, former: Shop, isFromFile: boolean): void {
 export function keepingStock(plant: Plant, own: Owner, change: () => void): void {
   const { shop, state } = plant;
   if (shop.supplies.materials.length === 0) return change();
-  const drawn = () =>
+  const drawn = (): { material: string; key: string; amount: number; isCounted: boolean; paused?: true }[] =>
     jobsOf(shop, [own])
       .filter(({ lot }) => hasStarted(lot))
       .flatMap(({ lot: { start, quantity, paused, step, machine }, mode }) =>
