@@ -86,8 +86,7 @@ for order in orders:
     model.add(makespan >= completion)
     if "due" in order:
         late, early = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
-        model.add_max_equality(late, [0, completion - order["due"]])
-        model.add(early == late - completion + order["due"])
+        model.add(late - early == completion - order["due"])
         terms["tardiness"] += order.get("weight", 1) * late
         terms["dueDateCost"] += order.get("lateCostPerTime", 0) * late + order.get("earlyCostPerTime", 0) * early
 model.minimize(sum(weight * terms[term] for term, weight in only(scenario.get("objective", {"makespan": 1}), *terms).items()))

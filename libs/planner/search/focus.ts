@@ -1,9 +1,15 @@
 import type { Random } from "#model/random";
+import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 
 /** The share of moves aimed at any lot, whatever its delay costs. */
 const ANYWHERE = 0.3;
+
+/** Whether a lot of the schedule is free, and within the horizon. */
+export function isMovable(schedule: Schedule, lot: number): boolean {
+  return schedule.isFree(lot) && schedule.start[lot] <= schedule.network.problem.horizonEnd;
+}
 
 /** Chooses what to move next: mostly the lots whose delay costs most, and never those beyond the horizon. */
 export class Focus {
@@ -26,11 +32,10 @@ export class Focus {
 
   refresh(rates: Float64Array): void {
     const { schedule } = this.timing;
-    const { horizonEnd } = schedule.network.problem;
     let total = 0;
     this.count = 0;
     for (let lot = 0; lot < rates.length; lot++) {
-      if (schedule.option[lot] < 0 || !schedule.isFree(lot) || schedule.start[lot] > horizonEnd) continue;
+      if (schedule.option[lot] < 0 || !isMovable(schedule, lot)) continue;
       total += Math.sqrt(Math.abs(rates[lot])) + 1e-9;
       this.lots[this.count] = lot;
       this.weights[this.count++] = total;

@@ -5,6 +5,7 @@ import { justAfter, latestSourceKey, pushTargets } from "../schedule/keys.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
+import { isMovable } from "./focus.js";
 
 /** The most orders that are reinserted with one, and that are laid out again in a run. */
 const RELATED = 4;
@@ -73,7 +74,7 @@ export class OrderMoves {
       const direction = random.chance(0.7) ? schedule.before : schedule.after;
       let other = direction[near];
       while (other >= 0 && random.chance(0.4)) other = direction[other];
-      if (other >= 0 && schedule.isFree(other)) jobs.add(taskOf[other].job);
+      if (other >= 0 && isMovable(schedule, other)) jobs.add(taskOf[other].job);
     }
     return this.reinsert(random.chance(0.5) ? [...jobs] : random.shuffled([...jobs]));
   }
@@ -97,7 +98,7 @@ export class OrderMoves {
       rival >= 0 && schedule.isFree(rival) && jobs.size < most && start[rival] >= job.earliest;
       rival = before[rival]
     )
-      if (random.chance(share)) jobs.add(network.taskOf[rival].job);
+      if (random.chance(share) && isMovable(schedule, rival)) jobs.add(network.taskOf[rival].job);
     const dueOf = (own: Job): number =>
       own === job ? -Infinity : (own.order.deadline ?? own.order.due ?? Number.MAX_VALUE);
     return this.reinsert(
@@ -116,7 +117,7 @@ export class OrderMoves {
     const startOf = ({ tasks }: Job): number => schedule.start[tasks[0].firstFree];
     const from = startOf(job);
     const run = jobs
-      .filter((own) => own.tasks[0].open > 0 && startOf(own) >= from)
+      .filter((own) => own.tasks[0].open > 0 && startOf(own) >= from && isMovable(schedule, own.tasks[0].firstFree))
       .sort((a, b) => startOf(a) - startOf(b))
       .slice(0, RUN);
     this.timing.ticks += jobs.length / 4;

@@ -2,6 +2,7 @@ import type { Random } from "#model/random";
 import { holdsOne } from "../capacity/kinds.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Timing } from "../schedule/timing.js";
+import { isMovable } from "./focus.js";
 import { insertAfter, isDirectlyBehind, linkAfter, straighten } from "./turns.js";
 
 /** No move reaches over more lots of a queue than this, so its cost does not grow with the plant. */
@@ -75,7 +76,7 @@ export class QueueMoves {
     const to = part === 2 ? lot + 1 : own[own.length - 1].endLot;
     for (let at = 0; at < to - from; at++) {
       const moved = isEarlier ? from + at : to - 1 - at;
-      if (before[moved] < -1 || !schedule.isFree(moved)) continue;
+      if (before[moved] < -1 || !isMovable(schedule, moved)) continue;
       this.timing.ticks++;
       for (let other = others[0].firstLot; other < others[others.length - 1].endLot; other++) {
         if (machine[other] !== machine[moved] || before[other] < -1 || !schedule.isFree(other)) continue;
@@ -87,7 +88,7 @@ export class QueueMoves {
     return true;
   }
 
-  /** A free lot ahead of this one or behind it, as likely to be near as ten times as far; -1 if there is none. */
+  /** A movable lot ahead of this one or behind it, as likely to be near as ten times as far; -1 if there is none. */
   private partnerOf(lot: number, reach: number = this.reach): number {
     const { schedule, random } = this;
     if (!holdsOne(schedule.optionOf(lot).machine)) return -1;
@@ -95,7 +96,7 @@ export class QueueMoves {
     const distance = Math.floor((reach + 1) ** random.next());
     let other = lot;
     for (let step = 0; step < distance && other >= 0; step++) other = direction[other];
-    return other >= 0 && schedule.isFree(other) ? other : -1;
+    return other >= 0 && isMovable(schedule, other) ? other : -1;
   }
 
   /** Whether the lots ahead are to make room, instead of those behind. Only lots that wait on purpose can. */

@@ -23,6 +23,7 @@ export function isClassicLateness(network: Network): boolean {
   return (
     TERMS.every((term) => term === "tardiness" || term === "flowTime" || !problem.shop.scenario.objective[term]) &&
     problem.hedging === "none" &&
+    problem.horizonEnd === Infinity &&
     tasks.length > jobs.length &&
     tasks.every(({ choices }) => choices.length === 1) &&
     isPlain(network) &&

@@ -11,6 +11,7 @@ import type { Task } from "../../schedule/task.js";
 /** Whether all orders are new, and pass the same stages in the same order, each in one lot on a single machine. */
 export function isLine({ problem, jobs, tasks, lotCount }: Network): boolean {
   if (jobs.length < 2 || problem.fixed.lots.length + problem.previous.lots.length > 0) return false;
+  if (problem.horizonEnd < Infinity) return false;
   const stageOf = new Map<number, number>();
   const calendar = tasks[0].choices.at(0)?.option.machine.calendar;
   return (
