@@ -62,12 +62,11 @@ function needsResources(file: string): boolean {
 export async function faults(data: string): Promise<void> {
   const row = startTable(`faults, ${FAULTS.seconds} s each`, "Scenario", "Target", "shoptwin", "First plan", "Took");
   for (const [name, target] of Object.entries(FAULTS.targets)) {
-    const run = await checkedRun("plan", join(data, "faults", `${name}.json`), [
-      "--time",
-      FAULTS.seconds,
-      "--workers",
-      "2",
-    ]);
-    row(name, target, rounded(run.objective), seconds(run.firstProgress), seconds(run.seconds));
+    const file = join(data, "faults", `${name}.json`);
+    const run = await checkedRun("plan", file, ["--time", FAULTS.seconds, "--workers", "2"]).catch((error: Error) => {
+      if (!error.message.includes("no plan was found")) throw error;
+    });
+    if (run) row(name, target, rounded(run.objective), seconds(run.firstProgress), seconds(run.seconds));
+    else row(name, target, "no plan", "", "");
   }
 }
