@@ -1,7 +1,10 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
+import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import globals from "globals";
+import { readdirSync } from "node:fs";
 import { builtinModules } from "node:module";
+import { basename, join, resolve } from "node:path";
 import ts from "typescript-eslint";
 
 /** Each layer imports only from those before it. */
@@ -45,6 +48,25 @@ function layering(layer, position) {
   return { files: [`${layer}/**/*.{ts,tsx}`], ignores: ["**/*.test.ts"], rules };
 }
 
+/** Within a layer, a file's name alone says which file is meant. */
+function ownName(layer) {
+  const folder = resolve(import.meta.dirname, layer);
+  const files = readdirSync(folder, { recursive: true }).filter((file) => !file.startsWith("generated"));
+  const create = (context) => ({
+    Program(node) {
+      const isNamesake = (file) =>
+        basename(file) === basename(context.filename) && join(folder, file) !== context.filename;
+      for (const file of files.filter(isNamesake))
+        context.report({ node, message: `${layer}/${file} has this name too.` });
+    },
+  });
+  return {
+    files: [`${layer}/**/*.{ts,tsx}`],
+    plugins: { layout: { rules: { "own-name": { create } } } },
+    rules: { "layout/own-name": "error" },
+  };
+}
+
 export default defineConfig(
   { ignores: ["dist", "coverage", "libs/store/generated", "bench/.venv"] },
   js.configs.recommended,
@@ -68,5 +90,19 @@ export default defineConfig(
       "@typescript-eslint/no-unsafe-member-access": "error",
     },
   },
+  {
+    // The layering rules out circles between layers, so only relative imports need to be followed.
+    files: ["{libs,apps,bench}/**/*.{ts,tsx}"],
+    ignores: ["**/*.test.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts", ".tsx"],
+      "import-x/resolver-next": [
+        createNodeResolver({ extensions: [".ts", ".tsx"], extensionAlias: { ".js": [".ts"] }, importsFields: [] }),
+      ],
+    },
+    rules: { "import-x/no-cycle": ["error", { includeTypes: true, ignoreExternal: true }] },
+  },
   LAYERS.map(layering),
+  LAYERS.map(ownName),
 );
