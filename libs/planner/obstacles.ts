@@ -3,7 +3,7 @@ import { lotId } from "#model/lot-id";
 import type { Decisions } from "#model/plan";
 import { runTime, type Mode } from "#model/product";
 import { TERMS } from "#model/scenario";
-import { shown, TOLERANCE } from "#model/tolerance";
+import { isWhole, shown, TOLERANCE } from "#model/tolerance";
 import type { Bounds } from "./bounds.js";
 import type { Obstacle } from "./problem.js";
 import type { Network } from "./schedule/network.js";
@@ -22,9 +22,22 @@ export function sizeObstacles({ tasks, problem }: Network): Obstacle[] {
       return [
         { order, reason: `${order} cannot have ${shown(work.rest)} units under way in step ${step.id}: ${misfit}` },
       ];
-    const reason = open > 0 && whyNoLots(task);
+    const reason = open > 0 && (whyNoLots(task) ?? (!problem.history.amended.has(order) && whyNotFed(task)));
     return reason ? [{ order, reason: `${order} cannot make ${shown(open)} units in step ${step.id}: ${reason}` }] : [];
   });
+}
+
+/** A step that makes whole units can have a whole demand, and yet owe a fraction to each of its consumers. */
+function whyNotFed({ step, work, job }: Task): string | undefined {
+  if (work.underWay || !job.wanted) return undefined;
+  const input = step.inputs.find(
+    ({ from, ratio }) => !from.divisible && !isWhole(ratio * work.rest) && job.tasks[from.index].work.atHand === 0,
+  );
+  return (
+    input &&
+    `they take ${shown(input.ratio * work.rest)} units from step ${input.from.id}, which makes whole units; ` +
+      "change the quantity or a ratio, or make that step divisible"
+  );
 }
 
 function whyNoLots(task: Task): string | undefined {
