@@ -16,6 +16,8 @@ import { areAlwaysApart, claimsOf, precedes, spellsOf, type Claim } from "./spel
 const MOST_GROUPS = 24;
 /** Beyond so many sets of claims for each pair, handing on takes fewer rows. */
 const SETS_PER_PAIR = 4;
+/** A window leaves a group with more claims than this to the schedule, which makes lots wait for it. */
+const MOST_CLAIMS_IN_WINDOW = 24;
 /** A model without hours looks at so many turns for the most that are present. */
 const TURNS_TO_SEE = 50;
 
@@ -77,6 +79,8 @@ function groupsOf(model: Formulation, { able, crews }: Pool): Resource[][] {
 
 function limit(model: Formulation, requirement: Requirement, group: Resource[], claims: readonly Claim[]): void {
   if (!claims.some(({ lot }) => lot)) return;
+  if (!model.window.isWhole && claims.length > MOST_CLAIMS_IN_WINDOW)
+    return void model.approximations.add("crews and tools that many lots share");
   const name = group.map(({ id }) => id).join("+");
   const stretches = stretchesOf(model, group, claims).filter(
     (stretch) => sum(stretch.claims, ({ amount }) => amount) > stretch.present + NOISE,

@@ -51,7 +51,10 @@ function spellsAhead(model: Formulation): Spell[][] {
   const { schedule, window, windowLots, tasks } = model;
   const { network, option, status, key } = schedule;
   const firstKey = least(window.lots, (lot) => key[lot]);
-  const earliest = least(tasks, (task) => model.timeWindowOf(task).earliest);
+  // A window has a wide margin, and the many lots that end within it would outnumber its own.
+  const earliest = window.isWhole
+    ? least(tasks, (task) => model.timeWindowOf(task).earliest)
+    : least(window.lots, (lot) => model.time(schedule.start[lot]));
   const isAhead = (lot: number): boolean =>
     option[lot] >= 0 &&
     status[lot] !== FINISHED &&
