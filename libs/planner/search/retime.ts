@@ -1,7 +1,7 @@
 import { workBetween, type Calendar } from "#model/calendar";
 import type { Random } from "#model/random";
 import { TERMS } from "#model/scenario";
-import { NOISE } from "#model/tolerance";
+import { NOISE, TOLERANCE } from "#model/tolerance";
 import { isWalkIn } from "../capacity/kinds.js";
 import { startToEndAt } from "../capacity/placement.js";
 import { HOLDING_COST, MAKESPAN, MAX_TARDINESS, Objective } from "../objective.js";
@@ -192,7 +192,7 @@ function latestStart(schedule: Schedule, lot: number, by: number): number {
     const start = startToEndAt(mode, length, Math.min(end, calendar.endOf(calendar.workAt(end))));
     const block = blocked.find(({ from, to }) => from < end - NOISE && to > start - setup);
     if (block) end = block.from;
-    else if (mode.pausable || calendar.unbrokenFrom(start, length) <= start + NOISE) return start;
+    else if (mode.pausable || length < TOLERANCE || calendar.unbrokenFrom(start, length) <= start + NOISE) return start;
     else end = Math.min(calendar.nextChange(start), end - length / 8);
   }
   return schedule.start[lot];
