@@ -34,6 +34,7 @@ export class Timing {
   /** By machine. */
   private readonly hasLoads: Uint8Array;
   private isGentle = false;
+  private readonly hasSupplies: boolean;
   private lookout: Lookout | undefined = undefined;
   private readonly now: number;
   /** By machine: no run starts before the work that is under way there. */
@@ -50,6 +51,7 @@ export class Timing {
     const { problem, lotCount, taskOf } = schedule.network;
     const { machines, machineById } = problem.shop;
     this.ledger = new Ledger(schedule);
+    this.hasSupplies = schedule.capacities.hasOthers;
     this.hasLoads = Uint8Array.from(machines, (machine) => Number(runsLoads(machine)));
     this.underWayStart = new Float64Array(machines.length);
     for (const lot of problem.fixed.lots) {
@@ -153,9 +155,8 @@ export class Timing {
     const { schedule } = this;
     const placement = this.placementOf(lot);
     placement.ready = this.ready(lot);
-    if (this.isGentle) this.placeGently(lot);
-    else schedule.capacities.place(placement);
-    if (schedule.capacities.hasOthers) schedule.account(schedule.lotFault, lot, Number(placement.isUnserved), BROKEN);
+    if (this.hasSupplies) this.placeSupplied(lot);
+    else schedule.capacities.machineOf(lot).earliest(placement);
     schedule.account(schedule.setupCost, lot, placement.option.setupCosts[placement.prepared], SETUP_COST);
     if (this.ledger.hedge) this.priceBacklog(this.ledger.hedge, placement);
     this.record(lot, placement);
@@ -167,10 +168,16 @@ export class Timing {
     this.schedule.account(this.schedule.backlog, slot, price, HEDGE);
   }
 
-  private placeGently(lot: number): void {
+  /** It stands apart so that `timeLot` stays small enough to be inlined. */
+  private placeSupplied(lot: number): void {
     const { schedule, placement } = this;
-    schedule.capacities.placeGently(placement);
-    if (placement.awaitedKey >= schedule.key[lot]) schedule.set(schedule.wait, lot, placement.start);
+    const { capacities } = schedule;
+    if (this.isGentle) {
+      capacities.placeGently(placement);
+      if (placement.awaitedKey >= schedule.key[lot]) schedule.set(schedule.wait, lot, placement.start);
+    } else capacities.place(placement);
+    schedule.account(schedule.lotFault, lot, Number(placement.isUnserved), BROKEN);
+    capacities.resupply(lot, placement);
   }
 
   /** A fixed lot keeps its times; it is a fault if a free lot ahead of it would change them. */
@@ -199,6 +206,7 @@ export class Timing {
       if (!schedule.isFree(lot)) continue;
       schedule.account(schedule.setupCost, lot, 0, SETUP_COST);
       schedule.account(schedule.backlog, lot, 0, HEDGE);
+      if (this.hasSupplies) schedule.capacities.resupply(lot, this.placement);
       this.record(lot, this.placement);
     }
   }
@@ -243,7 +251,6 @@ export class Timing {
       schedule.setTimes(lot, times);
       if (hasMoved) schedule.capacities.rebook(lot, formerEnd);
     }
-    if (schedule.capacities.hasOthers) schedule.capacities.resupply(lot, times);
     if (hasMoved) {
       schedule.touchTargets(lot);
       schedule.staleJobs.add(schedule.jobOf[lot]);
