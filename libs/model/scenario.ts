@@ -63,17 +63,21 @@ const calendar = closedObject({
   extra: z.array(closedObject(span)).optional().describe("More working time, on closed days too."),
 });
 
-const need = closedObject({
+export const needSchema = closedObject({
   resource: idSchema.describe("A resource's id, or a skill."),
   amount: amount.default(1).describe("0.5 lets one person tend two machines."),
   during: z.enum(["setup", "run", "all"]).default("all"),
 }).meta({ id: "need" });
-const needs = z.array(need).optional();
+const needs = z.array(needSchema).optional();
 
-const use = closedObject({ material: idSchema, perUnit: amount.default(0), perLot: amount.default(0) }).meta({
+export const useSchema = closedObject({
+  material: idSchema,
+  perUnit: amount.default(0),
+  perLot: amount.default(0),
+}).meta({
   id: "use",
 });
-const uses = z.array(use).optional();
+const uses = z.array(useSchema).optional();
 
 const resource = closedObject({
   id: idSchema,
@@ -124,7 +128,7 @@ const route = closedObject({
   maxQuantity: amount.optional().describe("0 closes the route."),
 });
 
-const mode = closedObject({
+export const modeSchema = closedObject({
   name,
   timePerUnit: amount.default(0),
   timePerLot: amount.default(0),
@@ -143,7 +147,7 @@ const step = closedObject({
   id: idSchema,
   name,
   machines: z
-    .record(z.string(), z.union([mode, z.array(mode).min(1)]))
+    .record(z.string(), z.union([modeSchema, z.array(modeSchema).min(1)]))
     .describe("How the step runs, by machine or workshop id: in one way, or in one of several."),
   inputs: z
     .array(closedObject({ step: idSchema, ratio: positive.default(1), transferLots: count.default(1) }))
@@ -266,9 +270,9 @@ export type CalendarSpec = z.output<typeof calendar>;
 export type MachineSpec = z.output<typeof machine>;
 export type ResourceSpec = z.output<typeof resource>;
 export type MaterialSpec = z.output<typeof materialSchema>;
-export type NeedSpec = z.output<typeof need>;
-export type UseSpec = z.output<typeof use>;
-export type ModeSpec = z.output<typeof mode>;
+export type NeedSpec = z.output<typeof needSchema>;
+export type UseSpec = z.output<typeof useSchema>;
+export type ModeSpec = z.output<typeof modeSchema>;
 export type ProductSpec = z.output<typeof product>;
 export type StepSpec = z.output<typeof step>;
 export type LagSpec = z.output<typeof lag>;

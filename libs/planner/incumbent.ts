@@ -2,7 +2,7 @@ import type { Random } from "#model/random";
 import { meetsBound, objectiveNoise } from "./optimality.js";
 import { alignKeys } from "./schedule/keys.js";
 import { isBetter, type Score } from "./schedule/ledger.js";
-import type { Snapshot } from "./schedule/schedule.js";
+import type { Snapshot } from "./capacity/bookings.js";
 import type { Job } from "./schedule/task.js";
 import type { Timing } from "./schedule/timing.js";
 

@@ -68,10 +68,9 @@ test.each<Parts>([{ machine: forGood() }, { shift: { validTo: "2027-03-01" } }])
 test("names the order that the others leave no shift for", () => {
   const data = sawing({ shift: { validTo: "2027-03-02" } });
   data.orders!.push({ id: "B", product: "P", quantity: 10 });
-  expect(solved(data, 200)).toMatchObject({
-    outcome: "not-found",
-    reasons: [expect.stringContaining("after the work ahead of it, saw has no working time left for step cut")],
-  });
+  const reasons = [expect.stringContaining("after the work ahead of it, saw has no working time left for step cut")];
+  expect(solved(data, 200)).toMatchObject({ outcome: "impossible", reasons });
+  expect(solved(data, 200, { method: "search" })).toMatchObject({ outcome: "not-found", reasons });
 });
 
 test("a running plant looks ten years ahead, and knows what is down and what is done", () => {

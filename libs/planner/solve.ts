@@ -103,11 +103,13 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   budget.spend(timing.takeTicks());
 
   improve(incumbent, budget, method, lane);
+  incumbent.returnToBest();
   if (incumbent.isImpossible) {
+    const crowdedOut = reachObstacles(timing.schedule);
+    if (crowdedOut.length > 0) return noPlan("impossible", crowdedOut);
     onInterim?.(() => ({ outcome: "impossible", reasons: ["Finding the cause takes more time."], orders: [] }));
     return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
   }
-  incumbent.returnToBest();
   return resultOf(problem, incumbent);
 }
 

@@ -1,6 +1,6 @@
 import { dataSchemas } from "#model/events";
 import { PLAN_FORMAT } from "#model/plan";
-import { orderSchema, scenarioSchema, TERMS, timeSchema } from "#model/scenario";
+import { modeSchema, needSchema, orderSchema, scenarioSchema, TERMS, timeSchema, useSchema } from "#model/scenario";
 import { MACHINE_STATES } from "#simulation/state";
 import { PERIODS } from "#twin/views/load";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
@@ -185,6 +185,9 @@ const service = z.enum(["up", "down"]);
 /** By the names that they have in the description. */
 export const SCHEMAS = {
   Time: timeSchema,
+  Mode: modeSchema,
+  Need: needSchema,
+  Use: useSchema,
   Scenario: scenarioSchema,
   Event,
   Events: z.union([Event, array(Event).max(LIMITS.events)]),

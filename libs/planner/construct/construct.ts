@@ -7,7 +7,7 @@ import { dropIdleWaits, enter, enterFixed } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
 import { isBetter, type Score } from "../schedule/ledger.js";
 import { moveToPin, supplyPin } from "../schedule/pins.js";
-import type { Snapshot } from "../schedule/schedule.js";
+import type { Snapshot } from "../capacity/bookings.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { Dispatch, type Rule } from "./dispatch.js";

@@ -1,7 +1,7 @@
 import { runTime } from "#model/product";
 import { NOISE } from "#model/tolerance";
 import { holdsOne } from "../capacity/kinds.js";
-import { justAfter } from "../schedule/keys.js";
+import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { StaleLots } from "../schedule/stale-lots.js";
 import type { Choice, Edge, Job, Task } from "../schedule/task.js";

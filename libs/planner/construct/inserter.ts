@@ -1,7 +1,7 @@
 import { awaitedFirst } from "#model/links";
 import { NOISE } from "#model/tolerance";
-import { PRODUCTION_COST } from "../objective.js";
-import { BROKEN, SHORT, TRANSPORT_COST } from "../schedule/columns.js";
+import { PRODUCTION_COST, TRANSPORT_COST } from "../objective.js";
+import { BROKEN, SHORT } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
 import { latestSourceKey, pushTargets } from "../schedule/keys.js";
 import { lagMiss } from "../schedule/lags.js";

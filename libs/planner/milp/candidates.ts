@@ -1,5 +1,5 @@
 import { runTime } from "#model/product";
-import type { Option } from "../schedule/options.js";
+import type { Option } from "../capacity/bookings.js";
 import type { Choice, Task } from "../schedule/task.js";
 import { constant, ONE, total, ZERO, type Expr } from "./linear.js";
 import type { Scope } from "./scope.js";

@@ -2,10 +2,7 @@ import { TERMS } from "#model/scenario";
 import { Bookings } from "../capacity/bookings.js";
 import type { Network } from "./network.js";
 
-export { OFF_LIST } from "../capacity/bookings.js";
-
 // Positions in `totals`: first the terms, in the order of TERMS.
-export { SETUP_COST, TRANSPORT_COST } from "../objective.js";
 /** How far the rules that must always hold are broken. */
 export const BROKEN = TERMS.length;
 /** How far deadlines and lags are missed. */

@@ -4,8 +4,6 @@ import { runsLoads } from "../capacity/kinds.js";
 import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "./schedule.js";
 
-export { justAfter };
-
 export function justBefore(key: number): number {
   return key - 1e-6 - Math.abs(key) * 1e-11;
 }

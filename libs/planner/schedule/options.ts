@@ -7,8 +7,6 @@ import type { Option } from "../capacity/bookings.js";
 import { staffable } from "../capacity/staffable.js";
 import type { Problem } from "../problem.js";
 
-export type { Option };
-
 /** By the products, which the variants of a shop that differ only in seed or orders share. */
 const tables = new WeakMap<Shop["products"], Options>();
 

@@ -2,7 +2,8 @@ import type { Lot } from "#model/plan";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { isWalkIn } from "../capacity/kinds.js";
 import type { Pin } from "../problem.js";
-import { justAfter, justBefore, latestSourceKey, pushTargets } from "./keys.js";
+import { justBefore, latestSourceKey, pushTargets } from "./keys.js";
+import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "./schedule.js";
 import type { Timing } from "./timing.js";
 

@@ -5,15 +5,13 @@ import { yieldOf } from "#model/work";
 import { FINISHED, OFF_LIST, type Option, type Snapshot } from "../capacity/bookings.js";
 import { Capacities } from "../capacity/capacities.js";
 import type { Times } from "../capacity/placement.js";
-import { PRODUCTION_COST } from "../objective.js";
+import { PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import { Budgets, premisesOf } from "./budgets.js";
-import { BROKEN, Columns, HEDGE, SETUP_COST, SHORT, TOTALS, TRANSPORT_COST } from "./columns.js";
+import { BROKEN, Columns, HEDGE, SHORT, TOTALS } from "./columns.js";
 import { Journal } from "./journal.js";
 import type { Network } from "./network.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
 import type { Task } from "./task.js";
-
-export type { Snapshot };
 
 /**
  * The decisions of a plan and the times that follow from them, and the edits that keep them consistent.

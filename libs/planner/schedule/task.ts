@@ -5,7 +5,8 @@ import type { Input, Lag, Mode, Product, Step } from "#model/product";
 import { isWhole } from "#model/tolerance";
 import type { Work } from "#model/work";
 import type { Problem } from "../problem.js";
-import { largestLot, setupToStaff, type Option, type Options } from "./options.js";
+import { largestLot, setupToStaff, type Options } from "./options.js";
+import type { Option } from "../capacity/bookings.js";
 
 /** An order as the planner sees it. */
 export interface Job {

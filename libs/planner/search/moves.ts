@@ -1,7 +1,7 @@
 import type { Random } from "#model/random";
 import { runsLoads } from "../capacity/kinds.js";
 import { isPiece } from "../construct/piece.js";
-import { TRANSPORT_COST } from "../schedule/columns.js";
+import { TRANSPORT_COST } from "../objective.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Focus } from "./focus.js";
 import { OrderMoves } from "./order-moves.js";

@@ -1,7 +1,8 @@
 import { awaitedFirst } from "#model/links";
 import type { Random } from "#model/random";
 import { Inserter } from "../construct/inserter.js";
-import { justAfter, latestSourceKey, pushTargets } from "../schedule/keys.js";
+import { latestSourceKey, pushTargets } from "../schedule/keys.js";
+import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";

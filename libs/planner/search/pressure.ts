@@ -1,7 +1,7 @@
 import type { Calendar } from "#model/calendar";
 import { isWalkIn } from "../capacity/kinds.js";
-import { PRODUCTION_COST } from "../objective.js";
-import { MOVED, SETUP_COST, TRANSPORT_COST } from "../schedule/columns.js";
+import { PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
+import { MOVED } from "../schedule/columns.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { IndexSet } from "../schedule/stale-lots.js";

@@ -8,7 +8,7 @@ import { Inserter } from "../construct/inserter.js";
 import type { Incumbent } from "../incumbent.js";
 import { dropIdleWaits } from "../schedule/decisions.js";
 import { isBetter } from "../schedule/ledger.js";
-import type { Option } from "../schedule/options.js";
+import type { Option } from "../capacity/bookings.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 

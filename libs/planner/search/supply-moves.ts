@@ -1,7 +1,8 @@
 import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
 import { SHORT } from "../schedule/columns.js";
-import { justAfter, justBefore, latestSourceKey, pullSources, pushTargets } from "../schedule/keys.js";
+import { justBefore, latestSourceKey, pullSources, pushTargets } from "../schedule/keys.js";
+import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";

@@ -3,7 +3,7 @@ import type { Random } from "#model/random";
 import { NOISE } from "#model/tolerance";
 import { holdsOne, runsLoads } from "../../capacity/kinds.js";
 import { fewestLots, type Share } from "../../construct/split.js";
-import type { Option } from "../../schedule/options.js";
+import type { Option } from "../../capacity/bookings.js";
 import type { Choice, Job, Task } from "../../schedule/task.js";
 import type { Market, Portion } from "./market.js";
 

@@ -1,7 +1,7 @@
 import { workBetween, type Calendar } from "#model/calendar";
 import { sum } from "#model/collections";
 import type { Network } from "../../schedule/network.js";
-import type { Option } from "../../schedule/options.js";
+import type { Option } from "../../capacity/bookings.js";
 
 /** The penalty on overlaps grows by this share of the multiplier, so that it keeps up where prices run high. */
 const PENALTY_SHARE = 0.1;
