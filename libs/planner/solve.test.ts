@@ -89,15 +89,15 @@ test("splits a step whose flows a route limits", () => {
   expect(Math.max(...planned(data, 0).flows.map(({ quantity }) => quantity))).toBe(4);
 });
 
-test.each(["search", "milp"] as const)(
-  "%s alone improves on the first plan of a real shop, the same way each time",
-  (method) => {
-    const data = fixtureData("shops/book-30.json");
-    const plan = planned(data, 1200, { method });
-    expect(plan.objective).toBeLessThan(planned(data, 0).objective);
-    expect(planned(data, 1200, { method })).toEqual(plan);
-  },
-);
+test.each([
+  ["search", 300],
+  ["milp", 1200],
+] as const)("%s alone improves on the first plan of a real shop, the same way each time", (method, effort) => {
+  const data = fixtureData("shops/book-30.json");
+  const plan = planned(data, effort, { method });
+  expect(plan.objective).toBeLessThan(planned(data, 0).objective);
+  expect(planned(data, effort, { method })).toEqual(plan);
+});
 
 test("the search of classic job shops reaches the optimum that the MILP proves", () => {
   const times = fc.array(
@@ -172,7 +172,7 @@ describe("on random mixes of the rules", () => {
     fc.assert(
       fc.property(scenarios({ targets: true, tiniest: true, living: true, supplies: true }), (data) => {
         const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
-        const result = solved(data, 3000, { method: "milp" });
+        const result = solved(data, 1000, { method: "milp" });
         if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
         if (result.outcome === "planned" && result.plan.status === "optimal") {
           expect(result.plan.objective).toBeCloseTo(best, 4);

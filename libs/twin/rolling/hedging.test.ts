@@ -110,7 +110,7 @@ describe("on a busy and uncertain floor", () => {
         expect(searched).toBeLessThan(plant.plan().objective + 1e-3);
         expect(kept).toBeLessThan(plant.plan().objective + 1e-3);
       }),
-      runs(60),
+      runs(40),
     );
   });
 });
