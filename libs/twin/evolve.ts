@@ -18,7 +18,7 @@ import { isSameEvent, note, retract } from "./shadow/journal.js";
 import type { ClosedOrder, Pending, PlantState } from "./state.js";
 import { comeBack, leave } from "./supplies/absences.js";
 import { emptyLedgers } from "./supplies/ledgers.js";
-import { countStock } from "./supplies/stock.js";
+import { countStock } from "./supplies/counts.js";
 
 /** The plant after the first entry of its log. */
 export function initialPlant(

@@ -16,7 +16,7 @@ import {
 import { BROKEN, HEDGE, MISSED, MOVED, SHORT } from "./columns.js";
 import { Hedge } from "./hedge.js";
 import { lagMiss } from "./lags.js";
-import { pinMiss } from "./pins.js";
+import { pinMiss } from "./pin-miss.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 

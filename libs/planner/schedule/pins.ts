@@ -7,27 +7,11 @@ import { justAfter } from "../capacity/sequence.js";
 import type { Schedule } from "./schedule.js";
 import type { Timing } from "./timing.js";
 
-/** A lot on another machine, or of another size, misses its pin by this many typical lot times. */
-const ELSEWHERE = 1000;
-
 /** How often the lots in a pinned lot's way are put back, since others then move up. */
 const ROUNDS = 20;
 
 export function keepsPin(lot: Pick<Lot, "machine" | "start">, { machine, start = lot.start }: Pin): boolean {
   return lot.machine === machine && Math.abs(lot.start - start) <= TOLERANCE;
-}
-
-/** How far the pinned lots are from where they are wanted. */
-export function pinMiss(schedule: Schedule): number {
-  const { pins, typicalTime } = schedule.network;
-  let miss = 0;
-  for (const [lot, { machine, quantity, start, loose }] of pins) {
-    const isThere = schedule.option[lot] >= 0 && schedule.optionOf(lot).machine.id === machine;
-    if (!isThere || (!loose && Math.abs(schedule.quantity[lot] - quantity) > TOLERANCE))
-      miss += ELSEWHERE * typicalTime;
-    else if (start !== undefined) miss += Math.abs(schedule.start[lot] - start);
-  }
-  return miss;
 }
 
 /** Moves a pinned lot to its machine, and ahead of whatever would keep it from its start. It reads keys as times. */

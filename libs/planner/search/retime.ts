@@ -10,7 +10,7 @@ import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
-import { Shifts } from "./shifts.js";
+import { Postponements } from "./postponements.js";
 
 const TICKS_PER_LOT = 3;
 const TICKS_PER_VISIT = 0.15;
@@ -55,7 +55,7 @@ export class Retiming {
       if (schedule.wait[lot] > 0 && !(keepsLags && taskOf[lot].job.lags.length > 0)) schedule.setWait(lot, 0);
     timing.settle();
 
-    const shifts = new Shifts(lotCount + 2);
+    const shifts = new Postponements(lotCount + 2);
     this.chargeMakespan(shifts, makespan);
     shifts.charge(lotCount + 1, objective.weights[MAX_TARDINESS]);
     for (let lot = 0; lot < lotCount; lot++) if (!schedule.isFree(lot)) shifts.charge(lot, Infinity);
@@ -86,7 +86,7 @@ export class Retiming {
   }
 
   /** Against a limited term the makespan is not traded at a price, which would find only the extremes, but set near its present value. */
-  private chargeMakespan(shifts: Shifts, present: number): void {
+  private chargeMakespan(shifts: Postponements, present: number): void {
     const { random } = this;
     const { totals, network } = this.schedule;
     const { weights, limits } = this.timing.ledger.objective;
@@ -118,7 +118,7 @@ export class Retiming {
   }
 
   /** Links a lot to its machine's queue, its sources and its lags, and returns the lots that can push it. */
-  private linkLot(shifts: Shifts, lot: number): Driver[] {
+  private linkLot(shifts: Postponements, lot: number): Driver[] {
     const { schedule } = this;
     const { before, after, setupStart, start, end, key, transit, flowQuantity, network } = schedule;
     const drivers: Driver[] = [];
@@ -151,7 +151,7 @@ export class Retiming {
   }
 
   /** The completion's cost lies on the lot that ends last, and a step's holding cost pulls on the lot that starts first. */
-  private chargeJob(shifts: Shifts, { order, tasks, index }: Job, objective: Objective): void {
+  private chargeJob(shifts: Postponements, { order, tasks, index }: Job, objective: Objective): void {
     const { schedule } = this;
     const { start, end, totals, network } = schedule;
     const completion = schedule.completion[index];

@@ -10,7 +10,7 @@ import { freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 import { closeIfDone, reopen } from "./closing.js";
-import { keepingStock } from "../supplies/stock.js";
+import { keepingStock } from "../supplies/counts.js";
 
 // The fold of what happens to orders from outside.
 

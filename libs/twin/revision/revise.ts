@@ -8,7 +8,7 @@ import { applyRefits } from "../orders/lifecycle.js";
 import { keepingProgress, useScenario, type Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
 import { keepingCrewTime } from "../supplies/crew-time.js";
-import { restock } from "../supplies/stock.js";
+import { restock } from "../supplies/counts.js";
 
 /** Folds a revision into the plant. One that no event has brought `isFromFile`. */
 export function revise(

@@ -10,7 +10,7 @@ import { endPins, freeLots } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 import { note } from "./journal.js";
-import { keepingStock } from "../supplies/stock.js";
+import { keepingStock } from "../supplies/counts.js";
 import { noticeStart } from "../supplies/shortfalls.js";
 
 /** Folds a real floor's report into the plant. */

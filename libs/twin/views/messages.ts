@@ -7,7 +7,7 @@ import type { Alert, ClosedOrder } from "../state.js";
 import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./present.js";
 import type { LotView, MachineView, OrderView, TransferView } from "./present.js";
 import { describeAbsence } from "../supplies/absences.js";
-import { describeCount } from "../supplies/stock.js";
+import { describeCount } from "../supplies/counts.js";
 
 /** What subscribers are told, by the name of the message. Each also carries the `plant`, `seq` and `time` of its entry. */
 export interface Updates {

@@ -10,7 +10,7 @@ import { constant, total, ZERO, type Expr } from "../linear.js";
 import type { Requirement } from "../requirement.js";
 import { peakOf } from "./handing-on.js";
 import { pairsOf } from "./pairs.js";
-import { areAlwaysApart, claimsOf, precedes, spellsOf, type Claim } from "./spells.js";
+import { areAlwaysApart, claimsOf, precedes, spellsOf, type Claim } from "./claims.js";
 
 /** A pool of many overlapping skills has more groups than are worth their rows. */
 const MOST_GROUPS = 24;

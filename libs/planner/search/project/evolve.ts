@@ -2,7 +2,7 @@ import type { Budget } from "../../budget.js";
 import type { Incumbent } from "../../incumbent.js";
 import { isMakespanOnly } from "../../objective.js";
 import { isBetter } from "../../schedule/ledger.js";
-import { Budgets } from "./budgets.js";
+import { Spending } from "./spending.js";
 import { Pass, sortBy } from "./pass.js";
 import { isProject, Project } from "./project.js";
 
@@ -57,7 +57,7 @@ export function searchProject(incumbent: Incumbent, budget: Budget): void {
 }
 
 class Evolution {
-  private readonly budgets: Budgets;
+  private readonly budgets: Spending;
   private readonly pass: Pass;
   private readonly isTaken: Uint8Array;
   private readonly trial: Member;
@@ -69,7 +69,7 @@ class Evolution {
     private readonly incumbent: Incumbent,
     private readonly project: Project,
   ) {
-    this.budgets = new Budgets(project);
+    this.budgets = new Spending(project);
     this.pass = new Pass(project, this.budgets, incumbent.random);
     this.isTaken = new Uint8Array(project.lots);
     this.trial = this.founder();

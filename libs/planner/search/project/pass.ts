@@ -1,6 +1,6 @@
 import type { Random } from "#model/random";
 import type { Arcs } from "./arcs.js";
-import type { Budgets } from "./budgets.js";
+import type { Spending } from "./spending.js";
 import type { Project } from "./project.js";
 
 /** How often a pass goes back for a lag before it gives up: this many times, and a share of its lots. */
@@ -24,7 +24,7 @@ export class Pass {
 
   constructor(
     private readonly project: Project,
-    private readonly budgets: Budgets,
+    private readonly budgets: Spending,
     private readonly random: Random,
   ) {
     this.used = this.horizon = project.horizon + 1;

@@ -6,7 +6,7 @@ const EPSILON = 1e-9;
  * event that would gain by a shift pushes with that force along links without slack, and all that it reaches shift
  * together unless one of them can take the force up.
  */
-export class Shifts {
+export class Postponements {
   readonly shift: Float64Array;
   /** The events and links looked at. */
   work = 0;

@@ -6,7 +6,7 @@ const REPAIR = { tries: 8, rounds: 2 };
 const CRUMB = 1e-9;
 
 /** What one set of choices takes of a project's budgets, each counted as 1. */
-export class Budgets {
+export class Spending {
   private readonly taken: Float64Array;
 
   constructor(private readonly project: Project) {

@@ -1,7 +1,7 @@
 import { expect, test } from "@jest/globals";
 import { runs } from "#test/arbitrary";
 import fc from "fast-check";
-import { Shifts } from "./shifts.js";
+import { Postponements } from "./postponements.js";
 
 const [EVENTS, FAR] = [4, 5];
 const event = fc.integer({ min: 0, max: EVENTS - 1 });
@@ -13,7 +13,7 @@ test("the shifts keep every link, and no others cost less", () => {
       fc.array(cost, { minLength: EVENTS, maxLength: EVENTS }),
       fc.array(fc.tuple(event, event, fc.nat(2)), { maxLength: 6 }),
       (costs, links) => {
-        const shifts = new Shifts(EVENTS);
+        const shifts = new Postponements(EVENTS);
         costs.forEach(({ slope, at, rise }, own) => {
           shifts.charge(own, slope);
           shifts.charge(own, rise, at);
