@@ -157,7 +157,7 @@ describe("a limit that is hard to keep", () => {
     ["limit-in-reach", 780],
     ["slow-start", 550],
   ])("leaves %s at %s or less", (name, objective) => {
-    // Two lanes, as on two cores, each with about two seconds' work. They stop at the target.
+    // Two lanes, as on two cores. They stop at the target.
     let best = Infinity;
     const isReached = () => best <= objective + 1e-3;
     for (const lane of [0, 1]) {
