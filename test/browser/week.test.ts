@@ -103,6 +103,8 @@ test("a shop lives through its first week", async () => {
   expect(await user.seriousAxeFindings()).toEqual([]);
   expect((await order("WO-2")).quantity).toBe(20);
   await user.press("Apply the changes");
+  // The preview has a late WO-4 too.
+  await changes.waitFor({ state: "hidden" });
   await user.sees("Late", row("WO-4"));
   expect([(await order("WO-1")).status, await made("WO-1")]).toEqual(["completed", [40, 40]]);
   expect(await order("WO-2")).toMatchObject({ quantity: 30, status: "in-progress" });
