@@ -1,4 +1,5 @@
 import type { ReadOptions } from "#formats/intake";
+import type { Method } from "#model/plan";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
 export type ScenarioOptions = Omit<ReadOptions, "onNote" | "onColumns" | "mapping" | "plant" | "uploaded"> & {
@@ -19,7 +20,7 @@ export interface FloorOptions {
 export interface PlanningOptions {
   time?: number;
   effort?: number;
-  method: "auto" | "milp" | "search";
+  method: Method;
   workers?: number;
   seed?: number;
 }
@@ -82,13 +83,13 @@ export function withPlanning(command: Command, defaultSeconds: number): Command 
       "count work instead of time, so that a seed gives the same bytes; 1000 is about a second",
       amount,
     )
-    .addOption(
-      new Option("--method <method>", "how to improve the first plan")
-        .choices(["auto", "milp", "search"])
-        .default("auto"),
-    )
+    .addOption(methodOption("how to improve the first plan").default("auto"))
     .option("--workers <n>", "threads (default: the cores, at most 8; with --effort, 2)", numberBetween(1, 64, true))
     .option("--seed <n>", "seed of the search (default: 1)", seed);
+}
+
+export function methodOption(description: string): Option {
+  return new Option("--method <method>", description).choices(["auto", "milp", "search"] satisfies Method[]);
 }
 
 export function policyOption(): Option {

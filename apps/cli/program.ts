@@ -1,6 +1,7 @@
 import { Argument, Option, type Command } from "commander";
 import {
   amount,
+  methodOption,
   numberBetween,
   policyOption,
   seed,
@@ -48,6 +49,7 @@ export function addCommands(program: Command): void {
       numberBetween(0, 1e6),
     )
     .addOption(new Option("--mode <mode>", "simulate the floor, or follow a real one").choices(["simulate", "shadow"]))
+    .addOption(methodOption("how replans are made (default: auto, or as it was)"))
     .action(runs(() => import("./commands/serve.js")));
 
   add("worker", "do the runs of the servers' what-ifs; needs KAFKA_BROKERS", "worker --threads 4")
@@ -102,6 +104,7 @@ export function addCommands(program: Command): void {
     ),
   )
     .addOption(policyOption().default("rolling"))
+    .addOption(methodOption("how replans are made").default("auto"))
     .option("--effort <n>", "work for each replan; 1000 is about a second (default: 500)", amount)
     .option("--seed <n>", "replaces the scenario's simulation.seed", seed)
     .option("--until <time>", "no order arrives after this time")
@@ -120,6 +123,7 @@ export function addCommands(program: Command): void {
   )
     .option("--runs <n>", "runs of each side", numberBetween(1, 1000, true), 30)
     .addOption(policyOption().default("rolling"))
+    .addOption(methodOption("how replans are made").default("auto"))
     .option("--effort <n>", "work for each replan (default: 20)", numberBetween(0, 100_000))
     .option("--workers <n>", "threads (default: the cores, at most 8)", numberBetween(1, 64, true))
     .option("--seed <n>", "replaces the scenario's simulation.seed", seed)

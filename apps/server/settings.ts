@@ -1,4 +1,5 @@
 import type { KafkaSettings } from "#messaging/settings";
+import type { Method } from "#model/plan";
 import type { Mode } from "#twin/state";
 
 /** What the command line sets. */
@@ -15,6 +16,7 @@ export interface Options {
   /** For the plants that this server creates. */
   mode?: Mode;
   speed?: number;
+  method?: Method;
 }
 
 /** What environment variables set. */

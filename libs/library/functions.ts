@@ -5,7 +5,7 @@ import { checkPlan } from "#model/check/check";
 import type { Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
-import { parsePlan, type Decisions, type Plan, type Terms } from "#model/plan";
+import { METHODS, parsePlan, type Decisions, type Method, type Plan, type Terms } from "#model/plan";
 import { timeSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
@@ -30,7 +30,7 @@ export interface PlanOptions {
   time?: number;
   /** Counts work instead of time, so that a seed always gives the same plan. 1000 is about a second. */
   effort?: number;
-  method?: "auto" | "milp" | "search";
+  method?: Method;
   /** Threads. */
   workers?: number;
   seed?: number;
@@ -43,6 +43,7 @@ export interface PlanOptions {
 export interface SimulateOptions {
   policy?: Policy;
   /** For each replan. */
+  method?: Method;
   effort?: number;
   seed?: number;
   /** No order arrives after this time. */
@@ -55,6 +56,7 @@ export interface WhatIfOptions {
   /** The baseline's. */
   policy?: Policy;
   /** For each replan. */
+  method?: Method;
   effort?: number;
   workers?: number;
   seed?: number;
@@ -72,14 +74,13 @@ export interface CheckResult {
 
 // Callers without types get the same errors for a misspelt option as for a misspelt key.
 const amount = z.number().min(0).optional();
-const common = { effort: amount, seed: z.int().min(0).optional() };
+const common = { method: z.enum(METHODS).optional(), effort: amount, seed: z.int().min(0).optional() };
 const threads = { workers: z.int().min(1).max(64).optional(), signal: z.instanceof(AbortSignal).optional() };
 const policy = z.enum(["rolling", ...PRIORITY_RULES]).optional();
 const planSchema = closedObject({
   ...common,
   ...threads,
   time: amount,
-  method: z.enum(["auto", "milp", "search"]).optional(),
   onPlan: z.custom<PlanOptions["onPlan"]>((value) => typeof value === "function", "expected a function").optional(),
 });
 const simulateSchema = closedObject({ ...common, policy, until: timeSchema.optional() });
@@ -129,9 +130,9 @@ export async function whatIf(
   changes: ChangesInput,
   options: WhatIfOptions = {},
 ): Promise<WhatIfReport> {
-  const { workers, signal, policy, ...rest } = parse(whatIfSchema, options, ["options"]);
+  const { workers, signal, policy, method, ...rest } = parse(whatIfSchema, options, ["options"]);
   const [settings, parsed] = [parse(settingsSchema, rest, ["options"]), parseChanges(changes)];
-  const fork = forkScenario(buildShop(scenario), parsed, policy);
+  const fork = forkScenario(buildShop(scenario), parsed, policy, method);
   return onThreads(threadsFor({ workers }), (pool) =>
     runWhatIf(threadExecutor(pool), { fork, changes: parsed, settings }, { signal }),
   );

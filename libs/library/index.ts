@@ -11,7 +11,7 @@ export type { CheckResult, PlanOptions, SimulateOptions, WhatIfOptions } from ".
 export type { ClientMessages, ServerMessages } from "./messages.js";
 export type { ReadOptions } from "#formats/intake";
 export type { Violation } from "#model/check/violation";
-export type { Assignment, Flow, Lot, Plan, Transfer } from "#model/plan";
+export type { Assignment, Contributions, Flow, Lot, Plan, Transfer } from "#model/plan";
 export type { ScenarioInput as Scenario } from "#model/scenario";
 export type { Overlap, OverlapQuestion } from "#planner/overlap/overlap";
 export type { Run } from "#twin/runs/simulate";

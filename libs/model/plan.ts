@@ -56,6 +56,26 @@ export interface Decisions {
   staffing?: Assignment[];
 }
 
+/** How plans are improved: by the search, by the MILP, or by each where it does best. */
+export const METHODS = ["auto", "milp", "search"] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface Contribution {
+  /** How far it lowered the objective. Negative where it gave some up for a deadline, a calmer or a safer plan. */
+  gain: number;
+  /** How often it found a better plan. */
+  improvements: number;
+}
+
+/** What each method did for a plan. One that did not run is missing. */
+export interface Contributions {
+  /** The objective that they started from: that of a first plan, or of the last one with the news fitted in. */
+  start: number;
+  search?: Contribution;
+  /** `models` counts those that went to the solver. */
+  milp?: Contribution & { models: number };
+}
+
 export interface Plan extends Decisions {
   format: typeof PLAN_FORMAT;
   /** "optimal" only when proven for the whole scenario. */
@@ -64,6 +84,7 @@ export interface Plan extends Decisions {
   /** No plan has a lower objective. */
   bound: number | null;
   terms: Terms;
+  contributions?: Contributions;
   /** What keeps every rule, but is probably not what the scenario's author meant. */
   warnings?: string[];
 }

@@ -1,4 +1,5 @@
 import type { Random } from "#model/random";
+import { Credits } from "./credits.js";
 import { meetsBound, objectiveNoise } from "./optimality.js";
 import { alignKeys } from "./schedule/keys.js";
 import { isBetter, type Score } from "./schedule/ledger.js";
@@ -23,6 +24,7 @@ export class Incumbent {
   onImprovement: () => void = () => undefined;
   /** Called before HiGHS takes over, which may not come back on time. The schedule holds the best. */
   onSolver: () => void = () => undefined;
+  readonly credits = new Credits();
   readonly noise: number;
   private best?: Snapshot;
   private offeredAt = 0.5;
@@ -55,13 +57,14 @@ export class Incumbent {
   }
 
   /** Keeps the settled schedule if it is better. With `onTies`, one that is as good replaces the best too. */
-  offer({ onTies = false } = {}): boolean {
+  offer({ onTies = false, by = "search" }: { onTies?: boolean; by?: "search" | "milp" } = {}): boolean {
     const { ledger, schedule } = this.timing;
     const improves = isBetter(ledger, this.score);
     if (!improves && (!onTies || isBetter(this.score, ledger))) return false;
     this.score = ledger.score;
     this.isComplete = !ledger.isBroken;
     this.best = schedule.snapshot(this.best);
+    this.credits.noteBest(ledger.objective.weigh(schedule.totals), by, improves);
     if (this.isValid && !meetsBound(this.bound, this.score.cost, this.noise)) this.bound = 0;
     if (improves) this.onImprovement();
     return improves;

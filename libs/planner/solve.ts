@@ -1,7 +1,7 @@
 import { checkPlan } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
-import { PLAN_FORMAT, type Plan } from "#model/plan";
+import { PLAN_FORMAT, type Method, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
 import { workOf } from "#model/work";
 import type { Step } from "#model/product";
@@ -24,7 +24,7 @@ import { Schedule } from "./schedule/schedule.js";
 import { Timing } from "./schedule/timing.js";
 import { isShortHanded, materialObstacles, overdrawnOrder } from "./shortages.js";
 import { staffingOf } from "./staffing.js";
-import { improve, type Method } from "./strategy.js";
+import { improve } from "./strategy.js";
 import { blockWarnings } from "./warnings.js";
 
 export interface SolveOptions {
@@ -169,11 +169,12 @@ function judge({ shop, orders, history, previous, now }: Problem, incumbent: Inc
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   const bound = violations.length === 0 && previous.lots.length + history.begun.size === 0 ? incumbent.bound : null;
   const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
+  const contributions = incumbent.credits.read();
   const notes = warnings.length > 0 ? { warnings } : {};
   return {
     outcome: "planned",
     plan: withBound(
-      { format: PLAN_FORMAT, status: "feasible", ...value, bound, ...notes, ...decisions },
+      { format: PLAN_FORMAT, status: "feasible", ...value, bound, contributions, ...notes, ...decisions },
       bound,
       incumbent.noise,
     ),

@@ -1,3 +1,4 @@
+import type { Method } from "#model/plan";
 import type { Budget } from "./budget.js";
 import type { Incumbent } from "./incumbent.js";
 import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
@@ -11,9 +12,6 @@ import { searchLine } from "./search/line/search-line.js";
 import { searchProject } from "./search/project/evolve.js";
 import { rankOrders } from "./search/ranking.js";
 import { rerank } from "./search/rerank.js";
-
-export const METHODS = ["auto", "milp", "search"] as const;
-export type Method = (typeof METHODS)[number];
 
 /** Sizes, in pairs of lots that could meet on a machine, up to which HiGHS may prove an optimum, or find any plan. */
 const PROVABLE = 400;
@@ -59,6 +57,7 @@ export function improve(incumbent: Incumbent, budget: Budget, method: Method, la
 
 function search(incumbent: Incumbent, budget: Budget): void {
   const { network, capacities } = incumbent.timing.schedule;
+  incumbent.credits.noteSearch();
   // These kernels know nothing but machines.
   if (incumbent.isComplete && !capacities.hasOthers) {
     searchLine(incumbent, budget);

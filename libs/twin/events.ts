@@ -1,6 +1,6 @@
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
-import type { Flow, Lot } from "#model/plan";
+import type { Flow, Lot, Method } from "#model/plan";
 import type { Revision } from "#model/revision";
 import type { ProgressSpec, Scenario } from "#model/scenario";
 import type { Pin } from "#planner/problem";
@@ -94,10 +94,19 @@ export type PlantEvent =
   | Report
   | {
       type: "plant.created";
-      data: { scenario: Scenario; mode: Mode; policy: Policy; rolling: Rolling; speed: number; orders: Order[] };
+      data: {
+        scenario: Scenario;
+        mode: Mode;
+        policy: Policy;
+        method?: Method;
+        rolling: Rolling;
+        speed: number;
+        orders: Order[];
+      };
     }
   | { type: "plant.retired"; data: Record<string, never> }
   | { type: "clock.set"; data: { speed: number } }
+  | { type: "method.set"; data: { method: Method } }
   | { type: "event.deferred"; data: Omit<Pending, "ticket"> }
   | { type: "event.rejected"; data: { command: Command; reason: string } }
   | { type: "order.created"; data: Order & { generated?: true } }

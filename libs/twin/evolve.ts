@@ -22,7 +22,7 @@ import { countStock } from "./supplies/counts.js";
 
 /** The plant after the first entry of its log. */
 export function initialPlant(
-  { scenario, mode, policy, rolling, speed, orders }: DataOf<"plant.created">,
+  { scenario, mode, policy, method, rolling, speed, orders }: DataOf<"plant.created">,
   time: number,
 ): Plant {
   const pending = orders.map((order, ticket): Pending => ({
@@ -37,6 +37,7 @@ export function initialPlant(
     scenario,
     mode,
     policy,
+    ...(method && { method }),
     rolling,
     speed,
     revisedAt: time,
@@ -93,6 +94,9 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       break;
     case "clock.set":
       state.speed = entry.data.speed;
+      return;
+    case "method.set":
+      state.method = entry.data.method;
       return;
     case "event.deferred":
       state.pending.splice(state.pending.findLastIndex(({ at }) => at > entry.data.at) + 1, 0, {

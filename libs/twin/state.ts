@@ -1,6 +1,6 @@
 import type { Rule } from "#model/check/violation";
 import type { Interval } from "#model/interval";
-import type { Plan } from "#model/plan";
+import type { Method, Plan } from "#model/plan";
 import type { LagSpec, Scenario, StepSpec } from "#model/scenario";
 import type { Pin } from "#planner/problem";
 import type { PriorityRule } from "#simulation/rules/priority";
@@ -45,7 +45,7 @@ export interface Alert {
 }
 
 /** What the last replan found. The lots themselves are on the floor. */
-export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound" | "terms"> {
+export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound" | "terms" | "contributions"> {
   at: number;
   frozenUntil: number;
   /** What made the twin replan. */
@@ -107,6 +107,8 @@ export interface PlantState extends FloorState {
   scenario: Scenario;
   mode: Mode;
   policy: Policy;
+  /** How its plans are improved; "auto" unless it is set. */
+  method?: Method;
   rolling: Rolling;
   /** Plant seconds for each real second. */
   speed: number;

@@ -1,6 +1,7 @@
 import type { IncomingEvent } from "#model/events";
 import type { Path } from "#model/input-error";
 import type { Order } from "#model/order";
+import type { Method } from "#model/plan";
 import type { Shop } from "#model/shop";
 import { addLots } from "#simulation/apply";
 import { generatedOrder } from "#simulation/demand";
@@ -34,6 +35,7 @@ export type Watcher = (event: Happening | PlantEvent, closed: ClosedOrder | unde
 export interface Founding {
   mode?: Mode;
   policy?: Policy;
+  method?: Method;
   speed?: number;
   /** The plant time at which the log begins. */
   time?: number;
@@ -42,14 +44,15 @@ export interface Founding {
 /** The first entry of a plant's log. Defaults are written into it, so that later releases replay it the same. */
 export function foundingEntry(
   shop: Shop,
-  { mode = "simulate", policy = "rolling", speed = 0, time = 0 }: Founding = {},
+  { mode = "simulate", policy = "rolling", method = "auto", speed = 0, time = 0 }: Founding = {},
 ): Entry {
   const scenario = { ...shop.scenario, orders: undefined };
+  const chosen = method !== "auto" && { method };
   return {
     seq: 1,
     time,
     type: "plant.created",
-    data: { scenario, mode, policy, rolling: rollingOf(shop, mode), speed, orders: [...shop.orders] },
+    data: { scenario, mode, policy, ...chosen, rolling: rollingOf(shop, mode), speed, orders: [...shop.orders] },
   };
 }
 
@@ -154,6 +157,11 @@ export class Twin {
 
   setSpeed(speed: number): void {
     this.record({ type: "clock.set", data: { speed } });
+  }
+
+  /** For all replans from now on. */
+  setMethod(method: Method): void {
+    if (method !== (this.state.method ?? "auto")) this.record({ type: "method.set", data: { method } });
   }
 
   /** Lets everything happen that is due by then. */

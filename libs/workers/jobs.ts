@@ -1,10 +1,9 @@
-import type { Plan } from "#model/plan";
+import type { Method, Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import { buildShop, shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve, type NoPlan, type Solved } from "#planner/solve";
-import type { Method } from "#planner/strategy";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
 import type { Effect, EffectsRequest } from "#twin/what-if/effects";

@@ -1,9 +1,8 @@
 import { sum } from "#model/collections";
-import type { Plan } from "#model/plan";
+import type { Method, Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import { meetsBound, withBound } from "#planner/optimality";
 import type { NoPlan, Solved } from "#planner/solve";
-import type { Method } from "#planner/strategy";
 import type { LaneInput } from "./jobs.js";
 import { wallClock, type Limit } from "./limit.js";
 import type { WorkerPool } from "./pool.js";

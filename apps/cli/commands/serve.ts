@@ -41,6 +41,8 @@ export async function run(file: string | undefined, options: ScenarioOptions & O
       const isConcerned = !shop || runner.id === shop.scenario.id;
       if (isConcerned && settings.speed !== undefined && runner.twin.state.mode === "simulate")
         await runner.setSpeed(settings.speed);
+      if (isConcerned && settings.method && settings.method !== runner.twin.state.method)
+        await runner.setMethod(settings.method);
     }
     const stopped = stopSignal();
     const address = await listen(server, settings);

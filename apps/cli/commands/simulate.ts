@@ -1,4 +1,5 @@
 import { kpisCsv } from "#formats/kpis";
+import type { Method } from "#model/plan";
 import { shown } from "#model/tolerance";
 import type { Kpis } from "#twin/analysis/kpis";
 import { simulate, summarise, type SimulateOptions } from "#twin/runs/simulate";
@@ -12,6 +13,7 @@ import { supplyLines, termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
+  method: Method;
   effort?: number;
   seed?: number;
   until?: string;
@@ -21,7 +23,7 @@ interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
 
 export async function run(file: string, given: Options): Promise<void> {
   const options = withOutByEnding(given);
-  const { policy, effort, seed, plans } = options;
+  const { policy, method, effort, seed, plans } = options;
   const shop = await loadScenario(file, options);
   const until = options.until === undefined ? undefined : shop.clock.readTime(options.until, ["--until"]);
   await requireFloorFiles(options);
@@ -30,6 +32,7 @@ export async function run(file: string, given: Options): Promise<void> {
   const progress = new ProgressLine();
   const settings: SimulateOptions = {
     policy,
+    method,
     effort,
     seed,
     until,

@@ -2,6 +2,7 @@ import { interpret } from "#formats/document";
 import { FileError } from "#formats/file-error";
 import { readDocument } from "#formats/files";
 import { InputError } from "#model/input-error";
+import type { Method } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import type { Policy } from "#twin/state";
@@ -18,6 +19,7 @@ import { loadScenario } from "../scenario.js";
 interface Options extends ScenarioOptions, ResultOptions {
   runs: number;
   policy: Policy;
+  method: Method;
   seed?: number;
   effort?: number;
   workers?: number;
@@ -26,12 +28,12 @@ interface Options extends ScenarioOptions, ResultOptions {
 const ORDERS_SHOWN = 15;
 
 export function run(scenarioFile: string, changesFile: string, options: Options): Promise<void> {
-  const { runs, seed, effort, workers, policy } = options;
+  const { runs, seed, effort, workers, policy, method } = options;
   return withThreads({ workers }, async (pool, signal) => {
     const shop = await loadScenario(scenarioFile, options);
     const document = await readDocument(changesFile);
     const changes = interpret(document, parseChanges);
-    const fork = interpret(document, () => forkScenario(shop, changes, policy));
+    const fork = interpret(document, () => forkScenario(shop, changes, policy, method));
     await requireWritable(options.out);
     const progress = new ProgressLine();
     const onProgress = (done: number): void => progress.show(() => `${done} of ${runs} runs`);

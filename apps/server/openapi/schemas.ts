@@ -137,11 +137,19 @@ const Kpis = object({
     }),
   ).describe("By skill"),
 });
+const contribution = { gain: number(), improvements: int() };
 const planSummary = {
   status: z.enum(["optimal", "feasible"]),
   objective: number(),
   bound: maybe,
   terms: byTerm(number()),
+  contributions: object({
+    start: number(),
+    search: object(contribution).optional(),
+    milp: object({ ...contribution, models: int() }).optional(),
+  })
+    .optional()
+    .describe("The objective that the planner started from, and how far each method lowered it"),
   at: time,
   frozenUntil: time,
 };

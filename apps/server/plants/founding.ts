@@ -1,3 +1,4 @@
+import type { Method } from "#model/plan";
 import { buildShop, type Shop } from "#model/shop";
 import { ConflictError } from "#twin/intake/conflict-error";
 import type { Entry, ScenarioFile } from "#twin/events";
@@ -12,6 +13,7 @@ const DEFAULT_SPEED = 60;
 export interface Opening {
   mode?: Mode;
   speed?: number;
+  method?: Method;
   /** Plant time that is simulated before anyone looks. */
   headStart?: number;
   /** Whether a plant that exists takes the changes in its scenario. */
@@ -21,13 +23,13 @@ export interface Opening {
 /** How a new plant's log begins: with its scenario and a first plan. */
 export async function firstEntries(
   given: Shop,
-  { mode = "simulate", speed = DEFAULT_SPEED, headStart = 0 }: Opening,
+  { mode = "simulate", speed = DEFAULT_SPEED, method, headStart = 0 }: Opening,
   { pool, replanTimeout }: { pool: WorkerPool; replanTimeout: number },
 ): Promise<Entry[]> {
   const isShadow = mode === "shadow";
   const shop = isShadow ? withOrigin(given, new Date().toISOString()) : given;
   const time = isShadow ? Math.max(0, shop.clock.timeOfInstant(Date.now())) : 0;
-  const entries: Entry[] = [foundingEntry(shop, { mode, speed: isShadow ? 1 : speed, time })];
+  const entries: Entry[] = [foundingEntry(shop, { mode, method, speed: isShadow ? 1 : speed, time })];
   const twin = new Twin(plantFrom(entries[0]), (entry) => entries.push(entry));
   twin.advance(time);
   for (let seconds = FIRST_PLAN_SECONDS; ; seconds = 0) {

@@ -121,9 +121,9 @@ export class PlantsService extends EventEmitter<{
   /** False if another server got there first. */
   private async create(shop: Shop, opening: Opening): Promise<boolean> {
     const { id } = shop.scenario;
-    const { mode = this.settings.mode, speed = this.settings.speed } = opening;
+    const { mode = this.settings.mode, speed = this.settings.speed, method = this.settings.method } = opening;
     const planning = { pool: this.pool, replanTimeout: this.settings.replanTimeout };
-    const entries = await firstEntries(shop, { ...opening, mode, speed }, planning);
+    const entries = await firstEntries(shop, { ...opening, mode, speed, method }, planning);
     try {
       await this.store.create(id, entries);
     } catch (error) {

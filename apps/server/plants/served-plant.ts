@@ -1,5 +1,6 @@
 import type { IncomingEvent } from "#model/events";
 import type { Path } from "#model/input-error";
+import type { Method } from "#model/plan";
 import { UnavailableError } from "#store/errors";
 import { isStorable } from "#store/keys";
 import { ConflictError } from "#twin/intake/conflict-error";
@@ -20,7 +21,11 @@ export interface ClockSetting {
 
 /** What only a plant's writer can do. Each is safe to repeat. */
 export type Instruction =
-  { submissions: readonly Submission[] } | { speed: number } | { retire: true } | { update: Update };
+  | { submissions: readonly Submission[] }
+  | { speed: number }
+  | { method: Method }
+  | { retire: true }
+  | { update: Update };
 export type Answer = Outcome[] | ClockSetting | Updated | Refusal;
 export type Forward = (plant: ServedPlant, instruction: Instruction) => Promise<Answer>;
 
@@ -65,6 +70,10 @@ export class ServedPlant extends PlantRunner {
     return answer;
   }
 
+  async setMethod(method: Method): Promise<void> {
+    await this.instruct({ method });
+  }
+
   /** Takes new master data or a new order book. A dry run only tells what that would do. */
   async update(given: Update, isDryRun = false): Promise<Updated> {
     if (isDryRun) return this.read((twin) => update(twin, given, true));
@@ -84,6 +93,7 @@ export class ServedPlant extends PlantRunner {
   async carryOut(instruction: Instruction): Promise<Answer> {
     if ("submissions" in instruction) return this.store(instruction.submissions);
     if ("retire" in instruction) return this.endLog().then(() => []);
+    if ("method" in instruction) return this.write((twin) => twin.setMethod(instruction.method)).then(() => []);
     return this.write((twin, clock) => {
       if ("update" in instruction) return update(twin, instruction.update);
       const { speed } = instruction;

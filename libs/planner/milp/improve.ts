@@ -47,6 +47,7 @@ export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["statu
   const { previous, mayMiss } = problem;
   const window = wholeWindow(timing.schedule);
   incumbent.onSolver();
+  incumbent.credits.noteModel();
   const model = formulate(timing, window, { warm: incumbent.isValid });
   const outcome = solveModel(model.lp, { budget, gap: 1e-7 });
   if (outcome.values) tryOut(incumbent, model, outcome.values);
@@ -90,6 +91,7 @@ export function improveWindows(incumbent: Incumbent, budget: Budget): boolean {
 function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): Outcome["status"] {
   const { timing } = incumbent;
   incumbent.onSolver();
+  incumbent.credits.noteModel();
   const model = formulate(timing, window, {
     warm: incumbent.isComplete,
     stance: ({ kind }) => (incumbent.isValid || kind === "route" || kind === "supply" ? "hold" : "stretch"),
@@ -107,6 +109,6 @@ function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): Ou
 /** The MILP only proposes. The exact times decide whether its solution is kept. */
 function tryOut(incumbent: Incumbent, model: Formulation, values: Float64Array): void {
   adopt(model, values);
-  incumbent.offer({ onTies: true });
+  incumbent.offer({ onTies: true, by: "milp" });
   incumbent.returnToBest();
 }

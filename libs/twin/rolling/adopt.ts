@@ -12,7 +12,7 @@ import type { Plant } from "../plant.js";
 /** Folds a new plan into the state. Whatever has happened stays as it is; only expectations change. */
 export function adoptPlan(plant: Plant, change: PlanChange): void {
   const { state } = plant;
-  const { at, frozenUntil, reasons, status, objective, bound, terms } = change;
+  const { at, frozenUntil, reasons, status, objective, bound, terms, contributions } = change;
   const inflows = groupBy(change.flows, ({ to }) => to);
   if (change.appended) state.appended = [...state.appended, ...change.appended];
   else {
@@ -32,7 +32,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
       revised(removed.has(lot.id) ? undefined : state.lots.get(lot.id), lot, inflows.get(lot.id) ?? []),
     ),
   );
-  state.plan = { at, frozenUntil, reasons, status, objective, bound, terms };
+  state.plan = { at, frozenUntil, reasons, status, objective, bound, terms, ...(contributions && { contributions }) };
   if (change.ranking) state.ranking = change.ranking;
   state.news = state.news.filter(({ seq }) => seq > change.basis);
   const former = state.alerts;

@@ -40,7 +40,7 @@ export function planChange(
   const removed = current.filter(({ id }) => !kept.has(id) || stranded.has(id));
   const isAside = (order: string): boolean => alerts.some(({ id }) => id === `unplannable:${order}`);
   const loosened = removed.filter(({ id, order }) => state.pins.has(id) && (stranded.has(id) || isAside(order)));
-  const { status, objective, bound, terms } = plan;
+  const { status, objective, bound, terms, contributions } = plan;
   return {
     at: request.at,
     frozenUntil: request.frozenUntil,
@@ -50,6 +50,7 @@ export function planChange(
     objective,
     bound,
     terms,
+    ...(contributions && { contributions }),
     lots,
     flows: lots.flatMap(({ id }) => inflows.get(id) ?? []),
     removed: removed.map(({ id }) => id),

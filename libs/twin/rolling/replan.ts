@@ -23,7 +23,11 @@ export interface Replanned {
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
-export function replan(shop: Shop, { situation, seed, basis, reach }: ReplanRequest, allowed: Budget): Replanned {
+export function replan(
+  shop: Shop,
+  { situation, seed, method, basis, reach }: ReplanRequest,
+  allowed: Budget,
+): Replanned {
   const open = sum(situation.orders, (order) => productOf(shop, order).steps.length) - situation.fixed.lots.length;
   const isUnderWay = situation.fixed.lots.length > 0;
   const budget = allowed.part(
@@ -36,7 +40,7 @@ export function replan(shop: Shop, { situation, seed, basis, reach }: ReplanRequ
     const aside = withWaiting(problem, found);
     for (const [order, reason] of aside) alerts.push(alertOf("unplannable", order, reason));
     problem = without(problem, aside);
-    const solved = solve(problem, { budget, seed: seed + basis });
+    const solved = solve(problem, { budget, seed: seed + basis, method });
     if (solved.outcome !== "planned") {
       found = new Map(solved.orders.map((order, at) => [order, solved.reasons[at]]));
       if (solved.orders.every((order) => problem.history.cancelled.has(order)))

@@ -1,5 +1,5 @@
 import { lookUp } from "#model/collections";
-import type { Decisions, History, LastLot } from "#model/plan";
+import type { Decisions, History, LastLot, Method } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import type { Pin, Situation } from "#planner/problem";
 import { isResetBetween } from "#planner/capacity/placement";
@@ -21,6 +21,7 @@ export interface ReplanRequest {
   readonly scenario: Scenario;
   readonly situation: Situation;
   readonly seed: number;
+  readonly method: Method;
   /** The seq and time of the state that it was taken from. */
   readonly basis: number;
   readonly at: number;
@@ -76,6 +77,7 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
       held: heldOrders(orders, now, (id) => awayUntil(state, id)),
     },
     seed: state.scenario.simulation.seed,
+    method: state.method ?? "auto",
     basis: state.seq,
     at,
     frozenUntil: now + frozen,

@@ -2,7 +2,7 @@ import { isTarget, type Violation } from "#model/check/violation";
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { Order } from "#model/order";
-import { inSequence, PLAN_FORMAT, type Lot, type Plan } from "#model/plan";
+import { inSequence, PLAN_FORMAT, type Lot, type Method, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
@@ -22,6 +22,7 @@ import { foundingEntry, plantFrom, Twin } from "../twin.js";
 export interface SimulateOptions {
   readonly policy?: Policy;
   /** For each replan. */
+  readonly method?: Method;
   readonly effort?: number;
   /** Replaces the scenario's. */
   readonly seed?: number;
@@ -75,7 +76,9 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     const reason = whyUnplannable(shop, order);
     if (reason) throw new ImpossibleError(reason);
   }
-  const plant = plantFrom(foundingEntry({ ...shop, orders: listed }, { policy: options.policy }));
+  const plant = plantFrom(
+    foundingEntry({ ...shop, orders: listed }, { policy: options.policy, method: options.method }),
+  );
   const chronicle = new Chronicle(plant, listed, wanted);
   run(plant, chronicle, options);
   const { far, orders, explanations, waiting } = chronicle;

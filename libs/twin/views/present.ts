@@ -242,6 +242,7 @@ export function planView(plant: Plant): PlanView {
     objective,
     bound: proven?.bound ?? null,
     terms,
+    ...(state.plan?.contributions && { contributions: state.plan.contributions }),
     seq: state.seq,
     at: state.plan?.at ?? state.time,
     frozenUntil: state.plan?.frozenUntil ?? state.time,

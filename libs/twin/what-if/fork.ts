@@ -1,5 +1,6 @@
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
+import type { Method } from "#model/plan";
 import type { OrderSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { whySetAside } from "../alerts.js";
@@ -26,7 +27,7 @@ export interface Fork {
   readonly setAside?: readonly string[];
 }
 
-export function forkScenario(shop: Shop, { from = 0, until }: Changes, policy?: Policy): Fork {
+export function forkScenario(shop: Shop, { from = 0, until }: Changes, policy?: Policy, method?: Method): Fork {
   if (shop.scenario.simulation.demand && until === undefined) {
     throw new InputError(
       ["until"],
@@ -35,7 +36,7 @@ export function forkScenario(shop: Shop, { from = 0, until }: Changes, policy?: 
   }
   const lastArrival = until === undefined ? Infinity : shop.clock.time(until, ["until"]);
   const { state } = plantFrom(
-    foundingEntry({ ...shop, orders: shop.orders.filter(({ arrival }) => arrival <= lastArrival) }, { policy }),
+    foundingEntry({ ...shop, orders: shop.orders.filter(({ arrival }) => arrival <= lastArrival) }, { policy, method }),
   );
   return {
     state: { ...state, omitted: shop.orders.filter(({ arrival }) => arrival > lastArrival).map(({ id }) => id) },

@@ -23,11 +23,11 @@ function changesOf(state: StateView, { name, body }: Message): Partial<StateView
     case "lot":
       return body.phase === "planned" ? {} : { pins: state.pins.filter(({ lot }) => lot !== body.id) };
     case "plan": {
-      const { at, frozenUntil, reasons, status, objective, bound, terms } = body;
+      const { at, frozenUntil, reasons, status, objective, bound, terms, contributions } = body;
       return {
         orders: replaced(state.orders, body.orders),
         pins: state.pins.filter(({ lot }) => !body.removed.includes(lot)),
-        plan: { at, frozenUntil, reasons, status, objective, bound, terms },
+        plan: { at, frozenUntil, reasons, status, objective, bound, terms, contributions },
       };
     }
     case "transfer": {

@@ -1,0 +1,34 @@
+import type { Contributions } from "#model/plan";
+
+/** Keeps track of which method lowered the objective of the best schedule, and by how much. */
+export class Credits {
+  private start = NaN;
+  private objective = NaN;
+  private search: Contributions["search"];
+  private milp: Contributions["milp"];
+
+  /** Lists the search, even if it comes to find nothing. */
+  noteSearch(): void {
+    this.search ??= { gain: 0, improvements: 0 };
+  }
+
+  /** Counts a model that goes to the solver. */
+  noteModel(): void {
+    (this.milp ??= { gain: 0, improvements: 0, models: 0 }).models++;
+  }
+
+  /** The best schedule has this objective now. The first is the start, and nobody's gain. */
+  noteBest(objective: number, by: "search" | "milp", improves: boolean): void {
+    const own = this[by];
+    if (own && !Number.isNaN(this.start)) {
+      own.gain += this.objective - objective;
+      own.improvements += Number(improves);
+    } else this.start = objective + (this.search?.gain ?? 0) + (this.milp?.gain ?? 0);
+    this.objective = objective;
+  }
+
+  read(): Contributions {
+    const { start, search, milp } = this;
+    return { start, ...(search && { search: { ...search } }), ...(milp && { milp: { ...milp } }) };
+  }
+}
