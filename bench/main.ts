@@ -6,7 +6,7 @@ import { living } from "./suites/living.js";
 import { large, methods, shops, stream } from "./suites/shops.js";
 import { faults, rich } from "./suites/rich.js";
 import { simulation } from "./suites/simulation.js";
-import { policies, whatIfs } from "./suites/what-if.js";
+import { breakdowns, policies, whatIfs } from "./suites/what-if.js";
 
 const SUITES: Record<string, (data: string) => Promise<void>> = {
   jsp: (data) => classic(data, "jsp"),
@@ -22,6 +22,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   living,
   simulation,
   "what-ifs": whatIfs,
+  breakdowns,
   quotes,
   policies,
 };

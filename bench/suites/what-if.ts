@@ -1,11 +1,19 @@
+import { isWorking } from "#model/calendar";
 import { sum } from "#model/collections";
+import { Random } from "#model/random";
 import type { ScenarioInput } from "#model/scenario";
+import { buildShop } from "#model/shop";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
 import type { Run } from "#twin/runs/simulate";
+import { parseChanges, settingsSchema } from "#twin/what-if/changes";
+import { forkScenario } from "#twin/what-if/fork";
+import { threadsFor } from "#workers/planning";
+import { WorkerPool } from "#workers/pool";
+import { runWhatIf, threadExecutor } from "#workers/what-if";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { percent, scratch, seconds, shoptwin, startTable } from "../harness.js";
-import { uncertain } from "./live.js";
+import { read, uncertain } from "./live.js";
 
 function uncertainStream(data: string): { file: string; scenario: ScenarioInput } {
   const scenario = uncertain(JSON.parse(readFileSync(join(data, "shops/stream-300.json"), "utf8")) as ScenarioInput);
@@ -26,6 +34,38 @@ export async function whatIfs(data: string): Promise<void> {
       policy,
       seconds((await shoptwin("whatif", file, scratch("changes.json"), "--policy", policy, "--workers", "2")).seconds),
     );
+}
+
+const BREAKDOWNS = 50;
+
+/** A breakdown is hardly ever a gain. Each strikes in its machine's working time, and every fifth lasts one minute. */
+export async function breakdowns(data: string): Promise<void> {
+  const shop = buildShop(read(data, "small-works"));
+  const [random, pool] = [new Random("breakdowns"), new WorkerPool(threadsFor({}))];
+  const verdicts = { better: 0, worse: 0, same: 0, unclear: 0 };
+  let moved = 0;
+  const began = performance.now();
+  for (let count = 0; count < BREAKDOWNS; count++) {
+    const { id: machine, calendar } = shop.machines[random.below(shop.machines.length)];
+    let at: number;
+    do at = random.below(12 * 1440);
+    while (!isWorking(calendar, at));
+    const expectedRepair = count % 5 === 0 ? 1 : Math.round(10 * 144 ** random.next());
+    const changes = parseChanges({ events: [{ type: "machine.failed", data: { machine, at, expectedRepair } }] });
+    const whatIf = { fork: forkScenario(shop, changes), changes, settings: settingsSchema.parse({}) };
+    const { verdict, objective } = await runWhatIf(threadExecutor(pool), whatIf);
+    const share = objective.difference.mean / objective.baseline.mean;
+    console.error(`${machine} at ${shop.clock.show(at)} for ${expectedRepair} min: ${verdict}, ${percent(share, 2)}`);
+    verdicts[verdict]++;
+    if (expectedRepair === 1) moved = Math.max(moved, Math.abs(share));
+  }
+  await pool.close();
+  startTable(
+    `${BREAKDOWNS} random breakdowns on small-works`,
+    ...Object.keys(verdicts),
+    "A one-minute stop moves the mean cost by at most",
+    "Each took",
+  )(...Object.values(verdicts), percent(moved, 2), seconds((performance.now() - began) / 1000 / BREAKDOWNS));
 }
 
 /** One run differs from the next by several percent, so it takes a few seeds to tell. */

@@ -55,14 +55,10 @@ export function run(scenarioFile: string, changesFile: string, options: Options)
 
 function summaryOf({ scenario, clock }: Shop, report: WhatIfReport): string[] {
   const row = (name: string, { baseline, variant, difference }: Comparison, scale = 1): string[] => {
-    const [before, after, mean, low, high] = [
-      baseline.mean,
-      variant.mean,
-      difference.mean,
-      difference.low,
-      difference.high,
-    ].map((value) => (scale * value).toFixed(1));
-    return [name, before, after, mean, `${low} to ${high}`];
+    const shown = (value: number): string => (scale * value).toFixed(1);
+    const { mean, low, high } = difference;
+    const interval = low === null || high === null ? [] : [`${shown(low)} to ${shown(high)}`];
+    return [name, ...[baseline.mean, variant.mean, mean].map(shown), ...interval];
   };
   const shift = ({ baseline, variant }: WhatIfReport["orders"][number]): number =>
     baseline && variant ? Math.abs(variant.p50 - baseline.p50) : Number.MAX_VALUE;
@@ -73,9 +69,11 @@ function summaryOf({ scenario, clock }: Shop, report: WhatIfReport): string[] {
     .slice(0, ORDERS_SHOWN)
     .map(({ id, baseline, variant }) => [id, ...cells(baseline), ...cells(variant)]);
   return [
+    report.conclusion,
+    "",
     `${report.name ?? "What-if"}: ${counted(report.runs, "run")} of ${scenario.id}`,
     ...table([
-      ["", "baseline", "variant", "difference", "95 % interval"],
+      ["", "baseline", "variant", "difference", ...(report.runs > 1 ? ["95 % interval"] : [])],
       row("objective", report.objective),
       ...TERMS.filter((term) => scenario.objective[term] || term === "makespan").map((term) =>
         row(term, report.terms[term]),

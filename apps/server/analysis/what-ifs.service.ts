@@ -10,6 +10,7 @@ import type { Effect } from "#twin/what-if/effects";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { Quote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
+import { withVerdict } from "#twin/what-if/report";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import type { OrderSpec } from "#model/scenario";
 import { WorkerPool } from "#workers/pool";
@@ -158,6 +159,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     const live = new Map(this.running);
     const stored = await this.store.whatIfs.find(this.plants.get(plant).logId, id);
     return stored.map(({ record, aliveAt }) => {
+      if (record.report) return { ...record, report: withVerdict(record.report) };
       if (record.status !== "running") return record;
       const own = live.get(record.id) ?? this.running.get(record.id);
       if (own) return own.record;

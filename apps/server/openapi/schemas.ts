@@ -4,6 +4,7 @@ import { modeSchema, needSchema, orderSchema, scenarioSchema, TERMS, timeSchema,
 import { MACHINE_STATES } from "#simulation/state";
 import { PERIODS } from "#twin/views/load";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
+import { VERDICTS } from "#twin/what-if/verdict";
 import { z } from "zod";
 import { importSchema } from "../http/table-requests.js";
 import { LIMITS } from "../security/limits.js";
@@ -153,7 +154,9 @@ const planSummary = {
   at: time,
   frozenUntil: time,
 };
-const Estimate = object({ mean: number(), low: number(), high: number() }).describe("With its 95 % interval");
+const Estimate = object({ mean: number(), low: maybe, high: maybe }).describe(
+  "With its 95 % interval, which one run does not give",
+);
 const Comparison = object({ baseline: Estimate, variant: Estimate, difference: Estimate });
 const prospect = object({ onTime: number(), p50: time, p90: time }).nullable();
 const WhatIf = object({
@@ -165,6 +168,8 @@ const WhatIf = object({
   progress: object({ done: int(), runs: int() }),
   error: string().optional(),
   report: object({
+    verdict: z.enum(VERDICTS).describe("By the objective"),
+    conclusion: string(),
     runs: int(),
     objective: Comparison,
     terms: byTerm(Comparison),

@@ -2,6 +2,7 @@ import { groupBy, sum } from "#model/collections";
 import { TERMS, type Term } from "#model/scenario";
 import type { Outcome, RunPair } from "./run.js";
 import { estimate, quantile, type Estimate } from "./statistics.js";
+import { conclusionOf, verdictOf, type Verdict } from "./verdict.js";
 
 /** `difference` is variant less baseline, taken run by run. */
 export interface Comparison {
@@ -19,6 +20,10 @@ export interface Prospect {
 }
 
 export interface WhatIfReport {
+  /** By the objective's difference. */
+  verdict: Verdict;
+  /** The verdict as a sentence. */
+  conclusion: string;
   name?: string;
   runs: number;
   objective: Comparison;
@@ -47,7 +52,7 @@ export function reportOf(pairs: readonly RunPair[], name?: string): WhatIfReport
     new Intl.Collator("en", { numeric: true }).compare,
   );
   const none = { lots: [], machines: [] };
-  return {
+  return withVerdict({
     name,
     runs: pairs.length,
     objective: compare(({ objective }) => objective),
@@ -57,7 +62,18 @@ export function reportOf(pairs: readonly RunPair[], name?: string): WhatIfReport
     onTimeShare: compare(({ orders }) => shareOnTime(orders.filter(({ due }) => due !== null))),
     orders: ids.map((id) => ({ id, baseline: prospectOf(baseline.get(id)), variant: prospectOf(variant.get(id)) })),
     example: { baseline: pairs[0].baseline.schedule ?? none, variant: pairs[0].variant.schedule ?? none },
-  };
+  });
+}
+
+/** Also for a report that was stored without a verdict, or with intervals from one run. */
+export function withVerdict(report: Omit<WhatIfReport, "verdict" | "conclusion">): WhatIfReport {
+  const { runs, objective, onTimeShare, terms } = report;
+  if (runs === 1) {
+    for (const { baseline, variant, difference } of [objective, onTimeShare, ...Object.values(terms)])
+      for (const own of [baseline, variant, difference]) own.low = own.high = null;
+  }
+  const verdict = verdictOf(objective.difference);
+  return { verdict, conclusion: conclusionOf(verdict, runs), ...report };
 }
 
 function shareOnTime(orders: Outcome["orders"]): number {

@@ -1,8 +1,8 @@
 import { termsFor } from "#model/check/check";
 import { objectiveOf } from "#model/check/objective";
-import { greatest } from "#model/collections";
+import { greatest, least } from "#model/collections";
 import type { IncomingEvent } from "#model/events";
-import { NO_HISTORY, type Lot, type Terms } from "#model/plan";
+import { NO_HISTORY, type Assignment, type Lot, type Terms } from "#model/plan";
 import { Random } from "#model/random";
 import { shopOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
@@ -13,12 +13,14 @@ import { pausesOf, type MachinePauses } from "../views/details.js";
 import { closeIfDone } from "../orders/closing.js";
 import { plantOf, type Plant } from "../plant.js";
 import { decisionsFrom } from "../rolling/situation.js";
-import { runToEnd } from "../runs/run-to-end.js";
-import type { ClosedOrder, PlantState, Policy } from "../state.js";
-import { Twin, type Watcher } from "../twin.js";
+import type { PlantState, Policy } from "../state.js";
+import { staffingFor } from "../supplies/staffing.js";
+import type { Twin } from "../twin.js";
+import { resourcePauses, resourceViews, type ResourcePauses, type ResourceView } from "../views/resources.js";
 import type { Changes, WhatIfSettings } from "./changes.js";
 import type { Fork } from "./fork.js";
 import { patchPlant } from "./patch.js";
+import { forgetWear, Side } from "./side.js";
 
 /** One run of a what-if. Plain data, and all that its result depends on. */
 export interface WhatIfJob {
@@ -36,7 +38,13 @@ export interface Outcome {
   /** The completed orders. `generated` ones differ from run to run. */
   orders: { id: string; completion: number; due: number | null; isOnTime: boolean; generated: boolean }[];
   /** Only for the first run, as an example to draw. */
-  schedule?: { lots: Lot[]; machines: MachinePauses[] };
+  schedule?: {
+    lots: Lot[];
+    machines: MachinePauses[];
+    /** Older stored reports lack these two. */
+    resources?: (ResourceView & ResourcePauses)[];
+    staffing?: Assignment[];
+  };
 }
 
 export interface RunPair {
@@ -44,15 +52,47 @@ export interface RunPair {
   variant: Outcome;
 }
 
-/** Runs baseline and variant on the same luck. `shop` is that of the fork's scenario. */
+/** Runs baseline and variant with the same luck and the same chances to replan. `shop` is that of the fork's scenario. */
 export function runPair(job: WhatIfJob, shop: Shop = shopOf(job.fork.state.scenario)): RunPair {
-  return { baseline: runSide(job, shop, false), variant: runSide(job, shop, true) };
+  const { fork, changes, settings, run } = job;
+  const plant = copyPlant(fork.state, seedOfRun(settings.seed ?? fork.state.scenario.simulation.seed, run), shop);
+  switchPolicy(plant, settings.baselinePolicy);
+  const variant = new Side(plant, fork, settings.effort);
+  releaseAll(variant.twin);
+  if (fork.from > variant.twin.time) {
+    variant.runTo(fork.from);
+    forgetWear(plant.state, fork.from);
+  }
+  const baseline = part(variant, fork, changes);
+  const kept = new Set(plant.state.pending.map(({ ticket }) => ticket));
+  const withdrawn = baseline.plant.state.pending.filter(({ ticket }) => !kept.has(ticket));
+  variant.finish([...new Set(withdrawn.map(({ at }) => Math.max(at, variant.twin.time)))].reverse());
+  baseline.finish(variant.chances);
+  const drawnFrom = run === 0 ? fork.from : undefined;
+  return { baseline: outcomeOf(baseline, drawnFrom), variant: outcomeOf(variant, drawnFrom) };
+}
+
+/** Applies the changes to the variant, and returns the baseline. Until the first of them takes effect, one run serves both. */
+function part(variant: Side, fork: Fork, changes: Changes): Side {
+  const { state } = variant.plant;
+  const { seq, tickets } = state;
+  let baseline = variant.copy();
+  applyChanges(variant, fork, changes);
+  const isRebuilt = changes.policy !== undefined || changes.patch.length > 0;
+  if (isRebuilt) releaseAll(variant.twin);
+  const ahead = state.pending.filter(({ ticket }) => ticket >= tickets);
+  if (!isRebuilt && ahead.length > 0 && ahead.length === state.seq - seq) {
+    variant.runTo(least(ahead, ({ at }) => at));
+    baseline = variant.copy();
+    baseline.plant.state.pending = baseline.plant.state.pending.filter(({ ticket }) => ticket < tickets);
+  }
+  variant.chances.length = 0;
+  return baseline;
 }
 
 /** Throws the InputError, if any, that applying the changes to the fork would. */
 export function requireApplicable(fork: Fork, changes: Changes): void {
-  const plant = copyPlant(fork.state, 0);
-  applyChanges(plant, fork, changes, (events, pathOf) => twinAt(plant, fork.from, fork).submit(events, pathOf));
+  applyChanges(new Side(copyPlant(fork.state, 0), fork, 0, Math.max(fork.from, fork.state.time)), fork, changes);
 }
 
 /** A private copy of a plant, with luck of its own from here on. Its shop can be shared, since none ever changes. */
@@ -70,55 +110,12 @@ export function seedOfRun(seed: number, run: number): number {
   return new Random(seed, "run", run).below(2 ** 30);
 }
 
-/** Lifetimes are exponential, so a machine that has lasted so far is as good as new. */
-function forgetWear({ machines }: PlantState, now: number): void {
-  for (const machine of machines.values()) {
-    const isBusy = machine.state === "setup" || machine.state === "running";
-    machine.busyAtRepair = machine.timeIn.setup + machine.timeIn.running + (isBusy ? now - machine.since : 0);
-  }
-}
-
-function twinAt(plant: Plant, time: number, { replayUntil, lastArrival }: Fork, watcher?: Watcher): Twin {
-  const twin = new Twin(plant, undefined, time < replayUntil);
-  twin.watcher = watcher;
-  twin.time = Math.max(time, plant.state.time);
-  twin.lastArrival = lastArrival;
-  return twin;
-}
-
-function runSide({ fork, changes, settings, run }: WhatIfJob, shop: Shop, isVariant: boolean): Outcome {
-  const plant = copyPlant(fork.state, seedOfRun(settings.seed ?? fork.state.scenario.simulation.seed, run), shop);
-  const closed: ClosedOrder[] = [];
-  const generated = new Set<string>();
-  const resume = (time: number): Twin =>
-    twinAt(plant, time, fork, (event, own) => {
-      if (event.type === "order.created" && event.data.generated) generated.add(event.data.id);
-      if (own && own.at >= fork.from) closed.push(own);
-    });
-  const parting = Math.max(fork.from, plant.state.time);
-  switchPolicy(plant, settings.baselinePolicy);
-  releaseAll(resume(plant.state.time));
-  const runTo = (from: number, to: number): void => {
-    if (to <= from) return;
-    runToEnd(resume(from), settings.effort, to);
-    forgetWear(plant.state, to);
-  };
-  const replayed = Math.max(plant.state.time, Math.min(fork.replayUntil, parting));
-  runTo(plant.state.time, replayed);
-  runTo(replayed, parting);
-  if (isVariant) {
-    applyChanges(plant, fork, changes, (events, pathOf) => resume(parting).submit(events, pathOf));
-    if (changes.policy || changes.patch.length > 0) releaseAll(resume(parting));
-  }
-  runTo(parting, fork.replayUntil);
-  runToEnd(resume(Math.max(parting, fork.replayUntil)), settings.effort, Infinity, fork.setAside);
-  return outcomeOf(plant, closed, generated, run === 0 ? fork.from : undefined);
-}
-
-function applyChanges(plant: Plant, fork: Fork, { patch, policy, events }: Changes, submit: Twin["submit"]): void {
+function applyChanges(side: Side, fork: Fork, { patch, policy, events }: Changes): void {
+  const { plant } = side;
   const ordered = patch.length > 0 ? patchPlant(plant, fork.orders, patch) : [];
   switchPolicy(plant, policy);
-  submit(ordered, () => ["patch"]);
+  const twin = side.resume();
+  twin.submit(ordered, () => ["patch"]);
   // While the past is replayed, no repair comes by itself.
   const repairs = events.flatMap((event): IncomingEvent[] => {
     if (event.type !== "machine.failed" || event.data.expectedRepair === undefined) return [];
@@ -127,7 +124,7 @@ function applyChanges(plant: Plant, fork: Fork, { patch, policy, events }: Chang
       ? [{ ...event, type: "machine.repaired", data: { machine: event.data.machine, at } }]
       : [];
   });
-  submit([...events, ...repairs], (index) => ["events", index]);
+  twin.submit([...events, ...repairs], (index) => ["events", index]);
 }
 
 /** Takes back all that is only planned or only released. */
@@ -155,12 +152,7 @@ function releaseAll(twin: Twin): void {
   for (const { order, cancelled } of [...twin.state.orders.values()]) if (!cancelled) twin.release(order.id);
 }
 
-function outcomeOf(
-  plant: Plant,
-  closed: readonly ClosedOrder[],
-  generated: ReadonlySet<string>,
-  drawnFrom: number | undefined,
-): Outcome {
+function outcomeOf({ plant, closed, generated }: Side, drawnFrom: number | undefined): Outcome {
   const { shop } = plant;
   const lots = closed.flatMap((own) => own.lots);
   // A revision during the run can leave an order without the steps that it was made by.
@@ -192,6 +184,15 @@ function outcomeOf(
     });
   const outcome = { objective: objectiveOf(shop, terms), terms, orders };
   if (drawnFrom === undefined) return outcome;
-  const machines = pausesOf(plant, { from: drawnFrom, to: greatest(lots, ({ end }) => end) });
-  return { ...outcome, schedule: { lots: lots.map(plainLot), machines } };
+  const span = { from: drawnFrom, to: greatest(lots, ({ end }) => end) };
+  // A state keeps only the latest closed orders.
+  const whole = { shop, state: { ...plant.state, closed: new Map(closed.map((own) => [own.order.id, own])) } };
+  const views = resourceViews(plant, drawnFrom);
+  const schedule = {
+    lots: lots.map(plainLot),
+    machines: pausesOf(plant, span),
+    resources: resourcePauses(plant, span).map((own, at) => ({ ...views[at], ...own })),
+    staffing: staffingFor(whole, lots),
+  };
+  return { ...outcome, schedule };
 }

@@ -3,16 +3,17 @@
 import { sum } from "#model/collections";
 import jStat from "jstat";
 
-/** A mean with its 95 % confidence interval. */
+/** A mean with its 95 % confidence interval. One sample gives none. */
 export interface Estimate {
   mean: number;
-  low: number;
-  high: number;
+  low: number | null;
+  high: number | null;
 }
 
-/** By Student's t. One sample, or equal ones, give an interval of no width. */
+/** By Student's t. Equal samples give an interval of no width. */
 export function estimate(samples: readonly number[]): Estimate {
   const count = samples.length;
+  if (count === 1) return { mean: samples[0], low: null, high: null };
   if (samples.every((sample) => sample === samples[0])) return { mean: samples[0], low: samples[0], high: samples[0] };
   const mean = sum(samples, (sample) => sample) / count;
   const variance = sum(samples, (sample) => (sample - mean) ** 2) / (count - 1);

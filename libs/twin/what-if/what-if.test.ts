@@ -46,14 +46,38 @@ test.each(["rolling", "edd"] as const)("a what-if that changes nothing differs b
     3,
   );
   for (const { difference } of Object.values(report.terms)) expect(difference).toEqual({ mean: 0, low: 0, high: 0 });
-  expect(report.terms.makespan.baseline.high).toBeGreaterThan(report.terms.makespan.baseline.low);
+  expect(report.terms.makespan.baseline.high).toBeGreaterThan(report.terms.makespan.baseline.low!);
+});
+
+describe("on a floor without noise", () => {
+  const book = fixtureData("shops/book-30.json");
+  const data = { ...book, orders: book.orders!.slice(0, 5).map((order) => ({ ...order, due: 1500 })) };
+  const stop = (machine: string, expectedRepair: number) => ({
+    events: [{ type: "machine.failed", data: { machine, at: 400, expectedRepair } }],
+  });
+
+  test("a stop that touches no lot brings no gain from its replans, though the planner scatters", () => {
+    const workshops = [...data.workshops, { id: "spare", machines: [{ id: "unused" }] }];
+    const { verdict, objective } = whatIf({ ...data, workshops }, stop("unused", 1), "rolling", 3);
+    expect([verdict, objective.difference]).toEqual(["same", { mean: 0, low: 0, high: 0 }]);
+    expect(objective.baseline.high).toBeGreaterThan(objective.baseline.low!);
+  });
+
+  test("one run gives no interval, and the report says so first", () => {
+    const report = whatIf(two, stop("M1", 5));
+    expect(Object.entries(report).slice(0, 2)).toEqual([
+      ["verdict", "unclear"],
+      ["conclusion", expect.stringContaining("One run cannot tell")],
+    ]);
+    expect(report.terms.makespan.variant).toEqual({ mean: 89, low: null, high: null });
+  });
 });
 
 test("both sides meet the same luck, so a difference is known better than either side", () => {
   const patch = [{ op: "replace" as const, path: "/products/0/steps/0/machines/M1/setup", value: 15 }];
   const { baseline, difference } = whatIf(scenario({ simulation: { runTimeCv: 0.5 } }), { patch }, "fifo", 20).terms
     .makespan;
-  expect(baseline.high - baseline.low).toBeGreaterThan(5);
+  expect(baseline.high! - baseline.low!).toBeGreaterThan(5);
   expect(difference).toEqual({ mean: expect.closeTo(10), low: expect.closeTo(10), high: expect.closeTo(10) });
 });
 

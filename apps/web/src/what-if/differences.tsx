@@ -1,6 +1,7 @@
 import type { Term } from "#model/scenario";
 import type { Comparison, WhatIfReport } from "#twin/what-if/report";
 import type { Estimate } from "#twin/what-if/statistics";
+import { NOTHING, verdictOf, type Verdict } from "#twin/what-if/verdict";
 import type { ReactNode } from "react";
 import { useScene } from "../plant/scene";
 import { Badge, Card, type Tone } from "../ui/parts";
@@ -18,12 +19,25 @@ const TERMS: Record<Term, { title: string; isTime?: true }> = {
   transportCost: { title: "Transport cost" },
   productionCost: { title: "Production cost" },
 };
-const NOTHING = 1e-6;
+const VERDICTS: Record<Verdict, { word: string; tone: Tone }> = {
+  unclear: { word: "Unclear", tone: "plain" },
+  same: { word: "Same", tone: "plain" },
+  better: { word: "Better", tone: "good" },
+  worse: { word: "Worse", tone: "bad" },
+};
 
 interface Measure extends Comparison {
   title: string;
   show(size: number): string;
   isMoreBetter?: boolean;
+}
+
+export function Conclusion({ report: { verdict, conclusion } }: { report: WhatIfReport }): ReactNode {
+  return (
+    <p className={`notice ${VERDICTS[verdict].tone}`} role="status">
+      <strong>{conclusion}</strong>
+    </p>
+  );
 }
 
 export function Differences({ report }: { report: WhatIfReport }): ReactNode {
@@ -69,7 +83,8 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
               const { title, baseline, variant, difference, show } = measure;
               const signed = (value: number): string =>
                 Math.abs(value) < NOTHING ? "0" : (value < 0 ? "−" : "+") + show(Math.abs(value));
-              const { word, tone } = verdictOf(measure);
+              const { word, tone } = VERDICTS[verdictOn(measure)];
+              const { low, high } = difference;
               return (
                 <tr key={title}>
                   <th scope="row">{title}</th>
@@ -79,7 +94,7 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
                     <strong>{signed(difference.mean)}</strong>
                   </td>
                   <td className="numeric muted">
-                    {report.runs > 1 ? `${signed(difference.low)} to ${signed(difference.high)}` : "needs 2 runs"}
+                    {low === null || high === null ? "needs 2 runs" : `${signed(low)} to ${signed(high)}`}
                   </td>
                   <td className="minor">
                     <Whisker difference={difference} tone={tone} />
@@ -97,13 +112,13 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
   );
 }
 
-function verdictOf({ difference: { low, high }, isMoreBetter = false }: Measure): { word: string; tone: Tone } {
-  if (Math.max(-low, high) < NOTHING) return { word: "Same", tone: "plain" };
-  if (low <= 0 && high >= 0) return { word: "Unclear", tone: "plain" };
-  return low > 0 === isMoreBetter ? { word: "Better", tone: "good" } : { word: "Worse", tone: "bad" };
+function verdictOn({ difference, isMoreBetter }: Measure): Verdict {
+  const verdict = verdictOf(difference);
+  return isMoreBetter && verdict === "better" ? "worse" : isMoreBetter && verdict === "worse" ? "better" : verdict;
 }
 
 function Whisker({ difference: { low, mean, high }, tone }: { difference: Estimate; tone: Tone }): ReactNode {
+  if (low === null || high === null) return null;
   const x = (value: number): number => (58 * value) / Math.max(NOTHING, -low, high);
   return (
     <svg className={`whisker ${tone}`} width={128} height={20} viewBox="-64 -10 128 20" aria-hidden>

@@ -5,6 +5,7 @@ import { Legend, ZoomControls } from "../gantt/controls";
 import { Gantt } from "../gantt/gantt";
 import { extentOf, Viewport } from "../gantt/viewport";
 import { useScene } from "../plant/scene";
+import { Presence } from "../resources/presence";
 import { Card } from "../ui/parts";
 
 const SIDES = { baseline: "Baseline", variant: "Variant" };
@@ -32,10 +33,16 @@ export function ExampleRun({ report: { example }, from }: { report: WhatIfReport
       machines: [...known, ...added.map(({ id }) => ({ id, workshop: ADDED.id, kind: "shared" as const }))],
     };
   }, [example, state.workshops]);
+  const presences = useMemo(() => {
+    const presenceOn = ({ resources = [], staffing = [], machines }: typeof example.baseline): Presence | undefined =>
+      resources.length > 0 ? new Presence(resources, { resources, staffing, machines }) : undefined;
+    return { baseline: presenceOn(example.baseline), variant: presenceOn(example.variant) };
+  }, [example]);
   const chartOf = (side: keyof typeof SIDES): Chart => ({
     ...rows,
     lots: example[side].lots,
     pauses: example[side].machines,
+    presence: presences[side],
     now: () => from,
     nowLabel: "Fork",
     lit:
@@ -62,7 +69,7 @@ export function ExampleRun({ report: { example }, from }: { report: WhatIfReport
           </div>
         ))}
       </div>
-      <Legend without={["frozen", "late", "moved", "pinned", "away"]} />
+      <Legend without={["frozen", "late", "moved", "pinned"]} />
     </Card>
   );
 }

@@ -12,7 +12,7 @@ import { Awaited, Empty, Failure } from "../ui/status";
 import { complain } from "../ui/toasts";
 import { counted } from "../ui/words";
 import { Composer } from "./composer";
-import { Differences } from "./differences";
+import { Conclusion, Differences } from "./differences";
 import { ExampleRun } from "./example-run";
 import { Prospects } from "./prospects";
 
@@ -101,6 +101,7 @@ function WhatIf({ id, onDeleted }: { id: string; onDeleted(): void }): ReactNode
       </div>
       {report ? (
         <>
+          <Conclusion report={report} />
           <Differences report={report} />
           <Prospects report={report} />
           <ExampleRun report={report} from={from} />
