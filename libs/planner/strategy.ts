@@ -9,7 +9,7 @@ import { searchLateness } from "./search/classic/lateness.js";
 import { searchClassic } from "./search/classic/relink.js";
 import { negotiate } from "./search/prices/negotiate.js";
 import { searchLine } from "./search/line/search-line.js";
-import { searchProject } from "./search/project/evolve.js";
+import { searchProject } from "./search/project/search-project.js";
 import { rankOrders } from "./search/ranking.js";
 import { rerank } from "./search/rerank.js";
 

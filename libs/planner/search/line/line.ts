@@ -4,9 +4,9 @@ import { runTime } from "#model/product";
 import type { Option } from "../../capacity/bookings.js";
 import { holdsOne } from "../../capacity/kinds.js";
 import type { Incumbent } from "../../incumbent.js";
-import { connect } from "../../schedule/flows.js";
 import type { Network } from "../../schedule/network.js";
 import type { Task } from "../../schedule/task.js";
+import { proposeWholeSteps } from "../whole-steps.js";
 
 /** Whether all orders are new, and pass the same stages in the same order, each in one lot on a single machine. */
 export function isLine({ problem, jobs, tasks, lotCount }: Network): boolean {
@@ -103,20 +103,13 @@ export class Line {
 
   /** Has the engine time these decisions, by lot, and offers the result. Each machine runs its lots by rising start. */
   propose(incumbent: Incumbent, choice: Int32Array, start: Float64Array): void {
-    const { timing } = incumbent;
-    const { schedule } = timing;
-    const { tasks } = this.network;
-    for (const lot of tasks.keys()) schedule.remove(lot);
-    const lots = [...tasks.keys()].sort((a, b) => start[a] - start[b] || a - b);
-    lots.forEach((lot, rank) => {
-      schedule.assign(lot, this.options[choice[lot]], tasks[lot].open);
-      for (const edge of tasks[lot].inputs) connect(schedule, edge);
-      if (this.mostGap[lot + 1] < Infinity) schedule.setWait(lot, this.calendar.startOf(start[lot]));
-      schedule.link(lot, rank);
-    });
-    timing.settle();
-    schedule.commit();
-    incumbent.offer();
+    const lots = [...this.network.tasks.keys()].sort((a, b) => start[a] - start[b] || a - b);
+    const waitOf = (lot: number): number | undefined =>
+      this.mostGap[lot + 1] < Infinity ? this.calendar.startOf(start[lot]) : undefined;
+    proposeWholeSteps(
+      incumbent,
+      lots.map((lot) => ({ lot, option: this.options[choice[lot]], wait: waitOf(lot) })),
+    );
   }
 
   private transitTo({ job, inputs, choices }: Task): number {

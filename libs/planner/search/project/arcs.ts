@@ -24,6 +24,7 @@ export class Arcs {
   readonly to: Int32Array;
   readonly toEnd: Int32Array;
   readonly gap: Int32Array;
+  private readonly isTied: Uint8Array;
 
   /** `idleTime` is the most that the arcs can keep a whole schedule waiting. */
   constructor(
@@ -31,6 +32,7 @@ export class Arcs {
     given: readonly Arc[],
     readonly idleTime: number,
   ) {
+    this.isTied = new Uint8Array(lots);
     const arcs = given.toSorted((a, b) => a.to - b.to);
     const column = (key: keyof Arc): Int32Array => Int32Array.from(arcs, (arc) => arc[key]);
     [this.from, this.fromEnd, this.gap] = [column("from"), column("fromEnd"), column("gap")];
@@ -43,6 +45,19 @@ export class Arcs {
       return starts;
     };
     [this.into, this.outStart] = [startsBy(this.to), startsBy(this.from)];
+  }
+
+  /** The first and last position that the lot at this one can take, between those that it must follow and precede. */
+  roomIn(list: Int32Array, at: number): [number, number] {
+    const { into, from, outStart, out, to, gap, isTied } = this;
+    const lot = list[at];
+    isTied.fill(0);
+    for (let arc = into[lot]; arc < into[lot + 1]; arc++) if (gap[arc] >= 0) isTied[from[arc]] = 1;
+    for (let own = outStart[lot]; own < outStart[lot + 1]; own++) if (gap[out[own]] >= 0) isTied[to[out[own]]] = 1;
+    let [first, last] = [at, at];
+    while (first > 0 && !isTied[list[first - 1]]) first--;
+    while (last < list.length - 1 && !isTied[list[last + 1]]) last++;
+    return [first, last];
   }
 }
 

@@ -1,20 +1,13 @@
 import type { Budget } from "../../budget.js";
 import type { Incumbent } from "../../incumbent.js";
-import { isMakespanOnly } from "../../objective.js";
-import { isBetter } from "../../schedule/ledger.js";
+import { drawListing, shift, sortBy, type Listing } from "./lists.js";
+import { Pass } from "./pass.js";
+import { TICKS_PER_WORK, type Project } from "./project.js";
+import type { Shortest } from "./shortest.js";
 import { Spending } from "./spending.js";
-import { Pass, sortBy } from "./pass.js";
-import { isProject, Project } from "./project.js";
 
-/** The share of the budget that it gets, where its times are exact and where they are rounded. */
-const SHARE = { exact: 0.95, rounded: 0.5 };
-const MOST = { lots: 2000, cells: 4e6 };
-const TICKS_PER_WORK = 0.005;
 /** What breeding and sorting cost for each lot, and a try of a repair, in periods looked at. */
 const WORK = { lot: 40, repair: 20 };
-/** An evolution takes at most this many ticks times the square of the lots. The search ends after so many without a gain. */
-const EVOLUTION_TICKS = 1500;
-const PATIENCE = 8;
 /** A population begins with a member for so many ticks for each lot, within these sizes, and shrinks to the least. */
 const POPULATION = { ticks: 250, least: 4, most: 300 };
 /** What the load counts beside the makespan, drawn for each evolution: lighter choices leave room for later gains. */
@@ -23,52 +16,27 @@ const LOAD_WEIGHT = { least: 0.5, most: 4 };
 const CROSSING = 0.8;
 const SHIFTS = 3;
 
-interface Member {
-  readonly list: Int32Array;
-  readonly choice: Int32Array;
+interface Member extends Listing {
   fitness: number;
 }
 
 /**
- * If the problem is the makespan of a project, lets a population of lists of lots propose plans. Each child is placed
- * forwards, backwards and forwards again, which closes the gaps that one direction leaves.
+ * A population of lists of lots. Each child is placed forwards, backwards and forwards again, which closes the gaps that
+ * one direction leaves.
  */
-export function searchProject(incumbent: Incumbent, budget: Budget): void {
-  const { network } = incumbent.timing.schedule;
-  if (
-    budget.isSpent ||
-    !isMakespanOnly(network.problem.shop.scenario) ||
-    network.lotCount < 2 ||
-    network.lotCount > MOST.lots ||
-    !isProject(network)
-  )
-    return;
-  const project = new Project(network);
-  if (!(project.horizon * (1 + project.capacity.length) <= MOST.cells)) return;
-  const own = budget.part(project.isExact ? SHARE.exact : SHARE.rounded);
-  const length = EVOLUTION_TICKS * project.lots ** 2;
-  const evolution = new Evolution(incumbent, project);
-  for (let fruitless = 0; fruitless < PATIENCE && !own.isSpent && !incumbent.isSettled;) {
-    const before = incumbent.score;
-    evolution.run(own.part(1, own.size < 2 * length ? Infinity : length));
-    fruitless = isBetter(incumbent.score, before) ? 0 : fruitless + 1;
-  }
-  incumbent.returnToBest();
-}
-
-class Evolution {
+export class Evolution {
   private readonly budgets: Spending;
   private readonly pass: Pass;
   private readonly isTaken: Uint8Array;
   private readonly trial: Member;
-  /** The shortest makespan that has been proposed. */
-  private shortest = Infinity;
-  private loadWeight = 0.5;
+  private readonly loadWeight: number;
 
   constructor(
     private readonly incumbent: Incumbent,
     private readonly project: Project,
+    private readonly shortest: Shortest,
   ) {
+    this.loadWeight = LOAD_WEIGHT.least * (LOAD_WEIGHT.most / LOAD_WEIGHT.least) ** incumbent.random.next();
     this.budgets = new Spending(project);
     this.pass = new Pass(project, this.budgets, incumbent.random);
     this.isTaken = new Uint8Array(project.lots);
@@ -80,7 +48,6 @@ class Evolution {
     const { least, most, ticks } = POPULATION;
     const size = Math.min(most, Math.max(least, budget.size / this.project.lots / ticks));
     const members: Member[] = [];
-    this.loadWeight = LOAD_WEIGHT.least * (LOAD_WEIGHT.most / LOAD_WEIGHT.least) ** random.next();
     let child = this.founder();
     for (let used = 0; used < 1 && !this.incumbent.isSettled; used = budget.used) {
       const wanted = least + (size - least) * (1 - used) ** 1.5;
@@ -99,22 +66,8 @@ class Evolution {
     }
   }
 
-  /** Lots with much still to come after them go first, give or take chance, and quick choices are likelier. */
   private founder(): Member {
-    const { random } = this.incumbent;
-    const { lots, choiceStart, time, forwards } = this.project;
-    const choice = choiceStart
-      .slice(0, lots)
-      .map((first, lot) => first + Math.floor(random.next() ** 3 * (choiceStart[lot + 1] - first)));
-    const tail = new Float64Array(lots);
-    for (let lot = lots - 1; lot >= 0; lot--) {
-      for (let at = forwards.outStart[lot]; at < forwards.outStart[lot + 1]; at++) {
-        const next = forwards.to[forwards.out[at]];
-        if (next > lot && forwards.gap[forwards.out[at]] >= 0) tail[lot] = Math.max(tail[lot], tail[next]);
-      }
-      tail[lot] += (1 + time[choice[lot]]) * random.exponential(1);
-    }
-    return { list: Int32Array.from(tail.keys()).sort((a, b) => tail[b] - tail[a] || a - b), choice, fitness: Infinity };
+    return { ...drawListing(this.project, this.incumbent.random), fitness: Infinity };
   }
 
   /** The mother's list, with a stretch in the father's order and with his choices, and a few changes by chance. */
@@ -139,26 +92,11 @@ class Evolution {
     take(father, from + length);
     take(mother, lots);
     for (let changes = 1 + random.below(SHIFTS); changes > 0; changes--) {
-      const lot = this.shift(list, random.below(lots));
+      const at = random.below(lots);
+      const [lot, [first, last]] = [list[at], this.project.forwards.roomIn(list, at)];
+      shift(list, at, first + random.below(last - first + 1));
       if (random.chance(0.5)) choice[lot] = choiceStart[lot] + random.below(choiceStart[lot + 1] - choiceStart[lot]);
     }
-  }
-
-  /** Moves the lot at this position anywhere between those that it must follow and precede, and returns it. */
-  private shift(list: Int32Array, at: number): number {
-    const { isTaken: isBound } = this;
-    const { into, from, outStart, out, to, gap } = this.project.forwards;
-    const lot = list[at];
-    isBound.fill(0);
-    for (let arc = into[lot]; arc < into[lot + 1]; arc++) if (gap[arc] >= 0) isBound[from[arc]] = 1;
-    for (let own = outStart[lot]; own < outStart[lot + 1]; own++) if (gap[out[own]] >= 0) isBound[to[out[own]]] = 1;
-    let [first, last] = [at, at];
-    while (first > 0 && !isBound[list[first - 1]]) first--;
-    while (last < list.length - 1 && !isBound[list[last + 1]]) last++;
-    const target = first + this.incumbent.random.below(last - first + 1);
-    if (target < at) list.copyWithin(target + 1, target, at);
-    else list.copyWithin(at, at + 1, target + 1);
-    return (list[target] = lot);
   }
 
   /** Sets the member's fitness, and keeps what placing it backwards and forwards again gains. */
@@ -189,10 +127,7 @@ class Evolution {
     if (excess > 0) member.fitness += project.horizon * (1 + excess);
     if (makespan < 0) return false;
     sortBy(list, pass.start);
-    if (makespan < this.shortest && excess === 0) {
-      this.shortest = makespan;
-      project.propose(this.incumbent, choice, pass.start);
-    }
+    if (makespan < this.shortest.makespan && excess === 0) this.shortest.offer(choice, pass.start);
     return true;
   }
 }

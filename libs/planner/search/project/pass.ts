@@ -1,5 +1,6 @@
 import type { Random } from "#model/random";
 import type { Arcs } from "./arcs.js";
+import { sortBy } from "./lists.js";
 import type { Spending } from "./spending.js";
 import type { Project } from "./project.js";
 
@@ -60,9 +61,7 @@ export class Pass {
       } else if (--retreats < 0) return furthest - lots;
       else while (at > first) this.book(choice[list[--at]], start[list[at]], -1);
     }
-    let makespan = 0;
-    for (let lot = 0; lot < lots; lot++) makespan = Math.max(makespan, start[lot] + time[choice[lot]]);
-    return makespan;
+    return project.makespanOf(choice, start);
   }
 
   /** Turns the list of the last pass into that for the other direction: by falling end. */
@@ -163,15 +162,5 @@ export class Pass {
       this.work += time;
     }
     this.used = Math.max(this.used, from + time);
-  }
-}
-
-/** Stable, and quick for a list that is nearly in order. */
-export function sortBy(list: Int32Array, key: Int32Array): void {
-  for (let at = 1; at < list.length; at++) {
-    const lot = list[at];
-    let to = at;
-    for (; to > 0 && key[list[to - 1]] > key[lot]; to--) list[to] = list[to - 1];
-    list[to] = lot;
   }
 }

@@ -7,11 +7,13 @@ import type { Option } from "../../capacity/bookings.js";
 import { holdsOne, runsLoads } from "../../capacity/kinds.js";
 import { poolOf } from "../../capacity/pool.js";
 import type { Incumbent } from "../../incumbent.js";
-import { connect } from "../../schedule/flows.js";
 import type { Network } from "../../schedule/network.js";
 import type { Task } from "../../schedule/task.js";
+import { proposeWholeSteps } from "../whole-steps.js";
 import { arcsOf, type Arcs } from "./arcs.js";
 
+/** The searches of a project count their work in periods looked at. */
+export const TICKS_PER_WORK = 0.005;
 /** Whole times are kept exactly up to this mean. Others are rounded up to periods, of which a lot then has so many. */
 const PERIODS = { exact: 60, rounded: 16 };
 
@@ -116,25 +118,23 @@ export class Project {
     });
   }
 
+  makespanOf(choice: Int32Array, start: Int32Array): number {
+    let makespan = 0;
+    for (let lot = 0; lot < this.lots; lot++) makespan = Math.max(makespan, start[lot] + this.time[choice[lot]]);
+    return makespan;
+  }
+
   /** Has the engine time these decisions, and offers the result. */
   propose(incumbent: Incumbent, choice: Int32Array, start: Int32Array): void {
-    const { timing } = incumbent;
-    const { schedule } = timing;
     const { tasks, problem } = this.network;
-    for (const lot of tasks.keys()) schedule.remove(lot);
-    tasks.forEach(({ open, inputs }, lot) => {
-      schedule.assign(lot, this.options[choice[lot]], open);
-      for (const edge of inputs) connect(schedule, edge);
-    });
     const lengthOf = (lot: number): number => this.time[choice[lot]];
     const lots = [...tasks.keys()].sort((a, b) => start[a] - start[b] || lengthOf(a) - lengthOf(b) || a - b);
-    lots.forEach((lot, rank) => {
-      if (tasks[lot].job.lags.length > 0) schedule.setWait(lot, problem.now + start[lot] * this.period);
-      schedule.link(lot, rank);
-    });
-    timing.settle();
-    schedule.commit();
-    incumbent.offer();
+    const waitOf = (lot: number): number | undefined =>
+      tasks[lot].job.lags.length > 0 ? problem.now + start[lot] * this.period : undefined;
+    proposeWholeSteps(
+      incumbent,
+      lots.map((lot) => ({ lot, option: this.options[choice[lot]], wait: waitOf(lot) })),
+    );
   }
 
   /** By row. Where crews have several trades, there is a row for each trade and one for all together. */

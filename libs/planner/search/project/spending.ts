@@ -22,11 +22,14 @@ export class Spending {
 
   /** By how much they would be overdrawn with one choice in place of another. */
   excess(from = 0, to = 0): number {
-    const { budgets, use } = this.project;
     let excess = 0;
-    for (let at = 0; at < budgets; at++)
-      excess += Math.max(0, this.taken[at] + use[to * budgets + at] - use[from * budgets + at] - 1 - CRUMB);
+    for (let at = 0; at < this.project.budgets; at++) excess += this.excessOf(at, from, to);
     return excess;
+  }
+
+  excessOf(budget: number, from = 0, to = 0): number {
+    const { budgets, use } = this.project;
+    return Math.max(0, this.taken[budget] + use[to * budgets + budget] - use[from * budgets + budget] - 1 - CRUMB);
   }
 
   change(choice: Int32Array, lot: number, to: number): void {

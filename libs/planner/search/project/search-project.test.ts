@@ -53,6 +53,22 @@ describe("the search leaves a crew no idle time", () => {
     expect(searched(project(modes, { materials: [{ id: "money", stock: 2 * all.length }] }))).toBe(SPAN);
   });
 
+  test("where each lot needs a machine and one of three people", () => {
+    const people = ["A", "B", "C"];
+    const on = (timePerLot: number) => people.map((resource) => ({ timePerLot, needs: [{ resource }] }));
+    const times = [9, 8, 7, 6, 5, 4, 3, 2, 1, 3];
+    const data = project([], {
+      workshops: [{ id: "shop", machines: ["M1", "M2", "M3", "M4"].map((id) => ({ id })) }],
+      resources: people.map((id) => ({ id })),
+      products: times.map((time, at) => ({
+        id: `P${at}`,
+        steps: [{ id: "only", machines: { M1: on(time), M2: on(time), M3: on(time), M4: on(time + 1) } }],
+      })),
+      orders: times.map((_, at) => ({ id: `O${at}`, product: `P${at}`, quantity: 1 })),
+    });
+    expect(searched(data)).toBe(48 / people.length);
+  });
+
   test("where lags tie steps together", () => {
     const lags = all.slice(1, 12).map(({ start }, at) => {
       const [min, max] = [start - all[at].start - 2, start - all[at].start + 2];
