@@ -2,6 +2,7 @@ import type { Clock } from "./clock.js";
 import { countUpTo } from "./collections.js";
 import type { Path } from "./input-error.js";
 import type { MaterialSpec } from "./scenario.js";
+import { TOLERANCE } from "./tolerance.js";
 
 export interface Material {
   /** Its position in the shop's list of materials. */
@@ -27,6 +28,25 @@ export function takenBy({ perUnit, perLot }: Use, quantity: number): number {
 /** The stock and all receipts up to this time. */
 export function suppliedBy({ receipts, supplied }: Material, time: number): number {
   return supplied[countUpTo(receipts, time)];
+}
+
+export function receiptsAfter({ receipts, supplied }: Material, time: number): { at: number; quantity: number }[] {
+  return receipts.flatMap((at, own) => (at > time ? { at, quantity: supplied[own + 1] - supplied[own] } : []));
+}
+
+/** The receipts after `time` and these takings in their order, each with what it leaves of the stock that there was then. */
+export function movementsAfter<Taking extends { at: number; change: number }>(
+  material: Material,
+  time: number,
+  stock: number,
+  takings: readonly Taking[],
+): ((Taking | { at: number; change: number }) & { stock: number })[] {
+  const receipts = receiptsAfter(material, time).map(({ at, quantity }) => ({ at, change: quantity }));
+  // A lot may take what arrives as it starts.
+  const turnOf = ({ at, change }: { at: number; change: number }): number => (change > 0 ? at - TOLERANCE : at);
+  return [...receipts, ...takings]
+    .sort((a, b) => turnOf(a) - turnOf(b))
+    .map((own) => ({ ...own, stock: (stock += own.change) }));
 }
 
 export function buildMaterial(spec: MaterialSpec, index: number, clock: Clock, path: Path): Material {

@@ -1,4 +1,4 @@
-import { ALWAYS, isWorking, type Calendar } from "./calendar.js";
+import { ALWAYS, isWorking, workBetween, type Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
 import { countUpTo, sum } from "./collections.js";
 import { InputError, resolveId, type Path } from "./input-error.js";
@@ -43,6 +43,14 @@ export function presentAt({ calendar, turns, left }: Resource, time: number): nu
 /** The next moment after `time` at which `presentAt` can change. */
 export function nextTurn({ calendar, turns }: Resource, time: number): number {
   return Math.min(calendar.nextChange(time), turns[countUpTo(turns, time + NOISE)] ?? Infinity);
+}
+
+/** The time for which its people or tools are there, added up over them. */
+export function attendance({ calendar, turns, left }: Resource, { from, to }: Interval): number {
+  return sum(left.keys(), (at) => {
+    const [begins, ends] = [Math.max(from, turns[at - 1] ?? from), Math.min(to, turns[at] ?? to)];
+    return begins < ends ? left[at] * workBetween(calendar, begins, ends) : 0;
+  });
 }
 
 /** Whether the plant has fewer with the skill than this asks for, even with everyone there. */

@@ -54,6 +54,11 @@ export class Supplies {
     this.materialById = byId(this.materials);
   }
 
+  /** Whether lots need nothing but their machines. */
+  get isEmpty(): boolean {
+    return this.resources.length + this.materials.length === 0;
+  }
+
   /** Refuses needs and uses that name nothing. `path` is the place of whatever has them. */
   require({ needs, uses }: { needs?: readonly NeedSpec[]; uses?: readonly UseSpec[] }, path: Path): void {
     needs?.forEach(({ resource }, at) =>

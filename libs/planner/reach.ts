@@ -2,7 +2,7 @@ import { workBetween } from "#model/calendar";
 import { greatest, least, sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { releaseOf, type Order } from "#model/order";
-import { runTime, setupTime, type Mode, type Step } from "#model/product";
+import { hasSupplies, runTime, setupTime, type Mode, type Step } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -138,9 +138,8 @@ function causeOf({ clock }: Shop, attempt: Attempt, backAt: Outlook["backAt"], h
   const run = runTime(mode, share);
   if (run >= horizon - ready) return `${shown(share)} units take ${Math.round(run / clock.years(1))} years on ${id}`;
   if (endOf(attempt) < horizon) return `${id} is down until ${clock.show(backAt?.get(id) ?? horizon)}`;
-  const { setupNeeds, runNeeds, uses } = mode;
   const bare = { ...mode, setupNeeds: [], runNeeds: [], uses: [], setupCalendar: calendar, calendar };
-  if (setupNeeds.length + runNeeds.length + uses.length > 0 && endOf({ ...attempt, mode: bare }) < horizon)
+  if (hasSupplies(mode) && endOf({ ...attempt, mode: bare }) < horizon)
     return whyUnsupplied(mode, attempt.lot, ready, horizon);
   const isBlocked = endOf(attempt, 0, { ...mode.machine, blocked: [] }) < horizon;
   const lengthOf = ({ from, to }: (typeof blocked)[number]): number => Math.min(to, horizon) - Math.max(from, ready);

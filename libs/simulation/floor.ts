@@ -86,8 +86,8 @@ export class Floor {
     { isSimulated, replaysFailures, rule, doneAt }: FloorOptions,
   ) {
     const { simulation } = site.shop.scenario;
-    const { resources, materials } = site.shop.supplies;
-    this.hasPeople = resources.length > 0;
+    const { supplies } = site.shop;
+    this.hasPeople = supplies.resources.length > 0;
     const lots = [...site.state.orders.values()].flatMap((owner) => linkedLots(site, owner));
     this.linked = linkedMachines(site, lots);
     const occupancy = (this.occupancy = new Occupancy(site.shop));
@@ -101,10 +101,7 @@ export class Floor {
     this.waits = new Waits(site, doneAt);
     // Under a priority rule a lot is taken only once no order holds it back.
     this.machines = isSimulated ? new Machines(site, occupancy, this.luck, rule ? undefined : this.waits) : undefined;
-    this.gate =
-      resources.length + materials.length > 0
-        ? this.machines && new Gate(this.linked, this.machines, holdings)
-        : undefined;
+    this.gate = supplies.isEmpty ? undefined : this.machines && new Gate(this.linked, this.machines, holdings);
     this.dispatcher =
       rule &&
       new Dispatcher(site, this.linked, occupancy, holdings, rule, this.waits, (machine) => this.offerTurn(machine));

@@ -52,8 +52,7 @@ class Forecaster {
     for (const { id, family, lastEnd } of site.state.machines.values())
       this.occupancy.prepare(lookUp(site.shop.machineById, id), family, lastEnd);
     this.occupancy.taken = site.state.taken;
-    const { resources, materials } = site.shop.supplies;
-    for (const lot of resources.length + materials.length > 0 ? unfinished : []) {
+    for (const lot of site.shop.supplies.isEmpty ? [] : unfinished) {
       if (lot.phase !== "planned") this.held.set(lot, this.hold(lot));
     }
     for (const { from, transfers } of unfinished.flatMap(({ inflows }) => inflows)) {

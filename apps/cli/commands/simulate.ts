@@ -43,8 +43,7 @@ export async function run(file: string, given: Options): Promise<void> {
   };
   const isWritten = [options.out, options.json, options.csv, options.xlsx, options.gantt].some(Boolean);
   // What is said of crews and stock needs the lots.
-  const { resources, materials } = shop.supplies;
-  const whole = isWritten || resources.length + materials.length > 0 ? simulate(shop, settings) : undefined;
+  const whole = isWritten || !shop.supplies.isEmpty ? simulate(shop, settings) : undefined;
   const result = whole ?? summarise(shop, settings);
   progress.clear();
   if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));

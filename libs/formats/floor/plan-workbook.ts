@@ -81,7 +81,7 @@ function stockSheet(floor: FloorPlan): SheetToWrite {
     name: "Stock",
     header: ["material", "time", "received", "taken", "stock", "machine", "order", "step", "lot"],
     rows: stockOf(floor).flatMap(({ material, movements }) =>
-      movements.map(({ time, change, stock, lot }) => [
+      movements.map(({ at: time, change, stock, lot }) => [
         ...[material.id, local.value(time), change > 0 ? rounded(change) : null, lot ? rounded(-change) : null],
         ...[rounded(stock), lot?.machine ?? null, lot?.order ?? null, lot?.step ?? null, lot?.id ?? null],
       ]),

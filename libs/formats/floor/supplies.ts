@@ -1,10 +1,10 @@
 // What a plan asks of people, tools and materials.
 import { workBetween } from "#model/calendar";
 import { byId, greatest, groupBy, least, sum } from "#model/collections";
-import { suppliedBy, takenBy, type Material } from "#model/material";
+import { movementsAfter, suppliedBy, takenBy, type Material } from "#model/material";
 import type { Lot } from "#model/plan";
 import { modeIn, type Mode } from "#model/product";
-import { nextTurn, presentAt, type Need, type Resource } from "#model/resource";
+import { attendance, type Need, type Resource } from "#model/resource";
 import { modeOf, productOf } from "#model/shop";
 import { shown, TOLERANCE } from "#model/tolerance";
 import type { FloorPlan } from "./floor-plan.js";
@@ -23,7 +23,7 @@ export interface Duty {
 }
 
 export interface Movement {
-  time: number;
+  at: number;
   /** 0 for the stock at the outset. */
   change: number;
   stock: number;
@@ -122,14 +122,11 @@ export function loadsOf(floor: FloorPlan): { resource: Resource; busy: number; t
   const { shop, plan } = floor;
   const duties = groupBy(dutiesOf(floor, modesOf(floor)), ({ resource }) => resource);
   const [from, to] = [least(plan.lots, (lot) => lot.setupStart), greatest(plan.lots, (lot) => lot.end)];
-  return shop.supplies.resources.map((resource) => {
-    let there = 0;
-    for (let time = from, next; time < to; time = next) {
-      next = Math.min(to, nextTurn(resource, time));
-      there += (next - time) * presentAt(resource, time);
-    }
-    return { resource, busy: sum(duties.get(resource) ?? [], ({ amount, time }) => amount * time), there };
-  });
+  return shop.supplies.resources.map((resource) => ({
+    resource,
+    busy: sum(duties.get(resource) ?? [], ({ amount, time }) => amount * time),
+    there: attendance(resource, { from, to }),
+  }));
 }
 
 /** Each material's stock at the outset, and after each receipt and each lot that takes some. */
@@ -144,16 +141,12 @@ export function stockOf(floor: FloorPlan): { material: Material; movements: Move
   );
   const outset = past?.time ?? 0;
   return shop.supplies.materials.map((material) => {
-    const { id, receipts, supplied } = material;
-    const changes = [
-      ...receipts.flatMap((time, at) => (time > outset ? { time, change: supplied[at + 1] - supplied[at] } : [])),
-      ...(takings.get(id) ?? []).map(({ lot, use }) => ({ time: lot.start, change: -takenBy(use, lot.quantity), lot })),
-    ];
-    // A lot may take what arrives as it starts.
-    const turnOf = ({ time, change }: (typeof changes)[number]): number => (change < 0 ? time + TOLERANCE : time);
-    let stock = suppliedBy(material, outset) - (past?.taken?.get(id) ?? 0);
-    const first = { time: outset, change: 0, stock };
-    const rest = changes.sort((a, b) => turnOf(a) - turnOf(b)).map((own) => ({ ...own, stock: (stock += own.change) }));
-    return { material, movements: [first, ...rest] };
+    const stock = suppliedBy(material, outset) - (past?.taken?.get(material.id) ?? 0);
+    const own = (takings.get(material.id) ?? []).map(({ lot, use }) => ({
+      at: lot.start,
+      change: -takenBy(use, lot.quantity),
+      lot,
+    }));
+    return { material, movements: [{ at: outset, change: 0, stock }, ...movementsAfter(material, outset, stock, own)] };
   });
 }

@@ -1,4 +1,4 @@
-import type { Mode } from "#model/product";
+import { hasSupplies, type Mode } from "#model/product";
 import type { Shop } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import { BatchMachine } from "./batch-machine.js";
@@ -39,7 +39,7 @@ export class Capacities {
 
   /** The capacities that a mode uses besides its machine. */
   othersOf(mode: Mode): readonly Supply[] {
-    if (!this.hasOthers || mode.runNeeds.length + mode.setupNeeds.length + mode.uses.length === 0) return NONE;
+    if (!this.hasOthers || !hasSupplies(mode)) return NONE;
     let others = this.others.get(mode);
     if (!others) this.others.set(mode, (others = this.suppliers.flatMap((supplier) => supplier.suppliesOf(mode))));
     return others;

@@ -17,7 +17,7 @@ export function premisesOf({ problem, tasks, slotOf, taskOf }: Network): Premise
   const { shop, fixed, history } = problem;
   const [modes, takers] = [new Set<Mode>(), new Set<number>()];
   const most = new Float64Array(shop.supplies.materials.length);
-  if (shop.supplies.resources.length + shop.supplies.materials.length > 0) {
+  if (!shop.supplies.isEmpty) {
     for (const task of tasks) {
       for (const { option } of task.choices) modes.add(option.mode);
       for (const material of materialsOf(task)) {

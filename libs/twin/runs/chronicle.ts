@@ -51,8 +51,7 @@ export class Chronicle {
   ) {
     const { shop } = plant;
     this.check = new RunCheck(shop, (complete, decisions) => this.held.push(...heldLots(shop, complete, decisions)));
-    const { resources, materials } = shop.supplies;
-    const areTied = resources.length + materials.length > 0 || orders.some(({ after }) => after);
+    const areTied = !shop.supplies.isEmpty || orders.some(({ after }) => after);
     this.unexplained = wanted.bottlenecks && areTied ? [] : undefined;
   }
 

@@ -11,7 +11,7 @@ export function behindThePlan(
   orders: readonly Order[],
 ): { from: number; taken: Map<string, number> } {
   const taken = new Map(state.taken);
-  if (shop.supplies.resources.length + shop.supplies.materials.length === 0) return { from: 0, taken };
+  if (shop.supplies.isEmpty) return { from: 0, taken };
   const modes = orders.flatMap((order) => productOf(shop, order).steps.flatMap((step) => step.modes));
   const wanted = new Set(
     modes.flatMap((mode) => [...mode.setupNeeds, ...mode.runNeeds]).flatMap(({ skill }) => skill.resources),

@@ -1,11 +1,11 @@
 import { workBetween } from "#model/calendar";
 import { sum } from "#model/collections";
 import type { Interval } from "#model/interval";
-import type { Resource } from "#model/resource";
+import { attendance, type Resource } from "#model/resource";
 import { hasBegun } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { claimsOf, hasStarted, jobsOf, type Owner } from "./jobs.js";
-import { attendance, isWithin, skillsShown } from "./skills.js";
+import { isWithin, skillsShown } from "./skills.js";
 
 /** Times are added up over people or tools: two for an hour make two hours. */
 export interface CrewKpis {

@@ -2,6 +2,7 @@ import { isWorking, workBetween } from "#model/calendar";
 import { cached, countUpTo, groupBy, least, sum } from "#model/collections";
 import { mergeIntervals, type Interval } from "#model/interval";
 import { takenBy, type Material } from "#model/material";
+import { hasSupplies } from "#model/product";
 import { nextTurn, type Need, type Skill } from "#model/resource";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { holdsOne } from "#planner/capacity/kinds";
@@ -28,7 +29,7 @@ const known = new WeakMap<PlantState, { seq: number; rivals: Rivals }>();
 /** Undefined for a plant without resources and materials. */
 export function rivalsIn(plant: Plant): Rivals | undefined {
   const { shop, state } = plant;
-  if (shop.supplies.resources.length + shop.supplies.materials.length === 0) return undefined;
+  if (shop.supplies.isEmpty) return undefined;
   if (known.get(state)?.seq !== state.seq) known.set(state, { seq: state.seq, rivals: new Rivals({ shop, state }) });
   return known.get(state)?.rivals;
 }
@@ -72,7 +73,7 @@ class Rivals {
   /** A lot's stretches, with the true cause where that is a lack. */
   withLacks(job: Job, stretches: readonly Stretch[]): readonly Stretch[] {
     const { lot, mode } = job;
-    if (mode.setupNeeds.length + mode.runNeeds.length + mode.uses.length === 0) return stretches;
+    if (!hasSupplies(mode)) return stretches;
     const stock = this.stockFor(job);
     const found: Stretch[] = [];
     // Backwards, since a gap that is too short for the lot is lost to whatever ends it.

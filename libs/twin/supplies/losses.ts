@@ -34,7 +34,7 @@ export interface Upsets {
 export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upsets {
   const { shop, state } = plant;
   const upsets: Upsets = { held: new Map(), recalled: new Map(), lost: new Set(), eased: new Set() };
-  if (shop.supplies.resources.length + shop.supplies.materials.length === 0) return upsets;
+  if (shop.supplies.isEmpty) return upsets;
   const jobs = jobsOf(shop, state.orders.values())
     .filter(({ lot }) => lot.phase !== "finished")
     .sort((a, b) => a.lot.start - b.lot.start);

@@ -1,19 +1,9 @@
-import { workBetween } from "#model/calendar";
 import { countUpTo, sum } from "#model/collections";
-import type { Interval } from "#model/interval";
 import { presentAt, type Resource, type Skill } from "#model/resource";
 import type { Shop } from "#model/shop";
 
 export function presentWith({ resources }: Skill, time: number): number {
   return sum(resources, (resource) => presentAt(resource, time));
-}
-
-/** The time for which its people or tools are there, added up over them. */
-export function attendance({ calendar, turns, left }: Resource, { from, to }: Interval): number {
-  return sum(left.keys(), (at) => {
-    const [begins, ends] = [Math.max(from, turns[at - 1] ?? from), Math.min(to, turns[at] ?? to)];
-    return begins < ends ? left[at] * workBetween(calendar, begins, ends) : 0;
-  });
 }
 
 /** Whether only those who have the skill `outer` can serve `inner`. */

@@ -2,10 +2,10 @@ import { workBetween } from "#model/calendar";
 import { DAY_MS, type Clock } from "#model/clock";
 import { cached, countUpTo, greatest, sum } from "#model/collections";
 import type { Interval } from "#model/interval";
-import type { Resource } from "#model/resource";
+import { attendance, type Resource } from "#model/resource";
 import type { Plant } from "../plant.js";
 import { claimsOf, jobsOf } from "../supplies/jobs.js";
-import { attendance, isWithin, nameOf, skillsShown } from "../supplies/skills.js";
+import { isWithin, nameOf, skillsShown } from "../supplies/skills.js";
 
 export const PERIODS = ["day", "week"] as const;
 export type Period = (typeof PERIODS)[number];

@@ -1,5 +1,5 @@
 import { greatest, groupBy, least, lookUp, sum } from "#model/collections";
-import { takenBy, type Material } from "#model/material";
+import { movementsAfter, receiptsAfter, takenBy, type Material } from "#model/material";
 import { releaseOf } from "#model/order";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
@@ -46,15 +46,13 @@ export interface StockView {
 }
 
 export function materialView({ state }: Plant, material: Material, time: number): MaterialView {
-  const { id, name, receipts, supplied } = material;
+  const { id, name } = material;
   return {
     id,
     name,
     stock: stockAt(state, material, time),
     countedAt: state.ledgers.counts.get(id)?.at ?? null,
-    receipts: receipts
-      .map((at, own) => ({ at, quantity: supplied[own + 1] - supplied[own] }))
-      .filter(({ at }) => at > time),
+    receipts: receiptsAfter(material, time),
   };
 }
 
@@ -68,26 +66,18 @@ export function stockView(plant: Plant, time: number): StockView {
     time,
     materials: materials.map((material) => {
       const view = materialView(plant, material, time);
-      return { ...view, movements: movementsOf(view, plannedOf(material), time) };
+      const takings = plannedOf(material).map(({ lot: { id, order, start }, quantity }) => ({
+        at: Math.max(time, start),
+        change: -quantity,
+        order,
+        lot: id,
+      }));
+      return { ...view, movements: movementsAfter(material, time, view.stock, takings) };
     }),
     shortages: materials
       .map((own) => shortageOf(plant, own, plannedOf(own), time))
       .filter(({ orders }) => orders.length > 0),
   };
-}
-
-function movementsOf({ stock, receipts }: MaterialView, draws: readonly Draw[], time: number): Movement[] {
-  const changes = [
-    ...receipts.map(({ at, quantity }) => ({ at, change: quantity })),
-    ...draws.map(({ lot, quantity }) => ({
-      at: Math.max(time, lot.start),
-      change: -quantity,
-      order: lot.order,
-      lot: lot.id,
-    })),
-  ];
-  const turnOf = ({ at, change }: (typeof changes)[number]): number => (change > 0 ? at - TOLERANCE : at);
-  return changes.sort((a, b) => turnOf(a) - turnOf(b)).map((own) => ({ ...own, stock: (stock += own.change) }));
 }
 
 function shortageOf(plant: Plant, material: Material, draws: readonly Draw[], time: number): Shortage {

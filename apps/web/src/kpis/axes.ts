@@ -21,3 +21,11 @@ export function timeAxisOf(time: PlantTime, { from, to }: Interval): XAxisProps 
     stroke: "var(--line)",
   };
 }
+
+export const AREA = {
+  stroke: "var(--accent)",
+  strokeWidth: 2,
+  fill: "var(--accent)",
+  fillOpacity: 0.1,
+  isAnimationActive: false,
+};

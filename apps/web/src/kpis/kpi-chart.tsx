@@ -7,7 +7,7 @@ import { useScene } from "../plant/scene";
 import { roundStep } from "../time/ticks";
 import { Card } from "../ui/parts";
 import { amount, percent } from "../ui/words";
-import { TICK, timeAxisOf } from "./axes";
+import { AREA, TICK, timeAxisOf } from "./axes";
 
 export interface Kpi {
   key: Exclude<keyof KpiPoint, "time">;
@@ -73,15 +73,7 @@ export function KpiChart({ kpi: { key, title, note, kind }, series }: { kpi: Kpi
               formatter={(value) => [show(Number(value)), title]}
               separator=": "
             />
-            <Area
-              dataKey={key}
-              type={kind === "count" ? "stepAfter" : "linear"}
-              stroke="var(--accent)"
-              strokeWidth={2}
-              fill="var(--accent)"
-              fillOpacity={0.1}
-              isAnimationActive={false}
-            />
+            <Area dataKey={key} type={kind === "count" ? "stepAfter" : "linear"} {...AREA} />
           </AreaChart>
         </ResponsiveContainer>
       )}

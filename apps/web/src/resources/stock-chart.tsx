@@ -2,7 +2,7 @@ import { least } from "#model/collections";
 import type { Movement, StockView } from "#twin/views/stock";
 import type { ReactNode } from "react";
 import { Area, AreaChart, CartesianGrid, ResponsiveContainer, Tooltip, XAxis, YAxis } from "recharts";
-import { TICK, timeAxisOf } from "../kpis/axes";
+import { AREA, TICK, timeAxisOf } from "../kpis/axes";
 import { useScene } from "../plant/scene";
 import { Card } from "../ui/parts";
 import { amount } from "../ui/words";
@@ -50,15 +50,7 @@ export function StockChart({ material, now }: { material: StockView["materials"]
             formatter={(value, _, { payload }) => [amount(Number(value)) + causeOf(payload as Movement), "Stock"]}
             separator=": "
           />
-          <Area
-            dataKey="stock"
-            type="stepAfter"
-            stroke="var(--accent)"
-            strokeWidth={2}
-            fill="var(--accent)"
-            fillOpacity={0.1}
-            isAnimationActive={false}
-          />
+          <Area dataKey="stock" type="stepAfter" {...AREA} />
         </AreaChart>
       </ResponsiveContainer>
     </Card>
