@@ -12,7 +12,7 @@ export default {
   },
   transform: {
     "\\.ts$": [
-      "@swc/jest",
+      "<rootDir>/test/support/transform.js",
       {
         jsc: {
           target: "es2022",
@@ -22,8 +22,6 @@ export default {
       },
     ],
   },
-  // Globals such as Math are slow to reach from inside jest's sandbox, and the planner reaches them in hot loops.
-  sandboxInjectedGlobals: ["Math", "Infinity", "Number", "Map", "Set", "Array", "Object"],
   testTimeout: 120_000,
   maxWorkers: 2,
 };
