@@ -1,7 +1,6 @@
 import "reflect-metadata";
 import { Broker } from "#messaging/broker";
 import { Store } from "#store/store";
-import { WorkerPool } from "#workers/pool";
 import type { Provider } from "@nestjs/common";
 import { NestFactory } from "@nestjs/core";
 import type { NestExpressApplication } from "@nestjs/platform-express";
@@ -19,6 +18,7 @@ import { KafkaLink } from "./kafka/kafka-link.js";
 import { createLog } from "./log.js";
 import { Metrics } from "./operations/metrics.js";
 import { within } from "./patience.js";
+import { PlanningThreads } from "./plants/planning-threads.js";
 import { PlantsService } from "./plants/plants.service.js";
 import { Access } from "./security/access.js";
 import { guardHttp } from "./security/http-guards.js";
@@ -27,8 +27,6 @@ import { LOG, SETTINGS, type Settings } from "./settings.js";
 import { UploadsService } from "./uploads/uploads.service.js";
 
 const WEB_ROOT = fileURLToPath(new URL("dist/web", import.meta.resolve("shoptwin/package.json")));
-/** One thread for a thorough plan, and one for a quick plan that cannot wait for it. */
-const PLANNING_THREADS = 2;
 /** What each step of a stop may take. Cutting one short loses nothing, since all that was acknowledged is stored. */
 const STOP_STEP_SECONDS = 4;
 /** Longer than proxies and clients keep an idle connection, or they would send on one that is just being closed. */
@@ -50,7 +48,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
     asServer: true,
     timeoutSeconds: settings.databaseTimeout,
   });
-  const pool = new WorkerPool(PLANNING_THREADS);
+  const threads = new PlanningThreads();
   const metrics = new Metrics();
   const peers = settings.databaseUrl === undefined ? undefined : new Peers(store);
   const broker = settings.kafka && new Broker(settings.kafka, log);
@@ -59,7 +57,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
     { provide: SETTINGS, useValue: settings },
     { provide: LOG, useValue: log },
     { provide: Store, useValue: store },
-    { provide: WorkerPool, useValue: pool },
+    { provide: PlanningThreads, useValue: threads },
     { provide: Metrics, useValue: metrics },
     ...(peers ? [{ provide: Peers, useValue: peers }] : []),
     ...(broker ? [{ provide: Broker, useValue: broker }] : []),
@@ -82,7 +80,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
       "stop the plants": () => writers?.stop().then(() => plants.stop()) ?? plants.stop(),
       "hand over the plants": () => peers?.presence.close(),
       "close connections": () => app.close(),
-      "let go": () => Promise.all([pool.close(), broker?.close(), store.close()]),
+      "let go": () => Promise.all([threads.close(), broker?.close(), store.close()]),
     };
     for (const [step, take] of Object.entries(steps)) {
       await within<unknown>(STOP_STEP_SECONDS, Promise.resolve(take())).catch((error: unknown) =>
@@ -107,7 +105,7 @@ export async function createServer(settings: Settings): Promise<RunningServer> {
       await app.listen(settings.port, settings.host);
       kafka?.start(plants, writers);
       // Only now, so that loading the solver does not slow down a restart.
-      pool.warmUp();
+      threads.warmUp();
       app.get(UploadsService).warmUp();
       const { port } = http.address() as AddressInfo;
       url = `http://${settings.host.includes(":") ? `[${settings.host}]` : settings.host}:${port}`;

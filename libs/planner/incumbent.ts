@@ -26,6 +26,7 @@ export class Incumbent {
   onSolver: () => void = () => undefined;
   readonly credits = new Credits();
   readonly noise: number;
+  private first?: Score;
   private best?: Snapshot;
   private offeredAt = 0.5;
 
@@ -50,6 +51,15 @@ export class Incumbent {
     return this.isImpossible || this.isOptimal;
   }
 
+  /** The share of the first schedule's cost that has been saved; 1 if less is missed. */
+  get gain(): number {
+    const { score, first = score } = this;
+    if (!isBetter(score, first)) return 0;
+    return isBetter({ ...score, cost: first.cost }, first)
+      ? 1
+      : Math.min(1, (first.cost - score.cost) / Math.abs(first.cost));
+  }
+
   /** A bound above a valid plan can only be a numerical failure of the solver, and is ignored. */
   raiseBound(bound: number): void {
     if (this.isValid && !meetsBound(bound, this.score.cost, this.noise)) return;
@@ -62,6 +72,7 @@ export class Incumbent {
     const improves = isBetter(ledger, this.score);
     if (!improves && (!onTies || isBetter(this.score, ledger))) return false;
     this.score = ledger.score;
+    this.first ??= this.score;
     this.isComplete = !ledger.isBroken;
     this.best = schedule.snapshot(this.best);
     this.credits.noteBest(ledger.objective.weigh(schedule.totals), by, improves);

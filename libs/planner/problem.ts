@@ -20,6 +20,8 @@ export interface Situation {
   readonly history: History;
   /** The rest of the previous plan. The planner starts from it. */
   readonly previous: Decisions;
+  /** A whole plan that a search has found for an earlier state. The planner starts from it if it is still the better. */
+  readonly finding?: Decisions;
   /** By lot id: where a planner wants some of the previous lots. */
   readonly pins: ReadonlyMap<string, Pin>;
   /** The price of moving one of the previous lots. */

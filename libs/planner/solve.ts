@@ -1,7 +1,7 @@
-import { checkPlan } from "#model/check/check";
+import { checkPlan, type Verdict } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
-import { PLAN_FORMAT, type Method, type Plan } from "#model/plan";
+import { PLAN_FORMAT, type Decisions, type Method, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
 import { workOf } from "#model/work";
 import type { Step } from "#model/product";
@@ -9,7 +9,8 @@ import { Random } from "#model/random";
 import { productOf, type Shop } from "#model/shop";
 import { quickBounds } from "./bounds.js";
 import { Budget } from "./budget.js";
-import { FREE } from "./capacity/bookings.js";
+import { FREE, type Snapshot } from "./capacity/bookings.js";
+import { carriedOver } from "./construct/carry-over.js";
 import { construct, constructBest } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
@@ -18,6 +19,7 @@ import { withBound } from "./optimality.js";
 import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
 import { decisionsOf, timedLots } from "./schedule/decisions.js";
+import { isBetter } from "./schedule/ledger.js";
 import { Network } from "./schedule/network.js";
 import { largestLot, modesFor } from "./schedule/options.js";
 import { Schedule } from "./schedule/schedule.js";
@@ -46,6 +48,8 @@ export interface Planned {
   readonly misses: Violation[];
   /** Order ids for the next problem's `ranking`; none if the search did not get to rank them. */
   readonly ranking: string[];
+  /** The share of the cost, with the price of changes, that has been saved since the first schedule. */
+  readonly gain: number;
 }
 
 export interface NoPlan {
@@ -67,6 +71,7 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   const lacking = materialObstacles(network);
   if (lacking.length > 0) return noPlan("impossible", lacking);
   const timing = new Timing(new Schedule(network));
+  const empty = problem.finding && timing.schedule.snapshot();
   const unplaced = constructBest(timing);
   if (unplaced.length > 0) {
     const explaining = (count: number): NoPlan => ({
@@ -92,6 +97,7 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
     hasNews = false;
   };
   incumbent.offer();
+  if (empty && problem.finding) offerFinding(incumbent, problem.finding, empty);
   // A replan shows no bound, and needs one only to know when to stop searching.
   if (problem.mayMiss && problem.previous.lots.length > 0 && budget.isSpent) return resultOf(problem, incumbent);
   const bounds = quickBounds(network);
@@ -111,6 +117,21 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
     return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
   }
   return resultOf(problem, incumbent);
+}
+
+/** The plant may have changed in any way since the finding was made, so only the checker can say that it still fits. */
+function offerFinding(incumbent: Incumbent, finding: Decisions, empty: Snapshot): void {
+  const { timing } = incumbent;
+  const { schedule, ledger } = timing;
+  const { problem } = schedule.network;
+  const lots = carriedOver(schedule.network, finding);
+  schedule.restore(empty);
+  ledger.total();
+  if (construct(timing, undefined, lots).length === 0 && isBetter(ledger, incumbent.score) && !ledger.isBroken) {
+    const { violations, value } = checked(problem, schedule);
+    if (value && violations.every((miss) => isExcused(problem, miss))) incumbent.offer();
+  }
+  incumbent.returnToBest();
 }
 
 function resultOf(problem: Problem, incumbent: Incumbent): Solved {
@@ -151,8 +172,11 @@ function unstaffedOrder({ network, lotFault }: Schedule, { message }: Violation)
 }
 
 function accepted(problem: Problem, judged: Planned): Planned | undefined {
-  const isExcused = (miss: Violation): boolean => isTarget(miss.rule) || isFact(problem, miss);
-  return judged.misses.every((miss) => problem.mayMiss && isExcused(miss)) ? judged : undefined;
+  return judged.misses.every((miss) => isExcused(problem, miss)) ? judged : undefined;
+}
+
+function isExcused(problem: Problem, miss: Violation): boolean {
+  return problem.mayMiss && (isTarget(miss.rule) || isFact(problem, miss));
 }
 
 /** Whether it is the fixed lots that lack people or materials. No new lot takes any while they do. */
@@ -160,12 +184,16 @@ function isFact({ fixed }: Problem, { rule, subject, lot = subject }: Violation)
   return (rule === "staffing" || rule === "material") && fixed.lots.some(({ id }) => id === lot);
 }
 
+function checked({ shop, orders, history }: Problem, schedule: Schedule): Verdict & { decisions: Decisions } {
+  const decisions = decisionsOf(schedule);
+  if (shop.supplies.resources.length > 0) decisions.staffing = staffingOf(shop, timedLots(schedule), history.time);
+  return { decisions, ...checkPlan(shop, orders, decisions, history) };
+}
+
 /** The schedule as a plan, with the checker's figures and findings. */
-function judge({ shop, orders, history, previous, now }: Problem, incumbent: Incumbent): Planned {
-  const decisions = decisionsOf(incumbent.timing.schedule);
-  if (shop.supplies.resources.length > 0)
-    decisions.staffing = staffingOf(shop, timedLots(incumbent.timing.schedule), history.time);
-  const { violations, value } = checkPlan(shop, orders, decisions, history);
+function judge(problem: Problem, incumbent: Incumbent): Planned {
+  const { shop, orders, history, previous, now } = problem;
+  const { decisions, violations, value } = checked(problem, incumbent.timing.schedule);
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   const bound = violations.length === 0 && previous.lots.length + history.begun.size === 0 ? incumbent.bound : null;
   const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
@@ -180,6 +208,7 @@ function judge({ shop, orders, history, previous, now }: Problem, incumbent: Inc
     ),
     misses: violations,
     ranking: incumbent.ranking.map(({ order }) => order.id),
+    gain: incumbent.gain,
   };
 }
 

@@ -7,7 +7,7 @@ import type { Pin } from "#planner/problem";
 import type { Report } from "#simulation/reports";
 import type { FloorLot, OpenOrder, Outage } from "#simulation/state";
 import type { Block, Command, EventKey, FloorReport, OrderChanges } from "./commands.js";
-import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling } from "./state.js";
+import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling, Stage } from "./state.js";
 import type { Absence, StockCount } from "./supplies/ledgers.js";
 
 /** An order's begun lots, as a real floor's reports have them. */
@@ -130,6 +130,7 @@ export type PlantEvent =
   | { type: "event.retracted"; data: { event: EventKey } }
   | { type: "lots.restated"; data: Restatement }
   | { type: "outages.restated"; data: OutagesRestated }
+  | { type: "plan.staged"; data: { stage: Stage } }
   | { type: "replan.failed"; data: { reason: string } }
   | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
   | { type: "plan.adopted"; data: PlanChange };

@@ -15,7 +15,7 @@ import { adoptPlan } from "./rolling/adopt.js";
 import { applyObservation, applyOutages, applyRestatement } from "./shadow/apply.js";
 import { keepingBooks } from "./shadow/books.js";
 import { isSameEvent, note, retract } from "./shadow/journal.js";
-import type { ClosedOrder, Pending, PlantState } from "./state.js";
+import type { ClosedOrder, Pending, PlantState, Stage } from "./state.js";
 import { comeBack, leave } from "./supplies/absences.js";
 import { emptyLedgers } from "./supplies/ledgers.js";
 import { countStock } from "./supplies/counts.js";
@@ -160,7 +160,10 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
     case "lots.released":
       return void addLots(plant, lookUp(state.orders, entry.data.order), entry.data.lots.map(copyOf));
     case "plan.adopted":
-      return void adoptPlan(plant, entry.data);
+      adoptPlan(plant, entry.data);
+      return void noteStage(state, entry.data);
+    case "plan.staged":
+      return void noteStage(state, entry.data);
     default:
       noteOutage(plant, entry, event);
       return befall(plant, happeningOf(plant, entry));
@@ -182,6 +185,10 @@ export function befall(plant: Plant, happening: Happening): ClosedOrder | undefi
     keepingBooks(plant, apply.bind(undefined, plant, happening));
   else apply(plant, happening);
   return happening.type === "lot.finished" ? closeIfDone(plant, happening.subject.owner) : undefined;
+}
+
+function noteStage(state: PlantState, { stage }: { stage?: Stage }): void {
+  if (state.plan && stage) state.plan = { ...state.plan, stage };
 }
 
 /** The CloudEvent that an entry carries out, if any. One that was pending is so no longer. */

@@ -44,12 +44,17 @@ export interface Alert {
   until?: number;
 }
 
+/** How far a server's search has got with a plan: it only fits, is being searched, or has stopped getting better. */
+export const STAGES = ["provisional", "improving", "settled"] as const;
+export type Stage = (typeof STAGES)[number];
+
 /** What the last replan found. The lots themselves are on the floor. */
 export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound" | "terms" | "contributions"> {
   at: number;
   frozenUntil: number;
   /** What made the twin replan. */
   reasons: string[];
+  stage?: Stage;
 }
 
 /** What is shown of an order beyond its lots. */

@@ -24,7 +24,7 @@ import { rollingOf } from "./rolling/settings.js";
 import { replanRequest, type ReplanRequest } from "./rolling/situation.js";
 import { restatementOf } from "./shadow/consequences.js";
 import { nextWait } from "./shadow/waits.js";
-import type { ClosedOrder, Mode, PlantState, Policy } from "./state.js";
+import type { ClosedOrder, Mode, PlantState, Policy, Stage } from "./state.js";
 
 /** Told of each entry right after it has been folded in, with the order that it closed, if any. */
 type Listener = (entry: Entry, closed: ClosedOrder | undefined) => void;
@@ -212,11 +212,11 @@ export class Twin {
   }
 
   /** False if events have overtaken the plan; it is dropped then. */
-  adopt(request: ReplanRequest, replanned: Replanned): boolean {
+  adopt(request: ReplanRequest, replanned: Replanned, stage?: Stage): boolean {
     const change = planChange(this.state, this.time, request, replanned);
     if (!change) return false;
     const abandoning = new Set(request.abandoned.map((id) => this.state.lots.get(id)?.order ?? ""));
-    this.record({ type: "plan.adopted", data: change });
+    this.record({ type: "plan.adopted", data: stage ? { ...change, stage } : change });
     // A setup that is given up may have been all that a cancelled order had left.
     for (const id of abandoning) {
       const own = this.state.orders.get(id);
@@ -228,6 +228,11 @@ export class Twin {
     }
     this.cachedFloor = undefined;
     return true;
+  }
+
+  /** For a plan that stays as it is. */
+  noteStage(stage: Stage): void {
+    if (stage !== this.state.plan?.stage) this.record({ type: "plan.staged", data: { stage } });
   }
 
   /** Says why there is no new plan. The next one clears the alert. */

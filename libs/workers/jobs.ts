@@ -24,6 +24,12 @@ export interface LaneInput {
   readonly lane: number;
 }
 
+export interface ReplanInput {
+  readonly request: ReplanRequest;
+  readonly limit: Limit;
+  readonly ticksPerLot?: number;
+}
+
 /** Reading a plan out may take this share of a lane's time, and happens at most so often. */
 const REPORTING_SHARE = 0.03;
 const REPORTING_SECONDS = 0.25;
@@ -55,12 +61,9 @@ export const jobs = {
     });
   },
 
-  async replan(
-    { request, limit }: { request: ReplanRequest; limit: Limit },
-    context: JobContext<never>,
-  ): Promise<Replanned> {
+  async replan({ request, limit, ticksPerLot }: ReplanInput, context: JobContext<never>): Promise<Replanned> {
     const { replan } = await import("#twin/rolling/replan");
-    return replan(keptShop(request.scenario), request, budgetOf(limit, context));
+    return replan(keptShop(request.scenario), request, budgetOf(limit, context), ticksPerLot);
   },
 
   async whatIfRun(job: WhatIfJob, _context: JobContext<never>): Promise<RunPair> {

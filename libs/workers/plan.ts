@@ -122,6 +122,7 @@ export async function planInParallel(
     plan: withBound(winner, Math.max(0, ...bounds)),
     misses: [],
     ranking: [],
+    gain: 0,
   };
 }
 

@@ -13,6 +13,8 @@ export interface ThreadOptions {
   script?: URL;
   /** A job that needs more ends its thread. */
   heapMegabytes?: number;
+  /** Whether the threads give way to all others when the cores are short. */
+  isBackground?: boolean;
 }
 
 /** The job took longer than its `timeoutSeconds`. */
@@ -55,22 +57,24 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
 
   /** Starts the threads now, so that they load while the caller prepares their work. */
   warmUp(count: number = this.size): this {
-    while (this.all.size < count) this.idle.push(this.spawn());
+    while (this.all.size < count) this.idle.unshift(this.spawn());
     return this;
   }
 
+  /** A function as `input` is asked for it once a thread is free, so that it does not grow old in the queue. */
   async run<Name extends keyof Set & string>(
     name: Name,
-    input: Parameters<Set[Name]>[0],
+    input: Parameters<Set[Name]>[0] | (() => Promise<Parameters<Set[Name]>[0]>),
     options: RunOptions<Name, Set> = {},
   ): Promise<Awaited<ReturnType<Set[Name]>>> {
     if (this.busy < this.size) this.busy++;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
+      const given: unknown = input instanceof Function ? await input() : input;
       options.signal?.throwIfAborted();
       if (this.isClosed) throw new Error("the worker pool is closed");
-      // Threads take turns, so that none meets an urgent job with code that it has never run.
-      return (await this.assign(this.idle.shift() ?? this.spawn(), name, input, options)) as Awaited<
+      // The thread that worked last has the most of its code compiled.
+      return (await this.assign(this.idle.pop() ?? this.spawn(), name, given, options)) as Awaited<
         ReturnType<Set[Name]>
       >;
     } finally {
@@ -86,10 +90,11 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
   }
 
   private spawn(): Worker {
-    const { script = new URL(import.meta.resolve("#workers/worker")), heapMegabytes } = this.threads;
+    const { script = new URL(import.meta.resolve("#workers/worker")), heapMegabytes, isBackground } = this.threads;
     // The flags of the main process, such as a test runner's, do not suit a worker.
     const worker = new Worker(script, {
       execArgv: [],
+      workerData: { isBackground },
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb: heapMegabytes },
     });
     this.all.add(worker);

@@ -1,12 +1,17 @@
 import { InputError } from "#model/input-error";
-import { parentPort } from "node:worker_threads";
+import { getPriority, setPriority } from "node:os";
+import { parentPort, workerData } from "node:worker_threads";
 import type { JobContext } from "./jobs.js";
-import type { Assignment, Reply } from "./pool.js";
+import type { Assignment, Reply, ThreadOptions } from "./pool.js";
+
+/** Against a thread that is not in the background, one that is this much nicer gets a quarter of a core. */
+const NICER = 5;
 
 const reply = (message: Reply): void => parentPort?.postMessage(message);
 
 /** The thread's side of a WorkerPool. */
 export function serveJobs(jobs: Record<string, unknown>): void {
+  if ((workerData as ThreadOptions | undefined)?.isBackground) giveWay();
   parentPort?.on("message", async ({ name, input, stop }: Assignment) => {
     const job = jobs[name] as (input: unknown, context: JobContext<unknown>) => unknown;
     try {
@@ -21,4 +26,13 @@ export function serveJobs(jobs: Record<string, unknown>): void {
       reply({ kind: "failed", name: kind, message, stack });
     }
   });
+}
+
+/** Only on Linux is a priority the thread's own, and not the whole process's. */
+function giveWay(): void {
+  try {
+    if (process.platform === "linux") setPriority(Math.min(19, getPriority() + NICER));
+  } catch {
+    // A sandbox may forbid it. The threads then share the cores evenly.
+  }
 }

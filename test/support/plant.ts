@@ -1,9 +1,11 @@
 import { parseEvent } from "#model/events";
+import type { Decisions } from "#model/plan";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import type { Entry } from "#twin/events";
 import { evolve } from "#twin/evolve";
+import { fromScratch, withFinding } from "#twin/rolling/finding";
 import { replan } from "#twin/rolling/replan";
 import { runToEnd } from "#twin/runs/run-to-end";
 import { foundingEntry, plantFrom, Twin, type Founding } from "#twin/twin";
@@ -24,6 +26,7 @@ export function running(
 ) {
   const log = past ? [...past] : [foundingEntry(buildShop(data), founding)];
   const twin = new Twin(folded(log), (entry) => log.push(entry));
+  let finding: Decisions | undefined;
   const self = {
     twin,
     log,
@@ -43,9 +46,14 @@ export function running(
       );
       return self;
     },
+    /** Plans from scratch, as a server's search does, and leaves the result for the next replan to weigh. */
+    find(own = effort) {
+      finding = replan(twin.plant.shop, fromScratch(twin.replanRequest()), Budget.ofEffort(own)).plan;
+    },
     /** Replans now, and returns what changed. */
     replan() {
-      const request = twin.replanRequest();
+      const request = withFinding(twin.replanRequest(), finding);
+      finding = undefined;
       if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
         throw new Error("the plan was refused");
       return (log.at(-1) as Extract<Entry, { type: "plan.adopted" }>).data;

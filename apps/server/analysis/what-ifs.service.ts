@@ -42,7 +42,7 @@ const ALIVE_MS = { every: 1000, atMost: 20_000 };
 @Injectable()
 export class WhatIfsService implements BeforeApplicationShutdown {
   /** One core is left to the live plants. */
-  private readonly runThreads = new WorkerPool(Math.max(1, availableParallelism() - 1));
+  private readonly runThreads = new WorkerPool(Math.max(1, availableParallelism() - 1), { isBackground: true });
   /** A quote is wanted at once, so it does not queue behind runs. */
   private readonly quoteThread = new WorkerPool(1).warmUp();
   private readonly jobs?: JobClient<WhatIfJob, RunPair>;

@@ -5,6 +5,7 @@ import { MACHINE_STATES } from "#simulation/state";
 import { PERIODS } from "#twin/views/load";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
 import { VERDICTS } from "#twin/what-if/verdict";
+import { STAGES } from "#twin/state";
 import { z } from "zod";
 import { importSchema } from "../http/table-requests.js";
 import { LIMITS } from "../security/limits.js";
@@ -285,7 +286,10 @@ export const SCHEMAS = {
     transfers: array(object({ from: string(), to: string(), fromMachine: string(), toMachine: string(), ...transfer })),
     alerts: array(object({ id: string(), kind: string(), subject: string(), message: string(), since: time })),
     pins: array(object({ lot: string() })),
-    plan: object(planSummary).nullable(),
+    plan: object({
+      ...planSummary,
+      stage: z.enum(STAGES).optional().describe("How far the search has got"),
+    }).nullable(),
     kpis: Kpis,
   }),
   Plan: object({

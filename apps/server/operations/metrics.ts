@@ -18,7 +18,7 @@ export class Metrics {
   });
   readonly replanSeconds = new Histogram({
     name: "shoptwin_replan_seconds",
-    help: "Real time from asking for a plan to its outcome: adopted, dropped or failed",
+    help: "Real time from asking for a plan to its outcome: adopted, unpublished, dropped or failed",
     labelNames: ["plant", "outcome"],
     buckets: [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30],
     registers: this.registers,

@@ -35,7 +35,8 @@ export async function firstEntries(
   for (let seconds = FIRST_PLAN_SECONDS; ; seconds = 0) {
     const request = twin.replanRequest();
     const timeoutSeconds = seconds + replanTimeout;
-    twin.adopt(request, await pool.run("replan", { request, limit: { seconds } }, { timeoutSeconds }));
+    const replanned = await pool.run("replan", { request, limit: { seconds } }, { timeoutSeconds });
+    twin.adopt(request, replanned, replanned.plan.status === "optimal" ? "settled" : "provisional");
     while (twin.time < time + headStart && twin.state.news.length === 0)
       twin.advance(Math.min(twin.nextTime, time + headStart));
     if (twin.time >= time + headStart) break;

@@ -4,8 +4,6 @@ import { SNAPSHOT_EVERY } from "#store/snapshots";
 import type { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import type { Message } from "#twin/views/messages";
-import type { Replanned } from "#twin/rolling/replan";
-import type { ReplanRequest } from "#twin/rolling/situation";
 import { Twin } from "#twin/twin";
 import { Follower } from "./follower.js";
 import { PlantClock } from "./plant-clock.js";
@@ -112,8 +110,8 @@ export class PlantRunner implements ReplanHost {
     });
   }
 
-  adopt(request: ReplanRequest, replanned: Replanned): Promise<boolean> {
-    return this.inTurn(() => this.isWriter && this.twin.adopt(request, replanned));
+  offer(change: (twin: Twin) => void): Promise<void> {
+    return this.inTurn(() => void (this.isWriter && change(this.twin)));
   }
 
   noteFailedReplan(reason: string): Promise<void> {
@@ -195,6 +193,8 @@ export class PlantRunner implements ReplanHost {
         this.passTime();
         await this.save();
         done = await work();
+        // A thread can fit the news in while it is being stored.
+        if (this.twin.state.upsetSeq > this.twin.state.planSeq) this.replanner?.poll();
         if (this.isWriter) this.twin.advance(this.twin.time);
         if (this.isWriter) this.twin.appendOrders(this.rate * APPEND_LEAD_SECONDS);
         await this.save();

@@ -6,7 +6,6 @@ import { Store } from "#store/store";
 import { ConflictError } from "#twin/intake/conflict-error";
 import type { Message } from "#twin/views/messages";
 import { fileChanges, updateFromFile } from "#twin/revision/file";
-import { WorkerPool } from "#workers/pool";
 import { Inject, Injectable, NotFoundException, Optional } from "@nestjs/common";
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
@@ -14,6 +13,7 @@ import { Peers } from "../cluster/peers.js";
 import { Metrics } from "../operations/metrics.js";
 import { LOG, SETTINGS, type Settings } from "../settings.js";
 import { ChangedScenarioError, filesOf, firstEntries, type Opening } from "./founding.js";
+import { PlanningThreads } from "./planning-threads.js";
 import { RetiredError } from "./retired-error.js";
 import { ServedPlant } from "./served-plant.js";
 
@@ -29,7 +29,7 @@ export class PlantsService extends EventEmitter<{
 
   constructor(
     private readonly store: Store,
-    private readonly pool: WorkerPool,
+    private readonly threads: PlanningThreads,
     private readonly metrics: Metrics,
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOG) private readonly log: Logger,
@@ -122,7 +122,7 @@ export class PlantsService extends EventEmitter<{
   private async create(shop: Shop, opening: Opening): Promise<boolean> {
     const { id } = shop.scenario;
     const { mode = this.settings.mode, speed = this.settings.speed, method = this.settings.method } = opening;
-    const planning = { pool: this.pool, replanTimeout: this.settings.replanTimeout };
+    const planning = { pool: this.threads.news, replanTimeout: this.settings.replanTimeout };
     const entries = await firstEntries(shop, { ...opening, mode, speed, method }, planning);
     try {
       await this.store.create(id, entries);
@@ -135,13 +135,13 @@ export class PlantsService extends EventEmitter<{
   }
 
   private resume(id: string, logId: string): Promise<ServedPlant> {
-    const { store, pool, metrics, peers } = this;
+    const { store, threads, metrics, peers } = this;
     let resumed = this.resuming.get(logId);
     if (resumed) return resumed;
     const dependencies = {
       store,
       logId,
-      pool,
+      threads,
       metrics,
       replanTimeout: this.settings.replanTimeout,
       log: this.log.child({ plant: id }),

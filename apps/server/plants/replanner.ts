@@ -1,24 +1,32 @@
+import type { Decisions } from "#model/plan";
 import { isCertain } from "#simulation/luck";
 import { UnavailableError } from "#store/errors";
 import { whySetAside } from "#twin/alerts";
+import { fromScratch, withFinding } from "#twin/rolling/finding";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
+import type { PlantState, Stage } from "#twin/state";
 import type { Twin } from "#twin/twin";
+import type { ReplanInput } from "#workers/jobs";
 import { wallClock } from "#workers/limit";
-import type { WorkerPool } from "#workers/pool";
 import type { Logger } from "pino";
 import type { Metrics } from "../operations/metrics.js";
+import { Course, type Round } from "./course.js";
+import type { PlanningThreads } from "./planning-threads.js";
 
 /** Real seconds. */
-const THOROUGH_SECONDS = { least: 0.1, most: 2 };
 const PAUSE_AFTER_FAILURE = 1;
 /** After this many failures in a row, the fault may lie in the plan that replans start from. */
 const FAILURES_BEFORE_AFRESH = 3;
 /** Events this close together are a burst. The next plan waits for its end, but only so long. */
 const BURST = { gap: 0.15, longest: 2 };
+/** A long round ends early after this much counted work for each lot, as a small plant has long stopped gaining then. */
+const TICKS_PER_LOT = 30_000;
+/** A quick plan with this many times the lots that were planned before is as good as made from nothing. */
+const DRAFT_GROWTH = 10;
 
 export interface ReplanDependencies {
-  pool: WorkerPool;
+  threads: PlanningThreads;
   log: Logger;
   metrics: Metrics;
   /** A replan that overruns by this many seconds counts as hung, and its thread is replaced. */
@@ -30,27 +38,41 @@ export interface ReplanHost {
   readonly twin: Twin;
   /** Clock units for each real second. */
   readonly rate: number;
-  /** Offers a plan to the twin in its turn, and says whether it was taken. */
-  adopt(request: ReplanRequest, replanned: Replanned): Promise<boolean>;
+  read<T>(view: (twin: Twin) => T): Promise<T>;
+  /** Changes the twin in its turn, if this server still writes it. */
+  offer(change: (twin: Twin) => void): Promise<void>;
   /** Puts into the log why there is no new plan. */
   noteFailedReplan(reason: string): Promise<void>;
   /** Asks for `poll` to be called again. */
   wake(): void;
 }
 
+/** "dropped" is overtaken by events. "unpublished" is no better than the plan in force, or has yet to be weighed. */
+type Outcome = "adopted" | "unpublished" | "dropped" | "failed";
+
+/** A request with the twin that it was taken from. One that was rebuilt from the log since may have gone another way. */
+interface Asked {
+  readonly twin: Twin;
+  readonly request: ReplanRequest;
+  /** When, in real seconds. */
+  readonly at: number;
+}
+
 /**
- * Keeps a plant's plan fresh without ever holding up its floor. News gets a quick plan first, which only fits it into
- * the gaps, and a thorough one after that. News that comes meanwhile is gathered into the next quick plan. On an
- * uncertain floor, mere drift goes straight to the thorough plan.
+ * Keeps a plant's plan fresh without ever holding up its floor. News gets a quick plan at once, which only fits it in.
+ * Beside that the search goes on, in the rounds of its `Course`. What a round has found when events overtake it is
+ * carried into the next.
  */
 export class Replanner {
+  private readonly course = new Course<Decisions>();
   private isQuickRunning = false;
-  private thorough?: AbortController;
-  private wantsThorough = false;
-  /** False if the floor overtook the last thorough plan. */
+  private running?: { round: Round; wrapUp: AbortController };
+  /** False if the floor overtook the last round. */
   private keepsUp = true;
   /** Real seconds from a request to its adoption, beyond the planning time allowed. */
-  private overhead = 0.2;
+  private readonly overhead = { quick: 0.2, round: 0.2 };
+  /** The entry of the last plan that it knows of. */
+  private planSeq: number;
   private restUntil = 0;
   private failuresInRow = 0;
   private eventsCameAt = 0;
@@ -60,43 +82,41 @@ export class Replanner {
   constructor(
     private readonly host: ReplanHost,
     private readonly dependencies: ReplanDependencies,
-  ) {}
+  ) {
+    const { plan: { stage = "settled" } = {}, planSeq, tally, lots } = host.twin.state;
+    this.planSeq = planSeq;
+    if (stage === "provisional" && tally.replans === 1) this.course.beginDraft(lots.size);
+    else if (stage !== "settled") this.course.noteNews(wallClock(), false);
+  }
 
   /** Whether a plan is being made, or is about to be. */
   get isBusy(): boolean {
-    return this.isQuickRunning || this.thorough !== undefined;
+    return this.isQuickRunning || this.running !== undefined;
   }
 
   /** Starts a replan if one is due. Call it whenever the twin has moved on. */
   poll(): void {
-    const { twin } = this.host;
-    if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil) return;
-    if (twin.state.policy !== "rolling") return;
-    const { news, plan, upsetSeq, planSeq, orders, scenario } = twin.state;
-    // News waits for a thorough plan that is under way, unless it spoils that plan or leaves an order without one.
-    const isUrgent = (): boolean =>
-      upsetSeq > planSeq ||
-      [...orders.values()].some(({ order, lots }) => lots.length === 0 && !whySetAside(twin.state, order.id));
-    // Only a plan with news may give up some of its objective for a hedge, so drift is left to the thorough one.
-    const isDrift = this.keepsUp && !isCertain(scenario) && news.every((own) => own.isDrift);
-    if (!plan || this.failuresInRow > 0 || (news.length > 0 && ((!this.thorough && !isDrift) || isUrgent()))) {
-      this.thorough?.abort();
-      this.isQuickRunning = true;
-      this.quickBeganAt = wallClock();
-      void this.run(0).then((adopted) => {
-        this.isQuickRunning = false;
-        this.wantsThorough = adopted && twin.state.orders.size > 0 && twin.state.plan?.status !== "optimal";
-        this.host.wake();
-      });
-    } else if (!this.thorough && (this.wantsThorough || twin.nextReplan <= twin.time)) {
-      this.wantsThorough = false;
-      this.thorough = new AbortController();
-      void this.run(this.thoroughSeconds(), this.thorough.signal).then((adopted) => {
-        this.keepsUp = adopted;
-        this.thorough = undefined;
-        this.host.wake();
-      });
+    const { twin, rate } = this.host;
+    const { state } = twin;
+    if (this.isStopped || this.isQuickRunning || wallClock() < this.restUntil || state.policy !== "rolling") return;
+    // Somebody else's plan, such as an adopted remedy, is news to the search.
+    const isForeign = state.planSeq !== this.planSeq;
+    this.planSeq = state.planSeq;
+    if (isForeign || state.news.length > 0) {
+      this.course.noteNews(wallClock(), !isForeign && state.news.every(({ isDrift }) => isDrift));
+      if (this.running?.round.givesWay) this.endRound();
     }
+    if (this.wantsQuickPlan(state)) return void this.planQuickly();
+    if (this.running) return;
+    const { frozen, interval } = state.rolling;
+    const round = this.course.next({
+      lots: state.lots.size,
+      mostSeconds: Math.max(frozen, interval / 16) / rate,
+      isDue: twin.nextReplan <= twin.time,
+      now: wallClock(),
+    });
+    if (round) void this.search(round);
+    else if (state.plan?.stage !== undefined && state.plan.stage !== "settled") void this.settle();
   }
 
   /** A lone event gets its plan at once. Only those that follow on its heels are made to wait. */
@@ -109,47 +129,160 @@ export class Replanner {
 
   stop(): void {
     this.isStopped = true;
-    this.thorough?.abort();
+    this.endRound();
   }
 
-  /** The floor should not get further than the frozen window while a plan is made. */
-  private thoroughSeconds(): number {
-    const { frozen, interval } = this.host.twin.state.rolling;
-    const seconds = Math.max(frozen, interval / 16) / this.host.rate;
-    return Math.min(THOROUGH_SECONDS.most, Math.max(THOROUGH_SECONDS.least, seconds));
+  private endRound(): void {
+    this.running?.wrapUp.abort();
+    this.running = undefined;
   }
 
-  private async run(seconds: number, wrapUp?: AbortSignal): Promise<boolean> {
-    const { pool, log, metrics, replanTimeout } = this.dependencies;
+  /** Drift, and orders that have a stopgap place, leave the plan valid. They can wait for a short round. */
+  private wantsQuickPlan(state: PlantState): boolean {
+    const { news, plan, appended, upsetSeq, planSeq, orders, scenario } = state;
+    if (!plan || this.failuresInRow > 0) return true;
+    if (news.length === 0) return false;
+    if (upsetSeq > planSeq || news.filter(({ isDrift }) => !isDrift).length > appended.length) return true;
+    if ([...orders.values()].some(({ order, lots }) => lots.length === 0 && !whySetAside(state, order.id))) return true;
+    if (this.running) return this.running.round.isLong;
+    // Only a plan with news may give up some of its objective for a hedge, or place a new order free of charge.
+    return !this.keepsUp || (appended.length === 0 && isCertain(scenario));
+  }
+
+  private async planQuickly(): Promise<void> {
+    const { threads, replanTimeout } = this.dependencies;
+    this.isQuickRunning = true;
+    this.quickBeganAt = wallClock();
+    await this.attempt(async () => {
+      const asked = this.ask(this.host.twin, 1.5 * this.overhead.quick);
+      const { request } = asked;
+      const input = { request, limit: { effort: 0 } };
+      const replanned = await threads.news.run("replan", input, { timeoutSeconds: replanTimeout });
+      let outcome: Outcome = "dropped";
+      await this.host.offer((twin) => {
+        if (!this.adopt(twin, asked, replanned, "provisional")) return;
+        outcome = "adopted";
+        const [{ fixed, previous }, { lots }] = [request.situation, replanned.plan];
+        if (twin.state.plan?.stage === "settled") return;
+        if (lots.length > DRAFT_GROWTH * (fixed.lots.length + previous.lots.length))
+          this.course.beginDraft(lots.length);
+      });
+      this.noteOverhead("quick", wallClock() - asked.at);
+      return outcome;
+    });
+    this.isQuickRunning = false;
+    this.host.wake();
+  }
+
+  private async search(round: Round): Promise<void> {
+    const { threads, replanTimeout } = this.dependencies;
+    const { kind, seconds, isLong } = round;
+    const running = (this.running = { round, wrapUp: new AbortController() });
+    const wrapUp = running.wrapUp.signal;
+    await this.attempt(async () => {
+      let asked!: Asked;
+      const finding = kind === "afresh" ? undefined : this.course.finding;
+      const input = async (): Promise<ReplanInput> => {
+        // The turn's own messages go out first.
+        await new Promise(setImmediate);
+        wrapUp.throwIfAborted();
+        asked = await this.host.read((twin) => this.ask(twin, seconds + 1.5 * this.overhead.round));
+        return {
+          request: this.requestFor(round, asked.request, finding),
+          limit: seconds > 0 ? { until: asked.at + seconds } : { effort: 0 },
+          ticksPerLot: isLong ? TICKS_PER_LOT : undefined,
+        };
+      };
+      const pool = isLong ? threads.longRounds : threads.shortRounds;
+      const replanned = await pool
+        .run("replan", input, { wrapUp, timeoutSeconds: seconds + replanTimeout })
+        .catch((error: unknown) => (error === wrapUp.reason ? undefined : Promise.reject(error as Error)));
+      if (!replanned) return "dropped";
+      if (wrapUp.aborted || kind === "afresh") {
+        if (kind === "afresh" ? !wrapUp.aborted : replanned.gain > 0) this.course.keep(round, replanned.plan);
+        return wrapUp.aborted ? "dropped" : "unpublished";
+      }
+      let outcome: Outcome = "dropped";
+      await this.host.offer((twin) => {
+        this.course.noteGain(round, replanned.gain, finding);
+        outcome = this.publish(twin, asked, replanned);
+        this.keepsUp = outcome !== "dropped";
+        if (this.keepsUp) this.course.conclude();
+        else if (replanned.gain > 0) this.course.keep(round, replanned.plan);
+      });
+      this.noteOverhead("round", wallClock() - asked.at - seconds);
+      return outcome;
+    });
+    if (this.running === running) this.running = undefined;
+    this.host.wake();
+  }
+
+  private ask(twin: Twin, leadSeconds: number): Asked {
+    const at = wallClock();
+    const request = twin.replanRequest(this.host.rate * leadSeconds, this.failuresInRow >= FAILURES_BEFORE_AFRESH);
+    return { twin, request, at };
+  }
+
+  private requestFor({ kind }: Round, request: ReplanRequest, finding: Decisions | undefined): ReplanRequest {
+    if (kind === "afresh") return fromScratch(request);
+    const situation = { ...request.situation, ...(this.course.isDraft && { stability: 0 }) };
+    return withFinding({ ...request, situation }, finding);
+  }
+
+  /** A round's plan goes into the log only if it has something to say. */
+  private publish(twin: Twin, asked: Asked, replanned: Replanned): Outcome {
+    const { plan, upsetSeq } = twin.state;
+    // It would spoil the quick plan, for which news is waiting.
+    if (this.isQuickRunning || upsetSeq > asked.request.basis) return "dropped";
+    const { status, bound } = replanned.plan;
+    const hasProof = status === "optimal" || (bound !== null && bound > (plan?.bound ?? -Infinity));
+    const isAsked = asked.request.reasons.length > 0 || twin.nextReplan <= twin.time || plan?.stage === "provisional";
+    if (replanned.gain > 0 || hasProof || isAsked)
+      return this.adopt(twin, asked, replanned, this.course.stage) ? "adopted" : "dropped";
+    twin.noteStage(this.course.stage);
+    return "unpublished";
+  }
+
+  private adopt(twin: Twin, asked: Asked, replanned: Replanned, stage: Stage): boolean {
+    const isFinal = replanned.plan.status === "optimal" || replanned.plan.lots.length === 0;
+    if (this.isStopped || twin !== asked.twin) return false;
+    if (!twin.adopt(asked.request, replanned, isFinal ? "settled" : stage)) return false;
+    [this.planSeq, this.failuresInRow] = [twin.state.planSeq, 0];
+    if (isFinal) this.course.end();
+    return true;
+  }
+
+  /** For a search that has ended with no round to say so, as when the clock is too fast for the last one. */
+  private async settle(): Promise<void> {
+    await this.host.offer((twin) => void (this.isBusy || twin.noteStage(this.course.stage))).catch(() => undefined);
+  }
+
+  private noteOverhead(of: "quick" | "round", seconds: number): void {
+    const own = Math.max(0.01, seconds);
+    this.overhead[of] = Math.max(own, (this.overhead[of] + own) / 2);
+  }
+
+  private async attempt(work: () => Promise<Outcome>): Promise<void> {
+    const { log, metrics } = this.dependencies;
     const began = wallClock();
-    let outcome: "adopted" | "dropped" | "failed" = "dropped";
+    let outcome: Outcome = "failed";
     try {
-      const lead = this.host.rate * (seconds + 1.5 * this.overhead);
-      const request = this.host.twin.replanRequest(lead, this.failuresInRow >= FAILURES_BEFORE_AFRESH);
-      const limit = seconds > 0 ? { until: began + seconds } : { effort: 0 };
-      const replanned = await pool.run(
-        "replan",
-        { request, limit },
-        { wrapUp, timeoutSeconds: seconds + replanTimeout },
+      outcome = await work();
+      log.debug(
+        { outcome, seconds: wallClock() - began, objective: this.host.twin.state.plan?.objective },
+        "replanned",
       );
-      if (wrapUp?.aborted || this.isStopped) return false;
-      const adopted = await this.host.adopt(request, replanned);
-      const overhead = Math.max(0.01, wallClock() - began - seconds);
-      this.overhead = Math.max(overhead, (this.overhead + overhead) / 2);
-      log.debug({ adopted, seconds: wallClock() - began, objective: replanned.plan.objective }, "replanned");
-      if (adopted) [outcome, this.failuresInRow] = ["adopted", 0];
-      return adopted;
     } catch (error) {
       this.restUntil = wallClock() + PAUSE_AFTER_FAILURE;
-      outcome = "failed";
-      if (this.isStopped) return false;
+      if (this.isStopped) return;
       log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
       // A store that is away says so itself, and is no fault of the plan.
-      if (error instanceof UnavailableError) return false;
+      if (error instanceof UnavailableError) return;
+      this.course.end();
+      this.course.noteNews(wallClock(), true);
       this.failuresInRow++;
       metrics.replanFailures.inc({ plant: this.host.id });
       await this.host.noteFailedReplan((error as Error).message).catch(() => undefined);
-      return false;
     } finally {
       metrics.replanSeconds.observe({ plant: this.host.id, outcome }, wallClock() - began);
     }

@@ -1,5 +1,6 @@
 import { least, sum } from "#model/collections";
 import { awaitedFirst } from "#model/links";
+import type { Decisions } from "#model/plan";
 import { runTime } from "#model/product";
 import { findRouting } from "../milp/routing.js";
 import { lotPastEnd } from "../reach.js";
@@ -56,8 +57,11 @@ export function constructBest(timing: Timing): Unplaced[] {
   return [];
 }
 
-/** Builds a schedule: the fixed lots, the previous plan, and then every other order, by the rule or else into the gaps. */
-export function construct(timing: Timing, rule?: Rule): Unplaced[] {
+/**
+ * Builds a schedule: the fixed lots, the previous plan or the lots given `instead`, and then every other order, by the
+ * rule or else into the gaps.
+ */
+export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unplaced[] {
   const { schedule } = timing;
   const { problem, jobs } = schedule.network;
   const settle = (): void => {
@@ -65,7 +69,7 @@ export function construct(timing: Timing, rule?: Rule): Unplaced[] {
     schedule.commit();
   };
   enterFixed(schedule);
-  enter(schedule, problem.previous);
+  enter(schedule, instead ?? problem.previous);
   settle();
   alignKeys(schedule);
 
@@ -86,7 +90,7 @@ export function construct(timing: Timing, rule?: Rule): Unplaced[] {
   }
   settle();
   alignKeys(schedule);
-  if (problem.hedging === "harmless") timing.ledger.holdObjective();
+  if (problem.hedging === "harmless" && !instead) timing.ledger.holdObjective();
   if (schedule.network.pins.size === 0 && !schedule.wait.some(Boolean) && !schedule.stay.some(Boolean)) return unplaced;
   for (const lot of schedule.network.pins.keys()) {
     const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;

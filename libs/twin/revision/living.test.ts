@@ -170,6 +170,7 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
     }
     expect(scheduleView(twin.plant, twin.time).machines).toHaveLength(plantBottlenecks(twin.plant, twin.time).length);
     expectSoundSupplies(twin);
+    if (turn % 2 === 0) plant.find(0);
     plant.runTo(twin.time + 25 * random.next());
     report();
     twin.advance(twin.time + 1);

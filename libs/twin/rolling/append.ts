@@ -56,6 +56,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   return {
     ...state.plan,
     status: "feasible",
+    stage: "provisional",
     objective: objectiveOf(shop, terms),
     bound: null,
     terms,

@@ -20,6 +20,8 @@ export interface Replanned {
   readonly plan: Plan;
   readonly alerts: PlanChange["alerts"];
   readonly ranking: string[];
+  /** The share of the cost, with the price of changes, that it saves against the last plan with the news fitted in. */
+  readonly gain: number;
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
@@ -27,12 +29,13 @@ export function replan(
   shop: Shop,
   { situation, seed, method, basis, reach }: ReplanRequest,
   allowed: Budget,
+  ticksPerLot: number = TICKS_PER_LOT,
 ): Replanned {
   const open = sum(situation.orders, (order) => productOf(shop, order).steps.length) - situation.fixed.lots.length;
   const isUnderWay = situation.fixed.lots.length > 0;
   const budget = allowed.part(
     1,
-    isUnderWay ? TICKS_PER_LOT * Math.max(open, situation.previous.lots.length, 1) : Infinity,
+    isUnderWay ? ticksPerLot * Math.max(open, situation.previous.lots.length, 1) : Infinity,
   );
   const alerts: PlanChange["alerts"] = [];
   let problem: Problem = { ...situation, shop };
@@ -47,13 +50,13 @@ export function replan(
         throw new Error(solved.reasons.join("; "));
       continue;
     }
-    const { plan, ranking, misses } = solved;
+    const { plan, ranking, misses, gain } = solved;
     found = crowdedOut(problem, plan, reach);
     if (found.size > 0) continue;
     const missed = misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
     const warnings = plan.warnings ? blockWarnings(shop, problem.orders, plan, problem.now) : [];
     alerts.push(...warnings.map(({ machine, message }) => alertOf("blocked", machine, message)));
-    return { plan, ranking, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
+    return { plan, ranking, gain, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
   }
 }
 

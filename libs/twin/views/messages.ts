@@ -3,7 +3,7 @@ import type { Pin } from "#planner/problem";
 import type { FloorLot } from "#simulation/state";
 import type { Entry, Freed, PlanChange, Refit, Restatement } from "../events.js";
 import type { Plant } from "../plant.js";
-import type { Alert, ClosedOrder } from "../state.js";
+import type { Alert, ClosedOrder, Stage } from "../state.js";
 import { closedOrderView, lotView, machineView, orderView, pinView, transferView } from "./present.js";
 import type { LotView, MachineView, OrderView, TransferView } from "./present.js";
 import { describeAbsence } from "../supplies/absences.js";
@@ -18,6 +18,8 @@ export interface Updates {
   transfer: TransferView;
   /** The changes from the plan before, and each open order as it now stands. */
   plan: Omit<PlanChange, "lots" | "alerts" | "basis"> & { lots: LotView[]; orders: OrderView[] };
+  /** The search has got further, and the plan stays as it is. */
+  stage: { stage: Stage };
   alert: Alert & { active: boolean };
   pin: { lot: string; pin: Pin | null };
   clock: { speed: number };
@@ -82,6 +84,9 @@ export class Narrator {
         break;
       case "clock.set":
         say("clock", entry.data);
+        break;
+      case "plan.staged":
+        say("stage", entry.data);
         break;
       case "order.created":
         announce(entry.data.id, true);

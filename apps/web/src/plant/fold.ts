@@ -23,13 +23,15 @@ function changesOf(state: StateView, { name, body }: Message): Partial<StateView
     case "lot":
       return body.phase === "planned" ? {} : { pins: state.pins.filter(({ lot }) => lot !== body.id) };
     case "plan": {
-      const { at, frozenUntil, reasons, status, objective, bound, terms, contributions } = body;
+      const { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage } = body;
       return {
         orders: replaced(state.orders, body.orders),
         pins: state.pins.filter(({ lot }) => !body.removed.includes(lot)),
-        plan: { at, frozenUntil, reasons, status, objective, bound, terms, contributions },
+        plan: { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage },
       };
     }
+    case "stage":
+      return { plan: state.plan && { ...state.plan, stage: body.stage } };
     case "transfer": {
       const others = state.transfers.filter(
         ({ from, to, index }) => from !== body.from || to !== body.to || index !== body.index,

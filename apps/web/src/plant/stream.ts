@@ -9,7 +9,7 @@ import { currentToken } from "../api/token";
 import { foldSchedule, foldState, outdatesSchedule } from "./fold";
 import { withReplan, type Replan } from "./replans";
 
-const MESSAGES: Message["name"][] = ["machine", "order", "lot", "transfer", "plan", "alert", "pin", "clock"];
+const MESSAGES: Message["name"][] = ["machine", "order", "lot", "transfer", "plan", "stage", "alert", "pin", "clock"];
 
 /** Milliseconds. A fast plant sends far more messages than are worth drawing. */
 const ANNOUNCE_EVERY = 100;

@@ -15,6 +15,7 @@ import { complain } from "../ui/toasts";
 import { counted } from "../ui/words";
 import { focusOf, search } from "./focus";
 import { pin, useMachinesFor } from "./pins";
+import { PlanStage } from "./plan-stage";
 import { ReplanPanel } from "./replan-panel";
 import { SelectionPanel } from "./selection-panel";
 
@@ -68,6 +69,7 @@ export function SchedulePage(): ReactNode {
           onChange={(text) => setAddress({ ...NO_FOCUS, search: text })}
           onEnter={selectFound}
         />
+        {source !== "past" && schedule.lots.length > 0 && <PlanStage />}
         <span className="muted grow">
           {schedule.lots.length === 0 ? "Nothing is planned. Lots appear here once there is an order." : count}
         </span>
