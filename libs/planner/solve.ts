@@ -18,8 +18,8 @@ import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from ".
 import { withBound } from "./optimality.js";
 import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
-import { decisionsOf, timedLots } from "./schedule/decisions.js";
 import { isBetter } from "./schedule/ledger.js";
+import { decisionsOf, timedLots, waitingLots } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
 import { largestLot, modesFor } from "./schedule/options.js";
 import { Schedule } from "./schedule/schedule.js";
@@ -50,6 +50,8 @@ export interface Planned {
   readonly ranking: string[];
   /** The share of the cost, with the price of changes, that has been saved since the first schedule. */
   readonly gain: number;
+  /** The ids of the free lots that wait on purpose. */
+  readonly held: string[];
 }
 
 export interface NoPlan {
@@ -207,6 +209,7 @@ function judge(problem: Problem, incumbent: Incumbent): Planned {
       incumbent.noise,
     ),
     misses: violations,
+    held: waitingLots(incumbent.timing.schedule),
     ranking: incumbent.ranking.map(({ order }) => order.id),
     gain: incumbent.gain,
   };

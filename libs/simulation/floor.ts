@@ -7,7 +7,7 @@ import { Gate } from "./gate.js";
 import type { Happening } from "./happenings.js";
 import { Holdings } from "./holdings.js";
 import { linkedLots, linkedMachines, type LinkedLot, type LinkedMachine } from "./linked.js";
-import { Luck } from "./luck.js";
+import { isCertain, Luck } from "./luck.js";
 import { Machines } from "./machines.js";
 import { Dispatcher } from "./rules/dispatcher.js";
 import type { PriorityRule } from "./rules/priority.js";
@@ -100,7 +100,9 @@ export class Floor {
     this.luck = new Luck(isSimulated ? simulation : { ...simulation, runTimeCv: 0, transportCv: 0 }, replaysFailures);
     this.waits = new Waits(site, doneAt);
     // Under a priority rule a lot is taken only once no order holds it back.
-    this.machines = isSimulated ? new Machines(site, occupancy, this.luck, rule ? undefined : this.waits) : undefined;
+    const waits = rule ? undefined : this.waits;
+    const mayBeEarly = !rule && !isCertain(site.shop.scenario);
+    this.machines = isSimulated ? new Machines(site, occupancy, this.luck, waits, mayBeEarly) : undefined;
     this.gate = supplies.isEmpty ? undefined : this.machines && new Gate(this.linked, this.machines, holdings);
     this.dispatcher =
       rule &&
@@ -171,6 +173,7 @@ export class Floor {
       case "transfer.called":
       case "transfer.departed":
         this.watchLot(happening.target);
+        if (this.machines?.mayBeEarly) this.watchMachineOf(happening.target);
         if (happening.source.lot.phase !== "finished") this.watchTargets(happening.source);
         if (happening.type === "transfer.called") this.watchVehicles();
         return;
@@ -228,7 +231,7 @@ export class Floor {
   private lookAgain(): void {
     const { time } = this.site.state;
     this.standstill = undefined;
-    if (this.gate) this.bookLook(GATE, Math.max(time, this.gate.firstDue()));
+    if (this.gate) this.bookLook(GATE, this.gate.firstLook(time));
     if (this.dispatcher && this.dispatcher.contest.machines.size > 0) this.bookLook(CONTEST, time);
   }
 
@@ -286,6 +289,7 @@ export class Floor {
     if (!this.machines) return;
     this.book(linked.work, this.machines.next(linked, this.gate?.watch(linked) ?? false), linked.machine.index);
     this.offerTurn(linked);
+    if (this.machines.mayBeEarly) for (const lot of this.machines.sendForMaterial(linked)) this.watchLot(lot);
   }
 
   private offerTurn(linked: LinkedMachine): void {
@@ -307,7 +311,10 @@ export class Floor {
   }
 
   private watchTargets({ targets }: LinkedLot): void {
-    for (let at = 0; at < targets.length; at++) this.watchLot(targets[at]);
+    for (let at = 0; at < targets.length; at++) {
+      this.watchLot(targets[at]);
+      if (this.machines?.mayBeEarly) this.watchMachineOf(targets[at]);
+    }
   }
 
   private watchVehicles(): void {

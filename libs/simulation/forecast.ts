@@ -14,10 +14,16 @@ import { awaitedLots } from "./waits.js";
 /**
  * The times at which some lots will run if the floor follows their plan from here on without further surprises.
  * A lot that will never have its people, tools or materials gets Infinity, and so does all that waits for it.
- * `lots` must be in sequence on each machine and hold all that they wait for. They are copied, not changed.
+ * `lots` must be in sequence on each machine and hold all that they wait for. They are copied, not changed. Only those
+ * for which `isPrompt` holds can come out earlier than planned.
  */
-export function forecast(site: Site, lots: readonly FloorLot[], backAt: (machine: FloorMachine) => number): FloorLot[] {
-  const forecaster = new Forecaster(site, lots, backAt);
+export function forecast(
+  site: Site,
+  lots: readonly FloorLot[],
+  backAt: (machine: FloorMachine) => number,
+  isPrompt: (lot: FloorLot) => boolean = () => false,
+): FloorLot[] {
+  const forecaster = new Forecaster(site, lots, backAt, isPrompt);
   // A capacity that several machines share serves the lots in the order in which they are timed.
   for (const { id } of lots.toSorted((a, b) => begunFirst(a, b) || a.setupStart - b.setupStart)) forecaster.timed(id);
   return lots.map(({ id }) => forecaster.timed(id));
@@ -43,6 +49,7 @@ class Forecaster {
     private readonly site: Site,
     lots: readonly FloorLot[],
     private readonly backAt: (machine: FloorMachine) => number,
+    private readonly isPrompt: (lot: FloorLot) => boolean,
   ) {
     const copies = lots.map((lot) => (lot.phase === "finished" ? lot : copyOf(lot)));
     this.copies = new Map(copies.map((lot) => [lot.id, lot]));
@@ -91,7 +98,8 @@ class Forecaster {
 
   private timeBegun(lot: FloorLot): void {
     const { occupancy } = this;
-    const ready = this.supply(lot);
+    const isPrompt = this.isPrompt(lot);
+    const ready = this.supply(lot, isPrompt);
     const phaseEnd = this.phaseEnd(lot);
     const isSetUp = lot.phase === "setup" && phaseEnd <= this.site.state.time;
     if (isSetUp && modeAt(this.site, lot).setupNeeds.length > 0) lot.figures = onceSetUp(modeAt(this.site, lot));
@@ -100,7 +108,7 @@ class Forecaster {
     if (ticket !== undefined) occupancy.release(ticket);
     if (lot.phase === "running") lot.end = snap(phaseEnd, lot.end);
     else {
-      lot.start = startAfterSetup(occupancy, lot, mode, Math.max(phaseEnd, ready));
+      lot.start = startAfterSetup(occupancy, lot, mode, Math.max(phaseEnd, ready), isPrompt);
       if (lot.start === Infinity) return void (lot.end = Infinity);
       lot.end = snap(afterWork(paceOf(mode, "running"), lot.start, runTime(mode, lot.quantity)), lot.end);
     }
@@ -129,24 +137,27 @@ class Forecaster {
     }
     // An order's release can have been put off after material left for its lot.
     for (const { order } of load) earliest = Math.max(earliest, releaseOf(lookUp(site.state.orders, order).order));
-    const ready = Math.max(...load.map((member) => this.supply(member)));
+    const isPrompt = load.every(this.isPrompt);
+    const ready = Math.max(...load.map((member) => this.supply(member, isPrompt)));
     const parts = load.map((member) => ({ lot: member, mode: modeAt(site, member), quantity: member.quantity }));
-    const { setupStart, start, end } = timesByPlan(occupancy, parts, earliest, ready);
+    const { setupStart, start, end } = timesByPlan(occupancy, parts, earliest, ready, isPrompt);
     for (const part of parts) {
       Object.assign(part.lot, { setupStart, start, end });
-      if (start < Infinity) occupancy.book(part, setupStart, start, end);
+      if (start === Infinity) continue;
+      occupancy.book(part, setupStart, start, end);
+      if (isPrompt) sendJustInTime(part.lot);
     }
   }
 
   /** Times the transfers into a lot, and returns the earliest start at which it waits for none of them, nor for an order. */
-  private supply(lot: FloorLot): number {
+  private supply(lot: FloorLot, isPrompt: boolean): number {
     const { time } = this.site.state;
     for (const { from, transfers } of lot.inflows) {
       const source = this.timed(from);
       for (const transfer of transfers) {
         if (transfer.phase === "planned") {
           const made = this.madeAt(source, lot, lookUp(this.claims, transfer));
-          const depart = snap(Math.max(transfer.depart, time, made), transfer.depart);
+          const depart = snap(Math.max(isPrompt ? 0 : transfer.depart, time, made), transfer.depart);
           transfer.arrive += depart - transfer.depart;
           transfer.depart = depart;
         } else if (transfer.phase !== "arrived") transfer.arrive = Math.max(transfer.arrive, time);
@@ -188,6 +199,15 @@ class Forecaster {
         ? (source.quantity - units * unitsPerGood(this.site, source, mode)) * timePerUnit
         : 0;
     return rest < ON_TIME || source.end === Infinity ? source.end : calendar.endOf(calendar.workAt(source.end) - rest);
+  }
+}
+
+/** Material that has left ties its lot to a machine, so it leaves only in time for the setup. */
+function sendJustInTime({ inflows, setupStart }: FloorLot): void {
+  for (const transfer of inflows.flatMap(({ transfers }) => transfers)) {
+    if (transfer.phase !== "planned" || transfer.arrive >= setupStart) continue;
+    transfer.depart += setupStart - transfer.arrive;
+    transfer.arrive = setupStart;
   }
 }
 

@@ -13,9 +13,12 @@ interface Claimant {
   readonly isNext: boolean;
 }
 
+/** A lot goes before its time only if fewer than this many lots on each machine are due between now and then. */
+const LOOK_AHEAD = 4;
+
 /**
  * Lets the setups and runs begin that need people, tools or materials. They are served in the order of their planned
- * times: one passes a late one only if it leaves that what it needs.
+ * times: one passes another, be that late or itself early, only if it leaves that what it needs.
  */
 export class Gate {
   /** After a look that let nothing begin: when time alone may change that. */
@@ -39,8 +42,13 @@ export class Gate {
     return waits;
   }
 
+  /** When to look next, after something has happened at this time. */
+  firstLook(time: number): number {
+    return this.machines.mayBeEarly && this.gated.size > 0 ? time : Math.max(time, this.firstDue(-Infinity));
+  }
+
   /** The earliest planned time among the lots at the gate that are due after `time`. */
-  firstDue(time = -Infinity): number {
+  private firstDue(time: number): number {
     let first = Infinity;
     for (const machine of this.gated) {
       const due = dueOf(nextOn(machine));
@@ -78,17 +86,29 @@ export class Gate {
 
   private claimants(now: number): Claimant[] {
     const claimants: Claimant[] = [];
+    const until = this.machines.mayBeEarly ? this.seenUntil(now) : now;
     for (const machine of this.linked) {
       const next = this.gated.has(machine) ? nextOn(machine) : undefined;
       for (const subject of machine.lots) {
         if (subject.lot.phase === "running") continue;
         const due = dueOf(subject);
-        if (due > now) break;
+        if (due > until) break;
         if (subject === next || hasSupplies(subject.mode))
           claimants.push({ subject, machine, due, isNext: subject === next });
       }
     }
     return claimants.sort((a, b) => a.due - b.due);
+  }
+
+  /** How far a look goes. Each lot that an early one passes has to be booked, so it cannot cover the whole plan. */
+  private seenUntil(now: number): number {
+    let until = Infinity;
+    for (const { own, lots } of this.linked) {
+      let at = own.active.length;
+      while (at < lots.length && dueOf(lots[at]) <= now) at++;
+      if (at + LOOK_AHEAD < lots.length) until = Math.min(until, dueOf(lots[at + LOOK_AHEAD - 1]));
+    }
+    return until;
   }
 }
 

@@ -19,6 +19,10 @@ export class LinkedLot {
   isOffered = false;
   /** Its luck, once that has been drawn. */
   runFactor: number | undefined = undefined;
+  /** Whether it begins as soon as it can, once that has been asked. */
+  isPrompt: boolean | undefined = undefined;
+  /** When its machine should want its material, if that is known and the lot is prompt. */
+  wantedAt = Infinity;
   /** Its booking on its machine, from its beginning to its end; -1 without one. */
   ticket = -1;
   private knownMode: Mode | undefined = undefined;

@@ -1,11 +1,13 @@
 import { workBetween } from "#model/calendar";
 import { releaseOf } from "#model/order";
-import { hasSupplies, isSteady, type Mode } from "#model/product";
+import { hasSupplies, isSteady, runTime, type Mode } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { yieldOf } from "#model/work";
-import { holdsOne, runsLoads } from "#planner/capacity/kinds";
+import { timesAlone } from "#planner/capacity/alone";
+import { holdsOne, isWalkIn, runsLoads } from "#planner/capacity/kinds";
 import type { Occupancy } from "#planner/capacity/occupancy";
 import { ofLot, ofMachine, type Happening, type LotHappening } from "./happenings.js";
+import { isHeldBack } from "./held-back.js";
 import type { LinkedLot, LinkedMachine } from "./linked.js";
 import type { Luck } from "./luck.js";
 import { startAfterSetup, timesByPlan } from "./placing.js";
@@ -20,6 +22,8 @@ export class Machines {
     private readonly occupancy: Occupancy,
     private readonly luck: Luck,
     private readonly waits: Waits | undefined,
+    /** Whether the floor can get ahead of a plan. One without noise or failures cannot, and needs only the planned times. */
+    readonly mayBeEarly: boolean,
   ) {}
 
   next(linked: LinkedMachine, isAtGate: boolean): Happening | undefined {
@@ -57,18 +61,66 @@ export class Machines {
     return time;
   }
 
+  /** Whether the lot begins as soon as it can. */
+  isPrompt(linked: LinkedLot): boolean {
+    return this.mayBeEarly && (linked.isPrompt ??= !isHeldBack(this.site, linked.lot));
+  }
+
+  /** Works out when the machine should want the material of the lots that are next on it. Returns those for which that has changed. */
+  sendForMaterial(linked: LinkedMachine): LinkedLot[] {
+    const { machine, own, lots } = linked;
+    const wanting = (load: readonly LinkedLot[], time: number): LinkedLot[] => {
+      const changed = load.filter(({ wantedAt }) => wantedAt !== time);
+      for (const lot of changed) lot.wantedAt = time;
+      return changed;
+    };
+    const inside = lots.slice(0, own.active.length);
+    const setUp = inside.filter((lot) => lot.lot.phase === "setup" && this.isPrompt(lot));
+    const changed = setUp.flatMap((lot) => wanting([lot], lot.lot.setupStart));
+    if (own.queue.length === 0) return changed;
+    const load = nextLoad(linked);
+    const [{ mode, quantity }] = load;
+    let [free, ready] = [own.outage ? Infinity : own.lastEnd, 0];
+    for (const { lot } of isWalkIn(machine) ? [] : inside)
+      free = Math.max(free, lot.phase === "setup" ? Infinity : lot.end);
+    for (const lot of load) {
+      free = Math.max(free, releaseOf(lot.owner.order));
+      ready = Math.max(ready, this.isPrompt(lot) ? this.expectedAt(lot) : Infinity);
+    }
+    const isKnown = Math.max(free, ready) < Infinity;
+    const time = isKnown ? timesAlone(mode, runTime(mode, quantity), mode.setup, free, ready).setupStart : Infinity;
+    return [...changed, ...wanting(load, time)];
+  }
+
+  /** When the lot's material should be there if it is sent as soon as it is made; Infinity until all of it is being made. */
+  private expectedAt(linked: LinkedLot): number {
+    let time = this.waits?.until(linked) ?? 0;
+    linked.sources.forEach(({ lot: source }, at) => {
+      const made = source.phase === "running" || source.phase === "finished" ? source.end : Infinity;
+      for (const { phase, depart, arrive } of linked.lot.inflows[at].transfers)
+        time = Math.max(time, phase === "planned" ? made + (arrive - depart) : arrive);
+    });
+    return time;
+  }
+
   /** The next lot or load of the queue begins: with its setup if it needs one, for which no material is needed. */
   private beginning(linked: LinkedMachine, from: number): LotHappening | undefined {
     const { own } = linked;
     const load = nextLoad(linked);
     let earliest = Math.max(from, own.touchedAt, this.site.state.revisedAt);
     let ready = 0;
+    let expected = 0;
     for (let at = 0; at < load.length; at++) {
+      expected = Math.max(expected, this.isPrompt(load[at]) ? this.expectedAt(load[at]) : Infinity);
       // An order's release can have been put off after material left for its lot.
       earliest = Math.max(earliest, releaseOf(load[at].owner.order));
       ready = Math.max(ready, this.readyAt(load[at]));
     }
-    const times = timesByPlan(this.occupancy, load, earliest, ready === Infinity ? 0 : ready);
+    // A prompt lot is set up for the moment at which its material is expected. Until that is known, it keeps to the plan.
+    const times =
+      expected < Infinity
+        ? timesByPlan(this.occupancy, load, Math.max(earliest, this.site.state.time), expected, true)
+        : timesByPlan(this.occupancy, load, earliest, ready === Infinity ? 0 : ready, false);
     const { setupStart, start, end } = times;
     if (start === Infinity || (ready === Infinity && setupStart >= start)) return undefined;
     let next: LotHappening | undefined;
@@ -83,7 +135,7 @@ export class Machines {
     const setupEnd = afterWork(mode.setupCalendar, lot.since, lot.work - lot.done);
     const ready = Math.max(from, setupEnd, this.readyAt(linked), this.site.state.revisedAt);
     if (ready === Infinity) return undefined;
-    const start = startAfterSetup(this.occupancy, lot, mode, Math.max(ready, own.touchedAt));
+    const start = startAfterSetup(this.occupancy, lot, mode, Math.max(ready, own.touchedAt), this.isPrompt(linked));
     if (start === Infinity) return undefined;
     const next = ofLot("lot.started", start, own, linked);
     if (hasSupplies(mode))

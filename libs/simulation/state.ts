@@ -137,6 +137,10 @@ export interface FloorState {
   vehicles: Vehicle[];
   /** By material id: what the runs that have started have taken of its stock and receipts. */
   taken: Map<string, number>;
+  /** By lot id. */
+  pins: ReadonlyMap<string, { readonly start?: number }>;
+  /** The lots that the plan has wait on purpose. A plan of release 0.1 does not say, and holds all lots to their times. */
+  held?: Set<string>;
 }
 
 /** A floor with the shop that it belongs to. */

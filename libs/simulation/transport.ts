@@ -61,7 +61,8 @@ function nextOf(
     const made = madeAt(site, luck, source, target, transfer.quantity);
     if (made === Infinity) return undefined;
     const { vehicles, revisedAt } = site.state;
-    readyAt = made < depart + ON_TIME ? depart : made;
+    const due = Math.min(depart, snap(target.wantedAt - (arrive - depart), depart));
+    readyAt = made < due + ON_TIME ? due : made;
     time = Math.max(readyAt, revisedAt);
     if (vehicles.length > 0 && arrive > depart) {
       type = "transfer.called";

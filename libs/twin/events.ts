@@ -82,6 +82,8 @@ export interface PlanChange extends PlanSummary {
   lots: Lot[];
   flows: Flow[];
   removed: string[];
+  /** All lots that wait on purpose, and so do not begin before their time. Without it, as in release 0.1, none does. */
+  held?: string[];
   /** Frozen lots that had to be planned anew. */
   freed: Freed[];
   /** Removed lots whose pins wait for a later plan. */

@@ -180,7 +180,10 @@ export function moveOn(state: PlantState, seq: number, time: number): void {
 /** The rest of the fold of a floor's report. The twin's own floor comes here without the detour through an entry. */
 export function befall(plant: Plant, happening: Happening): ClosedOrder | undefined {
   const reason = noticeTrouble(plant, happening);
-  if (reason) tell(plant.state, reason, happening.type === "machine.failed", isRoutine(happening));
+  if (reason) {
+    const isDrift = isRoutine(happening);
+    tell(plant.state, reason, happening.type === "machine.failed" || !isDrift, isDrift);
+  }
   if (happening.type === "machine.repaired" && happening.machine.downtimes.length >= DOWNTIMES_KEPT)
     keepingBooks(plant, apply.bind(undefined, plant, happening));
   else apply(plant, happening);

@@ -52,7 +52,7 @@ export function foundingEntry(
     seq: 1,
     time,
     type: "plant.created",
-    data: { scenario, mode, policy, ...chosen, rolling: rollingOf(shop, mode), speed, orders: [...shop.orders] },
+    data: { scenario, mode, policy, ...chosen, rolling: rollingOf(shop), speed, orders: [...shop.orders] },
   };
 }
 

@@ -123,6 +123,7 @@ export async function planInParallel(
     misses: [],
     ranking: [],
     gain: 0,
+    held: [],
   };
 }
 

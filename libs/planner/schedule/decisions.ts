@@ -53,6 +53,11 @@ export function decisionsOf(schedule: Schedule): Decisions {
   return { lots: inSequence(lots), flows };
 }
 
+/** The ids of the free lots that wait on purpose: because it pays, or for a lag. */
+export function waitingLots({ network, option, wait, hold }: Schedule): string[] {
+  return network.lotIds.filter((_, lot) => option[lot] >= 0 && wait[lot] + hold[lot] > 0);
+}
+
 /** The lots that are not finished, those that have begun first and the free ones last. */
 export function timedLots(schedule: Schedule): TimedLot[] {
   const { network, option, status, setupStart, start, end } = schedule;

@@ -59,7 +59,7 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
       return [{ order: order.id, lots: [], freed: [], ...found, routing: { steps, lags: lags ?? [] } }];
     }),
   );
-  const rolling = revision.rolling === undefined ? undefined : rollingOf({ ...shop, orders: open }, state.mode);
+  const rolling = revision.rolling === undefined ? undefined : rollingOf({ ...shop, orders: open });
   return {
     revision,
     changes,

@@ -33,6 +33,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     ),
   );
   state.plan = { at, frozenUntil, reasons, status, objective, bound, terms, ...(contributions && { contributions }) };
+  if (change.held) state.held = new Set(change.held);
   if (change.ranking) state.ranking = change.ranking;
   state.news = state.news.filter(({ seq }) => seq > change.basis);
   const former = state.alerts;

@@ -1,6 +1,5 @@
 import { describe, expect, test } from "@jest/globals";
 import type { ScenarioInput } from "#model/scenario";
-import { buildShop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { makeable, runs } from "#test/arbitrary";
 import { expectSound, uncertain } from "#test/invariants";
@@ -8,7 +7,6 @@ import { folded, running } from "#test/plant";
 import { scenario } from "#test/scenarios";
 import fc from "fast-check";
 import { replan } from "./replan.js";
-import { rollingOf } from "./settings.js";
 
 describe("a replan with news", () => {
   /** One machine, on which the orders A and B, of 100 minutes each, arrive while another runs until minute 100. */
@@ -59,15 +57,6 @@ describe("a replan with news", () => {
     const objective = { flowTime: 1 };
     expect([0, 0.2].map((cv) => firstOf(cv, {}, { release: 130, weight: 2 }, { objective }))).toEqual(["B", "A"]);
   });
-});
-
-test("the frozen window is shorter by default where a simulated machine can finish early", () => {
-  const frozen = (runTimeCv: number, mode: "simulate" | "shadow") =>
-    rollingOf(
-      buildShop(scenario({ steps: [{ id: "cut", machines: { M1: { timePerLot: 100 } } }], simulation: { runTimeCv } })),
-      mode,
-    ).frozen;
-  expect([frozen(0, "simulate"), frozen(0.2, "shadow"), frozen(0.2, "simulate")]).toEqual([25, 25, 5]);
 });
 
 describe("on a busy and uncertain floor", () => {

@@ -12,7 +12,7 @@ export function planChange(
   state: PlantState,
   time: number,
   request: ReplanRequest,
-  { plan, alerts, ranking }: Replanned,
+  { plan, alerts, ranking, held }: Replanned,
 ): PlanChange | undefined {
   const fixed = new Set(request.situation.fixed.lots.map(({ id }) => id));
   if (state.upsetSeq > request.basis) return undefined;
@@ -40,6 +40,8 @@ export function planChange(
   const removed = current.filter(({ id }) => !kept.has(id) || stranded.has(id));
   const isAside = (order: string): boolean => alerts.some(({ id }) => id === `unplannable:${order}`);
   const loosened = removed.filter(({ id, order }) => state.pins.has(id) && (stranded.has(id) || isAside(order)));
+  const isStillHeld = ({ id, phase }: FloorLot): boolean =>
+    fixed.has(id) && (phase === "planned" || phase === "setup") && (state.held?.has(id) ?? true);
   const { status, objective, bound, terms, contributions } = plan;
   return {
     at: request.at,
@@ -55,6 +57,7 @@ export function planChange(
     flows: lots.flatMap(({ id }) => inflows.get(id) ?? []),
     removed: removed.map(({ id }) => id),
     ...(loosened.length > 0 && { loosened: loosened.map(({ id }) => id) }),
+    held: [...held, ...current.filter(isStillHeld).map(({ id }) => id)],
     freed: request.freed,
     alerts,
     ...(ranking.length > 0 && { ranking }),

@@ -22,6 +22,7 @@ export interface Replanned {
   readonly ranking: string[];
   /** The share of the cost, with the price of changes, that it saves against the last plan with the news fitted in. */
   readonly gain: number;
+  readonly held: string[];
 }
 
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
@@ -50,13 +51,13 @@ export function replan(
         throw new Error(solved.reasons.join("; "));
       continue;
     }
-    const { plan, ranking, misses, gain } = solved;
+    const { plan, ranking, held, misses, gain } = solved;
     found = crowdedOut(problem, plan, reach);
     if (found.size > 0) continue;
     const missed = misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
     const warnings = plan.warnings ? blockWarnings(shop, problem.orders, plan, problem.now) : [];
     alerts.push(...warnings.map(({ machine, message }) => alertOf("blocked", machine, message)));
-    return { plan, ranking, gain, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
+    return { plan, ranking, held, gain, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
   }
 }
 

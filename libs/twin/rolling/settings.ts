@@ -1,16 +1,14 @@
 import { groupBy, least, sum } from "#model/collections";
 import { runTime } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
-import type { Mode, Rolling } from "../state.js";
+import type { Rolling } from "../state.js";
 
 /** The scenario's rolling horizon, with what it leaves open derived from the time of a typical lot. */
-export function rollingOf(shop: Shop, mode: Mode): Rolling {
-  const { rolling = {}, objective, simulation } = shop.scenario;
+export function rollingOf(shop: Shop): Rolling {
+  const { rolling = {}, objective } = shop.scenario;
   const lot = typicalLotTime(shop);
   const weights = Object.values(objective).filter((weight) => weight > 0);
-  // A simulated machine that finishes early stands idle until its next frozen lot is due.
-  const losesTime = mode === "simulate" && simulation.runTimeCv > 0;
-  const frozen = rolling.frozen ?? rounded(lot / (losesTime ? 20 : 4));
+  const frozen = rolling.frozen ?? rounded(lot / 4);
   return {
     frozen,
     horizon: rolling.horizon ?? frozen + rounded(200 * lot),

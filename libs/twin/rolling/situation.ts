@@ -4,14 +4,15 @@ import type { Scenario } from "#model/scenario";
 import type { Pin, Situation } from "#planner/problem";
 import { isResetBetween } from "#planner/capacity/placement";
 import { forecast } from "#simulation/forecast";
+import { isHeldBack } from "#simulation/held-back";
 import { isCertain } from "#simulation/luck";
 import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";
+import { awaitedOrders } from "#simulation/waits";
 import type { Freed } from "../events.js";
 import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
-import { hastened, untimed } from "./hasten.js";
 import { heldOrders, recalledLots } from "./links.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
 import { giveUp, parked, upsetsOf } from "../supplies/losses.js";
@@ -99,6 +100,9 @@ function divideWithinReach(
   const frozenUntil = now + plant.state.rolling.frozen;
   const { held, recalled, lost, eased } = upsetsOf(plant, frozenUntil, reach);
   const stuck = new Set<string>();
+  const mayBeEarly = mayBeAhead(plant.state);
+  const isPrompt = (lot: FloorLot): boolean =>
+    !stuck.has(lot.id) && (eased.has(lookUp(plant.state.lots, lot.id)) || (mayBeEarly && !keepsTime(plant, lot)));
   for (const order of lost) orders.add(order);
   for (;;) {
     const given = strandedLots(plant, orders);
@@ -106,10 +110,8 @@ function divideWithinReach(
     for (const lot of given) stranded.set(lot, "their orders cannot be finished as planned");
     for (const [lot, reason] of recalled) stranded.set(lot, reason);
     const division = divideLots(plant, now, frozenUntil, stranded, held);
-    const lots = hastened(plant, division.fixed).map((lot) =>
-      stuck.has(lot.id) ? parked(plant, lot, reach) : eased.has(lot) ? untimed(lot) : lot,
-    );
-    const fixed = forecast(plant, lots, (machine) => backAt(plant, machine));
+    const lots = division.fixed.map((lot) => (stuck.has(lot.id) ? parked(plant, lot, reach) : lot));
+    const fixed = forecast(plant, lots, (machine) => backAt(plant, machine), isPrompt);
     const size = orders.size + recalled.size + stuck.size;
     for (const timed of fixed) {
       const { id, order, start, end } = timed;
@@ -123,6 +125,18 @@ function divideWithinReach(
     if (orders.size + recalled.size + stuck.size === size)
       return { ...division, fixed, stranded: [...stranded.keys()] };
   }
+}
+
+/** Whether reality may have made room for frozen lots. On a floor without noise, only an event can have. */
+function mayBeAhead({ mode, scenario, upsetSeq, planSeq }: PlantState): boolean {
+  return mode === "shadow" || !isCertain(scenario) || upsetSeq > planSeq;
+}
+
+/** A forecast knows nothing of orders that are still to come. */
+function keepsTime(plant: Plant, lot: FloorLot): boolean {
+  const { state } = plant;
+  const isAway = (id: string): boolean => !state.orders.has(id) && awayUntil(state, id) > state.time;
+  return isHeldBack(plant, lot) || awaitedOrders(plant, lot).some(isAway);
 }
 
 function pinsWithout({ pins }: PlantState, lots: readonly FloorLot[]): Situation["pins"] {

@@ -114,7 +114,7 @@ test("a setup whose steel comes late is given up, so that the machine can do oth
   });
   expect(() => plant.send("lot.pinned", { lot: "A/make/1", start: 500 })).toThrow("steel arrives only at 800");
   plant.finish();
-  expect([viewOf(plant, "A").completion, viewOf(plant, "B").completion]).toEqual([860, 150]);
+  expect([viewOf(plant, "A").completion, viewOf(plant, "B").completion]).toEqual([860, 70]);
   expect(explained(plant, "A").lacks).toMatchObject([{ kind: "material", id: "steel", until: 800 }]);
 });
 

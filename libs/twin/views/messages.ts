@@ -113,7 +113,7 @@ export class Narrator {
         announce(entry.data.id, true, entry.data.freed);
         break;
       case "plan.adopted": {
-        const { alerts, basis, ranking, loosened, ...change } = entry.data;
+        const { alerts, basis, ranking, loosened, held, ...change } = entry.data;
         const orders = [...state.orders.values()].map((own) => orderView(plant, own));
         say("plan", { ...change, lots: change.lots.map(({ id }) => lotView(lookUp(state.lots, id))), orders });
         for (const { id, status } of orders) if (status !== this.statuses.get(id)) announce(id, true);
