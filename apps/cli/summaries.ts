@@ -2,7 +2,7 @@ import type { FloorPlan } from "#formats/floor/floor-plan";
 import { completions } from "#formats/floor/lists";
 import { loadsOf, stockOf } from "#formats/floor/supplies";
 import { least, sum } from "#model/collections";
-import type { Plan, Terms } from "#model/plan";
+import type { Contribution, Plan, Terms } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
@@ -32,6 +32,19 @@ export function termTable({ scenario: { objective, limits } }: Shop, terms: Term
     String(limits?.[term] ?? ""),
   ]);
   return table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
+}
+
+/** What the methods did, after a lead-in. Nothing if none ran. */
+export function contributionLines(lead: string, { contributions }: Pick<Plan, "contributions">): string[] {
+  const { search, milp } = contributions ?? {};
+  const change = ({ gain }: Contribution): string => (gain < 0 ? `gave up ${shown(-gain)}` : `gained ${shown(gain)}`);
+  const parts = [
+    ...(search ? [`the search ${change(search)}`] : []),
+    ...(milp
+      ? [`the MILP ${change(milp)} (${milp.improvements} of ${counted(milp.models, "model")} gave a better plan)`]
+      : []),
+  ];
+  return parts.length > 0 ? [`${lead}, ${parts.join(" and ")}`] : [];
 }
 
 export function warningLines({ warnings = [] }: Pick<Plan, "warnings">): string[] {

@@ -1,17 +1,19 @@
-import { objectiveOf, zeroTerms } from "#model/check/objective";
-import { greatest, groupBy, least, sum } from "#model/collections";
+import { objectiveOf } from "#model/check/objective";
+import { greatest, groupBy, least, lookUp, sum } from "#model/collections";
 import { awaitedFirst } from "#model/links";
 import type { Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
-import type { Terms } from "#model/plan";
-import { runTime } from "#model/product";
+import type { Lot, Terms } from "#model/plan";
+import { productionCost, runTime } from "#model/product";
+import { modeOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { timesAlone } from "./capacity/alone.js";
 import { holdsOne } from "./capacity/kinds.js";
 import { shortestRun } from "./milp/time-windows.js";
 import { leastTerms } from "./objective.js";
+import { maySpare, tailsOf } from "./relaxation/tails.js";
 import type { Network } from "./schedule/network.js";
-import { leastTotal, mayHaveSpareLot, type Edge, type Job, type Task } from "./schedule/task.js";
+import { leastTotal, type Edge, type Job, type Task } from "./schedule/task.js";
 import { suppliesFrom } from "./shortages.js";
 
 /** How early a lot of a task could run on one machine, with the whole shop to its order. */
@@ -28,29 +30,59 @@ export interface Bounds {
   readonly objective: number;
 }
 
-/** Lower bounds that need no solver. They hold for plans from scratch; with fixed lots, they are all 0. */
+/** What the fixed lots of a running plant settle. A plan from scratch has none. */
+interface Settled {
+  readonly lots: ReadonlyMap<Task, readonly Lot[]>;
+  /** By machine: no new lot begins there before this. */
+  readonly freeFrom: readonly number[];
+}
+
+/** Lower bounds that need no solver. In a running plant, they hold for the plans that keep its fixed lots as they are. */
 export function quickBounds(network: Network): Bounds {
-  if (!network.isFromScratch) return { completions: network.jobs.map(() => 0), terms: zeroTerms(), objective: 0 };
+  const { shop, history } = network.problem;
+  const settled = settledOf(network);
   const heads = new Map<Task, number>();
   const completions: number[] = [];
   for (const job of awaitedFirst(network.jobs, ({ order }) => order))
-    completions[job.index] = earliestCompletion(network, job, completions, heads);
-  const terms = leastTerms(network.problem.orders, completions);
+    completions[job.index] = earliestCompletion(network, job, settled, completions, heads);
+  const wanted = network.jobs.filter((job) => job.wanted);
+  const terms = leastTerms(
+    wanted.map(({ order }) => order),
+    wanted.map(({ index }) => completions[index]),
+  );
   terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
   if (network.options.all.some(({ mode }) => mode.costPerLot + mode.costPerUnit > 0))
     terms.productionCost = sum(network.tasks, (task) =>
       leastTotal(task, (mode) => ({ perLot: mode.costPerLot, perUnit: mode.costPerUnit })),
     );
-  return { completions, terms, objective: objectiveOf(network.problem.shop, terms) };
+  for (const [{ job }, lots] of settled.lots)
+    terms.productionCost += sum(lots, (lot) => productionCost(modeOf(shop, job.order, lot), lot.quantity));
+  terms.setupCost = sum(history.begun.values(), ({ setupCost }) => setupCost);
+  return { completions, terms, objective: objectiveOf(shop, terms) };
+}
+
+function settledOf(network: Network): Settled {
+  const { shop, fixed, history, now } = network.problem;
+  const lots = network.isFromScratch ? [] : fixed.lots;
+  const freeFrom = shop.machines.map((machine) => (holdsOne(machine) && history.lastLots.get(machine.id)?.end) || 0);
+  for (const { id, machine: name, setupStart, end } of lots) {
+    const machine = shop.machineById.get(name);
+    if (machine && holdsOne(machine) && setupStart < now && history.begun.get(id)?.finished === false)
+      freeFrom[machine.index] = Math.max(freeFrom[machine.index], end);
+  }
+  return { lots: groupBy(lots, ({ id }) => network.taskOf[lookUp(network.slotOf, id)]), freeFrom };
 }
 
 function earliestCompletion(
-  { problem }: Network,
+  network: Network,
   job: Job,
+  settled: Settled,
   completions: readonly number[],
   heads: Map<Task, number>,
 ): number {
+  const { problem } = network;
   const earliest: Earliest[][] = [];
+  /** By step: when its last lot ends, leaving out the fixed ones if it has others. */
   const lastEnds: number[] = [];
   const arrival = ({ from, input, lags, to: target }: Edge, to: Machine): number => {
     const needsAll = target.maxLots === 1 && input.transferLots === 1;
@@ -65,6 +97,16 @@ function earliestCompletion(
     });
   };
   for (const task of job.tasks) {
+    const fixed = (settled.lots.get(task) ?? []).map((lot): Earliest => ({
+      machine: modeOf(problem.shop, job.order, lot).machine,
+      start: lot.start,
+      end: lot.end,
+    }));
+    if (task.open <= 0 && fixed.length > 0) {
+      earliest.push(fixed);
+      lastEnds.push(greatest(fixed, ({ end }) => end));
+      continue;
+    }
     if (task.open <= 0) {
       const { underWay: mode, rest } = task.work;
       const times = mode && timesAlone(mode, runTime(mode, rest), 0, job.earliest, 0);
@@ -81,12 +123,12 @@ function earliestCompletion(
         mode,
         runTime(mode, size),
         leastSetup,
-        job.earliest,
+        Math.max(job.earliest, settled.freeFrom[machine.index]),
         supplied < Infinity ? supplied : ready,
       );
       return { machine, start, end };
     });
-    earliest.push(own);
+    earliest.push(fixed.length > 0 ? [...own, ...fixed] : own);
     heads.set(
       task,
       least(own, ({ start }) => start),
@@ -98,7 +140,8 @@ function earliestCompletion(
         (holdsOne(option.machine) ? 1 : Math.min(maxLots, task.maxLots)) / option.mode.timePerUnit,
     );
     const afterInputs = task.inputs
-      .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1 && !mayHaveSpareLot(from))
+      .filter(({ from, input }) => from.outputs.length === 1 && input.transferLots === 1 && !maySpare(network, from))
+      .filter(({ from }) => from.open > 0 || fixed.length === 0)
       .map(({ from }) => lastEnds[from.step.index] + shortestRun(task));
     lastEnds.push(
       Math.max(
@@ -108,23 +151,15 @@ function earliestCompletion(
       ),
     );
   }
-  return lastEnds[lastEnds.length - 1];
+  const finals = settled.lots.get(job.tasks[job.tasks.length - 1]) ?? [];
+  return Math.max(lastEnds[lastEnds.length - 1], ...finals.map(({ end }) => end));
 }
 
 /** The work that only a certain group of single machines can do, shared evenly, between its least head and tail. */
-function workloadBound({ tasks }: Network, heads: ReadonlyMap<Task, number>): number {
-  const tails = new Map<Task, number>();
-  // A spare lot, and whatever feeds it, may end after its order is complete.
-  const unhurried = new Set<Task>();
-  for (const task of tasks.toReversed()) {
-    if (mayHaveSpareLot(task) || task.outputs.some(({ to }) => unhurried.has(to))) unhurried.add(task);
-    const onward = task.outputs
-      .filter(({ to }) => to.open > 0)
-      .map(({ to, input }) => (input.transferLots > 1 ? 0 : (tails.get(to) ?? 0) + shortestRun(to)));
-    tails.set(task, onward.length > 0 ? Math.min(...onward) : 0);
-  }
-  const onSingles = tasks.filter(
-    (task) => task.open > 0 && !unhurried.has(task) && task.choices.every(({ option }) => holdsOne(option.machine)),
+function workloadBound(network: Network, heads: ReadonlyMap<Task, number>): number {
+  const tails = tailsOf(network, shortestRun);
+  const onSingles = network.tasks.filter(
+    (task) => tails.has(task) && task.choices.every(({ option }) => holdsOne(option.machine)),
   );
   const groups = [
     ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),

@@ -1,5 +1,17 @@
 import type { Contributions } from "#model/plan";
 
+/** The figures of several plans, added up. */
+export function joinContributions(a: Contributions | undefined, b: Contributions): Contributions {
+  const add = <Own extends object>(first: Own | undefined, second: Own | undefined): Own | undefined =>
+    first && second
+      ? (Object.fromEntries(
+          Object.entries(first).map(([key, value]) => [key, Number(value) + Number(second[key as keyof Own])]),
+        ) as Own)
+      : (first ?? second);
+  const [search, milp] = [add(a?.search, b.search), add(a?.milp, b.milp)];
+  return { start: (a?.start ?? 0) + b.start, ...(search && { search }), ...(milp && { milp }) };
+}
+
 /** Keeps track of which method lowered the objective of the best schedule, and by how much. */
 export class Credits {
   private start = NaN;
@@ -25,6 +37,12 @@ export class Credits {
       own.improvements += Number(improves);
     } else this.start = objective + (this.search?.gain ?? 0) + (this.milp?.gain ?? 0);
     this.objective = objective;
+  }
+
+  /** The best schedule has been taken over from a plan to which these methods contributed. */
+  inherit({ search, milp }: Contributions): void {
+    [this.search, this.milp] = [search && { ...search }, milp && { ...milp }];
+    this.start = this.objective + (search?.gain ?? 0) + (milp?.gain ?? 0);
   }
 
   read(): Contributions {

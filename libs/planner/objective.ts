@@ -101,6 +101,18 @@ export class Objective {
     return value;
   }
 
+  /** The least that `costAt` can be from this time on. Earliness can be avoided by waiting. */
+  leastCostFrom(order: Order, completion: number): number {
+    const cost = this.costAt(order, completion);
+    const early = earlinessOf(order, completion);
+    const { weights } = this;
+    return (
+      cost -
+      order.weight * weights[DEVIATION] * early -
+      (early > 0 ? weights[DUE_DATE_COST] * dueDateCostOf(order, 0, early) : 0)
+    );
+  }
+
   /** What `addCompletion` adds, weighed. */
   costAt(order: Order, completion: number): number {
     const { weights } = this;

@@ -1,5 +1,5 @@
 import type { Order } from "#model/order";
-import { NO_HISTORY, type Decisions, type History } from "#model/plan";
+import { NO_HISTORY, type Decisions, type History, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
 
 export interface Pin {
@@ -21,7 +21,7 @@ export interface Situation {
   /** The rest of the previous plan. The planner starts from it. */
   readonly previous: Decisions;
   /** A whole plan that a search has found for an earlier state. The planner starts from it if it is still the better. */
-  readonly finding?: Decisions;
+  readonly finding?: Decisions & Pick<Plan, "contributions">;
   /** By lot id: where a planner wants some of the previous lots. */
   readonly pins: ReadonlyMap<string, Pin>;
   /** The price of moving one of the previous lots. */

@@ -18,6 +18,7 @@ import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from ".
 import { withBound } from "./optimality.js";
 import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
+import { congestionCost } from "./relaxation/congestion.js";
 import { isBetter } from "./schedule/ledger.js";
 import { decisionsOf, timedLots, waitingLots } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
@@ -28,6 +29,9 @@ import { isShortHanded, materialObstacles, overdrawnOrder } from "./shortages.js
 import { staffingOf } from "./staffing.js";
 import { improve } from "./strategy.js";
 import { blockWarnings } from "./warnings.js";
+
+/** The most of a budget that goes into a better bound. */
+const BOUND_SHARE = 0.03;
 
 export interface SolveOptions {
   readonly budget: Budget;
@@ -100,7 +104,7 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   };
   incumbent.offer();
   if (empty && problem.finding) offerFinding(incumbent, problem.finding, empty);
-  // A replan shows no bound, and needs one only to know when to stop searching.
+  // News gets its plan at once, and a bound only with the next search.
   if (problem.mayMiss && problem.previous.lots.length > 0 && budget.isSpent) return resultOf(problem, incumbent);
   const bounds = quickBounds(network);
   const outOfReach = problem.mayMiss ? [] : boundObstacles(network, bounds);
@@ -109,6 +113,8 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
   const first = bounds.terms.makespan > LARGEST_EXACT ? resultOf(problem, incumbent) : undefined;
   if (first && first.outcome !== "planned") return first;
   budget.spend(timing.takeTicks());
+  if (lane === 0 && !incumbent.isSettled)
+    incumbent.raiseBound(bounds.objective + congestionCost(network, bounds.completions, budget.part(BOUND_SHARE)));
 
   improve(incumbent, budget, method, lane);
   incumbent.returnToBest();
@@ -122,7 +128,7 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
 }
 
 /** The plant may have changed in any way since the finding was made, so only the checker can say that it still fits. */
-function offerFinding(incumbent: Incumbent, finding: Decisions, empty: Snapshot): void {
+function offerFinding(incumbent: Incumbent, finding: NonNullable<Problem["finding"]>, empty: Snapshot): void {
   const { timing } = incumbent;
   const { schedule, ledger } = timing;
   const { problem } = schedule.network;
@@ -131,7 +137,8 @@ function offerFinding(incumbent: Incumbent, finding: Decisions, empty: Snapshot)
   ledger.total();
   if (construct(timing, undefined, lots).length === 0 && isBetter(ledger, incumbent.score) && !ledger.isBroken) {
     const { violations, value } = checked(problem, schedule);
-    if (value && violations.every((miss) => isExcused(problem, miss))) incumbent.offer();
+    const isTaken = value && violations.every((miss) => isExcused(problem, miss)) && incumbent.offer();
+    if (isTaken && finding.contributions) incumbent.credits.inherit(finding.contributions);
   }
   incumbent.returnToBest();
 }
@@ -194,10 +201,13 @@ function checked({ shop, orders, history }: Problem, schedule: Schedule): Verdic
 
 /** The schedule as a plan, with the checker's figures and findings. */
 function judge(problem: Problem, incumbent: Incumbent): Planned {
-  const { shop, orders, history, previous, now } = problem;
+  const { shop, orders, history, fixed, previous, now } = problem;
   const { decisions, violations, value } = checked(problem, incumbent.timing.schedule);
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
-  const bound = violations.length === 0 && previous.lots.length + history.begun.size === 0 ? incumbent.bound : null;
+  // A running plant's bound holds only with its fixed lots as they are, so it proves no optimum of the scenario.
+  const isRunning = previous.lots.length + history.begun.size > 0 || fixed.lots.length > 0;
+  const hasBound = violations.length === 0 && (!isRunning || incumbent.bound > 0);
+  const bound = hasBound ? Math.min(incumbent.bound, value.objective) : null;
   const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
   const contributions = incumbent.credits.read();
   const notes = warnings.length > 0 ? { warnings } : {};
@@ -205,7 +215,7 @@ function judge(problem: Problem, incumbent: Incumbent): Planned {
     outcome: "planned",
     plan: withBound(
       { format: PLAN_FORMAT, status: "feasible", ...value, bound, contributions, ...notes, ...decisions },
-      bound,
+      isRunning ? null : bound,
       incumbent.noise,
     ),
     misses: violations,

@@ -328,3 +328,11 @@ function isMakeable(data: ScenarioInput): boolean {
   const shop = buildShop(data);
   return shop.orders.every((order) => !whyUnplannable(shop, order));
 }
+
+/** With three of each order and a weight on flow time, so that orders lose by waiting for one another. */
+export function crowded(data: ScenarioInput): ScenarioInput {
+  const copies = ["'", "''"].flatMap((mark) =>
+    data.orders!.map(({ progress, ...order }) => ({ ...order, id: order.id + mark })),
+  );
+  return { ...data, orders: [...data.orders!, ...copies], objective: { flowTime: 1, ...data.objective } };
+}

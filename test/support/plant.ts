@@ -51,10 +51,10 @@ export function running(
       finding = replan(twin.plant.shop, fromScratch(twin.replanRequest()), Budget.ofEffort(own)).plan;
     },
     /** Replans now, and returns what changed. */
-    replan() {
+    replan(own = effort) {
       const request = withFinding(twin.replanRequest(), finding);
       finding = undefined;
-      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(effort))))
+      if (!twin.adopt(request, replan(twin.plant.shop, request, Budget.ofEffort(own))))
         throw new Error("the plan was refused");
       return (log.at(-1) as Extract<Entry, { type: "plan.adopted" }>).data;
     },

@@ -15,10 +15,8 @@ export function run(
   const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ readDocument, shopIn }, { lateOrders, supplyLines, termTable, warningLines }] = await Promise.all([
-      import("../scenario.js"),
-      import("../summaries.js"),
-    ]);
+    const [{ readDocument, shopIn }, { contributionLines, lateOrders, supplyLines, termTable, warningLines }] =
+      await Promise.all([import("../scenario.js"), import("../summaries.js")]);
     const { time = 10, effort, seed = 1, method } = options;
     const document = await readDocument(file, options);
     let built: Shop | undefined;
@@ -38,6 +36,7 @@ export function run(
     await deliver(options, plan, [
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
+      ...contributionLines(`From a first plan of ${shown(plan.contributions?.start ?? plan.objective)}`, plan),
       ...termTable(shop, plan.terms),
       ...supplyLines(floor),
       ...lateOrders(floor),

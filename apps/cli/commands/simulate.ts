@@ -9,7 +9,7 @@ import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
-import { supplyLines, termTable, warningLines } from "../summaries.js";
+import { contributionLines, supplyLines, termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
@@ -55,6 +55,7 @@ export async function run(file: string, given: Options): Promise<void> {
     ...termTable(shop, result.terms),
     ...(floor ? supplyLines(floor) : []),
     ...kpiLines(result.kpis),
+    ...contributionLines("In all replans together", result),
     ...(bottleneck?.waiting
       ? [`Bottleneck: ${bottleneck.machine}, for which orders waited ${shown(bottleneck.waiting)} in all`]
       : []),

@@ -24,6 +24,8 @@ const BURST = { gap: 0.15, longest: 2 };
 const TICKS_PER_LOT = 30_000;
 /** A quick plan with this many times the lots that were planned before is as good as made from nothing. */
 const DRAFT_GROWTH = 10;
+/** A bound is news if it closes this share of the gap. */
+const TIGHTER = 0.05;
 
 export interface ReplanDependencies {
   threads: PlanningThreads;
@@ -234,8 +236,11 @@ export class Replanner {
     const { plan, upsetSeq } = twin.state;
     // It would spoil the quick plan, for which news is waiting.
     if (this.isQuickRunning || upsetSeq > asked.request.basis) return "dropped";
-    const { status, bound } = replanned.plan;
-    const hasProof = status === "optimal" || (bound !== null && bound > (plan?.bound ?? -Infinity));
+    const { status, objective, bound } = replanned.plan;
+    // Every round has a bound of its own, and one that is only a little better is not worth an entry.
+    const known = plan?.bound ?? null;
+    const isTighter = bound !== null && (known === null || bound - known > TIGHTER * (objective - known));
+    const hasProof = status === "optimal" || isTighter;
     const isAsked = asked.request.reasons.length > 0 || twin.nextReplan <= twin.time || plan?.stage === "provisional";
     if (replanned.gain > 0 || hasProof || isAsked)
       return this.adopt(twin, asked, replanned, this.course.stage) ? "adopted" : "dropped";

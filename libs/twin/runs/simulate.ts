@@ -2,8 +2,9 @@ import { isTarget, type Violation } from "#model/check/violation";
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { Order } from "#model/order";
-import { inSequence, PLAN_FORMAT, type Lot, type Method, type Plan } from "#model/plan";
+import { inSequence, PLAN_FORMAT, type Contributions, type Lot, type Method, type Plan } from "#model/plan";
 import type { Shop } from "#model/shop";
+import { joinContributions } from "#planner/credits";
 import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
 import { warningsOf } from "#planner/warnings";
@@ -80,7 +81,7 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     foundingEntry({ ...shop, orders: listed }, { policy: options.policy, method: options.method }),
   );
   const chronicle = new Chronicle(plant, listed, wanted);
-  run(plant, chronicle, options);
+  const contributions = run(plant, chronicle, options);
   const { far, orders, explanations, waiting } = chronicle;
   if (far)
     throw new ImpossibleError(
@@ -100,6 +101,7 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     status: "feasible",
     ...value,
     bound: null,
+    ...(contributions && { contributions }),
     ...(warnings.length > 0 && { warnings }),
     ...decisions,
     orders: orders.sort((a, b) => a.arrival - b.arrival),
@@ -110,12 +112,16 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
   };
 }
 
-function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): void {
+/** Returns what the methods did in all replans together. */
+function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): Contributions | undefined {
   const { effort = DEFAULT_EFFORT, until = Infinity, onPlan, onProgress } = options;
   const { state } = plant;
   const twin = new Twin(plant);
   twin.lastArrival = until;
+  let contributions: Contributions | undefined;
   twin.watcher = (event, closed) => {
+    if (event.type === "plan.adopted" && event.data.contributions)
+      contributions = joinContributions(contributions, event.data.contributions);
     if (event.type === "lot.finished" && "subject" in event) chronicle.finished(event.subject);
     else if (event.type === "machine.repaired") chronicle.repaired(lookUp(state.machines, event.data.machine));
     else if (event.type === "plan.adopted" && onPlan) {
@@ -127,4 +133,5 @@ function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): void
     onProgress?.({ time: state.time, completed: chronicle.orders.length });
   };
   runToEnd(twin, effort);
+  return contributions;
 }

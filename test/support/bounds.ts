@@ -1,0 +1,12 @@
+import { quickBounds } from "#planner/bounds";
+import { Budget } from "#planner/budget";
+import type { Problem } from "#planner/problem";
+import { congestionCost } from "#planner/relaxation/congestion";
+import { Network } from "#planner/schedule/network";
+
+/** The bounds as they are worked out. A plan's own would hide one that is too high. */
+export function rawBounds(problem: Problem) {
+  const network = new Network(problem);
+  const { objective, completions } = quickBounds(network);
+  return { alone: objective, together: objective + congestionCost(network, completions, Budget.ofEffort(200)) };
+}
