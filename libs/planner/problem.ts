@@ -22,6 +22,8 @@ export interface Situation {
   readonly previous: Decisions;
   /** A whole plan that a search has found for an earlier state. The planner starts from it if it is still the better. */
   readonly finding?: Decisions & Pick<Plan, "contributions">;
+  /** Only with no budget: the previous lots need not start sooner where they now could, if that takes long to find out. */
+  readonly isHasty?: boolean;
   /** By lot id: where a planner wants some of the previous lots. */
   readonly pins: ReadonlyMap<string, Pin>;
   /** The price of moving one of the previous lots. */

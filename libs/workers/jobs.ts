@@ -1,15 +1,15 @@
+import { cached } from "#model/collections";
 import type { Method, Plan } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import { buildShop, shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve, type NoPlan, type Solved } from "#planner/solve";
-import type { Replanned } from "#twin/rolling/replan";
-import type { ReplanRequest } from "#twin/rolling/situation";
 import type { Effect, EffectsRequest } from "#twin/what-if/effects";
 import type { Quote, QuoteRequest } from "#twin/what-if/quote";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import { wallClock, type Limit } from "./limit.js";
+import { packResult, unpackRequest, type PackedRequest, type PackedResult } from "./packed.js";
 
 export interface JobContext<Progress> {
   isStopped(): boolean;
@@ -25,7 +25,7 @@ export interface LaneInput {
 }
 
 export interface ReplanInput {
-  readonly request: ReplanRequest;
+  readonly request: PackedRequest;
   readonly limit: Limit;
   readonly ticksPerLot?: number;
 }
@@ -61,13 +61,14 @@ export const jobs = {
     });
   },
 
-  async replan({ request, limit, ticksPerLot }: ReplanInput, context: JobContext<never>): Promise<Replanned> {
+  async replan({ request, limit, ticksPerLot }: ReplanInput, context: JobContext<never>): Promise<PackedResult> {
     const { replan } = await import("#twin/rolling/replan");
-    return replan(keptShop(request.scenario), request, budgetOf(limit, context), ticksPerLot);
+    const shop = keptShop(request.scenario);
+    return packResult(replan(shop, unpackRequest(request, shop.scenario), budgetOf(limit, context), ticksPerLot));
   },
 
   async whatIfRun(job: WhatIfJob, _context: JobContext<never>): Promise<RunPair> {
-    return (await import("#twin/what-if/run")).runPair(job, keptShop(job.fork.state.scenario));
+    return (await import("#twin/what-if/run")).runPair(job, keptShop(JSON.stringify(job.fork.state.scenario)));
   },
 
   async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote> {
@@ -94,9 +95,7 @@ const SHOPS_KEPT = 8;
 const shops = new Map<string, Shop>();
 
 /** A plant replans, and a what-if runs, with the same scenario again and again, and its calendars and routes are worth keeping. */
-function keptShop(scenario: Scenario): Shop {
-  const key = JSON.stringify(scenario);
-  if (!shops.has(key) && shops.size === SHOPS_KEPT) shops.clear();
-  if (!shops.has(key)) shops.set(key, shopOf(scenario));
-  return shops.get(key) as Shop;
+function keptShop(json: string): Shop {
+  if (!shops.has(json) && shops.size === SHOPS_KEPT) shops.clear();
+  return cached(shops, json, () => shopOf(JSON.parse(json) as Scenario));
 }

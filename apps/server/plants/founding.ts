@@ -4,6 +4,7 @@ import { ConflictError } from "#twin/intake/conflict-error";
 import type { Entry, ScenarioFile } from "#twin/events";
 import type { Mode } from "#twin/state";
 import { foundingEntry, plantFrom, Twin } from "#twin/twin";
+import { packRequest, unpackResult } from "#workers/packed";
 import type { WorkerPool } from "#workers/pool";
 
 /** Real seconds for a new plant's first plan. Its first lots freeze at once, so it is worth a moment. */
@@ -35,7 +36,9 @@ export async function firstEntries(
   for (let seconds = FIRST_PLAN_SECONDS; ; seconds = 0) {
     const request = twin.replanRequest();
     const timeoutSeconds = seconds + replanTimeout;
-    const replanned = await pool.run("replan", { request, limit: { seconds } }, { timeoutSeconds });
+    const replanned = unpackResult(
+      await pool.run("replan", { request: packRequest(request), limit: { seconds } }, { timeoutSeconds }),
+    );
     twin.adopt(request, replanned, replanned.plan.status === "optimal" ? "settled" : "provisional");
     while (twin.time < time + headStart && twin.state.news.length === 0)
       twin.advance(Math.min(twin.nextTime, time + headStart));

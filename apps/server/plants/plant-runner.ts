@@ -111,7 +111,10 @@ export class PlantRunner implements ReplanHost {
   }
 
   offer(change: (twin: Twin) => void): Promise<void> {
-    return this.inTurn(() => void (this.isWriter && change(this.twin)));
+    return this.inTurn(() => {
+      if (this.isWriter) change(this.twin);
+      return this.save();
+    });
   }
 
   noteFailedReplan(reason: string): Promise<void> {
@@ -275,7 +278,10 @@ export class PlantRunner implements ReplanHost {
       this.unsaved.map(({ entry }) => entry),
     );
     const isSnapshotDue = Math.floor(state.seq / SNAPSHOT_EVERY) > Math.floor(this.snapshotSeq / SNAPSHOT_EVERY);
-    this.tell(this.unsaved.splice(0).flatMap(({ messages }) => messages));
+    const saved = this.unsaved.splice(0);
+    this.tell(saved.flatMap(({ messages }) => messages));
+    // The floor has to look at every lot of a new plan. The sockets get to send it first.
+    if (saved.some(({ entry }) => entry.type === "plan.adopted")) await new Promise(setImmediate);
     if (!isSnapshotDue) return;
     this.snapshotSeq = state.seq;
     store.snapshots

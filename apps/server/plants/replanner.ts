@@ -2,6 +2,7 @@ import type { Decisions } from "#model/plan";
 import { isCertain } from "#simulation/luck";
 import { UnavailableError } from "#store/errors";
 import { whySetAside } from "#twin/alerts";
+import { hasty } from "#twin/rolling/append";
 import { fromScratch, withFinding } from "#twin/rolling/finding";
 import type { Replanned } from "#twin/rolling/replan";
 import type { ReplanRequest } from "#twin/rolling/situation";
@@ -9,6 +10,7 @@ import type { PlantState, Stage } from "#twin/state";
 import type { Twin } from "#twin/twin";
 import type { ReplanInput } from "#workers/jobs";
 import { wallClock } from "#workers/limit";
+import { packRequest, unpackResult } from "#workers/packed";
 import type { Logger } from "pino";
 import type { Metrics } from "../operations/metrics.js";
 import { Course, type Round } from "./course.js";
@@ -158,8 +160,8 @@ export class Replanner {
     await this.attempt(async () => {
       const asked = this.ask(this.host.twin, 1.5 * this.overhead.quick);
       const { request } = asked;
-      const input = { request, limit: { effort: 0 } };
-      const replanned = await threads.news.run("replan", input, { timeoutSeconds: replanTimeout });
+      const input = { request: packRequest(hasty(request)), limit: { effort: 0 } };
+      const replanned = unpackResult(await threads.news.run("replan", input, { timeoutSeconds: replanTimeout }));
       let outcome: Outcome = "dropped";
       await this.host.offer((twin) => {
         if (!this.adopt(twin, asked, replanned, "provisional")) return;
@@ -190,7 +192,7 @@ export class Replanner {
         wrapUp.throwIfAborted();
         asked = await this.host.read((twin) => this.ask(twin, seconds + 1.5 * this.overhead.round));
         return {
-          request: this.requestFor(round, asked.request, finding),
+          request: packRequest(this.requestFor(round, asked.request, finding)),
           limit: seconds > 0 ? { until: asked.at + seconds } : { effort: 0 },
           ticksPerLot: isLong ? TICKS_PER_LOT : undefined,
         };
@@ -198,7 +200,7 @@ export class Replanner {
       const pool = isLong ? threads.longRounds : threads.shortRounds;
       const replanned = await pool
         .run("replan", input, { wrapUp, timeoutSeconds: seconds + replanTimeout })
-        .catch((error: unknown) => (error === wrapUp.reason ? undefined : Promise.reject(error as Error)));
+        .then(unpackResult, (error: unknown) => (error === wrapUp.reason ? undefined : Promise.reject(error as Error)));
       if (!replanned) return "dropped";
       if (wrapUp.aborted || kind === "afresh") {
         if (kind === "afresh" ? !wrapUp.aborted : replanned.gain > 0) this.course.keep(round, replanned.plan);

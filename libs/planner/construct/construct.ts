@@ -71,13 +71,21 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
   enterFixed(schedule);
   enter(schedule, instead ?? problem.previous);
   settle();
-  alignKeys(schedule);
 
   const inserter = new Inserter(timing);
   const unplaced: Unplaced[] = [];
   const isPlanned = ({ tasks }: Job): boolean =>
     tasks.every((task) => Math.abs(sum(schedule.freeLotsOf(task), (lot) => schedule.quantity[lot]) - task.open) < 1e-4);
   const missing = jobs.filter((job) => !isPlanned(job) || lotPastEnd(schedule, job) !== undefined);
+  // Where lots share people, seeing which of them could start sooner takes longer than all the rest.
+  const isHasty = problem.isHasty && schedule.capacities.hasOthers && !timing.ledger.rewardsWaiting;
+  const leaveAsItIs = (): Unplaced[] => {
+    // Nobody means the lots to wait for their former starts, so the floor is not told to hold them back.
+    schedule.wait.fill(0);
+    return unplaced;
+  };
+  if (isHasty && missing.length + schedule.network.pins.size === 0) return leaveAsItIs();
+  alignKeys(schedule);
   for (const job of missing) inserter.remove(job);
   if (rule && !new Dispatch(timing, inserter, missing, rule).run())
     return missing.map((job) => ({ job, isProven: false }));
@@ -98,6 +106,7 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
     else timing.rollBack();
     if (schedule.capacities.hasOthers) supplyPin(timing, lot);
   }
+  if (isHasty) return leaveAsItIs();
   dropIdleWaits(timing, schedule.freeLots());
   alignKeys(schedule);
   return unplaced;

@@ -13,7 +13,7 @@ import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { heldOrders } from "./links.js";
 import { outOfReach } from "./set-aside.js";
-import { historyOf } from "./situation.js";
+import { historyOf, type ReplanRequest } from "./situation.js";
 import { reachOf } from "./stranded.js";
 import { behindThePlan } from "../supplies/behind.js";
 
@@ -72,6 +72,14 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
       ...missed.map(({ rule, subject, message }) => alertOf(rule, subject, message)),
     ],
   };
+}
+
+/** The stopgap for a large plant's other news: lots make way for it, and moving them up is left to the next replan. */
+export function hasty(request: ReplanRequest): ReplanRequest {
+  const { situation } = request;
+  return situation.previous.lots.length < LARGE_PLANT
+    ? request
+    : { ...request, situation: { ...situation, isHasty: true } };
 }
 
 /** For each machine, the lot that ends last of those that it has or is planned to have. */
