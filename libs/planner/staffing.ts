@@ -69,7 +69,7 @@ class Post {
 
   get lack(): number {
     let lack = this.wanted;
-    for (const part of this.given) lack -= part;
+    for (let at = 0; at < this.given.length; at++) lack -= this.given[at];
     return lack;
   }
 }

@@ -68,6 +68,7 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
     timing.settle();
     schedule.commit();
   };
+  schedule.forgoRollBack();
   enterFixed(schedule);
   enter(schedule, instead ?? problem.previous);
   settle();

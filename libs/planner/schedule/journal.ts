@@ -10,6 +10,7 @@ export class Journal {
   private values = new Float64Array(WIDTH * 1024);
   private readonly columns: Column[];
   private size = 0;
+  private isForgetful = false;
 
   constructor(private readonly lots: Bookings) {
     this.columns = Array.from(this.indices, () => lots.key);
@@ -31,8 +32,14 @@ export class Journal {
     values[at + 2] = lots.end[lot];
   }
 
+  /** Until the next commit nothing will be taken back, so the journal need not grow with a whole plan's cells. */
+  forget(): void {
+    this.isForgetful = true;
+  }
+
   commit(): void {
     this.size = 0;
+    this.isForgetful = false;
   }
 
   rollBack(): void {
@@ -58,6 +65,7 @@ export class Journal {
   }
 
   private grow(): void {
+    if (this.isForgetful) return void (this.size = 0);
     const [indices, values] = [new Int32Array(2 * this.size), new Float64Array(2 * WIDTH * this.size)];
     indices.set(this.indices);
     values.set(this.values);

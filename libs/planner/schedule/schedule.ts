@@ -208,6 +208,11 @@ export class Schedule extends Columns {
     this.set(column, index, value);
   }
 
+  /** For edits that are sure to be committed. */
+  forgoRollBack(): void {
+    this.journal.forget();
+  }
+
   commit(): void {
     this.journal.commit();
     this.lastEditKey = -Infinity;

@@ -62,7 +62,14 @@ function revised(own: FloorLot | undefined, lot: Lot, flows: readonly Flow[]): F
         const former = known?.[at];
         if (former && former.phase !== "planned") return former;
         const gates = former && own && hasBegun(own) ? former.gates : transfer.arrive <= lot.start + 100 * ON_TIME;
-        return { ...transfer, phase: "planned", gates };
+        // Spread into a larger object, each transfer would get a shape of its own, and be slow to read ever after.
+        return {
+          quantity: transfer.quantity,
+          depart: transfer.depart,
+          arrive: transfer.arrive,
+          phase: "planned",
+          gates,
+        };
       }),
     };
   });

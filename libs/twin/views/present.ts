@@ -146,7 +146,7 @@ export function pinView({ loose: _loose, ...pin }: Pin): Pin {
 
 export function lotView(lot: FloorLot): LotView {
   const { phase, scrap, name, totals, paused, assumed, startAssumed } = lot;
-  const view = { ...plainLot(lot), phase, ...(scrap > 0 && { scrap }) };
+  const view = Object.assign(plainLot(lot), { phase }, scrap > 0 && { scrap });
   return totals || assumed || paused ? { ...view, name, totals, paused, assumed, startAssumed } : view;
 }
 
