@@ -68,6 +68,24 @@ export function lateOrders(floor: FloorPlan): string[] {
   ];
 }
 
+const PURCHASES_SHOWN = 8;
+
+/** What is bought. Nothing in a plant without offers. */
+export function overtimeLines({ clock, overtime, scenario }: Shop, plan: Pick<Plan, "overtime">): string[] {
+  if (!overtime.isOffered) return [];
+  const { all } = overtime.offers;
+  const rows = all.flatMap(({ id, from, to, cost }, at) =>
+    plan.overtime?.includes(id)
+      ? [[id, scenario.overtime?.[at].for.join(", ") ?? "", `${clock.show(from)} to ${clock.show(to)}`, shown(cost)]]
+      : [],
+  );
+  const more = rows.length > PURCHASES_SHOWN ? [`and ${rows.length - PURCHASES_SHOWN} more`] : [];
+  return [
+    `Overtime: ${rows.length} of ${counted(all.length, "offer")} bought`,
+    ...[...(rows.length > 0 ? table(rows.slice(0, PURCHASES_SHOWN)) : []), ...more].map((line) => `  ${line}`),
+  ];
+}
+
 const SUPPLIES_SHOWN = 8;
 
 /** The busiest crews and tools, and the materials that run lowest. Nothing in a plant without them. */

@@ -1,8 +1,9 @@
-import { ALWAYS, type Calendar } from "./calendar.js";
+import type { Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
 import { cached } from "./collections.js";
-import { InputError, resolveId, type Path } from "./input-error.js";
+import { InputError, type Path } from "./input-error.js";
 import { mergeIntervals, readInterval, type Interval } from "./interval.js";
+import type { Overtime } from "./overtime.js";
 import { PausedCalendar } from "./paused-calendar.js";
 import type { MachineSpec, NeedSpec } from "./scenario.js";
 
@@ -18,7 +19,7 @@ export interface Machine {
   readonly name: string;
   readonly workshop: string;
   readonly kind: MachineSpec["kind"];
-  /** Its shifts, less its `pauses`. */
+  /** Its shifts and the overtime that is bought, less its `pauses`. */
   readonly calendar: Calendar;
   /** The blocks that no lot may touch, and those that only pause it. Each list is sorted and disjoint. */
   readonly blocked: readonly Interval[];
@@ -53,7 +54,7 @@ export function buildMachine(
   spec: MachineSpec,
   position: Pick<Machine, "index" | "workshop">,
   clock: Clock,
-  calendars: ReadonlyMap<string, Calendar>,
+  overtime: Overtime,
   path: Path,
 ): Machine {
   const { kind, minBusy = 0, maxBusy = Infinity } = spec;
@@ -77,7 +78,7 @@ export function buildMachine(
     pauses: given.pauses,
   }));
   const pauses = mergeIntervals(blocks.filter((block) => block.pauses));
-  const shifts = spec.calendar ? resolveId(calendars, "calendar", spec.calendar, [...path, "calendar"]) : ALWAYS;
+  const shifts = overtime.calendarOf(spec, path);
   return {
     index: position.index,
     id: spec.id,

@@ -54,6 +54,8 @@ export interface Decisions {
   lots: Lot[];
   flows: Flow[];
   staffing?: Assignment[];
+  /** The ids of the offers that it buys. Missing where there are none to buy. */
+  overtime?: string[];
 }
 
 /** How plans are improved: by the search, by the MILP, or by each where it does best. */
@@ -177,6 +179,7 @@ const statedPlanSchema = z.object({
   staffing: z
     .array(z.object({ lot: text, need: text, resource: text, amount: number, from: number, to: number }))
     .optional(),
+  overtime: z.array(text).optional(),
   orders: z
     .array(z.object({ ...orderSchema.shape, arrival: anyTime, release: anyTime, due: anyTime, deadline: anyTime }))
     .optional(),

@@ -1,8 +1,9 @@
-import { ALWAYS, isWorking, workBetween, type Calendar } from "./calendar.js";
+import { isWorking, workBetween, type Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
 import { countUpTo, sum } from "./collections.js";
-import { InputError, resolveId, type Path } from "./input-error.js";
+import { InputError, type Path } from "./input-error.js";
 import { readInterval, type Interval } from "./interval.js";
+import type { Overtime } from "./overtime.js";
 import type { ResourceSpec } from "./scenario.js";
 import { NOISE } from "./tolerance.js";
 
@@ -62,7 +63,7 @@ export function buildResource(
   spec: ResourceSpec,
   index: number,
   clock: Clock,
-  calendars: ReadonlyMap<string, Calendar>,
+  overtime: Overtime,
   path: Path,
 ): Resource {
   const { id, kind, count } = spec;
@@ -86,7 +87,7 @@ export function buildResource(
     name: spec.name ?? id,
     kind,
     count,
-    calendar: spec.calendar ? resolveId(calendars, "calendar", spec.calendar, [...path, "calendar"]) : ALWAYS,
+    calendar: overtime.calendarOf(spec, path),
     absent,
     turns: changes.map(({ time }) => time),
     left: [count, ...changes.map((change) => Math.max(0, count - (away += change.away)))],

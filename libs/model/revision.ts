@@ -3,7 +3,7 @@ import { Clock } from "./clock.js";
 import { byId } from "./collections.js";
 import { InputError, unknownName } from "./input-error.js";
 import { closedObject } from "./parse.js";
-import { idSchema, scenarioSchema, type Scenario, type StepSpec } from "./scenario.js";
+import { idSchema, scenarioSchema, type OfferSpec, type Scenario, type StepSpec } from "./scenario.js";
 
 const { shape } = scenarioSchema;
 const workshop = shape.workshops.element;
@@ -18,6 +18,7 @@ export const revisionSchema = closedObject({
     .optional(),
   resources: shape.resources,
   materials: shape.materials,
+  overtime: shape.overtime,
   products: shape.products.unwrap().optional(),
   transport: shape.transport.unwrap().optional(),
   objective: shape.objective.unwrap().optional(),
@@ -31,6 +32,7 @@ export const revisionSchema = closedObject({
     machines: ids,
     resources: ids,
     materials: ids,
+    overtime: ids,
     products: ids,
   }).optional(),
 });
@@ -61,7 +63,7 @@ export function placesOf(scenario: Pick<Scenario, "workshops">): Set<string> {
 }
 
 /**
- * The scenario after a revision. What is removed also leaves the routes and steps that the revision does not restate, so
+ * The scenario after a revision. What is removed also leaves the routes, steps and offers that the revision does not restate, so
  * a step can end up without machines. Logs hold revisions, so this must always give the same for one.
  */
 export function revised(scenario: Scenario, revision: Revision): Scenario {
@@ -81,6 +83,10 @@ export function revised(scenario: Scenario, revision: Revision): Scenario {
     after.resources = merged(scenario.resources ?? [], revision.resources, removed.resources);
   if (scenario.materials ?? revision.materials)
     after.materials = merged(scenario.materials ?? [], revision.materials, removed.materials);
+  if (scenario.overtime ?? revision.overtime) {
+    const offers = offersWithout(scenario.overtime ?? [], new Set([...gone, ...(removed.resources ?? [])]));
+    after.overtime = merged(offers, revision.overtime, removed.overtime);
+  }
   const isLeft = ({ product }: { product?: string }): boolean => !removed.products?.includes(product ?? "");
   const { routes } = after.transport;
   if (routes && !revision.transport)
@@ -116,6 +122,14 @@ export function withoutPlaces<Routing extends { steps?: StepSpec[]; lags?: Scena
   };
 }
 
+/** An offer goes with the last of those that it is for. */
+function offersWithout(offers: readonly OfferSpec[], gone: ReadonlySet<string>): OfferSpec[] {
+  return offers.flatMap((offer) => {
+    const left = offer.for.filter((id) => !gone.has(id));
+    return left.length > 0 ? [{ ...offer, for: left }] : [];
+  });
+}
+
 function merged<T extends { id: string }>(items: readonly T[], given: readonly T[] = [], removed: string[] = []): T[] {
   return [...byId([...items, ...given]).values()].filter(({ id }) => !removed.includes(id));
 }
@@ -149,11 +163,12 @@ export function requireCoherent(scenario: Scenario, revision: Revision): void {
     machines: revision.workshops?.flatMap(({ machines = [] }) => machines) ?? [],
     resources: revision.resources ?? [],
     materials: revision.materials ?? [],
+    overtime: revision.overtime ?? [],
     products: revision.products ?? [],
   };
   const known = { ...scenario, machines: machinesOf(scenario) };
   for (const key of Object.keys(listed) as (keyof typeof listed)[]) {
-    const [what, seen] = [key.slice(0, -1), new Set<string>()];
+    const [what, seen] = [key.replace(/s$/, ""), new Set<string>()];
     for (const { id } of listed[key]) {
       if (seen.has(id))
         throw new InputError([key === "machines" ? "workshops" : key], `the ${what} "${id}" is listed twice`);
@@ -191,6 +206,7 @@ export function revisionBetween(before: Scenario, after: Scenario): Revision {
     machines: lost(machinesOf(before), machinesOf(after)),
     resources: lost(before.resources, after.resources),
     materials: lost(before.materials, after.materials),
+    overtime: lost(before.overtime, after.overtime),
     products: lost(before.products, after.products),
   });
   const settings = SETTINGS.filter((key) => !isSame(before[key], after[key])).map((key) => [key, after[key] ?? null]);
@@ -200,6 +216,7 @@ export function revisionBetween(before: Scenario, after: Scenario): Revision {
       workshops,
       resources: differing(before.resources, after.resources),
       materials: differing(before.materials, after.materials),
+      overtime: differing(before.overtime, after.overtime),
       products: differing(before.products, after.products),
     }),
     ...(Object.fromEntries(settings) as Revision),

@@ -15,6 +15,7 @@ export const TERMS = [
   "setupCost",
   "transportCost",
   "productionCost",
+  "overtimeCost",
 ] as const;
 export type Term = (typeof TERMS)[number];
 
@@ -94,6 +95,14 @@ export const materialSchema = closedObject({
   name,
   stock: amount.default(0),
   receipts: z.array(closedObject({ at: timeSchema, quantity: amount })).optional(),
+});
+
+const offer = closedObject({
+  id: idSchema,
+  for: z.array(idSchema).min(1).describe("Ids of machines, workshops and crews."),
+  ...span,
+  cost: amount.describe("For all of it."),
+  agreed: z.boolean().optional().describe("Whether it is bought already, so that every plan has it."),
 });
 
 const machine = closedObject({
@@ -243,6 +252,7 @@ export const scenarioSchema = closedObject({
   }).prefault({}),
   resources: z.array(resource).optional().describe("Crews and tools."),
   materials: z.array(materialSchema).optional(),
+  overtime: z.array(offer).optional().describe("Working time that a plan may buy."),
   products: z.array(product).default([]),
   orders: z.array(orderSchema).optional(),
   objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
@@ -270,6 +280,7 @@ export type CalendarSpec = z.output<typeof calendar>;
 export type MachineSpec = z.output<typeof machine>;
 export type ResourceSpec = z.output<typeof resource>;
 export type MaterialSpec = z.output<typeof materialSchema>;
+export type OfferSpec = z.output<typeof offer>;
 export type NeedSpec = z.output<typeof needSchema>;
 export type UseSpec = z.output<typeof useSchema>;
 export type ModeSpec = z.output<typeof modeSchema>;

@@ -1,17 +1,16 @@
 import { buildProduct, type Places } from "./build-product.js";
-import type { Calendar } from "./calendar.js";
 import { Clock } from "./clock.js";
-import { byId, groupBy, lookUp } from "./collections.js";
+import { byId, cached, groupBy, lookUp } from "./collections.js";
 import { InputError, reading, requireUniqueIds, resolveId } from "./input-error.js";
 import { requireLinks } from "./links.js";
 import { buildMachine, type Machine } from "./machine.js";
 import { buildOrder, fractionalStep, type Order } from "./order.js";
+import { Offers, Overtime } from "./overtime.js";
 import { parse } from "./parse.js";
 import { lotId } from "./lot-id.js";
 import { modeWith, type Figures, type Mode, type Product } from "./product.js";
 import { Routings, type Routed } from "./routings.js";
 import { scenarioSchema, type DemandSpec, type Scenario } from "./scenario.js";
-import { ShiftCalendar } from "./shift-calendar.js";
 import { Supplies } from "./supplies.js";
 import { Transport } from "./transport.js";
 import { workOf } from "./work.js";
@@ -20,6 +19,8 @@ import { workOf } from "./work.js";
 export interface Shop {
   readonly scenario: Scenario;
   readonly clock: Clock;
+  /** Its machines and crews work the overtime that is bought here. `withOvertime` gives the shop of other purchases. */
+  readonly overtime: Overtime;
   readonly machines: readonly Machine[];
   readonly machineById: ReadonlyMap<string, Machine>;
   readonly supplies: Supplies;
@@ -36,12 +37,38 @@ export function buildShop(data: unknown): Shop {
 }
 
 /** For a scenario whose shape is known to be right, such as that of another shop. */
-export function shopOf(scenario: Scenario): Shop {
-  const clock = new Clock(scenario.clock);
-  const calendars = buildCalendars(scenario, clock);
-  const machines = buildMachines(scenario, clock, calendars);
+export function shopOf(scenario: Scenario, bought?: readonly string[]): Shop {
+  return assemble(scenario, new Overtime(new Offers(scenario, new Clock(scenario.clock)), bought));
+}
+
+const VARIANTS_KEPT = 12;
+/** By the ids of what is bought, the one used last at the end. */
+const variants = new WeakMap<Offers, Map<string, Shop>>();
+
+/** The same shop with just these offers bought, and those that are agreed. */
+export function withOvertime(shop: Shop, ids: Iterable<string> = []): Shop {
+  if (!shop.overtime.isOffered) return shop;
+  const { scenario, orders, transport } = shop;
+  const overtime = new Overtime(shop.overtime.offers, ids);
+  const key = JSON.stringify(overtime.ids);
+  if (key === JSON.stringify(shop.overtime.ids)) return shop;
+  const known = cached(variants, overtime.offers, () => new Map<string, Shop>());
+  const variant = known.get(key) ?? assemble({ ...scenario, orders: undefined }, overtime);
+  known.delete(key);
+  if (known.set(key, variant).size > VARIANTS_KEPT) known.delete([...known.keys()][0]);
+  return { ...variant, scenario, orders, transport };
+}
+
+/** The shop with all offers bought. What it has no time for, no plan has. */
+export function withAllOvertime(shop: Shop): Shop {
+  return withOvertime(shop, shop.overtime.offers.byId.keys());
+}
+
+function assemble(scenario: Scenario, overtime: Overtime): Shop {
+  const { clock } = overtime.offers;
+  const machines = buildMachines(scenario, clock, overtime);
   const places: Places = new Map([...groupBy(machines, ({ id }) => id), ...groupBy(machines, (m) => m.workshop)]);
-  const supplies = new Supplies(scenario, clock, calendars, places.keys());
+  const supplies = new Supplies(scenario, clock, overtime, places.keys());
   scenario.workshops.forEach((workshop, at) =>
     workshop.machines.forEach((spec, index) => supplies.require(spec, ["workshops", at, "machines", index])),
   );
@@ -56,7 +83,8 @@ export function shopOf(scenario: Scenario): Shop {
   const orders = (scenario.orders ?? []).map((spec, index) => buildOrder(spec, { clock, routings }, ["orders", index]));
   requireLinks(orders, byId(orders), (index) => ["orders", index]);
   const transport = new Transport(scenario.transport, machines.length);
-  return { scenario, clock, machines, machineById: byId(machines), supplies, products, routings, transport, orders };
+  const machineById = byId(machines);
+  return { scenario, clock, overtime, machines, machineById, supplies, products, routings, transport, orders };
 }
 
 /** An order's routing: its own steps, or else its product's. */
@@ -83,12 +111,7 @@ export function routedMode(shop: Shop, { stepById }: Product, order: Order, lot:
   return lookUp(step.modesOn, lot.machine)[lot.mode ?? 0];
 }
 
-function buildCalendars({ calendars: specs = [] }: Scenario, clock: Clock): Map<string, Calendar> {
-  requireUniqueIds(specs, ["calendars"]);
-  return new Map(specs.map((spec, index) => [spec.id, new ShiftCalendar(spec, clock, ["calendars", index])]));
-}
-
-function buildMachines({ workshops }: Scenario, clock: Clock, calendars: ReadonlyMap<string, Calendar>): Machine[] {
+function buildMachines({ workshops }: Scenario, clock: Clock, overtime: Overtime): Machine[] {
   const ids = new Set<string>();
   requireUniqueIds(workshops, ["workshops"], ids);
   const machines: Machine[] = [];
@@ -97,7 +120,7 @@ function buildMachines({ workshops }: Scenario, clock: Clock, calendars: Readonl
     requireUniqueIds(workshop.machines, path, ids);
     workshop.machines.forEach((spec, index) => {
       const position = { index: machines.length, workshop: workshop.id };
-      machines.push(buildMachine(spec, position, clock, calendars, [...path, index]));
+      machines.push(buildMachine(spec, position, clock, overtime, [...path, index]));
     });
   });
   return machines;

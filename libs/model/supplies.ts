@@ -3,6 +3,7 @@ import type { Clock } from "./clock.js";
 import { byId, cached } from "./collections.js";
 import { InputError, requireUniqueIds, resolveId, type Path } from "./input-error.js";
 import { buildMaterial, type Material, type Use } from "./material.js";
+import type { Overtime } from "./overtime.js";
 import { buildResource, exceedsPlant, type Need, type Resource, type Skill } from "./resource.js";
 import type { NeedSpec, Scenario, UseSpec } from "./scenario.js";
 import { staffed } from "./staffed-calendar.js";
@@ -24,13 +25,13 @@ export class Supplies {
   constructor(
     { resources = [], materials = [] }: Pick<Scenario, "resources" | "materials">,
     readonly clock: Clock,
-    calendars: ReadonlyMap<string, Calendar>,
+    overtime: Overtime,
     places: Iterable<string>,
   ) {
     const ids = new Set(places);
     requireUniqueIds(resources, ["resources"], ids);
     requireUniqueIds(materials, ["materials"]);
-    this.resources = resources.map((spec, index) => buildResource(spec, index, clock, calendars, ["resources", index]));
+    this.resources = resources.map((spec, index) => buildResource(spec, index, clock, overtime, ["resources", index]));
     this.materials = materials.map((spec, index) => buildMaterial(spec, index, clock, ["materials", index]));
     const able = new Map(this.resources.map((resource) => [resource.id, new Set([resource])]));
     resources.forEach(({ id, skills = [] }, index) =>

@@ -51,6 +51,7 @@ export function quickBounds(network: Network): Bounds {
     wanted.map(({ index }) => completions[index]),
   );
   terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
+  terms.overtimeCost = network.problem.shop.overtime.offers.costOf(network.problem.fixed.overtime);
   if (network.options.all.some(({ mode }) => mode.costPerLot + mode.costPerUnit > 0))
     terms.productionCost = sum(network.tasks, (task) =>
       leastTotal(task, (mode) => ({ perLot: mode.costPerLot, perUnit: mode.costPerUnit })),

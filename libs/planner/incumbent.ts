@@ -15,6 +15,8 @@ export class Incumbent {
   score: Score = { fault: Infinity, cost: Infinity };
   /** No plan that keeps every rule costs less. */
   bound = 0;
+  /** Where overtime is open, `bound` holds only for what the schedule has bought, and this for any purchases. */
+  boundOfAll: number | undefined = undefined;
   isImpossible = false;
   /** Whether every order is in it, with no rule broken that must always hold. */
   isComplete = false;
@@ -31,7 +33,7 @@ export class Incumbent {
   private offeredAt = 0.5;
 
   constructor(
-    readonly timing: Timing,
+    public timing: Timing,
     readonly random: Random,
   ) {
     this.noise = objectiveNoise(timing.schedule.network.problem);
@@ -44,6 +46,10 @@ export class Incumbent {
 
   get isOptimal(): boolean {
     return this.isValid && meetsBound(this.score.cost, this.bound, this.noise);
+  }
+
+  get provenBound(): number {
+    return this.boundOfAll ?? this.bound;
   }
 
   /** Whether nothing is left to find. */
@@ -90,6 +96,13 @@ export class Incumbent {
     const { lotCount } = schedule.network;
     if (lotCount > FEW_LOTS && ticks >= this.offeredAt && ticks < this.offeredAt + lotCount) return;
     if (this.offer()) this.offeredAt = ticks;
+  }
+
+  /** Goes on with the settled schedule of other purchases. */
+  moveTo(timing: Timing): void {
+    [this.timing, this.best] = [timing, undefined];
+    this.score = { fault: Infinity, cost: Infinity };
+    this.offer();
   }
 
   returnToBest(): void {

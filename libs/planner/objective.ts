@@ -14,6 +14,7 @@ export const HOLDING_COST = TERMS.indexOf("holdingCost");
 export const SETUP_COST = TERMS.indexOf("setupCost");
 export const TRANSPORT_COST = TERMS.indexOf("transportCost");
 export const PRODUCTION_COST = TERMS.indexOf("productionCost");
+export const OVERTIME_COST = TERMS.indexOf("overtimeCost");
 
 export function flowTimeOf(order: Order, completion: number): number {
   return completion - releaseOf(order);

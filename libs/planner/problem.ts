@@ -15,7 +15,7 @@ export interface Situation {
   readonly orders: readonly Order[];
   /** No new lot begins, and no new transfer leaves, before this. */
   readonly now: number;
-  /** Lots that keep everything, with the flows into them. Whatever feeds a fixed lot is fixed too. */
+  /** Lots that keep everything, with the flows into them. Whatever feeds a fixed lot is fixed too. Its overtime stays bought. */
   readonly fixed: Decisions;
   readonly history: History;
   /** The rest of the previous plan. The planner starts from it. */
@@ -44,6 +44,11 @@ export interface Situation {
 
 export interface Problem extends Situation {
   readonly shop: Shop;
+  /**
+   * The fixed lots as they would run in a shop with more overtime; undefined if they could not. Without it, only the
+   * offers that come after them are open.
+   */
+  readonly fixedWith?: (shop: Shop) => Decisions | undefined;
 }
 
 /** Why an order cannot be placed. */
@@ -59,7 +64,7 @@ export function freshProblem(shop: Shop, orders: readonly Order[] = shop.orders)
     shop,
     orders,
     now: 0,
-    fixed: nothing,
+    fixed: shop.overtime.isOffered ? { ...nothing, overtime: shop.overtime.ids } : nothing,
     history: NO_HISTORY,
     previous: nothing,
     pins: new Map(),

@@ -6,7 +6,7 @@ import type { Order } from "#model/order";
 import { workOf } from "#model/work";
 import type { Step } from "#model/product";
 import { Random } from "#model/random";
-import { productOf, type Shop } from "#model/shop";
+import { productOf, withAllOvertime, type Shop } from "#model/shop";
 import { quickBounds } from "./bounds.js";
 import { Budget } from "./budget.js";
 import { FREE, type Snapshot } from "./capacity/bookings.js";
@@ -16,9 +16,13 @@ import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
 import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from "./obstacles.js";
 import { withBound } from "./optimality.js";
+import { improveWithOffers, thinOut } from "./overtime/choose.js";
+import { isRelaxation, Purchases } from "./overtime/purchases.js";
+import { Trader } from "./overtime/trader.js";
 import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
 import { congestionCost } from "./relaxation/congestion.js";
+import { BROKEN } from "./schedule/columns.js";
 import { isBetter } from "./schedule/ledger.js";
 import { decisionsOf, timedLots, waitingLots } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
@@ -71,6 +75,70 @@ export type Solved = Planned | NoPlan;
 /** Plans a problem on the calling thread. Every plan that leaves here has passed the checker. */
 export function solve(problem: Problem, options: SolveOptions): Solved {
   const { budget, seed, method = "auto", lane = 0, onBetter, onInterim } = options;
+  const purchases = new Purchases(problem);
+  const hasOffers = purchases.open.length > 0;
+  const start = firstWithOvertime(purchases, onInterim);
+  if ("outcome" in start) return start;
+  const { timing, empty } = start;
+  const incumbent = new Incumbent(timing, new Random("search", seed, lane));
+  incumbent.offer();
+  if (empty && problem.finding) offerFinding(incumbent, purchases, problem.finding, empty);
+  if (purchases.basketOf(timing.schedule.network).length > purchases.start.length) thinOut(purchases, incumbent);
+  if (hasOffers) incumbent.boundOfAll = incumbent.bound;
+  let hasNews = true;
+  incumbent.onImprovement = () => {
+    hasNews = true;
+    if (incumbent.isValid) onBetter?.(() => accepted(problem, judge(problem, incumbent))?.plan);
+  };
+  incumbent.onSolver = () => {
+    if (hasNews) onInterim?.(() => resultOf(problem, incumbent));
+    hasNews = false;
+  };
+  incumbent.onImprovement();
+  // News gets its plan at once, and a bound only with the next search.
+  if (problem.mayMiss && problem.previous.lots.length > 0 && budget.isSpent) return resultOf(problem, incumbent);
+  const network = hasOffers ? new Network(purchases.atBest) : timing.schedule.network;
+  const bounds = quickBounds(network);
+  const isBounded = !hasOffers || (purchases.allows(purchases.open) && isRelaxation(network.problem));
+  const outOfReach = problem.mayMiss || !isBounded ? [] : boundObstacles(network, bounds);
+  if (outOfReach.length > 0) return { outcome: "impossible", reasons: outOfReach, orders: [] };
+  if (isBounded) incumbent.raiseBound(bounds.objective);
+  const first = bounds.terms.makespan > LARGEST_EXACT ? resultOf(problem, incumbent) : undefined;
+  if (first && first.outcome !== "planned") return first;
+  budget.spend(timing.takeTicks());
+  if (lane === 0 && isBounded && !incumbent.isSettled)
+    incumbent.raiseBound(bounds.objective + congestionCost(network, bounds.completions, budget.part(BOUND_SHARE)));
+
+  if (hasOffers) improveWithOffers(purchases, incumbent, budget, method, lane);
+  else improve(incumbent, budget, method, lane);
+  incumbent.returnToBest();
+  if (incumbent.isImpossible) {
+    const crowdedOut = reachObstacles(incumbent.timing.schedule);
+    if (crowdedOut.length > 0) return noPlan("impossible", crowdedOut);
+    onInterim?.(() => ({ outcome: "impossible", reasons: ["Finding the cause takes more time."], orders: [] }));
+    return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
+  }
+  return resultOf(problem, incumbent);
+}
+
+/** A first schedule, and for a finding the same before anything was in it. */
+interface Start {
+  readonly timing: Timing;
+  readonly empty: Snapshot | undefined;
+}
+
+/** With the previous plan's overtime or, if some order has no place without more, with all. */
+function firstWithOvertime(purchases: Purchases, onInterim: SolveOptions["onInterim"]): Start | NoPlan {
+  const isLast = purchases.start.length === purchases.open.length;
+  const first = firstSchedule(purchases.with(purchases.start), isLast ? onInterim : undefined);
+  if (isLast || ("timing" in first && !first.timing.ledger.isBroken)) return first;
+  const all = purchases.with(purchases.most);
+  const last = firstSchedule(all, undefined);
+  if ("outcome" in first) return "outcome" in last && !isRelaxation(all) ? { ...last, outcome: "not-found" } : last;
+  return "timing" in last && last.timing.schedule.totals[BROKEN] < first.timing.schedule.totals[BROKEN] ? last : first;
+}
+
+function firstSchedule(problem: Problem, onInterim: SolveOptions["onInterim"]): Start | NoPlan {
   const network = new Network(problem);
   const tooLarge = sizeObstacles(network);
   if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
@@ -91,53 +159,28 @@ export function solve(problem: Problem, options: SolveOptions): Solved {
     return explaining(5);
   }
   const tooFar = reachObstacles(timing.schedule).filter(({ isProven }) => isProven);
-  if (tooFar.length > 0) return noPlan("impossible", tooFar);
-  const incumbent = new Incumbent(timing, new Random("search", seed, lane));
-  let hasNews = true;
-  incumbent.onImprovement = () => {
-    hasNews = true;
-    if (incumbent.isValid) onBetter?.(() => accepted(problem, judge(problem, incumbent))?.plan);
-  };
-  incumbent.onSolver = () => {
-    if (hasNews) onInterim?.(() => resultOf(problem, incumbent));
-    hasNews = false;
-  };
-  incumbent.offer();
-  if (empty && problem.finding) offerFinding(incumbent, problem.finding, empty);
-  // News gets its plan at once, and a bound only with the next search.
-  if (problem.mayMiss && problem.previous.lots.length > 0 && budget.isSpent) return resultOf(problem, incumbent);
-  const bounds = quickBounds(network);
-  const outOfReach = problem.mayMiss ? [] : boundObstacles(network, bounds);
-  if (outOfReach.length > 0) return { outcome: "impossible", reasons: outOfReach, orders: [] };
-  incumbent.raiseBound(bounds.objective);
-  const first = bounds.terms.makespan > LARGEST_EXACT ? resultOf(problem, incumbent) : undefined;
-  if (first && first.outcome !== "planned") return first;
-  budget.spend(timing.takeTicks());
-  if (lane === 0 && !incumbent.isSettled)
-    incumbent.raiseBound(bounds.objective + congestionCost(network, bounds.completions, budget.part(BOUND_SHARE)));
-
-  improve(incumbent, budget, method, lane);
-  incumbent.returnToBest();
-  if (incumbent.isImpossible) {
-    const crowdedOut = reachObstacles(timing.schedule);
-    if (crowdedOut.length > 0) return noPlan("impossible", crowdedOut);
-    onInterim?.(() => ({ outcome: "impossible", reasons: ["Finding the cause takes more time."], orders: [] }));
-    return { outcome: "impossible", reasons: [explainConflict(problem.shop, problem.orders, budget)], orders: [] };
-  }
-  return resultOf(problem, incumbent);
+  return tooFar.length > 0 ? noPlan("impossible", tooFar) : { timing, empty };
 }
 
 /** The plant may have changed in any way since the finding was made, so only the checker can say that it still fits. */
-function offerFinding(incumbent: Incumbent, finding: NonNullable<Problem["finding"]>, empty: Snapshot): void {
-  const { timing } = incumbent;
+function offerFinding(
+  incumbent: Incumbent,
+  purchases: Purchases,
+  finding: NonNullable<Problem["finding"]>,
+  empty: Snapshot,
+): void {
+  const basket = purchases.listedIn(finding);
+  const isOther = purchases.allows(basket) && !purchases.isHeldBy(incumbent.timing.schedule.network, basket);
+  const timing = isOther ? new Timing(new Schedule(new Network(purchases.with(basket)))) : incumbent.timing;
   const { schedule, ledger } = timing;
   const { problem } = schedule.network;
   const lots = carriedOver(schedule.network, finding);
-  schedule.restore(empty);
+  if (!isOther) schedule.restore(empty);
   ledger.total();
   if (construct(timing, undefined, lots).length === 0 && isBetter(ledger, incumbent.score) && !ledger.isBroken) {
     const { violations, value } = checked(problem, schedule);
-    const isTaken = value && violations.every((miss) => isExcused(problem, miss)) && incumbent.offer();
+    const fits = value && violations.every((miss) => isExcused(problem, miss));
+    const isTaken = fits && (isOther ? new Trader(purchases, incumbent).judge(timing) : incumbent.offer());
     if (isTaken && finding.contributions) incumbent.credits.inherit(finding.contributions);
   }
   incumbent.returnToBest();
@@ -193,7 +236,8 @@ function isFact({ fixed }: Problem, { rule, subject, lot = subject }: Violation)
   return (rule === "staffing" || rule === "material") && fixed.lots.some(({ id }) => id === lot);
 }
 
-function checked({ shop, orders, history }: Problem, schedule: Schedule): Verdict & { decisions: Decisions } {
+function checked({ orders, history }: Problem, schedule: Schedule): Verdict & { decisions: Decisions } {
+  const { shop } = schedule.network.problem;
   const decisions = decisionsOf(schedule);
   if (shop.supplies.resources.length > 0) decisions.staffing = staffingOf(shop, timedLots(schedule), history.time);
   return { decisions, ...checkPlan(shop, orders, decisions, history) };
@@ -201,13 +245,14 @@ function checked({ shop, orders, history }: Problem, schedule: Schedule): Verdic
 
 /** The schedule as a plan, with the checker's figures and findings. */
 function judge(problem: Problem, incumbent: Incumbent): Planned {
-  const { shop, orders, history, fixed, previous, now } = problem;
+  const { orders, history, fixed, previous, now } = problem;
+  const { shop } = incumbent.timing.schedule.network.problem;
   const { decisions, violations, value } = checked(problem, incumbent.timing.schedule);
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   // A running plant's bound holds only with its fixed lots as they are, so it proves no optimum of the scenario.
   const isRunning = previous.lots.length + history.begun.size > 0 || fixed.lots.length > 0;
-  const hasBound = violations.length === 0 && (!isRunning || incumbent.bound > 0);
-  const bound = hasBound ? Math.min(incumbent.bound, value.objective) : null;
+  const hasBound = violations.length === 0 && (!isRunning || incumbent.provenBound > 0);
+  const bound = hasBound ? Math.min(incumbent.provenBound, value.objective) : null;
   const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
   const contributions = incumbent.credits.read();
   const notes = warnings.length > 0 ? { warnings } : {};
@@ -226,10 +271,11 @@ function judge(problem: Problem, incumbent: Incumbent): Planned {
 }
 
 /**
- * Why an order cannot be made even with the shop to itself and no dates to keep; undefined if it can. It must end
+ * Why an order cannot be made even with the shop to itself, all overtime and no dates to keep; undefined if it can. It must end
  * before the clock does or, given a running plant's outlook, before `horizonOf(shop, outlook.now)`.
  */
-export function whyUnplannable(shop: Shop, order: Order, outlook?: Outlook): string | undefined {
+export function whyUnplannable(given: Shop, order: Order, outlook?: Outlook): string | undefined {
+  const shop = withAllOvertime(given);
   const far = whyOutOfReach(
     shop,
     order,
@@ -245,7 +291,8 @@ function whyShort(shop: Shop, order: Order): string | undefined {
 }
 
 /** Why an order's quantities fit no machines and routes, whatever the time, and whoever and whatever may yet come. */
-export function whyUnmakeable(shop: Shop, order: Order): string | undefined {
+export function whyUnmakeable(given: Shop, order: Order): string | undefined {
+  const shop = withAllOvertime(given);
   const reason = whyNoLots(shop, order);
   const lacksPeople = (step: Step): boolean => step.modes.some((mode) => isShortHanded(mode, workOf(order, step).rest));
   return reason && productOf(shop, order).steps.some(lacksPeople) ? undefined : reason;

@@ -84,6 +84,8 @@ export interface PlanChange extends PlanSummary {
   removed: string[];
   /** All lots that wait on purpose, and so do not begin before their time. Without it, as in release 0.1, none does. */
   held?: string[];
+  /** All that it buys, where there are offers. Purchases that were over by `at` stay, listed or not. */
+  overtime?: string[];
   /** Frozen lots that had to be planned anew. */
   freed: Freed[];
   /** Removed lots whose pins wait for a later plan. */
@@ -135,6 +137,11 @@ export type PlantEvent =
   | { type: "plan.staged"; data: { stage: Stage } }
   | { type: "replan.failed"; data: { reason: string } }
   | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
+  | {
+      type: "overtime.decided";
+      /** Under a priority rule: which of the offers that begin now are bought, and the new times of the lots that machines have taken. */
+      data: { bought: string[]; lots: Pick<Lot, "id" | "setupStart" | "start" | "end">[] };
+    }
   | { type: "plan.adopted"; data: PlanChange };
 
 export type DataOf<Type extends PlantEvent["type"]> = Extract<PlantEvent, { type: Type }>["data"];

@@ -9,6 +9,7 @@ import type { DataOf, Entry } from "./events.js";
 import type { EventKey } from "./commands.js";
 import { closeIfDone } from "./orders/closing.js";
 import { cancelOrder, changeOrder, closeOrder, openOrder } from "./orders/lifecycle.js";
+import { applyDecision } from "./overtime/foreman.js";
 import { plantOf, type Plant } from "./plant.js";
 import { revise } from "./revision/revise.js";
 import { adoptPlan } from "./rolling/adopt.js";
@@ -159,6 +160,8 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       );
     case "lots.released":
       return void addLots(plant, lookUp(state.orders, entry.data.order), entry.data.lots.map(copyOf));
+    case "overtime.decided":
+      return void applyDecision(plant, entry.data);
     case "plan.adopted":
       adoptPlan(plant, entry.data);
       return void noteStage(state, entry.data);

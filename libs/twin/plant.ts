@@ -12,7 +12,7 @@ export interface Plant extends Site {
 }
 
 export function plantOf(state: PlantState): Plant {
-  return { shop: shopOf(state.scenario), state };
+  return { shop: shopOf(state.scenario, state.overtime), state };
 }
 
 export function useScenario(plant: Plant, scenario: Scenario): void {

@@ -145,6 +145,12 @@ export interface PlantState extends FloorState {
    */
   books: { since: number; carried: Map<string, FloorMachine["timeIn"]>; isOpen: boolean };
   plan?: PlanSummary;
+  /** The ids of the offers that it has bought, past ones too. */
+  overtime?: string[];
+  /** The cost of overtime that was worked, and that revisions have taken off the list since. */
+  lapsedOvertime?: number;
+  /** Under a priority rule: the offers that begin by then are decided. */
+  offersDecided?: number;
   /** Order ids, as the last replan that ranked them had them. */
   ranking?: string[];
   /**

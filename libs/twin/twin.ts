@@ -15,6 +15,8 @@ import { befall, evolve, initialPlant, moveOn } from "./evolve.js";
 import type { Entry, Origin, PlantEvent } from "./events.js";
 import type { Command } from "./commands.js";
 import { doneAt } from "./orders/waiting.js";
+import { decideOffers, nextOffer } from "./overtime/foreman.js";
+import { comesTooLate, mayDrop } from "./overtime/purchases.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease, lotsUnderWay } from "./orders/release.js";
 import { appendOrders } from "./rolling/append.js";
@@ -102,10 +104,13 @@ export class Twin {
     return this.floor.standstill;
   }
 
-  /** When the next order, or other event dated ahead, is due. */
+  /** When the next order, other event dated ahead or offer that a priority rule must decide is due. */
   get nextArrival(): number {
-    const demand = this.nextDemand && this.nextDemand.arrival <= this.lastArrival ? this.nextDemand.arrival : Infinity;
-    return Math.min(this.state.pending.at(-1)?.at ?? Infinity, demand);
+    return Math.min(this.state.pending.at(-1)?.at ?? Infinity, this.demandDue, nextOffer(this.plant, this.time));
+  }
+
+  private get demandDue(): number {
+    return this.nextDemand && this.nextDemand.arrival <= this.lastArrival ? this.nextDemand.arrival : Infinity;
   }
 
   /** When a new plan is due: at once after news, and otherwise after the interval if there is anything to gain. */
@@ -118,7 +123,8 @@ export class Twin {
       plan.status === "optimal" &&
       this.state.mode === "simulate" &&
       [...this.state.machines.values()].every(({ outage }) => !outage);
-    return orders.size === 0 || isFinal ? Infinity : Math.max(this.time, plan.at + rolling.interval);
+    const isIdle = orders.size === 0 && !mayDrop(this.plant, plan.at);
+    return isIdle || isFinal ? Infinity : Math.max(this.time, plan.at + rolling.interval);
   }
 
   /** Takes in all of the events or, with an InputError, none. `pathOf` gives an event's place in the request. */
@@ -185,13 +191,16 @@ export class Twin {
     if (this.nextArrival > this.time) return this.work(floor);
     for (let next = state.pending.at(-1); next && next.at <= this.time; next = state.pending.at(-1))
       this.carryOut(next.command, { ticket: next.ticket });
-    while (this.nextDemand && this.nextArrival <= this.time) {
+    while (this.nextDemand && this.demandDue <= this.time) {
       let { id } = this.nextDemand;
       while (state.orders.has(id) || state.closed.has(id)) id += "+";
       this.record({ type: "order.created", data: { ...this.nextDemand, id, generated: true } });
       this.release(id);
       this.drawDemand();
     }
+    if (nextOffer(this.plant, this.time) > this.time) return;
+    this.record({ type: "overtime.decided", data: decideOffers(this.plant, this.time) });
+    this.cachedFloor = undefined;
   }
 
   /**
@@ -214,7 +223,7 @@ export class Twin {
   /** False if events have overtaken the plan; it is dropped then. */
   adopt(request: ReplanRequest, replanned: Replanned, stage?: Stage): boolean {
     const change = planChange(this.state, this.time, request, replanned);
-    if (!change) return false;
+    if (!change || comesTooLate(this.plant, change.overtime, change.at, this.time)) return false;
     const abandoning = new Set(request.abandoned.map((id) => this.state.lots.get(id)?.order ?? ""));
     this.record({ type: "plan.adopted", data: stage ? { ...change, stage } : change });
     // A setup that is given up may have been all that a cancelled order had left.

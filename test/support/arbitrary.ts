@@ -25,7 +25,12 @@ export interface Mix {
   living?: boolean;
   /** Crews, tools, modes and materials, in most of the scenarios. */
   supplies?: boolean;
+  /** Offers of overtime, in most of the scenarios. A tiniest one then has shifts, too. */
+  overtime?: boolean;
 }
+
+/** The terms that any scenario can have. */
+const GIVEN = TERMS.filter((term) => term !== "overtimeCost");
 
 /** The latest completion in a tiniest scenario. */
 export const TINIEST_HORIZON = 8;
@@ -184,12 +189,43 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
           lateFee: pick([0, 20]),
           earlyFee: pick([0, 0, 7]),
         })),
-        objective: Object.fromEntries(list(int(1, 3), () => [pick(TERMS), pick([1, 1, 0.5, 3])])),
-        limits: target(15, () => ({ [pick(TERMS)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
+        objective: Object.fromEntries(list(int(1, 3), () => [pick(GIVEN), pick([1, 1, 0.5, 3])])),
+        limits: target(15, () => ({ [pick(GIVEN)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
       };
       if (mix.living && chance(85)) enliven();
       if (mix.supplies && chance(85)) supply();
+      if (mix.overtime && chance(80)) offerOvertime();
       return JSON.parse(JSON.stringify(data)) as ScenarioInput;
+
+      function offerOvertime() {
+        const workers = [
+          ...data.workshops[0].machines,
+          ...(data.resources ?? []).filter(({ kind }) => kind !== "tool"),
+        ];
+        if (mix.tiniest) {
+          data.clock = { unit: "hour", origin: "2027-03-01T00:00" };
+          const shifts = [
+            ["00:00", `0${int(1, 3)}:00`],
+            [`0${int(4, 6)}:00`, "12:00"],
+          ];
+          data.calendars = [{ id: "short", shifts: shifts.map(([from, to]) => ({ days: ["mon"], from, to })) }];
+        }
+        for (const own of workers) own.calendar ??= maybe(50, () => "short");
+        const names = ["shop", ...workers.filter(({ calendar }) => calendar).map(({ id }) => id)];
+        data.overtime = list(int(1, mix.tiniest ? 2 : 4), (at) => {
+          const from = mix.tiniest ? int(1, 4) : pick([0, 60, 60, 240, time(300)]);
+          return {
+            id: `extra-${at + 1}`,
+            for: list(int(1, 2), () => pick(names)),
+            from,
+            to: from + (mix.tiniest ? int(1, 3) : pick([20, 1 + time(60), 300])),
+            cost: int(0, mix.tiniest ? 3 : 40),
+            agreed: maybe(10, () => true),
+          };
+        });
+        if (chance(70)) data.objective = { ...data.objective, overtimeCost: pick([1, 0.5]) };
+        if (mix.targets && chance(20)) data.limits = { ...data.limits, overtimeCost: int(0, mix.tiniest ? 3 : 40) };
+      }
 
       function supply() {
         const away = (count: number) =>
@@ -323,6 +359,15 @@ export const living = scenarios({ approximate: true, arrivals: true, living: tru
 export const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true }).filter(
   isMakeable,
 );
+
+/** The same with offers of overtime. */
+export const offered = scenarios({
+  approximate: true,
+  arrivals: true,
+  living: true,
+  supplies: true,
+  overtime: true,
+}).filter(isMakeable);
 
 function isMakeable(data: ScenarioInput): boolean {
   const shop = buildShop(data);

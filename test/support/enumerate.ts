@@ -5,7 +5,7 @@ import { releaseOf } from "#model/order";
 import { workOf } from "#model/work";
 import type { Flow, Lot } from "#model/plan";
 import { runTime, setupTime, type Mode } from "#model/product";
-import { productOf, type Shop } from "#model/shop";
+import { productOf, withOvertime, type Shop } from "#model/shop";
 import { staffingOf } from "#planner/staffing";
 
 type Sized = Omit<Lot, "setupStart" | "start" | "end" | "mode"> & { mode: Mode; release: number; atHand: boolean[] };
@@ -24,6 +24,12 @@ const permutations = <T>(items: T[]): T[][] =>
  * Only a step with a demand of 2 is split, and ratios must be 1.
  */
 export function bestByEnumeration(shop: Shop, horizon: number): number {
+  const open = shop.overtime.offers.all.filter(({ isAgreed }) => !isAgreed);
+  const purchases = product(open.map(({ id }) => [[], [id]])).map((ids) => withOvertime(shop, ids.flat()));
+  return Math.min(...purchases.map((own) => bestWithPurchases(own, horizon)));
+}
+
+function bestWithPurchases(shop: Shop, horizon: number): number {
   const splits = shop.orders.flatMap((order) =>
     productOf(shop, order).steps.map((step) => {
       const { rest: demand, underWay } = workOf(order, step);
@@ -69,6 +75,7 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
             lots: sequence,
             flows: withTransfers,
             staffing,
+            overtime: shop.overtime.ids,
           });
           if (violations.length === 0) best = Math.min(best, value!.objective);
         }

@@ -1,4 +1,5 @@
 import { readPlan } from "#formats/files";
+import { floorPlan } from "#formats/floor/floor-plan";
 import { checkPlan } from "#model/check/check";
 import { shown } from "#model/tolerance";
 import { EXIT } from "../exit.js";
@@ -25,7 +26,7 @@ export async function run(
     return deliver(options, result, [
       `The plan keeps every rule. Objective ${shown(value.objective)}`,
       ...termTable(shop, value.terms),
-      ...supplyLines({ shop, orders, plan }),
+      ...supplyLines(floorPlan({ shop, orders, plan })),
     ]);
   process.exitCode = EXIT.brokenRules;
   await deliver(options, result, [

@@ -1,5 +1,6 @@
 import { FileError } from "#formats/file-error";
 import { readPlan } from "#formats/files";
+import { floorPlan } from "#formats/floor/floor-plan";
 import { dispatchLists, labelColumns, supplyColumns, type Value } from "#formats/floor/lists";
 import { wallText } from "#formats/floor/local-time";
 import { References } from "#model/check/references";
@@ -26,7 +27,7 @@ export async function run(scenarioFile: string, planFile: string, given: Options
     throw new UsageError(`--machine: ${unknownName("machine or workshop", options.machine, known)}`);
   }
   await requireFloorFiles(options);
-  const floor = { shop, orders, plan, place: options.machine };
+  const floor = floorPlan({ shop, orders, plan, place: options.machine });
   const written = await writeFloorFiles(floor, options);
   const lists = dispatchLists(floor);
   const labels = labelColumns(floor);

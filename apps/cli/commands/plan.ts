@@ -15,8 +15,11 @@ export function run(
   const options = withOutByEnding(given);
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
-    const [{ readDocument, shopIn }, { contributionLines, lateOrders, supplyLines, termTable, warningLines }] =
-      await Promise.all([import("../scenario.js"), import("../summaries.js")]);
+    const [
+      { readDocument, shopIn },
+      { floorPlan },
+      { contributionLines, lateOrders, overtimeLines, supplyLines, termTable, warningLines },
+    ] = await Promise.all([import("../scenario.js"), import("#formats/floor/floor-plan"), import("../summaries.js")]);
     const { time = 10, effort, seed = 1, method } = options;
     const document = await readDocument(file, options);
     let built: Shop | undefined;
@@ -32,12 +35,13 @@ export function run(
     if (solved.outcome !== "planned") throw noPlanError(solved);
     const { plan } = solved;
     const shop = shopOf();
-    const floor = { shop, orders: shop.orders, plan };
+    const floor = floorPlan({ shop, orders: shop.orders, plan });
     await deliver(options, plan, [
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...contributionLines(`From a first plan of ${shown(plan.contributions?.start ?? plan.objective)}`, plan),
       ...termTable(shop, plan.terms),
+      ...overtimeLines(shop, plan),
       ...supplyLines(floor),
       ...lateOrders(floor),
       ...warningLines(plan),

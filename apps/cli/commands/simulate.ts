@@ -1,3 +1,4 @@
+import { floorPlan } from "#formats/floor/floor-plan";
 import { kpisCsv } from "#formats/kpis";
 import type { Method } from "#model/plan";
 import { shown } from "#model/tolerance";
@@ -9,7 +10,7 @@ import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
-import { contributionLines, supplyLines, termTable, warningLines } from "../summaries.js";
+import { contributionLines, overtimeLines, supplyLines, termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
@@ -47,12 +48,13 @@ export async function run(file: string, given: Options): Promise<void> {
   const result = whole ?? summarise(shop, settings);
   progress.clear();
   if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));
-  const floor = whole && { shop, orders: whole.orders, plan: whole };
+  const floor = whole && floorPlan({ shop, orders: whole.orders, plan: whole });
   const [bottleneck] = result.bottlenecks ?? [];
   await deliver(options, result, [
     `${shop.scenario.id} under ${policy}: ${counted(result.orders.length, "order")} complete by ${shop.clock.show(result.terms.makespan)}`,
     `Objective ${shown(result.objective)}`,
     ...termTable(shop, result.terms),
+    ...overtimeLines(shop, result),
     ...(floor ? supplyLines(floor) : []),
     ...kpiLines(result.kpis),
     ...contributionLines("In all replans together", result),

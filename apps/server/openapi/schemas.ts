@@ -138,6 +138,7 @@ const Kpis = object({
       utilisation: maybe,
     }),
   ).describe("By skill"),
+  overtimeCost: number().optional().describe("Of the overtime that has begun"),
 });
 const contribution = { gain: number(), improvements: int() };
 const planSummary = {
@@ -282,6 +283,14 @@ export const SCHEMAS = {
       }),
     ),
     materials: array(Material),
+    overtime: array(
+      interval.extend({
+        id: string(),
+        workers: ids.describe("Machines and crews"),
+        cost: number(),
+        status: z.enum(["offered", "planned", "fixed", "lapsed"]).describe("Planned and fixed ones are bought"),
+      }),
+    ),
     orders: array(Order),
     transfers: array(object({ from: string(), to: string(), fromMachine: string(), toMachine: string(), ...transfer })),
     alerts: array(object({ id: string(), kind: string(), subject: string(), message: string(), since: time })),
@@ -299,6 +308,7 @@ export const SCHEMAS = {
     lots: array(Lot),
     flows: array(Flow),
     staffing: staffing.optional(),
+    overtime: ids.optional().describe("The offers that it buys"),
     orders: array(object(ordered)),
   }),
   Schedule: interval.extend({
@@ -314,6 +324,7 @@ export const SCHEMAS = {
         blocked: array(interval),
         pausing: array(interval),
         down: array(interval),
+        overtime: array(interval),
       }),
     ),
     resources: array(

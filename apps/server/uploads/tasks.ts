@@ -1,7 +1,7 @@
 import { interpret } from "#formats/document";
 import { FileError } from "#formats/file-error";
 import type { ColumnOffer } from "#formats/file-error";
-import type { FloorPlan } from "#formats/floor/floor-plan";
+import { floorPlan, type FloorPlan } from "#formats/floor/floor-plan";
 import { planCsv } from "#formats/floor/plan-csv";
 import { scenarioDocument } from "#formats/intake";
 import { obstacleWarnings } from "#formats/obstacles";
@@ -102,7 +102,7 @@ export const tasks = {
   },
 
   async planFile({ scenario, format, decimal, ...rest }: PlanFile): Promise<string | Uint8Array> {
-    const floor = { shop: shopOf(scenario), ...rest };
+    const floor = floorPlan({ shop: shopOf(scenario), ...rest });
     if (format === "xlsx") return (await import("#formats/floor/plan-workbook")).planWorkbook(floor);
     return format === "csv" ? planCsv(floor, decimal) : ganttSvg(floor);
   },

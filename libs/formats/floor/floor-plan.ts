@@ -1,9 +1,10 @@
 import type { Order } from "#model/order";
 import type { Decisions, History } from "#model/plan";
-import type { Shop } from "#model/shop";
+import { withOvertime, type Shop } from "#model/shop";
 
 /** A plan with all that it takes to show it to people. */
 export interface FloorPlan {
+  /** With the overtime that the plan buys: see `floorPlan`. */
   readonly shop: Shop;
   readonly orders: readonly Order[];
   readonly plan: Decisions;
@@ -11,4 +12,8 @@ export interface FloorPlan {
   readonly place?: string;
   /** Of a running plant. Its stock is shown from the present on. */
   readonly past?: Pick<History, "time" | "taken">;
+}
+
+export function floorPlan(floor: FloorPlan): FloorPlan {
+  return { ...floor, shop: withOvertime(floor.shop, floor.plan.overtime) };
 }

@@ -26,6 +26,7 @@ const FILL = {
   pause: "#dde2e7",
   noCrew: "#8e6bbf",
   blocked: "#f5c77e",
+  overtime: "#c6ebd5",
   late: "#c81e1e",
   grid: "#cbd2d9",
 };
@@ -113,6 +114,10 @@ export function ganttSvg(floor: FloorPlan): string {
           top + 15,
           machine.name.length > LONGEST_NAME ? `${machine.name.slice(0, LONGEST_NAME - 1)}…` : machine.name,
         ),
+        ...shop.overtime
+          .boughtFor(machine.id)
+          .filter((own) => own.to > from && own.from < to)
+          .map((own) => box(own, top - 2, height + 4, { fill: FILL.overtime })),
         each((lot, at) => bar(lot, at, lane)),
         ...pausesOf(machine.calendar, from, to).map((pause) => box(pause, top - 1, height + 2, veil)),
         ...machine.blocked
@@ -148,13 +153,16 @@ export function ganttSvg(floor: FloorPlan): string {
   ];
   return svgDocument(Math.ceil(left + plotWidth + 40), y + MARGIN, name, [
     ...heading,
-    ...legend(shop.supplies.resources.some(({ kind }) => kind === "crew")),
+    ...legend(
+      shop.supplies.resources.some(({ kind }) => kind === "crew"),
+      shop.overtime.bought.length > 0,
+    ),
     ...axis,
     ...rows.filter(Boolean),
   ]);
 }
 
-function legend(hasCrews: boolean): string[] {
+function legend(hasCrews: boolean, hasOvertime: boolean): string[] {
   const keys: [string, Record<string, string | number>][] = [
     ["setup", { fill: FILL.setup }],
     ["off shift", { fill: FILL.pause }],
@@ -162,6 +170,7 @@ function legend(hasCrews: boolean): string[] {
     ["late order", { fill: "#fff", stroke: FILL.late }],
   ];
   if (hasCrews) keys.splice(2, 0, ["no crew there", NO_CREW]);
+  if (hasOvertime) keys.splice(2, 0, ["overtime", { fill: FILL.overtime }]);
   const left = 1020 - keys.length * 115;
   return keys.map(
     ([text, style], at) =>

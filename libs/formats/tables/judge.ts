@@ -8,6 +8,7 @@ import type { Product } from "#model/product";
 import { Routings } from "#model/routings";
 import { SCENARIO_FORMAT, scenarioSchema, type ProductSpec } from "#model/scenario";
 import { buildShop } from "#model/shop";
+import { Offers, Overtime } from "#model/overtime";
 import { Supplies } from "#model/supplies";
 import { shown } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -40,7 +41,7 @@ export class Judge {
       resources: [...names].map((id) => ({ id, kind: "crew" as const, count: 1 })),
       materials: materials.map(({ id }) => ({ id, stock: 0 })),
     };
-    this.supplies = new Supplies(named, NO_CLOCK, new Map(), []);
+    this.supplies = new Supplies(named, NO_CLOCK, new Overtime(new Offers({}, NO_CLOCK)), []);
     const workshops = (places?.all ?? []).map((own) => ({
       id: own.id,
       machines: own.machines.map(({ id }) => ({ id })),

@@ -33,6 +33,7 @@ test("values all terms", () => {
     setupCost: 7,
     transportCost: 9,
     productionCost: 0,
+    overtimeCost: 0,
   });
 });
 

@@ -1,7 +1,7 @@
 import type { Machine } from "../machine.js";
 import type { Order } from "../order.js";
 import { NO_HISTORY, type Decisions, type History, type StatedPlan, type Terms } from "../plan.js";
-import type { Shop } from "../shop.js";
+import { withOvertime, type Shop } from "../shop.js";
 import { flows, material, stepBalances } from "./flows.js";
 import { Layout, type LinkedLot, type Sequences } from "./layout.js";
 import { demands, lotCountsAndSizes, lotTimes } from "./lots.js";
@@ -9,6 +9,7 @@ import { machineRules, underWayFirst } from "./machines.js";
 import { materials } from "./materials.js";
 import { claims, limits, objectiveOf, termsOf } from "./objective.js";
 import { deadlines, lags, links } from "./orders.js";
+import { purchaseFaults } from "./purchases.js";
 import { References } from "./references.js";
 import { staffing } from "./staffing.js";
 import { reportTo, type Report, type Violation } from "./violation.js";
@@ -43,11 +44,14 @@ export const RULES: readonly Check[] = [
 
 /** The one judge of plans. It shares no logic with the planner. */
 export function checkPlan(
-  shop: Shop,
+  given: Shop,
   orders: readonly Order[],
   plan: StatedPlan,
   history: History = NO_HISTORY,
 ): Verdict {
+  const unbought = purchaseFaults(given, plan, history);
+  if (unbought.length > 0) return { violations: unbought };
+  const shop = withOvertime(given, plan.overtime);
   // The other rules assume that every id resolves and every step has its lots.
   const references = new References(shop, orders, plan, history);
   if (references.violations.length > 0) return { violations: references.violations };

@@ -42,6 +42,7 @@ export class Layout implements Sequences {
   readonly lots: readonly LinkedLot[];
   readonly flows: readonly LinkedFlow[];
   readonly staffing: readonly Assignment[];
+  readonly overtime: ReadonlySet<string>;
   private readonly orderById: ReadonlyMap<string, LinkedOrder>;
   /** Rules go through an order step by step. */
   private lastAsked: LinkedOrder | undefined = undefined;
@@ -57,6 +58,7 @@ export class Layout implements Sequences {
     this.lots = inSequence(lots);
     this.flows = flows;
     this.staffing = decisions.staffing ?? [];
+    this.overtime = new Set(decisions.overtime);
     for (const lot of this.lots) {
       lot.previousOfStep = lot.owner.lastLots[lot.mode.step.index];
       lot.owner.lastLots[lot.mode.step.index] = lot;

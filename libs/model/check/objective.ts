@@ -23,6 +23,7 @@ export function termsOf(layout: Layout): Terms {
   terms.setupCost = sum(layout.history.begun.values(), (lot) => lot.setupCost);
   for (const machine of layout.shop.machines) addMachineTerms(terms, layout.lotsOn(machine));
   for (const flow of layout.flows) terms.transportCost += transportCostOf(flow);
+  terms.overtimeCost = layout.shop.overtime.offers.costOf(layout.overtime);
   return terms;
 }
 

@@ -20,7 +20,7 @@ interface Piece extends Decisions {
 
 /**
  * Holds a run against the rules of `checkPlan` while it goes on, so that nobody has to keep it. The rules for one order
- * are applied as orders complete, and the others at the end.
+ * are applied as orders complete, and the others at the end. The run has bought the overtime that its shop has.
  */
 export class RunCheck {
   private readonly table: RunTable;
@@ -73,6 +73,7 @@ export class RunCheck {
     const costly = [...this.transportCosts.keys()].sort((a, b) => a - b).map((row) => new Row(table, row));
     const costs = inSequence(costly).flatMap(({ row }) => this.transportCosts.get(row) ?? []);
     terms.transportCost = sum(costs, (cost) => cost);
+    terms.overtimeCost = shop.overtime.offers.costOf(shop.overtime.ids);
     const violations = found.flat();
     limits(shop, terms, reportTo(violations));
     return { violations, value: { objective: objectiveOf(shop, terms), terms } };

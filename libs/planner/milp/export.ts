@@ -39,6 +39,7 @@ export function exportModel(shop: Shop, format: "lp" | "mps"): ExportedModel {
   const timing = new Timing(new Schedule(network));
   construct(timing);
   const { lp, approximations } = formulate(timing, wholeWindow(timing.schedule), { warm: false });
+  if (shop.overtime.offers.all.some(({ isAgreed }) => !isAgreed)) approximations.add("overtime");
   requireWritable(lp);
   const text = modelText(lp, format);
   if (text === undefined)

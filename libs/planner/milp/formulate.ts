@@ -18,7 +18,7 @@ import { spareLots, workUnderWay } from "./rules/progress.js";
 import { shifts } from "./rules/shifts.js";
 import { singleMachines } from "./rules/single-machines.js";
 import { flowTime, makespan } from "./terms/completion.js";
-import { holdingCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
+import { holdingCost, overtimeCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
 import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dates.js";
 import type { Window } from "./window.js";
 
@@ -51,6 +51,7 @@ const TERM_MODELS: Record<Term, (model: Formulation) => Expr> = {
   setupCost,
   transportCost,
   productionCost,
+  overtimeCost,
 };
 
 /** The MILP of a window, with the scenario's objective. */

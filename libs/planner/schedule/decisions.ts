@@ -50,7 +50,8 @@ export function decisionsOf(schedule: Schedule): Decisions {
       transfers: transfersOf(schedule, flow),
     });
   });
-  return { lots: inSequence(lots), flows };
+  const { overtime } = problem.fixed;
+  return { lots: inSequence(lots), flows, ...(overtime && { overtime }) };
 }
 
 /** The ids of the free lots that wait on purpose: because it pays, or for a lag. */

@@ -5,7 +5,7 @@ import { yieldOf } from "#model/work";
 import { FINISHED, OFF_LIST, type Option, type Snapshot } from "../capacity/bookings.js";
 import { Capacities } from "../capacity/capacities.js";
 import type { Times } from "../capacity/placement.js";
-import { PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
+import { OVERTIME_COST, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import { Budgets, premisesOf } from "./budgets.js";
 import { BROKEN, Columns, HEDGE, SHORT, TOTALS } from "./columns.js";
 import { Journal } from "./journal.js";
@@ -38,6 +38,8 @@ export class Schedule extends Columns {
     this.hasLags = network.jobs.some(({ lags }) => lags.length > 0);
     this.capacities = new Capacities(network.problem.shop, this, premisesOf(network));
     this.budgets = Budgets.of(network, this);
+    const { shop, fixed } = network.problem;
+    this.totals[OVERTIME_COST] = this.committedTotals[OVERTIME_COST] = shop.overtime.offers.costOf(fixed.overtime);
     for (const { machine, front } of this.capacities.machines) {
       const last = network.problem.history.lastLots.get(machine.id);
       front.end = last?.end ?? 0;

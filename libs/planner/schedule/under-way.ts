@@ -49,7 +49,7 @@ export function withWorkUnderWay(problem: Problem): Problem {
   const ids = new Set(lots.map(({ id }) => id));
   return {
     ...problem,
-    fixed: { lots: [...fixed.lots, ...lots], flows: fixed.flows },
+    fixed: { ...fixed, lots: [...fixed.lots, ...lots] },
     previous: {
       lots: previous.lots.filter(({ id }) => !ids.has(id)),
       flows: previous.flows.filter(({ to }) => !ids.has(to)),

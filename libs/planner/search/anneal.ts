@@ -44,7 +44,7 @@ export function anneal(incumbent: Incumbent, budget: Budget): void {
   const lots = timing.schedule.freeLots().length;
   if (lots === 0 || budget.isSpent) return;
   const annealer = new Annealer(incumbent);
-  const length = COOLING_TICKS * (lots + 5) ** 2;
+  const length = coolingTicks(lots);
   for (
     let [fruitless, stalled, isFirst] = [0, 0, true];
     fruitless < PATIENCE && !budget.isSpent && !incumbent.isSettled;
@@ -63,6 +63,10 @@ export function anneal(incumbent: Incumbent, budget: Budget): void {
     stalled = incumbent.score.cost < (1 - LITTLE) * before.cost ? 0 : (stalled + 1) % MOST_STALLED;
     [fruitless, isFirst] = [isBetter(incumbent.score, before) ? 0 : fruitless + 1, false];
   }
+}
+
+export function coolingTicks(lots: number): number {
+  return COOLING_TICKS * (lots + 5) ** 2;
 }
 
 /** Roughly what it costs to make one order wait for one lot, or to give one lot a worse machine. */

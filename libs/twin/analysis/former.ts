@@ -32,9 +32,13 @@ export function keepThePast(plant: Plant, next: Scenario): void {
     const calendars = byId(scenario.calendars ?? []);
     return new Map(machinesOf(scenario).map(({ id, calendar }) => [id, calendars.get(calendar ?? "")]));
   });
+  const areOffersAlike = isSame([state.scenario.overtime, state.scenario.workshops], [next.overtime, next.workshops]);
+  const hasOtherOvertime = (machine: string): boolean =>
+    !areOffersAlike &&
+    (shop.overtime.boughtFor(machine).length > 0 || (next.overtime ?? []).some(({ agreed }) => agreed));
   for (const { id } of shop.machines) {
     if (!after.has(id)) state.formerBreaks.delete(id);
-    else if (!isSame(before.get(id), after.get(id)))
+    else if (!isSame(before.get(id), after.get(id)) || hasOtherOvertime(id))
       state.formerBreaks.set(id, {
         until: state.time,
         breaks: breaksOf(plant, id, { from, to: state.time }, new Map()),

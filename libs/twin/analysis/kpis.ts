@@ -1,5 +1,6 @@
 import { sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
+import { overtimeSpent } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { bookedTimes } from "../shadow/books.js";
 import { crewKpis, type CrewKpis } from "../supplies/crew-time.js";
@@ -22,6 +23,8 @@ export interface Kpis {
   fleet: { vehicles: number; loadedShare: number | null; emptyShare: number | null } | null;
   machines: MachineKpis[];
   crews: CrewKpis[];
+  /** Of the overtime that has begun. Only where there are offers. */
+  overtimeCost?: number;
 }
 
 export interface MachineKpis {
@@ -80,5 +83,6 @@ export function kpisOf(plant: Plant, time: number): Kpis {
         : null,
     machines,
     crews: crewKpis(plant, time),
+    ...((plant.shop.overtime.isOffered || state.lapsedOvertime) && { overtimeCost: overtimeSpent(plant, time) }),
   };
 }

@@ -77,7 +77,7 @@ export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder)
   const loads = lots.filter((lot) => runsLoads(modeAt(plant, lot).machine)).sort((a, b) => a.end - b.end);
   const lastLots = new Map(loads.map(({ machine, end }) => [machine, { family: undefined, end }]));
   const history = { ...fresh.history, time: state.time, begun, lastLots, amended: new Set(amended ? [order.id] : []) };
-  const fixed = decisionsFrom(lots);
+  const fixed = { ...fresh.fixed, ...decisionsFrom(lots) };
   for (const { quantity, transfers } of fixed.flows)
     if (transfers.length === 0) transfers.push({ quantity, depart: 0, arrive: 0 });
   const divide = (taken: History["taken"]): ReturnType<typeof solve> =>

@@ -45,6 +45,7 @@ export function describeRevision(before: Scenario, after: Scenario, clock: Clock
     ...teller.ofList([], "machine", machinesOf(before), machinesOf(after)),
     ...teller.ofList([], "resource", before.resources, after.resources),
     ...teller.ofList([], "material", before.materials, after.materials),
+    ...teller.ofList([], "overtime", before.overtime, after.overtime),
     ...teller.ofList([], "product", before.products, after.products),
     ...teller.ofObject([], settings(before), settings(after)),
   ];

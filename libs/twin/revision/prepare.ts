@@ -3,11 +3,12 @@ import { fieldName, InputError, type Path } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
 import { isSame, machinesOf, placesOf, requireCoherent, revised, withoutPlaces, type Revision } from "#model/revision";
 import type { Scenario } from "#model/scenario";
-import { productOf, shopOf, type Shop } from "#model/shop";
+import { productOf, shopOf, withOvertime, type Shop } from "#model/shop";
 import type { FloorLot } from "#simulation/state";
 import { ConflictError } from "../intake/conflict-error.js";
 import type { DataOf, Refit } from "../events.js";
 import { refit, shapeOf } from "../orders/refit.js";
+import { keptPurchases } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { rollingOf } from "../rolling/settings.js";
 import type { ClosedOrder, PlantState } from "../state.js";
@@ -42,7 +43,7 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
   const coming = state.pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data] : []));
   const open = [...state.orders.values()].map(({ order }) => order);
   requireUnneeded(plant, scenario, gone, [...open, ...coming], [...path, "removed"]);
-  const shop = builtShop(scenario, revision, path);
+  const shop = withOvertime(builtShop(scenario, revision, path), keptPurchases(plant, scenario));
   requireSameKinds(plant, shop, path);
   for (const order of coming) forOrder(order, path, () => buildOrder(order, shop, []));
 
@@ -155,7 +156,7 @@ function builtShop(scenario: Scenario, revision: Revision, path: Path): Shop {
       const place = index < 0 ? [] : [key, workshop, "machines", index, ...rest.slice(2)];
       throw new InputError([...path, ...place], `for the machine ${id}, ${error.reason}`);
     }
-    if (key !== "products" && key !== "calendars" && key !== "resources" && key !== "materials")
+    if (key !== "products" && key !== "calendars" && key !== "resources" && key !== "materials" && key !== "overtime")
       throw new InputError([...path, ...error.path], error.reason);
     const index = (revision[key] as unknown[] | undefined)?.indexOf(scenario[key]?.[at as number]) ?? -1;
     if (index >= 0) throw new InputError([...path, key, index, ...rest], error.reason);

@@ -5,6 +5,7 @@ import { tellOfSupplies } from "../alerts.js";
 import { keepClosedModes, keepThePast } from "../analysis/former.js";
 import type { DataOf } from "../events.js";
 import { applyRefits } from "../orders/lifecycle.js";
+import { revisePurchases } from "../overtime/purchases.js";
 import { keepingProgress, useScenario, type Plant } from "../plant.js";
 import { keepingBooks } from "../shadow/books.js";
 import { keepingCrewTime } from "../supplies/crew-time.js";
@@ -22,6 +23,7 @@ export function revise(
   const [scenario, former] = [revised(state.scenario, revision), plant.shop];
   keepThePast(plant, scenario);
   const change = (): void => {
+    revisePurchases(plant, scenario);
     useScenario(plant, scenario);
     keepClosedModes(plant, former);
     restock(plant, former, isFromFile);

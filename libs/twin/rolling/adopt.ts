@@ -1,3 +1,4 @@
+import { zeroTerms } from "#model/check/objective";
 import { groupBy } from "#model/collections";
 import type { Flow, Lot } from "#model/plan";
 import { TOLERANCE } from "#model/tolerance";
@@ -6,13 +7,17 @@ import { ON_TIME } from "#simulation/progress";
 import { floorLot, hasBegun, type FloorLot, type FloorTransfer } from "#simulation/state";
 import { isFromPlan } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { adoptPurchases } from "../overtime/purchases.js";
 import { loosen, settlePins } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
 
 /** Folds a new plan into the state. Whatever has happened stays as it is; only expectations change. */
 export function adoptPlan(plant: Plant, change: PlanChange): void {
   const { state } = plant;
-  const { at, frozenUntil, reasons, status, objective, bound, terms, contributions } = change;
+  const { at, frozenUntil, reasons, status, objective, bound, contributions } = change;
+  // An older entry lacks the terms that came after it.
+  const terms = { ...zeroTerms(), ...change.terms };
+  if (change.overtime) adoptPurchases(plant, change.overtime, at);
   const inflows = groupBy(change.flows, ({ to }) => to);
   if (change.appended) state.appended = [...state.appended, ...change.appended];
   else {

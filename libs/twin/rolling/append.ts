@@ -51,7 +51,8 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   if (outOfReach(problem, reach).size > 0) return undefined;
   const solved = solve(problem, { budget: Budget.ofEffort(0), seed: 0 });
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;
-  const terms = joinTerms(state.plan.terms, solved.plan.terms);
+  if (solved.plan.overtime?.length !== fresh.fixed.overtime?.length) return undefined;
+  const terms = joinTerms(state.plan.terms, { ...solved.plan.terms, overtimeCost: 0 });
   const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag");
   return {
     ...state.plan,

@@ -7,7 +7,10 @@ import type { ReplanRequest } from "./situation.js";
 export function fromScratch(request: ReplanRequest): ReplanRequest {
   const { situation } = request;
   const hedging = situation.hedging === "none" ? "none" : "free";
-  return { ...request, situation: { ...situation, previous: { lots: [], flows: [] }, pins: new Map(), hedging } };
+  return {
+    ...request,
+    situation: { ...situation, previous: { ...situation.previous, lots: [], flows: [] }, pins: new Map(), hedging },
+  };
 }
 
 /** Asks for a replan that starts from the finding if that, with its pins kept and its changes paid for, is the better. */

@@ -58,6 +58,7 @@ export function planChange(
     removed: removed.map(({ id }) => id),
     ...(loosened.length > 0 && { loosened: loosened.map(({ id }) => id) }),
     held: [...held, ...current.filter(isStillHeld).map(({ id }) => id)],
+    ...(plan.overtime && { overtime: plan.overtime }),
     freed: request.freed,
     alerts,
     ...(ranking.length > 0 && { ranking }),

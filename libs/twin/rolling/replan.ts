@@ -1,15 +1,16 @@
-import { sum } from "#model/collections";
-import type { Plan } from "#model/plan";
-import { productOf, type Shop } from "#model/shop";
+import { cached, least, sum } from "#model/collections";
+import type { Decisions, Plan } from "#model/plan";
+import { productOf, withOvertime, type Shop } from "#model/shop";
 import type { Budget } from "#planner/budget";
-import type { Problem } from "#planner/problem";
+import type { Problem, Situation } from "#planner/problem";
 import { keepsPin } from "#planner/schedule/pins";
 import { solve } from "#planner/solve";
 import { blockWarnings } from "#planner/warnings";
 import { alertOf, noticeEnd } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { foresee, type FixedFloor } from "../overtime/foresight.js";
 import { crowdedOut, outOfReach, without, withWaiting } from "./set-aside.js";
-import type { ReplanRequest } from "./situation.js";
+import { decisionsFrom, type ReplanRequest } from "./situation.js";
 
 /** The effort of a replan unless the user sets another. */
 export const DEFAULT_EFFORT = 500;
@@ -28,7 +29,7 @@ export interface Replanned {
 /** Always gives a plan. An order that cannot be placed at all is left out of it, with an alert. */
 export function replan(
   shop: Shop,
-  { situation, seed, method, basis, reach }: ReplanRequest,
+  { situation, seed, method, basis, reach, floor }: ReplanRequest,
   allowed: Budget,
   ticksPerLot: number = TICKS_PER_LOT,
 ): Replanned {
@@ -39,7 +40,7 @@ export function replan(
     isUnderWay ? ticksPerLot * Math.max(open, situation.previous.lots.length, 1) : Infinity,
   );
   const alerts: PlanChange["alerts"] = [];
-  let problem: Problem = { ...situation, shop };
+  let problem: Problem = { ...situation, shop, fixedWith: fixedWith(situation, floor) };
   for (let found = outOfReach(problem, reach); ;) {
     const aside = withWaiting(problem, found);
     for (const [order, reason] of aside) alerts.push(alertOf("unplannable", order, reason));
@@ -55,10 +56,29 @@ export function replan(
     found = crowdedOut(problem, plan, reach);
     if (found.size > 0) continue;
     const missed = misses.map(({ rule, subject, message }) => alertOf(rule, subject, message));
-    const warnings = plan.warnings ? blockWarnings(shop, problem.orders, plan, problem.now) : [];
+    const warnings = plan.warnings
+      ? blockWarnings(withOvertime(shop, plan.overtime), problem.orders, plan, problem.now)
+      : [];
     alerts.push(...warnings.map(({ machine, message }) => alertOf("blocked", machine, message)));
     return { plan, ranking, held, gain, alerts: [...alerts, ...missed, ...missedPins(problem, plan)] };
   }
+}
+
+/** Without a floor, no offer that is open begins before the fixed lots have ended. */
+function fixedWith({ fixed, previous }: Situation, floor: FixedFloor | undefined): Problem["fixedWith"] {
+  if (!floor) return undefined;
+  const held = new Set([...(fixed.overtime ?? []), ...(previous.overtime ?? [])]);
+  const known = new Map<string, Decisions | null>();
+  return (shop) => {
+    const added = shop.overtime.bought.filter(({ id, isAgreed }) => !isAgreed && !held.has(id));
+    const from = least(added, (offer) => offer.from);
+    if (fixed.lots.every(({ end }) => end <= from)) return fixed;
+    const timed = cached(known, JSON.stringify(shop.overtime.ids), () => {
+      const lots = foresee(floor, shop, from);
+      return lots ? decisionsFrom(lots) : null;
+    });
+    return timed ?? undefined;
+  };
 }
 
 function missedPins({ pins, shop, history }: Problem, { lots }: Plan): PlanChange["alerts"] {

@@ -2,7 +2,7 @@ import { byId, groupBy, lookUp, sum } from "#model/collections";
 import { takenBy } from "#model/material";
 import type { Lot, Plan } from "#model/plan";
 import type { Step } from "#model/product";
-import { modeOf } from "#model/shop";
+import { modeOf, withAllOvertime } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
 import type { Problem } from "#planner/problem";
@@ -31,7 +31,7 @@ export function outOfReach(problem: Problem, reach: number): Reasons {
     const left = (step: Step): number =>
       workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));
     const stuck = lots.find(({ start }) => start >= reach) ?? lots.find(({ end }) => end >= reach);
-    const reason = whyOutOfReach(shop, order, { now, backAt, ...(!stuck && { left }) }, reach);
+    const reason = whyOutOfReach(withAllOvertime(shop), order, { now, backAt, ...(!stuck && { left }) }, reach);
     if (reason || stuck) reasons.set(order.id, reason ?? endless(problem, stuck as Lot, reach));
   }
   return reasons;
@@ -73,7 +73,7 @@ export function without(problem: Problem, orders: Reasons): Problem {
   return {
     ...problem,
     history: { ...history, cancelled: new Set([...history.cancelled, ...orders.keys()]) },
-    previous: { lots, flows: previous.flows.filter(({ to }) => ids.has(to)) },
+    previous: { ...previous, lots, flows: previous.flows.filter(({ to }) => ids.has(to)) },
     pins: new Map([...problem.pins].filter(([, { loose }]) => !orders.has(loose?.order ?? ""))),
   };
 }

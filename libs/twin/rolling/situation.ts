@@ -10,6 +10,8 @@ import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state"
 import { awaitedOrders } from "#simulation/waits";
 import type { Freed } from "../events.js";
 import { awayUntil } from "../orders/waiting.js";
+import { fixedFloor, type FixedFloor } from "../overtime/foresight.js";
+import { dividePurchases } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
@@ -35,6 +37,8 @@ export interface ReplanRequest {
   readonly stranded: string[];
   /** Those of them whose setup has begun. */
   readonly abandoned: string[];
+  /** Where overtime that is still on offer could bring the fixed lots forward. */
+  readonly floor?: FixedFloor;
 }
 
 /** Reasons beyond this many are only counted. */
@@ -57,17 +61,19 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
   const history = historyOf(current);
   const abandoned = stranded.filter(hasBegun).map(({ id }) => id);
   if (state.news.length > REASONS_NAMED) reasons.push(`and ${state.news.length - REASONS_NAMED} more`);
+  const purchases = dividePurchases(current, fixed, now + frozen);
+  const floor = fixedFloor(current, fixed, now, (lot) => !keepsTime(current, lot));
   return {
     scenario: state.scenario,
     situation: {
       orders,
       now,
-      fixed: decisionsFrom(fixed),
+      fixed: { ...decisionsFrom(fixed), ...purchases.fixed },
       history:
         abandoned.length > 0
           ? { ...history, begun: new Map([...history.begun].filter(([id]) => !abandoned.includes(id))) }
           : history,
-      previous: decisionsFrom(movable),
+      previous: { ...decisionsFrom(movable), ...purchases.previous },
       pins: pinsWithout(state, stranded),
       stability,
       horizonEnd: at + horizon,
@@ -87,6 +93,7 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
     reach,
     stranded: stranded.map(({ id }) => id),
     abandoned,
+    ...(floor && { floor }),
   };
 }
 

@@ -3,13 +3,16 @@ import { cached } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import { bySequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import type { Mode } from "#model/product";
+import { modeOf, type Shop } from "#model/shop";
 import { staffingOf, type TimedLot } from "#planner/staffing";
 import { heldLots, type HeldLot } from "#planner/warnings";
 import { servedAs } from "#simulation/holdings";
 import type { LinkedLot } from "#simulation/linked";
-import { flowsInto, plainLot, type FloorMachine } from "#simulation/state";
+import { flowsInto, plainLot, type FloorLot, type FloorMachine } from "#simulation/state";
 import { addWaits, explainOrder, waitsOf } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
+import { bindingAt, buy } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
 
@@ -26,7 +29,7 @@ export interface Wanted {
 
 /** Checks and writes down a whole run as it goes, since a running plant forgets old orders and outages. */
 export class Chronicle {
-  readonly check: RunCheck;
+  check: RunCheck;
   /** As they closed. */
   readonly orders: Order[] = [];
   readonly explanations: Explanation[] = [];
@@ -43,6 +46,8 @@ export class Chronicle {
   private readonly downtimes = new Map<FloorMachine, Interval[]>();
   /** If orders wait for each other, or for the same people or stock, their time can be explained only when all are there. */
   private readonly unexplained: ClosedOrder[] | undefined;
+  /** Where there are offers, a run can be checked only once it is known which it has bought. */
+  private readonly unchecked: (() => void)[] | undefined;
 
   constructor(
     private readonly plant: Plant,
@@ -50,14 +55,20 @@ export class Chronicle {
     private readonly wanted: Wanted,
   ) {
     const { shop } = plant;
-    this.check = new RunCheck(shop, (complete, decisions) => this.held.push(...heldLots(shop, complete, decisions)));
+    this.check = this.checkOf(shop);
+    this.unchecked = shop.overtime.isOffered ? [] : undefined;
     const areTied = !shop.supplies.isEmpty || orders.some(({ after }) => after);
     this.unexplained = wanted.bottlenecks && areTied ? [] : undefined;
   }
 
-  finished({ lot, mode }: LinkedLot): void {
-    if (mode.setupNeeds.length + mode.runNeeds.length > 0) this.served.push(...servedAs(lot, mode));
+  finished({ lot, mode, owner }: LinkedLot): void {
+    if (this.unchecked) this.unchecked.push(() => this.note(lot, modeOf(this.plant.shop, owner.order, lot)));
+    else this.note(lot, mode);
     if (lot.end >= this.plant.shop.clock.end) this.far ??= lot;
+  }
+
+  private note(lot: FloorLot, mode: Mode): void {
+    if (mode.setupNeeds.length + mode.runNeeds.length > 0) this.served.push(...servedAs(lot, mode));
     const plain = plainLot(lot);
     const inflows = flowsInto(lot);
     this.check.finished(plain, inflows);
@@ -76,7 +87,8 @@ export class Chronicle {
 
   closed(own: ClosedOrder): void {
     this.orders.push(own.order);
-    this.check.completed(own.order);
+    if (this.unchecked) this.unchecked.push(() => this.check.completed(own.order));
+    else this.check.completed(own.order);
     if (this.unexplained) return void this.unexplained.push(own);
     this.explain(own);
     this.letGo(own);
@@ -85,6 +97,14 @@ export class Chronicle {
   /** Ends the chronicle, and gives the lots in sequence with the flows into them, and who served them. */
   close(): Decisions {
     const { lots, flows, bounds, unexplained, plant } = this;
+    if (this.unchecked) {
+      buy(
+        plant,
+        bindingAt(plant, plant.state.time).map(({ id }) => id),
+      );
+      this.check = this.checkOf(plant.shop);
+      for (const catchUp of this.unchecked) catchUp();
+    }
     if (unexplained) plant.state.closed = new Map(unexplained.map((own) => [own.order.id, own]));
     for (const own of unexplained ?? []) this.explain(own);
     const sequence = lots.map((_, at) => at).sort((a, b) => bySequence(lots[a], lots[b]));
@@ -92,7 +112,12 @@ export class Chronicle {
     for (const at of sequence)
       for (let flow = bounds[at]; flow < bounds[at + 1]; flow++) decisions.flows.push(flows[flow]);
     if (plant.shop.supplies.resources.length > 0) decisions.staffing = staffingOf(plant.shop, this.served);
+    if (this.unchecked) decisions.overtime = plant.shop.overtime.ids;
     return decisions;
+  }
+
+  private checkOf(shop: Shop): RunCheck {
+    return new RunCheck(shop, (complete, decisions) => this.held.push(...heldLots(shop, complete, decisions)));
   }
 
   private explain(own: ClosedOrder): void {

@@ -1,6 +1,6 @@
 import type { Calendar } from "#model/calendar";
 import { greatest, least, lookUp } from "#model/collections";
-import type { Interval } from "#model/interval";
+import { mergeIntervals, withoutIntervals, type Interval } from "#model/interval";
 import type { Assignment, Flow } from "#model/plan";
 import { flowsInto, type FloorLot } from "#simulation/state";
 import type { Plant } from "../plant.js";
@@ -21,6 +21,8 @@ export interface MachinePauses {
   /** The blocks that only pause its work. They are part of `offShift`, too. */
   pausing: Interval[];
   down: Interval[];
+  /** The overtime that is bought for it. Older stored reports lack this. */
+  overtime?: Interval[];
 }
 
 /** All that a Gantt chart needs: what happened to the open and the recently closed orders, and what is planned. */
@@ -81,7 +83,9 @@ export function pausesOf(plant: Plant, span: Interval): MachinePauses[] {
   return plant.shop.machines.map(({ id, blocked, pauses }) => {
     const own = lookUp(plant.state.machines, id);
     const down = [...own.downtimes, ...(own.outage ? [{ from: own.outage.since, to: backAt(plant, own) }] : [])];
-    return { id, offShift: breaksOf(plant, id, span, breaks), blocked: [...blocked], pausing: [...pauses], down };
+    const offShift = breaksOf(plant, id, span, breaks);
+    const overtime = withoutIntervals(mergeIntervals(plant.shop.overtime.boughtFor(id)), offShift);
+    return { id, offShift, blocked: [...blocked], pausing: [...pauses], down, overtime };
   });
 }
 

@@ -102,6 +102,10 @@ export class Narrator {
       case "resource.returned":
         say("revision", { changes: [describeAbsence(plant.shop, entry.data, entry.type === "resource.returned")] });
         break;
+      case "overtime.decided":
+        if (entry.data.bought.length === 0) break;
+        say("revision", { changes: entry.data.bought.map((id) => `overtime ${id} is bought`) });
+        break;
       case "material.counted":
         say("revision", { changes: [describeCount(plant.shop, entry.data)] });
         break;

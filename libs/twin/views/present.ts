@@ -22,10 +22,12 @@ import {
 import { whySetAside } from "../alerts.js";
 import { completionOf } from "../orders/closing.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
+import { purchasesFor } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { decisionsFrom, historyOf } from "../rolling/situation.js";
 import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "../state.js";
 import { staffingFor } from "../supplies/staffing.js";
+import { offerViews, type OfferView } from "./overtime.js";
 import { resourceViews, type ResourceView } from "./resources.js";
 import { materialView, type MaterialView } from "./stock.js";
 
@@ -88,6 +90,7 @@ export interface StateView {
   machines: MachineView[];
   resources: ResourceView[];
   materials: MaterialView[];
+  overtime: OfferView[];
   /** The open orders, and the most recently closed. */
   orders: OrderView[];
   /** Those on their way. */
@@ -128,6 +131,7 @@ export function stateView(plant: Plant, time: number): StateView {
     machines: shop.machines.map((machine) => machineView(plant, machine.id)),
     resources: resourceViews(plant, time),
     materials: shop.supplies.materials.map((material) => materialView(plant, material, time)),
+    overtime: offerViews(plant, time),
     orders: [
       ...[...state.closed.values()].map(closedOrderView),
       ...[...state.orders.values()].map((own) => orderView(plant, own)),
@@ -229,7 +233,8 @@ export function planView(plant: Plant): PlanView {
   const ids = new Set(covered.map(({ order }) => order.id));
   const lots = inSequence([...state.lots.values()].filter(({ order }) => ids.has(order)));
   const [orders, decisions] = [covered.map(({ order }) => order), decisionsFrom(lots)];
-  const terms = termsFor(shop, orders, decisions, historyOf(plant));
+  const bought = shop.overtime.isOffered && { overtime: purchasesFor(plant, lots).map(({ id }) => id) };
+  const terms = termsFor(shop, orders, { ...decisions, ...bought }, historyOf(plant));
   const objective = objectiveOf(shop, terms);
   // What was proven of the last plan holds only as long as this is still that plan.
   const proven =
@@ -249,6 +254,7 @@ export function planView(plant: Plant): PlanView {
     lots: lots.map(lotView),
     flows: decisions.flows,
     ...(shop.supplies.resources.length > 0 && { staffing: staffingFor(plant, lots) }),
+    ...bought,
     orders,
   };
 }

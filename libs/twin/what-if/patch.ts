@@ -48,7 +48,7 @@ export function patchPlant(plant: Plant, orders: readonly OrderSpec[], patch: Ch
 
 /** The scenario with the lists and settings that it may leave out, so that a patch can add to them. */
 function patchable({ state: { scenario, rolling } }: Plant, orders: readonly OrderSpec[]): Patchable {
-  const { calendars = [], resources = [], materials = [], limits = {}, transport, workshops } = scenario;
+  const { calendars = [], resources = [], materials = [], overtime = [], limits = {}, transport, workshops } = scenario;
   const filled = workshops.map((workshop) => ({
     ...workshop,
     machines: workshop.machines.map((machine) => ({ blocked: [], ...machine })),
@@ -59,6 +59,7 @@ function patchable({ state: { scenario, rolling } }: Plant, orders: readonly Ord
       calendars: calendars.map((calendar) => ({ extra: [], ...calendar })),
       resources: resources.map((resource) => ({ absent: [], ...resource })),
       materials: materials.map((material) => ({ receipts: [], ...material })),
+      overtime,
       limits,
       rolling,
       transport: { routes: [], ...transport },

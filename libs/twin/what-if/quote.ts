@@ -37,6 +37,8 @@ export interface Quote {
   runs: number;
   /** The orders that this plan completes later than the current one does, the longest delay first. */
   delays: { id: string; before: number; after: number; delay: number; becomesLate: boolean }[];
+  /** The offers that this plan buys and the current one does not. */
+  overtime: { id: string; cost: number }[];
 }
 
 /** By order id. */
@@ -78,6 +80,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   add(awaitedComing(state, [order, ...[...state.orders.values()].map((own) => own.order)]));
   // What the floor has lost since the last plan is not the new order's doing.
   const before = isPlanned ? plannedCompletions(twin, 0, new Map()) : completionsByRule(plant, time);
+  const held = plant.shop.overtime.ids;
   add([order]);
   const expected = isPlanned ? plannedCompletions(twin, QUOTE_EFFORT, before) : completionsByRule(plant, time);
   const completion = expected.get(order.id) ?? plant.state.closed.get(order.id)?.at;
@@ -106,6 +109,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
     onTime: due === undefined ? null : completions.filter((own) => own <= due + TOLERANCE).length / runs,
     runs,
     delays: delays.sort((a, b) => b.delay - a.delay),
+    overtime: plant.shop.overtime.bought.flatMap(({ id, cost }) => (held.includes(id) ? [] : { id, cost })),
   };
 }
 

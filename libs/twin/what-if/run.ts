@@ -4,13 +4,14 @@ import { greatest, least } from "#model/collections";
 import type { IncomingEvent } from "#model/events";
 import { NO_HISTORY, type Assignment, type Lot, type Terms } from "#model/plan";
 import { Random } from "#model/random";
-import { shopOf, type Shop } from "#model/shop";
+import { shopOf, withOvertime, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { replaceLots } from "#simulation/apply";
 import { isCommitted, plainLot, withUpstream } from "#simulation/state";
 import { tell } from "../alerts.js";
 import { pausesOf, type MachinePauses } from "../views/details.js";
 import { closeIfDone } from "../orders/closing.js";
+import { bindingAt, buy } from "../overtime/purchases.js";
 import { plantOf, type Plant } from "../plant.js";
 import { decisionsFrom } from "../rolling/situation.js";
 import type { PlantState, Policy } from "../state.js";
@@ -69,7 +70,7 @@ export function runPair(job: WhatIfJob, shop: Shop = shopOf(job.fork.state.scena
   variant.finish([...new Set(withdrawn.map(({ at }) => Math.max(at, variant.twin.time)))].reverse());
   baseline.finish(variant.chances);
   const drawnFrom = run === 0 ? fork.from : undefined;
-  return { baseline: outcomeOf(baseline, drawnFrom), variant: outcomeOf(variant, drawnFrom) };
+  return { baseline: outcomeOf(baseline, fork, drawnFrom), variant: outcomeOf(variant, fork, drawnFrom) };
 }
 
 /** Applies the changes to the variant, and returns the baseline. Until the first of them takes effect, one run serves both. */
@@ -100,7 +101,9 @@ export function copyPlant(state: PlantState, seed: number, shop?: Shop): Plant {
   const copy = structuredClone(state);
   copy.scenario.simulation.seed = seed;
   forgetWear(copy, copy.time);
-  const plant = shop ? { shop: { ...shop, scenario: copy.scenario }, state: copy } : plantOf(copy);
+  const plant = shop
+    ? { shop: withOvertime({ ...shop, scenario: copy.scenario }, copy.overtime), state: copy }
+    : plantOf(copy);
   // A real floor may still owe its word on an order that is taken to be made.
   for (const own of [...copy.orders.values()]) if (own.lots.length > 0) closeIfDone(plant, own);
   return plant;
@@ -144,6 +147,11 @@ function switchPolicy(plant: Plant, policy: Policy | undefined): void {
     lots.filter((lot) => !kept.has(lot)).map(({ id }) => id),
     [],
   );
+  if (wasRolling)
+    buy(
+      plant,
+      bindingAt(plant, state.time).map(({ id }) => id),
+    );
   state.news = [];
   tell(state, "the policy changed", true);
 }
@@ -152,7 +160,7 @@ function releaseAll(twin: Twin): void {
   for (const { order, cancelled } of [...twin.state.orders.values()]) if (!cancelled) twin.release(order.id);
 }
 
-function outcomeOf({ plant, closed, generated }: Side, drawnFrom: number | undefined): Outcome {
+function outcomeOf({ plant, closed, generated }: Side, fork: Fork, drawnFrom: number | undefined): Outcome {
   const { shop } = plant;
   const lots = closed.flatMap((own) => own.lots);
   // A revision during the run can leave an order without the steps that it was made by.
@@ -164,10 +172,14 @@ function outcomeOf({ plant, closed, generated }: Side, drawnFrom: number | undef
       closed.filter(({ status, closing }) => status === "cancelled" || closing).map(({ order }) => order.id),
     ),
   };
+  // What had begun when the two sides parted is no cost of either.
+  const overtime = bindingAt(plant, plant.state.time).flatMap(({ id, from }) =>
+    Math.max(0, from) >= fork.from ? id : [],
+  );
   const terms = termsFor(
     shop,
     valued.map(({ order }) => order),
-    decisionsFrom(valued.flatMap((own) => own.lots)),
+    { ...decisionsFrom(valued.flatMap((own) => own.lots)), overtime },
     history,
   );
   const orders = closed

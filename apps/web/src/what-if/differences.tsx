@@ -18,6 +18,7 @@ const TERMS: Record<Term, { title: string; isTime?: true }> = {
   setupCost: { title: "Setup cost" },
   transportCost: { title: "Transport cost" },
   productionCost: { title: "Production cost" },
+  overtimeCost: { title: "Overtime cost" },
 };
 const VERDICTS: Record<Verdict, { word: string; tone: Tone }> = {
   unclear: { word: "Unclear", tone: "plain" },

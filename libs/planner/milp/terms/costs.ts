@@ -1,7 +1,8 @@
 import { sum } from "#model/collections";
 import { productionCost as costOfLot } from "#model/product";
+import { OVERTIME_COST } from "../../objective.js";
 import type { Formulation } from "../formulation.js";
-import { total, type Expr } from "../linear.js";
+import { constant, total, type Expr } from "../linear.js";
 
 /** Σ holdingCost · demand · (completion − first start) */
 export function holdingCost(model: Formulation): Expr {
@@ -29,6 +30,11 @@ export function transportCost({ junctions, schedule, windowLots }: Formulation):
     junctions.flatMap(({ links }) => links),
     ({ cost }) => cost,
   ).plus(outside);
+}
+
+/** Σ the cost of the overtime that is bought */
+export function overtimeCost({ schedule }: Formulation): Expr {
+  return constant(schedule.totals[OVERTIME_COST]);
 }
 
 /** Σ costPerLot · present + costPerUnit · quantity */
