@@ -11,7 +11,15 @@ import {
   type Product,
   type Step,
 } from "./product.js";
-import { listOf, type LagSpec, type ModeSpec, type ProductSpec, type StepSpec } from "./scenario.js";
+import {
+  listOf,
+  MAIN_ROUTING,
+  type LagSpec,
+  type ModeSpec,
+  type ProductSpec,
+  type RoutingSpec,
+  type StepSpec,
+} from "./scenario.js";
 import type { Supplies } from "./supplies.js";
 
 /** The machines that each machine or workshop id stands for. */
@@ -25,6 +33,27 @@ interface OpenStep extends Step {
 }
 
 export function buildProduct(spec: ProductSpec, places: Places, supplies: Supplies, path: Path): Product {
+  const { id, name = id } = spec;
+  const main = buildRouting(spec, places, supplies, path);
+  if (!spec.alternatives) return { id, name, routing: MAIN_ROUTING, alternatives: NO_ALTERNATIVES, ...main };
+  requireUniqueIds(spec.alternatives, [...path, "alternatives"]);
+  const alternatives = spec.alternatives.map((own, at): Product => {
+    const place = [...path, "alternatives", at];
+    if (own.id === MAIN_ROUTING)
+      throw new InputError([...place, "id"], `"${MAIN_ROUTING}" stands for the product's own steps; take another id`);
+    return { id, name, routing: own.id, alternatives: NO_ALTERNATIVES, ...buildRouting(own, places, supplies, place) };
+  });
+  return { id, name, routing: MAIN_ROUTING, alternatives, ...main };
+}
+
+const NO_ALTERNATIVES: readonly Product[] = [];
+
+function buildRouting(
+  spec: RoutingSpec,
+  places: Places,
+  supplies: Supplies,
+  path: Path,
+): Pick<Product, "steps" | "stepById" | "lags"> {
   requireUniqueIds(spec.steps, [...path, "steps"]);
   const sorted = inputsFirst(spec.steps, [...path, "steps"]);
   const steps = sorted.map((at, index) => buildStep(spec.steps[at], index, places, supplies, [...path, "steps", at]));
@@ -49,7 +78,7 @@ export function buildProduct(spec: ProductSpec, places: Places, supplies: Suppli
     step.allowsForScrap ||= step.outputs.some(({ to }) => to.allowsForScrap);
   }
   const lags = (spec.lags ?? []).map((lag, index) => buildLag(lag, stepById, places, [...path, "lags", index]));
-  return { id: spec.id, name: spec.name ?? spec.id, steps, stepById, lags };
+  return { steps, stepById, lags };
 }
 
 /** The steps' positions, each after those of its inputs. */

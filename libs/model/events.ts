@@ -40,6 +40,8 @@ export const dataSchemas = {
     deadline: timeSchema.nullish(),
     // null goes back to the product's steps.
     steps: orderSchema.shape.steps.nullable(),
+    // null leaves the choice to the plan.
+    routing: idSchema.nullish(),
     at,
   }),
   "order.cancelled": closedObject({ id: idSchema, at }),

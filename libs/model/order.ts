@@ -1,13 +1,13 @@
 import type { Clock } from "./clock.js";
 import { InputError, resolveId, unknownName, type Path } from "./input-error.js";
 import type { Product, Step } from "./product.js";
-import type { Routings } from "./routings.js";
-import type { OrderSpec } from "./scenario.js";
+import type { Routed, Routings } from "./routings.js";
+import { MAIN_ROUTING, type OrderSpec } from "./scenario.js";
 import { isWhole, shown } from "./tolerance.js";
 import { workOf } from "./work.js";
 
 /** An order with its defaults filled in and its times as numbers. Plain data. */
-export interface Order extends Readonly<Pick<OrderSpec, "steps" | "lags" | "after" | "progress" | "labels">> {
+export interface Order extends Routed, Readonly<Pick<OrderSpec, "after" | "progress" | "labels">> {
   readonly id: string;
   /** With `steps` it is only a label, by default the order's id. Ask `productOf` for the routing. */
   readonly product: string;
@@ -37,13 +37,19 @@ export function fractionalStep(product: Product, quantity: number): Step | undef
   });
 }
 
+/** An order as a user states it, or as a plant holds it. */
+type Given = OrderSpec & Pick<Order, "chosen">;
+
 /** Checks all that can be told from the order alone. `requireLinks` checks what it says of other orders. */
-export function buildOrder(spec: OrderSpec, shop: { clock: Clock; routings: Routings }, path: Path): Order {
+export function buildOrder(spec: Given, shop: { clock: Clock; routings: Routings }, path: Path): Order {
   if (spec.product === undefined && !spec.steps)
     throw new InputError([...path, "product"], "is missing; an order needs a product, or steps of its own");
   if (spec.lags?.length && !spec.steps)
     throw new InputError([...path, "lags"], "apply only to an order with steps of its own");
+  if (spec.steps && (spec.routing ?? MAIN_ROUTING) !== MAIN_ROUTING)
+    throw new InputError([...path, "routing"], "names one of a product's routings, but the order has steps of its own");
   const order = plainOrder(spec, shop.clock, path);
+  if (order.chosen !== undefined) shop.routings.of({ product: order.product, routing: order.routing }, path);
   const product = shop.routings.of(order, path);
   const step = fractionalStep(product, order.quantity);
   if (step) {
@@ -54,7 +60,8 @@ export function buildOrder(spec: OrderSpec, shop: { clock: Clock; routings: Rout
     );
   }
   order.after?.forEach(({ step: id }, index) => {
-    if (id !== undefined) resolveId(product.stepById, "step", id, [...path, "after", index, "step"]);
+    if (id !== undefined && !shop.routings.allOf(order).some(({ stepById }) => stepById.has(id)))
+      resolveId(product.stepById, "step", id, [...path, "after", index, "step"]);
   });
   if (order.progress) checkProgress(order, product, [...path, "progress"]);
   return order;
@@ -64,6 +71,9 @@ function checkProgress(order: Order, product: Product, path: Path): void {
   const seen = new Set<Step>();
   order.progress?.forEach(({ step: id, good = 0, machine, remaining }, index) => {
     const at = (key: string): Path => [...path, index, key];
+    const other = product.alternatives.find(({ stepById }) => stepById.has(id));
+    if (other && !product.stepById.has(id))
+      throw new InputError(at("step"), `only routing "${other.routing}" has step "${id}"; give the order that routing`);
     const step = resolveId(product.stepById, "step", id, at("step"));
     if (seen.has(step)) throw new InputError(at("step"), `the step "${id}" is listed twice`);
     seen.add(step);
@@ -84,8 +94,8 @@ function checkProgress(order: Order, product: Product, path: Path): void {
   }
 }
 
-function plainOrder(spec: OrderSpec, clock: Clock, path: Path): Order {
-  const { steps, lags, after, progress, labels } = spec;
+function plainOrder(spec: Given, clock: Clock, path: Path): Order {
+  const { steps, lags, routing, chosen, after, progress, labels } = spec;
   return {
     id: spec.id,
     product: spec.product ?? spec.id,
@@ -101,6 +111,8 @@ function plainOrder(spec: OrderSpec, clock: Clock, path: Path): Order {
     earlyFee: spec.earlyFee ?? 0,
     ...(steps && { steps }),
     ...(lags?.length && { lags }),
+    ...(routing !== undefined && !steps && { routing }),
+    ...(chosen !== undefined && !steps && { chosen }),
     ...(after?.length && { after }),
     ...(progress?.length && { progress }),
     ...(labels && Object.keys(labels).length > 0 && { labels }),

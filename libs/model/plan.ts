@@ -56,6 +56,8 @@ export interface Decisions {
   staffing?: Assignment[];
   /** The ids of the offers that it buys. Missing where there are none to buy. */
   overtime?: string[];
+  /** By order id, where its product has alternatives: the routing that it takes. */
+  routings?: Record<string, string>;
 }
 
 /** How plans are improved: by the search, by the MILP, or by each where it does best. */
@@ -180,6 +182,7 @@ const statedPlanSchema = z.object({
     .array(z.object({ lot: text, need: text, resource: text, amount: number, from: number, to: number }))
     .optional(),
   overtime: z.array(text).optional(),
+  routings: z.record(text, text).optional(),
   orders: z
     .array(z.object({ ...orderSchema.shape, arrival: anyTime, release: anyTime, due: anyTime, deadline: anyTime }))
     .optional(),

@@ -7,9 +7,14 @@ import type { Supplies } from "./supplies.js";
 
 const NONE: readonly never[] = [];
 
+/** A product as one of its routings makes it. */
 export interface Product {
   readonly id: string;
   readonly name: string;
+  /** The id of that routing. */
+  readonly routing: string;
+  /** The same product by its other routings. Only the main one lists any. */
+  readonly alternatives: readonly Product[];
   /** Every step comes after its inputs, so the final step is last. */
   readonly steps: readonly Step[];
   readonly stepById: ReadonlyMap<string, Step>;

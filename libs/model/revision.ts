@@ -75,7 +75,10 @@ export function revised(scenario: Scenario, revision: Revision): Scenario {
   }
   const places = placesOf(after);
   const gone = new Set([...placesOf(scenario)].filter((id) => !places.has(id)));
-  const products = scenario.products.map((product) => withoutPlaces(product, gone));
+  const products = scenario.products.map((product) => ({
+    ...withoutPlaces(product, gone),
+    ...(product.alternatives && { alternatives: product.alternatives.map((own) => withoutPlaces(own, gone)) }),
+  }));
   after.products = merged(products, revision.products, removed.products);
   if (scenario.calendars ?? revision.calendars)
     after.calendars = merged(scenario.calendars ?? [], revision.calendars, removed.calendars);

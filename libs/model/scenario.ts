@@ -3,6 +3,8 @@ import { closedObject } from "./parse.js";
 import { tableMappingSchema } from "./table-mapping.js";
 
 export const SCENARIO_FORMAT = "shoptwin/scenario@1";
+/** The id of the routing that a product's own steps are. */
+export const MAIN_ROUTING = "main";
 export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"] as const;
 export const TERMS = [
   "makespan",
@@ -189,7 +191,15 @@ const lag = closedObject({
   toMachine: idSchema.optional(),
 });
 
-const product = closedObject({ id: idSchema, name, steps: z.array(step).min(1), lags: z.array(lag).optional() });
+const routing = closedObject({ id: idSchema, steps: z.array(step).min(1), lags: z.array(lag).optional() });
+
+const product = closedObject({
+  id: idSchema,
+  name,
+  steps: routing.shape.steps,
+  lags: routing.shape.lags,
+  alternatives: z.array(routing).optional().describe('Other ways to make it. Its own steps are the routing "main".'),
+});
 
 const progress = closedObject({
   step: idSchema,
@@ -213,6 +223,9 @@ export const orderSchema = closedObject({
   earlyFee: amount.optional(),
   steps: z.array(step).min(1).optional().describe("A routing of its own, in place of its product's."),
   lags: z.array(lag).optional(),
+  routing: idSchema
+    .optional()
+    .describe("The one of its product's routings that it takes. By default the plan chooses."),
   after: z
     .array(closedObject({ order: idSchema, step: idSchema.optional() }))
     .optional()
@@ -285,6 +298,7 @@ export type NeedSpec = z.output<typeof needSchema>;
 export type UseSpec = z.output<typeof useSchema>;
 export type ModeSpec = z.output<typeof modeSchema>;
 export type ProductSpec = z.output<typeof product>;
+export type RoutingSpec = z.output<typeof routing>;
 export type StepSpec = z.output<typeof step>;
 export type LagSpec = z.output<typeof lag>;
 export type ProgressSpec = z.output<typeof progress>;

@@ -10,6 +10,7 @@ import { TOLERANCE } from "#model/tolerance";
 import { timesAlone } from "./capacity/alone.js";
 import { holdsOne } from "./capacity/kinds.js";
 import { shortestRun } from "./milp/time-windows.js";
+import { fittingRoutings } from "./misfits.js";
 import { leastTerms } from "./objective.js";
 import { maySpare, tailsOf } from "./relaxation/tails.js";
 import type { Network } from "./schedule/network.js";
@@ -43,19 +44,18 @@ export function quickBounds(network: Network): Bounds {
   const settled = settledOf(network);
   const heads = new Map<Task, number>();
   const completions: number[] = [];
-  for (const job of awaitedFirst(network.jobs, ({ order }) => order))
-    completions[job.index] = earliestCompletion(network, job, settled, completions, heads);
+  const routings = network.jobs.map((job) => fittingRoutings(job, network.problem));
+  for (const { index } of awaitedFirst(network.jobs, ({ order }) => order))
+    completions[index] = least(routings[index], (job) => earliestCompletion(network, job, settled, completions, heads));
   const wanted = network.jobs.filter((job) => job.wanted);
   const terms = leastTerms(
     wanted.map(({ order }) => order),
     wanted.map(({ index }) => completions[index]),
   );
-  terms.makespan = Math.max(terms.makespan, workloadBound(network, heads));
+  terms.makespan = Math.max(terms.makespan, workloadBound(network, routings, heads));
   terms.overtimeCost = network.problem.shop.overtime.offers.costOf(network.problem.fixed.overtime);
   if (network.options.all.some(({ mode }) => mode.costPerLot + mode.costPerUnit > 0))
-    terms.productionCost = sum(network.tasks, (task) =>
-      leastTotal(task, (mode) => ({ perLot: mode.costPerLot, perUnit: mode.costPerUnit })),
-    );
+    terms.productionCost = sum(routings, (jobs) => least(jobs, leastProductionCost));
   for (const [{ job }, lots] of settled.lots)
     terms.productionCost += sum(lots, (lot) => productionCost(modeOf(shop, job.order, lot), lot.quantity));
   terms.setupCost = sum(history.begun.values(), ({ setupCost }) => setupCost);
@@ -72,6 +72,10 @@ function settledOf(network: Network): Settled {
       freeFrom[machine.index] = Math.max(freeFrom[machine.index], end);
   }
   return { lots: groupBy(lots, ({ id }) => network.taskOf[lookUp(network.slotOf, id)]), freeFrom };
+}
+
+function leastProductionCost({ tasks }: Job): number {
+  return sum(tasks, (task) => leastTotal(task, (mode) => ({ perLot: mode.costPerLot, perUnit: mode.costPerUnit })));
 }
 
 function earliestCompletion(
@@ -156,17 +160,26 @@ function earliestCompletion(
   return Math.max(lastEnds[lastEnds.length - 1], ...finals.map(({ end }) => end));
 }
 
-/** The work that only a certain group of single machines can do, shared evenly, between its least head and tail. */
-function workloadBound(network: Network, heads: ReadonlyMap<Task, number>): number {
+/**
+ * The work that only a certain group of single machines can do, shared evenly, between its least head and tail. An order
+ * with a choice counts with the routing that gives the group least.
+ */
+function workloadBound(network: Network, routings: readonly (readonly Job[])[], heads: ReadonlyMap<Task, number>): number {
   const tails = tailsOf(network, shortestRun);
-  const onSingles = network.tasks.filter(
+  const tasks = routings.flat().flatMap((job) => job.tasks);
+  const onSingles = tasks.filter(
     (task) => tails.has(task) && task.choices.every(({ option }) => holdsOne(option.machine)),
   );
+  const workOf = ({ choices, open }: Task): number => least(choices, ({ option }) => runTime(option.mode, open));
+  const isSure = ({ job }: Task): boolean => routings[job.index].length === 1;
+  const choices = routings.filter((jobs) => jobs.length > 1);
   const groups = [
     ...groupBy(onSingles, ({ choices }) => choices.map(({ option }) => option.machine.index).join()).values(),
   ].map((members) => ({
     machines: [...new Set(members[0].choices.map(({ option }) => option.machine))],
-    work: sum(members, ({ choices, open }) => least(choices, ({ option }) => runTime(option.mode, open))),
+    work: sum(members, workOf),
+    sureWork: sum(members.filter(isSure), workOf),
+    unsure: members.filter((task) => !isSure(task)),
     head: least(members, (task) => heads.get(task) ?? 0),
     tail: least(members, (task) => tails.get(task) ?? 0),
   }));
@@ -178,9 +191,11 @@ function workloadBound(network: Network, heads: ReadonlyMap<Task, number>): numb
   ];
   return greatest(sets, (set) => {
     const within = groups.filter(({ machines }) => machines.every((machine) => set.has(machine)));
-    if (within.length === 0) return 0;
-    return (
-      least(within, ({ head }) => head) + sum(within, ({ work }) => work) / set.size + least(within, ({ tail }) => tail)
-    );
+    const unsure = new Set(within.flatMap((group) => group.unsure));
+    const workThere = (job: Job): number => sum(job.tasks, (task) => (unsure.has(task) ? workOf(task) : 0));
+    const work = sum(within, ({ sureWork }) => sureWork) + sum(choices, (jobs) => least(jobs, workThere));
+    // Perhaps no order comes by these machines at all.
+    if (within.length === 0 || (work === 0 && unsure.size > 0)) return 0;
+    return least(within, ({ head }) => head) + work / set.size + least(within, ({ tail }) => tail);
   });
 }

@@ -3,6 +3,7 @@ import { greatest, least, sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import { releaseOf, type Order } from "#model/order";
 import { hasSupplies, runTime, setupTime, type Mode, type Step } from "#model/product";
+import { whyByNoRouting } from "#model/routing-choice";
 import { productOf, type Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -35,9 +36,16 @@ export function horizonOf({ clock }: Shop, now: number): number {
   return clock.hasOrigin ? Math.min(clock.end, now + clock.years(YEARS_IN_SIGHT)) : Infinity;
 }
 
-/** Why the order cannot be done before the horizon even with the shop to itself. It errs only on the hopeful side. */
+/**
+ * Why the order cannot be done before the horizon, by any routing that is open to it, even with the shop to itself. It
+ * errs only on the hopeful side.
+ */
 export function whyOutOfReach(shop: Shop, order: Order, outlook: Outlook, horizon: number): string | undefined {
   if (horizon === Infinity) return undefined;
+  return whyByNoRouting(shop, order, (own) => whyStepsOutOfReach(shop, own, outlook, horizon));
+}
+
+function whyStepsOutOfReach(shop: Shop, order: Order, outlook: Outlook, horizon: number): string | undefined {
   const { clock } = shop;
   const { now, backAt, left = (step: Step) => workOf(order, step).rest } = outlook;
   const headline = `${order.id} cannot be placed before ${clock.hasOrigin ? clock.show(horizon).slice(0, 4) : shown(horizon)}`;
@@ -87,7 +95,10 @@ export function reachObstacles(schedule: Schedule): (Obstacle & { isProven: bool
     const { order, tasks } = job;
     const left = ({ index }: Step): number =>
       tasks[index] === taskOf[lot] && !schedule.isFree(lot) ? schedule.quantity[lot] : tasks[index].open;
-    const proof = whyOutOfReach(shop, order, { now, backAt, left }, shop.clock.end);
+    const proof =
+      job.routings.length > 0
+        ? whyOutOfReach(shop, order, { now, backAt }, shop.clock.end)
+        : whyStepsOutOfReach(shop, order, { now, backAt, left }, shop.clock.end);
     const crowded = `${order.id} cannot be placed: after the work ahead of it, ${schedule.optionOf(lot).machine.id} has no working time left for step ${taskOf[lot].step.id}`;
     return [{ order: order.id, reason: proof ?? crowded, isProven: proof !== undefined }];
   });

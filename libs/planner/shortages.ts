@@ -8,10 +8,10 @@ import { poolOf } from "./capacity/pool.js";
 import { staffable } from "./capacity/staffable.js";
 import { CRUMB } from "./capacity/stock.js";
 import type { Obstacle } from "./problem.js";
-import { leastUses, leftInTheEnd } from "./schedule/budgets.js";
+import { leastUsesOf, leftInTheEnd } from "./schedule/budgets.js";
 import type { Network } from "./schedule/network.js";
 import type { Schedule } from "./schedule/schedule.js";
-import type { Job } from "./schedule/task.js";
+import { routingsOf, type Job } from "./schedule/task.js";
 
 // People, tools and materials that a plant lacks, whatever the plan.
 
@@ -119,12 +119,15 @@ export function materialObstacles(network: Network): Obstacle[] {
   const whole = leftInTheEnd(network);
   const left = whole.slice();
   const needs = byClaim(network).map((job) => {
-    const amounts = new Map<Material, number>();
-    for (const [material, amount] of job.tasks.flatMap(leastUses))
-      amounts.set(material, (amounts.get(material) ?? 0) + amount);
-    return { order: job.order.id, amounts };
+    const all = routingsOf(job).map(leastUsesOf);
+    const affordable = all.filter((own) => [...own].every(([{ index }, amount]) => amount < whole[index] + CRUMB));
+    const amounts = new Map((affordable[0] ?? all[0]).entries());
+    for (const other of affordable)
+      for (const [material, amount] of amounts) amounts.set(material, Math.min(amount, other.get(material) ?? 0));
+    const rest = affordable.length === 0 && all.length > 1 ? ". Its other routings lack material too" : "";
+    return { order: job.order.id, amounts, rest };
   });
-  return needs.flatMap(({ order, amounts }) => {
+  return needs.flatMap(({ order, amounts, rest }) => {
     const lacking = [...amounts].find(([{ index }, amount]) => amount >= left[index] + CRUMB);
     if (!lacking) {
       for (const [{ index }, amount] of amounts) left[index] -= amount;
@@ -136,7 +139,7 @@ export function materialObstacles(network: Network): Obstacle[] {
       amount < whole[material.index] + CRUMB
         ? `, and other orders leave only ${shown(Math.max(0, left[material.index]))} of that. All orders together need ${shown(total)}`
         : "";
-    const reason = `${order} needs ${shown(amount)} ${material.id} at the least, but stock and all receipts to come are only ${shown(whole[material.index])}${others}`;
+    const reason = `${order} needs ${shown(amount)} ${material.id} at the least, but stock and all receipts to come are only ${shown(whole[material.index])}${others}${rest}`;
     return { order, reason };
   });
 }

@@ -135,17 +135,20 @@ describe("on random mixes of the rules", () => {
   test("every plan passes the checker, and no method beats another's bound", () => {
     let plans = 0;
     fc.assert(
-      fc.property(scenarios({ targets: true, approximate: true, living: true, supplies: true }), (data) => {
-        const shop = buildShop(data);
-        const results = [solved(data, 20, { method: "search" }), solved(data, 100, { method: "milp" })];
-        const found = results.flatMap((result) => (result.outcome === "planned" ? [result.plan] : []));
-        if (found.length > 0) expect(results.map(({ outcome }) => outcome)).not.toContain("impossible");
-        for (const plan of found) {
-          expect(checkPlan(shop, shop.orders, plan).violations).toEqual([]);
-          for (const other of found) expect(other.bound).toBeLessThanOrEqual(plan.objective + 1e-3);
-        }
-        plans += found.length;
-      }),
+      fc.property(
+        scenarios({ targets: true, approximate: true, living: true, supplies: true, routings: true }),
+        (data) => {
+          const shop = buildShop(data);
+          const results = [solved(data, 20, { method: "search" }), solved(data, 100, { method: "milp" })];
+          const found = results.flatMap((result) => (result.outcome === "planned" ? [result.plan] : []));
+          if (found.length > 0) expect(results.map(({ outcome }) => outcome)).not.toContain("impossible");
+          for (const plan of found) {
+            expect(checkPlan(shop, shop.orders, plan).violations).toEqual([]);
+            for (const other of found) expect(other.bound).toBeLessThanOrEqual(plan.objective + 1e-3);
+          }
+          plans += found.length;
+        },
+      ),
       runs(50),
     );
     expect(plans).toBeGreaterThan(50);
@@ -154,7 +157,7 @@ describe("on random mixes of the rules", () => {
   test("with crews, tools, modes and materials the search mostly finds what trying every plan does, and claims no more", () => {
     const counts = { best: 0, worse: 0 };
     fc.assert(
-      fc.property(scenarios({ tiniest: true, living: true, supplies: true }), (data) => {
+      fc.property(scenarios({ tiniest: true, living: true, supplies: true, routings: true }), (data) => {
         const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
         const result = solved(data, 20, { method: "search" });
         if (result.outcome === "impossible") expect(best).toBe(Infinity);
@@ -170,7 +173,7 @@ describe("on random mixes of the rules", () => {
   test("what the MILP proves is what trying every plan finds", () => {
     const proven = { optimal: 0, impossible: 0 };
     fc.assert(
-      fc.property(scenarios({ targets: true, tiniest: true, living: true, supplies: true }), (data) => {
+      fc.property(scenarios({ targets: true, tiniest: true, living: true, supplies: true, routings: true }), (data) => {
         const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
         const result = solved(data, 1000, { method: "milp" });
         if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);

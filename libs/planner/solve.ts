@@ -3,6 +3,7 @@ import { isTarget, type Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
 import { PLAN_FORMAT, type Decisions, type Method, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
+import { whyByNoRouting } from "#model/routing-choice";
 import { workOf } from "#model/work";
 import type { Step } from "#model/product";
 import { Random } from "#model/random";
@@ -276,13 +277,12 @@ function judge(problem: Problem, incumbent: Incumbent): Planned {
  */
 export function whyUnplannable(given: Shop, order: Order, outlook?: Outlook): string | undefined {
   const shop = withAllOvertime(given);
-  const far = whyOutOfReach(
+  const horizon = outlook ? horizonOf(shop, outlook.now) : shop.clock.end;
+  return whyByNoRouting(
     shop,
     order,
-    outlook ?? { now: 0 },
-    outlook ? horizonOf(shop, outlook.now) : shop.clock.end,
+    (own) => whyOutOfReach(shop, own, outlook ?? { now: 0 }, horizon) ?? whyNoLots(shop, own) ?? whyShort(shop, own),
   );
-  return far ?? whyNoLots(shop, order) ?? whyShort(shop, order);
 }
 
 function whyShort(shop: Shop, order: Order): string | undefined {
@@ -293,9 +293,11 @@ function whyShort(shop: Shop, order: Order): string | undefined {
 /** Why an order's quantities fit no machines and routes, whatever the time, and whoever and whatever may yet come. */
 export function whyUnmakeable(given: Shop, order: Order): string | undefined {
   const shop = withAllOvertime(given);
-  const reason = whyNoLots(shop, order);
   const lacksPeople = (step: Step): boolean => step.modes.some((mode) => isShortHanded(mode, workOf(order, step).rest));
-  return reason && productOf(shop, order).steps.some(lacksPeople) ? undefined : reason;
+  return whyByNoRouting(shop, order, (own) => {
+    const reason = whyNoLots(shop, own);
+    return reason && productOf(shop, own).steps.some(lacksPeople) ? undefined : reason;
+  });
 }
 
 function whyNoLots(shop: Shop, order: Order): string | undefined {

@@ -3,6 +3,7 @@ import { byId, greatest, groupBy, lookUp } from "#model/collections";
 import { releaseOf, type Order } from "#model/order";
 import type { Decisions, Lot } from "#model/plan";
 import { runTime, type Mode } from "#model/product";
+import { withRoutings } from "#model/routing-choice";
 import { modeOf, type Shop } from "#model/shop";
 import { shown, TOLERANCE } from "#model/tolerance";
 
@@ -16,7 +17,7 @@ export interface Warning {
  * the blocks only paused them. One warning for each machine, about the lot that waits longest from `now` on.
  */
 export function blockWarnings(shop: Shop, orders: readonly Order[], decisions: Decisions, now = 0): Warning[] {
-  return warningsOf(shop, heldLots(shop, orders, decisions, now));
+  return warningsOf(shop, heldLots(shop, withRoutings(shop, orders, decisions), decisions, now));
 }
 
 /** A lot that needs this much working time, and waits for this many blocks. */

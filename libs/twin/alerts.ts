@@ -14,7 +14,14 @@ const LOTS_PER_MINUTE_OF_DRIFT = 50;
 
 /** Long enough to outlast a weekend. */
 const NOTICE_DAYS = 3;
-const NOT_FROM_PLAN = new Set<Alert["kind"]>(["overrun", "machine-down", "event-rejected", "doubtful", "unconfirmed"]);
+const NOT_FROM_PLAN = new Set<Alert["kind"]>([
+  "overrun",
+  "machine-down",
+  "event-rejected",
+  "doubtful",
+  "unconfirmed",
+  "routing",
+]);
 
 export function alertOf(kind: Alert["kind"], subject: string, message: string): Omit<Alert, "since"> {
   return { id: `${kind}:${subject}`, kind, subject, message };

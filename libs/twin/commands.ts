@@ -3,11 +3,13 @@ import type { Order } from "#model/order";
 import type { Revision } from "#model/revision";
 import type { Absence, StockCount } from "./supplies/ledgers.js";
 
-/** null takes a date, or the order's own steps, away. So does an empty list. */
-export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline" | "steps">> & {
+/** null takes a date, a routing or the order's own steps away. So does an empty list. */
+export type OrderChanges = Partial<Omit<Order, "id" | "due" | "deadline" | "steps" | "routing" | "chosen">> & {
   due?: number | null;
   deadline?: number | null;
   steps?: Order["steps"] | null;
+  routing?: string | null;
+  chosen?: string | null;
 };
 
 /** An incoming event with its times as numbers. Whether it can be carried out depends on the state at its time. */

@@ -50,6 +50,8 @@ export interface Refit {
   isAmended?: true;
   /** Its own steps, without the machines that are gone. */
   routing?: Pick<Order, "steps" | "lags">;
+  /** The alternative that it was planned on is no longer open to it. */
+  losesChoice?: true;
   /** Present if its finished lots have become history, and their work progress. The progress that an order came with
    * `isFirst`, and covers no report, however that is dated. */
   settled?: { progress: ProgressSpec[]; isFirst?: true } & Required<Pick<OpenOrder, "made" | "past">> &
@@ -86,6 +88,8 @@ export interface PlanChange extends PlanSummary {
   held?: string[];
   /** All that it buys, where there are offers. Purchases that were over by `at` stay, listed or not. */
   overtime?: string[];
+  /** By order id: the routings that it has chosen anew. An order that leaves one has all its lots removed. */
+  routings?: Record<string, string>;
   /** Frozen lots that had to be planned anew. */
   freed: Freed[];
   /** Removed lots whose pins wait for a later plan. */
@@ -136,7 +140,7 @@ export type PlantEvent =
   | { type: "outages.restated"; data: OutagesRestated }
   | { type: "plan.staged"; data: { stage: Stage } }
   | { type: "replan.failed"; data: { reason: string } }
-  | { type: "lots.released"; data: { order: string; lots: FloorLot[] } }
+  | { type: "lots.released"; data: { order: string; lots: FloorLot[]; routing?: string } }
   | {
       type: "overtime.decided";
       /** Under a priority rule: which of the offers that begin now are bought, and the new times of the lots that machines have taken. */

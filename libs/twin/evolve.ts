@@ -4,6 +4,7 @@ import { copyOf } from "#simulation/forecast";
 import { happeningOf, type Happening } from "#simulation/happenings";
 import { emptyMachine } from "#simulation/state";
 import { isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
+import { putOnRouting } from "./orders/routing.js";
 import { block, unblock } from "./revision/blocks.js";
 import type { DataOf, Entry } from "./events.js";
 import type { EventKey } from "./commands.js";
@@ -159,6 +160,7 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
         `the plan is not being updated: ${entry.data.reason}`,
       );
     case "lots.released":
+      if (entry.data.routing !== undefined) putOnRouting(state, entry.data.order, entry.data.routing);
       return void addLots(plant, lookUp(state.orders, entry.data.order), entry.data.lots.map(copyOf));
     case "overtime.decided":
       return void applyDecision(plant, entry.data);

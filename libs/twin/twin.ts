@@ -2,6 +2,7 @@ import type { IncomingEvent } from "#model/events";
 import type { Path } from "#model/input-error";
 import type { Order } from "#model/order";
 import type { Method } from "#model/plan";
+import { onRouting } from "#model/routing-choice";
 import type { Shop } from "#model/shop";
 import { addLots } from "#simulation/apply";
 import { generatedOrder } from "#simulation/demand";
@@ -19,6 +20,7 @@ import { decideOffers, nextOffer } from "./overtime/foreman.js";
 import { comesTooLate, mayDrop } from "./overtime/purchases.js";
 import type { Plant } from "./plant.js";
 import { lotsToRelease, lotsUnderWay } from "./orders/release.js";
+import { routingByLoad } from "./orders/route-by-load.js";
 import { appendOrders } from "./rolling/append.js";
 import { planChange } from "./rolling/plan-change.js";
 import type { Replanned } from "./rolling/replan.js";
@@ -300,15 +302,20 @@ export class Twin {
       this.cachedFloor = undefined;
     }
     if (this.state.policy === "rolling") return;
-    const lots = lotsToRelease(this.plant, own);
+    const routing = routingByLoad(this.plant, own);
+    const lots = lotsToRelease(
+      this.plant,
+      routing === undefined ? own : { ...own, order: onRouting(own.order, routing) },
+    );
     if (own.lots.length > 0) this.cachedFloor = undefined;
-    if (lots.length > 0) this.putOnFloor(own, lots);
+    if (lots.length > 0) this.putOnFloor(own, lots, routing);
     this.cachedFloor?.released(own);
   }
 
   /** An entry keeps the lots as they are now, so the floor gets copies if there is one. */
-  private putOnFloor(own: OpenOrder, lots: FloorLot[]): void {
+  private putOnFloor(own: OpenOrder, lots: FloorLot[], routing?: string): void {
     const event = { type: "lots.released", data: { order: own.order.id, lots } } as const;
+    if (routing !== undefined) return this.record({ ...event, data: { ...event.data, routing } });
     if (this.listener) return this.record(event);
     moveOn(this.state, this.state.seq + 1, this.time);
     addLots(this.plant, own, lots);

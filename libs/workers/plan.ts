@@ -1,5 +1,6 @@
 import { sum } from "#model/collections";
 import type { Method, Plan } from "#model/plan";
+import { routingSpecsOf } from "#model/routings";
 import type { Scenario } from "#model/scenario";
 import { meetsBound, withBound } from "#planner/optimality";
 import type { NoPlan, Solved } from "#planner/solve";
@@ -128,7 +129,7 @@ export async function planInParallel(
 }
 
 function stepsIn({ products, orders = [] }: Scenario): number {
-  const lengths = new Map(products.map(({ id, steps }) => [id, steps.length]));
+  const lengths = new Map(products.map((own) => [own.id, sum(routingSpecsOf(own), ({ steps }) => steps.length)]));
   return sum(orders, ({ steps, product = "" }) => steps?.length ?? lengths.get(product) ?? 0);
 }
 

@@ -27,6 +27,8 @@ export interface Mix {
   supplies?: boolean;
   /** Offers of overtime, in most of the scenarios. A tiniest one then has shifts, too. */
   overtime?: boolean;
+  /** Alternative routings, in about half of the scenarios. */
+  routings?: boolean;
 }
 
 /** The terms that any scenario can have. */
@@ -193,6 +195,8 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
         limits: target(15, () => ({ [pick(GIVEN)]: mix.tiniest ? int(0, 12) : int(20, 200) })),
       };
       if (mix.living && chance(85)) enliven();
+      // It draws from a stream of its own, so that the scenarios without alternatives do not depend on it.
+      if (mix.routings && new Random(seed, "routings").chance(0.5)) reroute();
       if (mix.supplies && chance(85)) supply();
       if (mix.overtime && chance(80)) offerOvertime();
       return JSON.parse(JSON.stringify(data)) as ScenarioInput;
@@ -225,6 +229,23 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
         });
         if (chance(70)) data.objective = { ...data.objective, overtimeCost: pick([1, 0.5]) };
         if (mix.targets && chance(20)) data.limits = { ...data.limits, overtimeCost: int(0, mix.tiniest ? 3 : 40) };
+      }
+
+      function reroute() {
+        for (const own of products.filter((_, at) => at === 0 || chance(mix.tiniest ? 30 : 60))) {
+          own.alternatives = list(mix.tiniest ? 1 : int(1, 2), (at) => {
+            const made = product(`R${at + 1}`, int(1, mix.tiniest ? own.steps.length : 4), maySplit);
+            // Some steps have the same ids as those of the main routing, and some do not.
+            return chance(50) ? made : JSON.parse(JSON.stringify(made).replace(/"s([2-9])"/g, '"t$1"'));
+          });
+        }
+        for (const order of data.orders ?? []) {
+          const { alternatives } = (!order.steps && products.find(({ id }) => id === order.product)) || {};
+          if (!alternatives || !chance(25)) continue;
+          const { id, steps } = pick(alternatives);
+          order.routing = chance(30) ? "main" : id;
+          if (order.routing === id) order.progress &&= [{ step: pick(steps).id, good: int(0, order.quantity) }];
+        }
       }
 
       function supply() {
@@ -272,7 +293,8 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
             { material: pick(materials).id, ...pick([{ perUnit: 1 }, { perLot: int(1, most / 4 + 1) }]) },
           ]);
         for (const own of data.workshops[0].machines) if (own.kind === "single") own.needs = needs(35);
-        const routings = [...products, ...(data.orders ?? [])].flatMap(({ steps = [] }) => steps);
+        const alternatives = products.flatMap((own) => own.alternatives ?? []);
+        const routings = [...products, ...alternatives, ...(data.orders ?? [])].flatMap(({ steps = [] }) => steps);
         for (const step of new Set(routings)) {
           Object.assign(step, { needs: needs(35), uses: uses(35) });
           for (const [place, mode] of Object.entries(step.machines)) {
@@ -352,13 +374,17 @@ function hasWholeDemands(data: ScenarioInput): boolean {
 /** Scenarios for a running plant: orders arrive over time, and each of them can be made. */
 export const makeable = scenarios({ approximate: true, arrivals: true }).filter(isMakeable);
 
-/** The same with work in progress, links between orders and the other keys of a living plant. */
-export const living = scenarios({ approximate: true, arrivals: true, living: true }).filter(isMakeable);
+/** The same with work in progress, links between orders, alternative routings and the other keys of a living plant. */
+export const living = scenarios({ approximate: true, arrivals: true, living: true, routings: true }).filter(isMakeable);
 
 /** The same with crews, tools, modes and materials. */
-export const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true }).filter(
-  isMakeable,
-);
+export const staffed = scenarios({
+  approximate: true,
+  arrivals: true,
+  living: true,
+  supplies: true,
+  routings: true,
+}).filter(isMakeable);
 
 /** The same with offers of overtime. */
 export const offered = scenarios({

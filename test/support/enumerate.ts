@@ -26,10 +26,16 @@ const permutations = <T>(items: T[]): T[][] =>
 export function bestByEnumeration(shop: Shop, horizon: number): number {
   const open = shop.overtime.offers.all.filter(({ isAgreed }) => !isAgreed);
   const purchases = product(open.map(({ id }) => [[], [id]])).map((ids) => withOvertime(shop, ids.flat()));
-  return Math.min(...purchases.map((own) => bestWithPurchases(own, horizon)));
+  const choices = shop.orders.map((order) => {
+    const { alternatives = [] } = (!order.steps && shop.scenario.products.find(({ id }) => id === order.product)) || {};
+    const isOpen = alternatives.length > 0 && order.routing === undefined && !order.progress;
+    return isOpen ? ["main", ...alternatives.map(({ id }) => id)].map((routing) => ({ ...order, routing })) : [order];
+  });
+  return Math.min(...purchases.flatMap((own) => product(choices).map((orders) => bestWith({ ...own, orders }, horizon))));
 }
 
-function bestWithPurchases(shop: Shop, horizon: number): number {
+/** The shop has its purchases, and the orders are on their routings. */
+function bestWith(shop: Shop, horizon: number): number {
   const splits = shop.orders.flatMap((order) =>
     productOf(shop, order).steps.map((step) => {
       const { rest: demand, underWay } = workOf(order, step);

@@ -48,8 +48,9 @@ export function requireScenarioInLimits(scenario: unknown): void {
   const [workshops, products, orders] = ["workshops", "products", "orders"].map((key) => listIn(scenario, key));
   const sizes = (items: unknown[], key: string): Map<unknown, number> =>
     new Map(items.map((item) => [valueIn(item, "id"), listIn(item, key).length]));
-  const [machinesIn, stepsOf] = [sizes(workshops, "machines"), sizes(products, "steps")];
-  const steps = [...products, ...orders].flatMap((item) => listIn(item, "steps"));
+  const machinesIn = sizes(workshops, "machines");
+  const stepsOf = new Map(products.map((product) => [valueIn(product, "id"), stepsIn(product).length]));
+  const steps = [...products, ...orders].flatMap(stepsIn);
   const machinesFor = (step: unknown): number => sum(keysIn(step, "machines"), (place) => machinesIn.get(place) ?? 1);
   requireAtMost(
     "machines",
@@ -58,7 +59,7 @@ export function requireScenarioInLimits(scenario: unknown): void {
   );
   requireAtMost(
     "steps",
-    sum(products, (product) => listIn(product, "steps").length),
+    sum(products, (product) => stepsIn(product).length),
     ["products"],
   );
   requireAtMost("orders", orders.length, ["orders"]);
@@ -79,8 +80,16 @@ export function requireEventInLimits(event: unknown, path: Path): void {
 
 /** A product or an order. */
 function requireModestItem(item: unknown, path: Path): void {
-  requireAtMost("steps in one routing", listIn(item, "steps").length, path);
+  for (const routing of routingsIn(item)) requireAtMost("steps in one routing", listIn(routing, "steps").length, path);
   requireAtMost("labels", keysIn(item, "labels").length, path);
+}
+
+function routingsIn(item: unknown): unknown[] {
+  return [item, ...listIn(item, "alternatives")];
+}
+
+function stepsIn(item: unknown): unknown[] {
+  return routingsIn(item).flatMap((routing) => listIn(routing, "steps"));
 }
 
 function keysIn(parent: unknown, key: string): string[] {

@@ -3,6 +3,8 @@ import { isIn, type Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { inSequence, type Lot } from "#model/plan";
 import { finalStep } from "#model/product";
+import { withRoutings } from "#model/routing-choice";
+import { withAlternatives } from "#model/routings";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -40,7 +42,10 @@ export type DeliveryLine = Record<(typeof DELIVERY_COLUMNS)[number], Value>;
 /** They follow a list's fixed columns, but only in a plant that has such things, so that no other plant's lists change. */
 export function supplyColumns({ shop, orders }: FloorPlan): SupplyColumn[] {
   const { resources, materials } = shop.supplies;
-  const routings = new Set([...shop.products.values(), ...orders.map((order) => productOf(shop, order))]);
+  const routings = new Set([
+    ...[...shop.products.values()].flatMap(withAlternatives),
+    ...orders.map((order) => productOf(shop, order)),
+  ]);
   const has = {
     mode: [...routings].some(({ steps }) =>
       steps.some(({ modes }) => modes.some(({ index, details }) => index > 0 || details?.name)),
@@ -111,7 +116,7 @@ export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotL
 export function completions({ shop, orders, plan }: FloorPlan): Map<string, { at: number; late: number }> {
   const lots = groupBy(plan.lots, ({ order }) => order);
   return new Map(
-    orders.map((order) => {
+    withRoutings(shop, orders, plan).map((order) => {
       const { id, due = Infinity } = order;
       const final = finalStep(productOf(shop, order));
       const finals = lots.get(id)?.filter(({ step }) => step === final.id) ?? [];

@@ -2,6 +2,9 @@ import { lotId } from "../lot-id.js";
 import type { Order } from "../order.js";
 import { NO_HISTORY, type Decisions, type History, type Lot } from "../plan.js";
 import { modeIn, underWayIn, type Mode } from "../product.js";
+import { openRoutings, withRoutings } from "../routing-choice.js";
+import { routingIdOf } from "../routings.js";
+import { MAIN_ROUTING } from "../scenario.js";
 import { modeOf, productOf, type Shop } from "../shop.js";
 import { goodOf, workOf } from "../work.js";
 import { LinkedFlow, LinkedLot, LinkedOrder } from "./parts.js";
@@ -21,13 +24,27 @@ export class References {
     readonly decisions: Decisions,
     readonly history: History = NO_HISTORY,
   ) {
-    for (const order of orders) {
+    for (const order of withRoutings(shop, orders, decisions)) {
       const isExact = !history.amended.has(order.id) && !history.cancelled.has(order.id);
       this.orders.set(order.id, new LinkedOrder(order, productOf(shop, order), isExact));
     }
+    this.checkRoutings();
+    // The lots of a routing that may not be taken would only add to the list.
+    if (this.violations.length > 0) return;
     const lotById = new Map<string, LinkedLot | null>();
     this.linkLots(lotById);
     this.linkFlows(lotById);
+  }
+
+  private checkRoutings(): void {
+    for (const [id, routing] of Object.entries(this.decisions.routings ?? {})) {
+      const order = this.orders.get(id)?.order;
+      if (!order) this.violations.push(broken("reference", id, `the routings name the unknown order ${id}`));
+      else if (routingIdOf(order) !== routing) {
+        const open = openRoutings(this.shop, order).map(routingIdOf).join(" or ");
+        this.violations.push(broken("routing", id, `${id} may not take the routing ${routing}, but only ${open}`));
+      }
+    }
   }
 
   private linkLots(lotById: Map<string, LinkedLot | null>): void {
@@ -83,10 +100,12 @@ export class References {
 
 function faultOf({ id, order, step, machine, mode }: Lot, owner: LinkedOrder | undefined): Violation {
   if (!owner) return broken("reference", id, `lot ${id} belongs to the unknown order ${order}`);
-  if (owner.product.stepById.get(step)?.modesOn.has(machine))
-    return broken("machine", id, `lot ${id} has mode ${mode}, which step ${step} lacks on ${machine}`);
-  if (owner.product.stepById.has(step))
-    return broken("machine", id, `lot ${id} is on ${machine}, which cannot run step ${step}`);
+  const { stepById, alternatives, routing: taken } = owner.product;
+  const within = alternatives.length > 0 || taken !== MAIN_ROUTING ? ` in routing ${taken}` : "";
+  if (stepById.get(step)?.modesOn.has(machine))
+    return broken("machine", id, `lot ${id} has mode ${mode}, which step ${step} lacks on ${machine}${within}`);
+  if (stepById.has(step))
+    return broken("machine", id, `lot ${id} is on ${machine}, which cannot run step ${step}${within}`);
   const routing = owner.order.steps ? `order ${order}` : `product ${owner.order.product}`;
-  return broken("reference", id, `lot ${id}: ${routing} has no step ${step}`);
+  return broken("reference", id, `lot ${id}: ${routing} has no step ${step}${within}`);
 }

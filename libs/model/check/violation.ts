@@ -1,5 +1,6 @@
 export type Rule =
   | "reference"
+  | "routing"
   | "demand"
   | "lot-count"
   | "lot-size"

@@ -3,6 +3,7 @@ import { awaitedFirst } from "#model/links";
 import type { Decisions } from "#model/plan";
 import { runTime } from "#model/product";
 import { findRouting } from "../milp/routing.js";
+import { fittingRoutings } from "../misfits.js";
 import { lotPastEnd } from "../reach.js";
 import { dropIdleWaits, enter, enterFixed } from "../schedule/decisions.js";
 import { alignKeys } from "../schedule/keys.js";
@@ -11,6 +12,7 @@ import { moveToPin, supplyPin } from "../schedule/pins.js";
 import type { Snapshot } from "../capacity/bookings.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
+import { promisingRoutings } from "./choose-routing.js";
 import { Dispatch, type Rule } from "./dispatch.js";
 import { Inserter, mayPlaceByTask } from "./inserter.js";
 import { rulesFor } from "./rules.js";
@@ -88,14 +90,13 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
   if (isHasty && missing.length + schedule.network.pins.size === 0) return leaveAsItIs();
   alignKeys(schedule);
   for (const job of missing) inserter.remove(job);
-  if (rule && !new Dispatch(timing, inserter, missing, rule).run())
+  // A rule takes each order on the first of its routings that fits.
+  const routed = (job: Job): Job => (schedule.take(fittingRoutings(job, problem).at(0) ?? job), jobs[job.index]);
+  if (rule && !new Dispatch(timing, inserter, missing.map(routed), rule).run())
     return missing.map((job) => ({ job, isProven: false }));
   for (const job of rule ? [] : awaitedFirst(byUrgency(missing), ({ order }) => order)) {
-    if (inserter.insert(job)) continue;
-    inserter.remove(job);
-    const routing = findRouting(timing, job);
-    if (typeof routing === "string") unplaced.push({ job, isProven: routing === "impossible" });
-    else inserter.insert(job, routing);
+    const failure = place(timing, inserter, job);
+    if (failure) unplaced.push(failure);
   }
   settle();
   alignKeys(schedule);
@@ -111,6 +112,20 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
   dropIdleWaits(timing, schedule.freeLots());
   alignKeys(schedule);
   return unplaced;
+}
+
+/** Inserts an order by the most promising routing that can be divided into lots at all. */
+function place(timing: Timing, inserter: Inserter, given: Job): Unplaced | undefined {
+  let isProven = true;
+  for (const job of promisingRoutings(timing, inserter, given)) {
+    timing.schedule.take(job);
+    if (inserter.insert(job)) return undefined;
+    inserter.remove(job);
+    const routing = findRouting(timing, job);
+    if (typeof routing !== "string") return void inserter.insert(job, routing);
+    isProven &&= routing === "impossible";
+  }
+  return { job: timing.schedule.network.jobs[given.index], isProven };
 }
 
 /** The least machine time that a job's open work takes. */

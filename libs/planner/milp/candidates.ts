@@ -1,4 +1,5 @@
 import { runTime } from "#model/product";
+import { MAIN_ROUTING } from "#model/scenario";
 import type { Option } from "../capacity/bookings.js";
 import type { Choice, Task } from "../schedule/task.js";
 import { constant, ONE, total, ZERO, type Expr } from "./linear.js";
@@ -35,7 +36,8 @@ export interface Candidate {
 type Sized = Pick<Candidate, "name" | "option" | "current" | "least" | "most" | "present" | "quantity">;
 
 export function taskName({ job, step }: Task): string {
-  return `${job.order.id}.${step.id}`;
+  const { routing } = job.product;
+  return routing === MAIN_ROUTING ? `${job.order.id}.${step.id}` : `${job.order.id}.${routing}.${step.id}`;
 }
 
 /** Where a setup cannot pause, a caller that knows its time can give that. */
@@ -91,7 +93,8 @@ function fresh(model: Scope, task: Task, lots: number[]): Sized[] {
       const mode = option.mode.index > 0 ? `.mode${option.mode.index}` : "";
       const name = `${taskName(task)}@${option.machine.id}${mode}${copies > 1 ? `.${copy + 1}` : ""}`;
       const current = there[copy] ?? -1;
-      const present = isSingle && usable.length === 1 ? ONE : lp.binary(`present(${name})`, hint(current >= 0));
+      const present =
+        isSingle && usable.length === 1 ? model.takes(task.job) : lp.binary(`present(${name})`, hint(current >= 0));
       if (isSingle)
         return {
           name,

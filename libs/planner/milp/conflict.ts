@@ -1,4 +1,6 @@
+import { byEachRouting } from "#model/routing-choice";
 import { Budget } from "../budget.js";
+import { misfitsOf } from "../misfits.js";
 import { freshProblem } from "../problem.js";
 import { enterFixed } from "../schedule/decisions.js";
 import { Network } from "../schedule/network.js";
@@ -18,6 +20,14 @@ type ModelFor = (stance: (requirement: Requirement) => Stance) => Formulation;
 
 /** Why an order's quantities fit no machines and routes. */
 export function explainRouting(timing: Timing, job: Job): string {
+  if (job.routings.length === 0) return whyUnrouted(timing, job);
+  const { problem } = timing.schedule.network;
+  return byEachRouting(
+    job.routings.map((own) => [own.product.routing, misfitsOf(own, problem).at(0) ?? whyUnrouted(timing, own)]),
+  );
+}
+
+function whyUnrouted(timing: Timing, job: Job): string {
   const modelFor: ModelFor = (stance) => routingModel(timing, job, stance);
   const budget = Budget.ofEffort(5000);
   const conflict = narrow(modelFor, budget);
@@ -48,7 +58,9 @@ export function explainConflict(shop: Shop, allOrders: readonly Order[], budget:
     }
   }
   const model = modelOf(orders)(() => "hold");
-  const shared = shop.machines.filter((machine) => new Set(model.lotsOn(machine).map(({ task }) => task.job)).size > 1);
+  const shared = shop.machines.filter(
+    (machine) => new Set(model.lotsOn(machine).map(({ task }) => task.job.index)).size > 1,
+  );
   const supplies = conflict.flatMap(({ supply }) => supply ?? []);
   const wanted = supplies.length > 0 ? supplies : shared.map(({ id }) => id);
   const rivals = orders.length > 1 && wanted.length > 0;

@@ -2,6 +2,7 @@ import { TERMS, type Term } from "#model/scenario";
 import { shown } from "#model/tolerance";
 import type { Timing } from "../schedule/timing.js";
 import { Formulation } from "./formulation.js";
+import { routings } from "./rules/routings.js";
 import type { Setting } from "./scope.js";
 import { constant, total, ZERO, type Expr } from "./linear.js";
 import { busyLimits } from "./rules/busy.js";
@@ -23,7 +24,7 @@ import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dat
 import type { Window } from "./window.js";
 
 // The model's table of contents. Each rule adds rows only for what the problem uses, and may build on those before it.
-const QUANTITY_RULES = [lotSizes, materialFlows];
+const QUANTITY_RULES = [routings, lotSizes, materialFlows];
 const TIME_RULES = [
   closedProduction,
   openProduction,

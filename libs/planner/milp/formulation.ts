@@ -1,4 +1,4 @@
-import { cached, groupBy } from "#model/collections";
+import { cached, greatest, groupBy, least } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Moment } from "#model/product";
 import { NOISE } from "#model/tolerance";
@@ -9,6 +9,7 @@ import { constant, ONE, total, ZERO, type Expr } from "./linear.js";
 import type { Requirement, Stance } from "./requirement.js";
 import { Scope, type Setting } from "./scope.js";
 import { Surroundings } from "./surroundings.js";
+import { shortestRun } from "./time-windows.js";
 import type { Window } from "./window.js";
 
 /** A flow that the plan may have. */
@@ -65,9 +66,9 @@ export class Formulation extends Scope {
 
   /** The jobs that have, or will have, a completion. */
   get wanted(): Job[] {
-    const inWindow = new Set(this.jobs);
+    const inWindow = new Set(this.jobs.map(({ index }) => index));
     return this.schedule.network.jobs.filter(
-      (job) => job.wanted && (inWindow.has(job) || this.schedule.completion[job.index] >= 0),
+      (job) => job.wanted && (inWindow.has(job.index) || this.schedule.completion[job.index] >= 0),
     );
   }
 
@@ -155,13 +156,47 @@ export class Formulation extends Scope {
       lp.equal(
         `one_${name}`,
         total(marks, (mark) => mark),
-        1,
+        this.takes(task.job),
       );
     }
     return entry.time;
   }
 
+  /** That of the job's order, by whichever routing. */
   completion(job: Job, exact = false): Expr {
+    const routings = this.routingsOf(job);
+    return routings.length > 1 ? this.completionByAny(routings, exact) : this.completionBy(routings[0], exact);
+  }
+
+  /** completion ≥ the end of a routing, and ≤ it if `exact`, if that is taken */
+  private completionByAny(routings: readonly Job[], exact: boolean): Expr {
+    const { lp } = this;
+    const name = routings[0].order.id;
+    const ends = routings.map((job) => this.completionBy(job, exact));
+    const entry = cached(this.moments, `order ${name}`, () => {
+      const [low, high] = [least(ends, (end) => lp.lowest(end)), greatest(ends, (end) => lp.highest(end))];
+      const time = lp.real(`completion(${name})`, low, high);
+      routings.forEach((job, at) =>
+        lp.atLeast(`completes(${name},${job.product.routing})`, time, ends[at], [this.takes(job)]),
+      );
+      // Implied, but it lifts the bound while the choice is open.
+      const soonest = total(routings, (job) => {
+        const final = job.tasks[job.tasks.length - 1];
+        return this.takes(job).times(this.timeWindowOf(final).earliest + shortestRun(final));
+      });
+      lp.atLeast(`soonest(${name})`, time, soonest);
+      return { time, exact: false };
+    });
+    if (exact && !entry.exact) {
+      entry.exact = true;
+      routings.forEach((job, at) =>
+        lp.atMost(`completes_by(${name},${job.product.routing})`, entry.time, ends[at], [this.takes(job)]),
+      );
+    }
+    return entry.time;
+  }
+
+  private completionBy(job: Job, exact: boolean): Expr {
     const final = job.tasks[job.tasks.length - 1];
     if (this.windowTasks.has(final)) return this.moment(final, "end", exact);
     return cached(this.completions, job, () => {

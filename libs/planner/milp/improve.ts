@@ -21,10 +21,10 @@ const WINDOW_LOTS = { least: 4, first: 10, most: 60 };
 const MOST_FAILURES = 3;
 
 /** The pairs of candidate lots that could meet on a machine, or want the same people or tools. A model's size, and its difficulty, follow this. */
-export function conflictCount({ tasks, problem }: Network): number {
+export function conflictCount({ allTasks, problem }: Network): number {
   const counts = problem.shop.machines.map(() => 0);
   const users = new Map<Pool, { modes: Mode[]; lots: number }>();
-  for (const { choices, maxLots } of tasks) {
+  for (const { choices, maxLots } of allTasks) {
     for (const choice of choices) {
       const [{ mode }, lots] = [choice.option, Math.min(choice.maxLots, maxLots)];
       counts[mode.machine.index] += lots;

@@ -49,6 +49,7 @@ export function adopt(model: Formulation, values: Float64Array): void {
     [...slots.keys()].map(({ start }) => window.axis.startOf(start.valueIn(values))),
   );
   for (const lot of window.lots) schedule.remove(lot);
+  for (const { task } of slots.keys()) schedule.take(task.job);
   for (const [candidate, lot] of slots) {
     schedule.assign(lot, candidate.option, lookUp(lots, lot).quantity);
     const [start, length] = [window.axis.startOf(candidate.start.valueIn(values)), candidate.length.valueIn(values)];

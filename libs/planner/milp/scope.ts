@@ -1,10 +1,10 @@
 import { ALWAYS } from "#model/calendar";
-import { lookUp } from "#model/collections";
+import { cached, lookUp } from "#model/collections";
 import type { Schedule } from "../schedule/schedule.js";
-import type { Task } from "../schedule/task.js";
+import type { Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { Hours } from "./hours.js";
-import { LinearModel } from "./linear.js";
+import { LinearModel, ONE, type Expr } from "./linear.js";
 import { inRealTime } from "./real-time.js";
 import type { Requirement, Stance } from "./requirement.js";
 import { timeWindows, type TimeWindow } from "./time-windows.js";
@@ -30,6 +30,7 @@ export class Scope {
   /** The tasks with a lot in the window. */
   readonly tasks: readonly Task[];
   protected readonly windows: Map<Task, TimeWindow>;
+  private readonly taken = new Map<Job, Expr>();
 
   constructor(
     readonly timing: Timing,
@@ -45,6 +46,19 @@ export class Scope {
     this.hours = real && new Hours(this.lp, real.from, real.turns);
     this.windows = real?.windows ?? timeWindows(timing, window, !setting.stance);
     this.tasks = [...this.windows.keys()];
+  }
+
+  /** The routings of the job's order among which the model chooses. Without a choice that is just one. */
+  routingsOf(job: Job): readonly Job[] {
+    const inWindow = job.routings.filter(({ tasks }) => tasks.every((task) => this.windowTasks.has(task)));
+    return inWindow.length > 0 ? inWindow : [job];
+  }
+
+  /** 1 if the job's order takes that routing. */
+  takes(job: Job): Expr {
+    if (job.routings.length === 0 || this.routingsOf(job).length === 1) return ONE;
+    const hint = this.hasHints ? this.schedule.network.jobs[job.index] === job : undefined;
+    return cached(this.taken, job, () => this.lp.binary(`takes(${job.order.id},${job.product.routing})`, hint));
   }
 
   timeWindowOf(task: Task): TimeWindow {

@@ -4,7 +4,7 @@ import type { Order } from "#model/order";
 import { runTime } from "#model/product";
 import type { Term } from "#model/scenario";
 import type { Shop } from "#model/shop";
-import type { Edge, Job, Task } from "../schedule/task.js";
+import { routingsOf, type Edge, type Job, type Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Window } from "./window.js";
 
@@ -97,7 +97,7 @@ function safeHorizon({ schedule }: Timing, { tasks, axis }: Window, lastTurn: nu
       maxLots * (perLot + transit) + open * greatest(choices, ({ option }) => option.mode.timePerUnit),
     );
   });
-  const lags = sum(jobs, ({ lags: binding, tasks: own }) =>
+  const lags = sum(jobs.flatMap(routingsOf), ({ lags: binding, tasks: own }) =>
     sum(
       binding,
       ({ min, max, from, to }) => Math.max(0, min, -max) * (own[from.index].maxLots + own[to.index].maxLots),

@@ -2,6 +2,7 @@ import type { Calendar } from "#model/calendar";
 import { greatest } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Random } from "#model/random";
+import { fittingRoutings } from "../misfits.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Task } from "../schedule/task.js";
@@ -20,7 +21,8 @@ export interface Window {
   readonly isWhole: boolean;
 }
 
-export function wholeWindow(schedule: Schedule, tasks: readonly Task[] = schedule.network.tasks): Window {
+/** By default it has the tasks of every routing that an order may take, and so chooses among them. */
+export function wholeWindow(schedule: Schedule, tasks: readonly Task[] = tasksToChooseFrom(schedule)): Window {
   const open = tasks.filter((task) => task.open > 0);
   const { machines } = schedule.network.problem.shop;
   return {
@@ -30,6 +32,10 @@ export function wholeWindow(schedule: Schedule, tasks: readonly Task[] = schedul
     axis: commonCalendar(open.flatMap(({ choices }) => choices.map(({ option }) => option))),
     isWhole: true,
   };
+}
+
+function tasksToChooseFrom({ network: { jobs, problem } }: Schedule): Task[] {
+  return jobs.flatMap((job) => fittingRoutings(job, problem)).flatMap(({ tasks }) => tasks);
 }
 
 /** About `size` lots that start near the seed: on any machine, or on those that could run it and its neighbours. */

@@ -6,7 +6,7 @@ import { runTime } from "#model/product";
 import { holdsOne } from "../capacity/kinds.js";
 import { shortestRun } from "../milp/time-windows.js";
 import type { Network } from "../schedule/network.js";
-import type { Choice, Job, Task } from "../schedule/task.js";
+import { routingsOf, type Choice, type Job, type Task } from "../schedule/task.js";
 import { Periods, tableFor } from "./periods.js";
 import { tailsOf } from "./tails.js";
 
@@ -32,9 +32,9 @@ export interface Demand {
 /** Undefined if no work needs a machine's time. */
 export function demandOf(network: Network): Demand | undefined {
   const { shop } = network.problem;
-  const tasks = network.tasks.filter(
-    (task) => task.open > 0 && task.choices.length > 0 && task.choices.every((choice) => timeOf(task, choice) > 0),
-  );
+  const takesTime = (task: Task): boolean =>
+    task.open > 0 && task.choices.length > 0 && task.choices.every((choice) => timeOf(task, choice) > 0);
+  const tasks = network.tasks.filter(takesTime);
   if (tasks.length === 0) return undefined;
   const shared = new Float64Array(shop.machines.length);
   for (const task of tasks)
@@ -54,10 +54,10 @@ export function demandOf(network: Network): Demand | undefined {
     machines: Int32Array.from(task.choices, ({ option }) => option.machine.index),
     times: Float64Array.from(task.choices, (choice) => timeOf(task, choice)),
   });
-  const hurried = groupBy(
-    tasks.filter((task) => tails.has(task)),
-    ({ job }) => job,
-  );
+  const loadsOf = (job: Job): Load[] => job.tasks.filter((task) => takesTime(task) && tails.has(task)).map(loadOf);
+  const orders = network.jobs
+    .map((job) => ({ job, loads: routingsOf(job).map(loadsOf).reduce(inCommon) }))
+    .filter(({ loads }) => loads.length > 0);
   const supply = tableFor(shop.machines.length);
   const fixed = groupBy(network.problem.fixed.lots, ({ machine }) => machine);
   for (const machine of used) {
@@ -66,7 +66,17 @@ export function demandOf(network: Network): Demand | undefined {
     periods.addWorkingTime(supply, machine, joined([...machine.blocked, ...busy]));
   }
   const workshops = [...groupBy(used, ({ workshop }) => workshop).values()].map((own) => own.map(({ index }) => index));
-  return { periods, workshops, supply, orders: [...hurried].map(([job, own]) => ({ job, loads: own.map(loadOf) })) };
+  return { periods, workshops, supply, orders };
+}
+
+/** What an order wants by either of two routings: the lesser of each pair of loads that have the same machines. */
+function inCommon(loads: readonly Load[], others: readonly Load[]): Load[] {
+  const unpaired = groupBy(others, ({ machines }) => machines.join());
+  return loads.flatMap(({ tail, machines, times }) => {
+    const other = unpaired.get(machines.join())?.shift();
+    if (!other) return [];
+    return { tail: Math.min(tail, other.tail), machines, times: times.map((time, at) => Math.min(time, other.times[at])) };
+  });
 }
 
 /** A lot of any size takes at least its share of this. In a multi-order machine, it takes only the room that it fills. */

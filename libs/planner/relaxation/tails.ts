@@ -16,7 +16,7 @@ export function maySpare({ problem, isFromScratch }: Network, task: Task): boole
  */
 export function tailsOf(network: Network, runOf: (task: Task) => number): Map<Task, number> {
   const tails = new Map<Task, number>();
-  for (const task of network.tasks.toReversed()) {
+  for (const task of network.allTasks.toReversed()) {
     const outputs = task.outputs.filter(({ to }) => to.open > 0);
     if (task.open <= 0 || maySpare(network, task) || outputs.some(({ to }) => !tails.has(to))) continue;
     if (outputs.length === 0 && task.outputs.length > 0) continue;

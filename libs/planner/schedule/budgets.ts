@@ -1,11 +1,11 @@
-import { greatest, lookUp } from "#model/collections";
+import { cached, greatest, lookUp, sum } from "#model/collections";
 import { takenBy, type Material, type Use } from "#model/material";
 import type { Mode } from "#model/product";
 import { modeOf } from "#model/shop";
 import type { Premises } from "../capacity/capacity.js";
 import type { Problem } from "../problem.js";
 import type { Network } from "./network.js";
-import { leastTotal, type Task } from "./task.js";
+import { leastTotal, type Job, type Task } from "./task.js";
 
 /** Whether a fixed lot's materials are among what the history has taken. */
 function hasTaken({ history }: Problem, id: string, start: number): boolean {
@@ -13,12 +13,12 @@ function hasTaken({ history }: Problem, id: string, start: number): boolean {
 }
 
 /** What the capacities need to know of a problem. */
-export function premisesOf({ problem, tasks, slotOf, taskOf }: Network): Premises {
+export function premisesOf({ problem, allTasks, slotOf, taskOf }: Network): Premises {
   const { shop, fixed, history } = problem;
   const [modes, takers] = [new Set<Mode>(), new Set<number>()];
   const most = new Float64Array(shop.supplies.materials.length);
   if (!shop.supplies.isEmpty) {
-    for (const task of tasks) {
+    for (const task of allTasks) {
       for (const { option } of task.choices) modes.add(option.mode);
       for (const material of materialsOf(task)) {
         const uses = task.choices.flatMap(({ option }) => useOf(option.mode, material) ?? []);
@@ -74,6 +74,14 @@ export function leastUses(task: Task): (readonly [Material, number])[] {
   return materialsOf(task).map((material) => [material, leastTotal(task, (mode) => useOf(mode, material) ?? UNUSED)]);
 }
 
+/** The same for a whole job. */
+export function leastUsesOf({ tasks }: Job): Map<Material, number> {
+  const amounts = new Map<Material, number>();
+  for (const [material, amount] of tasks.flatMap(leastUses))
+    amounts.set(material, (amounts.get(material) ?? 0) + amount);
+  return amounts;
+}
+
 const UNUSED = { perLot: 0, perUnit: 0 };
 
 /** Where the budgets keep their figures. */
@@ -91,6 +99,8 @@ export class Budgets {
   private readonly spare: Float64Array;
   /** Only of the tasks whose use depends on their lots. */
   private readonly leastOf = new Map<Task, readonly (readonly [Material, number])[]>();
+  /** Only of the routings that an order may choose among, and that use anything. */
+  private readonly setAsideFor = new Map<Job, ReadonlyMap<Material, number>>();
 
   private constructor(
     network: Network,
@@ -98,9 +108,11 @@ export class Budgets {
   ) {
     this.spare = cells.floats(network.problem.shop.supplies.materials.length);
     this.spare.set(leftInTheEnd(network));
-    for (const task of network.tasks) {
+    for (const task of network.allTasks) {
+      const { job } = task;
       const uses = leastUses(task);
-      for (const [{ index }, amount] of uses) this.spare[index] -= amount;
+      if (network.jobs[job.index] === job) for (const [{ index }, amount] of uses) this.spare[index] -= amount;
+      if (job.routings.length > 0 && uses.length > 0) cached(this.setAsideFor, job, () => leastUsesOf(job));
       const varying = uses.filter(([material, amount]) =>
         task.choices.some(({ option: { mode } }) => {
           const use = useOf(mode, material);
@@ -114,7 +126,28 @@ export class Budgets {
   /** Undefined if no decision changes what is taken. */
   static of(network: Network, cells: Cells): Budgets | undefined {
     const budgets = network.problem.shop.supplies.materials.length > 0 ? new Budgets(network, cells) : undefined;
-    return budgets && budgets.leastOf.size > 0 ? budgets : undefined;
+    return budgets && budgets.leastOf.size + budgets.setAsideFor.size > 0 ? budgets : undefined;
+  }
+
+  get lack(): number {
+    return sum(this.spare, (spare) => Math.max(0, -spare));
+  }
+
+  /** Whether so many orders could exchange one routing for another like this, with nothing running short for it. */
+  allows(former: Job, job: Job, times: number): boolean {
+    return [...(this.setAsideFor.get(job) ?? [])].every(([material, amount]) => {
+      const more = amount - (this.setAsideFor.get(former)?.get(material) ?? 0);
+      return more <= 1e-9 || times * more <= this.spare[material.index];
+    });
+  }
+
+  /** Sets aside what another routing needs, for an order that has no lots. Returns by how much that makes the lack grow. */
+  exchange(former: Job, job: Job): number {
+    const { spare, cells, lack } = this;
+    for (const [{ index }, amount] of this.setAsideFor.get(former) ?? [])
+      cells.set(spare, index, spare[index] + amount);
+    for (const [{ index }, amount] of this.setAsideFor.get(job) ?? []) cells.set(spare, index, spare[index] - amount);
+    return this.lack - lack;
   }
 
   dependOn(task: Task): boolean {

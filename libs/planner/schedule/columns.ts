@@ -40,6 +40,8 @@ export class Columns extends Bookings {
   readonly flowCost: Float64Array;
   readonly flowFault: Float64Array;
   // By job.
+  /** The place of the one that is taken among its routings. Empty if no order has a choice. */
+  readonly routing: Int32Array;
   /** -1 while the job is not in the schedule. */
   readonly completion: Float64Array;
   readonly holding: Float64Array;
@@ -51,10 +53,10 @@ export class Columns extends Bookings {
   constructor(network: Network) {
     const [lots, flows, jobs] = [network.lotCount, network.flowSource.length, network.jobs.length];
     const earliest = new Float64Array(lots);
-    for (const { job, firstLot, endLot } of network.tasks) earliest.fill(job.earliest, firstLot, endLot);
+    for (const { job, firstLot, endLot } of network.allTasks) earliest.fill(job.earliest, firstLot, endLot);
     super(network.problem.shop.machines.length, network.options.all, network.status, earliest);
     this.jobOf = new Int32Array(lots);
-    for (const { job, firstLot, endLot } of network.tasks) this.jobOf.fill(job.index, firstLot, endLot);
+    for (const { job, firstLot, endLot } of network.allTasks) this.jobOf.fill(job.index, firstLot, endLot);
     this.wait = this.floats(lots);
     this.stay = this.floats(lots);
     this.hold = this.floats(lots);
@@ -67,6 +69,7 @@ export class Columns extends Bookings {
     this.maxTrips = this.ints(flows, 0);
     this.flowCost = this.floats(flows);
     this.flowFault = this.floats(flows);
+    this.routing = this.ints(network.choosers.length > 0 ? jobs : 0, 0);
     this.completion = this.floats(jobs).fill(-1);
     this.holding = this.floats(jobs);
     this.lagMiss = this.floats(jobs);

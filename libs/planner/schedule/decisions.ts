@@ -2,6 +2,7 @@ import { workBetween } from "#model/calendar";
 import { byId, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import { inSequence, type Decisions, type Flow, type Lot } from "#model/plan";
+import { routingsIn } from "#model/routing-choice";
 import { modeOf } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import { collectLoad } from "../capacity/batch-machine.js";
@@ -51,7 +52,8 @@ export function decisionsOf(schedule: Schedule): Decisions {
     });
   });
   const { overtime } = problem.fixed;
-  return { lots: inSequence(lots), flows, ...(overtime && { overtime }) };
+  const orders = schedule.network.jobs.map(({ order }) => order);
+  return { lots: inSequence(lots), flows, ...routingsIn(problem.shop, orders), ...(overtime && { overtime }) };
 }
 
 /** The ids of the free lots that wait on purpose: because it pays, or for a lag. */

@@ -1,4 +1,4 @@
-import { groupBy, least, lookUp, sum } from "#model/collections";
+import { cached, groupBy, least, lookUp, sum, takeOut } from "#model/collections";
 import { awaitedBy } from "#model/links";
 import { lotId } from "#model/lot-id";
 import { releaseOf, type Order } from "#model/order";
@@ -10,7 +10,8 @@ import { BEGUN, FINISHED, FREE, FROZEN } from "../capacity/bookings.js";
 import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
 import { leftOf, type Left } from "./quantities.js";
-import { sizingOf, type Choice, type Edge, type Job, type Sizing, type Task } from "./task.js";
+import { routingChoices } from "./routing-choices.js";
+import { routingsOf, sizingOf, type Choice, type Edge, type Job, type Sizing, type Task } from "./task.js";
 import { withWorkUnderWay } from "./under-way.js";
 
 /** A task gets no more slots than this unless it needs them, because flow slots grow with the square. */
@@ -18,15 +19,26 @@ const USUAL_SLOTS = 12;
 /** Stands for the many empty lists of a large problem. */
 const NONE: readonly never[] = [];
 
-/** A problem laid out in numbered slots for lots and flows. It never changes; a Schedule fills the slots. */
+/**
+ * A problem laid out in numbered slots for lots and flows, which its Schedule fills.
+ *
+ * Each routing that an order may take has slots of its own. But `jobs` and `tasks` show only those that the schedule has
+ * taken, so that all who do not choose see a problem without a choice. Nothing else in a network ever changes.
+ */
 export class Network {
   /** The problem as it was given, with the work that `progress` has under way among its fixed lots. */
   readonly problem: Problem;
   /** Whether the problem as it was given has no fixed lots. */
   readonly isFromScratch: boolean;
   readonly options: Options;
+  /** By order. */
   readonly jobs: Job[] = [];
-  readonly tasks: Task[] = [];
+  /** Those of every routing, taken or not. */
+  readonly allTasks: Task[] = [];
+  /** The indices of the jobs whose routing is open. */
+  readonly choosers: number[] = [];
+  /** Those between any routings, taken or not. */
+  readonly waits: Edge[] = [];
   readonly lotIds: string[] = [];
   readonly taskOf: Task[] = [];
   /** FREE, FROZEN, BEGUN or FINISHED, by lot. */
@@ -50,6 +62,11 @@ export class Network {
   /** A typical lot's setup and run time: the scale for moves, windows and prices. */
   readonly typicalTime: number;
   private slots: Map<string, number> | undefined = undefined;
+  /** The slots of the routings that the orders came with. Those of the others follow, and repeat some ids. */
+  private readonly givenSlots: number;
+  private takenTasks: Task[] | undefined = undefined;
+  /** By the index of a job whose routing is open: the waits from and to it. */
+  private readonly waitsAt = new Map<number, Edge[]>();
 
   constructor(given: Problem) {
     const problem = (this.problem = withWorkUnderWay(given));
@@ -58,8 +75,20 @@ export class Network {
     const fixed = groupBy(problem.fixed.lots, (lot) => lot.order);
     const previous = groupBy(problem.previous.lots, (lot) => lot.order);
     const inflows = groupBy(problem.fixed.flows, ({ to }) => to);
-    for (const order of problem.orders)
-      this.addJob(order, fixed.get(order.id) ?? [], inflows, previous.get(order.id) ?? []);
+    const choices = routingChoices(problem);
+    const others: { order: Order; index: number; routings: Job[] }[] = [];
+    problem.orders.forEach((given, index) => {
+      const [order = given, ...rest] = choices.at(index) ?? NONE;
+      const routings = rest.length > 0 ? [] : undefined;
+      const lots = [fixed.get(order.id) ?? [], inflows, previous.get(order.id) ?? []] as const;
+      this.jobs.push(this.addJob({ order, index, routings }, ...lots));
+      if (!routings) return;
+      this.choosers.push(index);
+      for (const other of rest) others.push({ order: other, index, routings });
+    });
+    this.givenSlots = this.lotIds.length;
+    for (const other of others) this.addJob(other, [], inflows, []);
+    if (others.length === 0) this.takenTasks = this.allTasks;
     this.hasWaits = problem.orders.some(({ after }) => after);
     if (this.hasWaits) this.addWaits();
     const lots = this.lotIds.length;
@@ -99,17 +128,31 @@ export class Network {
     this.outflows = new Int32Array(sources.length);
     this.outflowStart = new Int32Array(lots + 1);
     this.indexOutflows();
+    for (const index of this.waitsAt.keys()) this.showWaits(index);
 
     const open = this.tasks.filter(({ choices }) => choices.length > 0);
     const timeOf = ({ option: { mode }, most }: Choice): number => mode.setup + runTime(mode, most);
     this.typicalTime = sum(open, ({ choices }) => timeOf(choices[0])) / open.length || 1;
   }
 
-  /** By lot id. A plan from scratch never asks. */
+  /** Those of the routings that are taken. */
+  get tasks(): readonly Task[] {
+    return (this.takenTasks ??= this.jobs.flatMap(({ tasks }) => tasks));
+  }
+
+  /** Shows an order on another of its routings. Only its schedule calls this. */
+  show(job: Job): void {
+    if (this.jobs[job.index] === job) return;
+    this.jobs[job.index] = job;
+    this.takenTasks = undefined;
+    this.showWaits(job.index);
+  }
+
+  /** By lot id, on the routings that the orders came with. A plan from scratch never asks. */
   get slotOf(): ReadonlyMap<string, number> {
     if (this.slots) return this.slots;
     const slots = (this.slots = new Map<string, number>());
-    this.lotIds.forEach((id, lot) => slots.set(id, lot));
+    for (let lot = 0; lot < this.givenSlots; lot++) slots.set(this.lotIds[lot], lot);
     return slots;
   }
 
@@ -146,11 +189,18 @@ export class Network {
     }
   }
 
-  private addJob(order: Order, fixed: Lot[], inflows: ReadonlyMap<string, Flow[]>, previous: Lot[]): void {
+  /** The job joins `routings`. */
+  private addJob(
+    { order, index, routings }: { order: Order; index: number; routings: Job[] | undefined },
+    fixed: Lot[],
+    inflows: ReadonlyMap<string, Flow[]>,
+    previous: Lot[],
+  ): Job {
     const { shop, history, now, held } = this.problem;
     const product = productOf(shop, order);
     const job: Job = {
-      index: this.jobs.length,
+      index,
+      routings: routings ?? NONE,
       order,
       product,
       lags: bindingLags(order, product.lags),
@@ -159,13 +209,14 @@ export class Network {
       wanted: !history.cancelled.has(order.id),
       hasHoldingCost: product.steps.some(({ holdingCost }) => holdingCost > 0),
     };
-    this.jobs.push(job);
+    routings?.push(job);
     const ofStep = (lots: readonly Lot[], { id }: Step): readonly Lot[] =>
       lots.length > 0 ? lots.filter((lot) => lot.step === id) : NONE;
     const fixedOf = product.steps.map((step) => ofStep(fixed, step));
     const left = leftOf(shop, job, fixedOf, inflows, history);
     for (const step of product.steps)
       this.addTask(job, step, left[step.index], fixedOf[step.index], ofStep(previous, step));
+    return job;
   }
 
   private loosePins({ order }: Job, step: Step): string[] {
@@ -235,26 +286,42 @@ export class Network {
       edge.from.outputs[input.from.outputs.indexOf(input)] = task.inputs[at] = edge;
     });
     job.tasks.push(task);
-    this.tasks.push(task);
+    this.allTasks.push(task);
   }
 
   /** A task that is fed only by new lots that wait for an order needs no wait of its own for it. */
   private addWaits(): void {
     const wanted = new Map(this.jobs.filter((job) => job.wanted).map((job) => [job.order.id, job]));
-    for (const { order, tasks } of this.jobs) {
+    for (const { order, tasks } of this.jobs.flatMap(routingsOf)) {
       for (const task of order.after ? tasks : []) {
         for (const id of awaitedBy(order, task.step.id)) {
-          const from = wanted.get(id)?.tasks.at(-1);
+          const awaited = wanted.get(id);
           const isImplied = task.inputs.some(
             (edge) => edge.from.firstFree === edge.from.firstLot && awaitedBy(order, edge.from.step.id).includes(id),
           );
-          if (!from || isImplied) continue;
-          const input = { from: from.step, to: task.step, ratio: 0, transferLots: 1 };
-          const edge = { input, from, to: task, lags: [], isWait: true };
-          from.waiters.push(edge);
-          task.waits.push(edge);
+          if (awaited && !isImplied) for (const job of routingsOf(awaited)) this.addWait(job, task);
         }
       }
+    }
+  }
+
+  private addWait({ tasks }: Job, to: Task): void {
+    const from = tasks[tasks.length - 1];
+    const input = { from: from.step, to: to.step, ratio: 0, transferLots: 1 };
+    const edge = { input, from, to, lags: [], isWait: true };
+    for (const list of [from.waiters, to.waits, this.waits]) list.push(edge);
+    for (const { index, routings } of [from.job, to.job])
+      if (routings.length > 0) cached(this.waitsAt, index, () => []).push(edge);
+  }
+
+  private showWaits(index: number): void {
+    const list = (edges: Edge[], edge: Edge, { job }: Task): void => {
+      takeOut(edges, edge);
+      if (this.jobs[job.index] === job) edges.push(edge);
+    };
+    for (const edge of this.waitsAt.get(index) ?? NONE) {
+      list(edge.to.waits, edge, edge.from);
+      list(edge.from.waiters, edge, edge.to);
     }
   }
 }

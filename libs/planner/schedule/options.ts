@@ -1,7 +1,10 @@
 import { ALWAYS, type Calendar } from "#model/calendar";
 import { cached, groupBy, least } from "#model/collections";
 import type { Machine } from "#model/machine";
+import type { Order } from "#model/order";
 import { setupCost, setupTime, type Mode, type Product, type Step } from "#model/product";
+import { openRoutings } from "#model/routing-choice";
+import { withAlternatives } from "#model/routings";
 import { productOf, type Shop } from "#model/shop";
 import type { Option } from "../capacity/bookings.js";
 import { staffable } from "../capacity/staffable.js";
@@ -29,10 +32,14 @@ export class Options {
   static of({ shop, orders, history, fixed }: Problem): Options {
     const prepared = ({ id }: Machine): string | undefined => history.lastLots.get(id)?.family;
     if (orders.every(({ steps, progress }) => !steps && !progress) && !fixed.lots.some(({ figures }) => figures)) {
-      const shared = cached(tables, shop.products, () => new Options(shop, shop.products.values()));
+      const shared = cached(
+        tables,
+        shop.products,
+        () => new Options(shop, [...shop.products.values()].flatMap(withAlternatives)),
+      );
       if (shop.machines.every((machine) => shared.families[machine.index].has(prepared(machine)))) return shared;
     }
-    const own = new Options(shop, new Set(orders.map((order) => productOf(shop, order))));
+    const own = new Options(shop, routingsFor(shop, orders));
     for (const machine of shop.machines) own.number(machine, prepared(machine));
     return own;
   }
@@ -85,6 +92,14 @@ export class Options {
   }
 }
 
+/** Those that the orders are on, or may take. */
+function routingsFor(shop: Shop, orders: readonly Order[]): Set<Product> {
+  const all = shop.routings.haveAlternatives
+    ? orders.flatMap((order) => [order, ...openRoutings(shop, order)])
+    : orders;
+  return new Set(all.map((order) => productOf(shop, order)));
+}
+
 /** The largest lot that fits the machine, the plant's people and tools and, if it may not pause, a shift. Below 0 if none does. */
 export function largestLot(mode: Mode, setup: number = mode.setup): number {
   return isForbiddenAlone(mode) ? -1 : Math.min(mostByCapacity(mode), mostByShift(mode, setup));
@@ -97,7 +112,7 @@ export function largestLot(mode: Mode, setup: number = mode.setup): number {
 export function setupToStaff({ shop, orders, mayMiss }: Problem, mode: Mode): number {
   const isStaffed = (own: Mode): boolean => own.setup <= staffable(own).setup;
   if (mayMiss || mode.step.family === undefined || isStaffed(mode)) return mode.setup;
-  const steps = [...new Set(orders.map((order) => productOf(shop, order)))].flatMap((product) => product.steps);
+  const steps = [...routingsFor(shop, orders)].flatMap((product) => product.steps);
   const there = steps.flatMap((step) => step.modesOn.get(mode.machine.id) ?? []);
   const canBegin =
     there.some(isStaffed) ||

@@ -5,13 +5,13 @@ import { yieldOf } from "#model/work";
 import { FINISHED, OFF_LIST, type Option, type Snapshot } from "../capacity/bookings.js";
 import { Capacities } from "../capacity/capacities.js";
 import type { Times } from "../capacity/placement.js";
-import { OVERTIME_COST, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
+import { HOLDING_COST, OVERTIME_COST, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import { Budgets, premisesOf } from "./budgets.js";
-import { BROKEN, Columns, HEDGE, SHORT, TOTALS } from "./columns.js";
+import { BROKEN, Columns, HEDGE, MISSED, SHORT, TOTALS } from "./columns.js";
 import { Journal } from "./journal.js";
 import type { Network } from "./network.js";
 import { IndexSet, StaleLots } from "./stale-lots.js";
-import type { Task } from "./task.js";
+import { routingsOf, type Job, type Task } from "./task.js";
 
 /**
  * The decisions of a plan and the times that follow from them, and the edits that keep them consistent.
@@ -30,16 +30,21 @@ export class Schedule extends Columns {
   readonly hasLags: boolean;
   private readonly journal = new Journal(this);
   private readonly committedTotals = new Float64Array(TOTALS);
+  /** The indices of the jobs that have taken another routing since the last commit. */
+  private readonly rerouted: number[] = [];
 
   constructor(readonly network: Network) {
     super(network);
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
-    this.hasLags = network.jobs.some(({ lags }) => lags.length > 0);
+    this.hasLags = network.jobs.some((job) => routingsOf(job).some(({ lags }) => lags.length > 0));
     this.capacities = new Capacities(network.problem.shop, this, premisesOf(network));
     this.budgets = Budgets.of(network, this);
     const { shop, fixed } = network.problem;
     this.totals[OVERTIME_COST] = this.committedTotals[OVERTIME_COST] = shop.overtime.offers.costOf(fixed.overtime);
+    // Other routings may do with less than those that the orders came with.
+    if (this.budgets && network.choosers.length > 0)
+      this.totals[SHORT] = this.committedTotals[SHORT] = this.budgets.lack;
     for (const { machine, front } of this.capacities.machines) {
       const last = network.problem.history.lastLots.get(machine.id);
       front.end = last?.end ?? 0;
@@ -73,6 +78,20 @@ export class Schedule extends Columns {
     if (!moves[flow]) return STAY;
     const [from, to] = [this.optionOf(flowSource[flow]).machine, this.optionOf(flowTarget[flow]).machine];
     return problem.shop.transport.route(edgeOf[flow].to.job.order.product, from, to);
+  }
+
+  /** Puts an order on this one of its routings. If it was on another, its lots are removed. */
+  take(job: Job): void {
+    const { index } = job;
+    const former = this.network.jobs[index];
+    if (job === former) return;
+    for (const task of former.tasks) for (const lot of this.freeLotsOf(task)) this.remove(lot);
+    this.account(this.holding, index, 0, HOLDING_COST);
+    this.account(this.lagMiss, index, 0, MISSED);
+    if (this.budgets) this.totals[SHORT] += this.budgets.exchange(former, job);
+    this.setInt(this.routing, index, job.routings.indexOf(job));
+    this.rerouted.push(index);
+    this.network.show(job);
   }
 
   /** Gives a lot its machine and size, but no turn yet. */
@@ -217,12 +236,14 @@ export class Schedule extends Columns {
 
   commit(): void {
     this.journal.commit();
+    if (this.rerouted.length > 0) this.rerouted.length = 0;
     this.lastEditKey = -Infinity;
     for (let total = 0; total < TOTALS; total++) this.committedTotals[total] = this.totals[total];
   }
 
   rollBack(): void {
     this.journal.rollBack();
+    if (this.rerouted.length > 0) this.showRoutings(this.rerouted.splice(0));
     this.lastEditKey = -Infinity;
     for (let total = 0; total < TOTALS; total++) this.totals[total] = this.committedTotals[total];
     this.stale.clear();
@@ -232,7 +253,13 @@ export class Schedule extends Columns {
   override restore(snapshot: Snapshot): void {
     this.rollBack();
     super.restore(snapshot);
+    this.showRoutings(this.network.choosers);
     this.commit();
+  }
+
+  private showRoutings(indices: readonly number[]): void {
+    const { network, routing } = this;
+    for (const index of indices) network.show(network.jobs[index].routings[routing[index]]);
   }
 
   /** Adds what a lot costs and takes in its mode, whatever its times, or with -1 takes it out. */

@@ -8,9 +8,12 @@ import type { Problem } from "../problem.js";
 import { largestLot, setupToStaff, type Options } from "./options.js";
 import type { Option } from "../capacity/bookings.js";
 
-/** An order as the planner sees it. */
+/** An order on one routing, as the planner sees it. */
 export interface Job {
+  /** That of its order, so all the order's routings share it. */
   readonly index: number;
+  /** The order's jobs, this among them, while the plan may choose its routing. Otherwise none. */
+  readonly routings: readonly Job[];
   readonly order: Order;
   readonly product: Product;
   /** Those of the product's lags that its progress leaves binding. */
@@ -41,7 +44,10 @@ export interface Task extends Sizing {
   readonly endLot: number;
   readonly inputs: Edge[];
   readonly outputs: Edge[];
-  /** From the final tasks of the orders that it waits for; and, for a final task, to the tasks that wait for it. */
+  /**
+   * From the final tasks of the orders that it waits for; and, for a final task, to the tasks that wait for it. Both
+   * lead only to routings that are taken.
+   */
   readonly waits: Edge[];
   readonly waiters: Edge[];
 }
@@ -74,6 +80,11 @@ export interface Sizing {
   /** Lot sizes are multiples of this, so that lots and their inputs are whole where they must be. 0 for any size. */
   readonly grain: number;
   readonly choices: readonly Choice[];
+}
+
+/** The job's order on each routing that is open to it. */
+export function routingsOf(job: Job): readonly Job[] {
+  return job.routings.length > 0 ? job.routings : [job];
 }
 
 /** The smallest lot of a divisible step that names no least size. */

@@ -51,6 +51,7 @@ export function withWorkUnderWay(problem: Problem): Problem {
     ...problem,
     fixed: { ...fixed, lots: [...fixed.lots, ...lots] },
     previous: {
+      ...previous,
       lots: previous.lots.filter(({ id }) => !ids.has(id)),
       flows: previous.flows.filter(({ to }) => !ids.has(to)),
     },

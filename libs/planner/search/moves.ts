@@ -7,6 +7,7 @@ import type { Focus } from "./focus.js";
 import { OrderMoves } from "./order-moves.js";
 import { QueueMoves } from "./queue-moves.js";
 import { Retiming } from "./retime.js";
+import { RoutingMoves } from "./routing-moves.js";
 import { SequenceMoves } from "./sequence-moves.js";
 import { SizeMoves } from "./size-moves.js";
 import { SupplyMoves } from "./supply-moves.js";
@@ -23,10 +24,11 @@ export interface Move {
 /** The kinds of move that make sense for a problem. How often each is tried follows from what it earns. */
 export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
   const { schedule, ledger } = timing;
-  const { tasks, jobs, problem } = schedule.network;
+  const { allTasks: tasks, jobs, choosers, problem } = schedule.network;
   const [sequences, sizes] = [new SequenceMoves(timing, random), new SizeMoves(schedule, random)];
   const [orders, waits] = [new OrderMoves(timing, random), new WaitMoves(schedule, random)];
   const [queues, windows] = [new QueueMoves(timing, random), new WindowMoves(timing, random)];
+  const routings = new RoutingMoves(timing, focus, random);
   const retiming = new Retiming(timing, random);
   const hasRoutes = tasks.length > jobs.length;
   const options = tasks.flatMap(({ choices }) => choices.map(({ option }) => option));
@@ -77,6 +79,8 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
     ofLot((lot) => orders.reinsertRelated(lot), whole),
     hasRoutes && whole(() => orders.favour(Array.from({ length: 1 + random.below(12) }, () => focus.job()))),
     jobs.some(isPiece) && whole(() => orders.resequence(focus.job())),
+    choosers.length > 0 && whole(() => routings.intoGaps()),
+    choosers.length > 0 && whole(() => routings.inPlace()),
     ofLot((lot) => windows.justify(lot), whole),
     hasRoutes && ofLot((lot) => windows.shiftOrder(lot), whole),
     costsEarliness && whole(() => retiming.retime()),

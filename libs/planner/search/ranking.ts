@@ -4,6 +4,7 @@ import { runTime } from "#model/product";
 import type { Random } from "#model/random";
 import type { Budget } from "../budget.js";
 import { holdsOne } from "../capacity/kinds.js";
+import { insertByBestRouting } from "../construct/choose-routing.js";
 import { Inserter } from "../construct/inserter.js";
 import type { Incumbent } from "../incumbent.js";
 import { dropIdleWaits } from "../schedule/decisions.js";
@@ -29,21 +30,26 @@ const TRIALS_PER_JOB = 200;
  * than moves of single lots could in the time. Rankings are improved on a stand-in for the shop: one machine that
  * works through the orders' weighted machine time at the pace that the best schedule so far achieves.
  */
-export function rankOrders(incumbent: Incumbent, jobs: readonly Job[], budget: Budget): readonly Job[] {
+export function rankOrders(incumbent: Incumbent, given: readonly Job[], budget: Budget): readonly Job[] {
   const { timing, random } = incumbent;
   const { schedule, ledger } = timing;
   const inserter = new Inserter(timing);
+  const asTaken = (some: readonly Job[]): Job[] => some.map(({ index }) => schedule.network.jobs[index]);
   let best = {
     recipe: { focus: 4, margin: 2, thrift: 2 } as Recipe,
-    ranking: jobs,
+    ranking: given,
     score: { fault: Infinity, cost: Infinity },
   };
   for (let attempt = 0; !budget.isSpent && !incumbent.isSettled; attempt++) {
     const recipe = attempt < 2 ? best.recipe : vary(best.recipe, random);
+    const jobs = asTaken(given);
     const ranking = awaitedFirst(rank(timing, jobs, recipe, random), ({ order }) => order);
     for (const job of jobs) inserter.remove(job);
     inserter.thrift = recipe.thrift;
-    if (ranking.every((job) => inserter.insert(job))) {
+    // Every second attempt chooses the routings afresh.
+    const insert = (job: Job): boolean =>
+      attempt % 2 === 0 ? insertByBestRouting(timing, inserter, job) : inserter.insert(job);
+    if (ranking.every(insert)) {
       timing.settle();
       schedule.commit();
       dropIdleWaits(timing, schedule.freeLots());
@@ -53,7 +59,7 @@ export function rankOrders(incumbent: Incumbent, jobs: readonly Job[], budget: B
     incumbent.returnToBest();
     budget.spend(timing.takeTicks() + 10 * schedule.network.lotCount);
   }
-  return best.ranking;
+  return asTaken(best.ranking);
 }
 
 function vary({ focus, margin, thrift }: Recipe, random: Random): Recipe {

@@ -21,7 +21,7 @@ export class SupplyMoves {
     private readonly random: Random,
   ) {
     const { network, budgets } = (this.schedule = timing.schedule);
-    this.spenders = budgets ? network.tasks.filter((task) => budgets.dependOn(task)) : [];
+    this.spenders = budgets ? network.allTasks.filter((task) => budgets.dependOn(task)) : [];
   }
 
   /** The lot takes another mode on its machine, and keeps its turn. */

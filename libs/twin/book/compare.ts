@@ -83,6 +83,15 @@ export class Comparer {
     return { changes: { ...routing, ...(progress && { progress }) }, exported };
   }
 
+  /** The change to the routing that the order is told to take. One that has steps of its own is told none. */
+  routingChange({ order }: OpenOrder, { spec, blank }: Statement, others: OrderChanges): OrderChanges {
+    const hasOwnSteps = others.steps === undefined ? order.steps : others.steps;
+    if (hasOwnSteps || (spec.routing === undefined && !blank.includes("routing"))) return {};
+    // With another product, the order would lose the routing that it has.
+    const isNews = spec.routing !== order.routing || (spec.routing !== undefined && others.product !== undefined);
+    return isNews ? { routing: spec.routing ?? null } : {};
+  }
+
   /** All that is known to be done, as `progress` would say it. */
   progressNow(own: OpenOrder): ProgressSpec[] {
     return [...doneOf(this.plant, own)].flatMap(([step, good]) => {

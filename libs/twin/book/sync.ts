@@ -2,19 +2,21 @@ import { groupBy } from "#model/collections";
 import { tidyId } from "#model/ids";
 import { InputError, type Path } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
+import { routingIdOf } from "#model/routings";
 import type { OrderSpec } from "#model/scenario";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import type { OpenOrder } from "#simulation/state";
 import { Batch } from "../intake/batch.js";
 import type { DataOf } from "../events.js";
-import type { Command } from "../commands.js";
+import type { Command, OrderChanges } from "../commands.js";
 import { asksForWork } from "../orders/change.js";
 import { asOpen } from "../orders/closing.js";
 import { changed } from "../orders/lifecycle.js";
+import { keepsRouting } from "../orders/routing.js";
 import type { Plant } from "../plant.js";
 import { describeOrder } from "../revision/describe.js";
-import { Comparer } from "./compare.js";
+import { Comparer, type Statement } from "./compare.js";
 
 export const MISSING_RULES = ["keep", "cancel", "close"] as const;
 
@@ -154,7 +156,8 @@ class Syncer {
     const own = open ?? asOpen(state, id);
     const statement = { spec, blank, labels: this.book.labels };
     const work = this.comparer.workChanges(own, statement);
-    const changes = { ...this.comparer.plainChanges(own.order, statement), ...work.changes };
+    const others = { ...this.comparer.plainChanges(own.order, statement), ...work.changes };
+    const changes = { ...others, ...this.routingChange(own, statement, others) };
     const isChanged = Object.keys(changes).length > 0;
     const command: Command = { type: "order.changed", data: { id, ...changes }, isFromBook: true };
     if (isChanged) this.sync.batch.add(command, path);
@@ -163,6 +166,16 @@ class Syncer {
     const before = { ...own.order, ...(changes.progress && { progress: this.comparer.progressNow(own) }) };
     this.sync.changes.push(...describeOrder(before, changed(own.order, changes), shop.clock));
     return "changed";
+  }
+
+  /** An export lags behind the floor, so a routing that comes too late is no fault of its row. */
+  private routingChange(own: OpenOrder, statement: Statement, others: OrderChanges): OrderChanges {
+    const change = this.comparer.routingChange(own, statement, others);
+    const [{ id, steps }, taken] = [own.order, routingIdOf(own.order)];
+    const isOther = change.routing && change.routing !== taken && !steps && others.product === undefined;
+    if (!isOther || !keepsRouting(own, others)) return change;
+    this.sync.notes.push(`order ${id} has the routing ${change.routing} in the book, but has begun by ${taken}`);
+    return {};
   }
 
   /** Takes the last counts of an order that the book closes. True if they complete it. */

@@ -5,7 +5,7 @@ import type { Order } from "#model/order";
 import { whyUnmakeable } from "#planner/solve";
 import { ConflictError } from "./conflict-error.js";
 import type { Command, EventKey } from "../commands.js";
-import { asksForWork, orderAfter, requireBegunSteps } from "../orders/change.js";
+import { asksForWork, orderAfter, requireBegunSteps, requireSameRouting } from "../orders/change.js";
 import { asOpen } from "../orders/closing.js";
 import { pinFor } from "../pins/pin-for.js";
 import { comingOrder } from "../orders/waiting.js";
@@ -90,11 +90,12 @@ export class Admission {
       reopens || (closed && this.expected.has(id) && !this.ended.has(id))
         ? (this.orderOf(id) as Order)
         : this.openOrder(id, path);
-    const after = orderAfter(plant.shop, before, changes, path);
+    const after = orderAfter(plant, before, changes, path);
     const isOtherWork = after.product !== before.product || changes.steps !== undefined;
     if (isOtherWork && (closed || plant.state.orders.has(id)))
       requireBegunSteps(plant, asOpen(plant.state, id), after, isFromBook === true, path);
-    if (isOtherWork || after.quantity !== before.quantity) this.requirePlannable(after, path);
+    if (closed || plant.state.orders.has(id)) requireSameRouting(asOpen(plant.state, id), after, changes, path);
+    if (isOtherWork || changes.routing || after.quantity !== before.quantity) this.requirePlannable(after, path);
     this.expected.set(id, after);
     if (changes.after) this.linked.push({ order: after, path, former: before.after });
   }

@@ -1,4 +1,5 @@
 import { InputError } from "#model/input-error";
+import { reportedRouting, stopsFor } from "../shadow/rerouting.js";
 import { Admission } from "./admission.js";
 import { decide } from "../decide.js";
 import type { Origin, PlantEvent } from "../events.js";
@@ -24,6 +25,7 @@ export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: 
   }
 
   const told = (data: FloorReport): Events => eventsFor(plant, { type: "lot.reported", data }, {}, now);
+  if (command.type === "lot.reported") yield* reroutingBy(plant, command.data, now);
   const stated = orderStated(plant, command);
   for (const report of stated ? statedCounts(plant, stated, now) : []) yield* told(report);
   const event = decided();
@@ -38,6 +40,15 @@ export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: 
   }
   for (const id of ordersAlteredBy(event)) for (const review of reviewOf(plant, id, now)) yield [review];
   yield* completionsBy(plant, event);
+}
+
+/** Puts an order on the routing that the floor's report is of. Work that is booked stays, as far as that has its steps. */
+function* reroutingBy(plant: Plant, report: FloorReport, now: number): Events {
+  const order = plant.state.orders.get(report.order)?.order;
+  const product = order && !report.stated && reportedRouting(plant, order, report);
+  if (!product) return;
+  for (const data of stopsFor(plant, product, report)) yield* eventsFor(plant, { type: "lot.reported", data }, {}, now);
+  yield* eventsFor(plant, { type: "order.changed", data: { id: order.id, chosen: product.routing } }, {}, now);
 }
 
 /** A revision can take away all that an order had left to do. The order is then told of as changed, which closes it. */

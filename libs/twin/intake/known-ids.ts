@@ -1,6 +1,8 @@
 import type { IncomingEvent } from "#model/events";
 import { tidyId } from "#model/ids";
 import type { Order } from "#model/order";
+import type { Step } from "#model/product";
+import { withAlternatives } from "#model/routings";
 import type { Shop } from "#model/shop";
 
 type Data = Record<string, unknown>;
@@ -23,11 +25,12 @@ export function withKnownIds(
   });
   const isStep = (id: string): boolean => {
     const order = orderOf(String(data[isOfOrder ? "id" : "order"]));
+    const stepsOf = (name: string): readonly Step[] | undefined => {
+      const product = shop.products.get(name);
+      return product && withAlternatives(product).flatMap(({ steps }) => steps);
+    };
     const steps =
-      (data.steps as Order["steps"]) ??
-      shop.products.get(String(data.product))?.steps ??
-      order?.steps ??
-      shop.products.get(order?.product ?? "")?.steps;
+      (data.steps as Order["steps"]) ?? stepsOf(String(data.product)) ?? order?.steps ?? stepsOf(order?.product ?? "");
     return steps?.some((step) => step.id === id) ?? false;
   };
   for (const key of ["progress", "after"]) {

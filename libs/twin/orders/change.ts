@@ -1,6 +1,7 @@
 import { InputError, type Path } from "#model/input-error";
 import { buildOrder, releaseOf, type Order } from "#model/order";
 import { isSame } from "#model/revision";
+import { routingIdOf, routingSpecOf } from "#model/routings";
 import type { LagSpec, ProgressSpec, StepSpec } from "#model/scenario";
 import { productOf, type Shop } from "#model/shop";
 import { workOf } from "#model/work";
@@ -12,11 +13,12 @@ import type { Plant } from "../plant.js";
 import { asOpen } from "./closing.js";
 import { changed } from "./lifecycle.js";
 import { doneOf, refit } from "./refit.js";
+import { isOnTheFloor, keepsRouting, routingChanges } from "./routing.js";
 
-/** An order's steps and lags as a scenario writes them: its own, or its product's. */
+/** An order's steps and lags as a scenario writes them: its own, or those of the routing that it is on. */
 export function routingOf({ scenario }: Shop, order: Order): { steps: StepSpec[]; lags: LagSpec[] } {
-  const { steps = [], lags = [] } =
-    (order.steps ? order : scenario.products.find(({ id }) => id === order.product)) ?? {};
+  const product = order.steps ? undefined : scenario.products.find(({ id }) => id === order.product);
+  const { steps = [], lags = [] } = routingSpecOf(product, order) ?? {};
   return { steps, lags };
 }
 
@@ -25,8 +27,11 @@ export function asksForWork(order: Order, { steps, progress, quantity = 0 }: Ord
   return Boolean(steps ?? progress) || quantity > order.quantity;
 }
 
-/** The changes with what follows from them: new steps keep the lags, links and progress that still apply. */
-function completed(shop: Shop, before: Order, changes: OrderChanges): OrderChanges {
+/** The changes with what follows from them for its routing. New steps keep the lags, links and progress that still apply. */
+export function completed({ shop, state }: Plant, before: Order, given: OrderChanges): OrderChanges {
+  const hasBegun =
+    (state.orders.has(before.id) || state.closed.has(before.id)) && isOnTheFloor(asOpen(state, before.id));
+  const changes = { ...given, ...routingChanges(shop, before, given, hasBegun) };
   const { steps } = changes;
   if (steps === null) return { lags: [], ...changes };
   if (!steps) return changes;
@@ -39,10 +44,21 @@ function completed(shop: Shop, before: Order, changes: OrderChanges): OrderChang
 }
 
 /** The order as it would be, or an InputError. Its former progress is left out where new steps may overtake it. */
-export function orderAfter(shop: Shop, before: Order, changes: OrderChanges, path: Path): Order {
-  const hasNewSteps = changes.steps !== undefined || changes.product !== undefined;
+export function orderAfter(plant: Plant, before: Order, changes: OrderChanges, path: Path): Order {
+  const hasNewSteps = [changes.steps, changes.product, changes.routing].some((key) => key !== undefined);
   const kept = hasNewSteps && !changes.progress ? { progress: [] } : {};
-  return buildOrder(changed(before, { ...completed(shop, before, changes), ...kept }), shop, path);
+  return buildOrder(changed(before, { ...completed(plant, before, changes), ...kept }), plant.shop, path);
+}
+
+/** Refuses another of its product's routings for an order that has begun. */
+export function requireSameRouting(own: OpenOrder, after: Order, changes: OrderChanges, path: Path): void {
+  const { order } = own;
+  if (!changes.routing || order.steps || after.steps || after.product !== order.product) return;
+  if (routingIdOf(after) !== routingIdOf(order) && keepsRouting(own, changes))
+    throw new ConflictError(
+      [...path, "routing"],
+      `work on ${order.id} has begun, so it keeps the routing ${routingIdOf(order)}; to change what is left, give it steps of its own`,
+    );
 }
 
 /** Refuses new steps that lack one which has begun. An ERP's export may drop those that are over. */
@@ -68,12 +84,19 @@ export function decideChange(plant: Plant, id: string, given: OrderChanges, now:
   const { shop, state } = plant;
   if (!state.orders.has(id) && !state.closed.has(id)) throw new InputError([], `the order "${id}" is not open`);
   const own = asOpen(state, id);
-  const changes = completed(shop, own.order, given);
+  const changes = completed(plant, own.order, given);
   const [before, after] = [own.order, changed(own.order, changes)];
   const reason = `order ${id} changed`;
+  const isOnOther = !before.steps && !after.steps && routingIdOf(after) !== routingIdOf(before);
+  if (isOnOther && !isOnTheFloor(own) && !changes.progress && !before.progress)
+    return {
+      id,
+      changes,
+      freed: { lots: own.lots.map((lot) => lot.id), reason: `${id} takes the routing ${routingIdOf(after)}` },
+    };
   const isRerouted = after.steps
     ? !isSame([after.steps, after.lags], [before.steps, before.lags])
-    : before.steps !== undefined;
+    : before.steps !== undefined || isOnOther;
   const progress = changes.progress && (state.mode === "shadow" ? atRest(shop, after) : changes.progress);
   const refitted = progress || isRerouted ? refit(plant, own, { shop, order: after, now, progress }) : undefined;
   const data = { id, changes, ...(refitted && { refit: refitted }) };

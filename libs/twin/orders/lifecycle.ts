@@ -3,7 +3,7 @@ import type { Order } from "#model/order";
 import { recountSent } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import type { OpenOrder } from "#simulation/state";
-import { tell } from "../alerts.js";
+import { notify, tell } from "../alerts.js";
 import type { DataOf, Refit } from "../events.js";
 import type { OrderChanges } from "../commands.js";
 import { freeLots } from "../pins/keeping.js";
@@ -44,7 +44,14 @@ export function changeOrder(
   if (!state.orders.has(id)) reopen(state, id);
   const own = lookUp(state.orders, id);
   if (changes.steps !== undefined || changes.lags || changes.progress) own.exported ??= exportedOf(own);
-  const { quantity } = own.order;
+  const { quantity, routing } = own.order;
+  if (changes.chosen && routing !== undefined && changes.routing === undefined && changes.chosen !== routing)
+    notify(
+      plant,
+      "routing",
+      id,
+      `${id} was to take the routing ${routing}, but the floor makes it by ${changes.chosen}`,
+    );
   own.order = changed(own.order, changes);
   if (refit) applyRefits(plant, [refit], reason);
   freeLots(plant, freed);
@@ -65,11 +72,15 @@ export function exportedOf({
 /** All lots change at once, since that takes as long for one order as for all. */
 export function applyRefits(plant: Plant, refits: readonly Refit[], reason: string): void {
   const { state } = plant;
-  for (const { order, isAmended = false, routing, settled } of refits) {
+  for (const { order, isAmended = false, routing, losesChoice, settled } of refits) {
     const own = lookUp(state.orders, order);
     own.amended ||= isAmended;
     if (routing ?? settled) own.exported ??= exportedOf(own);
-    own.order = changed(own.order, { ...routing, ...(settled && { progress: settled.progress }) });
+    own.order = changed(own.order, {
+      ...routing,
+      ...(losesChoice && { chosen: null }),
+      ...(settled && { progress: settled.progress }),
+    });
     if (!settled) continue;
     Object.assign(own, { made: settled.made, past: settled.past });
     if (!settled.isFirst)

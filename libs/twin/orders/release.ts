@@ -1,6 +1,7 @@
 import { groupBy, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
 import type { History } from "#model/plan";
+import { keepingRouting } from "#model/routing-choice";
 import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import { Budget } from "#planner/budget";
@@ -65,7 +66,7 @@ export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder)
   const isNew = lots.length === 0 || (!amended && lots.every((lot) => modeAt(plant, lot).isUnderWay));
   const simple = isNew ? wholeLots(shop, order) : undefined;
   if (simple) return simple;
-  const fresh = freshProblem(shop, [order]);
+  const fresh = freshProblem(shop, [keepingRouting(order)]);
   // Only the quantities of the lots that it has matter here, so they all count as finished.
   const begun = new Map(
     lots.map((lot) => [

@@ -21,6 +21,7 @@ const WORDS: Record<string, string> = {
   extra: "extra time",
   shifts: "shift",
   steps: "step",
+  alternatives: "routing",
   inputs: "input",
   lags: "lag",
   routes: "route",

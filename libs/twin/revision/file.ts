@@ -38,7 +38,9 @@ export function updateFromFile({ state }: Plant, before: ScenarioFile, after: Sc
       return [
         { id: order.id, status: "open", spec: { ...order, arrival: order.arrival > now ? order.arrival : undefined } },
       ];
-    const keys = (Object.keys({ ...was, ...order }) as (keyof Order)[]).filter((key) => !isSame(was[key], order[key]));
+    const keys = (Object.keys({ ...was, ...order }) as (keyof OrderSpec & keyof Order)[]).filter(
+      (key) => !isSame(was[key], order[key]),
+    );
     if (keys.includes("lags") || keys.includes("steps")) keys.push("steps", "lags");
     const spec: Partial<OrderSpec> = Object.fromEntries(keys.map((key) => [key, order[key]]));
     return keys.length > 0 ? [{ id: order.id, status: "open", spec, blank: keys }] : [];

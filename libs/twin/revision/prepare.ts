@@ -1,13 +1,15 @@
-import { lookUp } from "#model/collections";
+import { groupBy, lookUp } from "#model/collections";
 import { fieldName, InputError, type Path } from "#model/input-error";
-import { buildOrder, type Order } from "#model/order";
+import { buildOrder, fractionalStep, type Order } from "#model/order";
 import { isSame, machinesOf, placesOf, requireCoherent, revised, withoutPlaces, type Revision } from "#model/revision";
-import type { Scenario } from "#model/scenario";
+import { routingIdOf, routingSpecOf, routingSpecsOf } from "#model/routings";
+import { MAIN_ROUTING, type Scenario } from "#model/scenario";
 import { productOf, shopOf, withOvertime, type Shop } from "#model/shop";
-import type { FloorLot } from "#simulation/state";
+import type { FloorLot, OpenOrder } from "#simulation/state";
 import { ConflictError } from "../intake/conflict-error.js";
 import type { DataOf, Refit } from "../events.js";
 import { refit, shapeOf } from "../orders/refit.js";
+import { isOnTheFloor } from "../orders/routing.js";
 import { keptPurchases } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { rollingOf } from "../rolling/settings.js";
@@ -41,8 +43,9 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
   const places = placesOf(scenario);
   const gone = new Set([...placesOf(before)].filter((id) => !places.has(id)));
   const coming = state.pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data] : []));
-  const open = [...state.orders.values()].map(({ order }) => order);
-  requireUnneeded(plant, scenario, gone, [...open, ...coming], [...path, "removed"]);
+  // An order that is only planned on an alternative needs it no more than any other.
+  const needing = [...state.orders.values()].map((own) => (mayLeave(own) ? withoutChoice(own.order) : own.order));
+  requireUnneeded(plant, scenario, gone, [...needing, ...coming], [...path, "removed"]);
   const shop = withOvertime(builtShop(scenario, revision, path), keptPurchases(plant, scenario));
   requireSameKinds(plant, shop, path);
   for (const order of coming) forOrder(order, path, () => buildOrder(order, shop, []));
@@ -53,6 +56,10 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
   const isUpset = upsetBy(plant, shop);
   const refits = [...state.orders.values()].flatMap((own): Refit[] =>
     forOrder(own.order, path, () => {
+      if (mayLeave(own) && !isStillOpen(shop, own.order)) {
+        buildOrder(withoutChoice(own.order), shop, []);
+        return [{ order: own.order.id, lots: [], freed: own.lots.map(({ id }) => id), losesChoice: true }];
+      }
       const order = withoutPlaces(own.order, gone);
       const { steps, lags } = buildOrder({ ...order, progress: undefined }, shop, []);
       const found = refit(plant, own, { shop, order, now, isUpset });
@@ -60,7 +67,7 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
       return [{ order: order.id, lots: [], freed: [], ...found, routing: { steps, lags: lags ?? [] } }];
     }),
   );
-  const rolling = revision.rolling === undefined ? undefined : rollingOf({ ...shop, orders: open });
+  const rolling = revision.rolling === undefined ? undefined : rollingOf({ ...shop, orders: needing });
   return {
     revision,
     changes,
@@ -70,6 +77,19 @@ function workOut(plant: Plant, revision: Revision, now: number, path: Path): Dat
       .map(({ order }) => order.id),
     ...(rolling && { rolling }),
   };
+}
+
+function mayLeave(own: OpenOrder): boolean {
+  return own.order.chosen !== undefined && !own.order.progress && !isOnTheFloor(own);
+}
+
+function withoutChoice({ chosen: _chosen, ...order }: Order): Order {
+  return order;
+}
+
+function isStillOpen(shop: Shop, order: Order): boolean {
+  const taken = shop.routings.allOf(order).find(({ routing }) => routing === order.chosen);
+  return taken !== undefined && !fractionalStep(taken, order.quantity);
 }
 
 function within<T>(path: Path, read: () => T): T {
@@ -111,10 +131,21 @@ function requireUnneeded(
       ordered.map((order) => `order ${order.id}`),
     );
   }
+  const routingOf = (order: Order): ReturnType<typeof routingSpecOf> =>
+    routingSpecOf(products.get(order.product), order);
+  const unrouted = groupBy(
+    orders.filter((order) => !routingOf(order)),
+    (order) => `the routing ${routingIdOf(order)} of ${order.product}`,
+  );
+  for (const [what, own] of unrouted)
+    refuse(
+      what,
+      own.map((order) => `order ${order.id}`),
+    );
   for (const [what, needs] of stillNeeded(plant, scenario, orders)) refuse(what, needs);
   const lost = shop.machines.filter(({ id }) => gone.has(id));
   const bare = (lost.length > 0 ? orders : []).flatMap((order) =>
-    (withoutPlaces(order, gone).steps ?? lookUp(products, order.product).steps)
+    (routingOf(withoutPlaces(order, gone))?.steps ?? [])
       .filter(({ machines }) => Object.keys(machines).length === 0)
       .map(({ id }) => ({ order, step: lookUp(productOf(shop, order).stepById, id) })),
   );
@@ -137,12 +168,15 @@ function builtShop(scenario: Scenario, revision: Revision, path: Path): Shop {
   for (const { id, machines } of scenario.workshops)
     if (machines.length === 0) throw new InputError([...path, "workshops"], `the new workshop ${id} needs a machine`);
   for (const product of scenario.products) {
-    const step = product.steps.find(({ machines }) => Object.keys(machines).length === 0);
-    if (step && !revision.products?.includes(product))
-      throw new ConflictError(
-        [...path, "removed"],
-        `step ${step.id} of the product ${product.id} has no other machine; change or remove the product too`,
-      );
+    for (const { id, steps } of revision.products?.includes(product) ? [] : routingSpecsOf(product)) {
+      const step = steps.find(({ machines }) => Object.keys(machines).length === 0);
+      const [within, what] = id === MAIN_ROUTING ? ["", "the product"] : [`, routing ${id},`, "that routing"];
+      if (step)
+        throw new ConflictError(
+          [...path, "removed"],
+          `step ${step.id} of the product ${product.id}${within} has no other machine; change or remove ${what} too`,
+        );
+    }
   }
   try {
     return shopOf(scenario);

@@ -7,6 +7,7 @@ import { ON_TIME } from "#simulation/progress";
 import { floorLot, hasBegun, type FloorLot, type FloorTransfer } from "#simulation/state";
 import { isFromPlan } from "../alerts.js";
 import type { PlanChange } from "../events.js";
+import { putOnRouting } from "../orders/routing.js";
 import { adoptPurchases } from "../overtime/purchases.js";
 import { loosen, settlePins } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
@@ -30,6 +31,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     change.removed.length + change.lots.filter((lot) => hasMoved(state.lots.get(lot.id), lot)).length;
   const removed = new Set(change.removed);
   for (const id of change.loosened ?? []) loosen(state, id);
+  for (const [order, routing] of Object.entries(change.routings ?? {})) putOnRouting(state, order, routing);
   replaceLots(
     plant,
     change.removed,

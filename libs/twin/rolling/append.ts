@@ -9,6 +9,7 @@ import { modeAt } from "#simulation/state";
 import { alertOf, isFromPlan, whySetAside } from "../alerts.js";
 import type { PlanChange } from "../events.js";
 import { completionOf } from "../orders/closing.js";
+import { newRoutings, orderToPlan } from "../orders/routing.js";
 import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { heldOrders } from "./links.js";
@@ -36,10 +37,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   // Until a replan has allowed for a failure or a change, the planned ends of the queues cannot be trusted.
   if (state.upsetSeq > state.planSeq) return undefined;
 
-  const fresh = freshProblem(
-    shop,
-    orders.map(({ order }) => order),
-  );
+  const fresh = freshProblem(shop, orders.map(orderToPlan));
   const { from, taken } = behindThePlan(plant, fresh.orders);
   const history = { ...fresh.history, lastLots: queueEnds(plant), taken };
   const held = heldOrders(fresh.orders, now, (id) => {
@@ -67,6 +65,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
     lots: solved.plan.lots,
     flows: solved.plan.flows,
     removed: [],
+    ...newRoutings(state, solved.plan),
     freed: [],
     alerts: [
       ...[...state.alerts.values()].filter(isFromPlan),

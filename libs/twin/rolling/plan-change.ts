@@ -3,6 +3,7 @@ import type { Flow, Lot } from "#model/plan";
 import { isInstant, ON_TIME } from "#simulation/progress";
 import { hasBegun, isCommitted, type FloorLot } from "#simulation/state";
 import type { PlanChange } from "../events.js";
+import { isRerouted, newRoutings } from "../orders/routing.js";
 import type { PlantState } from "../state.js";
 import type { Replanned } from "./replan.js";
 import type { ReplanRequest } from "./situation.js";
@@ -18,7 +19,9 @@ export function planChange(
   if (state.upsetSeq > request.basis) return undefined;
   // An order that was appended meanwhile is not in the new plan, and loses its lots to it.
   const current = [...state.lots.values()];
-  const stranded = new Set(request.stranded);
+  const rerouted = plan.routings ? current.filter(({ order }) => isRerouted(state, plan, order)) : [];
+  if (rerouted.some((lot) => isCommitted(lot) && !request.stranded.includes(lot.id))) return undefined;
+  const stranded = new Set([...request.stranded, ...rerouted.map(({ id }) => id)]);
   const hasGoneOn = (lot: FloorLot): boolean =>
     hasBegun(lot) && !(lot.phase === "setup" && request.abandoned.includes(lot.id));
   if (current.some((lot) => (stranded.has(lot.id) ? hasGoneOn(lot) : isCommitted(lot) && !fixed.has(lot.id))))
@@ -59,6 +62,7 @@ export function planChange(
     ...(loosened.length > 0 && { loosened: loosened.map(({ id }) => id) }),
     held: [...held, ...current.filter(isStillHeld).map(({ id }) => id)],
     ...(plan.overtime && { overtime: plan.overtime }),
+    ...newRoutings(state, plan),
     freed: request.freed,
     alerts,
     ...(ranking.length > 0 && { ranking }),

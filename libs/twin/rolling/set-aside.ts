@@ -2,6 +2,7 @@ import { byId, groupBy, lookUp, sum } from "#model/collections";
 import { takenBy } from "#model/material";
 import type { Lot, Plan } from "#model/plan";
 import type { Step } from "#model/product";
+import { keepingRouting, withRoutings } from "#model/routing-choice";
 import { modeOf, withAllOvertime } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -31,15 +32,17 @@ export function outOfReach(problem: Problem, reach: number): Reasons {
     const left = (step: Step): number =>
       workOf(order, step).rest - sum(lots, (lot) => (lot.step === step.id ? lot.quantity : 0));
     const stuck = lots.find(({ start }) => start >= reach) ?? lots.find(({ end }) => end >= reach);
-    const reason = whyOutOfReach(withAllOvertime(shop), order, { now, backAt, ...(!stuck && { left }) }, reach);
+    const own = lots.length > 0 ? keepingRouting(order) : order;
+    const reason = whyOutOfReach(withAllOvertime(shop), own, { now, backAt, ...(!stuck && { left }) }, reach);
     if (reason || stuck) reasons.set(order.id, reason ?? endless(problem, stuck as Lot, reach));
   }
   return reasons;
 }
 
 /** The orders that only other work keeps out of reach. */
-export function crowdedOut(problem: Problem, { lots }: Plan, reach: number): Reasons {
-  const far = lots.filter(({ id, end }) => end >= reach && !problem.fixed.lots.some((lot) => lot.id === id));
+export function crowdedOut(given: Problem, plan: Plan, reach: number): Reasons {
+  const problem = { ...given, orders: withRoutings(given.shop, given.orders, plan) };
+  const far = plan.lots.filter(({ id, end }) => end >= reach && !problem.fixed.lots.some((lot) => lot.id === id));
   return new Map(far.toReversed().map((lot) => [lot.order, endless(problem, lot, reach)]));
 }
 

@@ -9,6 +9,7 @@ import { isCertain } from "#simulation/luck";
 import { flowsInto, hasBegun, plainLot, type FloorLot } from "#simulation/state";
 import { awaitedOrders } from "#simulation/waits";
 import type { Freed } from "../events.js";
+import { orderToPlan } from "../orders/routing.js";
 import { awayUntil } from "../orders/waiting.js";
 import { fixedFloor, type FixedFloor } from "../overtime/foresight.js";
 import { dividePurchases } from "../overtime/purchases.js";
@@ -57,7 +58,7 @@ export function replanRequest(plant: Plant, at: number, lead: number, afresh = f
   const lost = afresh ? new Set(state.orders.keys()) : strandedOrders(current, reach);
   const { fixed, movable, freed, stranded } = divideWithinReach(current, now, lost, reach);
   const reasons = state.news.slice(0, REASONS_NAMED).map(({ reason }) => reason);
-  const orders = [...state.orders.values()].map(({ order }) => order);
+  const orders = [...state.orders.values()].map(orderToPlan);
   const history = historyOf(current);
   const abandoned = stranded.filter(hasBegun).map(({ id }) => id);
   if (state.news.length > REASONS_NAMED) reasons.push(`and ${state.news.length - REASONS_NAMED} more`);

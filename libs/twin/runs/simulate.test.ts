@@ -6,6 +6,7 @@ import { InputError } from "#model/input-error";
 import { releaseOf } from "#model/order";
 import { finalStep } from "#model/product";
 import { Random } from "#model/random";
+import { withRoutings } from "#model/routing-choice";
 import type { ScenarioInput } from "#model/scenario";
 import { buildShop, productOf } from "#model/shop";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
@@ -164,7 +165,7 @@ describe("on an uncertain floor", () => {
         const shop = buildShop(uncertain(data, seed));
         const run = simulate(shop, { policy, effort: 1, explain: true });
         for (const { order, parts } of run.explanations!) {
-          const own = run.orders.find(({ id }) => id === order)!;
+          const own = withRoutings(shop, run.orders, run).find(({ id }) => id === order)!;
           const finals = run.lots.filter(
             (lot) => lot.order === order && lot.step === finalStep(productOf(shop, own)).id,
           );

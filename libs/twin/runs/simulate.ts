@@ -3,6 +3,7 @@ import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Contributions, type Lot, type Method, type Plan } from "#model/plan";
+import { asStated, routingsIn } from "#model/routing-choice";
 import type { Shop } from "#model/shop";
 import { joinContributions } from "#planner/credits";
 import { ImpossibleError } from "#planner/impossible-error";
@@ -104,7 +105,8 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     ...(contributions && { contributions }),
     ...(warnings.length > 0 && { warnings }),
     ...decisions,
-    orders: orders.sort((a, b) => a.arrival - b.arrival),
+    ...routingsIn(shop, orders),
+    orders: orders.map(asStated).sort((a, b) => a.arrival - b.arrival),
     kpis: kpisOf(plant, time),
     misses: violations.filter(({ rule }) => isTarget(rule)),
     ...(wanted.explanations && { explanations }),

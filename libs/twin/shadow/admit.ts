@@ -6,21 +6,18 @@ import { demandOf } from "#model/work";
 import { ConflictError } from "../intake/conflict-error.js";
 import type { FloorReport } from "../commands.js";
 import type { Plant } from "../plant.js";
+import { beganThere, reportedRouting } from "./rerouting.js";
 
 /** A count beyond this multiple of its step's demand, and this many units more, is refused. Less draws an alert. */
 const ABSURD = { times: 100, more: 1000 };
 
 export function admitReport(plant: Plant, order: Order | undefined, report: FloorReport, path: Path): void {
-  const { shop, state } = plant;
   requireShadow(plant, path);
   if (!order) throw new InputError([...path, "order"], `unknown order "${report.order}"`);
   requireCorrectable(plant, order.id, [...path, "order"]);
-  const step = resolveId(productOf(shop, order).stepById, "step", report.step, [...path, "step"]);
-  // A lot may end where it began, though its step has been moved since.
-  const beganThere = (state.orders.get(order.id) ?? state.closed.get(order.id))?.lots.some(
-    (lot) => lot.figures && lot.step === step.id && lot.machine === report.machine,
-  );
-  if (!step.modesOn.has(report.machine) && !beganThere) {
+  const { stepById } = reportedRouting(plant, order, report) ?? productOf(plant.shop, order);
+  const step = resolveId(stepById, "step", report.step, [...path, "step"]);
+  if (!step.modesOn.has(report.machine) && !beganThere(plant, report)) {
     throw new InputError(
       [...path, "machine"],
       `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modesOn.keys()].join(", ")}`,

@@ -4,6 +4,7 @@ import { productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import { holdsOne } from "#planner/capacity/kinds";
 import type { Command, FloorReport } from "../commands.js";
+import { completed } from "../orders/change.js";
 import { changed } from "../orders/lifecycle.js";
 import { doneOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";
@@ -13,10 +14,11 @@ import { isWaitStep } from "./waits.js";
 // On a real floor, what an order's `progress` has under way goes into the journal as if the machine had reported it.
 
 /** The order as a command has it, if that states its progress. */
-export function orderStated({ state }: Plant, { type, data }: Command): Order | undefined {
+export function orderStated(plant: Plant, { type, data }: Command): Order | undefined {
+  const { state } = plant;
   if (type === "order.created") return data.progress && data;
   const own = type === "order.changed" && data.progress && (state.orders.get(data.id) ?? state.closed.get(data.id));
-  return own ? changed(own.order, data) : undefined;
+  return own ? changed(own.order, completed(plant, own.order, data)) : undefined;
 }
 
 /** What new progress says of the lots that are running: that they have got further, or are over. */

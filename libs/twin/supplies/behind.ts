@@ -1,5 +1,6 @@
 import { greatest } from "#model/collections";
 import type { Order } from "#model/order";
+import { openRoutings } from "#model/routing-choice";
 import { productOf } from "#model/shop";
 import { takeStock } from "#simulation/stock";
 import type { Plant } from "../plant.js";
@@ -12,7 +13,8 @@ export function behindThePlan(
 ): { from: number; taken: Map<string, number> } {
   const taken = new Map(state.taken);
   if (shop.supplies.isEmpty) return { from: 0, taken };
-  const modes = orders.flatMap((order) => productOf(shop, order).steps.flatMap((step) => step.modes));
+  const routed = orders.flatMap((order) => openRoutings(shop, order));
+  const modes = routed.flatMap((order) => productOf(shop, order).steps.flatMap((step) => step.modes));
   const wanted = new Set(
     modes.flatMap((mode) => [...mode.setupNeeds, ...mode.runNeeds]).flatMap(({ skill }) => skill.resources),
   );

@@ -1,6 +1,7 @@
 import { byId } from "#model/collections";
 import type { Order } from "#model/order";
 import { machinesOf } from "#model/revision";
+import { routingSpecOf } from "#model/routings";
 import { listOf, type NeedSpec, type Scenario, type StepSpec, type UseSpec } from "#model/scenario";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
@@ -49,7 +50,7 @@ export function* stillNeeded(plant: Plant, after: Scenario, orders: readonly Ord
       const step = productOf(shop, order).stepById.get(id);
       return step !== undefined && (done?.get(id) ?? 0) >= workOf(order, step).wanted - TOLERANCE;
     };
-    const steps = (order.steps ?? products.get(order.product)?.steps ?? []).filter(({ id }) => !isOver(id));
+    const steps = (routingSpecOf(products.get(order.product), order)?.steps ?? []).filter(({ id }) => !isOver(id));
     const going = own?.lots.filter((lot) => hasBegun(lot) && lot.phase !== "finished") ?? [];
     return [
       ...going.map((lot) => {

@@ -4,6 +4,7 @@ import { lookUp, sum } from "#model/collections";
 import type { Machine } from "#model/machine";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan, type Transfer } from "#model/plan";
+import { asStated, routingsIn } from "#model/routing-choice";
 import type { Scenario } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import type { Pin } from "#planner/problem";
@@ -55,7 +56,7 @@ export interface MachineView {
 }
 
 /** An order's own routing is left out, to keep lists light. */
-export interface OrderView extends Omit<Order, "steps" | "lags"> {
+export interface OrderView extends Omit<Order, "steps" | "lags" | "routing" | "chosen"> {
   /** "new" until it is in a plan. */
   status: "new" | "planned" | "in-progress" | "completed" | "cancelled";
   /** Expected, or real once it is completed. */
@@ -66,6 +67,10 @@ export interface OrderView extends Omit<Order, "steps" | "lags"> {
   setAside?: string;
   /** Whether it follows steps of its own, and not its product's. */
   hasOwnSteps?: true;
+  /** The one of its product's routings that it is on, once it has been given or chosen one. */
+  routingId?: string;
+  /** The one that it was told to take. Only a real floor goes against that. */
+  fixedRouting?: string;
 }
 
 export interface TransferView extends TransferRef, Transfer {
@@ -203,8 +208,12 @@ export function closedOrderView({ order, status, at, closing }: ClosedOrder): Or
   };
 }
 
-function unrouted({ steps, lags: _lags, ...order }: Order): Omit<OrderView, "status" | "completion"> {
-  return steps ? { ...order, hasOwnSteps: true } : order;
+function unrouted({ steps, lags: _lags, routing, chosen, ...order }: Order): Omit<OrderView, "status" | "completion"> {
+  if (steps) return { ...order, hasOwnSteps: true };
+  const routingId = chosen ?? routing;
+  return routingId === undefined
+    ? order
+    : { ...order, routingId, ...(routing !== undefined && { fixedRouting: routing }) };
 }
 
 export function transferView(plant: Plant, { from, to, index }: TransferRef): TransferView {
@@ -255,6 +264,7 @@ export function planView(plant: Plant): PlanView {
     flows: decisions.flows,
     ...(shop.supplies.resources.length > 0 && { staffing: staffingFor(plant, lots) }),
     ...bought,
-    orders,
+    ...routingsIn(shop, orders),
+    orders: orders.map(asStated),
   };
 }

@@ -1,6 +1,7 @@
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
 import type { Method } from "#model/plan";
+import { asStated } from "#model/routing-choice";
 import type { OrderSpec } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { whySetAside } from "../alerts.js";
@@ -79,7 +80,7 @@ export function forkPlant(
     command,
   }));
   const orders = [
-    ...[...state.orders.values()].map(({ order }) => order),
+    ...[...state.orders.values()].map(({ order }) => asStated(order)),
     ...pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data] : [])),
   ];
   return {

@@ -46,15 +46,16 @@ function stepsInOrder(model: Formulation, { edge: { from, to }, links }: Junctio
   if (links.length === 0 || from.stock !== undefined) return;
   const name = `${taskName(from)},${to.step.id}`;
   const transit = Math.min(...links.map((link) => link.transit));
+  const takes = model.takes(to.job);
   model.lp.atLeast(
     `starts_in_order(${name})`,
     model.moment(to, "start", false),
-    model.moment(from, "start", false).plus(shortestRun(from) + transit),
+    model.moment(from, "start", false).plus(takes.times(shortestRun(from) + transit)),
   );
   if (from.outputs.length > 1 || mayHaveSpareLot(from)) return;
   model.lp.atLeast(
     `ends_in_order(${name})`,
     model.moment(to, "end", false),
-    model.moment(from, "end", false).plus(shortestRun(to) + transit),
+    model.moment(from, "end", false).plus(takes.times(shortestRun(to) + transit)),
   );
 }

@@ -12,7 +12,11 @@ export function releases(model: Formulation): void {
 /** start ≥ end of each final lot of an order that the lot waits for */
 export function waits(model: Formulation): void {
   const { lp, schedule } = model;
-  for (const { from, to } of new Set(model.tasks.flatMap((task) => [...task.waits, ...task.waiters]))) {
+  // A task lists only its waits with the routings that are taken now.
+  const inside = schedule.network.waits.filter(
+    ({ from, to }) => model.windowTasks.has(from) && model.windowTasks.has(to),
+  );
+  for (const { from, to } of new Set([...model.tasks.flatMap((task) => [...task.waits, ...task.waiters]), ...inside])) {
     for (const target of model.lotsOf(to).filter(({ inside, current }) => inside || schedule.isFree(current))) {
       for (const source of model.lotsOf(from).filter(({ inside }) => inside || target.inside)) {
         lp.atLeast(`after(${source.name},${target.name})`, startOf(model, target), source.end, [

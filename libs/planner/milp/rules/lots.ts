@@ -5,8 +5,8 @@ import type { Formulation } from "../formulation.js";
 import { total } from "../linear.js";
 
 /**
- * Σ quantity = demand
- * lots.min ≤ Σ present ≤ lots.max
+ * Σ quantity = demand · takes(routing)
+ * lots.min · takes(routing) ≤ Σ present ≤ lots.max
  * least · present ≤ quantity ≤ most · present
  *
  * `most` covers the machine's capacity, and a machine has `perMachine` candidates.
@@ -16,9 +16,10 @@ export function lotSizes(model: Formulation): void {
   for (const task of model.window.tasks) {
     const name = taskName(task);
     const lots = model.lotsOf(task).filter(({ inside }) => inside);
+    const takes = model.takes(task.job);
     const count = total(lots, ({ present }) => present);
     if (task.maxLots === 1 && task.minLots === 1) {
-      lp.equal(`one_machine(${name})`, count, 1);
+      lp.equal(`one_machine(${name})`, count, takes);
       continue;
     }
     const slots = task.endLot - task.firstFree;
@@ -27,9 +28,9 @@ export function lotSizes(model: Formulation): void {
     lp.equal(
       `demand(${name})`,
       total(lots, ({ quantity }) => quantity),
-      task.open,
+      takes.times(task.open),
     );
-    lp.atLeast(`min_lots(${name})`, count, task.minLots);
+    lp.atLeast(`min_lots(${name})`, count, takes.times(task.minLots));
     lp.atMost(`max_lots(${name})`, count, Math.min(slots, task.maxLots));
     for (const { name: lot, quantity, present, least, most } of lots) {
       lp.atLeast(`least_size(${lot})`, quantity, present.times(least));

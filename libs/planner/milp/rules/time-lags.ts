@@ -24,7 +24,7 @@ export function lags(model: Formulation): void {
     for (const lag of job.lags.filter(({ level }) => level === "step")) {
       const from = model.moment(job.tasks[lag.from.index], lag.fromMoment, true);
       const to = model.moment(job.tasks[lag.to.index], lag.toMoment, true);
-      keep(model, job, lag, `${job.order.id},${lag.from.id},${lag.to.id}`, to.minus(from), []);
+      keep(model, job, lag, `${job.order.id},${lag.from.id},${lag.to.id}`, to.minus(from), [model.takes(job)]);
     }
   }
 }

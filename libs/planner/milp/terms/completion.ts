@@ -27,10 +27,12 @@ export function makespan(model: Formulation): Expr {
   // Implied, but it lifts the bound: no plan ends before a single machine has done all its work.
   for (const machine of model.machinesOfKind("single")) {
     const lots = model.lotsOn(machine);
-    const windows = lots.map(({ task }) => model.timeWindowOf(task));
+    const release = Math.min(...lots.map(({ task }) => model.time(task.job.earliest)));
+    // The heads and tails of routings that may all be left out say nothing.
+    const isSure = lots.some(({ task }) => model.takes(task.job).is(1));
+    const windows = isSure ? lots.map(({ task }) => model.timeWindowOf(task)) : [{ earliest: release, tail: 0 }];
     const tail = Math.min(...windows.map((window) => window.tail));
     const head = Math.min(...windows.map(({ earliest }) => earliest));
-    const release = Math.min(...lots.map(({ task }) => model.time(task.job.earliest)));
     const running = total(lots, ({ length }) => length);
     model.lp.atLeast(`run_load(${machine.id})`, latest, running.plus(head + tail));
     model.lp.atLeast(

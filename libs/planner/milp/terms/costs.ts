@@ -1,18 +1,27 @@
 import { sum } from "#model/collections";
 import { productionCost as costOfLot } from "#model/product";
 import { OVERTIME_COST } from "../../objective.js";
+import type { Task } from "../../schedule/task.js";
+import { taskName } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { constant, total, type Expr } from "../linear.js";
 
-/** Σ holdingCost · demand · (completion − first start) */
+/** Σ holdingCost · demand · (completion − first start), over the steps of the routings that are taken */
 export function holdingCost(model: Formulation): Expr {
-  const held = model.wanted.flatMap(({ tasks }) => tasks.filter(({ step }) => step.holdingCost > 0));
-  return total(held, (task) =>
-    model
-      .completion(task.job)
-      .minus(model.moment(task, "start", false))
-      .times(task.step.holdingCost * task.work.demand),
-  );
+  const jobs = model.wanted.flatMap((job) => model.routingsOf(job));
+  const held = jobs.flatMap(({ tasks }) => tasks.filter(({ step }) => step.holdingCost > 0));
+  return total(held, (task) => {
+    const span = model.completion(task.job).minus(model.moment(task, "start", false));
+    return spanIfTaken(model, task, span).times(task.step.holdingCost * task.work.demand);
+  });
+}
+
+function spanIfTaken(model: Formulation, task: Task, span: Expr): Expr {
+  const takes = model.takes(task.job);
+  if (takes.is(1)) return span;
+  const held = model.lp.real(`held_for(${taskName(task)})`, 0, model.lp.highest(span));
+  model.lp.atLeast(`held_for(${taskName(task)})`, held, span, [takes]);
+  return held;
 }
 
 /** Σ the setup cost of each lot, which the rules of its machine define */

@@ -36,9 +36,10 @@ function hasBranches({ tasks }: Network): boolean {
 }
 
 /** One lot a step, on single machines that always work, and no setups, transport, lags, deadlines or limits. */
-function isPlain({ problem, tasks, jobs }: Network): boolean {
+function isPlain({ problem, tasks, jobs, choosers }: Network): boolean {
   const { limits = {}, transport } = problem.shop.scenario;
   return (
+    choosers.length === 0 &&
     TERMS.every((term) => limits[term] === undefined) &&
     problem.fixed.lots.length + problem.previous.lots.length === 0 &&
     transport.defaultTime === 0 &&

@@ -38,6 +38,8 @@ export class Bidding {
   /** By step. */
   private readonly tables: Table[];
   private readonly costs: Float64Array;
+  /** What the order that bid last pays in all. */
+  private price = 0.5;
 
   /** `widest` is the greatest reach that will be asked for. A deadline's miss costs `missRate` for each unit of time. An order counts on completing up to `margin` periods later than it means to. */
   constructor(
@@ -48,18 +50,45 @@ export class Bidding {
     private readonly missRate: number,
     private readonly margin: number,
   ) {
-    const steps = greatest(timing.schedule.network.jobs, ({ tasks }) => tasks.length);
+    const steps = greatest(timing.schedule.network.allTasks, ({ step }) => step.index + 1);
     this.tables = Array.from({ length: steps }, () => new Table(2 * widest + 2));
     this.costs = new Float64Array(2 * widest + 2);
   }
 
   /** Lets the order choose again for all that is not placed, each task within `reach` periods of where it is. */
   rebid(buyer: Buyer, reach: number): void {
-    const { intents } = buyer;
+    this.withdraw(buyer);
+    this.bid(buyer, reach);
+  }
+
+  /**
+   * Lets an order of which nothing is placed bid by its routing and by another, over the same stretch of time. Returns the
+   * one that pays less, which is then in the market.
+   */
+  compare(buyer: Buyer, rival: Buyer, reach: number): Buyer {
+    this.rebid(buyer, reach);
+    const { price } = this;
+    const { start, intents } = buyer;
+    const span = intents[intents.length - 1].end - start;
+    rival.intents.forEach((intent, step) => (intent.end = start + (span * (step + 1)) / rival.intents.length));
+    this.withdraw(buyer);
+    this.bid(rival, reach);
+    if (this.price < price - 1e-9) return rival;
+    this.withdraw(rival);
+    for (const { bid } of intents) for (let at = 0; at < bid.count; at++) this.market.book(bid.lots[at]);
+    return buyer;
+  }
+
+  private withdraw({ intents }: Buyer): void {
     for (let step = 0; step < intents.length; step++) {
       const { isPlaced, bid } = intents[step];
       if (!isPlaced) for (let at = 0; at < bid.count; at++) this.market.release(bid.lots[at]);
     }
+  }
+
+  private bid(buyer: Buyer, reach: number): void {
+    const { intents } = buyer;
+    this.price = Infinity;
     for (let step = 0; step < intents.length; step++)
       if (!intents[step].isPlaced) this.tabulate(buyer, intents[step], this.tables[step], reach);
     buyer.start = Infinity;
@@ -156,7 +185,7 @@ export class Bidding {
       for (let k = 0, least = Infinity; k < count; k++) {
         const total = cost[k] + this.completionCost(buyer, origin + k);
         if (total >= least) continue;
-        least = total;
+        least = this.price = total;
         latest = k;
       }
     }

@@ -161,4 +161,6 @@ export interface Buyer {
   start: number;
   /** The orders that wait for it. */
   readonly waiters: Buyer[];
+  /** The same order on the other routings that it may bid for. */
+  readonly rivals: Buyer[];
 }

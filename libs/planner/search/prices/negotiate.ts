@@ -5,6 +5,7 @@ import type { Budget } from "../../budget.js";
 import { holdsOne } from "../../capacity/kinds.js";
 import { Inserter, mayPlaceByTask } from "../../construct/inserter.js";
 import type { Incumbent } from "../../incumbent.js";
+import { fittingRoutings } from "../../misfits.js";
 import { MAKESPAN, MAX_TARDINESS } from "../../objective.js";
 import { dropIdleWaits } from "../../schedule/decisions.js";
 import { commonCalendar } from "../../schedule/options.js";
@@ -35,6 +36,8 @@ const WIDE = { factor: 5, opening: 0.25, sweep: 0.12 };
  * penalty finds better plans but takes more rounds, so it falls with the ticks for each task.
  */
 const STIFFNESS = { factor: 60, least: 0.08, most: 1.2 };
+/** How often an order that has not been placed bids by another of its routings too. */
+const RIVALRY = 0.3;
 /** How fast the multipliers move, at first and from the sweep on. */
 const STEP = { first: 0.9, last: 0.27 };
 
@@ -97,7 +100,10 @@ class Negotiation {
   private readonly market: Market;
   private readonly bidding: Bidding;
   private readonly inserter: Inserter;
-  private readonly buyers: readonly Buyer[];
+  /** Each order on the routing that it bids for now. */
+  private readonly buyers: Buyer[];
+  /** The tasks that the sweep has to place. */
+  private total = 0;
   private readonly reach: number;
 
   /** `rate` is what a unit of lateness costs a typical order. */
@@ -129,8 +135,8 @@ class Negotiation {
   /** Replaces the jobs' lots in the schedule. False if it has to give up. Needs a settle. */
   sweep(budget: Budget): boolean {
     for (const job of this.jobs) this.inserter.remove(job);
-    const total = sum(this.buyers, ({ intents }) => intents.filter((intent) => !intent.isPlaced).length);
-    for (let now = 0, rounds = 0, placed = 0; placed < total;) {
+    this.total = sum(this.buyers, ({ intents }) => intents.filter((intent) => !intent.isPlaced).length);
+    for (let now = 0, rounds = 0, placed = 0; placed < this.total;) {
       now =
         Math.max(
           now,
@@ -147,13 +153,13 @@ class Negotiation {
       }
       for (const buyer of buyers) buyer.start = least(buyer.intents, (own) => (own.isPlaced ? Infinity : own.start));
       // The budget is spent in step with the placing. Every second round looks twice as far, every fourth four times.
-      for (let turns = 0; turns < MOST.roundsPerStep && budget.used < placed / total; turns++) {
+      for (let turns = 0; turns < MOST.roundsPerStep && budget.used < placed / this.total; turns++) {
         rounds++;
         this.round(now + inPeriods(TIMES.near) * (rounds & -rounds), STEP.last, WIDE.sweep);
         budget.spend(this.timing.takeTicks());
       }
     }
-    return this.inserter.keepLags(this.jobs);
+    return this.inserter.keepLags(this.jobs.map(({ index }) => this.timing.schedule.network.jobs[index]));
   }
 
   /** The orders that have something to start before `until` bid again, and the prices up to there follow. */
@@ -161,18 +167,28 @@ class Negotiation {
     const { random } = this.incumbent;
     const buyers = this.buyers.filter(({ start }) => start < until);
     // In turn from a random one on. Neighbours lie together in memory, which a shuffle would pay for in a large shop.
-    for (let turn = 0, first = random.below(buyers.length); turn < buyers.length; turn++)
-      this.bidding.rebid(
-        buyers[(first + turn) % buyers.length],
-        random.chance(wide) ? WIDE.factor * this.reach : this.reach,
-      );
+    for (let turn = 0, first = random.below(buyers.length); turn < buyers.length; turn++) {
+      const buyer = buyers[(first + turn) % buyers.length];
+      const reach = random.chance(wide) ? WIDE.factor * this.reach : this.reach;
+      if (buyer.rivals.length > 0 && random.chance(RIVALRY) && !buyer.intents.some(isPlaced))
+        this.reroute(buyer, reach);
+      else this.bidding.rebid(buyer, reach);
+    }
     this.timing.ticks += 0.01 * this.market.adjust(until + this.reach, step);
+  }
+
+  private reroute(buyer: Buyer, reach: number): void {
+    const winner = this.bidding.compare(buyer, this.incumbent.random.pick(buyer.rivals), reach);
+    if (winner === buyer) return;
+    this.buyers[this.buyers.indexOf(buyer)] = winner;
+    this.total += winner.intents.length - buyer.intents.length;
   }
 
   private place(intent: Intent): boolean {
     const { market } = this;
     const { task, bid } = intent;
     const lots = bid.lots.slice(0, bid.count);
+    this.timing.schedule.take(task.job);
     for (const lot of lots) market.release(lot);
     lots.sort((a, b) => market.front[a.machine] - market.front[b.machine]);
     // Which oven or bath has room is better seen in the schedule than in the prices.
@@ -208,7 +224,9 @@ class Negotiation {
   private enterBuyers(): Buyer[] {
     const { market } = this;
     const { tasks, typicalTime, problem } = this.timing.schedule.network;
-    const intents = new Map(tasks.map((task) => [task, new Intent(task, typicalTime)]));
+    const rivals = new Map(this.jobs.map((job) => [job, this.rivalsOf(job)]));
+    const all = tasks.concat([...rivals.values()].flat().flatMap((job) => job.tasks));
+    const intents = new Map(all.map((task) => [task, new Intent(task, typicalTime)]));
     for (const [task, intent] of intents) {
       intent.end = intent.fixedEnd = this.enterLots(task, task.firstLot, task.firstFree);
       intent.lag = inPeriods(TIMES.slack);
@@ -229,19 +247,31 @@ class Negotiation {
     const buyers = new Map<Job, Buyer>();
     for (const job of awaitedFirst(this.jobs, ({ order }) => order)) {
       const release = market.positionOf(job.earliest);
-      const buyer = {
-        job,
-        intents: job.tasks.map((task) => lookUp(intents, task)),
+      const routings = [job, ...lookUp(rivals, job)].map((own): Buyer => ({
+        job: own,
+        intents: own.tasks.map((task) => lookUp(intents, task)),
         release,
         start: release,
         waiters: [],
-      };
+        rivals: [],
+      }));
+      for (const own of routings) own.rivals.push(...routings.filter((other) => other !== own));
+      const [buyer] = routings;
       for (const awaited of new Set(job.tasks.flatMap(({ waits }) => waits.map(({ from }) => from.job))))
         buyers.get(awaited)?.waiters.push(buyer);
       buyers.set(job, buyer);
     }
     for (const buyer of buyers.values()) this.bidding.rebid(buyer, this.reach);
     return [...buyers.values()];
+  }
+
+  /** The prices know neither links between orders nor materials, so where those matter the choice is left to the annealing. */
+  private rivalsOf(job: Job): Job[] {
+    const { network, budgets } = this.timing.schedule;
+    if (job.routings.length === 0 || job.order.after || job.tasks[job.tasks.length - 1].waiters.length > 0) return [];
+    return fittingRoutings(job, network.problem).filter(
+      (other) => other !== job && (budgets?.allows(job, other, network.choosers.length) ?? true),
+    );
   }
 }
 
