@@ -90,9 +90,14 @@ export function enterFixed(schedule: Schedule): void {
 }
 
 /** Writes lots and flows into a schedule with their times. Free lots wait for the start that they are given. */
-export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
+export function enter(schedule: Schedule, decisions: Decisions): void {
   const { network } = schedule;
-  const slots = lots.map(({ id }) => lookUp(network.slotOf, id));
+  const { lots, flows } = decisions;
+  const jobs = network.jobsIn(decisions);
+  for (const index of network.choosers) schedule.take(jobs[index]);
+  // A plan from scratch has nothing to enter, and need not pay for looking up ids.
+  const slotOf = lots.length > 0 ? network.slotsOn(jobs) : new Map<string, number>();
+  const slots = lots.map(({ id }) => lookUp(slotOf, id));
   lots.forEach(({ id, quantity, setupStart, start, end }, index) => {
     const lot = slots[index];
     const option = network.options.for(modeOf(network.problem.shop, network.taskOf[lot].job.order, lots[index]));
@@ -105,7 +110,7 @@ export function enter(schedule: Schedule, { lots, flows }: Decisions): void {
     if (stay > schedule.run[lot] + NOISE) schedule.set(schedule.stay, lot, Math.min(stay, option.mode.maxTime));
   });
   for (const { from, to, quantity, transfers } of flows) {
-    const flow = network.flowBetween(lookUp(network.slotOf, from), lookUp(network.slotOf, to));
+    const flow = network.flowBetween(lookUp(slotOf, from), lookUp(slotOf, to));
     schedule.setFlow(flow, quantity);
     const { costPerTrip, costPerUnit } = schedule.routeOf(flow);
     schedule.account(schedule.flowCost, flow, costPerTrip * transfers.length + costPerUnit * quantity, TRANSPORT_COST);

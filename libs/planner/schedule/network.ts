@@ -2,8 +2,9 @@ import { cached, groupBy, least, lookUp, sum, takeOut } from "#model/collections
 import { awaitedBy } from "#model/links";
 import { lotId } from "#model/lot-id";
 import { releaseOf, type Order } from "#model/order";
-import type { Flow, Lot } from "#model/plan";
+import type { Decisions, Flow, Lot } from "#model/plan";
 import { runTime, type Step } from "#model/product";
+import { choiceFor } from "#model/routing-choice";
 import { productOf } from "#model/shop";
 import { bindingLags, goodOf, workOf } from "#model/work";
 import { BEGUN, FINISHED, FREE, FROZEN } from "../capacity/bookings.js";
@@ -153,6 +154,25 @@ export class Network {
     if (this.slots) return this.slots;
     const slots = (this.slots = new Map<string, number>());
     for (let lot = 0; lot < this.givenSlots; lot++) slots.set(this.lotIds[lot], lot);
+    return slots;
+  }
+
+  /** Each order's job on the routing that a plan gives it if that is open to it, and else on the one that it came with. */
+  jobsIn({ routings }: Decisions): readonly Job[] {
+    if (this.choosers.length === 0) return this.jobs;
+    return this.jobs.map((job) => {
+      const [all, id] = [routingsOf(job), choiceFor(job.order, routings)];
+      return all.find(({ product }) => product.routing === id) ?? all[0];
+    });
+  }
+
+  /** `slotOf` with the orders on these routings. */
+  slotsOn(jobs: readonly Job[]): ReadonlyMap<string, number> {
+    const others = jobs.filter((job) => job !== routingsOf(job)[0]).flatMap(({ tasks }) => tasks);
+    if (others.length === 0) return this.slotOf;
+    const slots = new Map(this.slotOf);
+    for (const { firstLot, endLot } of others)
+      for (let lot = firstLot; lot < endLot; lot++) slots.set(this.lotIds[lot], lot);
     return slots;
   }
 

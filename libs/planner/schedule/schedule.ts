@@ -85,7 +85,11 @@ export class Schedule extends Columns {
     const { index } = job;
     const former = this.network.jobs[index];
     if (job === former) return;
-    for (const task of former.tasks) for (const lot of this.freeLotsOf(task)) this.remove(lot);
+    for (let lot = former.tasks[0].firstLot; lot < former.tasks[former.tasks.length - 1].endLot; lot++) {
+      this.remove(lot);
+      // If the previous plan had it, its loss has a price, even where it was never entered.
+      this.wake(lot);
+    }
     this.account(this.holding, index, 0, HOLDING_COST);
     this.account(this.lagMiss, index, 0, MISSED);
     if (this.budgets) this.totals[SHORT] += this.budgets.exchange(former, job);
