@@ -164,7 +164,11 @@ function earliestCompletion(
  * The work that only a certain group of single machines can do, shared evenly, between its least head and tail. An order
  * with a choice counts with the routing that gives the group least.
  */
-function workloadBound(network: Network, routings: readonly (readonly Job[])[], heads: ReadonlyMap<Task, number>): number {
+function workloadBound(
+  network: Network,
+  routings: readonly (readonly Job[])[],
+  heads: ReadonlyMap<Task, number>,
+): number {
   const tails = tailsOf(network, shortestRun);
   const tasks = routings.flat().flatMap((job) => job.tasks);
   const onSingles = tasks.filter(

@@ -8,7 +8,7 @@ import { fixture, fixtureData, planned, scenario, solved } from "#test/scenarios
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 
-const cases = ["", "plant/", "crews/"].flatMap((folder) =>
+const cases = ["", "plant/", "crews/", "choices/"].flatMap((folder) =>
   readFileSync(fixture(`cases/${folder}expected.csv`), "utf8")
     .trim()
     .split(/\r?\n/)

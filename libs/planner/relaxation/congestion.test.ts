@@ -33,7 +33,7 @@ test("a real shop's bound lies well above what its orders cost alone", () => {
 test("no bound lies above a valid plan, whatever the rules and weights", () => {
   let raised = 0;
   fc.assert(
-    fc.property(scenarios({ approximate: true, living: true, supplies: true }).map(crowded), (data) => {
+    fc.property(scenarios({ approximate: true, living: true, supplies: true, routings: true }).map(crowded), (data) => {
       const result = solved(data, 5, { method: "search" });
       if (result.outcome !== "planned") return;
       const { alone, together } = boundsOf(data);

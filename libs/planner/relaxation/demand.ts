@@ -75,7 +75,11 @@ function inCommon(loads: readonly Load[], others: readonly Load[]): Load[] {
   return loads.flatMap(({ tail, machines, times }) => {
     const other = unpaired.get(machines.join())?.shift();
     if (!other) return [];
-    return { tail: Math.min(tail, other.tail), machines, times: times.map((time, at) => Math.min(time, other.times[at])) };
+    return {
+      tail: Math.min(tail, other.tail),
+      machines,
+      times: times.map((time, at) => Math.min(time, other.times[at])),
+    };
   });
 }
 
