@@ -31,7 +31,9 @@ export function bestByEnumeration(shop: Shop, horizon: number): number {
     const isOpen = alternatives.length > 0 && order.routing === undefined && !order.progress;
     return isOpen ? ["main", ...alternatives.map(({ id }) => id)].map((routing) => ({ ...order, routing })) : [order];
   });
-  return Math.min(...purchases.flatMap((own) => product(choices).map((orders) => bestWith({ ...own, orders }, horizon))));
+  return Math.min(
+    ...purchases.flatMap((own) => product(choices).map((orders) => bestWith({ ...own, orders }, horizon))),
+  );
 }
 
 /** The shop has its purchases, and the orders are on their routings. */

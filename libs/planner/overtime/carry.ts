@@ -3,7 +3,7 @@ import { justAfter } from "../capacity/sequence.js";
 import { constructBest } from "../construct/construct.js";
 import { sizeObstacles } from "../obstacles.js";
 import type { Problem } from "../problem.js";
-import { dropIdleWaits, enterFixed } from "../schedule/decisions.js";
+import { dropIdleWaits, enterFixed, routingsTaken, takeRoutings } from "../schedule/decisions.js";
 import { alignKeys, latestSourceKey } from "../schedule/keys.js";
 import { Network } from "../schedule/network.js";
 import { takesLot } from "../schedule/options.js";
@@ -36,8 +36,10 @@ export function carried(source: Timing, problem: Problem): Timing | undefined {
 function copyDecisions(from: Schedule, timing: Timing): boolean {
   const { schedule } = timing;
   const { network } = schedule;
-  const slotOf = (lot: number): number => network.slotOf.get(from.network.lotIds[lot]) ?? -1;
   enterFixed(schedule);
+  takeRoutings(schedule, routingsTaken(from));
+  const slots = network.slotsOn(network.jobs);
+  const slotOf = (lot: number): number => slots.get(from.network.lotIds[lot]) ?? -1;
   timing.settle();
   alignKeys(schedule);
   const lots = from.freeLots().sort((a, b) => from.key[a] - from.key[b]);

@@ -52,13 +52,25 @@ export function decisionsOf(schedule: Schedule): Decisions {
     });
   });
   const { overtime } = problem.fixed;
-  const orders = schedule.network.jobs.map(({ order }) => order);
-  return { lots: inSequence(lots), flows, ...routingsIn(problem.shop, orders), ...(overtime && { overtime }) };
+  return { lots: inSequence(lots), flows, ...routingsTaken(schedule), ...(overtime && { overtime }) };
 }
 
 /** The ids of the free lots that wait on purpose: because it pays, or for a lag. */
 export function waitingLots({ network, option, wait, hold }: Schedule): string[] {
   return network.lotIds.filter((_, lot) => option[lot] >= 0 && wait[lot] + hold[lot] > 0);
+}
+
+export function routingsTaken({ network: { problem, jobs } }: Schedule): Pick<Decisions, "routings"> {
+  return routingsIn(
+    problem.shop,
+    jobs.map(({ order }) => order),
+  );
+}
+
+/** Puts each order on the routing that a plan gives it, or else on the one that it came with. */
+export function takeRoutings(schedule: Schedule, plan: Pick<Decisions, "routings">): void {
+  const jobs = schedule.network.jobsIn(plan);
+  for (const index of schedule.network.choosers) schedule.take(jobs[index]);
 }
 
 /** The lots that are not finished, those that have begun first and the free ones last. */
@@ -93,10 +105,9 @@ export function enterFixed(schedule: Schedule): void {
 export function enter(schedule: Schedule, decisions: Decisions): void {
   const { network } = schedule;
   const { lots, flows } = decisions;
-  const jobs = network.jobsIn(decisions);
-  for (const index of network.choosers) schedule.take(jobs[index]);
+  takeRoutings(schedule, decisions);
   // A plan from scratch has nothing to enter, and need not pay for looking up ids.
-  const slotOf = lots.length > 0 ? network.slotsOn(jobs) : new Map<string, number>();
+  const slotOf = lots.length > 0 ? network.slotsOn(network.jobs) : new Map<string, number>();
   const slots = lots.map(({ id }) => lookUp(slotOf, id));
   lots.forEach(({ id, quantity, setupStart, start, end }, index) => {
     const lot = slots[index];

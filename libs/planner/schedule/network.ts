@@ -158,7 +158,7 @@ export class Network {
   }
 
   /** Each order's job on the routing that a plan gives it if that is open to it, and else on the one that it came with. */
-  jobsIn({ routings }: Decisions): readonly Job[] {
+  jobsIn({ routings }: Pick<Decisions, "routings">): readonly Job[] {
     if (this.choosers.length === 0) return this.jobs;
     return this.jobs.map((job) => {
       const [all, id] = [routingsOf(job), choiceFor(job.order, routings)];
