@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
 import { cpus, totalmem } from "node:os";
 import { classic } from "./suites/classic.js";
-import { newOrders, quotes } from "./suites/live.js";
+import { leftAlone, newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
 import { large, methods, shops, stream } from "./suites/shops.js";
 import { faults, rich } from "./suites/rich.js";
@@ -18,6 +18,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   large,
   stream,
   methods,
+  "left-alone": leftAlone,
   "new-orders": newOrders,
   living,
   simulation,

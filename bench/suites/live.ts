@@ -1,5 +1,6 @@
 import type { ScenarioInput } from "#model/scenario";
 import type { Updates } from "#twin/views/messages";
+import type { StateView } from "#twin/views/present";
 import { quantile } from "#twin/what-if/statistics";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -7,17 +8,18 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { io } from "socket.io-client";
-import { CLI, scratch, seconds, startTable } from "../harness.js";
+import { checkedRun, CLI, percent, scratch, seconds, startTable } from "../harness.js";
 
 type Post = (route: string, body: object) => Promise<void>;
 
 export async function withServer(
   scenario: ScenarioInput,
   work: (url: string, post: Post) => Promise<void>,
+  options: string[] = [],
 ): Promise<void> {
   writeFileSync(scratch("served.json"), JSON.stringify(scenario));
   const args = [CLI, "serve", scratch("served.json"), "--port", "0", "--data", scratch(`data-${scenario.id}`)];
-  const server = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
+  const server = spawn(process.execPath, [...args, ...options], { stdio: ["ignore", "pipe", "ignore"] });
   try {
     const [url] = /http:\S+/.exec(String(await once(server.stdout, "data"))) ?? [""];
     await work(url, async (route, body) => {
@@ -37,6 +39,51 @@ export async function withServer(
 
 export const read = (data: string, name: string): ScenarioInput =>
   JSON.parse(readFileSync(join(data, `shops/${name}.json`), "utf8")) as ScenarioInput;
+
+const LEFT_SECONDS = 60;
+const WATCHED_SECONDS = 10;
+
+/** What a served plant's plan comes to when it is left alone, and what the server then costs. No order ends so soon. */
+export async function leftAlone(data: string): Promise<void> {
+  const { objective: offline } = await checkedRun("plan", join(data, "shops/book-300.json"), ["--time", "30"]);
+  const title = `book-300, served and left for ${LEFT_SECONDS} s`;
+  const row = startTable(title, "Clock", "`plan --time 30`", "Served", "Above", "Settled after", "Of a core, settled");
+  for (const [name, options] of Object.entries({ paused: ["--speed", "0"], running: [] })) {
+    const scenario = { ...read(data, "book-300"), id: `book-300-${name}` };
+    const watch = async (url: string): Promise<void> => {
+      const began = performance.now();
+      const socket = io(url, { transports: ["websocket"] });
+      const settled = new Promise<number>((resolve) =>
+        socket.onAny((_, { stage }: { stage?: string }) => {
+          if (stage === "settled") resolve((performance.now() - began) / 1000);
+        }),
+      );
+      await socket.emitWithAck("subscribe", { plant: scenario.id });
+      await sleep(LEFT_SECONDS * 1000);
+      const { plan } = (await (await fetch(`${url}/api/plants/${scenario.id}/state`)).json()) as StateView;
+      const served = plan?.objective ?? NaN;
+      const settledAfter = await Promise.race([settled, sleep(LEFT_SECONDS * 1000, NaN, { ref: false })]);
+      const before = await cpuSeconds(url);
+      await sleep(WATCHED_SECONDS * 1000);
+      const share = ((await cpuSeconds(url)) - before) / WATCHED_SECONDS;
+      socket.close();
+      row(
+        name,
+        offline.toFixed(0),
+        served.toFixed(0),
+        percent(served / offline - 1),
+        seconds(settledAfter),
+        percent(share),
+      );
+    };
+    await withServer(scenario, watch, options);
+  }
+}
+
+/** Of all the server's threads. */
+async function cpuSeconds(url: string): Promise<number> {
+  return Number(/^process_cpu_seconds_total (\S+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
+}
 
 /** From posting an event to the socket message of a stored plan that allows for it, while the clock runs at its default speed. */
 export async function newOrders(data: string): Promise<void> {

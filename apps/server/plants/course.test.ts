@@ -21,9 +21,9 @@ test("a first plan is provisional, and free to leave, until a thorough one has b
   const course = new Course<string>();
   course.beginDraft(outlook.lots);
   expect(follow(course, [0.3, 0.1, 0.01])).toEqual([
-    "afresh 2 provisional free",
+    "afresh 3 provisional free",
     "weigh 0 provisional free",
-    "afresh 12 improving free",
+    "afresh 20 improving free",
     "weigh 0 improving",
     "refine 1 improving",
     "refine 2 settled",

@@ -25,9 +25,9 @@ export interface Outlook {
   readonly now: number;
 }
 
-/** The longest round takes this many seconds times the root of the lots: 18 s for 3,500. The others are shares of it. */
+/** A round afresh takes this many seconds times the root of the lots: 18 s for 3,500. The others are measured by it. */
 const SECONDS_BY_ROOT = 0.3;
-const SHARE = { shortest: 1 / 12, firstDraft: 1 / 6, longestRefinement: 1 / 2 };
+const SHARE = { shortest: 1 / 12, firstDraft: 1 / 4, lastDraft: 5 / 3, leastAfresh: 1 / 6, longestRefinement: 1 / 2 };
 const LEAST_SECONDS = 0.1;
 /** A draft any shorter would add little to a plant's first plan. */
 const LEAST_DRAFT_SECONDS = 1.5;
@@ -49,7 +49,7 @@ export class Course<Finding> {
   finding: Finding | undefined = undefined;
   /** While nobody can have relied on the plan, its changes have no price. */
   isDraft = false;
-  /** The rounds afresh that the draft is still to get, as shares of the longest. */
+  /** The rounds afresh that the draft is still to get. */
   private drafts: number[] = [];
   private isGaining = false;
   private refinements = 0;
@@ -65,7 +65,9 @@ export class Course<Finding> {
 
   /** The plan has been made from nothing, and in haste. */
   beginDraft(lots: number): void {
-    this.drafts = [SHARE.firstDraft, 1].filter((share) => share * longestRound(lots) > LEAST_DRAFT_SECONDS);
+    this.drafts = [SHARE.firstDraft, SHARE.lastDraft].filter(
+      (share) => share * afreshSeconds(lots) > LEAST_DRAFT_SECONDS,
+    );
     this.isDraft = this.isGaining = true;
   }
 
@@ -77,8 +79,8 @@ export class Course<Finding> {
 
   /** undefined once the search has settled. */
   next({ lots, mostSeconds, isDue, now }: Outlook): Round | undefined {
-    const longest = longestRound(lots);
-    const secondsFor = (share: number): number => Math.max(LEAST_SECONDS, Math.min(mostSeconds, share * longest));
+    const whole = afreshSeconds(lots);
+    const secondsFor = (share: number): number => Math.max(LEAST_SECONDS, Math.min(mostSeconds, share * whole));
     const afresh = (share: number, givesWay: boolean): Round => {
       if (!givesWay) this.newsSince = undefined;
       return { kind: "afresh", seconds: secondsFor(share), isLong: true, givesWay };
@@ -88,13 +90,13 @@ export class Course<Finding> {
       return { kind: "refine", seconds: secondsFor(share), isLong, givesWay: isLong };
     };
     // A clock this fast leaves no time to beat the plan from scratch.
-    if (mostSeconds < SHARE.firstDraft * longest) [this.drafts, this.newsSince] = [[], undefined];
+    if (mostSeconds < SHARE.leastAfresh * whole) [this.drafts, this.newsSince] = [[], undefined];
     if (this.finding && this.weighings++ < MOST_WEIGHINGS)
       return { kind: "weigh", seconds: 0, isLong: false, givesWay: false };
     const draft = this.drafts.shift();
     if (draft !== undefined) return afresh(draft, false);
     const { newsSince } = this;
-    if (newsSince !== undefined && now - newsSince > PATIENCE * longest) return afresh(1, false);
+    if (newsSince !== undefined && now - newsSince > PATIENCE * whole) return afresh(1, false);
     if (isDue || this.finding) return refine(SHARE.shortest);
     if (newsSince !== undefined && (!this.isGaining || this.refinements >= REFINEMENTS_FIRST)) return afresh(1, true);
     if (!this.isGaining) return undefined;
@@ -129,6 +131,6 @@ export class Course<Finding> {
   }
 }
 
-function longestRound(lots: number): number {
+function afreshSeconds(lots: number): number {
   return SECONDS_BY_ROOT * Math.sqrt(lots);
 }
