@@ -68,6 +68,18 @@ describe("a served plant", () => {
     expect((await server.request("POST", `${PLANT}/events`, event)).body).toEqual({ accepted: 0, duplicates: 1 });
   });
 
+  test("gives news a provisional plan, and says when its search has settled", async () => {
+    const stageNow = async () => (await server.get(`${PLANT}/state`)).plan.stage;
+    await eventually(async () => (await stageNow()) === "settled");
+    const client = subscribe(server.url, { plant: "test" });
+    await eventually(() => client.heard.length > 0);
+    await server.request("POST", `${PLANT}/events`, order("SO-10"));
+    const stages = () => client.heard.flatMap(({ name, body }) => (body.stage ? `${name} ${body.stage}` : []));
+    await eventually(() => stages().some((told) => told.endsWith("settled")));
+    client.close();
+    expect([stages(), await stageNow()]).toEqual([["plan provisional", "plan improving", "stage settled"], "settled"]);
+  });
+
   test.each([
     ["broken JSON", '{"id": ', 400, /body:1:8: broken JSON/],
     ["an unknown key", order("X", { quantiy: 1 }), 400, /data.quantiy: unknown key.*"quantity"/],

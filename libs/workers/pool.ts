@@ -13,6 +13,7 @@ export interface ThreadOptions {
   script?: URL;
   /** A job that needs more ends its thread. */
   heapMegabytes?: number;
+  youngMegabytes?: number;
   /** Whether the threads give way to all others when the cores are short. */
   isBackground?: boolean;
 }
@@ -91,11 +92,12 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
 
   private spawn(): Worker {
     const { script = new URL(import.meta.resolve("#workers/worker")), heapMegabytes, isBackground } = this.threads;
+    const { youngMegabytes = YOUNG_HEAP_MB } = this.threads;
     // The flags of the main process, such as a test runner's, do not suit a worker.
     const worker = new Worker(script, {
       execArgv: [],
       workerData: { isBackground },
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb: heapMegabytes },
+      resourceLimits: { maxYoungGenerationSizeMb: youngMegabytes, maxOldGenerationSizeMb: heapMegabytes },
     });
     this.all.add(worker);
     // A thread's error reaches the job that it runs. One without a job only has to leave the pool.

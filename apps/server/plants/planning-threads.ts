@@ -3,6 +3,13 @@ import { availableParallelism } from "node:os";
 
 /** Each search holds a whole plant, so many cores do not get a thread each. */
 const MOST_SEARCHES = 4;
+/** A large plan is built and dropped within one collection of a young heap of this size. */
+const NEWS_YOUNG_MEGABYTES = 192;
+/**
+ * Code that has not been compiled yet takes three times as long, so news is rehearsed so often. A smaller plant does not
+ * notice, and a larger one has it compiled early in its first plan.
+ */
+const REHEARSALS = { count: 3, leastLots: 1000, mostLots: 10_000 };
 
 /**
  * The threads that all plants of a server plan on. Each kind of work has its own, so that none queues behind a longer
@@ -10,9 +17,15 @@ const MOST_SEARCHES = 4;
  */
 export class PlanningThreads {
   /** Two, so that one plant's large or hung plan does not hold up the news of all others. */
-  readonly news = new WorkerPool(2);
+  readonly news = new WorkerPool(2, { youngMegabytes: NEWS_YOUNG_MEGABYTES });
   readonly shortRounds = searchPool();
   readonly longRounds = searchPool();
+  private rehearsals = 0;
+
+  /** Whether a plant of this size should have a quick plan made for nothing. Each yes counts as one. */
+  takesRehearsal(lots: number): boolean {
+    return lots >= REHEARSALS.leastLots && lots <= REHEARSALS.mostLots && this.rehearsals++ < REHEARSALS.count;
+  }
 
   warmUp(): void {
     this.news.warmUp(1);

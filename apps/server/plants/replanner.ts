@@ -112,6 +112,8 @@ export class Replanner {
     }
     if (this.wantsQuickPlan(state)) return void this.planQuickly();
     if (this.running) return;
+    if (state.news.length === 0 && this.dependencies.threads.takesRehearsal(state.lots.size))
+      return void this.rehearse();
     const { frozen, interval } = state.rolling;
     const round = this.course.next({
       lots: state.lots.size,
@@ -154,19 +156,16 @@ export class Replanner {
   }
 
   private async planQuickly(): Promise<void> {
-    const { threads, replanTimeout } = this.dependencies;
     this.isQuickRunning = true;
     this.quickBeganAt = wallClock();
     await this.attempt(async () => {
       const asked = this.ask(this.host.twin, 1.5 * this.overhead.quick);
-      const { request } = asked;
-      const input = { request: packRequest(hasty(request)), limit: { effort: 0 } };
-      const replanned = unpackResult(await threads.news.run("replan", input, { timeoutSeconds: replanTimeout }));
+      const replanned = await this.quickPlanFor(asked);
       let outcome: Outcome = "dropped";
       await this.host.offer((twin) => {
         if (!this.adopt(twin, asked, replanned, "provisional")) return;
         outcome = "adopted";
-        const [{ fixed, previous }, { lots }] = [request.situation, replanned.plan];
+        const [{ fixed, previous }, { lots }] = [asked.request.situation, replanned.plan];
         if (twin.state.plan?.stage === "settled") return;
         if (lots.length > DRAFT_GROWTH * (fixed.lots.length + previous.lots.length))
           this.course.beginDraft(lots.length);
@@ -176,6 +175,23 @@ export class Replanner {
     });
     this.isQuickRunning = false;
     this.host.wake();
+  }
+
+  private async rehearse(): Promise<void> {
+    this.isQuickRunning = true;
+    // If anything is wrong, the next real replan says so.
+    await this.host
+      .read((twin) => this.ask(twin, 0))
+      .then((asked) => this.quickPlanFor(asked))
+      .catch(() => undefined);
+    this.isQuickRunning = false;
+    this.host.wake();
+  }
+
+  private async quickPlanFor({ request }: Asked): Promise<Replanned> {
+    const { threads, replanTimeout } = this.dependencies;
+    const input = { request: packRequest(hasty(request)), limit: { effort: 0 } };
+    return unpackResult(await threads.news.run("replan", input, { timeoutSeconds: replanTimeout }));
   }
 
   private async search(round: Round): Promise<void> {

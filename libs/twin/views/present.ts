@@ -26,7 +26,7 @@ import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import { purchasesFor } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { decisionsFrom, historyOf } from "../rolling/situation.js";
-import type { Alert, ClosedOrder, Mode, PlanSummary, Rolling } from "../state.js";
+import type { Alert, ClosedOrder, Mode, PlanSummary, PlantState, Rolling } from "../state.js";
 import { staffingFor } from "../supplies/staffing.js";
 import { offerViews, type OfferView } from "./overtime.js";
 import { resourceViews, type ResourceView } from "./resources.js";
@@ -144,9 +144,15 @@ export function stateView(plant: Plant, time: number): StateView {
     transfers,
     alerts: [...state.alerts.values()],
     pins: [...state.pins].map(([lot, pin]) => ({ lot, ...pinView(pin) })),
-    plan: state.plan ?? null,
+    plan: planSummary(state),
     kpis: kpisOf(plant, time),
   };
+}
+
+/** Whoever has just sent news must not be told that the plan is settled. */
+function planSummary({ plan, news }: PlantState): PlanSummary | null {
+  if (!plan) return null;
+  return plan.stage && news.some(({ isDrift }) => !isDrift) ? { ...plan, stage: "provisional" } : plan;
 }
 
 export function pinView({ loose: _loose, ...pin }: Pin): Pin {
