@@ -3,6 +3,7 @@ import { cpus, totalmem } from "node:os";
 import { classic } from "./suites/classic.js";
 import { leftAlone, newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
+import { overtime } from "./suites/overtime.js";
 import { large, methods, shops, stream } from "./suites/shops.js";
 import { faults, rich } from "./suites/rich.js";
 import { simulation } from "./suites/simulation.js";
@@ -21,6 +22,7 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   "left-alone": leftAlone,
   "new-orders": newOrders,
   living,
+  overtime,
   simulation,
   "what-ifs": whatIfs,
   breakdowns,

@@ -398,6 +398,7 @@ export const SCHEMAS = {
     onTime: maybe,
     runs: int(),
     delays: array(object({ id: string(), before: time, after: time, delay: number(), becomesLate: boolean() })),
+    overtime: array(object({ id: string(), cost: number() })).describe("What it would buy"),
   }),
 };
 

@@ -1,15 +1,22 @@
 import { least } from "#model/collections";
 import type { Method } from "#model/plan";
 import { Budget } from "../budget.js";
-import type { Incumbent } from "../incumbent.js";
+import { Incumbent } from "../incumbent.js";
 import { meetsBound } from "../optimality.js";
+import { isBetter, type Score } from "../schedule/ledger.js";
 import { anneal, coolingTicks } from "../search/anneal.js";
 import { improve } from "../strategy.js";
 import type { Purchases } from "./purchases.js";
-import { Trader } from "./trader.js";
+import { Trader, type Polish } from "./trader.js";
 
-/** Shares of what is left of the budget: for a pass of trades, for a first search that shows what they are worth, and for the main one. */
-const SHARE = { trades: 0.06, scouting: 0.15, polished: 0.3, main: 0.85, undisturbed: 0.98 };
+/** Shares of what is left of the budget. */
+const SHARE = { trades: 0.06, scouting: 0.12, polish: 0.025, polished: 0.3, main: 0.7, undisturbed: 0.98 };
+/** Fewer ticks than this for each lot polish nothing. */
+const LEAST_POLISH = 100;
+/** Short searches differ by this share for no reason. Where buying wins by less, every second lane goes on without. */
+const SCATTER = 0.05;
+/** A long search closes about this share of the gap that a short one leaves to the bound. */
+const STILL_TO_GAIN = 0.12;
 /** A budget of so many coolings lets each trade have an annealing of its own. */
 const AMPLE_COOLINGS = 20;
 /** The effort of giving up what a plan that had to start with all offers can do without. It is spent even with no budget. */
@@ -35,6 +42,7 @@ export function improveWithOffers(
   const { floor } = trader;
   const cheapest = floor + purchases.weight * least(purchases.open, ({ cost }) => cost);
   incumbent.boundOfAll = floor;
+  incumbent.credits.noteSearch();
   const isOpen = (): boolean =>
     !budget.isSpent && !(incumbent.isValid && meetsBound(incumbent.score.cost, incumbent.provenBound, incumbent.noise));
   const search = (part: Budget): void => {
@@ -44,25 +52,44 @@ export function improveWithOffers(
       incumbent.boundOfAll = Math.max(incumbent.provenBound, Math.min(incumbent.bound, cheapest));
     incumbent.isImpossible = false;
   };
-  const cooling = coolingTicks(incumbent.timing.schedule.freeLots().length);
-  const polish = method !== "milp" && budget.size >= AMPLE_COOLINGS * cooling ? cooling : 0;
+  const first = incumbent.timing;
+  const polish = polishFor(first.schedule.freeLots().length, budget, method);
 
   const hasTraded = trader.trade(budget.part(SHARE.trades));
-  if (polish > 0) {
-    anneal(incumbent, budget.part(SHARE.scouting, polish));
+  if (polish.isForAll) {
+    anneal(incumbent, budget.part(SHARE.scouting, polish.ticks));
     trader.trade(budget.part(SHARE.polished), polish);
   } else if (hasTraded && purchases.problem.previous.lots.length === 0) {
-    // A first schedule is later than a good one, and so overrates overtime.
+    // A first schedule is later than a good one, and so overrates overtime. A short search each way shows what it is worth.
     search(budget.part(SHARE.scouting));
-    trader.trade(budget.part(SHARE.trades));
+    const rival = new Incumbent(first, incumbent.random);
+    rival.offer();
+    improve(rival, budget.part(SHARE.scouting / (1 - SHARE.scouting)), method, lane);
+    rival.returnToBest();
+    const margin = lane % 2 === 1 ? SCATTER * Math.abs(incumbent.score.cost) : 0;
+    const [without, bought] = [rival, incumbent].map((own) => prospectOf(own, trader));
+    if (!isBetter({ ...bought, cost: bought.cost + margin }, without)) trader.take(first);
+    else trader.trade(budget.part(SHARE.trades));
   }
-  const isInPlay = polish > 0 || hasTraded || trader.basket.length > 0 || !incumbent.isValid;
+  const isInPlay = polish.isForAll || hasTraded || trader.basket.length > 0 || !incumbent.isValid;
   if (isOpen()) search(budget.part(isInPlay ? SHARE.main : SHARE.undisturbed));
   for (let isFirst = true; isOpen(); isFirst = false) {
     const isChanged = trader.trade(budget.part(0.5), polish);
-    if (!isChanged && (!isFirst || polish > 0)) break;
-    if (method === "milp" || polish > 0) search(budget.part(0.8));
-    else anneal(incumbent, budget.part(0.9));
+    if (!isChanged && (!isFirst || polish.isForAll)) break;
+    if (method === "milp" || polish.isForAll) search(budget.part(0.8));
+    else anneal(incumbent, budget.part(isChanged ? 0.8 : 1));
   }
   trader.dropUnused(budget);
+}
+
+/** What a long search will make of a short one's result. It saves nothing of the price of overtime. */
+function prospectOf({ score, timing }: Incumbent, trader: Trader): Score {
+  return { ...score, cost: score.cost - STILL_TO_GAIN * (score.cost - trader.boundFor(timing)) };
+}
+
+function polishFor(lots: number, { size }: Budget, method: Method): Polish {
+  if (method === "milp") return { ticks: 0, isForAll: false };
+  const cooling = coolingTicks(lots);
+  if (size >= AMPLE_COOLINGS * cooling) return { ticks: cooling, isForAll: true };
+  return { ticks: SHARE.polish * size >= LEAST_POLISH * lots ? SHARE.polish * size : 0, isForAll: false };
 }

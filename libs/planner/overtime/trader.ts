@@ -8,6 +8,16 @@ import { Baskets, keyOf, type Trade } from "./baskets.js";
 import { carried } from "./carry.js";
 import { costOf, type Basket, type Purchases } from "./purchases.js";
 
+/** The annealing that a trade gets before it is judged: for all of them, or for those that nearly pay without. */
+export interface Polish {
+  readonly ticks: number;
+  readonly isForAll: boolean;
+}
+
+const NO_POLISH: Polish = { ticks: 0, isForAll: false };
+/** A trade nearly pays if it loses less than this share of its price. A schedule is fitted to the time that it has. */
+const NEAR = { buying: 0.5, dropping: 2 };
+
 /** Local search on what is bought. The incumbent always holds the best basket, with its best schedule. */
 export class Trader {
   /** No plan costs less, even with all open offers for nothing. */
@@ -25,17 +35,17 @@ export class Trader {
   }
 
   /**
-   * Makes each trade that pays, until none does. A trade is judged by the schedule in hand, timed anew, and then annealed
-   * for `polish` ticks. Says whether it made any.
+   * Makes each trade that pays, until none does. A trade is judged by the schedule in hand, timed anew and polished.
+   * Says whether it made any.
    */
-  trade(budget: Budget, polish = 0): boolean {
+  trade(budget: Budget, polish = NO_POLISH): boolean {
     const { incumbent } = this;
     const tried = new Set<string>();
     let [hasTraded, hasGained] = [this.dropUnused(budget), false];
     for (let isOver = false; !isOver && !budget.isSpent;) {
       const baskets = new Baskets(this.purchases, incumbent.timing);
       const mostGain = incumbent.isValid ? incumbent.score.cost - this.floor : Infinity;
-      const made = baskets.trades(mostGain, polish > 0 || !incumbent.isValid).some((trade) => {
+      const made = baskets.trades(mostGain, polish.isForAll || !incumbent.isValid).some((trade) => {
         const isNew = !budget.isSpent && tried.size < tried.add(keyOf(trade)).size;
         return isNew && this.attempt(trade, budget, polish);
       });
@@ -54,20 +64,21 @@ export class Trader {
     incumbent.returnToBest();
     if (this.basket.length === 0) return false;
     const { unused } = new Baskets(this.purchases, incumbent.timing);
-    return unused.length > 0 && this.attempt({ bought: [], dropped: unused }, budget, 0);
+    return unused.length > 0 && this.attempt({ bought: [], dropped: unused }, budget, NO_POLISH);
   }
 
-  /** Takes a basket if it beats the one in hand, once `improve` has worked on its schedule. */
-  consider(basket: Basket, budget: Budget, improve: (trial: Incumbent) => void): boolean {
-    const timing = this.moved(this.incumbent.timing, basket, budget);
-    return timing !== undefined && this.judge(timing, improve);
-  }
-
-  private attempt({ bought, dropped }: Trade, budget: Budget, polish: number): boolean {
+  private attempt({ bought, dropped }: Trade, budget: Budget, polish: Polish): boolean {
+    const { incumbent, purchases } = this;
     const basket = [...this.basket.filter((offer) => !dropped.includes(offer)), ...bought];
-    const whole = this.moved(this.incumbent.timing, basket, budget);
+    const whole = this.moved(incumbent.timing, basket, budget);
     if (!whole) return false;
-    const improve = (trial: Incumbent): void => void (polish > 0 && anneal(trial, budget.part(1, polish)));
+    const price = purchases.weight * (costOf(bought) - costOf(dropped));
+    const margin = price > 0 ? NEAR.buying * price : -NEAR.dropping * price;
+    const improve = (trial: Incumbent): void => {
+      const loss = trial.score.cost - incumbent.score.cost;
+      const isNear = (loss > 0 && loss < margin) || (trial.score.fault > 0 && loss < 0);
+      if (polish.ticks > 0 && (polish.isForAll || isNear)) anneal(trial, budget.part(1, polish.ticks));
+    };
     if (this.judge(whole, improve)) return true;
     const thinned = bought.length > 2 ? this.thinned(whole, bought, budget) : whole;
     return thinned !== whole && this.judge(thinned, improve);
@@ -104,7 +115,7 @@ export class Trader {
     // A running plant may miss a limit, but only one that is out of its reach.
     if (!purchases.keepsLimit(basket) && !isFewer && incumbent.isComplete) return false;
     const trial = new Incumbent(timing, incumbent.random);
-    trial.raiseBound(this.floor + purchases.weight * costOf(basket));
+    trial.raiseBound(this.boundFor(timing));
     trial.offer();
     improve?.(trial);
     trial.returnToBest();
@@ -114,10 +125,21 @@ export class Trader {
       isBetter(this.withChanges(trial.score, basket), this.withChanges(incumbent.score, held)) ||
       (isFewer && !isBetter(incumbent.score, trial.score));
     if (isHarmful || !isTaken) return false;
-    if (purchases.problem.hedging === "harmless") timing.ledger.holdObjective();
-    incumbent.moveTo(timing);
-    if (incumbent.boundOfAll !== undefined) incumbent.bound = trial.bound;
+    this.take(timing);
     return true;
+  }
+
+  /** Goes on with the settled schedule of another basket, for better or worse. */
+  take(timing: Timing): void {
+    const { purchases, incumbent } = this;
+    if (purchases.problem.hedging === "harmless") timing.ledger.holdObjective();
+    if (incumbent.boundOfAll !== undefined) incumbent.bound = this.boundFor(timing);
+    incumbent.moveTo(timing);
+  }
+
+  /** No plan with this schedule's basket costs less. */
+  boundFor({ schedule }: Timing): number {
+    return this.floor + this.purchases.weight * costOf(this.purchases.basketOf(schedule.network));
   }
 
   /** People notice a purchase that comes or goes as they do a lot that moves. */
