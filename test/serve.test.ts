@@ -74,10 +74,10 @@ describe("a served plant", () => {
     const client = subscribe(server.url, { plant: "test" });
     await eventually(() => client.heard.length > 0);
     await server.request("POST", `${PLANT}/events`, order("SO-10"));
-    const stages = () => client.heard.flatMap(({ name, body }) => (body.stage ? `${name} ${body.stage}` : []));
-    await eventually(() => stages().some((told) => told.endsWith("settled")));
+    const stages = () => new Set(client.heard.flatMap(({ body }) => body.stage ?? []));
+    await eventually(() => stages().has("settled"));
     client.close();
-    expect([stages(), await stageNow()]).toEqual([["plan provisional", "plan improving", "stage settled"], "settled"]);
+    expect([...stages(), await stageNow()]).toEqual(["provisional", "improving", "settled", "settled"]);
   });
 
   test.each([

@@ -42,6 +42,7 @@ test("a rush order is quoted, created and found in the schedule", async () => {
   expect(await orderOf("RUSH")).toMatchObject({ quantity: 8, weight: 20, due: 420 });
 
   await user.goTo("Schedule");
+  await user.sees("Plan settled");
   await user.page.getByRole("searchbox").fill("rush");
   await user.sees("3 lots found");
   await user.page.keyboard.press("Enter");

@@ -1,8 +1,10 @@
 import { WorkerPool } from "#workers/pool";
 import { availableParallelism } from "node:os";
+import type { Round } from "./course.js";
 
 /** Each search holds a whole plant, so many cores do not get a thread each. */
 const MOST_SEARCHES = 4;
+const SHORT_SECONDS = 1.5;
 /** A large plan is built and dropped within one collection of a young heap of this size. */
 const NEWS_YOUNG_MEGABYTES = 192;
 /**
@@ -18,9 +20,14 @@ const REHEARSALS = { count: 3, leastLots: 1000, mostLots: 10_000 };
 export class PlanningThreads {
   /** Two, so that one plant's large or hung plan does not hold up the news of all others. */
   readonly news = new WorkerPool(2, { youngMegabytes: NEWS_YOUNG_MEGABYTES });
-  readonly shortRounds = searchPool();
-  readonly longRounds = searchPool();
+  private readonly shortRounds = searchPool();
+  private readonly longRounds = searchPool();
   private rehearsals = 0;
+
+  /** Even the long rounds of a small plant hold up nobody. */
+  forRound({ isLong, seconds }: Round): WorkerPool {
+    return isLong && seconds > SHORT_SECONDS ? this.longRounds : this.shortRounds;
+  }
 
   /** Whether a plant of this size should have a quick plan made for nothing. Each yes counts as one. */
   takesRehearsal(lots: number): boolean {

@@ -213,8 +213,8 @@ export class Replanner {
           ticksPerLot: isLong ? TICKS_PER_LOT : undefined,
         };
       };
-      const pool = isLong ? threads.longRounds : threads.shortRounds;
-      const replanned = await pool
+      const replanned = await threads
+        .forRound(round)
         .run("replan", input, { wrapUp, timeoutSeconds: seconds + replanTimeout })
         .then(unpackResult, (error: unknown) => (error === wrapUp.reason ? undefined : Promise.reject(error as Error)));
       if (!replanned) return "dropped";
