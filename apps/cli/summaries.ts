@@ -2,7 +2,7 @@ import type { FloorPlan } from "#formats/floor/floor-plan";
 import { completions } from "#formats/floor/lists";
 import { loadsOf, stockOf } from "#formats/floor/supplies";
 import { least, sum } from "#model/collections";
-import type { Contribution, Plan, Terms } from "#model/plan";
+import type { Contribution, Plan } from "#model/plan";
 import { TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
@@ -22,16 +22,20 @@ export function scenarioSummary({ scenario, machines, supplies, products, orders
   return `${scenario.id}: ${parts.join(", ")}`;
 }
 
-/** The terms that count or are not zero. */
-export function termTable({ scenario: { objective, limits } }: Shop, terms: Terms): string[] {
-  const listed = TERMS.filter((term) => objective[term] || limits?.[term] !== undefined || terms[term] > 0);
+/** The terms that count or are not zero, and what the plan is worth. */
+export function termTable(
+  { scenario: { objective, limits } }: Shop,
+  { terms, netPresentValue }: Pick<Plan, "terms" | "netPresentValue">,
+): string[] {
+  const listed = TERMS.filter((term) => objective[term] || limits?.[term] !== undefined || terms[term] !== 0);
   const rows = listed.map((term) => [
     term,
     shown(terms[term]),
     String(objective[term] ?? ""),
     String(limits?.[term] ?? ""),
   ]);
-  return table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
+  const lines = table([["term", "value", "weight", limits ? "limit" : ""], ...rows]).map((line) => `  ${line}`);
+  return netPresentValue === undefined ? lines : [...lines, `Net present value ${netPresentValue.toFixed(2)}`];
 }
 
 /** What the methods did, after a lead-in. Nothing if none ran. */

@@ -28,6 +28,7 @@ export type Places = ReadonlyMap<string, readonly Machine[]>;
 interface OpenStep extends Step {
   inputs: Input[];
   outputs: Input[];
+  feedsBuffer: boolean;
   perProduct: number;
   allowsForScrap: boolean;
 }
@@ -59,11 +60,12 @@ function buildRouting(
   const steps = sorted.map((at, index) => buildStep(spec.steps[at], index, places, supplies, [...path, "steps", at]));
   const stepById = byId(steps);
   steps.forEach((to, index) => {
-    for (const { step, ratio, transferLots } of spec.steps[sorted[index]].inputs ?? []) {
+    for (const { step, ratio, transferLots, buffer = Infinity } of spec.steps[sorted[index]].inputs ?? []) {
       const from = lookUp(stepById, step);
-      const input = { from, to, ratio, transferLots };
+      const input = { from, to, ratio, transferLots, buffer };
       to.inputs.push(input);
       from.outputs.push(input);
+      from.feedsBuffer ||= buffer < Infinity;
     }
   });
   // A list that has grown has room for many more entries, and a copy has none. In a large shop that is much memory.
@@ -127,6 +129,7 @@ function buildStep(spec: StepSpec, index: number, places: Places, supplies: Supp
     modesOn,
     inputs: [],
     outputs: [],
+    feedsBuffer: false,
     perProduct: 1 / good,
     yield: good,
     allowsForScrap: good < 1,

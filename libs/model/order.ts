@@ -21,6 +21,7 @@ export interface Order extends Routed, Readonly<Pick<OrderSpec, "after" | "progr
   readonly earlyCostPerTime: number;
   readonly lateFee: number;
   readonly earlyFee: number;
+  readonly revenue?: number;
 }
 
 /** Nothing of the order begins before this. */
@@ -109,6 +110,7 @@ function plainOrder(spec: Given, clock: Clock, path: Path): Order {
     earlyCostPerTime: spec.earlyCostPerTime ?? 0,
     lateFee: spec.lateFee ?? 0,
     earlyFee: spec.earlyFee ?? 0,
+    ...(spec.revenue ? { revenue: spec.revenue } : {}),
     ...(steps && { steps }),
     ...(lags?.length && { lags }),
     ...(routing !== undefined && !steps && { routing }),

@@ -88,6 +88,8 @@ export interface Plan extends Decisions {
   /** No plan has a lower objective. */
   bound: number | null;
   terms: Terms;
+  /** If orders have a revenue: all of it, less `productionCost` and `interestLoss`. */
+  netPresentValue?: number;
   contributions?: Contributions;
   /** What keeps every rule, but is probably not what the scenario's author meant. */
   warnings?: string[];

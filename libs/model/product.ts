@@ -32,6 +32,8 @@ export interface Step {
   readonly inputs: readonly Input[];
   /** The inputs of other steps that this step supplies. */
   readonly outputs: readonly Input[];
+  /** Whether one of those has a buffer. All that the step makes then leaves at once. */
+  readonly feedsBuffer: boolean;
   /** How many units it makes for one unit of the product, scrap included, before any rounding. */
   readonly perProduct: number;
   /** The share of its units that come out good. */
@@ -50,6 +52,12 @@ export interface Input {
   readonly to: Step;
   readonly ratio: number;
   readonly transferLots: number;
+  /** The most units that may wait for one lot; Infinity without a limit. */
+  readonly buffer: number;
+}
+
+export function hasBuffer({ buffer }: Input): boolean {
+  return buffer < Infinity;
 }
 
 /** What a lot that has begun keeps of its mode when the plant is revised. Plain data, and logs hold it. */

@@ -23,6 +23,7 @@ export const revisionSchema = closedObject({
   transport: shape.transport.unwrap().optional(),
   objective: shape.objective.unwrap().optional(),
   limits: shape.limits.nullable(),
+  interest: shape.interest.nullable(),
   rolling: shape.rolling.nullable(),
   simulation: shape.simulation.unwrap().optional(),
   tables: shape.tables.nullable(),
@@ -40,7 +41,16 @@ export const revisionSchema = closedObject({
 export type Revision = z.output<typeof revisionSchema>;
 type Workshop = Scenario["workshops"][number];
 
-export const SETTINGS = ["name", "transport", "objective", "limits", "rolling", "simulation", "tables"] as const;
+export const SETTINGS = [
+  "name",
+  "transport",
+  "objective",
+  "limits",
+  "interest",
+  "rolling",
+  "simulation",
+  "tables",
+] as const;
 
 /** Whether two pieces of plain data say the same, whatever the order of their keys. */
 export function isSame(a: unknown, b: unknown): boolean {

@@ -18,6 +18,7 @@ export const TERMS = [
   "transportCost",
   "productionCost",
   "overtimeCost",
+  "interestLoss",
 ] as const;
 export type Term = (typeof TERMS)[number];
 
@@ -161,7 +162,14 @@ const step = closedObject({
     .record(z.string(), z.union([modeSchema, z.array(modeSchema).min(1)]))
     .describe("How the step runs, by machine or workshop id: in one way, or in one of several."),
   inputs: z
-    .array(closedObject({ step: idSchema, ratio: positive.default(1), transferLots: count.default(1) }))
+    .array(
+      closedObject({
+        step: idSchema,
+        ratio: positive.default(1),
+        transferLots: count.default(1),
+        buffer: amount.optional().describe("The most units that may wait for one lot. 0 asks for supply just in time."),
+      }),
+    )
     .optional(),
   lots: closedObject({
     min: count.default(1),
@@ -221,6 +229,7 @@ export const orderSchema = closedObject({
   earlyCostPerTime: amount.optional(),
   lateFee: amount.optional(),
   earlyFee: amount.optional(),
+  revenue: amount.optional().describe("What the order brings in when it is complete."),
   steps: z.array(step).min(1).optional().describe("A routing of its own, in place of its product's."),
   lags: z.array(lag).optional(),
   routing: idSchema
@@ -269,7 +278,10 @@ export const scenarioSchema = closedObject({
   products: z.array(product).default([]),
   orders: z.array(orderSchema).optional(),
   objective: byTerm.default({ makespan: 1 }).describe("Weights by term."),
-  limits: byTerm.optional().describe("Upper bounds by term."),
+  limits: closedObject({ ...byTerm.shape, interestLoss: z.number().optional() })
+    .optional()
+    .describe("Upper bounds by term."),
+  interest: amount.optional().describe("A year's rate, such as 0.08."),
   rolling: closedObject({
     frozen: amount.optional(),
     horizon: positive.optional(),

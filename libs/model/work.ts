@@ -1,5 +1,5 @@
 import { cached, sum } from "./collections.js";
-import { modeIn, underWayIn, type Lag, type Mode, type Step } from "./product.js";
+import { modeIn, underWayIn, type Input, type Lag, type Mode, type Step } from "./product.js";
 import type { ProgressSpec } from "./scenario.js";
 import { isWhole } from "./tolerance.js";
 
@@ -45,6 +45,11 @@ function knownWork(order: Ordered, step: Step): Work {
 /** The units that a step makes for an order, scrap and finished work included. */
 export function demandOf(order: Ordered, step: Step): number {
   return step.allowsForScrap ? workOf(order, step).demand : tidy(step, order.quantity * step.perProduct);
+}
+
+/** Whether an input's buffer is too small for all that the order needs of it. */
+export function canOverflow(order: Ordered, { buffer, ratio, to }: Input): boolean {
+  return buffer < Infinity && buffer < ratio * demandOf(order, to);
 }
 
 /** The units that a step must make to give this many good ones. */

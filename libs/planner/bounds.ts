@@ -11,8 +11,9 @@ import { timesAlone } from "./capacity/alone.js";
 import { holdsOne } from "./capacity/kinds.js";
 import { shortestRun } from "./milp/time-windows.js";
 import { fittingRoutings } from "./misfits.js";
-import { leastTerms } from "./objective.js";
+import { leastTerms, weighsInterest } from "./objective.js";
 import { maySpare, tailsOf } from "./relaxation/tails.js";
+import { leastInterestLoss } from "./schedule/interest.js";
 import type { Network } from "./schedule/network.js";
 import { leastTotal, type Edge, type Job, type Task } from "./schedule/task.js";
 import { suppliesFrom } from "./shortages.js";
@@ -59,6 +60,8 @@ export function quickBounds(network: Network): Bounds {
   for (const [{ job }, lots] of settled.lots)
     terms.productionCost += sum(lots, (lot) => productionCost(modeOf(shop, job.order, lot), lot.quantity));
   terms.setupCost = sum(history.begun.values(), ({ setupCost }) => setupCost);
+  if (weighsInterest(shop.scenario))
+    terms.interestLoss = leastInterestLoss(network.problem, routings, completions, settled.lots);
   return { completions, terms, objective: objectiveOf(shop, terms) };
 }
 

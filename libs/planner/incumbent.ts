@@ -1,5 +1,6 @@
 import type { Random } from "#model/random";
 import { Credits } from "./credits.js";
+import { leastObjective } from "./objective.js";
 import { meetsBound, objectiveNoise } from "./optimality.js";
 import { alignKeys } from "./schedule/keys.js";
 import { isBetter, type Score } from "./schedule/ledger.js";
@@ -14,7 +15,7 @@ const FEW_LOTS = 2000;
 export class Incumbent {
   score: Score = { fault: Infinity, cost: Infinity };
   /** No plan that keeps every rule costs less. */
-  bound = 0;
+  bound: number;
   /** Where overtime is open, `bound` holds only for what the schedule has bought, and this for any purchases. */
   boundOfAll: number | undefined = undefined;
   isImpossible = false;
@@ -36,6 +37,7 @@ export class Incumbent {
     public timing: Timing,
     readonly random: Random,
   ) {
+    this.bound = leastObjective(timing.schedule.network.problem.shop.scenario);
     this.noise = objectiveNoise(timing.schedule.network.problem);
   }
 
@@ -82,7 +84,8 @@ export class Incumbent {
     this.isComplete = !ledger.isBroken;
     this.best = schedule.snapshot(this.best);
     this.credits.noteBest(ledger.objective.weigh(schedule.totals), by, improves);
-    if (this.isValid && !meetsBound(this.bound, this.score.cost, this.noise)) this.bound = 0;
+    if (this.isValid && !meetsBound(this.bound, this.score.cost, this.noise))
+      this.bound = leastObjective(schedule.network.problem.shop.scenario);
     if (improves) this.onImprovement();
     return improves;
   }

@@ -1,3 +1,4 @@
+import { lostBy } from "#model/interest";
 import { releaseOf, type Order } from "#model/order";
 import type { Terms } from "#model/plan";
 import { TERMS, type Scenario } from "#model/scenario";
@@ -15,6 +16,7 @@ export const SETUP_COST = TERMS.indexOf("setupCost");
 export const TRANSPORT_COST = TERMS.indexOf("transportCost");
 export const PRODUCTION_COST = TERMS.indexOf("productionCost");
 export const OVERTIME_COST = TERMS.indexOf("overtimeCost");
+export const INTEREST_LOSS = TERMS.indexOf("interestLoss");
 
 export function flowTimeOf(order: Order, completion: number): number {
   return completion - releaseOf(order);
@@ -77,12 +79,31 @@ function named(valueOf: (term: number) => number): Terms {
   return Object.fromEntries(TERMS.map((name, term) => [name, valueOf(term)])) as Terms;
 }
 
+type Aims = Pick<Scenario, "objective" | "limits" | "interest">;
+
+/** Whether there is interest, and a weight or a limit on what is lost by it. */
+export function weighsInterest({ objective, limits, interest }: Aims): boolean {
+  return Boolean(interest) && (Boolean(objective.interestLoss) || limits?.interestLoss !== undefined);
+}
+
+/** The bound that holds before anything is known. Only interest can make an objective negative. */
+export function leastObjective({ objective, interest }: Aims): number {
+  return interest && objective.interestLoss ? -Infinity : 0;
+}
+
 /** What a scenario makes of the terms. */
 export class Objective {
   readonly weights: Float64Array;
   readonly limits: Float64Array;
+  private readonly hasInterest: boolean;
 
-  constructor({ objective, limits }: Pick<Scenario, "objective" | "limits">) {
+  /** With a `discountRate`, `costAt` counts the interest on revenues. */
+  constructor(
+    aims: Aims,
+    private readonly discountRate: number = 0,
+  ) {
+    const { objective, limits } = aims;
+    this.hasInterest = weighsInterest(aims);
     this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
     this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
   }
@@ -93,6 +114,11 @@ export class Objective {
 
   /** Whether a term that matters can fall when an order runs later. */
   get rewardsWaiting(): boolean {
+    return this.costsEarliness || this.hasInterest;
+  }
+
+  /** The same for the terms but interest. */
+  get costsEarliness(): boolean {
     return this.matters(DEVIATION) || this.matters(DUE_DATE_COST) || this.matters(HOLDING_COST);
   }
 
@@ -102,9 +128,9 @@ export class Objective {
     return value;
   }
 
-  /** The least that `costAt` can be from this time on. Earliness can be avoided by waiting. */
+  /** The least that `costAt` can be from this time on, interest aside. Earliness can be avoided by waiting. */
   leastCostFrom(order: Order, completion: number): number {
-    const cost = this.costAt(order, completion);
+    const cost = this.costOfDates(order, completion);
     const early = earlinessOf(order, completion);
     const { weights } = this;
     return (
@@ -114,8 +140,15 @@ export class Objective {
     );
   }
 
-  /** What `addCompletion` adds, weighed. */
+  /** What `addCompletion` adds, and the interest lost on the revenue, weighed. It is never negative. */
   costAt(order: Order, completion: number): number {
+    const cost = this.costOfDates(order, completion);
+    if (this.discountRate === 0) return cost;
+    return cost + this.weights[INTEREST_LOSS] * (order.revenue ?? 0) * lostBy(this.discountRate, completion);
+  }
+
+  /** The same without interest. */
+  costOfDates(order: Order, completion: number): number {
     const { weights } = this;
     const late = tardinessOf(order, completion);
     const early = earlinessOf(order, completion);

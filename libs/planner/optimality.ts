@@ -25,6 +25,7 @@ export function objectiveNoise({ shop, orders }: Problem): number {
 /** A plan with the status that a proven bound gives it. */
 export function withBound(plan: Plan, bound: number | null, noise?: number): Plan {
   if (bound === null) return plan;
+  if (bound === -Infinity) return { ...plan, bound: null };
   const status = meetsBound(plan.objective, bound, noise) ? "optimal" : "feasible";
   return { ...plan, status, bound: Math.min(bound, plan.objective) };
 }

@@ -15,6 +15,7 @@ import { carriedOver } from "./construct/carry-over.js";
 import { construct, constructBest } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
+import { leastObjective } from "./objective.js";
 import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from "./obstacles.js";
 import { withBound } from "./optimality.js";
 import { improveWithOffers, thinOut } from "./overtime/choose.js";
@@ -252,9 +253,11 @@ function judge(problem: Problem, incumbent: Incumbent): Planned {
   if (!value) throw new Error(`the planner left a plan incomplete: ${violations[0].message}`);
   // A running plant's bound holds only with its fixed lots as they are, so it proves no optimum of the scenario.
   const isRunning = previous.lots.length + history.begun.size > 0 || fixed.lots.length > 0;
-  const hasBound = violations.length === 0 && (!isRunning || incumbent.provenBound > 0);
+  const hasBound =
+    violations.length === 0 && incumbent.provenBound > (isRunning ? leastObjective(shop.scenario) : -Infinity);
   const bound = hasBound ? Math.min(incumbent.provenBound, value.objective) : null;
   const warnings = blockWarnings(shop, orders, decisions, now).map(({ message }) => message);
+  warnings.push(...(incumbent.timing.ledger.interest?.warnings() ?? []));
   const contributions = incumbent.credits.read();
   const notes = warnings.length > 0 ? { warnings } : {};
   return {

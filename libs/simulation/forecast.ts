@@ -145,7 +145,7 @@ class Forecaster {
       Object.assign(part.lot, { setupStart, start, end });
       if (start === Infinity) continue;
       occupancy.book(part, setupStart, start, end);
-      if (isPrompt) sendJustInTime(part.lot);
+      if (isPrompt) sendJustInTime(site, part.lot);
     }
   }
 
@@ -157,7 +157,8 @@ class Forecaster {
       for (const transfer of transfers) {
         if (transfer.phase === "planned") {
           const made = this.madeAt(source, lot, lookUp(this.claims, transfer));
-          const depart = snap(Math.max(isPrompt ? 0 : transfer.depart, time, made), transfer.depart);
+          const planned = isPrompt || modeAt(this.site, source).step.feedsBuffer ? 0 : transfer.depart;
+          const depart = snap(Math.max(planned, time, made), transfer.depart);
           transfer.arrive += depart - transfer.depart;
           transfer.depart = depart;
         } else if (transfer.phase !== "arrived") transfer.arrive = Math.max(transfer.arrive, time);
@@ -202,9 +203,10 @@ class Forecaster {
   }
 }
 
-/** Material that has left ties its lot to a machine, so it leaves only in time for the setup. */
-function sendJustInTime({ inflows, setupStart }: FloorLot): void {
-  for (const transfer of inflows.flatMap(({ transfers }) => transfers)) {
+/** Material that has left ties its lot to a machine, so it leaves only in time for the setup, unless a buffer takes it. */
+function sendJustInTime(site: Site, { inflows, setupStart }: FloorLot): void {
+  const mayWait = inflows.filter(({ from }) => !modeAt(site, lookUp(site.state.lots, from)).step.feedsBuffer);
+  for (const transfer of mayWait.flatMap(({ transfers }) => transfers)) {
     if (transfer.phase !== "planned" || transfer.arrive >= setupStart) continue;
     transfer.depart += setupStart - transfer.arrive;
     transfer.arrive = setupStart;

@@ -3,6 +3,7 @@ import type { Order } from "#model/order";
 import type { Scenario } from "#model/scenario";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
+import { canOverflow } from "#model/work";
 import { Objective } from "#planner/objective";
 import { modeAt, type FloorLot, type Site } from "./state.js";
 
@@ -17,6 +18,7 @@ export function isHeldBack(site: Site, lot: FloorLot): boolean {
   return (
     // It would run out of material.
     step.inputs.some(({ transferLots }) => transferLots > 1) ||
+    step.outputs.some((input) => canOverflow(order, input)) ||
     productOf(shop, order).lags.some(
       ({ from, to, min, max }) => (to.id === step.id && min > -Infinity) || (from.id === step.id && max < Infinity),
     ) ||

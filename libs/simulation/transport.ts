@@ -62,7 +62,7 @@ function nextOf(
     if (made === Infinity) return undefined;
     const { vehicles, revisedAt } = site.state;
     const due = Math.min(depart, snap(target.wantedAt - (arrive - depart), depart));
-    readyAt = made < due + ON_TIME ? due : made;
+    readyAt = made < due + ON_TIME && !leavesAtOnce(source, transfer) ? due : snap(made, depart);
     time = Math.max(readyAt, revisedAt);
     if (vehicles.length > 0 && arrive > depart) {
       type = "transfer.called";
@@ -71,6 +71,18 @@ function nextOf(
     }
   }
   return { type, time, source, target, transfer, index, readyAt, vehicle };
+}
+
+/** What a step makes for a buffer does not wait for its planned time, but only for the transfers planned before it. */
+function leavesAtOnce({ lot, mode, targets }: LinkedLot, { depart }: FloorTransfer): boolean {
+  if (!mode.step.feedsBuffer) return false;
+  const isAhead = (other: FloorTransfer): boolean => other.phase === "planned" && other.depart < depart;
+  return (
+    lot.phase === "finished" ||
+    !targets.some((target) =>
+      target.lot.inflows.some(({ from, transfers }) => from === lot.id && transfers.some(isAhead)),
+    )
+  );
 }
 
 /** -1 if every vehicle is busy. */

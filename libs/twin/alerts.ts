@@ -1,8 +1,12 @@
 import type { Clock } from "#model/clock";
 import { lookUp } from "#model/collections";
-import { TOLERANCE } from "#model/tolerance";
-import type { Happening } from "#simulation/happenings";
-import { modeAt } from "#simulation/state";
+import { hasBuffer, type Mode } from "#model/product";
+import { shown, TOLERANCE } from "#model/tolerance";
+import { holdsOne } from "#planner/capacity/kinds";
+import { unitsWaiting } from "#simulation/buffers";
+import type { Happening, TransferHappening } from "#simulation/happenings";
+import type { LinkedLot } from "#simulation/linked";
+import { modeAt, type FloorTransfer } from "#simulation/state";
 import type { Plant } from "./plant.js";
 import type { Alert, PlantState } from "./state.js";
 
@@ -14,6 +18,8 @@ const LOTS_PER_MINUTE_OF_DRIFT = 50;
 
 /** Long enough to outlast a weekend. */
 const NOTICE_DAYS = 3;
+/** Two times that may each be off by the tolerance. */
+const MOMENT = 2 * TOLERANCE;
 const NOT_FROM_PLAN = new Set<Alert["kind"]>([
   "overrun",
   "machine-down",
@@ -135,8 +141,13 @@ export function noticeTrouble(plant: Plant, happening: Happening): string | unde
         raise(state, "overrun", machine, `lot ${late.id} runs on ${machine} ${limit}`);
       return undefined;
     }
+    case "transfer.arrived":
+      if (happening.source.mode.step.feedsBuffer) noticeArrival(plant, happening);
+      return undefined;
     case "lot.started":
     case "lot.finished": {
+      if (happening.type === "lot.started") noticeStart(plant, happening.subject);
+      else if (state.alerts.size > 0) state.alerts.delete(`overfull:${happening.subject.lot.id}`);
       if (happening.type === "lot.finished" && state.alerts.size > 0)
         state.alerts.delete(`overrun:${happening.machine.id}`);
       if (state.policy !== "rolling") return undefined;
@@ -146,5 +157,41 @@ export function noticeTrouble(plant: Plant, happening: Happening): string | unde
     }
     default:
       return undefined;
+  }
+}
+
+/** A real floor's report may have ended, or replaced, a lot whose buffer was overfull. */
+export function clearOverfull({ alerts, lots }: PlantState): void {
+  for (const { id, kind, subject } of alerts.values())
+    if (kind === "overfull" && (lots.get(subject)?.phase ?? "finished") === "finished") alerts.delete(id);
+}
+
+/** Material that arrives just as its lot starts does not wait. So it counts only if the lot clearly cannot start yet. */
+function noticeArrival(plant: Plant, { target, transfer }: TransferHappening): void {
+  const { time, machines } = plant.state;
+  const { lot, mode } = target;
+  const isTaken = ({ machine }: Mode): boolean => {
+    const { outage, active } = lookUp(machines, machine.id);
+    return outage !== undefined || (holdsOne(machine) && active.some((id) => id !== lot.id));
+  };
+  const isHeldUp =
+    lot.phase === "unassigned" ? mode.step.modes.every(isTaken) : lot.start > time + MOMENT || isTaken(mode);
+  if (lot.phase === "running" || (lot.phase !== "finished" && isHeldUp))
+    noticeOverfull(plant, target, (own) => own === transfer || own.phase === "arrived");
+}
+
+function noticeStart(plant: Plant, target: LinkedLot): void {
+  const { time, alerts } = plant.state;
+  if (target.mode.step.inputs.some(hasBuffer) && !alerts.has(`overfull:${target.lot.id}`))
+    noticeOverfull(plant, target, ({ phase, arrive }) => phase === "arrived" && arrive < time - MOMENT);
+}
+
+function noticeOverfull(plant: Plant, target: LinkedLot, isThere: (transfer: FloorTransfer) => boolean): void {
+  const { time } = plant.state;
+  for (const input of target.mode.step.inputs) {
+    const waiting = hasBuffer(input) ? unitsWaiting(plant.state, target, input, time + MOMENT, isThere) : 0;
+    if (waiting <= input.buffer + TOLERANCE) continue;
+    const found = `at ${plant.shop.clock.show(time)}, ${shown(waiting)} units of ${input.from.id} waited for lot ${target.lot.id}`;
+    notify(plant, "overfull", target.lot.id, `${found}, whose buffer holds ${shown(input.buffer)}`);
   }
 }

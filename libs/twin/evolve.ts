@@ -3,7 +3,7 @@ import { addLots, apply, DOWNTIMES_KEPT } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { happeningOf, type Happening } from "#simulation/happenings";
 import { emptyMachine } from "#simulation/state";
-import { isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
+import { clearOverfull, isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
 import { putOnRouting } from "./orders/routing.js";
 import { block, unblock } from "./revision/blocks.js";
 import type { DataOf, Entry } from "./events.js";
@@ -143,8 +143,11 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
     case "lot.unpinned":
       if (state.pins.delete(entry.data.lot)) tell(state, `lot ${entry.data.lot} was unpinned`, true);
       return;
-    case "lot.reported":
-      return applyObservation(plant, entry.data, event);
+    case "lot.reported": {
+      const closed = applyObservation(plant, entry.data, event);
+      clearOverfull(state);
+      return closed;
+    }
     case "event.retracted":
       state.pending = state.pending.filter((own) => !isSameEvent(own.event, entry.data.event));
       return void retract(state, entry.data.event);

@@ -29,6 +29,7 @@ export interface Alert {
     | "unplannable"
     | "pin"
     | "overrun"
+    | "overfull"
     | "machine-down"
     | "event-rejected"
     | "replan-failed"

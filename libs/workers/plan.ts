@@ -44,7 +44,7 @@ export async function planInParallel(
   const [wrapUp, abandon] = [new AbortController(), new AbortController()];
   const results: Solved[] = [];
   let best: Plan | undefined;
-  let bound = 0;
+  let bound = -Infinity;
   let failure: NoPlan | undefined;
   let isOverdue = false;
   const timers: NodeJS.Timeout[] = [];
@@ -71,7 +71,7 @@ export async function planInParallel(
   const onProgress = (news: Plan | NoPlan): void => {
     if ("outcome" in news) failure = failure?.outcome === "impossible" ? failure : news;
     else {
-      bound = Math.max(bound, news.bound ?? 0);
+      bound = Math.max(bound, news.bound ?? -Infinity);
       if (!best || news.objective < best.objective) {
         best = news;
         onPlan?.(news);
@@ -117,10 +117,10 @@ export async function planInParallel(
   if (plans.length === 0) return (wasCutShort && failure) || finished[0];
   const winner = plans.reduce((a, b) => (b.objective < a.objective ? b : a));
   // A bound that another lane's plan has beaten was a numerical failure, and proves nothing.
-  const bounds = plans.map((plan) => plan.bound ?? 0).filter((own) => meetsBound(own, winner.objective));
+  const bounds = plans.map((plan) => plan.bound ?? -Infinity).filter((own) => meetsBound(own, winner.objective));
   return {
     outcome: "planned",
-    plan: withBound(winner, Math.max(0, ...bounds)),
+    plan: withBound(winner, Math.max(-Infinity, ...bounds)),
     misses: [],
     ranking: [],
     gain: 0,

@@ -3,6 +3,7 @@ import { buildShop } from "#model/shop";
 import { whyUnplannable } from "#planner/solve";
 import { TERMS, type ScenarioInput } from "#model/scenario";
 import fc from "fast-check";
+import { addBuffers, addInterest } from "./arbitrary-flow.js";
 
 type Product = ScenarioInput["products"][number];
 
@@ -29,10 +30,13 @@ export interface Mix {
   overtime?: boolean;
   /** Alternative routings, in about half of the scenarios. */
   routings?: boolean;
+  /** In all of the scenarios, or in none. By default, buffers are in some with `targets`, and interest in some with `supplies`. */
+  buffers?: boolean;
+  interest?: boolean;
 }
 
 /** The terms that any scenario can have. */
-const GIVEN = TERMS.filter((term) => term !== "overtimeCost");
+const GIVEN = TERMS.filter((term) => term !== "overtimeCost" && term !== "interestLoss");
 
 /** The latest completion in a tiniest scenario. */
 export const TINIEST_HORIZON = 8;
@@ -199,6 +203,8 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
       if (mix.routings && new Random(seed, "routings").chance(0.5)) reroute();
       if (mix.supplies && chance(85)) supply();
       if (mix.overtime && chance(80)) offerOvertime();
+      if ((mix.buffers ?? mix.targets) && (mix.buffers || chance(40))) addBuffers(data, random, mix.tiniest);
+      if (mix.interest ?? chance(mix.supplies ? 20 : 0)) addInterest(data, random);
       return JSON.parse(JSON.stringify(data)) as ScenarioInput;
 
       function offerOvertime() {

@@ -60,13 +60,22 @@ function bestWith(shop: Shop, horizon: number): number {
       return [...modes.map((mode) => [lot(mode, demand, 1)]), ...halves];
     }),
   );
+  const transitOf = (source: Lot, target: Lot) => {
+    const [from, to] = [source, target].map(({ machine }) => shop.machineById.get(machine)!);
+    return shop.transport.route(shop.orders.find(({ id }) => id === source.order)!.product, from, to).time;
+  };
   let best = Infinity;
   for (const lots of product(splits).map((steps) => steps.flat())) {
     for (const flows of flowChoices(lots)) {
       for (const timed of timings(lots, flows, [], horizon)) {
         const withTransfers = flows.map((flow): Flow => {
           const [source, target] = [flow.from, flow.to].map((id) => timed.find((lot) => lot.id === id)!);
-          return { ...flow, transfers: [{ quantity: flow.quantity, depart: source.end, arrive: target.start }] };
+          return {
+            ...flow,
+            transfers: [
+              { quantity: flow.quantity, depart: source.end, arrive: source.end + transitOf(source, target) },
+            ],
+          };
         });
         const tied = timed.filter(
           (a) =>

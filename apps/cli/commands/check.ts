@@ -25,7 +25,7 @@ export async function run(
   if (result.valid && value)
     return deliver(options, result, [
       `The plan keeps every rule. Objective ${shown(value.objective)}`,
-      ...termTable(shop, value.terms),
+      ...termTable(shop, value),
       ...supplyLines(floorPlan({ shop, orders, plan })),
     ]);
   process.exitCode = EXIT.brokenRules;

@@ -40,7 +40,7 @@ export function run(
       `${shop.scenario.id}: ${counted(plan.lots.length, "lot")} for ${counted(shop.orders.length, "order")}`,
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...contributionLines(`From a first plan of ${shown(plan.contributions?.start ?? plan.objective)}`, plan),
-      ...termTable(shop, plan.terms),
+      ...termTable(shop, plan),
       ...overtimeLines(shop, plan),
       ...supplyLines(floor),
       ...lateOrders(floor),

@@ -53,7 +53,7 @@ export async function run(file: string, given: Options): Promise<void> {
   await deliver(options, result, [
     `${shop.scenario.id} under ${policy}: ${counted(result.orders.length, "order")} complete by ${shop.clock.show(result.terms.makespan)}`,
     `Objective ${shown(result.objective)}`,
-    ...termTable(shop, result.terms),
+    ...termTable(shop, result),
     ...overtimeLines(shop, result),
     ...(floor ? supplyLines(floor) : []),
     ...kpiLines(result.kpis),

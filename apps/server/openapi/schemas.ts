@@ -110,6 +110,7 @@ const Order = object({
   ...ordered,
   status: z.enum(["new", "planned", "in-progress", "completed", "cancelled"]),
   completion: time.nullable(),
+  netPresentValue: number().optional().describe("While it is open and planned, given interest or a revenue"),
   closed: boolean().optional().describe("It was closed as it stood"),
   setAside: string().optional().describe("Why it is in no plan"),
   hasOwnSteps: z.literal(true).optional().describe("It follows steps of its own, and not its product's"),

@@ -1,7 +1,10 @@
+import { groupBy, lookUp } from "#model/collections";
+import { valueOf } from "#model/interest";
 import { isIn } from "#model/machine";
 import { workbookBytes, type SheetToWrite } from "../write-workbook.js";
 import type { FloorPlan } from "./floor-plan.js";
 import {
+  completions,
   DELIVERY_COLUMNS,
   deliveryList,
   dispatchLists,
@@ -26,7 +29,7 @@ const DISPATCH_COLUMNS = [
   "goes_to",
 ] as const;
 
-/** Sheets of all lots, the orders' completions, staffing and stock, and a dispatch list for each machine that has work. */
+/** Sheets of all lots, the orders' completions and value, staffing and stock, and a dispatch list for each machine that has work. */
 export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
   const lists = dispatchLists(floor).filter(({ lines }) => lines.length > 0);
   const { timeZone, unit, origin } = floor.shop.scenario.clock;
@@ -48,6 +51,7 @@ export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
       lists.flatMap(({ lines }) => lines),
     ),
     sheet("Deliveries", DELIVERY_COLUMNS, deliveryList(floor)),
+    ...(floor.orders.some(({ revenue }) => revenue) ? [valueSheet(floor)] : []),
     ...(resources.length > 0 ? [staffingSheet(floor)] : []),
     ...(materials.length > 0 ? [stockSheet(floor)] : []),
     ...lists.map(({ machine, lines }) => ({
@@ -55,6 +59,18 @@ export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
       title: `${machine.name} (times in ${origin === undefined ? `${unit}s` : timeZone})`,
     })),
   ]);
+}
+
+function valueSheet(floor: FloorPlan): SheetToWrite {
+  const [ends, lots] = [completions(floor), groupBy(floor.plan.lots, ({ order }) => order)];
+  return {
+    name: "Value",
+    header: ["order", "revenue", "production_cost", "interest_loss", "net_present_value"],
+    rows: floor.orders.map((order) => {
+      const own = valueOf(floor.shop, order, lots.get(order.id) ?? [], lookUp(ends, order.id).at);
+      return [order.id, ...[order.revenue ?? 0, own.cost, own.interestLoss, own.netPresentValue].map(rounded)];
+    }),
+  };
 }
 
 /** Where each crew and tool is wanted, in turn. */

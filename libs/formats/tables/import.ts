@@ -104,7 +104,8 @@ export async function importTables(
     ...(materials.length > 0 && { materials: [...materials] }),
     products,
     orders,
-    objective: objectiveOf({ products, orders, workshops }, settings.costPerHourLate, reading),
+    objective: objectiveOf({ products, orders, workshops }, settings, reading),
+    ...(settings.interest ? { interest: settings.interest } : {}),
     ...(mapping && { tables: mapping }),
   };
   return {

@@ -19,7 +19,7 @@ import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
 
 /** The keys of an order that a column gives, under the same name. */
-const COLUMN_KEYS = ["product", "quantity", "release", "due", "deadline", "weight", "after"] as const;
+const COLUMN_KEYS = ["product", "quantity", "release", "due", "deadline", "weight", "revenue", "after"] as const;
 
 export interface BookOptions extends Pick<
   TableOptions,

@@ -85,7 +85,7 @@ export class OrderReader {
   ): OrderInput | undefined {
     const [first] = rows;
     const value = <T>(
-      column: "product" | "quantity" | "weight" | "after",
+      column: "product" | "quantity" | "weight" | "revenue" | "after",
       read: (row: OrderRow) => T | undefined,
     ): T | undefined => agreedValue(rows, column, read, "an order has one value for all of its operations");
     const product = value("product", (row) =>
@@ -96,6 +96,7 @@ export class OrderReader {
     const quantity = value("quantity", (row) => row.positive("quantity"));
     if (rows.every((row) => row.isBlank("quantity"))) first.fault("quantity", "is empty");
     const weight = value("weight", (row) => row.amount("weight"));
+    const revenue = value("revenue", (row) => row.amount("revenue"));
     const [release, due, deadline] = DATES.map((column, at) => outermost(rows, this.dates[at], column));
     const after = value("after", (row) => linksIn(row.id("after") ?? "", this.entries));
     if (quantity === undefined || (product === undefined && !hasSteps)) return undefined;
@@ -109,6 +110,7 @@ export class OrderReader {
     if (due !== undefined) spec.due = due;
     if (deadline !== undefined) spec.deadline = deadline;
     if (weight !== undefined) spec.weight = weight;
+    if (revenue) spec.revenue = revenue;
     if (after?.length) spec.after = after;
     if (labels) spec.labels = labels;
     return first.gives(spec);

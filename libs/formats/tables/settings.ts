@@ -18,18 +18,24 @@ export interface Settings {
   timeZone?: string;
   /** In the currency of the costs. */
   costPerHourLate?: number;
+  /** A year's rate, such as 0.08. */
+  interest?: number;
   /** The row that gives the origin, if one does. */
   originRow?: Row<"settings">;
 }
 
 /** Not the file's name: a copy of the tables is still the same plant. */
 const DEFAULT_ID = "plant";
+/** A bare number above this is a percentage. */
+const HIGHEST_RATE = 0.5;
+
 const NAMES = {
   id: /^id$/,
   name: /^name$/,
   origin: /^(origin|start|beginn)$/,
   time_zone: /^(timezone|zeitzone)$/,
   cost_per_hour_late: COST_PER_HOUR_LATE,
+  interest: /^(interest(rate)?|(kalkulations)?zins(satz|en)?)$/,
 };
 type Setting = keyof typeof NAMES;
 
@@ -82,6 +88,7 @@ export function readSettings(
     origin: origin ?? plant?.clock.origin,
     timeZone,
     costPerHourLate: rows.get("cost_per_hour_late")?.positive("value"),
+    interest: rows.get("interest")?.share("value", HIGHEST_RATE) ?? plant?.interest,
     originRow,
   };
 }

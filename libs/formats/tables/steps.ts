@@ -87,6 +87,9 @@ export class StepReader {
   ) {
     table.keepIf("time_unit", isMeasure);
     table.keepIf("outside", (text) => /^(x|y|j|1|yes|ja|tru|wahr)$/.test(folded(text)));
+    // Planners also speak of a buffer of some hours or days.
+    if (!table.isMapped("buffer") && table.measuresOf("buffer").some(({ minutes, unclear }) => minutes ?? unclear))
+      table.drop("buffer");
     // Steps that have numbers of their own need no other, and a column that merely counts the rows must not split them.
     if (
       folded(table.heading("step")) === "step" ||
@@ -284,6 +287,10 @@ function inputsOf(
   const given = stepValue(rows, "inputs", (row) => readInputs(row, steps)) ?? (above ? [{ step: above }] : []);
   const transferLots = stepValue(rows, "transfer_lots", (row) => row.count("transfer_lots")) ?? 1;
   if (given.length === 0 && transferLots > 1) rows[0].note("transfer_lots", "has no effect on a step without inputs");
-  const inputs = transferLots > 1 ? given.map((input) => ({ ...input, transferLots })) : given;
+  const buffer = stepValue(rows, "buffer", (row) => row.amount("buffer"));
+  if (given.length === 0 && buffer !== undefined)
+    rows[0].note("buffer", "has no effect on a step without inputs; it limits what waits in front of a step");
+  const supply = { ...(transferLots > 1 && { transferLots }), ...(buffer !== undefined && { buffer }) };
+  const inputs = given.map((input) => ({ ...input, ...supply }));
   return inputs.length > 0 ? { inputs } : {};
 }

@@ -37,6 +37,11 @@ const HELP = [
     "pausable",
     "yes or no: whether the step may stop at the end of a shift. Empty: only on single machines.",
   ],
+  [
+    "routings",
+    "buffer",
+    "The most units of each input that may wait in front of the step. 0: just in time. Empty: any.",
+  ],
   ["routings", "order", "Gives the steps to this one order, in place of its product's."],
   ["routings", "needs", "People and tools beside those of the machine, as in Operator + Drill jig."],
   ["routings", "uses", "Materials for each unit, as in Steel*1.5, or for each lot, as in Oil*2/lot."],
@@ -45,6 +50,7 @@ const HELP = [
   ["orders", "release", "Nothing of the order starts before this."],
   ["orders", "due", "A date without a time means the end of that day."],
   ["orders", "weight", "How much its lateness counts. Empty: 1."],
+  ["orders", "revenue", "What it brings in when it is complete. Plans then show their net present value."],
   ["orders", "after", "The orders that must be complete first, as in 004711, 004712."],
   ["orders", "status", "An order that is closed or cancelled is not planned."],
   ["orders", "customer", "This and any other column of yours is shown with the order, and plays no part in planning."],
@@ -68,6 +74,7 @@ const HELP = [
   ["materials", "date", "When the quantity arrives. Empty: it is in stock."],
   ["settings", "origin", "When the plan starts. Empty: the day of the first release."],
   ["settings", "cost_per_hour_late", "What an order that is one hour late costs you. Without it, costs play no part."],
+  ["settings", "interest", "A year's rate, such as 8 %. With it, revenues should come early and costs late."],
 ];
 
 export async function templateOf(

@@ -145,6 +145,10 @@ const ROUTING_COLUMNS = {
   inputs: may("text", "input, predecessors, predecessor, Vorgänger, Eingänge, blocked by"),
   sequence: may("number", "sequence id, seq, Reihenfolge, Folge"),
   transfer_lots: may("count", "Transportlose, Weitergabelose"),
+  buffer: may(
+    "count",
+    "buffer size, buffer limit, buffer capacity, max buffer, Puffergröße, Pufferkapazität, Pufferplätze",
+  ),
   divisible: may("text", "teilbar"),
   time_unit: may("text", TIME_UNIT),
   setup_unit: may("text", "Rüstzeiteinheit, VGE01"),
@@ -227,6 +231,10 @@ const ORDER_COLUMNS = {
   due_time: may("text", ""),
   position: may("text", `${POSITION}, item`),
   weight: may("number", "order weight, Gewichtung, importance"),
+  revenue: {
+    ...may("number", "revenues, order value, sales value, net value, Erlös, Umsatz, Auftragswert, Nettowert, NETWR"),
+    given: "cost",
+  } as const,
   deadline: may("date", "hard deadline, spätester Termin"),
   status: may("text", "state, order status, system status, Systemstatus, Auftragsstatus"),
   after: may(

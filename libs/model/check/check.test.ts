@@ -34,6 +34,7 @@ test("values all terms", () => {
     transportCost: 9,
     productionCost: 0,
     overtimeCost: 0,
+    interestLoss: 0,
   });
 });
 

@@ -1,7 +1,9 @@
+import { presentValueOf } from "../interest.js";
 import type { Machine } from "../machine.js";
 import type { Order } from "../order.js";
-import { NO_HISTORY, type Decisions, type History, type StatedPlan, type Terms } from "../plan.js";
+import { NO_HISTORY, type Decisions, type History, type Plan, type StatedPlan, type Terms } from "../plan.js";
 import { withOvertime, type Shop } from "../shop.js";
+import { buffers } from "./buffers.js";
 import { flows, material, stepBalances } from "./flows.js";
 import { Layout, type LinkedLot, type Sequences } from "./layout.js";
 import { demands, lotCountsAndSizes, lotTimes } from "./lots.js";
@@ -17,7 +19,7 @@ import { reportTo, type Report, type Violation } from "./violation.js";
 export interface Verdict {
   violations: Violation[];
   /** Missing when the plan is too broken to be valued. */
-  value?: { objective: number; terms: Terms };
+  value?: Pick<Plan, "objective" | "terms" | "netPresentValue">;
 }
 
 /** How much of a plan a rule must see at once: whole orders, one machine's lots, or all lots. Only the first have flows. */
@@ -35,6 +37,7 @@ export const RULES: readonly Check[] = [
   { ofOrders: flows },
   { ofOrders: material },
   { ofOrders: stepBalances },
+  { ofOrders: buffers },
   { ofShop: staffing },
   { ofShop: materials },
   { ofOrders: lags },
@@ -70,7 +73,7 @@ export function checkPlan(
   const objective = objectiveOf(shop, terms);
   limits(shop, terms, report);
   claims(plan, terms, objective, report);
-  return { violations, value: { objective, terms } };
+  return { violations, value: { objective, terms, ...presentValueOf(layout.wanted, terms) } };
 }
 
 /** The terms alone, of lots that are known to fit the shop. */

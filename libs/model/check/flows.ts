@@ -29,7 +29,7 @@ export function flows(layout: Layout, report: Report): void {
   }
 }
 
-function nameOf({ source, target }: LinkedFlow): string {
+export function nameOf({ source, target }: LinkedFlow): string {
   return `the flow from ${source.id} to ${target.id}`;
 }
 
@@ -135,14 +135,14 @@ export function stepBalances(layout: Layout, report: Report): void {
   }
 }
 
-function sentBy({ lastOutflow }: LinkedLot): number {
+export function sentBy({ lastOutflow }: LinkedLot): number {
   let sent = 0;
   for (let flow = lastOutflow; flow; flow = flow.previousOut) sent += flow.quantity;
   return sent;
 }
 
 /** The units that a steady lot has worked through by then. */
-function progress({ mode, start, quantity }: LinkedLot, time: number): number {
+export function progress({ mode, start, quantity }: LinkedLot, time: number): number {
   const worked = workBetween(mode.calendar, start, Math.max(start, time)) - mode.timePerLot;
   return Math.min(quantity, Math.max(0, worked) / mode.timePerUnit);
 }

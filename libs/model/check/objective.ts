@@ -1,4 +1,5 @@
 import { sum } from "../collections.js";
+import { discountRate, lostBy } from "../interest.js";
 import { releaseOf } from "../order.js";
 import { demandOf } from "../work.js";
 import type { StatedPlan, Terms } from "../plan.js";
@@ -29,6 +30,7 @@ export function termsOf(layout: Layout): Terms {
 
 /** Adds what each order costs by itself, its transport aside. */
 export function addOrderTerms(terms: Terms, layout: Layout): void {
+  const rate = discountRate(layout.shop);
   for (const order of layout.wanted) {
     const completion = layout.completion(order);
     const late = Math.max(0, completion - (order.due ?? completion));
@@ -40,13 +42,18 @@ export function addOrderTerms(terms: Terms, layout: Layout): void {
     terms.deviation += order.weight * (late + early);
     terms.dueDateCost += order.lateCostPerTime * late + (late > TOLERANCE ? order.lateFee : 0);
     terms.dueDateCost += order.earlyCostPerTime * early + (early > TOLERANCE ? order.earlyFee : 0);
+    terms.interestLoss += (order.revenue ?? 0) * lostBy(rate, completion);
     for (const step of productOf(layout.shop, order).steps) {
       if (step.holdingCost === 0) continue;
       terms.holdingCost +=
         step.holdingCost * demandOf(order, step) * (completion - layout.moment(order, step, "start"));
     }
   }
-  for (const { mode, quantity } of layout.lots) terms.productionCost += productionCost(mode, quantity);
+  for (const { mode, quantity, start } of layout.lots) {
+    const cost = productionCost(mode, quantity);
+    terms.productionCost += cost;
+    terms.interestLoss -= cost * lostBy(rate, start);
+  }
 }
 
 /** Adds what depends on a machine's sequence. */

@@ -20,6 +20,7 @@ export type Rule =
   | "route"
   | "transfer"
   | "supply"
+  | "buffer"
   | "staffing"
   | "material"
   | "lag"
@@ -50,7 +51,7 @@ export function broken(rule: Rule, subject: string, message: string): Violation 
   return { rule, subject, message };
 }
 
-const TARGETS: readonly Rule[] = ["deadline", "lag", "limit", "busy", "after", "under-way"];
+const TARGETS: readonly Rule[] = ["deadline", "lag", "buffer", "limit", "busy", "after", "under-way"];
 
 /** The rules that reality can put out of reach. A running plant misses them with an alert. */
 export function isTarget(rule: Rule): boolean {

@@ -3,8 +3,8 @@ import { holdsOne } from "../capacity/kinds.js";
 import { fittingRoutings } from "../misfits.js";
 import { MAKESPAN, MAX_TARDINESS, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import { SHORT } from "../schedule/columns.js";
-import { lagMiss } from "../schedule/lags.js";
 import type { Job } from "../schedule/task.js";
+import { tieMiss } from "../schedule/ties.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Inserter } from "./inserter.js";
 
@@ -67,7 +67,7 @@ function judge({ schedule, ledger }: Timing, job: Job, thrift: number): Trial {
     weights[TRANSPORT_COST] * totals[TRANSPORT_COST] +
     weights[SETUP_COST] * sum(lots, (lot) => schedule.optionOf(lot).setupCosts[0]);
   const isUnplaced = !(end < network.problem.shop.clock.end);
-  const missed = Math.max(0, end - deadline) + (job.lags.length > 0 ? lagMiss(schedule, job) : 0);
+  const missed = Math.max(0, end - deadline) + (job.isTied ? tieMiss(schedule, job) : 0);
   return {
     job,
     fault: isUnplaced ? Number.MAX_VALUE / 2 : missed + 1e8 * totals[SHORT],

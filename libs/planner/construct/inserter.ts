@@ -4,12 +4,13 @@ import { PRODUCTION_COST, TRANSPORT_COST } from "../objective.js";
 import { BROKEN, SHORT } from "../schedule/columns.js";
 import { connect } from "../schedule/flows.js";
 import { latestSourceKey, pushTargets } from "../schedule/keys.js";
-import { lagMiss } from "../schedule/lags.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Choice, Job, Task } from "../schedule/task.js";
+import { tieMiss } from "../schedule/ties.js";
 import type { Timing } from "../schedule/timing.js";
 import { Gaps } from "./gaps.js";
-import { isPiece, Pieces } from "./piece.js";
+import { isPiece, isTight, Pieces } from "./piece.js";
+import { isPulled, Pulls, type Spot } from "./pull.js";
 import { fewestLots, type Share } from "./split.js";
 
 /** Machines, sizes and flows for a job's free lots that keep every rule about quantities. */
@@ -18,7 +19,7 @@ export interface Routing {
   readonly flows: ReadonlyMap<number, number>;
 }
 
-/** How often a job is laid out again to meet its lags. */
+/** How often a job is laid out again to keep its lags and buffers. */
 const LAG_ATTEMPTS = 40;
 
 /** Puts whole jobs into the gaps of a schedule, step by step, each on the machine that serves it best. */
@@ -28,33 +29,41 @@ export class Inserter {
   private readonly schedule: Schedule;
   private readonly gaps: Gaps;
   private readonly pieces: Pieces;
+  private readonly pulls: Pulls;
 
   constructor(private readonly timing: Timing) {
     this.schedule = timing.schedule;
     this.gaps = new Gaps(timing);
     this.pieces = new Pieces(timing);
+    this.pulls = new Pulls(timing);
   }
 
   /** False if some step could not be divided into lots, or some flow breaks its route's limits. Needs a settle. */
   insert(job: Job, routing?: Routing): boolean {
     const { schedule } = this;
     if (!routing && this.insertPiece(job)) return true;
-    const waits = new Map<number, number>();
+    const pulled = new Map<number, number>();
+    let waits = new Map<number, number>();
     let chosen = routing;
     for (let attempt = 0; ; attempt++) {
       const broken = schedule.totals[BROKEN];
       for (const task of job.tasks) {
-        if (task.open > 0 && !(chosen ? this.follow(task, chosen, waits) : this.choose(task))) return false;
+        if (task.open <= 0 || (!chosen && job.mayOverflow && isPulled(task))) continue;
+        if (
+          !(chosen ? this.follow(task, chosen, waits) : job.mayOverflow ? this.pull(task, pulled) : this.choose(task))
+        )
+          return false;
       }
+      if (attempt === 0) waits = new Map(pulled);
       if (schedule.totals[BROKEN] > broken + NOISE) return false;
       let delayed = false;
-      lagMiss(schedule, job, (lot, start) => {
+      tieMiss(schedule, job, (lot, start) => {
         delayed ||= start > (waits.get(lot) ?? 0) + NOISE;
         waits.set(lot, Math.max(start, waits.get(lot) ?? 0));
       });
       if (!delayed || attempt > LAG_ATTEMPTS) break;
       // Lags that waiting cannot meet would only push the job ever further out.
-      if (attempt === LAG_ATTEMPTS) waits.clear();
+      if (attempt === LAG_ATTEMPTS) waits = new Map(pulled);
       chosen ??= routingOf(schedule, job);
       this.remove(job);
     }
@@ -79,9 +88,9 @@ export class Inserter {
     return this.choose(task);
   }
 
-  /** Inserts those of the jobs afresh that miss a lag. False if one of them cannot be. */
+  /** Inserts those of the jobs afresh that miss a lag or a buffer. False if one of them cannot be. */
   keepLags(jobs: readonly Job[]): boolean {
-    const missing = jobs.filter((job) => job.lags.length > 0 && lagMiss(this.schedule, job) > 0);
+    const missing = jobs.filter((job) => job.isTied && tieMiss(this.schedule, job) > 0);
     for (const job of missing) this.remove(job);
     return awaitedFirst(missing, ({ order }) => order).every((job) => this.insert(job));
   }
@@ -91,7 +100,7 @@ export class Inserter {
     const { schedule } = this;
     const broken = schedule.totals[BROKEN];
     if (!isPiece(job) || !this.pieces.insert(job, this.thrift, from)) return false;
-    if (schedule.totals[BROKEN] <= broken + NOISE && lagMiss(schedule, job) === 0) return true;
+    if (schedule.totals[BROKEN] <= broken + NOISE && tieMiss(schedule, job) === 0) return true;
     this.remove(job);
     return false;
   }
@@ -99,6 +108,38 @@ export class Inserter {
   remove(job: Job): void {
     for (const { firstFree, endLot } of job.tasks)
       for (let lot = firstFree; lot < endLot; lot++) this.schedule.remove(lot);
+  }
+
+  /** Places a task with all that it pulls, and notes their starts. */
+  private pull(task: Task, starts: Map<number, number>): boolean {
+    const spots = this.spotsFor(task, starts);
+    if (!spots) {
+      starts.set(task.firstFree, 0);
+      return this.pulls.inputsOf(task).length === 0 && this.choose(task);
+    }
+    for (const [own, { choice, start }] of [...spots].reverse()) {
+      starts.set(own.firstFree, start);
+      this.schedule.setWait(own.firstFree, start);
+      this.placeShares(own, [{ choice, quantity: own.open }]);
+    }
+    return true;
+  }
+
+  /**
+   * Where the lots find no place together, some buffer is missed. It is one as far up the line as can be: the inputs
+   * there are placed first, and the rest is pulled without them. Undefined if that leaves the task by itself.
+   */
+  private spotsFor(task: Task, starts: Map<number, number>): ReadonlyMap<Task, Spot> | undefined {
+    const { pulls, thrift } = this;
+    const inputs = pulls.inputsOf(task);
+    if (inputs.length === 0) return undefined;
+    const spots = pulls.find(task, thrift);
+    if (spots) return spots;
+    const placed = starts.size;
+    for (const input of inputs) this.spotsFor(input, starts);
+    const without = starts.size > placed ? pulls.find(task, thrift) : undefined;
+    if (!without) for (const input of inputs) this.pull(input, starts);
+    return without;
   }
 
   private choose(task: Task): boolean {
@@ -189,9 +230,9 @@ export class Inserter {
   }
 }
 
-/** Whether so few of the jobs have lags that placing them task by task, and then mending the lags, is worth a try. */
+/** Whether so few of the jobs are tight that placing them task by task, and then mending their ties, is worth a try. */
 export function mayPlaceByTask(jobs: readonly Job[]): boolean {
-  return jobs.length > 1 && 3 * jobs.filter(({ lags }) => lags.some(({ max }) => max < Infinity)).length <= jobs.length;
+  return jobs.length > 1 && 3 * jobs.filter(isTight).length <= jobs.length;
 }
 
 export function choiceOf(schedule: Schedule, lot: number): Choice {

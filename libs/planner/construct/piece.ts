@@ -19,6 +19,11 @@ interface Spot {
   readonly lags: readonly Lag[];
 }
 
+/** Whether maximum lags or small buffers keep a job's steps from drifting apart. */
+export function isTight({ lags, mayOverflow }: Job): boolean {
+  return mayOverflow || lags.some(({ max }) => max < Infinity);
+}
+
 /** Whether a job's steps are tied together by maximum lags, and each can be one new lot. */
 export function isPiece({ lags, tasks }: Job): boolean {
   return (

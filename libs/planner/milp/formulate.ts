@@ -3,6 +3,7 @@ import { shown } from "#model/tolerance";
 import type { Timing } from "../schedule/timing.js";
 import { Formulation } from "./formulation.js";
 import { routings } from "./rules/routings.js";
+import { bufferLimits } from "./rules/buffer-limits.js";
 import type { Setting } from "./scope.js";
 import { constant, total, ZERO, type Expr } from "./linear.js";
 import { busyLimits } from "./rules/busy.js";
@@ -21,6 +22,7 @@ import { singleMachines } from "./rules/single-machines.js";
 import { flowTime, makespan } from "./terms/completion.js";
 import { holdingCost, overtimeCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
 import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dates.js";
+import { interestLoss } from "./terms/interest-loss.js";
 import type { Window } from "./window.js";
 
 // The model's table of contents. Each rule adds rows only for what the problem uses, and may build on those before it.
@@ -28,6 +30,7 @@ const QUANTITY_RULES = [routings, lotSizes, materialFlows];
 const TIME_RULES = [
   closedProduction,
   openProduction,
+  bufferLimits,
   singleMachines,
   multiOrderMachines,
   shifts,
@@ -53,6 +56,7 @@ const TERM_MODELS: Record<Term, (model: Formulation) => Expr> = {
   transportCost,
   productionCost,
   overtimeCost,
+  interestLoss,
 };
 
 /** The MILP of a window, with the scenario's objective. */

@@ -1,6 +1,6 @@
-/** A rule that the user set and could relax: a deadline, a lag, a limit, a busy limit, a route's limit, a count or a stock. */
+/** A rule that the user set and could relax: a deadline, a lag, a buffer, a limit, a busy limit, a route's limit, a count or a stock. */
 export interface Requirement {
-  readonly kind: "deadline" | "lag" | "limit" | "busy" | "route" | "supply";
+  readonly kind: "deadline" | "lag" | "buffer" | "limit" | "busy" | "route" | "supply";
   /** Identifies it, and reads as the subject of a sentence: "the deadline 40 of SO-7". */
   readonly name: string;
   /** The order that it belongs to, if any. */

@@ -66,7 +66,7 @@ export function shortestRun({ choices, maxLots, open }: Task): number {
 }
 
 /** After the last date that matters, some best plan is never idle on all machines, routes and lags at once. */
-function safeHorizon({ schedule }: Timing, { tasks, axis }: Window, lastTurn: number): number {
+function safeHorizon({ schedule, ledger: { interest } }: Timing, { tasks, axis }: Window, lastTurn: number): number {
   const { problem, jobs } = schedule.network;
   const { shop, fixed } = problem;
   // No plan waits for a block that outlasts the clock.
@@ -76,6 +76,9 @@ function safeHorizon({ schedule }: Timing, { tasks, axis }: Window, lastTurn: nu
   );
   const dates = [
     ...jobs.flatMap(({ earliest, order }) => [earliest, paysForEarliness(shop, order) ? (order.due ?? 0) : 0]),
+    // A model with interest proves nothing, but has room for the waiting that there is, and for orders that gain by it.
+    ...(interest?.mostSaved ? schedule.completion : []),
+    ...jobs.flatMap((job) => (interest?.gainOf(job) ? (job.order.deadline ?? job.order.due ?? 0) : [])),
     ...shop.machines.filter(gainsByBlocks).map((machine) => blocksOf(machine).at(-1)?.to ?? 0),
     ...fixed.lots.map(({ end }) => end),
     ...[...materials].flatMap(({ receipts }) => receipts.findLast((time) => time < shop.clock.end) ?? []),
@@ -136,10 +139,12 @@ function completionCaps(timing: Timing): number[] {
   const { jobs, problem } = schedule.network;
   const { objective, limits } = problem.shop.scenario;
   const isPlan = holdsPlan(timing);
+  // Interest that is saved on costs can make up for a later completion.
+  const most = ledger.cost + (objective.interestLoss ?? 0) * (ledger.interest?.mostSaved ?? 0);
   const exceeds = (job: Job, completion: number): boolean => {
     const tardiness = Math.max(0, completion - (job.order.due ?? Infinity));
     const maxima = (objective.makespan ?? 0) * completion + (objective.maxTardiness ?? 0) * tardiness;
-    return maxima + ledger.costAt(job, completion) > ledger.cost + 1e-6 * (1 + ledger.cost);
+    return maxima + ledger.costAt(job, completion) > most + 1e-6 * (1 + Math.abs(most));
   };
   return jobs.map((job) => {
     const { deadline = Infinity, due = 0 } = job.order;
@@ -151,7 +156,7 @@ function completionCaps(timing: Timing): number[] {
       if (exceeds(job, middle)) beyond = middle;
       else within = middle;
     }
-    const makespanCap = objective.makespan ? ledger.cost / objective.makespan + 1e-3 : Infinity;
+    const makespanCap = objective.makespan ? most / objective.makespan + 1e-3 : Infinity;
     return Math.min(given, makespanCap, Math.ceil(beyond));
   });
 }

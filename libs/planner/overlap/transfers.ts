@@ -23,7 +23,7 @@ export interface OpenFlow {
 /** More transfers than this gain next to nothing, and each costs time to size. */
 export const MOST_TRANSFERS = 1000;
 
-const DUST = 1e-9;
+export const DUST = 1e-9;
 /** Starts are rounded up to a millionth, which removes the traces of the bisection. */
 const GRID = 1e6;
 
@@ -42,7 +42,7 @@ export function neededAt({ target }: OpenFlow, start: number, passed: number): n
 }
 
 /** How many of the flow's units the source has made by then. */
-function madeBy({ source, quantity, now }: OpenFlow, time: number): number {
+export function madeBy({ source, quantity, now }: OpenFlow, time: number): number {
   if (time < now - DUST) return 0;
   if (time >= source.end - DUST) return quantity;
   if (source.timePerUnit === 0) return 0;
@@ -76,6 +76,10 @@ export function earliestStart(flow: OpenFlow): number {
     if (transferTotals(flow, middle)) late = middle;
     else early = middle;
   }
-  const rounded = Math.ceil(early * GRID) / GRID;
-  return Math.min(closed, transferTotals(flow, rounded) ? rounded : Math.ceil(late * GRID) / GRID);
+  const rounded = onGrid(early);
+  return Math.min(closed, transferTotals(flow, rounded) ? rounded : onGrid(late));
+}
+
+export function onGrid(time: number): number {
+  return Math.ceil(time * GRID) / GRID;
 }

@@ -5,11 +5,11 @@ import type { Network } from "./network.js";
 // Positions in `totals`: first the terms, in the order of TERMS.
 /** How far the rules that must always hold are broken. */
 export const BROKEN = TERMS.length;
-/** How far deadlines and lags are missed. */
+/** How far deadlines, lags and buffers are missed. */
 export const MISSED = BROKEN + 1;
 /** How many of the previous plan's lots have moved. */
 export const MOVED = BROKEN + 2;
-/** What the hedge adds to the cost. */
+/** What the hedge, and the surcharge on waiting without end, add to the cost. */
 export const HEDGE = BROKEN + 3;
 /** How much more the lots take of the materials than there will ever be. */
 export const SHORT = BROKEN + 4;
@@ -25,7 +25,7 @@ export class Columns extends Bookings {
   /** Deliberate waiting in a batch machine: the lot stays at least this long. */
   readonly stay: Float64Array;
   // Consequences, by lot.
-  /** Waiting that a lag forces. */
+  /** Waiting that a lag or a buffer forces. */
   readonly hold: Float64Array;
   readonly setupCost: Float64Array;
   readonly lotFault: Float64Array;
@@ -45,7 +45,10 @@ export class Columns extends Bookings {
   /** -1 while the job is not in the schedule. */
   readonly completion: Float64Array;
   readonly holding: Float64Array;
-  readonly lagMiss: Float64Array;
+  readonly interestLoss: Float64Array;
+  /** What the search charges an order that would gain by waiting without end. */
+  readonly surcharge: Float64Array;
+  readonly tieMiss: Float64Array;
   /** What the delays to be expected would add to its cost. */
   readonly risk: Float64Array;
   readonly totals: Float64Array;
@@ -72,7 +75,9 @@ export class Columns extends Bookings {
     this.routing = this.ints(network.choosers.length > 0 ? jobs : 0, 0);
     this.completion = this.floats(jobs).fill(-1);
     this.holding = this.floats(jobs);
-    this.lagMiss = this.floats(jobs);
+    this.interestLoss = this.floats(jobs);
+    this.surcharge = this.floats(jobs);
+    this.tieMiss = this.floats(jobs);
     this.risk = this.floats(jobs);
     this.totals = this.floats(TOTALS);
   }

@@ -1,20 +1,13 @@
 import { workBetween } from "#model/calendar";
 import { isIn } from "#model/machine";
 import type { Lag, Moment } from "#model/product";
-import { NOISE, TOLERANCE } from "#model/tolerance";
+import { TOLERANCE } from "#model/tolerance";
 import { startToEndAt } from "../capacity/placement.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
 
 export function timeOf(schedule: Schedule, lot: number, moment: Moment): number {
   return moment === "start" ? schedule.start[lot] : schedule.end[lot];
-}
-
-/** The least lags from an earlier step to a later one. Unlike all lags together, waiting can always meet these. */
-function forwardLags({ lags }: Job): Lag[] {
-  return lags
-    .filter(({ from, to, min }) => from.index < to.index && min > -Infinity)
-    .map((lag) => ({ ...lag, max: Infinity }));
 }
 
 export function joins(schedule: Schedule, lag: Lag, source: number, target: number): boolean {
@@ -24,7 +17,7 @@ export function joins(schedule: Schedule, lag: Lag, source: number, target: numb
 }
 
 /** The start with which the lot's start or end comes no earlier than `time`. */
-function startFor(schedule: Schedule, lot: number, moment: Moment, time: number): number {
+export function startFor(schedule: Schedule, lot: number, moment: Moment, time: number): number {
   if (moment === "start") return time;
   const { mode } = schedule.optionOf(lot);
   const run = schedule.run[lot];
@@ -82,40 +75,4 @@ export function lagMiss(
     }
   }
   return total;
-}
-
-/** Lags that still push lots after this many rounds chase each other in a circle. */
-const LAG_ROUNDS = 12;
-const TICKS_PER_LAG = 5;
-
-/** Holds back the lots of stale jobs that start too early for a lag, re-timing in between. Returns its work in ticks. */
-export function holdForLags(schedule: Schedule, propagate: () => void): number {
-  const { staleJobs, network } = schedule;
-  let ticks = 0;
-  const hold = (job: Job, lags: readonly Lag[]): boolean => {
-    let held = false;
-    ticks += TICKS_PER_LAG * lags.length;
-    const delay = (lot: number, start: number): void => {
-      if (start <= schedule.hold[lot] + NOISE) return;
-      schedule.set(schedule.hold, lot, start);
-      schedule.stale.add(lot);
-      held = true;
-    };
-    lagMiss(schedule, job, delay, lags);
-    return held;
-  };
-  const restless = new Set<Job>();
-  for (let round = 0; round < LAG_ROUNDS; round++) {
-    const jobs = Array.from(staleJobs.items.subarray(0, staleJobs.size), (job) => network.jobs[job]);
-    const held = jobs.filter((job) => job.wanted && job.lags.length > 0 && hold(job, job.lags));
-    if (held.length === 0) return ticks;
-    propagate();
-    if (round >= LAG_ROUNDS - 3) for (const job of held) restless.add(job);
-  }
-  // Waiting for lags that cannot all be met would put their order off further with every replan.
-  for (const job of restless) schedule.touch(job.tasks[0].firstLot);
-  propagate();
-  for (let round = 0; round < 3 && [...restless].filter((job) => hold(job, forwardLags(job))).length > 0; round++)
-    propagate();
-  return ticks;
 }

@@ -1,3 +1,4 @@
+import { discountRate } from "#model/interest";
 import { TERMS } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { FINISHED } from "../capacity/bookings.js";
@@ -6,6 +7,7 @@ import type { MachineCapacity } from "../capacity/machine-capacity.js";
 import {
   addCompletion,
   HOLDING_COST,
+  INTEREST_LOSS,
   MAKESPAN,
   MAX_TARDINESS,
   Objective,
@@ -15,10 +17,11 @@ import {
 } from "../objective.js";
 import { BROKEN, HEDGE, MISSED, MOVED, SHORT } from "./columns.js";
 import { Hedge } from "./hedge.js";
-import { lagMiss } from "./lags.js";
+import { Interest } from "./interest.js";
 import { pinMiss } from "./pin-miss.js";
 import type { Schedule } from "./schedule.js";
 import type { Job } from "./task.js";
+import { tieMiss } from "./ties.js";
 
 /** A broken rule outweighs any miss that a move could trade it for. */
 const BROKEN_WEIGHT = 1e7;
@@ -44,7 +47,10 @@ export class Ledger implements Score {
   readonly weights: Float64Array;
   /** Whether starting later can lower the objective or keep a limit. */
   readonly rewardsWaiting: boolean;
+  /** The same for other reasons than interest, which is mostly small beside what a delay costs. */
+  readonly costsEarliness: boolean;
   readonly hedge: Hedge | undefined;
+  readonly interest: Interest | undefined;
   /** With harmless hedging: the first schedule's cost without the hedge, and with it. */
   private ceiling = { plain: Infinity, hedged: Infinity };
   /** By job. It does not apply where an earlier completion can be the worse one. */
@@ -57,7 +63,7 @@ export class Ledger implements Score {
 
   constructor(private readonly schedule: Schedule) {
     const { problem, jobs, taskOf, status } = schedule.network;
-    const objective = (this.objective = new Objective(problem.shop.scenario));
+    const objective = (this.objective = new Objective(problem.shop.scenario, discountRate(problem.shop)));
     this.weights = objective.weights;
     this.end = problem.shop.clock.end;
     this.needsMaxima = objective.matters(MAKESPAN) || objective.matters(MAX_TARDINESS);
@@ -71,7 +77,9 @@ export class Ledger implements Score {
       }));
     const resets = objective.matters(SETUP_COST) && problem.shop.machines.some(({ blocked }) => blocked.length > 0);
     const spans = this.limited.some(({ capacity }) => !holdsOne(capacity.machine));
-    this.rewardsWaiting = resets || spans || objective.rewardsWaiting;
+    this.interest = Interest.of(schedule, objective);
+    this.costsEarliness = resets || spans || objective.costsEarliness;
+    this.rewardsWaiting = this.costsEarliness || (this.interest?.mostSaved ?? 0) > 0;
     const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
     this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);
     this.hedge = Hedge.of(schedule.network, objective, this.rewardsWaiting);
@@ -142,7 +150,7 @@ export class Ledger implements Score {
     if (this.hedge) rate += this.hedge.riskRate(job, completion);
     if (job.index === latest.last) rate += this.weights[MAKESPAN];
     if (job.index === latest.tardiest) rate += this.weights[MAX_TARDINESS];
-    const misses = completion > (job.order.deadline ?? Infinity) + SLACK || this.schedule.lagMiss[job.index] > 0;
+    const misses = completion > (job.order.deadline ?? Infinity) + SLACK || this.schedule.tieMiss[job.index] > 0;
     return misses ? 100 * (1 + Math.abs(rate)) : rate;
   }
 
@@ -163,7 +171,15 @@ export class Ledger implements Score {
     }
     if (job.hasHoldingCost)
       schedule.account(schedule.holding, job.index, this.holdingOf(job, completion), HOLDING_COST);
-    if (job.lags.length > 0) schedule.account(schedule.lagMiss, job.index, lagMiss(schedule, job), MISSED);
+    if (this.interest) this.updateInterest(this.interest, job, completion);
+    if (job.isTied) schedule.account(schedule.tieMiss, job.index, tieMiss(schedule, job), MISSED);
+  }
+
+  private updateInterest(interest: Interest, job: Job, completion: number): void {
+    const { schedule } = this;
+    const { perTime, from } = interest.surchargeOf(job);
+    schedule.account(schedule.interestLoss, job.index, interest.lossOf(job, completion), INTEREST_LOSS);
+    schedule.account(schedule.surcharge, job.index, perTime * Math.max(0, completion - from), HEDGE);
   }
 
   /** Adds a completion's share to the totals, or takes it out. */

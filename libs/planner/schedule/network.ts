@@ -6,7 +6,7 @@ import type { Decisions, Flow, Lot } from "#model/plan";
 import { runTime, type Step } from "#model/product";
 import { choiceFor } from "#model/routing-choice";
 import { productOf } from "#model/shop";
-import { bindingLags, goodOf, workOf } from "#model/work";
+import { bindingLags, canOverflow, goodOf, workOf } from "#model/work";
 import { BEGUN, FINISHED, FREE, FROZEN } from "../capacity/bookings.js";
 import type { Pin, Problem } from "../problem.js";
 import { Options } from "./options.js";
@@ -218,12 +218,20 @@ export class Network {
   ): Job {
     const { shop, history, now, held } = this.problem;
     const product = productOf(shop, order);
+    const lags = bindingLags(order, product.lags);
+    const mayOverflow = product.steps.some(
+      // An order that has been amended may need more than its demand.
+      ({ feedsBuffer, outputs }) =>
+        feedsBuffer && (history.amended.has(order.id) || outputs.some((input) => canOverflow(order, input))),
+    );
     const job: Job = {
       index,
       routings: routings ?? NONE,
       order,
       product,
-      lags: bindingLags(order, product.lags),
+      lags,
+      mayOverflow,
+      isTied: mayOverflow || lags.length > 0,
       tasks: [],
       earliest: Math.max(now, releaseOf(order), held.get(order.id)?.until ?? 0),
       wanted: !history.cancelled.has(order.id),
@@ -327,7 +335,7 @@ export class Network {
 
   private addWait({ tasks }: Job, to: Task): void {
     const from = tasks[tasks.length - 1];
-    const input = { from: from.step, to: to.step, ratio: 0, transferLots: 1 };
+    const input = { from: from.step, to: to.step, ratio: 0, transferLots: 1, buffer: Infinity };
     const edge = { input, from, to, lags: [], isWait: true };
     for (const list of [from.waiters, to.waits, this.waits]) list.push(edge);
     for (const { index, routings } of [from.job, to.job])

@@ -27,7 +27,7 @@ export class Schedule extends Columns {
   readonly staleJobs: IndexSet;
   readonly capacities: Capacities;
   readonly budgets: Budgets | undefined;
-  readonly hasLags: boolean;
+  readonly hasTies: boolean;
   private readonly journal = new Journal(this);
   private readonly committedTotals = new Float64Array(TOTALS);
   /** The indices of the jobs that have taken another routing since the last commit. */
@@ -37,7 +37,7 @@ export class Schedule extends Columns {
     super(network);
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
-    this.hasLags = network.jobs.some((job) => routingsOf(job).some(({ lags }) => lags.length > 0));
+    this.hasTies = network.jobs.some((job) => routingsOf(job).some(({ isTied }) => isTied));
     this.capacities = new Capacities(network.problem.shop, this, premisesOf(network));
     this.budgets = Budgets.of(network, this);
     const { shop, fixed } = network.problem;
@@ -91,7 +91,7 @@ export class Schedule extends Columns {
       this.wake(lot);
     }
     this.account(this.holding, index, 0, HOLDING_COST);
-    this.account(this.lagMiss, index, 0, MISSED);
+    this.account(this.tieMiss, index, 0, MISSED);
     if (this.budgets) this.totals[SHORT] += this.budgets.exchange(former, job);
     this.setInt(this.routing, index, job.routings.indexOf(job));
     this.rerouted.push(index);
@@ -175,13 +175,13 @@ export class Schedule extends Columns {
     return this.capacities.machines[machine].sequence.lastUpTo(key);
   }
 
-  /** Marks an edited lot. What lags forced on its order is worked out afresh. */
+  /** Marks an edited lot. What lags and buffers forced on its order is worked out afresh. */
   touch(lot: number): void {
     this.stale.add(lot);
     this.staleJobs.add(this.jobOf[lot]);
-    if (!this.hasLags) return;
+    if (!this.hasTies) return;
     const { job } = this.network.taskOf[lot];
-    if (job.lags.length === 0) return;
+    if (!job.isTied) return;
     for (let other = job.tasks[0].firstLot; other < job.tasks[job.tasks.length - 1].endLot; other++) {
       if (this.hold[other] === 0) continue;
       this.set(this.hold, other, 0);

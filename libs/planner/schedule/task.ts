@@ -2,7 +2,7 @@ import { sum } from "#model/collections";
 import type { Order } from "#model/order";
 import type { Lot } from "#model/plan";
 import type { Input, Lag, Mode, Product, Step } from "#model/product";
-import { isWhole } from "#model/tolerance";
+import { isWhole, NOISE } from "#model/tolerance";
 import type { Work } from "#model/work";
 import type { Problem } from "../problem.js";
 import { largestLot, setupToStaff, type Options } from "./options.js";
@@ -18,6 +18,10 @@ export interface Job {
   readonly product: Product;
   /** Those of the product's lags that its progress leaves binding. */
   readonly lags: readonly Lag[];
+  /** Whether one of its buffers is smaller than what a lot can need. */
+  readonly mayOverflow: boolean;
+  /** Whether it has such buffers, or lags. Its lots may then have to wait for those that they feed. */
+  readonly isTied: boolean;
   /** One for each step, in the product's order. */
   readonly tasks: Task[];
   /** When its next setup may begin. */
@@ -62,6 +66,11 @@ export interface Edge {
   readonly to: Task;
   readonly lags: readonly Lag[];
   readonly isWait: boolean;
+}
+
+/** Whether the input for all of a task's open quantity is more than its buffer holds. */
+export function overflows({ input, to }: Edge): boolean {
+  return input.ratio * to.open > input.buffer + NOISE;
 }
 
 /** An option that a task can use, with the sizes that it may have there. `maxLots` is for all its modes on the machine together. */

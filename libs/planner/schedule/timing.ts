@@ -6,14 +6,16 @@ import { BEGUN, FINISHED, FREE, FROZEN, OFF_LIST } from "../capacity/bookings.js
 import { Company, mayLast } from "../capacity/company.js";
 import { runsLoads } from "../capacity/kinds.js";
 import { Placement } from "../capacity/placement.js";
+import { bufferedStart } from "../overlap/buffered.js";
 import { earliestStart } from "../overlap/transfers.js";
 import { BROKEN, HEDGE, MOVED } from "./columns.js";
 import { SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import type { Hedge } from "./hedge.js";
-import { holdForLags, joins, timeOf } from "./lags.js";
+import { joins, timeOf } from "./lags.js";
 import { Ledger } from "./ledger.js";
 import { openFlowOf, transfersOf } from "./open-flows.js";
 import type { Schedule } from "./schedule.js";
+import { holdForTies } from "./ties.js";
 
 /** What sizing the transfers of one open flow costs, in ticks. */
 const OPEN_FLOW_TICKS = 40;
@@ -62,7 +64,7 @@ export class Timing {
       if (!isUnderWay) continue;
       this.underWayStart[machine.index] = Math.max(this.underWayStart[machine.index], lot.start);
     }
-    this.hasHolds = schedule.hasLags || schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
+    this.hasHolds = schedule.hasTies || schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
     this.load = new Int32Array(lotCount);
     this.hasIntricate = schedule.network.intricate.includes(1);
     this.hasPrevious = problem.previous.lots.length > 0;
@@ -84,7 +86,7 @@ export class Timing {
     this.schedule.work = 0;
     this.lookout = undefined;
     if (!isComplete) return false;
-    if (this.schedule.hasLags) this.ticks += holdForLags(this.schedule, () => this.propagate());
+    if (this.schedule.hasTies) this.ticks += holdForTies(this.schedule, () => this.propagate());
     this.ticks += 2 + this.schedule.staleJobs.size;
     this.ledger.update();
     return true;
@@ -270,7 +272,7 @@ export class Timing {
     schedule.account(schedule.moved, lot, Number(hasMoved), MOVED);
   }
 
-  /** Lags, pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
+  /** Lags, buffers, pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */
   private heldUntil(lot: number): number {
     const { network, machine, hold } = this.schedule;
     return Math.max(
@@ -287,7 +289,8 @@ export class Timing {
     let ready = Math.max(schedule.end[source], this.now) + schedule.transit[flow];
     if (!moves[flow]) return ready;
     if (edge.input.transferLots > 1) {
-      ready = earliestStart(openFlowOf(schedule, flow));
+      const open = openFlowOf(schedule, flow);
+      ready = edge.input.buffer < open.quantity ? bufferedStart(open, edge.input.buffer) : earliestStart(open);
       this.ticks += OPEN_FLOW_TICKS * Math.min(edge.input.transferLots, 10);
     }
     for (const lag of edge.lags) {

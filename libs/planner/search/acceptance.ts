@@ -26,7 +26,7 @@ export class Acceptance {
       this.guides.push({ term: FLOW_TIME, weight: (MEAN_WEIGHT * ledger.weights[MAKESPAN]) / orderWeights });
     ledger.objective.limits.forEach((limit, term) => {
       if (limit > 0 && limit < Infinity)
-        this.guides.push({ term, weight: (LIMIT_WEIGHT * incumbent.score.cost) / limit });
+        this.guides.push({ term, weight: (LIMIT_WEIGHT * Math.abs(incumbent.score.cost)) / limit });
     });
   }
 

@@ -1,7 +1,7 @@
 import { sum } from "#model/collections";
 import type { Budget } from "../budget.js";
 import type { Incumbent } from "../incumbent.js";
-import { HOLDING_COST, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
+import { HOLDING_COST, INTEREST_LOSS, PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import { alignKeys } from "../schedule/keys.js";
 import { isBetter } from "../schedule/ledger.js";
 import type { Timing } from "../schedule/timing.js";
@@ -60,7 +60,8 @@ export function anneal(incumbent: Incumbent, budget: Budget): void {
     const temperature = isFirst ? mild : Math.max(least, HEATING.kept * annealer.heat(part, mild, distance));
     annealer.cool(part.part(1), temperature, TEMPERATURE.last * Math.sqrt(mild / temperature || 1));
     incumbent.returnToBest();
-    stalled = incumbent.score.cost < (1 - LITTLE) * before.cost ? 0 : (stalled + 1) % MOST_STALLED;
+    stalled =
+      incumbent.score.cost < (1 - Math.sign(before.cost) * LITTLE) * before.cost ? 0 : (stalled + 1) % MOST_STALLED;
     [fruitless, isFirst] = [isBetter(incumbent.score, before) ? 0 : fruitless + 1, false];
   }
 }
@@ -89,7 +90,8 @@ function costScale({ schedule, ledger }: Timing): number {
     [HOLDING_COST, SETUP_COST, TRANSPORT_COST, PRODUCTION_COST],
     (term) => ledger.weights[term] * schedule.totals[term],
   );
-  return rates / jobs.length + costs / lotCount;
+  const saved = ledger.weights[INTEREST_LOSS] * (ledger.interest?.rate ?? 0) * schedule.totals[PRODUCTION_COST];
+  return rates / jobs.length + (costs + saved * typicalTime) / lotCount;
 }
 
 class Annealer {
@@ -160,7 +162,7 @@ class Annealer {
     const luck = random.exponential(1);
     const ticksBefore = (timing.ticks += TICKS_PER_MOVE);
     // The estimates take earlier to be better, and know nothing of misses.
-    const isWatched = move.isLocal && acceptance.fault === 0 && !ledger.rewardsWaiting;
+    const isWatched = move.isLocal && acceptance.fault === 0 && !ledger.costsEarliness;
     if (isWatched) pressure.begin(luck * acceptance.temperature);
     if (!move.make() || !timing.settle(isWatched ? pressure : undefined) || !acceptance.accepts(luck)) {
       schedule.rollBack();

@@ -1,6 +1,6 @@
 import type { Random } from "#model/random";
 import { runsLoads } from "../capacity/kinds.js";
-import { isPiece } from "../construct/piece.js";
+import { isTight } from "../construct/piece.js";
 import { TRANSPORT_COST } from "../objective.js";
 import type { Timing } from "../schedule/timing.js";
 import type { Focus } from "./focus.js";
@@ -78,7 +78,7 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
     whole(() => orders.reinsert([...new Set([focus.job(), focus.job()])])),
     ofLot((lot) => orders.reinsertRelated(lot), whole),
     hasRoutes && whole(() => orders.favour(Array.from({ length: 1 + random.below(12) }, () => focus.job()))),
-    jobs.some(isPiece) && whole(() => orders.resequence(focus.job())),
+    jobs.some(isTight) && whole(() => orders.resequence(focus.job())),
     choosers.length > 0 && whole(() => routings.intoGaps()),
     choosers.length > 0 && whole(() => routings.inPlace()),
     ofLot((lot) => windows.justify(lot), whole),

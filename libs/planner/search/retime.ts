@@ -4,7 +4,7 @@ import { TERMS } from "#model/scenario";
 import { NOISE, TOLERANCE } from "#model/tolerance";
 import { isWalkIn } from "../capacity/kinds.js";
 import { startToEndAt } from "../capacity/placement.js";
-import { HOLDING_COST, MAKESPAN, MAX_TARDINESS, Objective } from "../objective.js";
+import { HOLDING_COST, INTEREST_LOSS, MAKESPAN, MAX_TARDINESS, Objective } from "../objective.js";
 import { timeOf } from "../schedule/lags.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -25,7 +25,7 @@ interface Driver {
 
 /**
  * Where earliness costs, finds the best waiting for all lots at once, with every sequence as it is. That is exact for
- * costs by the time early, late or held, on machines that always work. Fees, calendars, blocked intervals and shared
+ * costs by the time early, late or held, on machines that always work. Interest, fees, calendars, blocked intervals and shared
  * room make it an estimate, which the engine's times then judge.
  */
 export class Retiming {
@@ -49,10 +49,10 @@ export class Retiming {
     const objective = this.objective();
     const makespan = schedule.totals[MAKESPAN];
     const lots = schedule.freeLots().sort((a, b) => schedule.key[b] - schedule.key[a]);
-    // Tight lags may be met only by the waiting that their order was inserted with.
+    // Tight lags and buffers may be met only by the waiting that their order was inserted with.
     const keepsLags = this.random.chance(0.5);
     for (const lot of lots)
-      if (schedule.wait[lot] > 0 && !(keepsLags && taskOf[lot].job.lags.length > 0)) schedule.setWait(lot, 0);
+      if (schedule.wait[lot] > 0 && !(keepsLags && taskOf[lot].job.isTied)) schedule.setWait(lot, 0);
     timing.settle();
 
     const shifts = new Postponements(lotCount + 2);
@@ -107,7 +107,7 @@ export class Retiming {
     const { totals } = this.schedule;
     const weightOf = (term: number): number => {
       if (limits[term] === Infinity) return weights[term];
-      const even = (1 + this.timing.ledger.objective.weigh(totals)) / (1 + limits[term]);
+      const even = (1 + Math.abs(this.timing.ledger.objective.weigh(totals))) / (1 + Math.abs(limits[term]));
       return weights[term] + even * 100 ** (this.random.next() - (totals[term] > limits[term] ? 0 : 1));
     };
     return new Objective({ objective: Object.fromEntries(TERMS.map((name, term) => [name, weightOf(term)])) });
@@ -137,8 +137,11 @@ export class Retiming {
       );
     }
     if (behind >= 0 && !schedule.isFree(behind)) shifts.link(lot, behind, this.between(end[lot], setupStart[behind]));
-    for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++)
-      if (flowQuantity[flow] > 0) follow(network.flowSource[flow], transit[flow]);
+    for (let flow = network.inflowStart[lot]; flow < network.inflowStart[lot + 1]; flow++) {
+      if (flowQuantity[flow] <= 0) continue;
+      follow(network.flowSource[flow], transit[flow]);
+      if (flowQuantity[flow] > network.edgeOf[flow].input.buffer) shifts.link(lot, network.flowSource[flow], 0);
+    }
     const { job, step } = network.taskOf[lot];
     for (const { from, to, fromMoment, toMoment, min, max } of job.lags) {
       for (const other of to === step ? schedule.lotsOf(job.tasks[from.index]) : []) {
@@ -151,7 +154,8 @@ export class Retiming {
   }
 
   /** The completion's cost lies on the lot that ends last, and a step's holding cost pulls on the lot that starts first. */
-  private chargeJob(shifts: Postponements, { order, tasks, index }: Job, objective: Objective): void {
+  private chargeJob(shifts: Postponements, job: Job, objective: Objective): void {
+    const { order, tasks, index } = job;
     const { schedule } = this;
     const { start, end, totals, network } = schedule;
     const completion = schedule.completion[index];
@@ -179,6 +183,20 @@ export class Retiming {
       shifts.charge(first ?? last, -rate);
       shifts.charge(last, rate);
     }
+    this.chargeInterest(shifts, job, last, objective.weights[INTEREST_LOSS]);
+  }
+
+  /** Interest at its present rates: the revenue holds the last lot, and each lot's cost pushes it. */
+  private chargeInterest(shifts: Postponements, job: Job, last: number, weight: number): void {
+    const { schedule } = this;
+    const { interest } = this.timing.ledger;
+    if (!interest) return;
+    const completion = schedule.completion[job.index];
+    for (const lot of job.tasks.flatMap((task) => schedule.freeLotsOf(task)))
+      shifts.charge(lot, -weight * interest.costOf(lot) * interest.rateAt(schedule.start[lot]));
+    shifts.charge(last, weight * (job.order.revenue ?? 0) * interest.rateAt(completion));
+    const { perTime, from } = interest.surchargeOf(job);
+    shifts.charge(last, perTime, this.between(completion, from));
   }
 }
 

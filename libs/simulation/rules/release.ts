@@ -15,7 +15,7 @@ interface Pattern {
   readonly suffix: string;
   readonly mode: Mode;
   readonly quantity: number;
-  readonly inflows: readonly { from: number; suffix: string; quantity: number; transit: number }[];
+  readonly inflows: readonly { from: number; suffix: string; quantity: number; transit: number | undefined }[];
 }
 
 /** By product and quantity, for orders without progress. null for those that need care. */
@@ -76,7 +76,7 @@ function patternsOf(shop: Shop, order: Order): Pattern[] | null {
       stocks[from.index] -= drawn;
       const sized = from.divisible ? ratio * quantity - drawn : Math.round(ratio * quantity - drawn);
       if (drawn > 0 && sized < NOISE) return [];
-      const transit = commonTransit(shop, order, modes[from.index], own);
+      const transit = transitAhead(shop, order, modes[from.index], own);
       return [{ from: from.index, suffix: lotId("", from.id, 1), quantity: sized, transit }];
     });
     patterns.push({ index: step.index, suffix: lotId("", step.id, 1), mode: own[0], quantity, inflows });
@@ -85,15 +85,20 @@ function patternsOf(shop: Shop, order: Order): Pattern[] | null {
 }
 
 /** Material sets out as soon as it is made if the trip is the same whichever machine takes the lot. If not, it is fetched. */
-export function sentAhead(quantity: number, transit: number): Inflow["transfers"] {
-  return transit > 0 ? [{ quantity, depart: 0, arrive: transit, phase: "planned", gates: true }] : [];
+export function sentAhead(quantity: number, transit: number | undefined): Inflow["transfers"] {
+  return transit !== undefined ? [{ quantity, depart: 0, arrive: transit, phase: "planned", gates: true }] : [];
 }
 
-/** 0 unless all routes between the two sets of machines take the same time. */
-function commonTransit({ transport }: Shop, order: Order, sources: readonly Mode[], targets: readonly Mode[]): number {
+/** The time that all routes between two sets of machines take, if there is one. A trip of no time counts only on the way to a buffer. */
+export function transitAhead(
+  { transport }: Shop,
+  order: Order,
+  sources: readonly Mode[],
+  targets: readonly Mode[],
+): number | undefined {
   const { time } = transport.route(order.product, sources[0].machine, targets[0].machine);
   const isCommon = sources.every((from) =>
     targets.every((to) => transport.route(order.product, from.machine, to.machine).time === time),
   );
-  return time > 0 && isCommon ? time : 0;
+  return isCommon && (time > 0 || sources[0].step.feedsBuffer) ? time : undefined;
 }

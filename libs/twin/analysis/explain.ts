@@ -8,6 +8,7 @@ import { finalStep, type Mode } from "#model/product";
 import { productOf, routedMode } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import type { FloorLot, OpenOrder } from "#simulation/state";
+import { whyHeld, withHolds } from "./holds.js";
 import { kpisOf } from "./kpis.js";
 import { completionOf } from "../orders/closing.js";
 import { awayUntil } from "../orders/waiting.js";
@@ -74,6 +75,8 @@ function stretchesOf(plant: Plant, own: Explained, now: number): Pick<Explanatio
     const known = stretches.length;
     addStretches(stretches, plant, own, leg, now);
     if (rivals) stretches.push(...rivals.withLacks(leg, stretches.splice(known)));
+    const hold = whyHeld(plant, order, leg);
+    if (hold) stretches.push(...withHolds(plant, hold, stretches.splice(known)));
   }
   return { from, to, stretches };
 }

@@ -10,6 +10,8 @@ export const CAUSES = [
   "waitingForCrew",
   "waitingForTool",
   "waitingForStock",
+  "waitingForBuffer",
+  "heldForInterest",
   "offShift",
   "downtime",
 ] as const;

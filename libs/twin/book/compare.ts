@@ -28,6 +28,7 @@ const PLAIN = {
   earlyCostPerTime: 0,
   lateFee: 0,
   earlyFee: 0,
+  revenue: 0,
   after: [],
 } as const;
 

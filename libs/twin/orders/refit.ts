@@ -100,7 +100,7 @@ export function shapeOf(product: Product): string {
       product.steps.map((step) => [
         step.id,
         joinsOf(step),
-        step.inputs.map((own) => own.transferLots),
+        step.inputs.map((own) => [own.transferLots, own.buffer]),
         step.lots,
         step.yield,
       ]),

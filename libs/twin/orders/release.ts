@@ -1,8 +1,9 @@
-import { groupBy, lookUp } from "#model/collections";
+import { byId, groupBy, lookUp } from "#model/collections";
 import { releaseOf } from "#model/order";
-import type { History } from "#model/plan";
+import type { History, Lot } from "#model/plan";
+import type { Mode } from "#model/product";
 import { keepingRouting } from "#model/routing-choice";
-import { productOf } from "#model/shop";
+import { modeOf, productOf } from "#model/shop";
 import { workOf } from "#model/work";
 import { Budget } from "#planner/budget";
 import { runsLoads } from "#planner/capacity/kinds";
@@ -11,7 +12,7 @@ import { freshProblem } from "#planner/problem";
 import { byTime, lotUnderWay } from "#planner/schedule/under-way";
 import { solve } from "#planner/solve";
 import { shareLoad } from "#simulation/progress";
-import { sentAhead, wholeLots } from "#simulation/rules/release";
+import { sentAhead, transitAhead, wholeLots } from "#simulation/rules/release";
 import { floorLot, goodIn, modeAt, type FloorLot, type OpenOrder } from "#simulation/state";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
@@ -94,14 +95,22 @@ export function lotsToRelease(plant: Plant, { order, lots, amended }: OpenOrder)
   const { stepById } = productOf(shop, order);
   const inflows = groupBy(solved.plan.flows, ({ to }) => to);
   const release = Math.max(state.time, releaseOf(order));
+  const lotById = byId(solved.plan.lots);
+  const isBound = ({ step }: Lot): boolean => shop.transport.hasLimits || amended || stepById.get(step)?.lots.max !== 1;
+  const modesOf = (lot: Lot): readonly Mode[] =>
+    isBound(lot) ? [modeOf(shop, order, lot)] : lookUp(stepById, lot.step).modes;
+  const transitOf = (source: Lot, target: Lot): number | undefined =>
+    shop.transport.hasLimits || lookUp(stepById, source.step).feedsBuffer
+      ? transitAhead(shop, order, modesOf(source), modesOf(target))
+      : undefined;
   return solved.plan.lots
     .filter(({ id }) => !begun.has(id))
     .map((lot) => {
-      const bound = shop.transport.hasLimits || amended || stepById.get(lot.step)?.lots.max !== 1;
-      const own = (inflows.get(lot.id) ?? []).map(({ from, quantity, transfers: [{ depart, arrive }] }) => ({
+      const bound = isBound(lot);
+      const own = (inflows.get(lot.id) ?? []).map(({ from, quantity }) => ({
         from,
         quantity,
-        transfers: sentAhead(quantity, shop.transport.hasLimits ? arrive - depart : 0),
+        transfers: sentAhead(quantity, transitOf(lookUp(lotById, from), lot)),
       }));
       return { ...floorLot({ ...lot, setupStart: release, start: release, end: release }, own, "unassigned"), bound };
     });

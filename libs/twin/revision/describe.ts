@@ -33,7 +33,7 @@ const WORDS: Record<string, string> = {
   progress: "",
   good: "done",
 };
-const USUAL = new Map(Object.entries({ efficiency: "1", yield: "1", good: "0" }));
+const USUAL = new Map(Object.entries({ efficiency: "1", yield: "1", good: "0", interest: "0", revenue: "0" }));
 const POINTS = new Set(["at", "from", "to", "arrival", "release", "due", "deadline"]);
 
 export function describeRevision(before: Scenario, after: Scenario, clock: Clock): string[] {
@@ -102,6 +102,7 @@ class Teller {
 
   private text(key: string, value: unknown): string {
     if (value === undefined) return USUAL.get(key) ?? "none";
+    if (typeof value === "number" && key === "interest") return `${shown(100 * value)} %`;
     if (typeof value === "number") return POINTS.has(key) ? this.clock.show(value) : shown(value);
     if (Array.isArray(value)) return value.map((item) => this.text(key, item)).join(", ");
     if (!isObject(value)) return String(value);

@@ -51,7 +51,7 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   if (solved.outcome !== "planned" || solved.plan.lots.some(({ end }) => end >= reach)) return undefined;
   if (solved.plan.overtime?.length !== fresh.fixed.overtime?.length) return undefined;
   const terms = joinTerms(state.plan.terms, { ...solved.plan.terms, overtimeCost: 0 });
-  const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag");
+  const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag" || rule === "buffer");
   return {
     ...state.plan,
     status: "feasible",

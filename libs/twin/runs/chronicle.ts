@@ -12,6 +12,7 @@ import type { LinkedLot } from "#simulation/linked";
 import { flowsInto, plainLot, type FloorLot, type FloorMachine } from "#simulation/state";
 import { addWaits, explainOrder, waitsOf } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
+import { mayHold } from "../analysis/holds.js";
 import { bindingAt, buy } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import type { ClosedOrder } from "../state.js";
@@ -44,7 +45,7 @@ export class Chronicle {
   private readonly bounds = [0];
   private readonly served: TimedLot[] = [];
   private readonly downtimes = new Map<FloorMachine, Interval[]>();
-  /** If orders wait for each other, or for the same people or stock, their time can be explained only when all are there. */
+  /** If orders wait for each other, for the same people or stock, or on purpose, their time can be explained only when all are there. */
   private readonly unexplained: ClosedOrder[] | undefined;
   /** Where there are offers, a run can be checked only once it is known which it has bought. */
   private readonly unchecked: (() => void)[] | undefined;
@@ -57,7 +58,7 @@ export class Chronicle {
     const { shop } = plant;
     this.check = this.checkOf(shop);
     this.unchecked = shop.overtime.isOffered ? [] : undefined;
-    const areTied = !shop.supplies.isEmpty || orders.some(({ after }) => after);
+    const areTied = !shop.supplies.isEmpty || orders.some(({ after }) => after) || mayHold(plant, orders);
     this.unexplained = wanted.bottlenecks && areTied ? [] : undefined;
   }
 

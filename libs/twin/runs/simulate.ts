@@ -1,6 +1,7 @@
 import { isTarget, type Violation } from "#model/check/violation";
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
+import { presentValueOf } from "#model/interest";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Contributions, type Lot, type Method, type Plan } from "#model/plan";
 import { asStated, routingsIn } from "#model/routing-choice";
@@ -101,6 +102,7 @@ function runWith(given: Shop, options: SimulateOptions, wanted: Wanted): Run {
     format: PLAN_FORMAT,
     status: "feasible",
     ...value,
+    ...presentValueOf(orders, value.terms),
     bound: null,
     ...(contributions && { contributions }),
     ...(warnings.length > 0 && { warnings }),

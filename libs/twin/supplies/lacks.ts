@@ -28,10 +28,13 @@ const known = new WeakMap<PlantState, { seq: number; rivals: Rivals }>();
 
 /** Undefined for a plant without resources and materials. */
 export function rivalsIn(plant: Plant): Rivals | undefined {
-  const { shop, state } = plant;
-  if (shop.supplies.isEmpty) return undefined;
-  if (known.get(state)?.seq !== state.seq) known.set(state, { seq: state.seq, rivals: new Rivals({ shop, state }) });
-  return known.get(state)?.rivals;
+  return plant.shop.supplies.isEmpty ? undefined : rivalsOf(plant);
+}
+
+export function rivalsOf({ shop, state }: Plant): Rivals {
+  let own = known.get(state);
+  if (own?.seq !== state.seq) known.set(state, (own = { seq: state.seq, rivals: new Rivals({ shop, state }) }));
+  return own.rivals;
 }
 
 export function lacksIn(stretches: readonly Stretch[]): Explanation["lacks"] {
@@ -95,6 +98,16 @@ class Rivals {
     return found.reverse();
   }
 
+  isTaken(machine: string, time: number): boolean {
+    return countUpTo(this.turns.get(machine) ?? [], time) % 2 === 1;
+  }
+
+  /** When the machine is next taken or left. */
+  nextTurn(machine: string, time: number): number {
+    const turns = this.turns.get(machine) ?? [];
+    return turns[countUpTo(turns, time)] ?? Infinity;
+  }
+
   /** The material that the lot has last, and whether it then starts at once. */
   private stockFor({ lot, mode }: Job): { id: string; at: number; isBinding: boolean } | undefined {
     const times = mode.uses.map((use) => {
@@ -135,10 +148,6 @@ class Rivals {
     return isOver ? this.whyWaiting(job, time, stock) : undefined;
   }
 
-  private isTaken(machine: string, time: number): boolean {
-    return countUpTo(this.turns.get(machine) ?? [], time) % 2 === 1;
-  }
-
   private claimed(skill: Skill, competes: typeof isWithin, lot: FloorLot, time: number): number {
     return sum(this.claims, ([other, claims]) => (competes(other, skill) ? claims.amountAt(time, lot) : 0));
   }
@@ -148,7 +157,6 @@ class Rivals {
     const needs = [...mode.setupNeeds, ...mode.runNeeds];
     const resources = [...new Set(needs.flatMap(({ skill }) => skill.resources))];
     const rivals = [...this.claims].filter(([other]) => needs.some(({ skill }) => sharePeople(other, skill)));
-    const turns = this.turns.get(lot.machine) ?? [];
     const parts: Interval[] = [];
     for (let time = from, next; time < to; time = next) {
       const after = time + NOISE;
@@ -156,7 +164,7 @@ class Rivals {
       next = Math.min(
         to,
         least(resources, (resource) => nextTurn(resource, time)),
-        turns[countUpTo(turns, after)] ?? Infinity,
+        this.nextTurn(lot.machine, after),
         ...[stockAt, lot.setupStart].filter((edge) => edge > after),
         isFree ? least(rivals, ([, claims]) => claims.nextEdge(after)) : Infinity,
       );

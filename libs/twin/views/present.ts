@@ -1,6 +1,7 @@
 import { termsFor } from "#model/check/check";
 import { objectiveOf } from "#model/check/objective";
 import { lookUp, sum } from "#model/collections";
+import { presentValueOf, valueOf } from "#model/interest";
 import type { Machine } from "#model/machine";
 import type { Order } from "#model/order";
 import { inSequence, PLAN_FORMAT, type Lot, type Plan, type Transfer } from "#model/plan";
@@ -61,6 +62,8 @@ export interface OrderView extends Omit<Order, "steps" | "lags" | "routing" | "c
   status: "new" | "planned" | "in-progress" | "completed" | "cancelled";
   /** Expected, or real once it is completed. */
   completion: number | null;
+  /** While it is open and planned, given interest or a revenue: that less its lots' costs, as worth at the clock's origin. */
+  netPresentValue?: number;
   /** Whether somebody closed it as it stood. */
   closed?: true;
   /** Why it is in no plan, while it is set aside. */
@@ -202,7 +205,16 @@ export function orderView(plant: Plant, own: OpenOrder): OrderView {
       : completion === null
         ? "new"
         : "planned";
-  return { ...unrouted(order), status, completion, ...(closing && { closed: true }), ...(setAside && { setAside }) };
+  const isValued = completion !== null && !cancelled && (order.revenue || plant.shop.scenario.interest);
+  const value = isValued ? { netPresentValue: valueOf(plant.shop, order, lots, completion).netPresentValue } : {};
+  return {
+    ...unrouted(order),
+    status,
+    completion,
+    ...value,
+    ...(closing && { closed: true }),
+    ...(setAside && { setAside }),
+  };
 }
 
 export function closedOrderView({ order, status, at, closing }: ClosedOrder): OrderView {
@@ -262,6 +274,10 @@ export function planView(plant: Plant): PlanView {
     objective,
     bound: proven?.bound ?? null,
     terms,
+    ...presentValueOf(
+      covered.flatMap(({ order, cancelled }) => (cancelled ? [] : order)),
+      terms,
+    ),
     ...(state.plan?.contributions && { contributions: state.plan.contributions }),
     seq: state.seq,
     at: state.plan?.at ?? state.time,

@@ -55,6 +55,7 @@ function patchable({ state: { scenario, rolling } }: Plant, orders: readonly Ord
   }));
   return JSON.parse(
     JSON.stringify({
+      interest: 0,
       ...scenario,
       calendars: calendars.map((calendar) => ({ extra: [], ...calendar })),
       resources: resources.map((resource) => ({ absent: [], ...resource })),
@@ -92,6 +93,7 @@ function changesTo(before: OrderSpec, after: OrderSpec): Extract<IncomingEvent, 
     deadline: null,
     ...(before.after && { after: [] }),
     ...(before.routing !== undefined && { routing: null }),
+    ...(before.revenue ? { revenue: 0 } : {}),
     ...rest,
     ...(!same([steps, lags], [before.steps, before.lags]) && { steps, lags: lags ?? [] }),
     ...(!same(progress, before.progress ?? []) && { progress }),

@@ -4,7 +4,7 @@ import { refusal } from "../api/http";
 import { useScene } from "../plant/scene";
 import { DurationInput } from "../time/fields";
 import { Dialog } from "../ui/dialog";
-import { choiceOf, Form, Input, Select, type Values } from "../ui/form";
+import { choiceOf, Form, Input, numberOf, Select, type Values } from "../ui/form";
 import { amount } from "../ui/words";
 import { costsText, modeName, modesAt, needsText, usesText, withEachMode } from "./modes";
 
@@ -37,7 +37,14 @@ function waysOf(step: StepSpec): Way[] {
 }
 
 function demandsOf({ step, mode }: Way): string[] {
-  return [...[step, mode].flatMap(({ needs, uses }) => [...needsText(needs), ...usesText(uses)]), ...costsText(mode)];
+  const buffers = (step.inputs ?? []).flatMap(({ step: from, buffer }) =>
+    buffer === undefined ? [] : buffer === 0 ? `${from} just in time` : `a buffer of ${amount(buffer)} for ${from}`,
+  );
+  return [
+    ...buffers,
+    ...[step, mode].flatMap(({ needs, uses }) => [...needsText(needs), ...usesText(uses)]),
+    ...costsText(mode),
+  ];
 }
 
 /** Steps with their machines and times, each of which can be changed in place. */
@@ -126,6 +133,7 @@ function StepDialog({ owner, step, place, index, mode, name, reach, onSave, onCl
         ...fresh,
         machines: Object.fromEntries(modes) as StepSpec["machines"],
         yield: share < 1 ? share : undefined,
+        inputs: fresh.inputs?.map((input) => ({ ...input, buffer: numberOf(values[`buffer ${input.step}`]) })),
       };
     });
     onClose();
@@ -146,6 +154,17 @@ function StepDialog({ owner, step, place, index, mode, name, reach, onSave, onCl
             defaultValue={Number((100 * (step.yield ?? 1)).toPrecision(12))}
             hint="The share of good pieces."
           />
+          {step.inputs?.map(({ step: from, buffer }) => (
+            <Input
+              key={from}
+              name={`buffer ${from}`}
+              label={`Buffer for ${from}`}
+              type="number"
+              min={0}
+              defaultValue={buffer}
+              hint="The most pieces that may wait. 0 is just in time."
+            />
+          ))}
           <Select
             name="place"
             label="Runs on"

@@ -1,4 +1,4 @@
-import { byId } from "#model/collections";
+import { byId, sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
 import type { Bottleneck } from "#twin/analysis/explain";
 import type { KpiPoint } from "#twin/analysis/series";
@@ -11,11 +11,11 @@ import { STATES } from "../floor/machine-state";
 import { useLinks } from "../plant/links";
 import { useFreshView } from "../plant/queries";
 import { useScene } from "../plant/scene";
-import { Card } from "../ui/parts";
+import { Card, Figure } from "../ui/parts";
 import { Awaited, Empty } from "../ui/status";
 import { Table, type Column } from "../ui/table";
 import { complain } from "../ui/toasts";
-import { percent } from "../ui/words";
+import { amount, counted, percent } from "../ui/words";
 import { Crews } from "./crews";
 import { KpiChart, type Kpi } from "./kpi-chart";
 
@@ -49,9 +49,28 @@ export function KpisPage(): ReactNode {
           ))}
         </div>
       )}
+      <Value />
       <Machines />
       {resources.length > 0 && <Crews />}
     </div>
+  );
+}
+
+/** Nothing unless an open order has a revenue. */
+function Value(): ReactNode {
+  const orders = useScene().state.orders.filter(({ netPresentValue }) => netPresentValue !== undefined);
+  const revenue = sum(orders, (order) => order.revenue ?? 0);
+  return (
+    revenue > 0 && (
+      <dl className="figures modest card">
+        <Figure label="Revenue" value={amount(revenue)} note={`of ${counted(orders.length, "open order")}`} />
+        <Figure
+          label="Net present value"
+          value={amount(sum(orders, (order) => order.netPresentValue ?? 0))}
+          note="less production costs and interest, as planned"
+        />
+      </dl>
+    )
   );
 }
 

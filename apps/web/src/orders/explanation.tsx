@@ -20,6 +20,8 @@ const CAUSES: Record<Cause, string> = {
   waitingForCrew: "Waiting for people",
   waitingForTool: "Waiting for a tool",
   waitingForStock: "Waiting for stock",
+  waitingForBuffer: "Waiting for room in a buffer",
+  heldForInterest: "Held back to pay later",
   offShift: "Off shift",
   downtime: "Downtime",
 };

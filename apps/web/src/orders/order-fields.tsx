@@ -37,6 +37,7 @@ export function OrderFields({ scenario: { products }, order, others = [] }: Prop
         defaultValue={order?.weight ?? 1}
         hint="Raise it for a rush order."
       />
+      <Input name="revenue" label="Revenue" type="number" min={0} defaultValue={order?.revenue || undefined} />
       <TimeInput name="due" label="Due" initial={order?.due} />
       <TimeInput name="deadline" label="Hard deadline" initial={order?.deadline} />
       <TimeInput
@@ -74,6 +75,7 @@ export function orderOf(time: PlantTime, values: Values): Record<string, string 
     product: values.product,
     quantity: numberOf(values.quantity),
     weight: numberOf(values.weight),
+    revenue: numberOf(values.revenue),
     due: dateOf(values.due),
     deadline: dateOf(values.deadline),
     release: timeOf(time, values.release),
@@ -98,6 +100,7 @@ export function changesOf(time: PlantTime, values: Values, order: OrderView): ob
         .filter((key) => given[key] !== order[key])
         .map((key) => [key, given[key]]),
     ),
+    ...((given.revenue ?? 0) !== (order.revenue ?? 0) && { revenue: given.revenue ?? 0 }),
     ...(!isAsShown("due") && { due: given.due ?? null }),
     ...(!isAsShown("deadline") && { deadline: given.deadline ?? null }),
     ...(!isAsShown("release") && (values.release ?? order.release) !== 0 && { release: given.release ?? 0 }),

@@ -125,6 +125,13 @@ function Summary({ order }: { order: OrderDetail }): ReactNode {
         tone={RISKS[risk].tone}
         value={slack === undefined ? "–" : time.duration(slack)}
       />
+      {order.netPresentValue !== undefined && (
+        <Figure
+          label="Net present value"
+          value={amount(order.netPresentValue)}
+          note={`revenue ${amount(order.revenue ?? 0)}`}
+        />
+      )}
     </dl>
   );
 }

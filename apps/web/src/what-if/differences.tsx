@@ -19,6 +19,7 @@ const TERMS: Record<Term, { title: string; isTime?: true }> = {
   transportCost: { title: "Transport cost" },
   productionCost: { title: "Production cost" },
   overtimeCost: { title: "Overtime cost" },
+  interestLoss: { title: "Interest lost" },
 };
 const VERDICTS: Record<Verdict, { word: string; tone: Tone }> = {
   unclear: { word: "Unclear", tone: "plain" },

@@ -20,7 +20,7 @@ export function workUnderWay(model: Formulation): void {
       runNeeds.length === 0 &&
       machine.blocked.length === 0 &&
       there.length === 1;
-    if (!isPlain || mayTie || there[0].job.lags.length > 0 || model.timing.ledger.rewardsWaiting)
+    if (!isPlain || mayTie || there[0].job.isTied || model.timing.ledger.rewardsWaiting)
       model.approximations.add("work under way");
   }
 }

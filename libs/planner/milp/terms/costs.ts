@@ -2,7 +2,7 @@ import { sum } from "#model/collections";
 import { productionCost as costOfLot } from "#model/product";
 import { OVERTIME_COST } from "../../objective.js";
 import type { Task } from "../../schedule/task.js";
-import { taskName } from "../candidates.js";
+import { taskName, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { constant, total, type Expr } from "../linear.js";
 
@@ -53,7 +53,9 @@ export function productionCost({ candidates, schedule, windowLots }: Formulation
       ? 0
       : costOfLot(schedule.optionOf(lot).mode, quantity),
   );
-  return total(candidates, ({ option: { mode }, present, quantity }) =>
-    present.times(mode.costPerLot).plus(quantity.times(mode.costPerUnit)),
-  ).plus(outside);
+  return total(candidates, costOf).plus(outside);
+}
+
+export function costOf({ option: { mode }, present, quantity }: Candidate): Expr {
+  return present.times(mode.costPerLot).plus(quantity.times(mode.costPerUnit));
 }

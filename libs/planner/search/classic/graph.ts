@@ -35,7 +35,7 @@ function hasBranches({ tasks }: Network): boolean {
   return tasks.some(({ inputs, outputs }) => inputs.length > 1 || outputs.length > 1);
 }
 
-/** One lot a step, on single machines that always work, and no setups, transport, lags, deadlines or limits. */
+/** One lot a step, on single machines that always work, and no setups, transport, lags, buffers, deadlines or limits. */
 function isPlain({ problem, tasks, jobs, choosers }: Network): boolean {
   const { limits = {}, transport } = problem.shop.scenario;
   return (
@@ -46,8 +46,8 @@ function isPlain({ problem, tasks, jobs, choosers }: Network): boolean {
     !transport.routes?.length &&
     problem.shop.machines.every(({ minBusy, maxBusy }) => minBusy === 0 && maxBusy === Infinity) &&
     jobs.every(
-      ({ order, product }) =>
-        order.deadline === undefined && !order.after && !order.progress && product.lags.length === 0,
+      ({ order, product, isTied }) =>
+        order.deadline === undefined && !order.after && !order.progress && product.lags.length === 0 && !isTied,
     ) &&
     tasks.every(
       ({ maxLots, inputs, choices }) =>

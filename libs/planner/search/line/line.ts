@@ -5,7 +5,7 @@ import type { Option } from "../../capacity/bookings.js";
 import { holdsOne } from "../../capacity/kinds.js";
 import type { Incumbent } from "../../incumbent.js";
 import type { Network } from "../../schedule/network.js";
-import type { Task } from "../../schedule/task.js";
+import { overflows, type Task } from "../../schedule/task.js";
 import { proposeWholeSteps } from "../whole-steps.js";
 
 /** Whether all orders are new, and pass the same stages in the same order, each in one lot on a single machine. */
@@ -66,7 +66,7 @@ export class Line {
     this.release = Float64Array.from(jobs, ({ earliest }) => this.calendar.workAt(earliest));
     this.leastGap = Float64Array.from(tasks, (task) => Math.max(this.transitTo(task), ...lagsTo(task, "min")));
     this.mostGap = Float64Array.from(tasks, (task, lot) =>
-      Math.max(this.leastGap[lot], Math.min(...lagsTo(task, "max"))),
+      Math.max(this.leastGap[lot], task.inputs.some(overflows) ? 0 : Math.min(...lagsTo(task, "max"))),
     );
     this.choiceStart = new Int32Array(tasks.length + 1);
     const times: number[] = [];

@@ -29,6 +29,7 @@ export function isProject({ problem, tasks, lotCount }: Network): boolean {
       (task) =>
         task.maxLots === 1 &&
         task.waits.length === 0 &&
+        !task.job.mayOverflow &&
         optionsOf(task).length > 0 &&
         task.choices.every(
           ({ option: { machine, setupTimes } }) =>
