@@ -1,7 +1,9 @@
 import type { Method } from "#model/plan";
 import type { Budget } from "./budget.js";
 import type { Incumbent } from "./incumbent.js";
+import type { Outcome } from "./milp/highs.js";
 import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
+import { resize, resizingTicks } from "./milp/resize.js";
 import type { Job } from "./schedule/task.js";
 import { anneal } from "./search/anneal.js";
 import { isClassic, isClassicLateness } from "./search/classic/graph.js";
@@ -22,37 +24,61 @@ const LEAST_JOBS = 4;
 const MOST_RERANKED = 100;
 /** Below this many ticks, HiGHS would not get past its start-up. */
 const LEAST_FOR_MILP = 60_000;
+/** The share of a budget that goes into deciding lot sizes together, where they can be split. */
+const RESIZING = { least: 0.05, most: 0.12 };
 
 /**
  * Spends a budget on improving the first schedule. Lanes run side by side on different threads, each on its own;
  * lane 0 is the one that tries for a proof.
  */
 export function improve(incumbent: Incumbent, budget: Budget, method: Method, lane: number): void {
+  if (!isOpen(incumbent, budget)) return;
+  if (method === "milp") byMilp(incumbent, budget, lane);
+  else if (method === "search" || budget.size < LEAST_FOR_MILP) search(incumbent, budget);
+  else byBoth(incumbent, budget, lane);
+}
+
+function isOpen(incumbent: Incumbent, budget: Budget): boolean {
+  return !incumbent.isSettled && !budget.isSpent;
+}
+
+/** The search takes over only if HiGHS cannot work on the problem. */
+function byMilp(incumbent: Incumbent, budget: Budget, lane: number): void {
   const conflicts = conflictCount(incumbent.timing.schedule.network);
-  const isOpen = (): boolean => !incumbent.isSettled && !budget.isSpent;
-  if (!isOpen()) return;
-  if (method === "milp") {
-    const isWhole = lane === 0 && conflicts <= (incumbent.isValid ? PROVABLE : SOLVABLE);
-    if (isWhole) solveWhole(incumbent, budget.part(0.8));
-    if (isOpen() && !improveWindows(incumbent, budget)) search(incumbent, budget);
-    return;
-  }
-  const { schedule, ledger } = incumbent.timing;
-  // The MILP does not know the hedge, so it is then only asked for what the search does badly.
-  const isHedged = ledger.hedge !== undefined && incumbent.isValid && !ledger.rewardsWaiting;
-  if (method === "search" || isHedged || lane > 0 || budget.size < LEAST_FOR_MILP) return search(incumbent, budget);
-  if (conflicts <= PROVABLE) {
+  const isWhole = lane === 0 && conflicts <= (incumbent.isValid ? PROVABLE : SOLVABLE);
+  if (isWhole) solveWhole(incumbent, budget.part(0.8));
+  const reserve = reserveForResizing(incumbent, budget);
+  if (isOpen(incumbent, budget) && !improveWindows(incumbent, budget.part(1 - reserve)))
+    return search(incumbent, budget);
+  if (reserve > 0) resize(incumbent, budget);
+}
+
+/** The search does the sequences. The MILP proves, finds a plan that the search cannot, and decides sizes and flows. */
+function byBoth(incumbent: Incumbent, budget: Budget, lane: number): void {
+  const { network } = incumbent.timing.schedule;
+  const conflicts = lane === 0 ? conflictCount(network) : Infinity;
+  const mayProve = conflicts <= PROVABLE && network.isFromScratch && network.problem.previous.lots.length === 0;
+  let outcome: Outcome["status"] = "unfinished";
+  if (mayProve) {
     search(incumbent, budget.part(0.1, 500 * conflicts + 20_000));
-    if (isOpen()) solveWhole(incumbent, budget.part(0.85));
+    if (isOpen(incumbent, budget)) outcome = solveWhole(incumbent, budget.part(0.85), { mayGiveUp: true });
   } else if (!incumbent.isValid && conflicts <= SOLVABLE) {
     search(incumbent, budget.part(0.3));
-    if (isOpen() && !incumbent.isValid) solveWhole(incumbent, budget.part(0.7));
+    if (isOpen(incumbent, budget) && !incumbent.isValid) outcome = solveWhole(incumbent, budget.part(0.7));
   }
-  // Windows add little to the search on sequences; they earn their time on lot sizes and deliberate waiting.
-  const isLargeBook = conflicts > SOLVABLE && schedule.network.problem.previous.lots.length === 0;
-  const share = ledger.rewardsWaiting ? 0.3 : isLargeBook || isClassic(schedule.network) ? 0 : 0.05;
-  if (isOpen()) search(incumbent, budget.part(1 - share));
-  if (isOpen() && (budget.size < LEAST_FOR_MILP || !improveWindows(incumbent, budget))) search(incumbent, budget);
+  const reserve = reserveForResizing(incumbent, budget);
+  if (isOpen(incumbent, budget)) search(incumbent, budget.part(1 - reserve));
+  if (reserve > 0) resize(incumbent, budget);
+  // With so much left, the search has ended for want of gains.
+  if (!isOpen(incumbent, budget) || budget.size < LEAST_FOR_MILP || budget.used > 0.8) return;
+  if (conflicts <= PROVABLE && outcome === "unfinished") solveWhole(incumbent, budget);
+  else improveWindows(incumbent, budget);
+}
+
+/** The share of the budget to keep for `resize`; 0 if that would take more than it is worth. */
+function reserveForResizing(incumbent: Incumbent, budget: Budget): number {
+  const share = resizingTicks(incumbent) / budget.size;
+  return share <= RESIZING.most ? Math.max(share, RESIZING.least) : 0;
 }
 
 function search(incumbent: Incumbent, budget: Budget): void {

@@ -27,6 +27,9 @@ const WITHOUT_INNER_SOLVES = {
 };
 const FEW_VALUES = 1000;
 
+/** After this share of its budget, a proof goes on only while its gap is below this times the share that is left. */
+const HOPE = { after: 0.2, gap: 0.4 };
+
 /** HiGHS drops factors below this range, and refuses those above it. */
 export const WRITABLE = { least: 1e-12, most: 1e15 };
 
@@ -43,6 +46,8 @@ export interface Limits {
   readonly gap: number;
   /** Whether the model is a small part of a schedule. */
   readonly isWindow?: boolean;
+  /** Whether to give up once the gap is too wide to be closed in what is left of the budget. */
+  readonly mayGiveUp?: boolean;
 }
 
 const INFEASIBLE: Outcome = { status: "infeasible", bound: Infinity };
@@ -58,7 +63,7 @@ export function solveModel(model: LinearModel, limits: Limits): Outcome {
   return { ...outcome, values: outcome.values && polish(model, outcome.values, limits.budget) };
 }
 
-function branch(solver: Model, programme: Scaled, { budget, gap, isWindow }: Limits): Outcome {
+function branch(solver: Model, programme: Scaled, { budget, gap, isWindow, mayGiveUp }: Limits): Outcome {
   const { columns, rows } = programme;
   const hasFewValues = columns.every(({ integer, low, high }) => !integer || high - low <= FEW_VALUES);
   budget.spend(TICKS.solve + TICKS.entry * rows.reduce((entries, { factors }) => entries + factors.size, 0));
@@ -79,8 +84,9 @@ function branch(solver: Model, programme: Scaled, { budget, gap, isWindow }: Lim
   let questions = 0;
   const { modelStatus: status } = solver.run({
     [callbackType.mipInterrupt]: (event) => {
-      if (ticksOf(event.data.mip_total_lp_iterations, ++questions) > ticksLeft || budget.isStoppedNow)
-        event.interrupt();
+      const used = Math.max(budget.used, ticksOf(event.data.mip_total_lp_iterations, ++questions) / ticksLeft);
+      const isHopeless = used > HOPE.after && Number(event.data.mip_gap) > HOPE.gap * (1 - used);
+      if (!(used < 1) || (mayGiveUp && isHopeless)) event.interrupt();
       return undefined;
     },
   });
@@ -117,15 +123,22 @@ function polish(model: LinearModel, found: Float64Array, budget: Budget): Float6
   const polished = withSolver(data, (solver) => {
     solver.options.set({ simplex_iteration_limit: 20 * (data.numCols + data.numRows) });
     const open = new Set([...columns.keys()].filter((column) => columns[column].integer));
-    while (solver.run().modelStatus === modelStatus.optimal) {
+    const isSolved = (): boolean => solver.run().modelStatus === modelStatus.optimal;
+    const allows = (column: number, value: number): boolean => {
+      solver.changeColBounds(column, value, value);
+      budget.spend(TICKS.iteration * sizeFactor(model));
+      return isSolved();
+    };
+    if (!isSolved()) return undefined;
+    for (;;) {
       const values = solver.getSolution().colValue;
       const fraction = [...open].find((column) => !isWhole(values[column]));
       if (fraction === undefined) return whole(values);
       open.delete(fraction);
-      solver.changeColBounds(fraction, Math.round(values[fraction]), Math.round(values[fraction]));
-      budget.spend(TICKS.iteration * sizeFactor(model));
+      const nearest = Math.round(values[fraction]);
+      if (!allows(fraction, nearest) && !allows(fraction, nearest + Math.sign(values[fraction] - nearest)))
+        return undefined;
     }
-    return undefined;
   });
   return [polished, rounded].find((values) => values && keepsRows(model, values));
 }

@@ -41,7 +41,7 @@ export function conflictCount({ allTasks, problem }: Network): number {
 }
 
 /** Solves all that is open as one MILP. Where that model is exact, what it proves goes to the incumbent. */
-export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["status"] {
+export function solveWhole(incumbent: Incumbent, budget: Budget, { mayGiveUp = false } = {}): Outcome["status"] {
   const { timing } = incumbent;
   const { problem, isFromScratch } = timing.schedule.network;
   const { previous, mayMiss } = problem;
@@ -49,7 +49,7 @@ export function solveWhole(incumbent: Incumbent, budget: Budget): Outcome["statu
   incumbent.onSolver();
   incumbent.credits.noteModel();
   const model = formulate(timing, window, { warm: incumbent.isValid });
-  const outcome = solveModel(model.lp, { budget, gap: 1e-7 });
+  const outcome = solveModel(model.lp, { budget, gap: 1e-7, mayGiveUp: mayGiveUp && incumbent.isValid });
   if (outcome.values) tryOut(incumbent, model, outcome.values);
   // The model knows neither the gaps between fixed lots nor the price of moving a lot.
   const isExact = model.approximations.size === 0 && isFromScratch && previous.lots.length === 0;

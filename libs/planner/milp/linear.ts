@@ -67,6 +67,8 @@ export interface Column {
   readonly low: number;
   readonly high: number;
   readonly integer: boolean;
+  /** An integer that is not worth branching on. It is rounded afterwards, so the model proves nothing. */
+  readonly isRounded?: boolean;
   /** Its value in the plan that the solver starts from, where that is known. */
   readonly hint?: number;
 }
@@ -106,6 +108,10 @@ export class LinearModel implements Programme {
 
   integer(name: string, low: number, high: number, hint?: number): Expr {
     return this.add({ name, low, high, integer: true, hint });
+  }
+
+  rounded(name: string, low: number, high: number): Expr {
+    return this.add({ name, low, high, integer: true, isRounded: true });
   }
 
   binary(name: string, hint?: boolean): Expr {

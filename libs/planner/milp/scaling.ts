@@ -70,8 +70,8 @@ export function scaled(model: LinearModel): Scaled {
 }
 
 /** Among so many units one more or less hardly counts, and HiGHS would try them one by one. */
-export function staysInteger({ integer, low, high }: Column): boolean {
-  return integer && Math.max(-low, high) <= LARGEST;
+export function staysInteger({ integer, isRounded, low, high }: Column): boolean {
+  return integer && !isRounded && Math.max(-low, high) <= LARGEST;
 }
 
 /** How large each column can get. One without a bound is as large as the rows that it stands in. */
