@@ -4,7 +4,8 @@ import { classic } from "./suites/classic.js";
 import { leftAlone, newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
 import { overtime } from "./suites/overtime.js";
-import { large, methods, shops, stream } from "./suites/shops.js";
+import { large, shops, stream } from "./suites/shops.js";
+import { bounds, formulations, methods, rollingMilp } from "./suites/methods.js";
 import { faults, rich } from "./suites/rich.js";
 import { simulation } from "./suites/simulation.js";
 import { breakdowns, policies, whatIfs } from "./suites/what-if.js";
@@ -20,6 +21,9 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   stream,
   methods,
   "left-alone": leftAlone,
+  "rolling-milp": rollingMilp,
+  bounds,
+  formulations,
   "new-orders": newOrders,
   living,
   overtime,

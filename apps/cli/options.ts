@@ -1,5 +1,5 @@
 import type { ReadOptions } from "#formats/intake";
-import type { Method } from "#model/plan";
+import type { Method, Sequencing } from "#model/plan";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
 export type ScenarioOptions = Omit<ReadOptions, "onNote" | "onColumns" | "mapping" | "plant" | "uploaded"> & {
@@ -90,6 +90,24 @@ export function withPlanning(command: Command, defaultSeconds: number): Command 
 
 export function methodOption(description: string): Option {
   return new Option("--method <method>", description).choices(["auto", "milp", "search"] satisfies Method[]);
+}
+
+const SEQUENCINGS_BY_AUTHOR: Record<string, Sequencing> = {
+  manne: "precedence",
+  bowman: "periods",
+  wagner: "positions",
+};
+
+export function formulationOption(): Option {
+  const named = "precedence (Manne), periods (Bowman) or positions (Wagner)";
+  return new Option("--formulation <name>", `one MILP, with sequences by ${named}`).argParser((text) => {
+    const given = text.toLowerCase();
+    const found = Object.entries(SEQUENCINGS_BY_AUTHOR).find(([author, name]) =>
+      [author, name, name.replace(/s$/, "")].includes(given),
+    );
+    if (!found) throw new InvalidArgumentError(`Expected ${named}.`);
+    return found[1];
+  });
 }
 
 export function policyOption(): Option {

@@ -1,6 +1,7 @@
 import { Argument, Option, type Command } from "commander";
 import {
   amount,
+  formulationOption,
   methodOption,
   numberBetween,
   policyOption,
@@ -70,7 +71,9 @@ export function addCommands(program: Command): void {
       ),
       10,
     ),
-  ).action(runs(() => import("./commands/plan.js")));
+  )
+    .addOption(formulationOption())
+    .action(runs(() => import("./commands/plan.js")));
 
   withResult(
     withScenario(
@@ -180,12 +183,17 @@ export function addCommands(program: Command): void {
 
   withScenario(
     add(
-      "export-model <scenario>",
-      "write the scenario's MILP for another solver",
+      "export-model [scenario]",
+      "write the MILP of a scenario, or of a stored plant's next replan, for another solver",
       "export-model plant.yaml --out plant.lp",
+      "export-model --data .shoptwin --plant gearbox-works --out replan.mps",
     ),
   )
     .requiredOption("--out <file>", "ending in .lp or .mps")
+    .addOption(formulationOption())
+    .option("--plant <id>", "a stored plant, in place of a scenario")
+    .option("--data <folder>", "where its event log is kept (default: .shoptwin)")
+    .option("--at <time>", "the time of the replan (default: the end of the log)")
     .option("--json", "write the model's size to standard output")
     .action(runs(() => import("./commands/export-model.js")));
 

@@ -123,35 +123,3 @@ export async function stream(data: string): Promise<void> {
   const moves = [kpis.replans, (kpis.lotsMovedPerReplan ?? 0).toFixed(0), percent(kpis.planStability ?? 0, 0)];
   row(reference, Math.round(run.objective), percent(run.objective / reference - 1), seconds(run.seconds), ...moves);
 }
-
-function figureOf({ objective, stdout }: { objective: number; stdout: string }): string {
-  return objective.toFixed(objective < 1e4 ? 1 : 0) + (stdout.includes("proven optimal") ? ", proven" : "");
-}
-
-function noneFound(error: Error): string {
-  if (error.message.includes("no plan was found")) return "none";
-  throw error;
-}
-
-/** What the search and the MILP each add. */
-export async function methods(data: string): Promise<void> {
-  const row = startTable("Objective by method", "Work", "Budget", "First plan", "`search`", "`milp`", "`auto`");
-  const works: [string, number][] = [
-    [shopFile(data, "book-30"), 5],
-    [shopFile(data, "book-300"), 10],
-    ...["one-order-split", "split-lots", "oven-loads"].map((name): [string, number] => [
-      join(data, `cases/${name}.json`),
-      5,
-    ]),
-  ];
-  for (const [file, time] of works) {
-    const results: string[] = [];
-    for (const options of [
-      ["--effort", "0"],
-      ...["search", "milp", "auto"].map((method) => ["--time", String(time), "--method", method]),
-    ]) {
-      results.push(await checkedRun("plan", file, [...options, "--workers", "2"]).then(figureOf, noneFound));
-    }
-    row(parse(file).name, `${time} s`, ...results);
-  }
-}

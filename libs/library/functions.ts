@@ -5,7 +5,16 @@ import { checkPlan } from "#model/check/check";
 import type { Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
-import { METHODS, parsePlan, type Decisions, type Method, type Plan, type Terms } from "#model/plan";
+import {
+  METHODS,
+  parsePlan,
+  SEQUENCINGS,
+  type Sequencing,
+  type Decisions,
+  type Method,
+  type Plan,
+  type Terms,
+} from "#model/plan";
 import { timeSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
@@ -31,6 +40,8 @@ export interface PlanOptions {
   /** Counts work instead of time, so that a seed always gives the same plan. 1000 is about a second. */
   effort?: number;
   method?: Method;
+  /** Solves the whole problem as one MILP, stated in this way. All but "precedence" are for classic job shops. */
+  formulation?: Sequencing;
   /** Threads. */
   workers?: number;
   seed?: number;
@@ -81,6 +92,7 @@ const planSchema = closedObject({
   ...common,
   ...threads,
   time: amount,
+  formulation: z.enum(SEQUENCINGS).optional(),
   onPlan: z.custom<PlanOptions["onPlan"]>((value) => typeof value === "function", "expected a function").optional(),
 });
 const simulateSchema = closedObject({ ...common, policy, until: timeSchema.optional() });
@@ -96,12 +108,22 @@ export async function readScenario(path: string, options: ReadOptions = {}): Pro
 
 /** Plans all orders, on worker threads. */
 export async function plan(scenario: GivenScenario, options: PlanOptions = {}): Promise<Plan> {
-  const { time, effort, method = "auto", seed = 1, onPlan, signal } = parse(planSchema, options, ["options"]);
+  const {
+    time,
+    effort,
+    method = "auto",
+    formulation,
+    seed = 1,
+    onPlan,
+    signal,
+  } = parse(planSchema, options, ["options"]);
   if (time !== undefined && effort !== undefined) throw new InputError(["options"], "give time or effort, not both");
+  if (formulation && method === "search")
+    throw new InputError(["options"], "a formulation is for the MILP, not the search");
   const limit = effort === undefined ? { until: wallClock() + (time ?? 10) } : { effort };
   const shop = buildShop(scenario);
   const solved = await onThreads(threadsFor(options), (pool) =>
-    planInParallel(pool, shop.scenario, { limit, seed, method, onPlan, signal }),
+    planInParallel(pool, shop.scenario, { limit, seed, method, formulation, onPlan, signal }),
   );
   if (solved.outcome !== "planned") throw noPlanError(solved, "time or effort");
   return solved.plan;

@@ -64,6 +64,10 @@ export interface Decisions {
 export const METHODS = ["auto", "milp", "search"] as const;
 export type Method = (typeof METHODS)[number];
 
+/** How the MILP states a sequence: by pairs of lots (Manne), by periods of time (Bowman) or by places in it (Wagner). */
+export const SEQUENCINGS = ["precedence", "periods", "positions"] as const;
+export type Sequencing = (typeof SEQUENCINGS)[number];
+
 export interface Contribution {
   /** How far it lowered the objective. Negative where it gave some up for a deadline, a calmer or a safer plan. */
   gain: number;

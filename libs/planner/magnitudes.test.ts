@@ -5,6 +5,7 @@ import { fixtureData, planned, scenario, solved } from "#test/scenarios";
 import { describe, expect, test } from "@jest/globals";
 import fc from "fast-check";
 import { exportModel } from "./milp/export.js";
+import { freshProblem } from "#planner/problem";
 
 const TIMES = new Set(
   "timePerUnit timePerLot setup maxTime time defaultTime from to minBusy maxBusy arrival release due deadline remaining".split(
@@ -109,7 +110,7 @@ test.each([
     objective: { tardiness: 1 },
   });
   expect(planned(data, 500, { method: "milp" })).toMatchObject({ status: "optimal", objective: 20 });
-  expect(exportModel(buildShop(data), "lp").text).not.toMatch(/(?<![.\d])\d{5}|e\+/);
+  expect(exportModel(freshProblem(buildShop(data)), "lp").text).not.toMatch(/(?<![.\d])\d{5}|e\+/);
 });
 
 describe("beyond what numbers can hold", () => {
@@ -120,6 +121,6 @@ describe("beyond what numbers can hold", () => {
   });
 
   test("no model is written, and the refusal names the limit", () => {
-    expect(() => exportModel(buildShop(data), "mps")).toThrow(/only those between 1e-12 and 1e\+15/);
+    expect(() => exportModel(freshProblem(buildShop(data)), "mps")).toThrow(/only those between 1e-12 and 1e\+15/);
   });
 });

@@ -1,5 +1,5 @@
 import type { Order } from "#model/order";
-import { NO_HISTORY, type Decisions, type History, type Plan } from "#model/plan";
+import { NO_HISTORY, type Decisions, type History, type Plan, type Sequencing } from "#model/plan";
 import type { Shop } from "#model/shop";
 
 export interface Pin {
@@ -44,6 +44,8 @@ export interface Situation {
 
 export interface Problem extends Situation {
   readonly shop: Shop;
+  /** Asks for the whole problem to be one MILP, stated in this way. */
+  readonly formulation?: Sequencing;
   /**
    * The fixed lots as they would run in a shop with more overtime; undefined if they could not. Without it, only the
    * offers that come after them are open.

@@ -16,6 +16,7 @@ import { construct, constructBest } from "./construct/construct.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
 import { leastObjective } from "./objective.js";
+import { requireStatable } from "./milp/sequencing/classic-shop.js";
 import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from "./obstacles.js";
 import { withBound } from "./optimality.js";
 import { improveWithOffers, thinOut } from "./overtime/choose.js";
@@ -142,6 +143,7 @@ function firstWithOvertime(purchases: Purchases, onInterim: SolveOptions["onInte
 
 function firstSchedule(problem: Problem, onInterim: SolveOptions["onInterim"]): Start | NoPlan {
   const network = new Network(problem);
+  requireStatable(network);
   const tooLarge = sizeObstacles(network);
   if (tooLarge.length > 0) return noPlan("impossible", tooLarge);
   const lacking = materialObstacles(network);

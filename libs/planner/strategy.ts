@@ -18,6 +18,8 @@ import { rerank } from "./search/rerank.js";
 /** Sizes, in pairs of lots that could meet on a machine, up to which HiGHS may prove an optimum, or find any plan. */
 const PROVABLE = 400;
 const SOLVABLE = 4000;
+/** With less for each pair, a whole model takes the budget that windows would make more of. */
+const TICKS_PER_CONFLICT = 3000;
 /** Fewer orders than this are ranked well enough by moves of single lots. */
 const LEAST_JOBS = 4;
 /** With more orders than this, a replan has time for too few drafts. */
@@ -44,9 +46,12 @@ function isOpen(incumbent: Incumbent, budget: Budget): boolean {
 
 /** The search takes over only if HiGHS cannot work on the problem. */
 function byMilp(incumbent: Incumbent, budget: Budget, lane: number): void {
-  const conflicts = conflictCount(incumbent.timing.schedule.network);
-  const isWhole = lane === 0 && conflicts <= (incumbent.isValid ? PROVABLE : SOLVABLE);
-  if (isWhole) solveWhole(incumbent, budget.part(0.8));
+  const { network } = incumbent.timing.schedule;
+  const { formulation } = network.problem;
+  const conflicts = conflictCount(network);
+  if (formulation && (formulation !== "precedence" || conflicts <= SOLVABLE)) return void solveWhole(incumbent, budget);
+  const most = incumbent.isValid ? Math.min(PROVABLE, budget.size / TICKS_PER_CONFLICT) : SOLVABLE;
+  if (lane === 0 && conflicts <= most) solveWhole(incumbent, budget.part(0.8), { mayGiveUp: true });
   const reserve = reserveForResizing(incumbent, budget);
   if (isOpen(incumbent, budget) && !improveWindows(incumbent, budget.part(1 - reserve)))
     return search(incumbent, budget);

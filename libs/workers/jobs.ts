@@ -1,5 +1,5 @@
 import { cached } from "#model/collections";
-import type { Method, Plan } from "#model/plan";
+import type { Method, Plan, Sequencing } from "#model/plan";
 import type { Scenario } from "#model/scenario";
 import { buildShop, shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
@@ -21,6 +21,7 @@ export interface LaneInput {
   readonly limit: Limit;
   readonly seed: number;
   readonly method: Method;
+  readonly formulation?: Sequencing;
   readonly lane: number;
 }
 
@@ -38,7 +39,7 @@ const REPORTING_SECONDS = 0.25;
 export const jobs = {
   /** One lane of `plan`. It reports its first plan at once, better ones from time to time, and how things stand before HiGHS runs. */
   plan(input: LaneInput, context: JobContext<Plan | NoPlan>): Solved {
-    const { scenario, limit, ...options } = input;
+    const { scenario, limit, formulation, ...options } = input;
     let [nextReport, reading] = [0, 0];
     const report = (read: () => Plan | NoPlan | undefined): void => {
       const began = wallClock();
@@ -48,17 +49,21 @@ export const jobs = {
       reading = wallClock() - began;
       nextReport = wallClock() + Math.max(REPORTING_SECONDS, reading / REPORTING_SHARE);
     };
-    return solve(freshProblem("unchecked" in scenario ? buildShop(scenario.unchecked) : shopOf(scenario)), {
-      ...options,
-      // The last plan has to be read out in time too, and then written.
-      budget: budgetOf(limit, context, () => wallClock() + 2 * reading),
-      onBetter: (read) => wallClock() >= nextReport && report(read),
-      onInterim: (read) =>
-        report(() => {
-          const solved = read();
-          return solved.outcome === "planned" ? solved.plan : solved;
-        }),
-    });
+    const shop = "unchecked" in scenario ? buildShop(scenario.unchecked) : shopOf(scenario);
+    return solve(
+      { ...freshProblem(shop), formulation },
+      {
+        ...options,
+        // The last plan has to be read out in time too, and then written.
+        budget: budgetOf(limit, context, () => wallClock() + 2 * reading),
+        onBetter: (read) => wallClock() >= nextReport && report(read),
+        onInterim: (read) =>
+          report(() => {
+            const solved = read();
+            return solved.outcome === "planned" ? solved.plan : solved;
+          }),
+      },
+    );
   },
 
   async replan({ request, limit, ticksPerLot }: ReplanInput, context: JobContext<never>): Promise<PackedResult> {

@@ -1,5 +1,5 @@
 import { sum } from "#model/collections";
-import type { Method, Plan } from "#model/plan";
+import type { Method, Plan, Sequencing } from "#model/plan";
 import { routingSpecsOf } from "#model/routings";
 import type { Scenario } from "#model/scenario";
 import { meetsBound, withBound } from "#planner/optimality";
@@ -12,6 +12,8 @@ export interface PlanOptions {
   limit: Limit;
   seed: number;
   method: Method;
+  /** With one, there is a single lane, which gives the whole problem to the MILP. */
+  formulation?: Sequencing;
   /** Told of the first plan, and of better ones from time to time. */
   onPlan?: (plan: Plan) => void;
   /** Ends the search early, with the best plan so far. */
@@ -40,7 +42,8 @@ export async function planInParallel(
   given: Scenario | Unchecked,
   options: PlanOptions,
 ): Promise<Solved> {
-  const { limit, seed, method, onPlan, signal, spare = 0 } = options;
+  const { limit, seed, formulation, onPlan, signal, spare = 0 } = options;
+  const method = formulation ? "milp" : options.method;
   const [wrapUp, abandon] = [new AbortController(), new AbortController()];
   const results: Solved[] = [];
   let best: Plan | undefined;
@@ -83,7 +86,7 @@ export async function planInParallel(
   const runLane = async (lane: number, scenario: LaneInput["scenario"]): Promise<void> => {
     try {
       if (lane > 0) await headStart;
-      const input = { scenario, limit, seed, method, lane };
+      const input = { scenario, limit, seed, method, formulation, lane };
       const result = await pool.run("plan", input, { onProgress, wrapUp: wrapUp.signal, signal: abandon.signal });
       results[lane] = result;
       if (result.outcome === "not-found") onProgress(result);
@@ -98,7 +101,7 @@ export async function planInParallel(
   const lanes = [runLane(0, "check" in given ? { unchecked: given.data } : given)];
   try {
     const scenario = "check" in given ? given.check() : given;
-    while (lanes.length < Math.min(pool.size, Math.floor(MOST_STEPS / stepsIn(scenario))))
+    while (lanes.length < Math.min(formulation ? 1 : pool.size, Math.floor(MOST_STEPS / stepsIn(scenario))))
       lanes.push(runLane(lanes.length, scenario));
     await Promise.all(lanes);
   } finally {

@@ -1,8 +1,9 @@
-import type { Plan } from "#model/plan";
+import type { Plan, Sequencing } from "#model/plan";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { planInParallel } from "#workers/plan";
 import { noPlanError } from "#workers/planning";
+import { UsageError } from "../exit.js";
 import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js";
 import type { FloorOptions, PlanningOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine } from "../output.js";
@@ -10,9 +11,11 @@ import { deadlineAfter, withThreads } from "../planning.js";
 
 export function run(
   file: string,
-  given: ScenarioOptions & PlanningOptions & ResultOptions & FloorOptions,
+  given: ScenarioOptions & PlanningOptions & ResultOptions & FloorOptions & { formulation?: Sequencing },
 ): Promise<void> {
   const options = withOutByEnding(given);
+  if (options.formulation && options.method === "search")
+    throw new UsageError("--formulation is for the MILP, so it cannot go with --method search");
   return withThreads(options, async (pool, signal) => {
     // Loaded only now, side by side with the first thread.
     const [
@@ -20,7 +23,7 @@ export function run(
       { floorPlan },
       { contributionLines, lateOrders, overtimeLines, supplyLines, termTable, warningLines },
     ] = await Promise.all([import("../scenario.js"), import("#formats/floor/floor-plan"), import("../summaries.js")]);
-    const { time = 10, effort, seed = 1, method } = options;
+    const { time = 10, effort, seed = 1, method, formulation } = options;
     const document = await readDocument(file, options);
     let built: Shop | undefined;
     const shopOf = (): Shop => (built ??= shopIn(document));
@@ -29,8 +32,8 @@ export function run(
     const progress = new ProgressLine();
     const onPlan = ({ objective }: Plan): void => progress.show(() => `objective ${shown(objective)}`);
     const limit = effort === undefined ? { until: deadlineAfter(time) } : { effort };
-    const solved = await planInParallel(pool, unchecked, { limit, seed, method, onPlan, signal }).finally(() =>
-      progress.clear(),
+    const solved = await planInParallel(pool, unchecked, { limit, seed, method, formulation, onPlan, signal }).finally(
+      () => progress.clear(),
     );
     if (solved.outcome !== "planned") throw noPlanError(solved);
     const { plan } = solved;

@@ -1,49 +1,21 @@
-import { FileError } from "#formats/file-error";
-import { unknownName } from "#model/input-error";
-import { restorePlant } from "#store/restore";
-import { Store } from "#store/store";
-import type { Plant } from "#twin/plant";
-import { plantFrom } from "#twin/twin";
 import { stateView } from "#twin/views/present";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { UsageError } from "../exit.js";
 import type { ResultOptions } from "../options.js";
 import { counted, deliver, table } from "../output.js";
+import { storedPlant, type StoredOptions } from "../stored-plant.js";
 
-export async function run(options: ResultOptions & { data: string; plant: string; at?: string }): Promise<void> {
-  const { data, plant: id, at } = options;
-  if (!existsSync(join(data, "shoptwin.db"))) throw new FileError(data, "holds no shoptwin data");
-  const store = await Store.open(data);
-  try {
-    const logId = await logNamed(store, id);
-    const [first] = await store.read(logId, 0, 1);
-    const { clock } = plantFrom(first).shop;
-    const until = at === undefined ? undefined : clock.readTime(at, ["--at"]);
-    const plant = (await restorePlant(store, logId, until)) as Plant;
-    // The log knows nothing of the time after its last entry.
-    const isWithinLog = until !== undefined && (await store.read(logId, plant.state.seq, 1)).length > 0;
-    const view = stateView(plant, isWithinLog ? Math.max(until, plant.state.time) : plant.state.time);
-    const machines = view.machines.map((machine) => [
-      machine.id,
-      machine.state,
-      clock.show(machine.since),
-      machine.lots.map((lot) => lot.id).join(", "),
-    ]);
-    await deliver(options, view, [
-      `${id} at ${clock.show(view.time)}, after entry ${view.seq}: ${counted(view.kpis.workInProgress, "order")} open, ${view.kpis.ordersCompleted} completed`,
-      ...table([["machine", "state", "since", "lots"], ...machines]),
-      ...view.alerts.map(({ message }) => `Alert: ${message}`),
-    ]);
-  } finally {
-    await store.close();
-  }
-}
-
-/** The latest plant with this id, retired or not. "press~1" is the first that was called "press". */
-async function logNamed(store: Store, id: string): Promise<string> {
-  const [, name = id, count = 0] = /^(.*)~(\d+)$/s.exec(id) ?? [];
-  const found = (await store.logsOf(id)).at(-1) ?? (await store.logsOf(name))[Number(count) - 1];
-  if (!found) throw new UsageError(unknownName("plant", id, await store.plants()));
-  return found.logId;
+export async function run(options: ResultOptions & StoredOptions): Promise<void> {
+  const { plant, time } = await storedPlant(options);
+  const { clock } = plant.shop;
+  const view = stateView(plant, time);
+  const machines = view.machines.map((machine) => [
+    machine.id,
+    machine.state,
+    clock.show(machine.since),
+    machine.lots.map((lot) => lot.id).join(", "),
+  ]);
+  await deliver(options, view, [
+    `${options.plant} at ${clock.show(view.time)}, after entry ${view.seq}: ${counted(view.kpis.workInProgress, "order")} open, ${view.kpis.ordersCompleted} completed`,
+    ...table([["machine", "state", "since", "lots"], ...machines]),
+    ...view.alerts.map(({ message }) => `Alert: ${message}`),
+  ]);
 }

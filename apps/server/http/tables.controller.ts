@@ -4,6 +4,7 @@ import { InputError } from "#model/input-error";
 import { buildOrder, type Order } from "#model/order";
 import { parse } from "#model/parse";
 import type { Plant } from "#twin/plant";
+import type { ModelFormat } from "#planner/milp/export";
 import { planView } from "#twin/views/present";
 import { Controller, Get, HttpCode, Param, Post, Query, Req, StreamableFile } from "@nestjs/common";
 import type { Request } from "express";
@@ -71,6 +72,25 @@ export class TablesController {
   @Get("plants/:id/plan.svg")
   async gantt(@Param("id") id: string): Promise<StreamableFile> {
     return new StreamableFile(Buffer.from(await this.planFile(id, { format: "svg" })), { type: "image/svg+xml" });
+  }
+
+  @Get("plants/:id/model.lp")
+  lp(@Param("id") id: string): Promise<StreamableFile> {
+    return this.model(id, "lp");
+  }
+
+  @Get("plants/:id/model.mps")
+  mps(@Param("id") id: string): Promise<StreamableFile> {
+    return this.model(id, "mps");
+  }
+
+  private async model(id: string, format: ModelFormat): Promise<StreamableFile> {
+    const request = await this.plants.get(id).read((twin) => structuredClone(twin.replanRequest()));
+    return download(
+      await this.uploads.run("replanModel", { request, format }),
+      "text/plain; charset=utf-8",
+      `model.${format}`,
+    );
   }
 
   private async planFile(id: string, how: Pick<PlanFile, "format" | "decimal">): Promise<string | Uint8Array> {

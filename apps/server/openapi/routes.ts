@@ -97,6 +97,16 @@ export const ROUTES: Record<string, Route> = {
     summary: "The current plan, with a dispatch list for each machine",
     answers: { 200: XLSX },
   },
+  [`GET ${PLANT}/model.lp`]: {
+    operationId: "getModelLp",
+    summary: "The MILP of a replan now, with the earlier decisions fixed, in the LP format",
+    answers: { 200: "text/plain" },
+  },
+  [`GET ${PLANT}/model.mps`]: {
+    operationId: "getModelMps",
+    summary: "The same in the MPS format",
+    answers: { 200: "text/plain" },
+  },
   [`GET ${PLANT}/plan.svg`]: {
     operationId: "getPlanChart",
     summary: "The current plan as a Gantt chart",

@@ -16,6 +16,8 @@ import { parse } from "#model/parse";
 import type { Decisions } from "#model/plan";
 import type { OrderSpec, Scenario } from "#model/scenario";
 import { buildShop, shopOf } from "#model/shop";
+import type { ModelFormat } from "#planner/milp/export";
+import type { ReplanRequest } from "#twin/rolling/situation";
 import type { Changes } from "#twin/what-if/changes";
 import type { Fork } from "#twin/what-if/fork";
 import { importSchema } from "../http/table-requests.js";
@@ -99,6 +101,10 @@ export const tasks = {
   /** Refuses a what-if whose changes do not fit the plant. */
   async tryChanges({ fork, changes }: { fork: Fork; changes: Changes }): Promise<void> {
     (await import("#twin/what-if/run")).requireApplicable(fork, changes);
+  },
+
+  async replanModel({ request, format }: { request: ReplanRequest; format: ModelFormat }): Promise<string> {
+    return (await import("#twin/rolling/replan-model")).replanModel(request, format).text;
   },
 
   async planFile({ scenario, format, decimal, ...rest }: PlanFile): Promise<string | Uint8Array> {

@@ -119,11 +119,11 @@ test.each([
 
 test("an exported model has the rows, and names what it only approximates", () => {
   const data = fixtureData("cases/crews/crew-shifts.json");
-  const exact = exportModel(buildShop(data), "lp");
+  const exact = exportModel(freshProblem(buildShop(data)), "lp");
   expect(exact.approximations).toEqual([]);
   expect(exact.text).toContain("too_many(");
   // Nothing in this objective says by when a best plan is over.
-  expect(exportModel(buildShop({ ...data, objective: { setupCost: 1 } }), "lp").approximations).toEqual([
+  expect(exportModel(freshProblem(buildShop({ ...data, objective: { setupCost: 1 } })), "lp").approximations).toEqual([
     "shift calendars",
     "shifts and absences of crews and tools",
   ]);

@@ -1,20 +1,26 @@
-import type { Shop } from "#model/shop";
-import { construct } from "../construct/construct.js";
+import { InputError } from "#model/input-error";
+import { construct, constructBest } from "../construct/construct.js";
+import { ImpossibleError } from "../impossible-error.js";
 import { sizeObstacles } from "../obstacles.js";
-import { freshProblem } from "../problem.js";
+import { Purchases } from "../overtime/purchases.js";
+import type { Problem } from "../problem.js";
 import { Network } from "../schedule/network.js";
 import { Schedule } from "../schedule/schedule.js";
 import { Timing } from "../schedule/timing.js";
-import { ImpossibleError } from "../impossible-error.js";
-import { InputError } from "#model/input-error";
-import { formulate } from "./formulate.js";
+import { formulate, formulateLeniently } from "./formulate.js";
 import { modelText, WRITABLE } from "./highs.js";
 import { conflictCount } from "./improve.js";
 import type { LinearModel } from "./linear.js";
-import { wholeWindow } from "./window.js";
+import { requireStatable } from "./sequencing/classic-shop.js";
+import { nextWindow, wholeWindow } from "./window.js";
 
 /** Beyond this many pairs of lots, the model would not fit into the solver's memory. */
 const MOST_CONFLICTS = 150_000;
+/** A running plant with more pairs than this is written as a window of so many lots, which a request has the memory for. */
+const RUNNING = { conflicts: 25_000, lots: 200 };
+
+export const MODEL_FORMATS = ["lp", "mps"] as const;
+export type ModelFormat = (typeof MODEL_FORMATS)[number];
 
 export interface ExportedModel {
   text: string;
@@ -23,33 +29,48 @@ export interface ExportedModel {
   rows: number;
   /** The rules that it only approximates. */
   approximations: string[];
+  /** Only for a running plant: the lots that are constants, those that it decides anew, and those that keep their turns. */
+  lots?: { fixed: number; decided: number; later: number };
 }
 
-/** The scenario's whole MILP as a file for any solver. Its time windows come from a first plan, which it contains. */
-export function exportModel(shop: Shop, format: "lp" | "mps"): ExportedModel {
-  const network = new Network(freshProblem(shop));
+/** The problem's MILP as a file for any solver. Its time windows come from a first plan, which it contains. */
+export function exportModel(problem: Problem, format: ModelFormat): ExportedModel {
+  const purchases = new Purchases(problem);
+  const network = new Network(purchases.with(purchases.start));
+  requireStatable(network);
   const [obstacle] = sizeObstacles(network);
   if (obstacle) throw new ImpossibleError(obstacle.reason);
-  if (conflictCount(network) > MOST_CONFLICTS) {
+  const [conflicts, isRunning] = [conflictCount(network), problem.mayMiss];
+  if (conflicts > MOST_CONFLICTS && !isRunning) {
     throw new InputError(
       ["orders"],
-      `the model would have ${conflictCount(network)} pairs of lots, and at most ${MOST_CONFLICTS} can be written`,
+      `the model would have ${conflicts} pairs of lots, and at most ${MOST_CONFLICTS} can be written`,
     );
   }
   const timing = new Timing(new Schedule(network));
-  construct(timing);
-  const { lp, approximations } = formulate(timing, wholeWindow(timing.schedule), { warm: false });
-  if (shop.overtime.offers.all.some(({ isAgreed }) => !isAgreed)) approximations.add("overtime");
+  const { schedule, ledger } = timing;
+  // A model by periods grows with the first plan's length.
+  (problem.formulation ? constructBest : construct)(timing);
+  const window =
+    isRunning && conflicts > RUNNING.conflicts ? nextWindow(schedule, RUNNING.lots) : wholeWindow(schedule);
+  const { lp, approximations } =
+    isRunning && (ledger.fault > 0 || !window.isWhole)
+      ? formulateLeniently(timing, window, { warm: false, isValid: ledger.fault === 0 })
+      : formulate(timing, window, { warm: false });
+  if (problem.shop.overtime.offers.all.some(({ isAgreed }) => !isAgreed)) approximations.add("overtime");
   requireWritable(lp);
   const text = modelText(lp, format);
   if (text === undefined)
     throw new InputError(["orders"], `the solver cannot write a model of ${lp.rows.length} rows; take fewer orders`);
+  const decided = window.lots.length;
+  const lots = { fixed: network.problem.fixed.lots.length, decided, later: schedule.freeLots().length - decided };
   return {
     text,
     columns: lp.columns.length,
     integers: lp.columns.filter(({ integer }) => integer).length,
     rows: lp.rows.length,
     approximations: [...approximations],
+    ...(isRunning && { lots }),
   };
 }
 

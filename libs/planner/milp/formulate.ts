@@ -1,3 +1,4 @@
+import { greatest } from "#model/collections";
 import { TERMS, type Term } from "#model/scenario";
 import { shown } from "#model/tolerance";
 import type { Timing } from "../schedule/timing.js";
@@ -23,7 +24,11 @@ import { flowTime, makespan } from "./terms/completion.js";
 import { holdingCost, overtimeCost, productionCost, setupCost, transportCost } from "./terms/costs.js";
 import { deviation, dueDateCost, maxTardiness, tardiness } from "./terms/due-dates.js";
 import { interestLoss } from "./terms/interest-loss.js";
+import { runningPlant } from "./terms/running-plant.js";
 import type { Window } from "./window.js";
+
+/** Against a unit of the objective, a unit of missed deadline, lag or limit weighs this much more than any term. */
+const MISS_WEIGHT = 1000;
 
 // The model's table of contents. Each rule adds rows only for what the problem uses, and may build on those before it.
 const QUANTITY_RULES = [routings, lotSizes, materialFlows];
@@ -79,7 +84,22 @@ export function formulate(timing: Timing, window: Window, setting: Setting): For
       );
     }
     return value.times(weight);
+  }).plus(runningPlant(model));
+  return model;
+}
+
+/** The same for a schedule that may miss deadlines, lags and limits. Unless it `isValid`, missing less comes first. */
+export function formulateLeniently(
+  timing: Timing,
+  window: Window,
+  { warm, isValid }: { warm: boolean; isValid: boolean },
+): Formulation {
+  const model = formulate(timing, window, {
+    warm,
+    stance: ({ kind }) => (isValid || kind === "route" || kind === "supply" ? "hold" : "stretch"),
   });
+  const heaviest = Math.max(1, greatest(model.lp.costs.values(), Math.abs));
+  model.lp.objective = model.lp.objective.plus(totalMiss(model).times(MISS_WEIGHT * heaviest));
   return model;
 }
 

@@ -42,6 +42,10 @@ export class Formulation extends Scope {
   readonly misses = new Map<string, Expr>();
   /** The rules that this model only approximates. With any, its optimum and bound prove nothing. */
   readonly approximations = new Set<string>();
+  /** By job: a further lower bound on its tardiness. */
+  readonly leastLateness = new Map<Job, Expr>();
+  /** By lot: each is 1 if it goes before one that is now ahead of it. */
+  readonly overtakings = new Map<Candidate, Expr[]>();
   private readonly byTask = new Map<Task, Candidate[]>();
   private readonly byMachine: Map<Machine, Candidate[]>;
   private readonly moments = new Map<string, { time: Expr; exact: boolean }>();
@@ -93,6 +97,13 @@ export class Formulation extends Scope {
   isAhead(first: Candidate, second: Candidate): boolean | undefined {
     if (!this.hasHints || first.current < 0 || second.current < 0) return undefined;
     return this.schedule.key[first.current] < this.schedule.key[second.current];
+  }
+
+  /** `isFirst` is 1 if the first lot goes before the second on their machine. */
+  noteTurn(first: Candidate, second: Candidate, isFirst: Expr): void {
+    const { key } = this.schedule;
+    if (first.current >= 0 && second.current >= 0 && key[first.current] > key[second.current] && !isFirst.is(0))
+      cached(this.overtakings, first, () => []).push(isFirst);
   }
 
   /** 1 only if the first time is no later than the second. */

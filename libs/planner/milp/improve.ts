@@ -7,16 +7,16 @@ import type { Incumbent } from "../incumbent.js";
 import { isBetter } from "../schedule/ledger.js";
 import type { Network } from "../schedule/network.js";
 import type { Formulation } from "./formulation.js";
-import { formulate, totalMiss } from "./formulate.js";
+import { formulate, formulateLeniently } from "./formulate.js";
 import { solveModel, type Outcome } from "./highs.js";
 import { adopt } from "./proposal.js";
 import { wholeWindow, windowAround, type Window } from "./window.js";
 
-/** Against a unit of the objective, a unit of missed deadline, lag or limit weighs this much more than any term. */
-const MISS_WEIGHT = 1000;
 /** The effort of one window, in ticks. The window grows while HiGHS finishes within it, and shrinks when it does not. */
 const WINDOW_TICKS = 5e5;
 const WINDOW_LOTS = { least: 4, first: 10, most: 60 };
+/** Below this, a budget begins with smaller windows. */
+const AMPLE_TICKS = 4 * WINDOW_TICKS;
 /** In a row, before the rest of the budget goes to the search. */
 const MOST_FAILURES = 3;
 
@@ -43,16 +43,14 @@ export function conflictCount({ allTasks, problem }: Network): number {
 /** Solves all that is open as one MILP. Where that model is exact, what it proves goes to the incumbent. */
 export function solveWhole(incumbent: Incumbent, budget: Budget, { mayGiveUp = false } = {}): Outcome["status"] {
   const { timing } = incumbent;
-  const { problem, isFromScratch } = timing.schedule.network;
-  const { previous, mayMiss } = problem;
+  const { mayMiss } = timing.schedule.network.problem;
   const window = wholeWindow(timing.schedule);
   incumbent.onSolver();
   incumbent.credits.noteModel();
   const model = formulate(timing, window, { warm: incumbent.isValid });
   const outcome = solveModel(model.lp, { budget, gap: 1e-7, mayGiveUp: mayGiveUp && incumbent.isValid });
   if (outcome.values) tryOut(incumbent, model, outcome.values);
-  // The model knows neither the gaps between fixed lots nor the price of moving a lot.
-  const isExact = model.approximations.size === 0 && isFromScratch && previous.lots.length === 0;
+  const isExact = model.approximations.size === 0;
   if (isExact && outcome.status !== "infeasible") incumbent.raiseBound(outcome.bound);
   if (outcome.status === "infeasible" && !incumbent.isValid) {
     if (isExact && !mayMiss) incumbent.isImpossible = true;
@@ -65,19 +63,21 @@ export function solveWhole(incumbent: Incumbent, budget: Budget, { mayGiveUp = f
 export function improveWindows(incumbent: Incumbent, budget: Budget): boolean {
   const { timing, random } = incumbent;
   const { schedule } = timing;
-  let size = WINDOW_LOTS.first;
+  // A small budget would be gone before HiGHS had read a larger window.
+  let size = Math.max(
+    WINDOW_LOTS.least,
+    Math.round(WINDOW_LOTS.first * Math.sqrt(Math.min(1, budget.size / AMPLE_TICKS))),
+  );
+  const ticks = Math.max(WINDOW_TICKS / 5, budget.size / 4);
   let failures = 0;
+  const patience = (schedule.network.isFromScratch ? 5 : 1) * schedule.freeLots().length;
   // Once every lot has been in many windows to no avail, more of them will not help.
-  for (
-    let fruitless = 0;
-    fruitless < 5 * schedule.network.lotCount && !budget.isSpent && !incumbent.isSettled;
-    fruitless++
-  ) {
+  for (let fruitless = 0; fruitless < patience && !budget.isSpent && !incumbent.isSettled; fruitless++) {
     const before = incumbent.score;
     const lots = schedule.freeLots().filter((lot) => schedule.start[lot] <= schedule.network.problem.horizonEnd);
     if (lots.length === 0) break;
     const window = windowAround(schedule, random.pick(lots), size, random);
-    const status = improveWindow(incumbent, window, budget.part(1, WINDOW_TICKS));
+    const status = improveWindow(incumbent, window, budget.part(1, Math.min(WINDOW_TICKS, ticks)));
     failures = status === "failed" ? failures + 1 : 0;
     if (failures === MOST_FAILURES) return false;
     const finished = status === "optimal" || status === "infeasible";
@@ -92,15 +92,7 @@ function improveWindow(incumbent: Incumbent, window: Window, budget: Budget): Ou
   const { timing } = incumbent;
   incumbent.onSolver();
   incumbent.credits.noteModel();
-  const model = formulate(timing, window, {
-    warm: incumbent.isComplete,
-    stance: ({ kind }) => (incumbent.isValid || kind === "route" || kind === "supply" ? "hold" : "stretch"),
-  });
-  const heaviest = [...model.lp.objective.merged().values()].reduce(
-    (most, factor) => Math.max(most, Math.abs(factor)),
-    1,
-  );
-  model.lp.objective = model.lp.objective.plus(totalMiss(model).times(MISS_WEIGHT * heaviest));
+  const model = formulateLeniently(timing, window, { warm: incumbent.isComplete, isValid: incumbent.isValid });
   const { status, values } = solveModel(model.lp, { budget, gap: 1e-5, isWindow: !window.isWhole });
   if (values) tryOut(incumbent, model, values);
   return status;

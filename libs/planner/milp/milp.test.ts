@@ -4,6 +4,7 @@ import { buildShop } from "#model/shop";
 import { fixtureData } from "#test/scenarios";
 import loadHighs from "highs";
 import { exportModel } from "./export.js";
+import { freshProblem } from "#planner/problem";
 import { minimalForbiddenSets } from "./rules/forbidden-sets.js";
 
 const sets = (steps: object[], forbidden: string[][]) =>
@@ -54,7 +55,10 @@ test("a forbidden set of families is dropped if a smaller one lies within it", (
 test.each(["lp", "mps"] as const)(
   "an exported %s file has readable names and the scenario's optimum",
   async (format) => {
-    const { text, approximations } = exportModel(buildShop(fixtureData("cases/changeovers-blocked.json")), format);
+    const { text, approximations } = exportModel(
+      freshProblem(buildShop(fixtureData("cases/changeovers-blocked.json"))),
+      format,
+    );
     expect(approximations).toEqual([]);
     expect(text).toContain("start(O1.cut)");
     const highs = await loadHighs();

@@ -1,4 +1,4 @@
-import { cached, greatest, groupBy } from "#model/collections";
+import { cached, greatest, groupBy, sum } from "#model/collections";
 import { NOISE } from "#model/tolerance";
 import { holdsOne, runsLoads } from "../capacity/kinds.js";
 import { choiceOf } from "../construct/inserter.js";
@@ -8,6 +8,7 @@ import type { Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { leewayOf } from "./leeway.js";
 import { constant, LinearModel, ONE, total, ZERO, type Expr } from "./linear.js";
+import { changePrice } from "./terms/running-plant.js";
 
 /** No lot moves by more than this many typical lot times. */
 const REACH = 1;
@@ -32,7 +33,7 @@ export function isResizable(schedule: Schedule, task: Task): boolean {
   const edges = [...task.inputs, ...task.outputs];
   return (
     lots.length > 1 &&
-    task.job.lags.length === 0 &&
+    !task.job.isTied &&
     task.step.yield === 1 &&
     edges.every(({ input }) => input.transferLots === 1) &&
     lots.every(isPlain)
@@ -98,8 +99,9 @@ export class Resizing {
     const { schedule, lp, timing } = this;
     const { grain, open } = task;
     const lots = schedule.freeLotsOf(task);
-    const changed = lp.real("changed", 0, 1);
-    this.costs.push(changed.times(RESTRAINT * Math.abs(timing.ledger.cost)));
+    const price = sum(lots, (lot) => changePrice(timing, lot));
+    const changed = price > 0 && this.reroutes ? lp.binary("changed", false) : lp.real("changed", 0, 1);
+    this.costs.push(changed.times(price + RESTRAINT * Math.abs(timing.ledger.cost)));
     for (const lot of lots) {
       const { least, most, option } = choiceOf(schedule, lot);
       const name = `quantity(${schedule.network.lotIds[lot]})`;

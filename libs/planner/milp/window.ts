@@ -40,7 +40,7 @@ function tasksToChooseFrom({ network: { jobs, problem } }: Schedule): Task[] {
 
 /** About `size` lots that start near the seed: on any machine, or on those that could run it and its neighbours. */
 export function windowAround(schedule: Schedule, seed: number, size: number, random: Random): Window {
-  const { key, network } = schedule;
+  const { network } = schedule;
   const task = network.taskOf[seed];
   const near = [
     task,
@@ -49,6 +49,17 @@ export function windowAround(schedule: Schedule, seed: number, size: number, ran
   const all = network.problem.shop.machines;
   const usesAll = all.length <= size && random.chance(0.5);
   const machines = new Set(usesAll ? all : near.flatMap(({ choices }) => choices.map(({ option }) => option.machine)));
+  return windowOn(schedule, machines, seed, size);
+}
+
+/** About `size` of the lots that come first, on all machines. */
+export function nextWindow(schedule: Schedule, size: number): Window {
+  const [first] = schedule.freeLots().sort((a, b) => schedule.key[a] - schedule.key[b]);
+  return windowOn(schedule, new Set(schedule.network.problem.shop.machines), first, size);
+}
+
+function windowOn(schedule: Schedule, machines: ReadonlySet<Machine>, seed: number, size: number): Window {
+  const { key, network } = schedule;
   const fronts = new Map([...machines].map((machine) => [machine, lastFixed(schedule, machine)]));
   const eligible = schedule.freeLots().filter((lot) => {
     const front = fronts.get(schedule.optionOf(lot).machine);

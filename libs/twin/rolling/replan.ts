@@ -37,7 +37,8 @@ export function replan(
   const isUnderWay = situation.fixed.lots.length > 0;
   const budget = allowed.part(
     1,
-    isUnderWay ? ticksPerLot * Math.max(open, situation.previous.lots.length, 1) : Infinity,
+    // HiGHS takes as long to start on a few lots as the search takes to finish.
+    isUnderWay && method !== "milp" ? ticksPerLot * Math.max(open, situation.previous.lots.length, 1) : Infinity,
   );
   const alerts: PlanChange["alerts"] = [];
   let problem: Problem = { ...situation, shop, fixedWith: fixedWith(situation, floor) };

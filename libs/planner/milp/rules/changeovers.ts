@@ -53,6 +53,7 @@ export function changeovers(
         const name = `${from.name},${to.name}`;
         const isNext = from.current >= 0 && to.current >= 0 && schedule.after[from.current] === to.current;
         const chosen = lp.binary(`next(${name})`, model.hasHints && !isNext ? false : undefined);
+        model.noteTurn(from, to, chosen);
         lp.atLeast(`changeover(${name})`, setupStartOf(to, to.option.setupTimes[from.option.family]), from.end, [
           chosen,
         ]);

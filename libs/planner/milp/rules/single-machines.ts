@@ -2,12 +2,18 @@ import type { Machine } from "#model/machine";
 import { setupStartOf, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { constant, not, ZERO, type Expr } from "../linear.js";
+import { byPeriods } from "../sequencing/by-periods.js";
+import { byPositions } from "../sequencing/by-positions.js";
 import { blockedIntervals, periodsOf } from "./blocked.js";
 import { changeovers } from "./changeovers.js";
 import { isAlwaysAhead, pairsOf } from "./pairs.js";
 
 export function singleMachines(model: Formulation): void {
   const { lp, schedule } = model;
+  const { formulation } = schedule.network.problem;
+  // These two are only for classic job shops, where a sequence is all that there is to a machine.
+  if (formulation === "periods") return byPeriods(model);
+  if (formulation === "positions") return byPositions(model);
   for (const machine of model.machinesOfKind("single")) {
     const lots = model.lotsOn(machine);
     const front = model.window.fronts.get(machine) ?? -1;
@@ -43,6 +49,8 @@ function oneAtATime(model: Formulation, lots: readonly Candidate[]): void {
     if (isAlwaysAhead(a, b, lots)) ahead = constant(1);
     else if (isAlwaysAhead(b, a, lots)) ahead = constant(0);
     else ahead = lp.binary(`ahead(${a.name},${b.name})`, model.isAhead(a, b));
+    model.noteTurn(a, b, ahead);
+    model.noteTurn(b, a, not(ahead));
     lp.atLeast(`apart(${a.name},${b.name})`, setupStartOf(b, b.option.setupTimes[0]), a.end, [
       ahead,
       a.present,

@@ -8,7 +8,11 @@ import { maximum } from "./completion.js";
 /** late ≥ completion − due, and late ≥ 0 */
 function late(model: Formulation, job: Job): Expr {
   const { id, due } = job.order;
-  return due === undefined ? ZERO : maximum(model, `late(${id})`, [model.completion(job).minus(model.time(due))]);
+  if (due === undefined) return ZERO;
+  return maximum(model, `late(${id})`, [
+    model.completion(job).minus(model.time(due)),
+    model.leastLateness.get(job) ?? ZERO,
+  ]);
 }
 
 /** early ≥ due − completion, and early ≥ 0 */
