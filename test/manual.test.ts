@@ -72,6 +72,7 @@ async function curl(line: string, url: string) {
 it.each([
   ["tutorial.md", ["init", "check", "plan", "dispatch", "whatif", "serve", "curl"]],
   ["crews.md", ["plan", "dispatch"]],
+  ["choices.md", ["plan", "simulate"]],
   ["going-live.md", ["serve", "curl"]],
 ])("the commands in %s work, and print what it shows", async (page, commands) => {
   expect(await follow(page)).toEqual(expect.arrayContaining(commands));
