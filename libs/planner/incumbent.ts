@@ -74,6 +74,11 @@ export class Incumbent {
     if (bound > this.bound) this.bound = bound;
   }
 
+  raiseBoundOfAll(bound: number): void {
+    this.raiseBound(bound);
+    if (bound <= this.bound) this.boundOfAll = Math.max(bound, this.provenBound);
+  }
+
   /** Keeps the settled schedule if it is better. With `onTies`, one that is as good replaces the best too. */
   offer({ onTies = false, by = "search" }: { onTies?: boolean; by?: "search" | "milp" } = {}): boolean {
     const { ledger, schedule } = this.timing;
@@ -102,10 +107,10 @@ export class Incumbent {
   }
 
   /** Goes on with the settled schedule of other purchases. */
-  moveTo(timing: Timing): void {
+  moveTo(timing: Timing, by?: "search" | "milp"): void {
     [this.timing, this.best] = [timing, undefined];
     this.score = { fault: Infinity, cost: Infinity };
-    this.offer();
+    this.offer({ by });
   }
 
   returnToBest(): void {

@@ -1,18 +1,16 @@
 import { byEachRouting } from "#model/routing-choice";
 import { Budget } from "../budget.js";
 import { misfitsOf } from "../misfits.js";
+import { Purchases } from "../overtime/purchases.js";
 import { freshProblem } from "../problem.js";
-import { enterFixed } from "../schedule/decisions.js";
-import { Network } from "../schedule/network.js";
-import { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
-import { Timing } from "../schedule/timing.js";
-import { formulate, totalMiss } from "./formulate.js";
+import type { Timing } from "../schedule/timing.js";
+import { totalMiss } from "./formulate.js";
 import type { Formulation } from "./formulation.js";
 import { solveModel, type Outcome } from "./highs.js";
 import type { Requirement, Stance } from "./requirement.js";
 import { routingModel } from "./routing.js";
-import { wholeWindow } from "./window.js";
+import { formulateWithOffers } from "./with-offers.js";
 import type { Order } from "#model/order";
 import type { Shop } from "#model/shop";
 
@@ -40,12 +38,8 @@ function whyUnrouted(timing: Timing, job: Job): string {
 export function explainConflict(shop: Shop, allOrders: readonly Order[], budget: Budget): string {
   const modelOf =
     (orders: readonly Order[]): ModelFor =>
-    (stance) => {
-      const timing = new Timing(new Schedule(new Network(freshProblem(shop, orders))));
-      enterFixed(timing.schedule);
-      timing.settle();
-      return formulate(timing, wholeWindow(timing.schedule), { warm: false, stance });
-    };
+    (stance) =>
+      formulateWithOffers(new Purchases(freshProblem(shop, orders)), undefined, stance);
   const conflict = narrow(modelOf(allOrders), budget.part(0.5));
   let orders = allOrders;
   // With a minBusy, fewer orders make things harder, so leaving one out shows nothing.

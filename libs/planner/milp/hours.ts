@@ -1,8 +1,9 @@
-import { ALWAYS, isWorking, type Calendar } from "#model/calendar";
+import { ALWAYS, type Calendar } from "#model/calendar";
 import { cached, least } from "#model/collections";
 import type { Mode } from "#model/product";
 import { nextTurn, type Resource } from "#model/resource";
 import { NOISE } from "#model/tolerance";
+import { certainAt, type Buying, type Case } from "./buying.js";
 import { not, ONE, total, ZERO, type Expr, type LinearModel } from "./linear.js";
 
 export function calendarsOf(modes: readonly Mode[]): Calendar[] {
@@ -38,6 +39,8 @@ export interface Slice {
   readonly from: number;
   readonly to: number;
   readonly sample: number;
+  /** Just one, unless it depends on the overtime that is bought. */
+  readonly cases: readonly Case[];
 }
 
 /** A time of the model, as its lowest value and a part of each slice that it can reach. */
@@ -54,7 +57,7 @@ interface Position {
  * Real time, cut at every turn of a shift or an absence. It lets a model follow several calendars exactly:
  *
  * time = Σ part(slice), where a slice has a part only if the time has reached it, and is full if it has reached the next
- * work clock = Σ part(slice) over the slices in which the calendar works
+ * work clock = Σ part(slice) · works(slice), where the second is a constant unless the slice is on offer
  *
  * A time that lies on a turn may count to either side.
  */
@@ -66,27 +69,32 @@ export class Hours {
     private readonly lp: LinearModel,
     from: number,
     turns: readonly number[],
+    buying?: Buying,
   ) {
     this.slices = [from, ...turns].map((sample, at) => ({
       from: at === 0 ? -Infinity : sample,
       to: turns[at] ?? Infinity,
       sample,
+      cases: buying?.casesAt(sample) ?? [certainAt(sample)],
     }));
   }
 
   /** Whether the calendar has a break at all. */
   interrupts(calendar: Calendar): boolean {
-    return calendar !== ALWAYS && this.slices.some((slice) => !worksIn(calendar, slice));
+    return calendar !== ALWAYS && this.slices.some((slice) => !worksIn(calendar, slice).is(1));
   }
 
   /** The reading of a calendar's work clock, less a constant that is the same for all times. */
   workAt(name: string, time: Expr, calendar: Calendar): Expr {
     if (!this.interrupts(calendar)) return time;
     const { low, first, parts } = this.positionOf(name, time);
-    const lost = this.slices
-      .slice(0, first + 1)
-      .reduce((off, slice) => off + (worksIn(calendar, slice) ? 0 : Math.min(low, slice.to) - slice.sample), 0);
-    return total(parts, (part, at) => (worksIn(calendar, this.slices[first + at]) ? part : ZERO)).plus(low - lost);
+    const lost = total(this.slices.slice(0, first + 1), (slice) =>
+      not(worksIn(calendar, slice)).times(Math.min(low, slice.to) - slice.sample),
+    );
+    const worked = total(parts, (part, at) =>
+      this.product(`worked(${name},${first + at + 1})`, part, worksIn(calendar, this.slices[first + at])),
+    );
+    return worked.plus(low).minus(lost);
   }
 
   /** 1 if the time lies in a break of the calendar. */
@@ -94,7 +102,11 @@ export class Hours {
     if (!this.interrupts(calendar)) return ZERO;
     const { first, parts, reached } = this.positionOf(name, time);
     return total(parts, (_, at) =>
-      worksIn(calendar, this.slices[first + at]) ? ZERO : reached[at].minus(reached[at + 1]),
+      this.product(
+        `off(${name},${first + at + 1})`,
+        reached[at].minus(reached[at + 1]),
+        not(worksIn(calendar, this.slices[first + at])),
+      ),
     );
   }
 
@@ -109,6 +121,18 @@ export class Hours {
   /** 1 only if the time is at this turn or before it. */
   isUpTo(name: string, time: Expr, turn: number): Expr {
     return turn === -Infinity ? ZERO : not(this.isFrom(name, time, turn));
+  }
+
+  /** A value that is not negative, times 0 or 1. */
+  private product(name: string, value: Expr, flag: Expr): Expr {
+    if (flag.is(0) || flag.is(1)) return flag.is(1) ? value : ZERO;
+    const { lp } = this;
+    const most = lp.highest(value);
+    const product = lp.real(name, 0, most);
+    lp.atMost(`only_if_${name}`, product, flag.times(most));
+    lp.atMost(`at_most_${name}`, product, value);
+    lp.atLeast(`at_least_${name}`, product, value.minus(not(flag).times(most)));
+    return product;
   }
 
   private positionOf(name: string, time: Expr): Position {
@@ -132,6 +156,8 @@ export class Hours {
   }
 }
 
-export function worksIn(calendar: Calendar, { sample }: Slice): boolean {
-  return isWorking(calendar, sample);
+/** 1 if the calendar works in the slice. */
+function worksIn(calendar: Calendar, { cases }: Slice): Expr {
+  const working = cases.filter((own) => own.works(calendar));
+  return working.length === cases.length ? ONE : total(working, ({ holds }) => holds);
 }

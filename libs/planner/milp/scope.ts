@@ -1,8 +1,10 @@
 import { ALWAYS } from "#model/calendar";
 import { cached, lookUp } from "#model/collections";
+import type { Purchases } from "../overtime/purchases.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
+import { Buying } from "./buying.js";
 import { Hours } from "./hours.js";
 import { LinearModel, ONE, type Expr } from "./linear.js";
 import { inRealTime } from "./real-time.js";
@@ -15,6 +17,8 @@ export interface Setting {
   readonly stance?: (requirement: Requirement) => Stance;
   /** Whether the schedule's decisions are offered to the solver as a start. */
   readonly warm: boolean;
+  /** For a schedule that has all open offers for nothing: the model chooses among them, to beat this plan. */
+  readonly offers?: { readonly purchases: Purchases; readonly plan: Timing };
 }
 
 /** The part of a schedule that one model decides, and the times within which it may. */
@@ -24,6 +28,8 @@ export class Scope {
   readonly window: Window;
   /** Only where the model runs in real time, and follows every calendar. */
   readonly hours: Hours | undefined;
+  /** Only where it has hours, and chooses the overtime. */
+  readonly buying: Buying | undefined;
   readonly windowLots: ReadonlySet<number>;
   readonly windowTasks: ReadonlySet<Task>;
   readonly hasHints: boolean;
@@ -41,9 +47,11 @@ export class Scope {
     this.windowLots = new Set(window.lots);
     this.windowTasks = new Set(window.tasks);
     this.hasHints = setting.warm;
-    const real = inRealTime(timing, window, !setting.stance);
+    const { offers } = setting;
+    const real = inRealTime(offers?.plan ?? timing, window, !setting.stance, offers?.purchases);
+    this.buying = real && offers && new Buying(this.lp, offers.purchases, real.modes);
     this.window = real ? { ...window, axis: ALWAYS } : window;
-    this.hours = real && new Hours(this.lp, real.from, real.turns);
+    this.hours = real && new Hours(this.lp, real.from, real.turns, this.buying);
     this.windows = real?.windows ?? timeWindows(timing, window, !setting.stance);
     this.tasks = [...this.windows.keys()];
   }

@@ -6,7 +6,7 @@ import { NOISE } from "#model/tolerance";
 import { FINISHED } from "../capacity/bookings.js";
 import type { Timing } from "../schedule/timing.js";
 import { Pressure } from "../search/pressure.js";
-import { costOf, serves, type Basket, type Purchases } from "./purchases.js";
+import { costOf, serves, subsetsOf, type Basket, type Purchases } from "./purchases.js";
 
 /** A change of what is bought. */
 export interface Trade {
@@ -142,8 +142,4 @@ function* setsOf(offers: Basket, modes: readonly Mode[]): Iterable<Basket> {
 
 function touch(a: Offer, b: Offer): boolean {
   return a.from <= b.to && b.from <= a.to;
-}
-
-export function subsetsOf(offers: Basket): Basket[] {
-  return offers.reduce<Basket[]>((all, offer) => [...all, ...all.map((some) => [...some, offer])], [[]]);
 }

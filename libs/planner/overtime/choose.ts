@@ -7,15 +7,16 @@ import { isBetter, type Score } from "../schedule/ledger.js";
 import { anneal, coolingTicks } from "../search/anneal.js";
 import { improve } from "../strategy.js";
 import type { Purchases } from "./purchases.js";
+import { prove } from "./prove.js";
 import { Trader, type Polish } from "./trader.js";
 
 /** Shares of what is left of the budget. */
-const SHARE = { trades: 0.06, scouting: 0.12, polish: 0.025, polished: 0.3, main: 0.7, undisturbed: 0.98 };
+const SHARE = { trades: 0.06, scouting: 0.12, polish: 0.025, polished: 0.3, proof: 0.6, main: 0.7, undisturbed: 0.98 };
 /** Fewer ticks than this for each lot polish nothing. */
 const LEAST_POLISH = 100;
 /** Short searches differ by this share for no reason. Where buying wins by less, every second lane goes on without. */
 const SCATTER = 0.05;
-/** A long search closes about this share of the gap that a short one leaves to the bound. */
+/** A long search saves about this share of what a short one leaves. */
 const STILL_TO_GAIN = 0.12;
 /** A budget of so many coolings lets each trade have an annealing of its own. */
 const AMPLE_COOLINGS = 20;
@@ -48,8 +49,7 @@ export function improveWithOffers(
   const search = (part: Budget): void => {
     improve(incumbent, part, method, lane);
     incumbent.returnToBest();
-    if (trader.basket.length === 0 && purchases.problem.previous.lots.length === 0)
-      incumbent.boundOfAll = Math.max(incumbent.provenBound, Math.min(incumbent.bound, cheapest));
+    if (trader.basket.length === 0) incumbent.raiseBoundOfAll(Math.min(incumbent.bound, cheapest));
     incumbent.isImpossible = false;
   };
   const first = incumbent.timing;
@@ -71,6 +71,8 @@ export function improveWithOffers(
     if (!isBetter({ ...bought, cost: bought.cost + margin }, without)) trader.take(first);
     else trader.trade(budget.part(SHARE.trades));
   }
+  if (isOpen() && lane === 0 && method !== "search") prove(purchases, trader, incumbent, budget.part(SHARE.proof));
+  if (incumbent.isImpossible) return;
   const isInPlay = polish.isForAll || hasTraded || trader.basket.length > 0 || !incumbent.isValid;
   if (isOpen()) search(budget.part(isInPlay ? SHARE.main : SHARE.undisturbed));
   for (let isFirst = true; isOpen(); isFirst = false) {
@@ -84,7 +86,7 @@ export function improveWithOffers(
 
 /** What a long search will make of a short one's result. It saves nothing of the price of overtime. */
 function prospectOf({ score, timing }: Incumbent, trader: Trader): Score {
-  return { ...score, cost: score.cost - STILL_TO_GAIN * (score.cost - trader.boundFor(timing)) };
+  return { ...score, cost: score.cost - STILL_TO_GAIN * (score.cost - trader.priceOf(timing)) };
 }
 
 function polishFor(lots: number, { size }: Budget, method: Method): Polish {

@@ -103,6 +103,10 @@ export function costOf(basket: Basket): number {
   return basket.reduce((total, { cost }) => total + cost, 0);
 }
 
+export function subsetsOf(offers: Basket): Basket[] {
+  return offers.reduce<Basket[]>((all, offer) => [...all, ...all.map((some) => [...some, offer])], [[]]);
+}
+
 /** Whether the offer is for a mode's machine, or for people whom it needs. */
 export function serves({ workers }: Offer, { machine, setupNeeds, runNeeds }: Mode): boolean {
   if (workers.has(machine.id)) return true;

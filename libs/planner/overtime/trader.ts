@@ -101,21 +101,22 @@ export class Trader {
     return best;
   }
 
-  private moved(from: Timing, basket: Basket, budget: Budget): Timing | undefined {
+  /** The schedule carried over to a basket. */
+  moved(from: Timing, basket: Basket, budget: Budget): Timing | undefined {
     const timing = this.purchases.allows(basket) ? carried(from, this.purchases.with(basket)) : undefined;
     budget.spend(from.takeTicks());
     return timing;
   }
 
   /** Takes the settled schedule of another basket if it beats the one in hand, once `improve` has worked on it. */
-  judge(timing: Timing, improve?: (trial: Incumbent) => void): boolean {
+  judge(timing: Timing, improve?: (trial: Incumbent) => void, by?: "milp"): boolean {
     const { purchases, incumbent, basket: held } = this;
     const basket = purchases.basketOf(timing.schedule.network);
     const isFewer = basket.length < held.length && basket.every((offer) => held.includes(offer));
     // A running plant may miss a limit, but only one that is out of its reach.
     if (!purchases.keepsLimit(basket) && !isFewer && incumbent.isComplete) return false;
     const trial = new Incumbent(timing, incumbent.random);
-    trial.raiseBound(this.boundFor(timing));
+    trial.raiseBound(this.floor + this.priceOf(timing));
     trial.offer();
     improve?.(trial);
     trial.returnToBest();
@@ -125,21 +126,22 @@ export class Trader {
       isBetter(this.withChanges(trial.score, basket), this.withChanges(incumbent.score, held)) ||
       (isFewer && !isBetter(incumbent.score, trial.score));
     if (isHarmful || !isTaken) return false;
-    this.take(timing);
+    this.take(timing, by);
     return true;
   }
 
   /** Goes on with the settled schedule of another basket, for better or worse. */
-  take(timing: Timing): void {
+  take(timing: Timing, by?: "milp"): void {
     const { purchases, incumbent } = this;
     if (purchases.problem.hedging === "harmless") timing.ledger.holdObjective();
-    if (incumbent.boundOfAll !== undefined) incumbent.bound = this.boundFor(timing);
-    incumbent.moveTo(timing);
+    if (incumbent.boundOfAll !== undefined)
+      incumbent.bound = Math.max(incumbent.boundOfAll, this.floor + this.priceOf(timing));
+    incumbent.moveTo(timing, by);
   }
 
-  /** No plan with this schedule's basket costs less. */
-  boundFor({ schedule }: Timing): number {
-    return this.floor + this.purchases.weight * costOf(this.purchases.basketOf(schedule.network));
+  /** What a schedule's basket adds to its cost. */
+  priceOf({ schedule }: Timing): number {
+    return this.purchases.weight * costOf(this.purchases.basketOf(schedule.network));
   }
 
   /** People notice a purchase that comes or goes as they do a lot that moves. */

@@ -5,8 +5,8 @@ import { NOISE, shown } from "#model/tolerance";
 import { poolsFor, type Pool } from "../../capacity/pool.js";
 import { mayRunShort } from "../../capacity/staff.js";
 import type { Formulation } from "../formulation.js";
-import { turnsOf, worksIn, type Slice } from "../hours.js";
-import { constant, total, ZERO, type Expr } from "../linear.js";
+import { turnsOf } from "../hours.js";
+import { constant, ONE, total, ZERO, type Expr } from "../linear.js";
 import type { Requirement } from "../requirement.js";
 import { peakOf } from "./handing-on.js";
 import { pairsOf } from "./pairs.js";
@@ -27,6 +27,8 @@ interface Stretch {
   to: number;
   readonly present: number;
   readonly claims: readonly Claim[];
+  /** 1 if it is so with the overtime that is bought. */
+  readonly holds: Expr;
 }
 
 /**
@@ -105,7 +107,7 @@ function separate(model: Formulation, requirement: Requirement, name: string, gr
       `too_many(${name},${set.map((claim) => claim.name).join(",")})`,
       apart.plus(total(set, (claim) => isOutside(model, claim, stretch))),
       1,
-      set.map(({ isOn }) => isOn),
+      [...set.map(({ isOn }) => isOn), stretch.holds],
     );
   }
 }
@@ -121,7 +123,7 @@ function handOn(model: Formulation, requirement: Requirement, group: string, str
     return { claim, name: `${name},${claim.name}`, size: touches.times(claim.amount), largest: claim.amount };
   });
   const peak = peakOf(lp, holders, (first, second) => precedes(model, first.claim, second.claim));
-  model.require(requirement, `present(${name})`, constant(stretch.present), peak);
+  model.require(requirement, `present(${name})`, constant(stretch.present), peak, [stretch.holds]);
 }
 
 function isOutside({ hours }: Formulation, { name, from, to }: Claim, stretch: Stretch): Expr {
@@ -160,21 +162,29 @@ function overloadsIn(stretches: readonly Stretch[], all: readonly Claim[]): Clai
 
 /** A break in which none of the claims is at work joins the stretch before it: those that meet in it have met before. */
 function stretchesOf(model: Formulation, group: readonly Resource[], all: readonly Claim[]): Stretch[] {
-  if (!model.hours) return [{ from: -Infinity, to: Infinity, present: mostPresent(model, group), claims: all }];
+  if (!model.hours)
+    return [{ from: -Infinity, to: Infinity, present: mostPresent(model, group), claims: all, holds: ONE }];
   const stretches: Stretch[] = [];
   for (const slice of model.hours.slices) {
-    const claims = all.filter(({ calendar }) => worksIn(calendar, slice));
-    const [present, last] = [presentIn(group, slice), stretches.at(-1)];
-    const isAlike =
-      last?.present === present && last.claims.length === claims.length && claims.every((c) => last.claims.includes(c));
-    if (last && (isAlike || claims.length === 0)) last.to = slice.to;
-    else if (claims.length > 0) stretches.push({ from: last ? slice.from : -Infinity, to: slice.to, present, claims });
+    const cases = slice.cases.map((own) => ({
+      present: sum(group, (crew) => own.present(crew)),
+      claims: all.filter(({ calendar }) => own.works(calendar)),
+      holds: own.holds,
+    }));
+    const [[first], last] = [cases, stretches.at(-1)];
+    const from = last ? slice.from : -Infinity;
+    const isCertain = cases.every((own) => areAlike(own, first));
+    if (isCertain && last?.holds === ONE && last.to === from && (areAlike(last, first) || first.claims.length === 0))
+      last.to = slice.to;
+    else
+      for (const own of isCertain ? [{ ...first, holds: ONE }] : cases)
+        if (own.claims.length > 0) stretches.push({ ...own, from, to: slice.to });
   }
   return stretches;
 }
 
-function presentIn(group: readonly Resource[], { sample }: Pick<Slice, "sample">): number {
-  return sum(group, (crew) => presentAt(crew, sample));
+function areAlike(a: Pick<Stretch, "present" | "claims">, b: Pick<Stretch, "present" | "claims">): boolean {
+  return a.present === b.present && a.claims.length === b.claims.length && a.claims.every((c) => b.claims.includes(c));
 }
 
 /** Without hours, as many count as are ever there together. */
@@ -184,7 +194,7 @@ function mostPresent(model: Formulation, group: readonly Resource[]): number {
   model.approximations.add("shifts and absences of crews and tools");
   const from = model.window.axis.startOf(least(model.tasks, (task) => model.timeWindowOf(task).earliest));
   const turns = turnsOf([], group, { from, to: Infinity }, TURNS_TO_SEE);
-  return greatest([from, ...turns], (sample) => presentIn(group, { sample }));
+  return greatest([from, ...turns], (time) => sum(group, (crew) => presentAt(crew, time)));
 }
 
 function numberOf({ crews, isTool }: Pool): Requirement {

@@ -42,8 +42,8 @@ export function transportCost({ junctions, schedule, windowLots }: Formulation):
 }
 
 /** Σ the cost of the overtime that is bought */
-export function overtimeCost({ schedule }: Formulation): Expr {
-  return constant(schedule.totals[OVERTIME_COST]);
+export function overtimeCost({ schedule, buying }: Formulation): Expr {
+  return constant(schedule.totals[OVERTIME_COST]).plus(buying?.cost ?? 0);
 }
 
 /** Σ costPerLot · present + costPerUnit · quantity */
