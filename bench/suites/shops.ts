@@ -114,12 +114,12 @@ export async function stream(data: string): Promise<void> {
     "Difference",
     "Took",
     "Replans",
-    "Lots moved by each",
-    "Lots left in place",
+    "Lots changed by each",
+    "Of the next 8 hours' lots",
   );
   const reference = baselineOf(data, "stream-300");
   const run = await checkedRun("simulate", shopFile(data, "stream-300"), []);
   const { kpis } = JSON.parse(readFileSync(scratch("result.json"), "utf8")) as Run;
-  const moves = [kpis.replans, (kpis.lotsMovedPerReplan ?? 0).toFixed(0), percent(kpis.planStability ?? 0, 0)];
+  const moves = [kpis.replans, (kpis.lotsMovedPerReplan ?? 0).toFixed(0), percent(kpis.changedSoonShare ?? 0)];
   row(reference, Math.round(run.objective), percent(run.objective / reference - 1), seconds(run.seconds), ...moves);
 }

@@ -68,6 +68,8 @@ export async function breakdowns(data: string): Promise<void> {
   )(...Object.values(verdicts), percent(moved, 2), seconds((performance.now() - began) / 1000 / BREAKDOWNS));
 }
 
+/** Shops freeze hours. */
+const FROZEN = 240;
 /** One run differs from the next by several percent, so it takes a few seeds to tell. */
 const SEED_PAIRS = [
   [1, 2],
@@ -77,22 +79,32 @@ const SEED_PAIRS = [
 
 /** Two seeds side by side, one on each core. */
 export async function policies(data: string): Promise<void> {
-  const { file } = uncertainStream(data);
+  const { file, scenario } = uncertainStream(data);
+  writeFileSync(file, JSON.stringify({ ...scenario, rolling: { frozen: FROZEN } }));
+  const took = new Map<string | number, number>();
   const all = [...PRIORITY_RULES, "rolling"];
   const objectivesOf = async (seed: number): Promise<number[]> => {
     const objectives: number[] = [];
     for (const policy of all) {
-      const { stdout } = await shoptwin("simulate", file, "--policy", policy, "--seed", String(seed), "--json");
-      objectives.push((JSON.parse(stdout) as Run).objective);
+      const run = await shoptwin("simulate", file, "--policy", policy, "--seed", String(seed), "--json");
+      objectives.push((JSON.parse(run.stdout) as Run).objective);
+      if (policy === "rolling") took.set(seed, run.seconds);
     }
     return objectives;
   };
-  const row = startTable("Policies on the uncertain stream-300", "Seed", ...all, "Against the best rule");
+  const row = startTable(
+    `Policies on the uncertain stream-300, ${FROZEN} minutes frozen`,
+    "Seed",
+    ...all,
+    "Against the best rule",
+    "Rolling took",
+  );
   const show = (name: string | number, objectives: number[]): void =>
     row(
       name,
       ...objectives.map(Math.round),
       percent(objectives[all.length - 1] / Math.min(...objectives.slice(0, -1)) - 1),
+      seconds(took.get(name) ?? sum(took.values(), (own) => own) / took.size),
     );
   const bySeed: number[][] = [];
   for (const pair of SEED_PAIRS) {

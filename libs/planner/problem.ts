@@ -26,13 +26,13 @@ export interface Situation {
   readonly isHasty?: boolean;
   /** By lot id: where a planner wants some of the previous lots. */
   readonly pins: ReadonlyMap<string, Pin>;
-  /** The price of moving one of the previous lots. */
+  /** The price of giving one of the previous lots another machine, quantity or turn, if it is due now. */
   readonly stability: number;
   /** Lots that start later than this are placed, but not optimised. */
   readonly horizonEnd: number;
   /** In a running plant, deadlines, lags and limits are missed by as little as possible when they cannot be met. */
   readonly mayMiss: boolean;
-  /** Whether to allow for the floor's noise and failures: not at all, freely, or only where the objective does not suffer. */
+  /** Whether to allow for noise, failures and orders to come: not at all, freely, or only where the objective does not suffer. */
   readonly hedging: "none" | "free" | "harmless";
   /** Order ids, as the previous replan ranked them. */
   readonly ranking: readonly string[];

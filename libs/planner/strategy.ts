@@ -104,7 +104,7 @@ export function isProvable(conflicts: number, budget: Budget): boolean {
   return conflicts <= PROVABLE && budget.size >= LEAST_FOR_MILP;
 }
 
-/** On an uncertain floor the details of a plan do not last, so there the precedence of orders gets most of the time. */
+/** Where replans hedge, the details of a plan do not last, so there the precedence of orders gets most of the time. */
 function rank(incumbent: Incumbent, budget: Budget): void {
   const { schedule, ledger } = incumbent.timing;
   const { problem, lotCount } = schedule.network;

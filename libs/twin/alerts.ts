@@ -11,7 +11,7 @@ import type { Plant } from "./plant.js";
 import type { Alert, PlantState } from "./state.js";
 
 /** A lot that starts or ends further from its plan than half the frozen window is news, within these shares of `interval`. */
-const DRIFT = { least: 1 / 200, most: 1 / 40 };
+const DRIFT = { least: 1 / 200, most: { simulate: 1 / 12, shadow: 1 / 40 } };
 
 /** People read a real floor's times, so it is followed to the minute for each so many lots that a replan has to move. */
 const LOTS_PER_MINUTE_OF_DRIFT = 50;
@@ -20,6 +20,7 @@ const LOTS_PER_MINUTE_OF_DRIFT = 50;
 const NOTICE_DAYS = 3;
 /** Two times that may each be off by the tolerance. */
 const MOMENT = 2 * TOLERANCE;
+const STANDSTILL = "the floor stands still, because ";
 const NOT_FROM_PLAN = new Set<Alert["kind"]>([
   "overrun",
   "machine-down",
@@ -49,6 +50,15 @@ export function whySetAside({ alerts }: PlantState, order: string): string | und
 
 export function whyReplansFail({ alerts, scenario }: PlantState): string | undefined {
   return alerts.get(`replan-failed:${scenario.id}`)?.message;
+}
+
+export function whyFloorStands({ alerts, scenario }: PlantState): string | undefined {
+  return alerts.get(`standstill:${scenario.id}`)?.message.slice(STANDSTILL.length);
+}
+
+export function noteStandstill(state: PlantState, reason: string | null): void {
+  if (reason === null) state.alerts.delete(`standstill:${state.scenario.id}`);
+  else raise(state, "standstill", state.scenario.id, STANDSTILL + reason);
 }
 
 /** When an alert about something that happened at this time has been shown for long enough. */
@@ -89,14 +99,14 @@ export function tellOfSupplies(
 
 /** A reason to replan if a lot has started or ended this much later than expected. */
 export function driftOf(
-  { rolling }: PlantState,
+  { rolling, mode }: PlantState,
   lot: string,
   moment: "started" | "ended",
   drift: number,
   atMost = Infinity,
 ): string | undefined {
   const { frozen, interval } = rolling;
-  const usual = Math.max(DRIFT.least * interval, Math.min(DRIFT.most * interval, frozen / 2));
+  const usual = Math.max(DRIFT.least * interval, Math.min(DRIFT.most[mode] * interval, frozen / 2));
   const isNews = Math.abs(drift) > Math.max(TOLERANCE, Math.min(usual, atMost));
   return isNews ? `lot ${lot} ${moment} ${drift > 0 ? "late" : "early"}` : undefined;
 }

@@ -7,6 +7,7 @@ import type { Pin } from "#planner/problem";
 import type { Report } from "#simulation/reports";
 import type { FloorLot, OpenOrder, Outage } from "#simulation/state";
 import type { Block, Command, EventKey, FloorReport, OrderChanges } from "./commands.js";
+import type { Impact } from "./impacts.js";
 import type { Alert, Mode, Pending, PlanSummary, Policy, Rolling, Stage } from "./state.js";
 import type { Absence, StockCount } from "./supplies/ledgers.js";
 
@@ -73,7 +74,7 @@ export interface Freed {
 }
 
 /** A plan, as the changes from the one before. */
-export interface PlanChange extends PlanSummary {
+export interface PlanChange extends Omit<PlanSummary, "summary"> {
   /** The seq of the state that it was made from. */
   basis: number;
   /** If it only puts these orders behind all others, as a stopgap. */
@@ -90,6 +91,8 @@ export interface PlanChange extends PlanSummary {
   overtime?: string[];
   /** By order id: the routings that it has chosen anew. An order that leaves one has all its lots removed. */
   routings?: Record<string, string>;
+  /** Release 0.1 wrote none. */
+  impact?: Impact;
   /** Frozen lots that had to be planned anew. */
   freed: Freed[];
   /** Removed lots whose pins wait for a later plan. */
@@ -139,6 +142,8 @@ export type PlantEvent =
   | { type: "lots.restated"; data: Restatement }
   | { type: "outages.restated"; data: OutagesRestated }
   | { type: "plan.staged"; data: { stage: Stage } }
+  /** Without a reason, the floor goes on again. */
+  | { type: "floor.stalled"; data: { reason: string | null } }
   | { type: "replan.failed"; data: { reason: string } }
   | { type: "lots.released"; data: { order: string; lots: FloorLot[]; routing?: string } }
   | {

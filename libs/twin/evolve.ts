@@ -3,7 +3,7 @@ import { addLots, apply, DOWNTIMES_KEPT } from "#simulation/apply";
 import { copyOf } from "#simulation/forecast";
 import { happeningOf, type Happening } from "#simulation/happenings";
 import { emptyMachine } from "#simulation/state";
-import { clearOverfull, isRoutine, noticeTrouble, raise, tell } from "./alerts.js";
+import { clearOverfull, isRoutine, noteStandstill, noticeTrouble, raise, tell } from "./alerts.js";
 import { putOnRouting } from "./orders/routing.js";
 import { block, unblock } from "./revision/blocks.js";
 import type { DataOf, Entry } from "./events.js";
@@ -80,6 +80,8 @@ export function initialPlant(
       replans: 0,
       lotsReplanned: 0,
       lotsMoved: 0,
+      lotsSoon: 0,
+      lotsMovedSoon: 0,
     },
   });
 }
@@ -155,6 +157,8 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       return applyRestatement(plant, entry.data);
     case "outages.restated":
       return void applyOutages(plant, entry.data);
+    case "floor.stalled":
+      return void noteStandstill(state, entry.data.reason);
     case "replan.failed":
       return void raise(
         state,

@@ -7,6 +7,7 @@ import type { PriorityRule } from "#simulation/rules/priority";
 import type { FloorMachine, FloorState, OpenOrder } from "#simulation/state";
 import type { Explanation } from "./analysis/explanation.js";
 import type { Command, EventKey } from "./commands.js";
+import type { Impact } from "./impacts.js";
 import type { Journal } from "./shadow/heard.js";
 import type { Ledgers, Loss } from "./supplies/ledgers.js";
 
@@ -33,6 +34,7 @@ export interface Alert {
     | "machine-down"
     | "event-rejected"
     | "replan-failed"
+    | "standstill"
     | "doubtful"
     | "unconfirmed"
     | "unstaffed"
@@ -55,6 +57,8 @@ export interface PlanSummary extends Pick<Plan, "status" | "objective" | "bound"
   frozenUntil: number;
   /** What made the twin replan. */
   reasons: string[];
+  /** That, and what the plan changed, in a few sentences. */
+  summary?: string;
   stage?: Stage;
 }
 
@@ -101,9 +105,12 @@ export interface Tally {
   /** The number of open orders, integrated over time. */
   orderTime: number;
   replans: number;
-  /** Summed over replans: the lots that they found planned, and those that they gave another machine or start. */
+  /** Summed over replans: the lots that they found planned, and those that they changed. */
   lotsReplanned: number;
   lotsMoved: number;
+  /** The same for the lots that were due in the next eight hours. */
+  lotsSoon: number;
+  lotsMovedSoon: number;
 }
 
 /** A plant at one point of its log: the fold of all entries up to `seq`. Plain data. */
@@ -152,6 +159,8 @@ export interface PlantState extends FloorState {
   lapsedOvertime?: number;
   /** Under a priority rule: the offers that begin by then are decided. */
   offersDecided?: number;
+  /** What that plan changed. */
+  impact?: Impact;
   /** Order ids, as the last replan that ranked them had them. */
   ranking?: string[];
   /**

@@ -9,7 +9,7 @@ import { generatedOrder } from "#simulation/demand";
 import { Floor } from "#simulation/floor";
 import { reportOf, type Happening } from "#simulation/happenings";
 import type { FloorLot, OpenOrder } from "#simulation/state";
-import { whyReplansFail } from "./alerts.js";
+import { whyFloorStands, whyReplansFail } from "./alerts.js";
 import { Batch, splitAtRevisions } from "./intake/batch.js";
 import { eventsFor } from "./intake/carry-out.js";
 import { befall, evolve, initialPlant, moveOn } from "./evolve.js";
@@ -176,6 +176,9 @@ export class Twin {
   advance(to: number): void {
     while (this.nextTime <= to) this.step();
     this.time = Math.max(this.time, to);
+    // With a plan, the orders concerned are set aside instead.
+    const reason = this.state.policy === "rolling" ? undefined : this.standstill;
+    if (reason !== whyFloorStands(this.state)) this.record({ type: "floor.stalled", data: { reason: reason ?? null } });
   }
 
   /** Lets the next thing happen. Events from outside go first, all of a moment together, so that one plan covers them. */
@@ -224,7 +227,7 @@ export class Twin {
 
   /** False if events have overtaken the plan; it is dropped then. */
   adopt(request: ReplanRequest, replanned: Replanned, stage?: Stage): boolean {
-    const change = planChange(this.state, this.time, request, replanned);
+    const change = planChange(this.plant, this.time, request, replanned);
     if (!change || comesTooLate(this.plant, change.overtime, change.at, this.time)) return false;
     const abandoning = new Set(request.abandoned.map((id) => this.state.lots.get(id)?.order ?? ""));
     this.record({ type: "plan.adopted", data: stage ? { ...change, stage } : change });

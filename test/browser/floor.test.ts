@@ -40,7 +40,7 @@ test("a failure from a tile raises an alert and a replan that says what moved an
   await user.goTo("Schedule");
   const replans = user.page.getByRole("complementary", { name: "Replans" });
   await user.sees("LATHE-2 failed", replans);
-  await user.sees("→ LATHE-1", replans.getByRole("list", { name: "Moved lots" }));
+  await user.sees("goes to LATHE-1", replans.getByRole("list", { name: "Changes on LATHE-2" }));
   expect(await turnings()).not.toContainEqual(expect.objectContaining({ machine: "LATHE-2" }));
 
   await user.goTo("Floor");

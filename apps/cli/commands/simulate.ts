@@ -67,7 +67,10 @@ export async function run(file: string, given: Options): Promise<void> {
   ]);
 }
 
-function kpiLines({ onTimeShare, meanFlowTime, meanWorkInProgress, replans, lotsMovedPerReplan }: Kpis): string[] {
+function kpiLines(kpis: Kpis): string[] {
+  const { onTimeShare, meanFlowTime, meanWorkInProgress, replans, lotsMovedPerReplan, changedSoonShare } = kpis;
+  const soon =
+    changedSoonShare === null ? "" : `, and ${(100 * changedSoonShare).toFixed(1)} % of the next 8 hours' lots`;
   return [
     ...(onTimeShare === null ? [] : [`On time: ${(100 * onTimeShare).toFixed(1)} %`]),
     ...(meanFlowTime === null
@@ -77,6 +80,6 @@ function kpiLines({ onTimeShare, meanFlowTime, meanWorkInProgress, replans, lots
         ]),
     ...(lotsMovedPerReplan === null
       ? []
-      : [`${counted(replans, "replan")}, each moving ${lotsMovedPerReplan.toFixed(1)} lots on average`]),
+      : [`${counted(replans, "replan")}, each changing ${lotsMovedPerReplan.toFixed(1)} lots on average${soon}`]),
   ];
 }

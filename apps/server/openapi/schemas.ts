@@ -125,6 +125,7 @@ const shopKpis = {
   meanWorkInProgress: maybe,
   replans: int(),
   planStability: maybe,
+  changedSoonShare: maybe.describe("Of the next eight hours' lots, those that a replan changes"),
 };
 const Kpis = object({
   ...shopKpis,
@@ -157,6 +158,27 @@ const planSummary = {
   at: time,
   frozenUntil: time,
 };
+const Impact = object({
+  summary: string(),
+  lots: array(
+    object({
+      lot: string(),
+      order: string(),
+      step: string(),
+      machine: string(),
+      at: time,
+      kind: z.enum(["machine", "mode", "quantity", "turn", "dropped"]),
+      to: object({ machine: string(), at: time }).optional(),
+      text: string(),
+    }),
+  ),
+  added: int(),
+  soon: object({ lots: int(), changed: int() }).describe("Of the lots that were due in the next eight hours"),
+  machines: array(object({ id: string(), changed: int(), added: int(), from: time })),
+  orders: array(
+    object({ id: string(), before: maybe, after: maybe, due: maybe, becomes: z.enum(["late", "on-time"]).optional() }),
+  ),
+}).describe("Why the last replan came, and what it changed for whom");
 const Estimate = object({ mean: number(), low: maybe, high: maybe }).describe(
   "With its 95 % interval, which one run does not give",
 );
@@ -298,6 +320,7 @@ export const SCHEMAS = {
     pins: array(object({ lot: string() })),
     plan: object({
       ...planSummary,
+      summary: string().optional().describe("Why it came, and what it changed"),
       stage: z.enum(STAGES).optional().describe("How far the search has got"),
     }).nullable(),
     kpis: Kpis,
@@ -306,6 +329,8 @@ export const SCHEMAS = {
     format: z.literal(PLAN_FORMAT),
     ...planSummary,
     seq: int(),
+    reasons: array(string()),
+    impact: Impact.optional(),
     lots: array(Lot),
     flows: array(Flow),
     staffing: staffing.optional(),

@@ -7,8 +7,8 @@ import type { Network } from "./network.js";
 export const BROKEN = TERMS.length;
 /** How far deadlines, lags and buffers are missed. */
 export const MISSED = BROKEN + 1;
-/** How many of the previous plan's lots have moved. */
-export const MOVED = BROKEN + 2;
+/** The price of the changes from the previous plan. */
+export const CHANGES = BROKEN + 2;
 /** What the hedge, and the surcharge on waiting without end, add to the cost. */
 export const HEDGE = BROKEN + 3;
 /** How much more the lots take of the materials than there will ever be. */
@@ -29,7 +29,6 @@ export class Columns extends Bookings {
   readonly hold: Float64Array;
   readonly setupCost: Float64Array;
   readonly lotFault: Float64Array;
-  readonly moved: Float64Array;
   /** The hedge's price for leaving its work until then. */
   readonly backlog: Float64Array;
   // By flow.
@@ -51,6 +50,8 @@ export class Columns extends Bookings {
   readonly tieMiss: Float64Array;
   /** What the delays to be expected would add to its cost. */
   readonly risk: Float64Array;
+  /** By machine: the price of the changes to the lots that the previous plan had there. */
+  readonly changes: Float64Array;
   readonly totals: Float64Array;
 
   constructor(network: Network) {
@@ -65,7 +66,6 @@ export class Columns extends Bookings {
     this.hold = this.floats(lots);
     this.setupCost = this.floats(lots);
     this.lotFault = this.floats(lots);
-    this.moved = this.floats(lots);
     this.backlog = this.floats(lots);
     this.flowQuantity = this.floats(flows);
     this.transit = this.floats(flows);
@@ -79,6 +79,7 @@ export class Columns extends Bookings {
     this.surcharge = this.floats(jobs);
     this.tieMiss = this.floats(jobs);
     this.risk = this.floats(jobs);
+    this.changes = this.floats(network.problem.shop.machines.length);
     this.totals = this.floats(TOTALS);
   }
 }

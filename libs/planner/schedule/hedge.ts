@@ -5,7 +5,7 @@ import type { Objective } from "../objective.js";
 import type { Network } from "./network.js";
 import type { Job } from "./task.js";
 
-/** Equally likely delays of a completion, in standard deviations. None is a gain, since nothing begins before its time. */
+/** Equally likely delays of a completion, in standard deviations. None is a gain, since a lot waits for the last of all that it needs. */
 const DELAYS = [0, 0.9, 3.6];
 /** A machine's time, far ahead, is worth this many times what all orders' waiting costs, shared among the machines. */
 const MACHINE_PRICE = 5.5;
@@ -15,7 +15,7 @@ const HALF_PRICE_AFTER = 25;
 const DEADLINE_PRICE = 10;
 
 /**
- * What a plan for an uncertain floor costs beyond its objective. It steers the search, and no one is shown it.
+ * What a plan costs beyond its objective if the floor is uncertain or new orders keep coming. It steers the search, and no one is shown it.
  *
  * - Risk: an order that is planned just in time, or just before a weekend, will probably be late.
  * - Backlog: work that is left for later will be in the way of delayed lots and of new orders. Without a price on that,

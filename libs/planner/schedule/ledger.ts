@@ -15,7 +15,8 @@ import {
   SETUP_COST,
   tardinessOf,
 } from "../objective.js";
-import { BROKEN, HEDGE, MISSED, MOVED, SHORT } from "./columns.js";
+import { ChangePrice } from "./change-price.js";
+import { BROKEN, CHANGES, HEDGE, MISSED, SHORT } from "./columns.js";
 import { Hedge } from "./hedge.js";
 import { Interest } from "./interest.js";
 import { pinMiss } from "./pin-miss.js";
@@ -51,6 +52,7 @@ export class Ledger implements Score {
   readonly costsEarliness: boolean;
   readonly hedge: Hedge | undefined;
   readonly interest: Interest | undefined;
+  readonly changes: ChangePrice | undefined;
   /** With harmless hedging: the first schedule's cost without the hedge, and with it. */
   private ceiling = { plain: Infinity, hedged: Infinity };
   /** By job. It does not apply where an earlier completion can be the worse one. */
@@ -82,6 +84,7 @@ export class Ledger implements Score {
     this.rewardsWaiting = this.costsEarliness || (this.interest?.mostSaved ?? 0) > 0;
     const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
     this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);
+    this.changes = ChangePrice.of(schedule);
     this.hedge = Hedge.of(schedule.network, objective, this.rewardsWaiting);
   }
 
@@ -107,7 +110,7 @@ export class Ledger implements Score {
   total(): void {
     const { totals, network } = this.schedule;
     const { limits } = this.objective;
-    const cost = network.problem.stability * totals[MOVED] + this.objective.weigh(totals);
+    const cost = totals[CHANGES] + this.objective.weigh(totals);
     let missed = totals[MISSED];
     for (let term = 0; term < TERMS.length; term++) {
       if (totals[term] > limits[term] + SLACK) missed += totals[term] - limits[term];

@@ -25,6 +25,8 @@ export class Schedule extends Columns {
   lastEditKey = -Infinity;
   readonly stale: StaleLots;
   readonly staleJobs: IndexSet;
+  /** The machines that a lot has come to, left or been moved on since the changes were last priced. */
+  readonly editedMachines: IndexSet;
   readonly capacities: Capacities;
   readonly budgets: Budgets | undefined;
   readonly hasTies: boolean;
@@ -38,6 +40,7 @@ export class Schedule extends Columns {
     this.stale = new StaleLots(this.key);
     this.staleJobs = new IndexSet(network.jobs.length);
     this.hasTies = network.jobs.some((job) => routingsOf(job).some(({ isTied }) => isTied));
+    this.editedMachines = new IndexSet(network.problem.shop.machines.length);
     this.capacities = new Capacities(network.problem.shop, this, premisesOf(network));
     this.budgets = Budgets.of(network, this);
     const { shop, fixed } = network.problem;
@@ -104,6 +107,7 @@ export class Schedule extends Columns {
     if (this.option[lot] >= 0) this.charge(lot, -1);
     this.setInt(this.option, lot, option.index);
     this.setInt(this.machine, lot, option.machine.index);
+    this.editedMachines.add(option.machine.index);
     this.set(this.quantity, lot, quantity);
     this.set(this.run, lot, runTime(option.mode, quantity));
     if (this.stay[lot] !== 0) this.set(this.stay, lot, 0);
@@ -128,6 +132,7 @@ export class Schedule extends Columns {
 
   unlink(lot: number): void {
     if (this.option[lot] < 0) return;
+    this.editedMachines.add(this.machine[lot]);
     const after = this.after[lot];
     if (after !== OFF_LIST) this.lastEditKey = Math.max(this.lastEditKey, this.key[after < 0 ? lot : after]);
     this.capacities.release(lot);
@@ -252,6 +257,7 @@ export class Schedule extends Columns {
     for (let total = 0; total < TOTALS; total++) this.totals[total] = this.committedTotals[total];
     this.stale.clear();
     this.staleJobs.clear();
+    this.editedMachines.clear();
   }
 
   override restore(snapshot: Snapshot): void {

@@ -8,7 +8,7 @@ import { runsLoads } from "../capacity/kinds.js";
 import { Placement } from "../capacity/placement.js";
 import { bufferedStart } from "../overlap/buffered.js";
 import { earliestStart } from "../overlap/transfers.js";
-import { BROKEN, HEDGE, MOVED } from "./columns.js";
+import { BROKEN, HEDGE } from "./columns.js";
 import { SETUP_COST, TRANSPORT_COST } from "../objective.js";
 import type { Hedge } from "./hedge.js";
 import { joins, timeOf } from "./lags.js";
@@ -45,14 +45,10 @@ export class Timing {
   // A column that no lot uses is not read.
   private readonly hasHolds: boolean;
   private readonly hasIntricate: boolean;
-  private readonly hasPrevious: boolean;
-  /** By lot: where the previous plan had it; machine -1 if it had not. */
-  private readonly formerMachine: Int32Array;
-  private readonly formerStart: Float64Array;
 
   constructor(readonly schedule: Schedule) {
     const { problem, lotCount, taskOf } = schedule.network;
-    const { machines, machineById } = problem.shop;
+    const { machines } = problem.shop;
     this.ledger = new Ledger(schedule);
     this.hasSupplies = schedule.capacities.hasOthers;
     this.hasLoads = Uint8Array.from(machines, (machine) => Number(runsLoads(machine)));
@@ -67,19 +63,13 @@ export class Timing {
     this.hasHolds = schedule.hasTies || schedule.network.pins.size > 0 || this.underWayStart.some((start) => start > 0);
     this.load = new Int32Array(lotCount);
     this.hasIntricate = schedule.network.intricate.includes(1);
-    this.hasPrevious = problem.previous.lots.length > 0;
     this.now = problem.now;
-    this.formerMachine = new Int32Array(lotCount).fill(-1);
-    this.formerStart = new Float64Array(lotCount);
-    for (const { id, machine, start } of problem.previous.lots) {
-      this.formerMachine[lookUp(schedule.network.slotOf, id)] = lookUp(machineById, machine).index;
-      this.formerStart[lookUp(schedule.network.slotOf, id)] = start;
-    }
   }
 
   /** Re-times all that is stale, and updates the ledger. False if the lookout gave up; then roll back. */
   settle(lookout?: Lookout): boolean {
     this.lookout = lookout;
+    if (this.ledger.changes) this.ticks += this.ledger.changes.update();
     if (this.schedule.capacities.hasOthers) this.schedule.capacities.catchUp();
     const isComplete = this.propagate();
     this.ticks += this.schedule.work;
@@ -132,7 +122,6 @@ export class Timing {
         return false;
       this.ticks++;
       if (schedule.option[lot] < 0) {
-        this.priceChange(lot);
         lookout?.timed(lot);
         continue;
       }
@@ -258,18 +247,8 @@ export class Timing {
       schedule.touchTargets(lot);
       schedule.staleJobs.add(schedule.jobOf[lot]);
     }
-    if (this.hasPrevious) this.priceChange(lot);
     if (this.hasIntricate && schedule.network.intricate[lot]) this.priceTrips(lot);
     this.lookout?.timed(lot);
-  }
-
-  /** Counts a lot of the previous plan as moved unless it is where that had it. */
-  private priceChange(lot: number): void {
-    const { schedule, formerMachine, formerStart } = this;
-    if (formerMachine[lot] < 0) return;
-    const hasMoved =
-      formerMachine[lot] !== schedule.machine[lot] || Math.abs(schedule.start[lot] - formerStart[lot]) > TOLERANCE;
-    schedule.account(schedule.moved, lot, Number(hasMoved), MOVED);
   }
 
   /** Lags, buffers, pins and work under way are rare, and stand apart so that `ready` stays small enough to be inlined. */

@@ -1,7 +1,7 @@
 import type { Calendar } from "#model/calendar";
 import { isWalkIn } from "../capacity/kinds.js";
 import { PRODUCTION_COST, SETUP_COST, TRANSPORT_COST } from "../objective.js";
-import { MOVED } from "../schedule/columns.js";
+import { CHANGES } from "../schedule/columns.js";
 import { commonCalendar } from "../schedule/options.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { IndexSet } from "../schedule/stale-lots.js";
@@ -117,13 +117,13 @@ export class Pressure implements Lookout {
 
   /** The costs that do not depend on completions. They are known as soon as the lots concerned are timed. */
   private directCost(): number {
-    const { totals, network } = this.schedule;
+    const { totals } = this.schedule;
     const { weights } = this.timing.ledger;
     return (
       weights[SETUP_COST] * totals[SETUP_COST] +
       weights[TRANSPORT_COST] * totals[TRANSPORT_COST] +
       weights[PRODUCTION_COST] * totals[PRODUCTION_COST] +
-      network.problem.stability * totals[MOVED]
+      totals[CHANGES]
     );
   }
 

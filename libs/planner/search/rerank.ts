@@ -32,12 +32,12 @@ export function rerank(incumbent: Incumbent, hedge: Hedge, given: readonly Job[]
     given.toSorted((a, b) => placeOf(a) - placeOf(b)),
     ({ order }) => order,
   );
-  const jobs = ranked.map((job) => draftJobOf(schedule, job));
+  const jobs = ranked.map((job) => draftJobOf(timing, job));
   if (!jobs.every((job) => job !== undefined)) return;
   for (const { lots } of jobs) timing.ticks += TICKS_PER_LOT * lots.length;
 
   const waitCost = hedge.waitingRate * schedule.network.typicalTime;
-  const draft = new Draft(timing);
+  const draft = new Draft(timing, hedge.waitingRate / jobs.length);
   const ranking = new Ranking(draft, jobs, (HOPELESS * waitCost) / jobs.length);
   const move = (from: number, to: number): boolean => {
     budget.spend(timing.takeTicks() + TICKS_PER_TRIAL);

@@ -17,9 +17,11 @@ export interface Kpis {
   workInProgress: number;
   meanWorkInProgress: number | null;
   replans: number;
+  /** The lots that a replan gives another machine, quantity or turn, and the share of planned lots that it does not. */
   lotsMovedPerReplan: number | null;
-  /** The share of planned lots that a replan leaves where they were. */
   planStability: number | null;
+  /** The share of the next eight hours' lots that it does. */
+  changedSoonShare: number | null;
   fleet: { vehicles: number; loadedShare: number | null; emptyShare: number | null } | null;
   machines: MachineKpis[];
   crews: CrewKpis[];
@@ -77,6 +79,7 @@ export function kpisOf(plant: Plant, time: number): Kpis {
     replans: tally.replans,
     lotsMovedPerReplan: ratio(tally.lotsMoved, tally.replans),
     planStability: ratio(Math.max(0, tally.lotsReplanned - tally.lotsMoved), tally.lotsReplanned),
+    changedSoonShare: ratio(tally.lotsMovedSoon, tally.lotsSoon),
     fleet:
       vehicles.length > 0
         ? { vehicles: vehicles.length, loadedShare: fleetShare("loadedTime"), emptyShare: fleetShare("emptyTime") }

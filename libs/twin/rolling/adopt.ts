@@ -11,6 +11,7 @@ import { putOnRouting } from "../orders/routing.js";
 import { adoptPurchases } from "../overtime/purchases.js";
 import { loosen, settlePins } from "../pins/keeping.js";
 import type { Plant } from "../plant.js";
+import type { PlantState } from "../state.js";
 
 /** Folds a new plan into the state. Whatever has happened stays as it is; only expectations change. */
 export function adoptPlan(plant: Plant, change: PlanChange): void {
@@ -27,8 +28,7 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     state.tally.replans++;
     for (const { queue } of state.machines.values()) state.tally.lotsReplanned += queue.length;
   }
-  state.tally.lotsMoved +=
-    change.removed.length + change.lots.filter((lot) => hasMoved(state.lots.get(lot.id), lot)).length;
+  countChanges(state, change);
   const removed = new Set(change.removed);
   for (const id of change.loosened ?? []) loosen(state, id);
   for (const [order, routing] of Object.entries(change.routings ?? {})) putOnRouting(state, order, routing);
@@ -40,6 +40,8 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
     ),
   );
   state.plan = { at, frozenUntil, reasons, status, objective, bound, terms, ...(contributions && { contributions }) };
+  state.impact = change.impact;
+  if (change.impact) state.plan.summary = change.impact.summary;
   if (change.held) state.held = new Set(change.held);
   if (change.ranking) state.ranking = change.ranking;
   state.news = state.news.filter(({ seq }) => seq > change.basis);
@@ -50,6 +52,15 @@ export function adoptPlan(plant: Plant, change: PlanChange): void {
   for (const alert of change.alerts)
     state.alerts.set(alert.id, { ...alert, since: former.get(alert.id)?.since ?? state.time });
   settlePins(state);
+}
+
+function countChanges({ tally, lots }: PlantState, { impact, removed, appended, ...change }: PlanChange): void {
+  // An entry of release 0.1 counts every other start as a change.
+  tally.lotsMoved +=
+    impact?.lots.length ?? removed.length + change.lots.filter((lot) => hasMoved(lots.get(lot.id), lot)).length;
+  if (!impact || appended) return;
+  tally.lotsSoon += impact.soon.lots;
+  tally.lotsMovedSoon += impact.soon.changed;
 }
 
 function hasMoved(own: FloorLot | undefined, lot: Lot): boolean {

@@ -12,6 +12,7 @@ import { completionOf } from "../orders/closing.js";
 import { newRoutings, orderToPlan } from "../orders/routing.js";
 import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
+import { impactOf } from "./impact.js";
 import { heldOrders } from "./links.js";
 import { outOfReach } from "./set-aside.js";
 import { historyOf, type ReplanRequest } from "./situation.js";
@@ -52,14 +53,17 @@ export function appendOrders(plant: Plant, now: number): PlanChange | undefined 
   if (solved.plan.overtime?.length !== fresh.fixed.overtime?.length) return undefined;
   const terms = joinTerms(state.plan.terms, { ...solved.plan.terms, overtimeCost: 0 });
   const missed = solved.misses.filter(({ rule }) => rule === "deadline" || rule === "lag" || rule === "buffer");
+  const reasons = orders.map(({ order }) => `order ${order.id} is queued last until the next replan`);
+  const { summary: _summary, ...plan } = state.plan;
   return {
-    ...state.plan,
+    ...plan,
     status: "feasible",
     stage: "provisional",
     objective: objectiveOf(shop, terms),
     bound: null,
     terms,
-    reasons: orders.map(({ order }) => `order ${order.id} is queued last until the next replan`),
+    reasons,
+    impact: impactOf(plant, now, solved.plan, reasons, { isAddition: true }),
     basis: 0,
     appended: orders.map(({ order }) => order.id),
     lots: solved.plan.lots,

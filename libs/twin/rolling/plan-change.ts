@@ -4,17 +4,19 @@ import { isInstant, ON_TIME } from "#simulation/progress";
 import { hasBegun, isCommitted, type FloorLot } from "#simulation/state";
 import type { PlanChange } from "../events.js";
 import { isRerouted, newRoutings } from "../orders/routing.js";
-import type { PlantState } from "../state.js";
+import type { Plant } from "../plant.js";
+import { impactOf } from "./impact.js";
 import type { Replanned } from "./replan.js";
 import type { ReplanRequest } from "./situation.js";
 
 /** What it takes to get from the floor's plan to a new one; undefined if events have overtaken the new one. */
 export function planChange(
-  state: PlantState,
+  plant: Plant,
   time: number,
   request: ReplanRequest,
   { plan, alerts, ranking, held }: Replanned,
 ): PlanChange | undefined {
+  const { state } = plant;
   const fixed = new Set(request.situation.fixed.lots.map(({ id }) => id));
   if (state.upsetSeq > request.basis) return undefined;
   // An order that was appended meanwhile is not in the new plan, and loses its lots to it.
@@ -63,6 +65,7 @@ export function planChange(
     held: [...held, ...current.filter(isStillHeld).map(({ id }) => id)],
     ...(plan.overtime && { overtime: plan.overtime }),
     ...newRoutings(state, plan),
+    impact: impactOf(plant, time, plan, request.reasons, { aside: isAside }),
     freed: request.freed,
     alerts,
     ...(ranking.length > 0 && { ranking }),

@@ -98,7 +98,7 @@ describe("a replan", () => {
       const before = plant.plan().objective;
       const change = plant.replan();
       expect(change.objective).toBeLessThanOrEqual(before);
-      expect(change.lots.length > 0).toBe(stability === 0);
+      expect(change.impact!.lots.length > 0).toBe(stability === 0);
     }
   });
 

@@ -1,20 +1,39 @@
 import { groupBy, least, sum } from "#model/collections";
 import { runTime } from "#model/product";
 import { productOf, type Shop } from "#model/shop";
+import { MAKESPAN, MAX_TARDINESS, Objective } from "#planner/objective";
 import type { Rolling } from "../state.js";
+
+/** A fee for being late is spread over the time of this many lots. */
+const FEE_LOTS = 10;
+/** Only one order sets a maximum, and it takes many changes to lower it. */
+const SHARE_OF_MAXIMUM = 0.05;
+/** Where the objective puts no price on time, a change has to gain only a little. */
+const TIMELESS_RATE = 0.01;
 
 /** The scenario's rolling horizon, with what it leaves open derived from the time of a typical lot. */
 export function rollingOf(shop: Shop): Rolling {
-  const { rolling = {}, objective } = shop.scenario;
+  const { rolling = {} } = shop.scenario;
   const lot = typicalLotTime(shop);
-  const weights = Object.values(objective).filter((weight) => weight > 0);
-  const frozen = rolling.frozen ?? rounded(lot / 4);
+  const frozen = rolling.frozen ?? rounded(lot / 3);
   return {
     frozen,
     horizon: rolling.horizon ?? frozen + rounded(200 * lot),
     interval: rolling.interval ?? rounded(4 * lot),
-    stability: rolling.stability ?? rounded(0.002 * lot * (weights.length > 0 ? Math.min(...weights) : 1)),
+    stability: rolling.stability ?? rounded((lot / 6) * lateRate(shop, lot)),
   };
+}
+
+/** What it costs to make a typical order later by one unit of time, once it is late. */
+function lateRate({ scenario, orders }: Shop, lot: number): number {
+  const objective = new Objective(scenario);
+  const { weights } = objective;
+  const span = FEE_LOTS * lot;
+  const rates = orders.map((order) => objective.costAt({ ...order, arrival: 0, release: 0, due: 0 }, span) / span);
+  const { flowTime = 0, tardiness = 0, deviation = 0 } = scenario.objective;
+  const own = rates.length > 0 ? sum(rates, (rate) => rate) / rates.length : flowTime + tardiness + deviation;
+  const rate = own + SHARE_OF_MAXIMUM * (weights[MAKESPAN] + weights[MAX_TARDINESS]);
+  return rate || TIMELESS_RATE * Math.min(...weights.filter((weight) => weight > 0), 1);
 }
 
 function typicalLotTime(shop: Shop): number {

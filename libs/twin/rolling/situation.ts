@@ -17,6 +17,7 @@ import type { Plant } from "../plant.js";
 import type { PlantState } from "../state.js";
 import { backAt, divideLots, type Division } from "./freeze.js";
 import { heldOrders, recalledLots } from "./links.js";
+import { isStream } from "./pace.js";
 import { reachOf, strandedLots, strandedOrders } from "./stranded.js";
 import { giveUp, parked, upsetsOf } from "../supplies/losses.js";
 
@@ -156,9 +157,10 @@ function pinsWithout({ pins }: PlantState, lots: readonly FloorLot[]): Situation
 }
 
 /** A plan from scratch may be proven optimal, and one without news must not get worse. */
-function hedgingFor({ scenario, lots, news }: PlantState, movable: readonly FloorLot[]): Situation["hedging"] {
+function hedgingFor(state: PlantState, movable: readonly FloorLot[]): Situation["hedging"] {
+  const { scenario, lots, news } = state;
   const isFromScratch = movable.length === 0 && ![...lots.values()].some(hasBegun);
-  if (isFromScratch || isCertain(scenario)) return "none";
+  if (isFromScratch || (isCertain(scenario) && !isStream(state))) return "none";
   return news.length > 0 ? "free" : "harmless";
 }
 

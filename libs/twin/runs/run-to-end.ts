@@ -3,14 +3,13 @@ import { ImpossibleError } from "#planner/impossible-error";
 import { whyUnplannable } from "#planner/solve";
 import { isCommitted, modeAt, withUpstream } from "#simulation/state";
 import { whySetAside } from "../alerts.js";
+import { effortFor } from "../rolling/pace.js";
 import { replan } from "../rolling/replan.js";
 import type { PlantState } from "../state.js";
 import type { Twin } from "../twin.js";
 
 /** A lot that still waits for a lost machine after this many intervals has no other way. */
 const AGES = 2000;
-/** Lots drift and machines fail all the time, and a plan that follows them needs only a touch. */
-const DRIFT_EFFORT = { share: 1 / 10, least: 5 };
 
 /**
  * Runs a twin on the calling thread until its orders are done or it is `stopAt`, replanning whenever that is due. Time
@@ -44,11 +43,6 @@ export function runToEnd(twin: Twin, effort: number, stopAt = Infinity, excused:
 function isOver(state: PlantState, excused: readonly string[]): boolean {
   if (state.orders.size > excused.length || (state.orders.size > 0 && state.news.length > 0)) return false;
   return [...state.orders.keys()].every((id) => excused.includes(id) && whySetAside(state, id));
-}
-
-function effortFor({ news }: PlantState, effort: number): number {
-  const isDrift = news.length > 0 && news.every((own) => own.isDrift);
-  return isDrift ? Math.min(effort, Math.max(DRIFT_EFFORT.least, effort * DRIFT_EFFORT.share)) : effort;
 }
 
 /** Shifts and replans go on for ever, so a floor that cannot finish has to be told by its cause. */

@@ -158,6 +158,22 @@ test("under a rule, work whose people have gone for good ends the run and names 
   expect(() => timesOf(data)).toThrow("step work of B can never run: M1 has no working time left with welder");
 });
 
+test("a served floor that stands still under a rule has an alert until it goes on", () => {
+  const data = shopWith({
+    materials: [{ id: "steel", stock: 1 }],
+    orders: ["A", "B"].map((id) => job(id, { M1: { timePerLot: 6 } }, { uses: [{ material: "steel", perLot: 1 }] })),
+  });
+  const plant = running(data, { policy: "fifo" });
+  const alertsAt = (time: number) => {
+    plant.twin.advance(time);
+    return [...folded(plant.log).state.alerts.values()].map(({ kind, since, message }) => [kind, since, message]);
+  };
+  const why = "the floor stands still, because step work of B can never run: it needs 1 steel, but only 0 will be left";
+  expect([alertsAt(5), alertsAt(10), alertsAt(20)]).toEqual([[], [["standstill", 10, why]], [["standstill", 10, why]]]);
+  plant.send("material.counted", { material: "steel", stock: 1 });
+  expect(alertsAt(21)).toEqual([]);
+});
+
 test("a forecast passes a delay on through a tool, and gives up a lot whose material has gone", () => {
   const mode = { timePerLot: 10, ...needs("jig") };
   const data = shopWith({

@@ -23,6 +23,7 @@ import {
 } from "#simulation/state";
 import { whySetAside } from "../alerts.js";
 import { completionOf } from "../orders/closing.js";
+import type { Impact } from "../impacts.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import { purchasesFor } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
@@ -114,6 +115,9 @@ export interface PlanView extends Plan, Pick<PlanSummary, "at" | "frozenUntil"> 
   lots: LotView[];
   /** The orders that it covers. */
   orders: Order[];
+  /** Why the last replan came, and what it changed. */
+  reasons: string[];
+  impact?: Impact;
 }
 
 export function stateView(plant: Plant, time: number): StateView {
@@ -282,6 +286,8 @@ export function planView(plant: Plant): PlanView {
     seq: state.seq,
     at: state.plan?.at ?? state.time,
     frozenUntil: state.plan?.frozenUntil ?? state.time,
+    reasons: state.plan?.reasons ?? [],
+    ...(state.impact && { impact: state.impact }),
     lots: lots.map(lotView),
     flows: decisions.flows,
     ...(shop.supplies.resources.length > 0 && { staffing: staffingFor(plant, lots) }),

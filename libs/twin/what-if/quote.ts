@@ -48,8 +48,6 @@ export const QUOTE_EFFORT = 250;
 /** The runs simulate about this many lots in all, within the limits on their number. */
 const LOTS_SIMULATED = 12_000;
 const RUNS = { least: 20, most: 100 };
-/** A quote should show what the order displaces, and not what else a search might rearrange. */
-const EXTRA_STABILITY = 10;
 
 /** Puts the order into a copy of the plant, and lets an uncertain floor follow that plan, or its rule, many times. */
 export function quote({ state, time, order: spec }: QuoteRequest): Quote {
@@ -62,7 +60,6 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
     { ...state, mode: "simulate", pending: [], closed: new Map(), journals: new Map(), omitted },
     seed,
   );
-  plant.state.rolling.stability *= EXTRA_STABILITY;
   const twin = standing(plant, time);
   const isPlanned = state.policy === "rolling";
   // An order that arrives later is planned now, to begin then.

@@ -6,7 +6,7 @@ import type { Painting } from "./painting";
 import { colourIndexOf } from "./palette";
 
 const ALPHA = { faded: 0.16, finished: 0.5 };
-/** Only the largest moves show where they came from. More outlines would hide the chart. */
+/** Only the first moves show where they came from. More outlines would hide the chart. */
 const MOVES_TRACED = 12;
 
 /** A lot in view. */

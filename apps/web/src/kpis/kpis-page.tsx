@@ -25,7 +25,7 @@ const KPIS: Kpi[] = [
   { key: "meanFlowTime", title: "Flow time", note: "mean so far", kind: "duration" },
   { key: "workInProgress", title: "Open orders", note: "at the time", kind: "count" },
   { key: "utilisation", title: "Utilisation", note: "at the time", kind: "share" },
-  { key: "planStability", title: "Plan stability", note: "lots left in place", kind: "share" },
+  { key: "planStability", title: "Plan stability", note: "lots that keep machine, quantity and turn", kind: "share" },
 ];
 const STATE_NAMES = Object.keys(STATES) as MachineStateName[];
 

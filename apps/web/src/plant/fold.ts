@@ -23,11 +23,22 @@ function changesOf(state: StateView, { name, body }: Message): Partial<StateView
     case "lot":
       return body.phase === "planned" ? {} : { pins: state.pins.filter(({ lot }) => lot !== body.id) };
     case "plan": {
-      const { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage } = body;
+      const { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage, impact } = body;
       return {
         orders: replaced(state.orders, body.orders),
         pins: state.pins.filter(({ lot }) => !body.removed.includes(lot)),
-        plan: { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage },
+        plan: {
+          at,
+          frozenUntil,
+          reasons,
+          status,
+          objective,
+          bound,
+          terms,
+          contributions,
+          stage,
+          summary: impact?.summary,
+        },
       };
     }
     case "stage":

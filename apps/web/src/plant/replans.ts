@@ -1,10 +1,9 @@
-import { Clock } from "#model/clock";
-import { byId, groupBy, sum } from "#model/collections";
+import { byId, groupBy } from "#model/collections";
 import type { Lot } from "#model/plan";
-import { TOLERANCE } from "#model/tolerance";
 import type { Freed } from "#twin/events";
+import { byWeight, orderImpact, type LotImpact, type OrderImpact } from "#twin/impacts";
 import type { Stamp, Updates } from "#twin/views/messages";
-import type { LotView, OrderView, StateView } from "#twin/views/present";
+import type { LotView, StateView } from "#twin/views/present";
 
 export interface Move {
   before: Lot;
@@ -17,18 +16,20 @@ export interface Replan {
   time: number;
   reasons: string[];
   freed: Freed[];
-  /** Changes of machine first, then the longest shifts. */
+  /** What the floor will notice, the soonest first. */
+  changes: LotImpact[];
+  /** Where those lots, and any that went to their pins, were and are. */
   moves: Move[];
   added: string[];
-  /** The orders whose completion changed, the greatest change first. */
-  shifts: { order: string; by: number }[];
+  /** The orders whose completion changed: those that gain or lose their date first, and then the greatest shifts. */
+  orders: OrderImpact[];
 }
 
 const KEPT = 20;
 
 /**
  * Adds a new plan to the list of replans, the latest first. The twin answers news with a quick plan and improves it
- * right after. To a planner the two are one replan, so they are joined.
+ * right after. To a planner these are one replan, so they are joined.
  */
 export function withReplan(
   replans: readonly Replan[],
@@ -36,29 +37,23 @@ export function withReplan(
   state: StateView,
   lots: readonly LotView[],
 ): Replan[] {
-  // On a real clock, all that nobody has started slides by the seconds between two plans.
-  const least = state.mode === "shadow" ? 60 / new Clock(state.clock).secondsPerUnit : TOLERANCE;
-  const replan = tidied(replanOf(plan, lots, state.orders), least);
+  const replan = replanOf(plan, lots, state);
   const [last, ...earlier] = replans;
   const isSequel = last && plan.reasons.length === 0 && plan.time - last.time <= state.rolling.interval / 10;
-  return isSequel
-    ? [tidied(joined(last, replan, new Set(plan.removed)), least), ...earlier]
-    : [replan, ...replans].slice(0, KEPT);
+  return isSequel ? [joined(last, replan, new Set(plan.removed)), ...earlier] : [replan, ...replans].slice(0, KEPT);
 }
 
-function replanOf(plan: Updates["plan"] & Stamp, lots: readonly LotView[], orders: readonly OrderView[]): Replan {
-  const { seq, time, reasons, freed } = plan;
-  const [formerLots, formerOrders] = [byId(lots), byId(orders)];
+function replanOf(plan: Updates["plan"] & Stamp, lots: readonly LotView[], { pins }: StateView): Replan {
+  const { seq, time, reasons, freed, impact } = plan;
+  const changes = impact?.lots ?? [];
+  const former = byId(lots);
+  const noticed = new Set([...changes, ...pins].map(({ lot }) => lot));
   const moves = plan.lots.flatMap((after) => {
-    const before = formerLots.get(after.id);
-    return before?.phase === "planned" ? [{ before, after }] : [];
+    const before = noticed.has(after.id) ? former.get(after.id) : undefined;
+    return before ? [{ before, after }] : [];
   });
-  const shifts = plan.orders.flatMap(({ id, completion }) => {
-    const former = formerOrders.get(id)?.completion ?? null;
-    return former === null || completion === null ? [] : [{ order: id, by: completion - former }];
-  });
-  const added = plan.lots.filter(({ id }) => !formerLots.has(id)).map(({ id }) => id);
-  return { seq, time, reasons, freed, moves, added, shifts };
+  const added = plan.lots.filter(({ id }) => !former.has(id)).map(({ id }) => id);
+  return { seq, time, reasons, freed, changes, moves, added, orders: impact?.orders ?? [] };
 }
 
 function joined(first: Replan, second: Replan, removed: ReadonlySet<string>): Replan {
@@ -66,28 +61,25 @@ function joined(first: Replan, second: Replan, removed: ReadonlySet<string>): Re
   const moves = [...groupBy([...first.moves, ...second.moves], ({ after }) => after.id)]
     .filter(([id]) => !added.has(id) && !removed.has(id))
     .map(([, own]) => ({ before: own[0].before, after: own[own.length - 1].after }));
-  const shifts = [...groupBy([...first.shifts, ...second.shifts], ({ order }) => order)].map(([order, own]) => ({
-    order,
-    by: sum(own, ({ by }) => by),
-  }));
+  const changes = [...groupBy([...first.changes, ...second.changes], ({ lot }) => lot)]
+    .filter(([id]) => !added.has(id))
+    .flatMap(([, own]) => netChange(own[0], own[own.length - 1]));
+  const orders = [...groupBy([...first.orders, ...second.orders], ({ id }) => id).values()]
+    .map((own) => orderImpact({ ...own[own.length - 1], before: own[0].before }))
+    .filter(({ before, after }) => before !== after);
   return {
     ...first,
     freed: [...first.freed, ...second.freed],
+    changes: changes.sort((a, b) => a.at - b.at),
     moves,
     added: [...added].filter((id) => !removed.has(id)),
-    shifts,
+    orders: orders.sort(byWeight),
   };
 }
 
-/** Drops what has not changed, and puts the greatest changes first. */
-function tidied(replan: Replan, least: number): Replan {
-  const changesMachine = ({ before, after }: Move): number => Number(before.machine !== after.machine);
-  const distance = ({ before, after }: Move): number => Math.abs(after.start - before.start);
-  return {
-    ...replan,
-    moves: replan.moves
-      .filter((move) => changesMachine(move) || distance(move) > least)
-      .sort((a, b) => changesMachine(b) - changesMachine(a) || distance(b) - distance(a)),
-    shifts: replan.shifts.filter(({ by }) => Math.abs(by) > least).sort((a, b) => Math.abs(b.by) - Math.abs(a.by)),
-  };
+/** Another machine is the news, whatever else happens to the lot there. One that is back on its own has none. */
+function netChange(first: LotImpact, last: LotImpact): LotImpact[] {
+  if (first === last || !first.to || last.kind === "dropped") return [last];
+  if (!last.to) return [first];
+  return last.to.machine === first.machine ? [] : [{ ...last, machine: first.machine, at: first.at }];
 }

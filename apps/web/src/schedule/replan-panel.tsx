@@ -1,4 +1,6 @@
-import type { ReactNode } from "react";
+import { groupBy } from "#model/collections";
+import type { OrderImpact } from "#twin/impacts";
+import { Fragment, useState, type ReactNode } from "react";
 import { Link } from "react-router";
 import { useLinks } from "../plant/links";
 import type { Replan } from "../plant/replans";
@@ -12,7 +14,7 @@ interface Props {
   onShow(replan: Replan | undefined): void;
 }
 
-/** The replans that this page has seen: why each came about, and what it moved. */
+/** The replans that this page has seen: why each came about, and what it changed for whom. */
 export function ReplanPanel({ shown, onShow }: Props): ReactNode {
   const {
     state: { plan },
@@ -34,7 +36,7 @@ export function ReplanPanel({ shown, onShow }: Props): ReactNode {
             <strong>{time.near(plan.at, now())}</strong>
             <span className="muted">plan in force</span>
           </p>
-          <Reasons reasons={plan.reasons} />
+          {plan.summary ? <p>{plan.summary}</p> : <Reasons reasons={plan.reasons} />}
         </section>
       )}
       {replans.map((replan) => (
@@ -60,59 +62,86 @@ export function ReplanPanel({ shown, onShow }: Props): ReactNode {
   );
 }
 
-function hasChanges({ moves, added }: Replan): boolean {
-  return moves.length + added.length > 0;
+function hasChanges({ changes, moves, added, orders }: Replan): boolean {
+  return changes.length + moves.length + added.length + orders.length > 0;
 }
 
-function summaryOf({ moves, added }: Replan): string {
+function summaryOf({ changes, added }: Replan): string {
   const parts = [
-    moves.length > 0 && `${counted(moves.length, "lot")} moved`,
+    changes.length > 0 && `${counted(changes.length, "lot")} changed`,
     added.length > 0 && `${amount(added.length)} new`,
   ];
-  return parts.filter(Boolean).join(", ") || "nothing moved";
+  return parts.filter(Boolean).join(", ") || "same work lists";
 }
 
 function Reasons({ reasons }: { reasons: string[] }): ReactNode {
   return <p>{sentence(reasons.join("; ") || "a routine search for a better plan")}</p>;
 }
 
-function Changes({ replan: { moves, shifts, freed } }: { replan: Replan }): ReactNode {
-  const { time } = useScene();
+function Changes({ replan: { changes, orders, freed } }: { replan: Replan }): ReactNode {
+  const [isWhole, setWhole] = useState(false);
+  const most = isWhole ? Infinity : LISTED;
+  const { time, now } = useScene();
   const links = useLinks();
-  const largest = shifts.slice(0, LISTED).sort((a, b) => b.by - a.by);
   return (
     <>
-      {freed.slice(0, LISTED).map(({ lots, reason }, index) => (
+      {freed.slice(0, most).map(({ lots, reason }, index) => (
         <p key={index} className="notice">
           {counted(lots.length, "frozen lot")} freed: {reason}
         </p>
       ))}
-      {shifts.length > 0 && <h3 className="caption">Completions</h3>}
-      <ul className="list">
-        {largest.map(({ order, by }) => (
-          <li key={order}>
-            <Link to={links.schedule({ order })}>
-              <span className="clip">{order}</span>
-              <span className={by > 0 ? "bad" : "good"}>{time.shift(by)}</span>
+      {orders.length > 0 && <h3 className="caption">Orders</h3>}
+      <ul className="list" aria-label="Orders with a new date">
+        {orders.slice(0, most).map((order) => (
+          <li key={order.id}>
+            <Link to={links.schedule({ order: order.id })}>
+              <span className="clip">{order.id}</span>
+              <NewDate {...order} />
             </Link>
           </li>
         ))}
       </ul>
-      {moves.length > 0 && <h3 className="caption">Largest moves</h3>}
-      <ul className="list" aria-label="Moved lots">
-        {moves.slice(0, LISTED).map(({ before, after }) => (
-          <li key={after.id}>
-            <Link to={links.schedule({ lot: after.id })}>
-              <span className="clip">
-                {after.order} {after.step}
-              </span>
-              <span className="muted">
-                {before.machine === after.machine ? time.shift(after.start - before.start) : `→ ${after.machine}`}
-              </span>
-            </Link>
-          </li>
-        ))}
-      </ul>
+      {[...groupBy(changes.slice(0, most), ({ machine }) => machine)].map(([machine, own]) => (
+        <Fragment key={machine}>
+          <h3 className="caption">
+            {machine}, from {time.near(own[0].at, now())}
+          </h3>
+          <ul className="list" aria-label={`Changes on ${machine}`}>
+            {own.map(({ lot, order, step, kind, text }) => (
+              <li key={lot}>
+                <Link to={links.schedule(kind === "dropped" ? { order } : { lot })}>
+                  <span>
+                    {order} {step} <span className="muted">{text}</span>
+                  </span>
+                </Link>
+              </li>
+            ))}
+          </ul>
+        </Fragment>
+      ))}
+      {Math.max(changes.length, orders.length, freed.length) > LISTED && (
+        <button className="small" onClick={() => setWhole(!isWhole)}>
+          {isWhole ? "List fewer" : "List all"}
+        </button>
+      )}
     </>
+  );
+}
+
+function NewDate({ before, after, becomes }: OrderImpact): ReactNode {
+  const { time, now } = useScene();
+  if (after === null) return <span className="bad">set aside</span>;
+  if (before === null)
+    return (
+      <span className={becomes ? "bad" : "muted"}>
+        {time.near(after, now())}
+        {becomes && ", late"}
+      </span>
+    );
+  return (
+    <span className={after > before ? "bad" : "good"}>
+      {time.shift(after - before)}
+      {becomes && (becomes === "late" ? ", now late" : ", now on time")}
+    </span>
   );
 }

@@ -13,8 +13,8 @@ import { draftJobOf } from "./work.js";
 
 function drafting(data: ScenarioInput) {
   const timing = new Timing(new Schedule(new Network({ ...freshProblem(buildShop(data)), hedging: "free" })));
-  const jobs = timing.schedule.network.jobs.map((job) => draftJobOf(timing.schedule, job)!);
-  return { timing, jobs, draft: new Draft(timing) };
+  const jobs = timing.schedule.network.jobs.map((job) => draftJobOf(timing, job)!);
+  return { timing, jobs, draft: new Draft(timing, 1) };
 }
 
 test("a draft of a real shop costs what the schedule does that it is entered into", () => {

@@ -17,7 +17,7 @@ const TICKS = { job: 1, placing: 0.4, lot: 0.06 };
  * A rough plan that follows from a ranking of the jobs: each in turn takes the gaps that those before it leave.
  *
  * It places lots as the Inserter does, but on bookings of its own, without a journal or flows. And it leaves out lags,
- * open production, pins, limits and the price of moving a lot. So it only proposes, and the schedule that it is
+ * open production, pins and limits. So it only proposes, and the schedule that it is
  * entered into has the last word.
  */
 export class Draft {
@@ -41,7 +41,11 @@ export class Draft {
   /** A draft to go back to, which is quicker than placing its first jobs again. */
   private kept: { placed: DraftJob[]; costs: number[]; lots?: Snapshot } = { placed: [], costs: [] };
 
-  constructor(private readonly timing: Timing) {
+  constructor(
+    private readonly timing: Timing,
+    /** What a unit of a typical job's time is worth, to weigh against the price of a change. */
+    private readonly rate: number,
+  ) {
     const { schedule } = timing;
     const { problem, jobs, lotCount } = schedule.network;
     const lots = (this.lots = new Bookings(
@@ -56,6 +60,7 @@ export class Draft {
     this.workAtEnd = lots.floats(lotCount);
     this.completionOf = lots.floats(jobs.length);
     lots.copyLots(schedule);
+    for (const lot of schedule.freeLots()) lots.option[lot] = -1;
     for (const { machine, front, sequence } of schedule.capacities.machines) {
       Object.assign(this.capacities.machines[machine.index].front, front);
       for (let lot = sequence.next(-1); lot >= 0; lot = sequence.after[lot]) {
@@ -94,7 +99,7 @@ export class Draft {
 
   /** The whole cost of the jobs that it holds. */
   total(): number {
-    const { objective, hedge } = this.timing.ledger;
+    const { objective, hedge, changes } = this.timing.ledger;
     const { lots, terms, placed } = this;
     let cost = this.costs[placed.length - 1];
     terms.fill(0);
@@ -109,7 +114,7 @@ export class Draft {
       }
       this.timing.ticks += TICKS.lot * own.length;
     }
-    return cost + objective.weigh(terms);
+    return cost + objective.weigh(terms) + (changes?.priceIn(lots) ?? 0);
   }
 
   /** Replaces the jobs' free lots in the schedule by the draft's machines, sizes and sequences. Needs a settle. */
@@ -149,7 +154,7 @@ export class Draft {
     this.costs[rank] = (rank > 0 ? this.costs[rank - 1] : 0) + (job.wanted ? cost : 0);
   }
 
-  /** Books the lot where its end and the machine time that it takes add up to the least. */
+  /** Books the lot where its end, the machine time that it takes and the price of a change add up to the least. */
   private place(lot: DraftLot): void {
     const { slot, ways, sources, awaited, quantity } = lot;
     const { lots, capacities } = this;
@@ -168,7 +173,8 @@ export class Draft {
       tried.from = lots.earliest[slot];
       tried.ready = ready;
       work += capacities.placeInGap(tried, this.lastFixedKey[option.machine.index]);
-      const rating = common.workAt(tried.end) + capacities.machines[option.machine.index].timeTaken(tried);
+      const taken = capacities.machines[option.machine.index].timeTaken(tried);
+      const rating = common.workAt(tried.end) + taken + way.price / this.rate;
       if (index > 0 && rating >= bestRating) continue;
       bestRating = rating;
       this.way[slot] = index;

@@ -2,17 +2,22 @@ import { greatest } from "#model/collections";
 import { runTime } from "#model/product";
 import { NOISE } from "#model/tolerance";
 import type { Option } from "../../capacity/bookings.js";
+import { choiceOf } from "../../construct/inserter.js";
 import { fewestLots } from "../../construct/split.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import type { Choice, Job, Task } from "../../schedule/task.js";
+import type { Timing } from "../../schedule/timing.js";
 
 /** A transit time that keeps a draft off a closed route, and its times finite. */
 const CLOSED_ROUTE_LOTS = 100;
+/** A lot is due soon if changing it costs more than this share of `stability`. */
+const KEPT_PRICE = 0.3;
 
 /** A machine that a lot can go to, with all about it that no ranking changes. */
 export interface Way {
   readonly option: Option;
   readonly run: number;
+  /** What it costs as a change from the previous plan. */
+  readonly price: number;
   /** When the material of the fixed lots is there. */
   readonly ready: number;
   /** The transit time from each way of each source, one source after the other. */
@@ -38,8 +43,9 @@ export interface DraftJob {
   readonly fixedEnd: number;
 }
 
-/** A job's open work, each step in as few lots as it may have. Undefined if some step's quantity cannot be divided. */
-export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
+/** A job's open work, each step in as few lots as it may have, or as it is. Undefined if some step's quantity cannot be divided. */
+export function draftJobOf(timing: Timing, job: Job): DraftJob | undefined {
+  const { schedule, ledger } = timing;
   const { problem, typicalTime } = schedule.network;
   const fixedOf = ({ firstLot, firstFree }: Task): number[] =>
     Array.from({ length: firstFree - firstLot }, (_, at) => firstLot + at);
@@ -49,7 +55,7 @@ export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
   };
   const byTask: DraftLot[][] = [];
   for (const task of job.tasks) {
-    const parts = partsOf(task);
+    const parts = keptParts(timing, task) ?? partsOf(task);
     if (!parts) return undefined;
     const sources = task.inputs.flatMap(({ from }) => byTask[from.step.index]);
     const fixed = task.inputs.flatMap(({ from }) => fixedOf(from)).filter((lot) => !schedule.network.isStock(lot));
@@ -57,19 +63,20 @@ export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
       task.waits.flatMap(({ from }) => fixedOf(from)),
       (lot) => schedule.end[lot],
     );
-    const wayOf = ({ option }: Choice, quantity: number): Way => {
+    const wayOf = (slot: number, { option }: Choice, quantity: number): Way => {
       const transits: number[] = [];
       for (const { ways } of sources) for (const from of ways) transits.push(transit(from.option, option));
       let ready = Math.max(job.earliest, awaited);
       for (const lot of fixed)
         ready = Math.max(ready, Math.max(problem.now, schedule.end[lot]) + transit(schedule.optionOf(lot), option));
-      return { option, run: runTime(option.mode, quantity), ready, transits };
+      const price = ledger.changes?.priceAs(slot, option, quantity) ?? 0;
+      return { option, run: runTime(option.mode, quantity), price, ready, transits };
     };
     byTask.push(
-      parts.map(({ choices, quantity }, at) => ({
-        slot: task.firstFree + at,
+      parts.map(({ slot, choices, quantity }) => ({
+        slot,
         quantity,
-        ways: choices.map((choice) => wayOf(choice, quantity)),
+        ways: choices.map((choice) => wayOf(slot, choice, quantity)),
         sources,
         awaited: task.waits.map(({ from }) => from.job.index),
         isFinal: task.outputs.length === 0,
@@ -87,13 +94,28 @@ export function draftJobOf(schedule: Schedule, job: Job): DraftJob | undefined {
   };
 }
 
-/** The sizes of a task's lots, each with the machines that it may use whichever the others take. */
-function partsOf(task: Task): { choices: readonly Choice[]; quantity: number }[] | undefined {
+/** One of a task's lots, with the machines that it may use whichever the others take. */
+interface Part {
+  readonly slot: number;
+  readonly quantity: number;
+  readonly choices: readonly Choice[];
+}
+
+/** A step that is split and due soon stays as it is, since joining its lots would change them all. */
+function keptParts({ schedule, ledger: { changes } }: Timing, task: Task): Part[] | undefined {
+  const lots = changes && task.endLot - task.firstFree > 1 ? schedule.freeLotsOf(task) : [];
+  const isDear = (lot: number): boolean =>
+    (changes?.priceOf(lot) ?? 0) > KEPT_PRICE * schedule.network.problem.stability;
+  if (lots.length < 2 || !lots.some(isDear)) return undefined;
+  return lots.map((slot) => ({ slot, quantity: schedule.quantity[slot], choices: [choiceOf(schedule, slot)] }));
+}
+
+function partsOf(task: Task): Part[] | undefined {
   if (task.open <= 0) return [];
   const fitting = (quantity: number): Choice[] =>
     task.choices.filter(({ least, most }) => least <= quantity + NOISE && most >= quantity - NOISE);
   const whole = task.minLots === 1 && task.maxLots >= 1 ? fitting(task.open) : [];
-  if (whole.length > 0) return [{ choices: whole, quantity: task.open }];
+  if (whole.length > 0) return [{ slot: task.firstFree, choices: whole, quantity: task.open }];
   const quickestFirst = task.choices.toSorted(
     (a, b) => runTime(a.option.mode, a.most) / a.most - runTime(b.option.mode, b.most) / b.most,
   );
@@ -103,6 +125,7 @@ function partsOf(task: Task): { choices: readonly Choice[]; quantity: number }[]
       task.choices.filter((own) => shares.every(({ choice }) => choice.option.machine !== own.option.machine))) ??
     [];
   return shares?.map(({ choice, quantity }, at) => ({
+    slot: task.firstFree + at,
     quantity,
     choices: fitting(quantity).filter(
       (own) =>
