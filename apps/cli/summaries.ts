@@ -3,7 +3,7 @@ import { completions } from "#formats/floor/lists";
 import { loadsOf, stockOf } from "#formats/floor/supplies";
 import { least, sum } from "#model/collections";
 import type { Contribution, Plan } from "#model/plan";
-import { TERMS } from "#model/scenario";
+import { MAIN_ROUTING, TERMS } from "#model/scenario";
 import type { Shop } from "#model/shop";
 import { shown } from "#model/tolerance";
 import { counted, table } from "./output.js";
@@ -87,6 +87,20 @@ export function overtimeLines({ clock, overtime, scenario }: Shop, plan: Pick<Pl
   return [
     `Overtime: ${rows.length} of ${counted(all.length, "offer")} bought`,
     ...[...(rows.length > 0 ? table(rows.slice(0, PURCHASES_SHOWN)) : []), ...more].map((line) => `  ${line}`),
+  ];
+}
+
+const REROUTED_SHOWN = 8;
+
+/** Nothing unless some order's product has alternatives. */
+export function routingLines({ routings = {} }: Pick<Plan, "routings">): string[] {
+  const all = Object.entries(routings);
+  if (all.length === 0) return [];
+  const others = all.filter(([, id]) => id !== MAIN_ROUTING).map(([order, id]) => `  ${order} by ${id}`);
+  return [
+    `Other routings: ${others.length} of ${counted(all.length, "order")} whose product has any`,
+    ...others.slice(0, REROUTED_SHOWN),
+    ...(others.length > REROUTED_SHOWN ? [`  and ${others.length - REROUTED_SHOWN} more`] : []),
   ];
 }
 

@@ -19,7 +19,9 @@ function pathsIn(line: string, { scenario }: Shop): Path[] {
   const order = firstNamed(line, orders);
   const product = order < 0 ? firstNamed(line, products) : products.findIndex(({ id }) => id === orders[order].product);
   const own = orders[order]?.steps;
-  const step = firstNamed(line.replace(/^.*?\bstep "?|.*/, ""), own ?? products[product]?.steps ?? []);
+  const { steps = [], alternatives = [] } = products[product] ?? {};
+  const other = alternatives.findIndex(({ id }) => id === orders[order]?.routing);
+  const step = firstNamed(line.replace(/^.*?\bstep "?|.*/, ""), own ?? alternatives[other]?.steps ?? steps);
   const paths: Path[] = [];
   if (order >= 0)
     paths.push([
@@ -36,6 +38,7 @@ function pathsIn(line: string, { scenario }: Shop): Path[] {
   if (step >= 0)
     paths.push([
       ...(own ? ["orders", order] : ["products", product]),
+      ...(other >= 0 && !own ? ["alternatives", other] : []),
       "steps",
       step,
       ...(/\blots\b/.test(line) ? ["lots"] : []),

@@ -18,6 +18,10 @@ export const tableMappingSchema = closedObject({
     .describe('By table and header, the column that it means, perhaps with a unit as in "setup (h)", or "ignore".'),
   without: z.array(text).optional().describe('Columns that are never read, such as "machines.capacity".'),
   outside: z.array(text).optional().describe("The machines that the tables gave the kind outside."),
+  mainRoutings: z
+    .record(text, text)
+    .optional()
+    .describe('By product, the name that the tables give its routing "main".'),
 });
 
 export type TableMapping = z.output<typeof tableMappingSchema>;

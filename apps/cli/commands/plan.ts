@@ -21,7 +21,7 @@ export function run(
     const [
       { readDocument, shopIn },
       { floorPlan },
-      { contributionLines, lateOrders, overtimeLines, supplyLines, termTable, warningLines },
+      { contributionLines, lateOrders, overtimeLines, routingLines, supplyLines, termTable, warningLines },
     ] = await Promise.all([import("../scenario.js"), import("#formats/floor/floor-plan"), import("../summaries.js")]);
     const { time = 10, effort, seed = 1, method, formulation } = options;
     const document = await readDocument(file, options);
@@ -44,6 +44,7 @@ export function run(
       `Objective ${shown(plan.objective)}, ${qualityOf(plan)}`,
       ...contributionLines(`From a first plan of ${shown(plan.contributions?.start ?? plan.objective)}`, plan),
       ...termTable(shop, plan),
+      ...routingLines(plan),
       ...overtimeLines(shop, plan),
       ...supplyLines(floor),
       ...lateOrders(floor),

@@ -10,7 +10,7 @@ import { requireFloorFiles, withOutByEnding, writeFloorFiles } from "../floor.js
 import type { FloorOptions, ResultOptions, ScenarioOptions } from "../options.js";
 import { counted, deliver, ProgressLine, requireWritable, write } from "../output.js";
 import { loadScenario } from "../scenario.js";
-import { contributionLines, overtimeLines, supplyLines, termTable, warningLines } from "../summaries.js";
+import { contributionLines, overtimeLines, routingLines, supplyLines, termTable, warningLines } from "../summaries.js";
 
 interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   policy: Policy;
@@ -54,6 +54,7 @@ export async function run(file: string, given: Options): Promise<void> {
     `${shop.scenario.id} under ${policy}: ${counted(result.orders.length, "order")} complete by ${shop.clock.show(result.terms.makespan)}`,
     `Objective ${shown(result.objective)}`,
     ...termTable(shop, result),
+    ...routingLines(result),
     ...overtimeLines(shop, result),
     ...(floor ? supplyLines(floor) : []),
     ...kpiLines(result.kpis),

@@ -3,6 +3,7 @@ import { placeInBook } from "#formats/tables/book-places";
 import { fieldName } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
 import { MISSING_RULES, type Book, type RowFault, type Verdict } from "#twin/book/sync";
+import { begunAlternatives } from "#twin/orders/routing";
 import type { Update } from "#twin/revision/update";
 import type { Effect } from "#twin/what-if/effects";
 import { Controller, Param, Put, Query, Req } from "@nestjs/common";
@@ -95,7 +96,11 @@ export class UpdatesController {
         command.type === "order.created" ? [command.data.id] : [],
       );
       const known = [...state.orders.keys(), ...state.closed.keys(), ...state.forgotten, ...coming];
-      return { body, scenario: state.scenario, options: { ...options, known, now: time } };
+      return {
+        body,
+        scenario: state.scenario,
+        options: { ...options, known, begunBy: begunAlternatives(state), now: time },
+      };
     });
   }
 

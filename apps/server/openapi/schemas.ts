@@ -114,6 +114,8 @@ const Order = object({
   closed: boolean().optional().describe("It was closed as it stood"),
   setAside: string().optional().describe("Why it is in no plan"),
   hasOwnSteps: z.literal(true).optional().describe("It follows steps of its own, and not its product's"),
+  routingId: string().optional().describe("The one of its product's routings that it is on"),
+  fixedRouting: string().optional().describe("The one that it was told to take"),
 });
 const shopKpis = {
   ordersCompleted: int(),
@@ -335,6 +337,7 @@ export const SCHEMAS = {
     flows: array(Flow),
     staffing: staffing.optional(),
     overtime: ids.optional().describe("The offers that it buys"),
+    routings: z.record(string(), string()).optional().describe("By order, where its product has alternatives"),
     orders: array(object(ordered)),
   }),
   Schedule: interval.extend({
@@ -398,6 +401,11 @@ export const SCHEMAS = {
       object({ id: string(), inputs: array(string()), machines: array(string()), done: number(), wanted: number() }),
     ),
     routing: orderSchema.shape.steps.unwrap(),
+    routings: array(object({ id: string(), isOpen: boolean(), steps: array(object({ id: string(), machines: ids })) }))
+      .optional()
+      .describe(
+        "Those of an open order's product, if it has alternatives, and whether the order can still be given each",
+      ),
     lots: array(Lot),
     flows: array(Flow),
     staffing,
@@ -423,6 +431,7 @@ export const SCHEMAS = {
     p90: time,
     onTime: maybe,
     runs: int(),
+    routing: string().optional().describe("The one that it would take, if its product has alternatives"),
     delays: array(object({ id: string(), before: time, after: time, delay: number(), becomesLate: boolean() })),
     overtime: array(object({ id: string(), cost: number() })).describe("What it would buy"),
   }),

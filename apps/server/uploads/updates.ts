@@ -54,6 +54,7 @@ const rowSchema = closedObject({
   ...orderSchema.partial({ quantity: true }).shape,
   due: orderSchema.shape.due.nullable(),
   deadline: orderSchema.shape.deadline.nullable(),
+  routing: orderSchema.shape.routing.nullable(),
   status: z.enum(Object.keys(STATUSES) as (keyof typeof STATUSES)[]).default("open"),
 });
 
@@ -155,11 +156,17 @@ function bookOfList(list: unknown, file: string): ReadBook {
   const [rows, positions, faults]: [Row[], number[], Fault[]] = [[], [], []];
   list.forEach((item: unknown, at) => {
     try {
-      const { status, due, deadline, ...rest } = parse(rowSchema, item, [at]);
-      const spec: Partial<OrderSpec> = { ...rest, due: due ?? undefined, deadline: deadline ?? undefined };
+      const { status, due, deadline, routing, ...rest } = parse(rowSchema, item, [at]);
+      const spec: Partial<OrderSpec> = {
+        ...rest,
+        due: due ?? undefined,
+        deadline: deadline ?? undefined,
+        routing: routing ?? undefined,
+      };
       const blank = [
         ...(due === null ? ["due"] : []),
         ...(deadline === null ? ["deadline"] : []),
+        ...(routing === null ? ["routing"] : []),
         ...(rest.labels ? ["labels"] : []),
       ];
       rows.push({ id: rest.id, status: STATUSES[status], spec, blank: blank as (keyof OrderSpec)[] });

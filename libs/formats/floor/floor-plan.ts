@@ -1,11 +1,13 @@
 import type { Order } from "#model/order";
 import type { Decisions, History } from "#model/plan";
+import { withRoutings } from "#model/routing-choice";
 import { withOvertime, type Shop } from "#model/shop";
 
 /** A plan with all that it takes to show it to people. */
 export interface FloorPlan {
   /** With the overtime that the plan buys: see `floorPlan`. */
   readonly shop: Shop;
+  /** On the routings that the plan gives them, likewise. */
   readonly orders: readonly Order[];
   readonly plan: Decisions;
   /** Shows only this machine or workshop. */
@@ -15,5 +17,6 @@ export interface FloorPlan {
 }
 
 export function floorPlan(floor: FloorPlan): FloorPlan {
-  return { ...floor, shop: withOvertime(floor.shop, floor.plan.overtime) };
+  const { shop, orders, plan } = floor;
+  return { ...floor, shop: withOvertime(shop, plan.overtime), orders: withRoutings(shop, orders, plan) };
 }

@@ -3,8 +3,8 @@ import { isIn, type Machine } from "#model/machine";
 import { releaseOf } from "#model/order";
 import { inSequence, type Lot } from "#model/plan";
 import { finalStep } from "#model/product";
-import { withRoutings } from "#model/routing-choice";
-import { withAlternatives } from "#model/routings";
+import { hasAlternatives } from "#model/routing-choice";
+import { routingIdOf, withAlternatives } from "#model/routings";
 import { productOf } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -32,7 +32,7 @@ export const LOT_COLUMNS = [
   "goes_to",
   "lot",
 ] as const;
-const SUPPLY_COLUMNS = ["mode", "crew", "tools", "materials"] as const;
+const SUPPLY_COLUMNS = ["mode", "crew", "tools", "materials", "routing"] as const;
 type SupplyColumn = (typeof SUPPLY_COLUMNS)[number];
 export const DELIVERY_COLUMNS = ["order", "product", "quantity", "due", "completion", "on_time", "hours_late"] as const;
 
@@ -53,6 +53,7 @@ export function supplyColumns({ shop, orders }: FloorPlan): SupplyColumn[] {
     crew: resources.some(({ kind }) => kind === "crew"),
     tools: resources.some(({ kind }) => kind === "tool"),
     materials: materials.length > 0,
+    routing: shop.routings.haveAlternatives,
   };
   return SUPPLY_COLUMNS.filter((column) => has[column]);
 }
@@ -84,7 +85,8 @@ export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotL
     if (target) cached(targets, from, () => new Set()).add(target.machine);
   }
   const lineOf = (machine: Machine, lot: Lot, at: number): LotLine => {
-    const { product, due } = lookUp(orderById, lot.order);
+    const order = lookUp(orderById, lot.order);
+    const { product, due } = order;
     return {
       workshop: machine.workshop,
       machine: machine.id,
@@ -101,6 +103,7 @@ export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotL
       goes_to: [...(targets.get(lot.id) ?? [])].join(", "),
       lot: lot.id,
       ...suppliesOf(lot),
+      routing: hasAlternatives(shop, order) ? routingIdOf(order) : "",
     };
   };
   const lots = groupBy(inSequence(plan.lots), ({ machine }) => machine);
@@ -116,7 +119,7 @@ export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotL
 export function completions({ shop, orders, plan }: FloorPlan): Map<string, { at: number; late: number }> {
   const lots = groupBy(plan.lots, ({ order }) => order);
   return new Map(
-    withRoutings(shop, orders, plan).map((order) => {
+    orders.map((order) => {
       const { id, due = Infinity } = order;
       const final = finalStep(productOf(shop, order));
       const finals = lots.get(id)?.filter(({ step }) => step === final.id) ?? [];

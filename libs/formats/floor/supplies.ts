@@ -5,7 +5,6 @@ import { movementsAfter, suppliedBy, takenBy, type Material } from "#model/mater
 import type { Lot } from "#model/plan";
 import { modeIn, type Mode } from "#model/product";
 import { attendance, type Need, type Resource } from "#model/resource";
-import { withRoutings } from "#model/routing-choice";
 import { modeOf, productOf } from "#model/shop";
 import { shown, TOLERANCE } from "#model/tolerance";
 import type { FloorPlan } from "./floor-plan.js";
@@ -34,7 +33,7 @@ export interface Movement {
 
 /** By lot id. A running plant may still show a lot whose step or machine is gone, and that has none. */
 export function modesOf({ shop, orders, plan }: FloorPlan): Map<string, Mode> {
-  const orderById = byId(withRoutings(shop, orders, plan));
+  const orderById = byId(orders);
   return new Map(
     plan.lots.flatMap((lot): [string, Mode][] => {
       const order = orderById.get(lot.order);

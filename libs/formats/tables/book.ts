@@ -1,7 +1,10 @@
 import { InputError } from "#model/input-error";
 import { requireLinks } from "#model/links";
 import type { Product } from "#model/product";
+import { withAlternatives } from "#model/routings";
+import { MAIN_ROUTING } from "#model/scenario";
 import { workOf } from "#model/work";
+import { routingNamedIn, routingOfWork } from "./alternatives.js";
 import type { Tables } from "./gather.js";
 import { Judge, type Judged } from "./judge.js";
 import { addWorkCentres, listOperations, readOperations, settleTimeBasis } from "./operations.js";
@@ -24,6 +27,9 @@ export interface Background {
   /** Of a running plant: its products, and the ids of its orders. */
   products?: ReadonlyMap<string, Product>;
   orders?: ReadonlySet<string>;
+  /** By product id: what its routings table called the main routing. By order id: the routing that it has begun by. */
+  mainRoutings?: Readonly<Record<string, string>>;
+  begunBy?: ReadonlyMap<string, string>;
 }
 
 export interface Book {
@@ -46,6 +52,8 @@ export function readBook(tables: Tables, background: Background): Book {
 
   if (operations) settleTimeBasis(operations, open);
   else if (table) keepProgressColumns(table, open, routings?.byProduct, background.products);
+  // Where there is nothing to choose, the column is a label like any other.
+  if (operations ?? !hasAlternatives(tables, routings?.byProduct, background.products)) table?.drop("routing");
   const reader = table && entries && new OrderReader(table, entries);
   const products = background.products ?? routings?.byProduct;
   for (const entry of open) {
@@ -64,11 +72,13 @@ export function readBook(tables: Tables, background: Background): Book {
 
   if (places && table) stores.requireOwnNames(places, table.reading);
   const judge = new Judge(places, stores);
-  const built = new Map([...(routings?.byProduct ?? [])].map(([id, own]) => [id, judge.routing(id, own)?.product]));
+  const built = new Map([...(routings?.byProduct ?? [])].map(([id, own]) => [id, judge.product(id, own)]));
+  const mainNames = new Map(Object.entries(background.mainRoutings ?? mainRoutingsIn(routings?.byProduct)));
   const judged = [...(entries?.values() ?? [])].map((entry) => {
     const own = entry.routing && judge.routing(entry.id, entry.routing);
     const product = entry.routing ? own?.product : (background.products ?? built).get(entry.spec?.product ?? "");
-    if (product) complete(entry, product, judge);
+    const taken = product && routingTaken(entry, product, mainNames.get(product.id), background.begunBy?.get(entry.id));
+    if (product && taken) complete(entry, product, taken, judge);
     return Object.assign(entry, { judged: own });
   });
   checkLinks(judged, known);
@@ -93,6 +103,38 @@ function routingsIn(
   });
 }
 
+/** By product id, where it has alternatives and the table gives its main routing a name. */
+export function mainRoutingsIn(products: Book["products"]): Record<string, string> {
+  const named = [...(products ?? [])].flatMap(([id, { name = MAIN_ROUTING }]) =>
+    name === MAIN_ROUTING ? [] : [[id, name]],
+  );
+  return Object.fromEntries(named) as Record<string, string>;
+}
+
+/** True also if the routings could not be read. */
+function hasAlternatives(tables: Tables, read: Book["products"], products: Background["products"]): boolean {
+  if (products) return [...products.values()].some(({ alternatives }) => alternatives.length > 0);
+  return read ? [...read.values()].some(({ alternatives }) => alternatives) : tables.listed.has("routings");
+}
+
+/** The routing that the order's row names, or else the one that its progress is of. Undefined after a fault. */
+function routingTaken(
+  { spec, rows: [row], done, routing: ownSteps }: Entry,
+  main: Product,
+  mainName: string | undefined,
+  begunBy: string | undefined,
+): Product | undefined {
+  if (!spec || ownSteps) return main;
+  const named = routingNamedIn(row, main, mainName);
+  if (named === null) return undefined;
+  const usual = main.alternatives.find(({ routing }) => routing === begunBy) ?? main;
+  // An export may not know that the floor has begun the order another way.
+  const taken = named && begunBy === undefined ? named : routingOfWork(done, main, usual);
+  if (named ?? taken !== usual) spec.routing = (named ?? taken).routing;
+  if (!named && taken !== usual) row.note("order", `takes the routing "${taken.routing}", which its progress is of`);
+  return taken;
+}
+
 /** A header such as "Operation" says how far an order is only if it names steps. */
 function keepProgressColumns(
   table: Table<"operations">,
@@ -102,8 +144,8 @@ function keepProgressColumns(
 ): void {
   if (!table.has("step")) return;
   const all = [
-    ...(routings?.values() ?? []),
-    ...(products?.values() ?? []),
+    ...[...(routings?.values() ?? [])].flatMap((own) => [own, ...(own.alternatives?.values() ?? [])]),
+    ...[...(products?.values() ?? [])].flatMap(withAlternatives),
     ...open.flatMap(({ routing }) => routing ?? []),
   ];
   const steps = new Set(all.flatMap((own) => own.steps.map(({ id }) => id)));
@@ -111,13 +153,13 @@ function keepProgressColumns(
 }
 
 /** Adds an order's own steps and its progress. One that is done as a whole is closed. */
-function complete(entry: Entry, product: Product, judge: Judge): void {
+function complete(entry: Entry, main: Product, product: Product, judge: Judge): void {
   const { spec, routing, done, rows } = entry;
   if (!spec || !judge.quantity(rows[0], product, spec.quantity)) return;
   if (routing) Object.assign(spec, { steps: routing.steps }, routing.lags && { lags: routing.lags });
   const progress = done.length > 0 ? progressOf(done, product, spec.quantity) : [];
   if (progress.length > 0) spec.progress = progress;
-  if (spec.progress || spec.after) judge.references(rows[0], product, spec);
+  if (spec.progress || spec.after) judge.references(rows[0], main, spec, product.routing);
   const final = product.steps.at(-1);
   const isWhole = rows[0].table.name === "operations" || done.some(({ step }) => step === undefined);
   if (final && isWhole && spec.progress && workOf({ quantity: spec.quantity, progress }, final).rest === 0)

@@ -2,18 +2,19 @@ import { SCENARIO_FORMAT, type ScenarioInput } from "#model/scenario";
 import type { Document } from "../document.js";
 import type { ColumnOffer } from "../file-error.js";
 import type { Source } from "../source.js";
-import { readBook, type Book } from "./book.js";
+import { mainRoutingsIn, readBook, type Book } from "./book.js";
 import { addHolidays, readShifts } from "./calendars.js";
 import { noteColumns } from "./column-notes.js";
 import { gatherTables } from "./gather.js";
 import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./machines.js";
 import { settleNotation } from "./notation.js";
-import { objectiveOf } from "./objective.js";
+import { objectiveOf, stepsIn } from "./objective.js";
 import type { TableOptions } from "./options.js";
 import { Places } from "./places.js";
 import { inTableWords } from "./provenance.js";
 import { beginReading } from "./reading.js";
 import { assumedOrigin, readSettings, startDayOf, warnOfPastSetting } from "./settings.js";
+import type { Routing } from "./steps.js";
 import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
 
@@ -47,7 +48,7 @@ export async function importTables(
   });
   const orders = book.entries.flatMap(({ status, spec }) => (status === "open" && spec ? [spec] : []));
   const products = productsOf(book);
-  const steps = [...products, ...orders].flatMap((own) => own.steps ?? []);
+  const steps = stepsIn({ products, orders });
   const families =
     book.products || tables.operations ? new Set(steps.flatMap(({ family }) => family ?? [])) : undefined;
   const known = tables.operations || !bringsMachines ? places : undefined;
@@ -91,7 +92,7 @@ export async function importTables(
       reading.provenance.placeOf(receipt, ["date"]) ?? { file: label },
       "lies before the plan's start, so it counts as in stock; if it is overdue, give its new date",
     );
-  const mapping = reading.mapping.toData([...(places?.outside ?? [])]);
+  const mapping = reading.mapping.toData([...(places?.outside ?? [])], mainRoutingsIn(book.products));
   const scenario: ScenarioInput = {
     format: SCENARIO_FORMAT,
     id,
@@ -121,5 +122,12 @@ function productsOf({ products, entries }: Book): ScenarioInput["products"] {
   const routings = new Map(products);
   for (const { spec, routing } of products ? [] : entries)
     if (spec?.product && routing && !routings.has(spec.product)) routings.set(spec.product, routing);
-  return [...routings].map(([id, { steps, lags }]) => ({ id, steps, ...(lags && { lags }) }));
+  return [...routings].map((entry) => {
+    const { alternatives } = entry[1];
+    return { ...specOf(entry), ...(alternatives && { alternatives: [...alternatives].map(specOf) }) };
+  });
+}
+
+function specOf([id, { steps, lags }]: [string, Routing]): Pick<Routing, "steps" | "lags"> & { id: string } {
+  return { id, steps, ...(lags && { lags }) };
 }

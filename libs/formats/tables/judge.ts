@@ -70,6 +70,16 @@ export class Judge {
     }
   }
 
+  /** A product with all its routings; undefined if any of them is faulty. */
+  product(id: string, routing: Routing): Product | undefined {
+    const main = this.routing(id, routing)?.product;
+    const alternatives = [...(routing.alternatives ?? [])].map(([name, own]) => {
+      const product = this.routing(`${id}, routing ${name}`, own)?.product;
+      return product && { ...product, id, routing: name };
+    });
+    return main && alternatives.every((own) => own !== undefined) ? { ...main, id, alternatives } : undefined;
+  }
+
   /** Whether the order's quantity can be made. */
   quantity(row: Row<"operations">, product: Product, quantity: number): boolean {
     const step = fractionalStep(product, quantity);
@@ -82,12 +92,12 @@ export class Judge {
     return false;
   }
 
-  /** Checks what an order says of its steps. */
-  references(row: Row<"operations">, product: Product, spec: OrderInput): void {
+  /** Checks what an order says of its steps. It is on the `routing` of its product. */
+  references(row: Row<"operations">, product: Product, spec: OrderInput, routing: string): void {
     const { id, quantity, progress, after } = spec;
     try {
       const routings = new Routings(new Map([[id, product]]), this.places, this.supplies);
-      buildOrder({ id, product: id, quantity, progress, after }, { clock: NO_CLOCK, routings }, []);
+      buildOrder({ id, product: id, quantity, routing, progress, after }, { clock: NO_CLOCK, routings }, []);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const { findings, provenance } = row.table.reading;

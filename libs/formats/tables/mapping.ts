@@ -88,7 +88,7 @@ export class Mapping {
   }
 
   /** As a scenario keeps it; undefined if nothing was said. */
-  toData(outside: readonly string[] = []): TableMapping | undefined {
+  toData(outside: readonly string[] = [], mainRoutings: TableMapping["mainRoutings"] = {}): TableMapping | undefined {
     const tables = [...new Set(this.headers.map(({ table }) => table))];
     const headersOf = (table: TableName): Record<string, string> =>
       Object.fromEntries(this.headers.filter((own) => own.table === table).map((own) => [own.header, own.meaning]));
@@ -98,6 +98,7 @@ export class Mapping {
       ...(tables.length > 0 && { columns: Object.fromEntries(tables.map((table) => [table, headersOf(table)])) }),
       ...(this.without.size > 0 && { without: [...this.without] }),
       ...(outside.length > 0 && { outside: [...outside] }),
+      ...(Object.keys(mainRoutings).length > 0 && { mainRoutings }),
     };
     return Object.keys(data).length > 0 ? data : undefined;
   }

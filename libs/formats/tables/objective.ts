@@ -7,6 +7,14 @@ import type { Settings } from "./settings.js";
 /** Lateness counts most. A little weight on flow time keeps orders that have slack from lying about. */
 const WITH_DUE_DATES = { tardiness: 1, flowTime: 0.05 };
 
+type StepInput = ScenarioInput["products"][number]["steps"][number];
+
+/** Those of all routings. */
+export function stepsIn({ products, orders = [] }: Pick<ScenarioInput, "products" | "orders">): StepInput[] {
+  const alternatives = products.flatMap((own) => own.alternatives ?? []);
+  return [...products, ...alternatives, ...orders].flatMap((own) => own.steps ?? []);
+}
+
 /** Only the shop can say what time is worth, so costs count only once `costPerHourLate` does. */
 export function objectiveOf(
   { products, orders = [], workshops }: Pick<ScenarioInput, "products" | "orders" | "workshops">,
@@ -35,12 +43,15 @@ export function objectiveOf(
       `interest counts in the net present value, but the plan goes by time alone; in a settings table, cost_per_hour_late says what ${hour} costs you`,
     );
   const priceOf = ({ costPerUnit, costPerLot }: ModeInput): string => `${costPerUnit} ${costPerLot}`;
-  const steps = [...products, ...orders].flatMap((own) => own.steps ?? []);
-  const choice = steps.find(({ machines }) => new Set(Object.values(machines).flatMap(listOf).map(priceOf)).size > 1);
+  const pricesOf = ({ machines }: StepInput): string[] => Object.values(machines).flatMap(listOf).map(priceOf);
+  const step = stepsIn({ products, orders }).find((own) => new Set(pricesOf(own)).size > 1);
+  const hasPrice = (own: StepInput): boolean => pricesOf(own).some((price) => price !== priceOf({}));
+  const product = products.find((own) => own.alternatives && stepsIn({ products: [own] }).some(hasPrice));
+  const choice = step ? `do step "${step.id}"` : product && `make "${product.id}"`;
   if (choice)
     findings.warn(
       { file: "" },
-      `the ways to do step "${choice.id}" differ in cost, but the plan chooses by time alone; in a settings table, cost_per_hour_late says what ${hour} costs you`,
+      `the ways to ${choice} differ in cost, but the plan chooses by time alone; in a settings table, cost_per_hour_late says what ${hour} costs you`,
     );
   return times;
 }

@@ -9,6 +9,7 @@ import { counterpartsIn } from "./counterparts.js";
 import type { Place } from "./findings.js";
 import { gatherTables, type Tables } from "./gather.js";
 import { settleNotation } from "./notation.js";
+import { stepsIn } from "./objective.js";
 import type { TableOptions } from "./options.js";
 import type { OrderStatus } from "./orders.js";
 import { isSingle, Places, type Workshop } from "./places.js";
@@ -19,7 +20,7 @@ import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
 
 /** The keys of an order that a column gives, under the same name. */
-const COLUMN_KEYS = ["product", "quantity", "release", "due", "deadline", "weight", "revenue", "after"] as const;
+const COLUMN_KEYS = ["product", "quantity", "release", "due", "deadline", "weight", "revenue", "after", "routing"] as const;
 
 export interface BookOptions extends Pick<
   TableOptions,
@@ -27,6 +28,8 @@ export interface BookOptions extends Pick<
 > {
   /** The ids of the plant's orders, open or not; by default the scenario's. `after` may name them. */
   known?: Iterable<string>;
+  /** By order id: the routing that it has begun by, where that is not the main one. */
+  begunBy?: Iterable<readonly [string, string]>;
   /** The plant's time. Dates without a year lie near it. */
   now?: number;
 }
@@ -86,7 +89,7 @@ export async function readOrderBook(
   const { findings } = reading;
   findings.keepsAll = true;
   const tables = await gatherTables(sources, sources.map(({ name }) => name).join(", "), reading);
-  const isDivisible = scenario.products.some(({ steps }) => steps.some(({ divisible }) => divisible));
+  const isDivisible = stepsIn({ products: scenario.products }).some(({ divisible }) => divisible);
   settleNotation(tables.all, isDivisible);
   const places = Places.of(scenario);
   const calendars = new Map(scenario.calendars?.map((calendar) => [calendar.id, calendar]));
@@ -100,6 +103,8 @@ export async function readOrderBook(
     newCentres,
     products: shop.products,
     orders: new Set(known),
+    mainRoutings: scenario.tables?.mainRoutings ?? {},
+    begunBy: new Map(options.begunBy),
   });
   for (const { spec, rows } of clock.hasOrigin ? [] : book.entries)
     for (const key of ["release", "due", "deadline"] as const)
@@ -137,7 +142,7 @@ export async function readOrderBook(
     refused: [...refused],
     isBroken,
     workshops,
-    mapping: reading.mapping.toData([...places.outside].filter(isThere)),
+    mapping: reading.mapping.toData([...places.outside].filter(isThere), scenario.tables?.mainRoutings),
     notes: findings.notes,
     columns: tables.all.map((table) => table.offer()),
   };

@@ -25,6 +25,9 @@ export interface Routing extends Pick<Product, "steps" | "lags"> {
   sources?: StepRow[];
   /** The steps of an earlier routing, of which these are copies. */
   original?: Step[];
+  /** Of a product's main routing: the others by id, and the name that the table gives this one. */
+  alternatives?: Map<string, Routing>;
+  name?: string;
   /** False if a fault has left it incomplete. */
   isSound: boolean;
 }
@@ -100,7 +103,7 @@ export class StepReader {
     this.times = new TimesReader(table);
     const { columns } = specOf("routings");
     const isSteps = (column: string): boolean =>
-      (column in columns && !["order", "product", "position"].includes(column)) ||
+      (column in columns && !["order", "product", "position", "routing"].includes(column)) ||
       ["workshop", "total_time", "step_name"].includes(column);
     this.positions = table.columns.filter(isSteps).map((column) => table.positionOf(column));
   }

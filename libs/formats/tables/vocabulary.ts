@@ -51,6 +51,8 @@ const WORK_ORDER = `order id, order no, order nr, order number, Auftrag, Auftrag
   WO number, work order no, work order number, prod order, prod order no, shop order, job num, Betriebsauftrag, BA-Nr`;
 const POSITION =
   "Pos, Pos-Nr, Positionsnummer, Auftragsposition, POSNR, KDPOS, line, line no, line number, order line, line item";
+const ROUTING = `routing id, routing no, routing number, routing name, routing version, alternative routing, production version,
+  group counter, Arbeitsplan, Arbeitsplanalternative, Planalternative, Fertigungsversion, Plangruppenzähler, PLNAL, VERID`;
 const MACHINE_COUNT = `machines, number of machines, no of machines, machine count, parallel machines, Anzahl Maschinen,
   Maschinenanzahl, Anzahl Plätze, AZNOR`;
 const DONE = `qty done, quantity done, done qty, good, good qty, qty good, good units, completed, complete, completed qty, qty completed,
@@ -199,6 +201,7 @@ const ROUTING_COLUMNS = {
     ),
     given: "cost",
   },
+  routing: may("text", ROUTING),
 } as const;
 
 const ORDER_COLUMNS = {
@@ -246,6 +249,7 @@ const ORDER_COLUMNS = {
     "current step, current operation, current op, at step, operation, op, aktueller Vorgang, aktueller Arbeitsgang, Vorgang, Arbeitsgang",
   ),
   done: may("count", DONE),
+  routing: may("text", ROUTING),
 };
 
 /** A list of operations has the columns of all three, under names that leave no doubt which of them is meant. */

@@ -19,6 +19,12 @@ export function keepsRouting(own: OpenOrder, { progress }: OrderChanges): boolea
   return isOnTheFloor(own) || (!progress && (own.order.progress ?? []).some(({ good, machine }) => good || machine));
 }
 
+/** The open orders that have begun by an alternative, each with its id. */
+export function begunAlternatives({ orders }: PlantState): [order: string, routing: string][] {
+  const begun = [...orders.values()].filter((own) => routingIdOf(own.order) !== MAIN_ROUTING && keepsRouting(own, {}));
+  return begun.map(({ order }) => [order.id, routingIdOf(order)]);
+}
+
 /** The order as the planner is given it. Its lots tell whether it has begun, but for those that are history. */
 export function orderToPlan({ order, past = [] }: OpenOrder): Order {
   return past.length > 0 ? keepingRouting(order) : order;

@@ -1,8 +1,11 @@
 import type { Calendar } from "#model/calendar";
 import { greatest, least, lookUp } from "#model/collections";
 import { mergeIntervals, withoutIntervals, type Interval } from "#model/interval";
+import { fractionalStep } from "#model/order";
 import type { Assignment, Flow } from "#model/plan";
-import { flowsInto, type FloorLot } from "#simulation/state";
+import { hasAlternatives } from "#model/routing-choice";
+import { flowsInto, type FloorLot, type OpenOrder } from "#simulation/state";
+import { keepsRouting } from "../orders/routing.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { reachOf } from "../rolling/stranded.js";
@@ -41,6 +44,8 @@ export interface OrderDetail extends OrderView, OrderRecord {
   lots: LotView[];
   flows: Flow[];
   staffing: Assignment[];
+  /** Of an open order whose product has alternatives: all its routings, and whether the order can still be given each. */
+  routings?: { id: string; isOpen: boolean; steps: { id: string; machines: string[] }[] }[];
 }
 
 /** Closed orders add at most this many lots to a schedule, the latest first. */
@@ -99,7 +104,17 @@ export function orderDetail(plant: Plant, id: string, time: number): OrderDetail
     lots: [...(own.past ?? []), ...own.lots].map(lotView),
     flows: own.lots.flatMap(flowsInto),
     staffing: staffingFor(plant, [...(own.past ?? []), ...own.lots]),
+    ...(open && hasAlternatives(plant.shop, open.order) && { routings: routingsOf(plant, open) }),
   };
+}
+
+function routingsOf({ shop }: Plant, own: OpenOrder): OrderDetail["routings"] {
+  const hasBegun = keepsRouting(own, {});
+  return shop.routings.allOf(own.order).map((product) => ({
+    id: product.routing,
+    isOpen: !hasBegun && !fractionalStep(product, own.order.quantity),
+    steps: product.steps.map(({ id, modesOn }) => ({ id, machines: [...modesOn.keys()] })),
+  }));
 }
 
 /** Over the open orders as planned, and the recently completed ones. */

@@ -1,5 +1,7 @@
 import { lookUp } from "#model/collections";
 import { buildOrder, releaseOf, type Order } from "#model/order";
+import { hasAlternatives } from "#model/routing-choice";
+import { routingIdOf } from "#model/routings";
 import type { OrderSpec } from "#model/scenario";
 import { TOLERANCE } from "#model/tolerance";
 import { Budget } from "#planner/budget";
@@ -35,6 +37,8 @@ export interface Quote {
   /** The chance of keeping its due date; null without one. */
   onTime: number | null;
   runs: number;
+  /** The routing that it would take, if its product has alternatives. */
+  routing?: string;
   /** The orders that this plan completes later than the current one does, the longest delay first. */
   delays: { id: string; before: number; after: number; delay: number; becomesLate: boolean }[];
   /** The offers that this plan buys and the current one does not. */
@@ -98,6 +102,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
       : [];
   });
   const due = order.due ?? order.deadline;
+  const taken = plant.state.orders.get(order.id)?.order;
   return {
     order: order.id,
     completion,
@@ -105,6 +110,7 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
     p90: quantile(completions, 0.9),
     onTime: due === undefined ? null : completions.filter((own) => own <= due + TOLERANCE).length / runs,
     runs,
+    ...(taken && hasAlternatives(plant.shop, taken) && { routing: routingIdOf(taken) }),
     delays: delays.sort((a, b) => b.delay - a.delay),
     overtime: plant.shop.overtime.bought.flatMap(({ id, cost }) => (held.includes(id) ? [] : { id, cost })),
   };

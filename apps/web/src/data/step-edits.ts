@@ -1,4 +1,5 @@
 import { byId, groupBy } from "#model/collections";
+import { routingSpecsOf } from "#model/routings";
 import type { Scenario, StepSpec } from "#model/scenario";
 import type { OrderDetail } from "#twin/views/details";
 import type { PlanView, StateView } from "#twin/views/present";
@@ -9,10 +10,12 @@ import { isOpen } from "../orders/risk";
 interface Owner {
   id: string;
   product: string;
+  /** Of a product's step: the routing that it is in. */
+  routing?: string;
 }
 
 /** The open orders, with any steps of their own, and the ids of the steps that have work ahead. */
-export type Work = (Owner & { steps?: readonly StepSpec[]; ahead: string[] })[];
+export type Work = (Omit<Owner, "routing"> & { steps?: readonly StepSpec[]; ahead: string[] })[];
 
 /** The plan lacks the orders that are set aside, and those may need a change most. */
 export async function workOf(plant: string): Promise<Work> {
@@ -45,8 +48,14 @@ export function rewritten(
   rewrite: (step: StepSpec, owner: Owner) => StepSpec,
 ): { products: Scenario["products"]; orders: PlantEvent[] } {
   const products = scenario.products.flatMap((product) => {
-    const steps = product.steps.map((step) => rewrite(step, { id: product.id, product: product.id }));
-    return steps.some((step, at) => step !== product.steps[at]) ? [{ ...product, steps }] : [];
+    const before = routingSpecsOf(product);
+    const after = before.map((own) => ({
+      ...own,
+      steps: own.steps.map((step) => rewrite(step, { id: product.id, product: product.id, routing: own.id })),
+    }));
+    const [{ steps }, ...alternatives] = after;
+    const isChanged = after.some((own, index) => own.steps.some((step, at) => step !== before[index].steps[at]));
+    return isChanged ? [{ ...product, steps, ...(product.alternatives && { alternatives }) }] : [];
   });
   const orders = work.flatMap(({ id, product, steps: own = [], ahead }) => {
     const steps = own.map((step) => (ahead.includes(step.id) ? rewrite(step, { id, product }) : step));

@@ -1,21 +1,17 @@
-import type { StepSpec } from "#model/scenario";
 import type { OrderDetail } from "#twin/views/details";
 import { ChartGantt, ChevronLeft, Pencil, RotateCcw } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link, useParams } from "react-router";
-import { sendEvent } from "../api/http";
-import { entryOf } from "../data/revise";
-import { Routing } from "../data/routing";
 import { Reports } from "../floor/reports";
 import { useAddress, useLinks } from "../plant/links";
-import { useFreshView, useRefresh, useScenario } from "../plant/queries";
+import { useFreshView } from "../plant/queries";
 import { useScene } from "../plant/scene";
 import { Card, Facts, Figure } from "../ui/parts";
 import { Awaited } from "../ui/status";
-import { tell } from "../ui/toasts";
 import { amount, sentence } from "../ui/words";
 import { Explanation } from "./explanation";
 import { CancelOrderDialog, ChangeOrderDialog, CloseOrderDialog } from "./order-dialogs";
+import { OrderRouting } from "./order-routing";
 import { ReworkDialog } from "./rework-dialog";
 import { dueOf, isOpen, RiskBadge, riskOf, RISKS, shownSlackOf, statusOf } from "./risk";
 import { Steps } from "./steps";
@@ -103,7 +99,7 @@ function Summary({ order }: { order: OrderDetail }): ReactNode {
       <Figure
         label="Product"
         value={`${amount(order.quantity)} × ${order.product}`}
-        note={`weight ${amount(order.weight)}`}
+        note={`${order.routingId === undefined ? "" : `routing ${order.routingId}, `}weight ${amount(order.weight)}`}
       />
       <Figure
         label="Status"
@@ -161,36 +157,5 @@ function Particulars({ order: { id, labels, after = [] } }: { order: OrderDetail
         />
       </section>
     )
-  );
-}
-
-function OrderRouting({ order }: { order: OrderDetail }): ReactNode {
-  const plant = useScene().state.id;
-  const [refresh, products] = [useRefresh(plant), useScenario().data?.products];
-  const { id, routing, lags } = order;
-  const isProducts =
-    JSON.stringify(products?.find((own) => own.id === order.product)?.steps) === JSON.stringify(routing);
-  const save = async (step: string, change: (step: StepSpec) => StepSpec): Promise<void> => {
-    const changed = change(entryOf(routing, step));
-    await sendEvent(plant, "order.changed", {
-      id,
-      steps: routing.map((own) => (own.id === step ? changed : own)),
-      lags,
-    });
-    await refresh();
-    tell(`Changed ${step} of ${id}.`);
-  };
-  return (
-    <Card
-      title="Routing"
-      note={products && (isProducts ? `The usual one for ${order.product}.` : "This order has steps of its own.")}
-    >
-      <Routing
-        owner={id}
-        steps={routing}
-        reach="It holds for this order alone."
-        onSave={isOpen(order) ? save : undefined}
-      />
-    </Card>
   );
 }

@@ -6,7 +6,8 @@ import { counted, percent } from "../ui/words";
 
 const LISTED = 5;
 
-export function QuoteResult({ quote: { completion, p50, p90, onTime, runs, delays } }: { quote: Quote }): ReactNode {
+export function QuoteResult({ quote }: { quote: Quote }): ReactNode {
+  const { completion, p50, p90, onTime, runs, routing, delays } = quote;
   const { time } = useScene();
   const worst = delays.toSorted((a, b) => Number(b.becomesLate) - Number(a.becomesLate)).slice(0, LISTED);
   return (
@@ -17,6 +18,7 @@ export function QuoteResult({ quote: { completion, p50, p90, onTime, runs, delay
           <Badge tone={onTime >= 0.9 ? "good" : onTime >= 0.5 ? "warn" : "bad"}>{percent(onTime)} on time</Badge>
         )}
       </p>
+      {routing !== undefined && <p className="muted">By the routing “{routing}”.</p>}
       {runs > 1 && (
         <Facts
           rows={{

@@ -10,7 +10,7 @@ import { useScene } from "../plant/scene";
 export function useOrderDetail(order: string | undefined): OrderDetail | undefined {
   const { state, source } = useScene();
   return useQuery({
-    queryKey: [state.id, "steps", order],
+    queryKey: [state.id, "steps", order, state.orders.find(({ id }) => id === order)?.routingId],
     queryFn: () => get<OrderDetail>(plantPath(state.id, "orders", order ?? "")),
     enabled: order !== undefined && source === "live",
   }).data;

@@ -8,7 +8,7 @@ import { Dialog } from "../ui/dialog";
 import { Loading } from "../ui/status";
 import { JobCard } from "./job-card";
 import { ERASE, NumberPad } from "./number-pad";
-import { offersOf } from "./offers";
+import { offersOf, reportableSteps } from "./offers";
 import { labelOf, orderNamed, ordersLike } from "./orders";
 import { useStation } from "./station";
 
@@ -60,8 +60,8 @@ export function OrderDialog({ id, onClose }: { id: string; onClose(): void }): R
   const station = useStation();
   const { state, orders, posts, isOffline } = station;
   const { data, isLoading } = useQuery({
-    queryKey: [state.id, "routing", id],
-    queryFn: async () => (await get<OrderDetail>(plantPath(state.id, "orders", id))).steps,
+    queryKey: [state.id, "routing", id, orders.get(id)?.routingId],
+    queryFn: async () => reportableSteps(await get<OrderDetail>(plantPath(state.id, "orders", id))),
     enabled: !isOffline,
   });
   const order = orders.get(id);

@@ -23,7 +23,11 @@ function find(
 /** Gives `target` an entry in every step that `machine` can run, with the run times divided by `speed`. */
 function withModes(scenario: Scenario, machine: string, target: string, speed: number): Patch {
   const { workshop } = find(scenario, machine);
-  return scenario.products.flatMap(({ steps }, product) =>
+  const routings = scenario.products.flatMap(({ steps, alternatives = [] }, at) => [
+    { steps, keys: ["products", at] },
+    ...alternatives.map((own, index) => ({ steps: own.steps, keys: ["products", at, "alternatives", index] })),
+  ]);
+  return routings.flatMap(({ steps, keys }) =>
     steps.flatMap((spec, step): Patch => {
       const [{ machines }, key] = [spec, entryFor(spec, { id: machine, workshop })];
       if (key === undefined) return [];
@@ -33,7 +37,7 @@ function withModes(scenario: Scenario, machine: string, target: string, speed: n
         timePerLot: timePerLot / speed,
         maxTime: maxTime && maxTime / speed,
       }));
-      return [{ op: "add", path: pointer("products", product, "steps", step, "machines", target), value }];
+      return [{ op: "add", path: pointer(...keys, "steps", step, "machines", target), value }];
     }),
   );
 }
