@@ -399,6 +399,7 @@ export const offered = scenarios({
   living: true,
   supplies: true,
   overtime: true,
+  routings: true,
 }).filter(isMakeable);
 
 function isMakeable(data: ScenarioInput): boolean {

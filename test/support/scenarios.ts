@@ -43,3 +43,14 @@ export function planned(data: ScenarioInput, effort = 2000, options: Partial<Sol
   if (result.outcome !== "planned") throw new Error(result.reasons.join("\n"));
   return result.plan;
 }
+
+/** Ten units of P take 20 on M1 and then 30 on M2, or by the routing "laser" 60 on L. */
+export function twoWays(parts: Partial<ScenarioInput> = {}): ScenarioInput {
+  const steps = [
+    { id: "cut", machines: { M1: { timePerUnit: 2 } } },
+    { id: "finish", machines: { M2: { timePerUnit: 3 } }, inputs: [{ step: "cut" }] },
+  ];
+  const alternatives = [{ id: "laser", steps: [{ id: "burn", machines: { L: { timePerUnit: 6 } } }] }];
+  const machines = [{ id: "M1" }, { id: "M2" }, { id: "L" }];
+  return scenario({ machines, products: [{ id: "P", steps, alternatives }], ...parts });
+}

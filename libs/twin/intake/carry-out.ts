@@ -1,11 +1,11 @@
 import { InputError } from "#model/input-error";
-import { reportedRouting, stopsFor } from "../shadow/rerouting.js";
+import { changeTo, reportedRouting, stopsFor } from "../shadow/rerouting.js";
 import { Admission } from "./admission.js";
 import { decide } from "../decide.js";
 import type { Origin, PlantEvent } from "../events.js";
 import type { Command, FloorReport } from "../commands.js";
 import { firstProgress } from "../orders/change.js";
-import { completionOf } from "../orders/closing.js";
+import { asOpen, completionOf } from "../orders/closing.js";
 import type { Plant } from "../plant.js";
 import { changeBy, consequencesOf, reviewOf } from "../shadow/consequences.js";
 import { orderStated, statedCounts, statedStarts } from "../shadow/stated.js";
@@ -42,13 +42,15 @@ export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: 
   yield* completionsBy(plant, event);
 }
 
-/** Puts an order on the routing that the floor's report is of. Work that is booked stays, as far as that has its steps. */
+/** Puts an order on the routing that the floor's report is of. */
 function* reroutingBy(plant: Plant, report: FloorReport, now: number): Events {
-  const order = plant.state.orders.get(report.order)?.order;
-  const product = order && !report.stated && reportedRouting(plant, order, report);
+  const own = plant.state.orders.get(report.order);
+  const product = own && !report.stated && reportedRouting(plant, own.order, report);
   if (!product) return;
-  for (const data of stopsFor(plant, product, report)) yield* eventsFor(plant, { type: "lot.reported", data }, {}, now);
-  yield* eventsFor(plant, { type: "order.changed", data: { id: order.id, chosen: product.routing } }, {}, now);
+  for (const data of stopsFor(plant, own, product, report.at))
+    yield* eventsFor(plant, { type: "lot.reported", data }, {}, now);
+  const changes = changeTo(plant, asOpen(plant.state, report.order), product);
+  yield* eventsFor(plant, { type: "order.changed", data: { id: report.order, ...changes } }, {}, now);
 }
 
 /** A revision can take away all that an order had left to do. The order is then told of as changed, which closes it. */

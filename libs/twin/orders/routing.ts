@@ -50,8 +50,10 @@ export function isRerouted({ orders }: PlantState, plan: { routings?: Record<str
 }
 
 /** The fold of a choice. */
-export function putOnRouting({ orders }: PlantState, id: string, chosen: string): void {
+export function putOnRouting({ orders, alerts }: PlantState, id: string, chosen: string): void {
   const own = orders.get(id);
+  // The report that took it off its routing has been retracted.
+  if (chosen === own?.order.routing) alerts.delete(`routing:${id}`);
   if (own) own.order = { ...own.order, chosen };
 }
 

@@ -4,6 +4,7 @@ import { isTarget } from "#model/check/violation";
 import { sum } from "#model/collections";
 import { InputError } from "#model/input-error";
 import { Random } from "#model/random";
+import { hasAlternatives } from "#model/routing-choice";
 import type { ScenarioInput } from "#model/scenario";
 import { productOf } from "#model/shop";
 import { hasBegun } from "#simulation/state";
@@ -72,6 +73,9 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
       calendar ? change({ calendar: pick([calendar.id, undefined]) }) : {},
       product ? { removed: { products: [product.id] } } : {},
       ...(product ? [1, 2, 3].map(() => ({ products: [{ id: product.id, steps: reworked(product.steps) }] })) : []),
+      ...(product?.alternatives ?? []).map((own) => ({
+        products: [{ ...product, alternatives: [{ id: own.id, steps: reworked(own.steps) }] }],
+      })),
     ]);
   };
   const progressOf = (steps: readonly Json[], quantity: number) => {
@@ -89,6 +93,7 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
         { quantity: quantity + 1 },
         { due: 90 },
         { progress: progressOf(routingOf(shop, order).steps, quantity) },
+        ...(hasAlternatives(shop, order) ? shop.routings.allOf(order).map(({ routing }) => ({ routing })) : []),
       ]);
       return random.chance(0.1) ? [] : [{ id, status: random.chance(0.1) ? "closed" : "open", spec }];
     });

@@ -24,12 +24,12 @@ function mistreat(data: ScenarioInput, seed: number) {
   const pick = <T>(items: readonly T[]) => items[random.below(items.length)];
   const plant = running(data, { mode: "shadow", effort: 0 }).runTo(125);
   const { twin, state } = plant;
-  const orders = buildShop(data).orders.map((order) => ({ order, steps: productOf(twin.plant.shop, order).steps }));
+  const { orders } = buildShop(data);
   const told = new Map<string, { type: string; data: Json }>();
 
   const fresh = () => {
-    const { order, steps } = pick(orders);
-    const step = pick(steps);
+    const order = pick(orders);
+    const step = pick(twin.plant.shop.routings.allOf(order).flatMap(({ steps }) => steps));
     const { demand } = workOf(order, step);
     const count = () => pick([0, 1, 2, random.below(demand + 1), 1.5, Math.ceil(demand), Math.ceil(3 * demand), 9e8]);
     const where = { order: order.id, step: step.id, machine: pick([...step.modesOn.keys()]) };
@@ -71,14 +71,16 @@ function mistreat(data: ScenarioInput, seed: number) {
     const plan = plant.plan();
     const view = stateView(twin.plant, twin.time);
     const history = { ...historyOf(twin.plant), time: twin.time };
-    const { violations } = checkPlan(twin.plant.shop, plan.orders, plan, history);
+    // A lot keeps the figures that it began with when the floor takes its order another way.
+    const lots = plan.lots.map((lot) => ({ ...lot, figures: state.lots.get(lot.id)?.figures }));
+    const { violations } = checkPlan(twin.plant.shop, plan.orders, { ...plan, lots }, history);
     expect(violations.filter(({ rule }) => !isTarget(rule))).toEqual([]);
     for (const { id, status, completion, setAside, closed } of view.orders) {
       expect(completion !== null || setAside !== undefined).toBe(true);
       if (status !== "completed" || closed) continue;
       // The most that the standing reports can mean: each one's count, and a whole order for a finish without one.
-      const { order, steps } = orders.find((own) => own.order.id === id)!;
-      const final = steps.at(-1)!;
+      const order = { ...orders.find((own) => own.id === id)!, chosen: state.closed.get(id)!.order.chosen };
+      const final = productOf(twin.plant.shop, order).steps.at(-1)!;
       const reports = [...told.values()].filter(({ data }) => data.order === id && data.step === final.id);
       const isBare = reports.some(({ type, data }) => type === "lot.finished" && data.good === undefined);
       const most = sum(groupBy(reports, ({ data }) => data.machine).values(), (own) => {

@@ -1,7 +1,9 @@
 import { fractionalStep, type Order } from "#model/order";
-import type { Product } from "#model/product";
+import type { Product, Step } from "#model/product";
 import { productOf } from "#model/shop";
-import type { FloorReport } from "../commands.js";
+import { hasBegun, type OpenOrder } from "#simulation/state";
+import type { FloorReport, OrderChanges } from "../commands.js";
+import { doneOf } from "../orders/refit.js";
 import type { Plant } from "../plant.js";
 
 // A real floor may make an order by another of its product's routings than the one that it is on. The floor is right.
@@ -36,18 +38,39 @@ export function reportedRouting(plant: Plant, order: Order, report: FloorReport)
     .at(0);
 }
 
-/** The lots that are running in steps which the new routing lacks stop at their last count. */
-export function stopsFor({ state }: Plant, { stepById }: Product, { order, at }: FloorReport): FloorReport[] {
-  const lots = state.orders.get(order)?.lots ?? [];
-  return lots
-    .filter(({ phase, step }) => phase === "running" && !stepById.has(step))
-    .map(({ step, machine, name, since }) => ({
+/** The lots that are running in steps which do not count in the new routing stop at their last count. */
+export function stopsFor(plant: Plant, own: OpenOrder, product: Product, at: number): FloorReport[] {
+  const common = commonSteps(productOf(plant.shop, own.order), product);
+  return own.lots
+    .filter(({ phase, step }) => phase === "running" && !common.has(step))
+    .map(({ order, step, machine, name, since }) => ({
       kind: "paused",
       order,
       step,
       machine,
       lot: name,
-      at: Math.max(at, Math.min(since, state.time)),
+      at: Math.max(at, Math.min(since, plant.state.time)),
       stated: true,
     }));
+}
+
+/** The change that puts an order on the routing. What is done of its other steps is history, even where an id recurs. */
+export function changeTo(plant: Plant, own: OpenOrder, product: Product): OrderChanges {
+  const common = commonSteps(productOf(plant.shop, own.order), product);
+  const done = doneOf(plant, own);
+  const hasWork = (step: string): boolean =>
+    Boolean(done.get(step)) || own.lots.some((lot) => lot.step === step && hasBegun(lot));
+  if (product.steps.every(({ id }) => common.has(id) || !hasWork(id))) return { chosen: product.routing };
+  const progress = product.steps.map(({ id }) => ({ step: id, good: common.has(id) ? (done.get(id) ?? 0) : 0 }));
+  return { chosen: product.routing, progress };
+}
+
+/** The ids of the steps that are the same work in two routings: they share a machine, and end both or neither. */
+function commonSteps(former: Product, { steps }: Product): Set<string> {
+  const isCommon = ({ id, modes, outputs, divisible }: Step): boolean => {
+    const other = former.stepById.get(id);
+    const isAlike = other?.divisible === divisible && other.outputs.length > 0 === outputs.length > 0;
+    return isAlike && modes.some(({ machine }) => other.modesOn.has(machine.id));
+  };
+  return new Set(steps.filter(isCommon).map(({ id }) => id));
 }
