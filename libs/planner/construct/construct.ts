@@ -10,10 +10,12 @@ import { alignKeys } from "../schedule/keys.js";
 import { isBetter, type Score } from "../schedule/ledger.js";
 import { moveToPin, supplyPin } from "../schedule/pins.js";
 import type { Snapshot } from "../capacity/bookings.js";
+import type { Schedule } from "../schedule/schedule.js";
 import type { Job } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { promisingRoutings } from "./choose-routing.js";
 import { Dispatch, type Rule } from "./dispatch.js";
+import { evictTorn } from "./evict.js";
 import { Inserter, mayPlaceByTask } from "./inserter.js";
 import { rulesFor } from "./rules.js";
 
@@ -33,6 +35,8 @@ const MOST_DISPATCHED = 6000;
 export function constructBest(timing: Timing): Unplaced[] {
   const { schedule, ledger } = timing;
   const { problem, jobs, tasks, pins } = schedule.network;
+  if (problem.previous.lots.length > 0 && problem.hedging !== "harmless" && jobs.some(({ mayOverflow }) => mayOverflow))
+    return repairBest(timing);
   if (problem.previous.lots.length + pins.size > 0 || problem.hedging === "harmless" || !mayPlaceByTask(jobs))
     return construct(timing);
   const rules = rulesFor(timing);
@@ -59,20 +63,48 @@ export function constructBest(timing: Timing): Unplaced[] {
   return [];
 }
 
+/** After a delay, orders with small buffers either slide with it or are placed anew, whichever comes out better. */
+function repairBest(timing: Timing): Unplaced[] {
+  const { schedule, ledger } = timing;
+  const restore = (snapshot: Snapshot): void => {
+    schedule.restore(snapshot);
+    ledger.total();
+  };
+  const empty = schedule.snapshot();
+  begin(schedule);
+  const hasEvicted = evictTorn(timing, new Inserter(timing));
+  const unplaced = complete(timing);
+  if (!hasEvicted) return unplaced;
+  const [score, anew] = [ledger.score, schedule.snapshot()];
+  restore(empty);
+  const slid = construct(timing);
+  if (unplaced.length > slid.length || !isBetter(score, ledger)) return slid;
+  restore(anew);
+  return unplaced;
+}
+
 /**
  * Builds a schedule: the fixed lots, the previous plan or the lots given `instead`, and then every other order, by the
  * rule or else into the gaps.
  */
 export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unplaced[] {
+  begin(timing.schedule, instead);
+  return complete(timing, rule, instead !== undefined);
+}
+
+function begin(schedule: Schedule, lots: Decisions = schedule.network.problem.previous): void {
+  schedule.forgoRollBack();
+  enterFixed(schedule);
+  enter(schedule, lots);
+}
+
+function complete(timing: Timing, rule?: Rule, isInstead = false): Unplaced[] {
   const { schedule } = timing;
   const { problem, jobs } = schedule.network;
   const settle = (): void => {
     timing.settle();
     schedule.commit();
   };
-  schedule.forgoRollBack();
-  enterFixed(schedule);
-  enter(schedule, instead ?? problem.previous);
   settle();
 
   const inserter = new Inserter(timing);
@@ -100,7 +132,7 @@ export function construct(timing: Timing, rule?: Rule, instead?: Decisions): Unp
   }
   settle();
   alignKeys(schedule);
-  if (problem.hedging === "harmless" && !instead) timing.ledger.holdObjective();
+  if (problem.hedging === "harmless" && !isInstead) timing.ledger.holdObjective();
   if (schedule.network.pins.size === 0 && !schedule.wait.some(Boolean) && !schedule.stay.some(Boolean)) return unplaced;
   for (const lot of schedule.network.pins.keys()) {
     const isPlaced = moveToPin(schedule, lot) && timing.settle() && !schedule.isMoreBroken;

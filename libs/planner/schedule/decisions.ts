@@ -16,6 +16,7 @@ import { justAfter } from "../capacity/sequence.js";
 import { isBetter } from "./ledger.js";
 import { transfersOf } from "./open-flows.js";
 import type { Schedule } from "./schedule.js";
+import { overflows } from "./task.js";
 import type { Timing } from "./timing.js";
 
 /** Reads the plan out of a settled schedule. */
@@ -179,6 +180,9 @@ export function linkByTime(schedule: Schedule, lots: readonly number[], behind: 
   sorted.forEach(link);
 }
 
+/** Moving one lot of an order with small buffers can move all others. Beyond so many, those at a buffer keep their waits. */
+const MOST_TIGHT = 300;
+
 /** Lets waiting lots start as early as they can, unless waiting is better. Then forgets the waits that bind nothing. */
 export function dropIdleWaits(timing: Timing, lots: readonly number[]): void {
   const { schedule, ledger } = timing;
@@ -206,5 +210,9 @@ export function dropIdleWaits(timing: Timing, lots: readonly number[]): void {
   const movers = new Set(moved);
   const rest = hasOthers && drop(waiting.filter((lot) => !movers.has(lot))) ? [...movers] : waiting;
   if (hasOthers) rest.sort((a, b) => schedule.key[a] - schedule.key[b]);
-  for (const lot of rest) drop([lot]);
+  const { taskOf } = schedule.network;
+  const tight = rest.filter((lot) => taskOf[lot].job.mayOverflow);
+  const hasTooMany = tight.length > MOST_TIGHT;
+  if (hasTooMany) drop(tight.filter((lot) => ![...taskOf[lot].inputs, ...taskOf[lot].outputs].some(overflows)));
+  for (const lot of rest) if (!hasTooMany || !taskOf[lot].job.mayOverflow) drop([lot]);
 }

@@ -89,6 +89,12 @@ export class Timing {
     this.isGentle = false;
   }
 
+  /** Re-times all that is stale, but holds no lot back for a lag or a buffer. Needs a settle. */
+  settleLoosely(): void {
+    if (this.schedule.capacities.hasOthers) this.schedule.capacities.catchUp();
+    this.propagate();
+  }
+
   /** Takes back a trial change. */
   rollBack(): void {
     this.schedule.rollBack();

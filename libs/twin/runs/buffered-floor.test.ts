@@ -85,6 +85,17 @@ describe("when reality interferes", () => {
     expect(plant.lots("B")).toEqual(["cut M1 10 90-90-100", "finish M2 10 100-100-130"]);
   });
 
+  test("a breakdown in a real shop does not tear the rest of the plan apart", () => {
+    const data = fixtureData("shops/book-30.json");
+    for (const { id, inputs = [] } of data.products.flatMap(({ steps }) => steps))
+      for (const input of inputs) if (/^(turn|mill|harden)/.test(id)) input.buffer = 0;
+    const plant = running(data, { effort: 0 }).runTo(600);
+    const before = plant.plan().objective;
+    plant.send("machine.failed", { machine: "turn-2", expectedRepair: 120 });
+    expect(plant.replan().objective).toBeLessThan(1.25 * before);
+    expect(alertsOf(plant).filter((kind) => kind === "buffer").length).toBeLessThan(5);
+  });
+
   test("a real floor that works ahead is told", () => {
     const plant = running(line(4), { mode: "shadow" }).runTo(1);
     const report = (time: number, kind: string, step: string, machine: string) => {
