@@ -1,6 +1,7 @@
 import { Command, Option } from "commander";
 import { cpus, totalmem } from "node:os";
 import { classic } from "./suites/classic.js";
+import { bookings, learning } from "./suites/learning.js";
 import { leftAlone, newOrders, quotes } from "./suites/live.js";
 import { living } from "./suites/living.js";
 import { overtime } from "./suites/overtime.js";
@@ -32,6 +33,8 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   breakdowns,
   quotes,
   policies,
+  bookings,
+  learning,
 };
 
 const { data, only } = new Command("npm run bench --")

@@ -113,6 +113,7 @@ export function addCommands(program: Command): void {
     .option("--until <time>", "no order arrives after this time")
     .option("--plans <file>", "write one line of JSON for each replan")
     .option("--kpis <file>", "write the KPIs as CSV")
+    .option("--bookings <file>", "write what the floor would have booked, as CSV")
     .action(runs(() => import("./commands/simulate.js")));
 
   withResult(
@@ -208,6 +209,33 @@ export function addCommands(program: Command): void {
       ),
     ),
   ).action(runs(() => import("./commands/convert.js")));
+
+  withResult(
+    withScenario(
+      add(
+        "learn <bookings> [scenario]",
+        "make a scenario of a floor's bookings, or correct one by them",
+        "learn bookings.csv --time-zone Europe/Berlin --out plant.json",
+        "learn bookings.xlsx plant.yaml --figures figures.csv --out corrected.json",
+      ),
+    ),
+  )
+    .option("--until <time>", "use only what had been booked by then")
+    .option("--figures <file>", "write each figure with the bookings that it rests on, as CSV")
+    .action(runs(() => import("./commands/learn.js")));
+
+  withResult(
+    withScenario(
+      add(
+        "backtest <bookings> [scenario]",
+        "see how well the past of a floor's bookings would have forecast their future",
+        "backtest bookings.csv --until 2027-04-01",
+      ),
+    ),
+  )
+    .option("--until <time>", "the time of the first forecast (default: the middle of the log)")
+    .option("--every <days>", "the days from one forecast to the next", numberBetween(1, 365, true), 7)
+    .action(runs(() => import("./commands/backtest.js")));
 
   withResult(
     withScenario(

@@ -7,7 +7,7 @@ import { buildShop, type Shop } from "#model/shop";
 import type { ScenarioOptions } from "./options.js";
 import { locator } from "./places.js";
 
-function onNote(note: string): void {
+export function onNote(note: string): void {
   console.error(note.startsWith("warning: ") ? note : `note: ${note}`);
 }
 

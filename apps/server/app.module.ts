@@ -3,6 +3,7 @@ import { AnalysisController } from "./analysis/analysis.controller.js";
 import { HistoryService } from "./analysis/history.service.js";
 import { WhatIfsController } from "./analysis/what-ifs.controller.js";
 import { WhatIfsService } from "./analysis/what-ifs.service.js";
+import { BookingsController } from "./http/bookings.controller.js";
 import { PlantsController } from "./http/plants.controller.js";
 import { TablesController } from "./http/tables.controller.js";
 import { UpdatesController } from "./http/updates.controller.js";
@@ -19,6 +20,7 @@ export const CONTROLLERS = [
   WhatIfsController,
   TablesController,
   UpdatesController,
+  BookingsController,
   OperationsController,
   OpenApiController,
 ];

@@ -52,7 +52,7 @@ async function readFolder(folder: string, { onNote }: ReadOptions): Promise<Sour
 }
 
 /** Counts as it reads, since a pipe does not know its size. */
-async function readSource(name: string): Promise<Source> {
+export async function readSource(name: string): Promise<Source> {
   const chunks: Buffer[] = [];
   const tooLarge = new FileError(name, `is larger than ${MAX_MEGABYTES} MB`);
   try {

@@ -9,9 +9,10 @@ export function kpisCsv(plant: string, { machines, fleet, crews, ...overall }: K
     ["scope", "id", "kpi", "value"],
     ...rows("plant", plant, overall),
     ...rows("fleet", plant, fleet ?? {}),
-    ...machines.flatMap(({ id, timeIn, ...figures }) => [
+    ...machines.flatMap(({ id, timeIn, booked, ...figures }) => [
       ...rows("machine", id, figures),
       ...Object.entries(timeIn).map(([state, time]) => ["machine", id, `time ${state}`, time]),
+      ...Object.entries(booked ?? {}).map(([name, value]) => ["machine", id, `booked ${name}`, value]),
     ]),
     ...crews.flatMap(({ id, kind, ...figures }) => rows(kind, id, figures)),
   ]);

@@ -19,6 +19,7 @@ import { timeSchema, type ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
+import type { Learnt } from "#twin/learning/learn";
 import { simulate as simulateShop, type Run } from "#twin/runs/simulate";
 import type { Policy } from "#twin/state";
 import { parseChanges, settingsSchema, type ChangesInput } from "#twin/what-if/changes";
@@ -73,6 +74,11 @@ export interface WhatIfOptions {
   seed?: number;
   /** Cancels the what-if. The promise is rejected. */
   signal?: AbortSignal;
+}
+
+export interface LearnOptions extends Omit<ReadOptions, "from" | "origin"> {
+  /** Only what had been booked by then is used. */
+  until?: number | string;
 }
 
 export interface CheckResult {
@@ -158,6 +164,19 @@ export async function whatIf(
   return onThreads(threadsFor({ workers }), (pool) =>
     runWhatIf(threadExecutor(pool), { fork, changes: parsed, settings }, { signal }),
   );
+}
+
+/** Makes a scenario of a table of the floor's bookings, or corrects the one given. It keeps the calling thread busy meanwhile. */
+export async function learn(
+  path: string,
+  scenario?: GivenScenario,
+  options: LearnOptions = {},
+): Promise<Omit<Learnt, "scenario"> & { scenario: ScenarioInput }> {
+  const { until, ...reading } = options;
+  const [{ readLog }, learning] = await Promise.all([import("#formats/learning"), import("#twin/learning/learn")]);
+  const { base, bookings, timeOf } = await readLog(path, scenario && buildShop(scenario).scenario, reading);
+  const place = ["options", "until"];
+  return learning.learn(base, bookings, timeOf(parse(timeSchema.optional(), until, place), place));
 }
 
 async function onThreads<T>(count: number, work: (pool: WorkerPool) => Promise<T>): Promise<T> {

@@ -1,13 +1,13 @@
 // What `import … from "shoptwin"` gives. Programs rely on every name here, so names may be added but never changed.
 
-export { check, plan, readScenario, simulate, whatIf } from "./functions.js";
+export { check, learn, plan, readScenario, simulate, whatIf } from "./functions.js";
 export { overlap } from "#planner/overlap/overlap";
 
 export { FileError } from "#formats/file-error";
 export { InputError } from "#model/input-error";
 export { ImpossibleError } from "#planner/impossible-error";
 
-export type { CheckResult, PlanOptions, SimulateOptions, WhatIfOptions } from "./functions.js";
+export type { CheckResult, LearnOptions, PlanOptions, SimulateOptions, WhatIfOptions } from "./functions.js";
 export type { ClientMessages, ServerMessages } from "./messages.js";
 export type { ReadOptions } from "#formats/intake";
 export type { Violation } from "#model/check/violation";

@@ -77,14 +77,17 @@ export class Clock {
     return this.timeOfInstant(this.instantOfWall(wall));
   }
 
+  wallOf(time: number): number {
+    const instant = (this.originMs ?? 0) + time * this.secondsPerUnit * 1000;
+    const [before, after] = this.offsetsAround(instant);
+    return instant + (before === after ? before : this.offsetAt(instant));
+  }
+
   /** For people: the local date and time, or the bare number if the clock has no origin. */
   show(time: number): string {
     if (this.originMs === undefined) return shown(time);
-    const instant = this.originMs + time * this.secondsPerUnit * 1000;
-    if (!(Math.abs(instant) < LAST_DATE_MS)) return shown(time);
-    const [before, after] = this.offsetsAround(instant);
-    const wall = instant + (before === after ? before : this.offsetAt(instant));
-    return DateTime.fromMillis(wall, { zone: "utc" }).toFormat("yyyy-MM-dd HH:mm");
+    if (!(Math.abs(this.originMs + time * this.secondsPerUnit * 1000) < LAST_DATE_MS)) return shown(time);
+    return DateTime.fromMillis(this.wallOf(time), { zone: "utc" }).toFormat("yyyy-MM-dd HH:mm");
   }
 
   private resolve(value: number | string, path: Path, endOfDay: boolean): number {

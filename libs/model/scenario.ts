@@ -259,6 +259,14 @@ const demand = closedObject({
     .min(1),
 });
 
+const calibration = closedObject({
+  orders: count.describe("The completed orders that it rests on."),
+  offset: positive.describe("The usual time to go. It is added to real and forecast times, and is their unit."),
+  factor: positive.describe("The real time to go is this, times the forecast one to the given power."),
+  power: z.number().positive().max(10),
+  spread: z.number().min(0).max(10).describe("The standard deviation of its logarithm."),
+});
+
 export const scenarioSchema = closedObject({
   $schema: z.string().optional(),
   format: z.literal(SCENARIO_FORMAT),
@@ -293,6 +301,7 @@ export const scenarioSchema = closedObject({
     runTimeCv: amount.default(0),
     transportCv: amount.default(0),
     demand: demand.optional(),
+    calibration: calibration.optional().describe("How far past forecasts were off. `shoptwin learn` writes it."),
   }).prefault({}),
   tables: tableMappingSchema.optional().describe("How this plant's tables are read."),
 });
@@ -315,6 +324,7 @@ export type StepSpec = z.output<typeof step>;
 export type LagSpec = z.output<typeof lag>;
 export type ProgressSpec = z.output<typeof progress>;
 export type OrderSpec = z.output<typeof orderSchema>;
+export type Calibration = z.output<typeof calibration>;
 export type DemandSpec = z.output<typeof demand>;
 
 /** The modes that a step lists for one machine or workshop. */

@@ -57,6 +57,8 @@ export interface FloorLot extends Lot {
   /** Nobody reported that it ended; without `totals`, not even that it ran. */
   assumed?: true;
   startAssumed?: true;
+  /** It stands for one booking, all of whose time was work. */
+  booked?: true;
   /** Its step may not pause, so it runs outside shifts too. */
   runsThrough?: true;
   /** While it has no final count: the most that it is taken to make. */

@@ -1,3 +1,4 @@
+import type { Booking } from "#model/booking";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Revision } from "#model/revision";
@@ -29,12 +30,18 @@ export type Command =
   | { type: "plant.revised"; data: Revision }
   | { type: "lot.pinned"; data: { lot: string; machine?: string; start?: number } }
   | { type: "lot.unpinned"; data: { lot: string } }
+  | { type: "bookings.taken"; data: { rows: KeyedBooking[]; replaced: EventKey[] } }
   | { type: "lot.reported"; data: FloorReport };
 
 /** What identifies a CloudEvent. */
 export interface EventKey {
   source: string;
   id: string;
+}
+
+export interface KeyedBooking {
+  booking: Booking;
+  event: EventKey;
 }
 
 export interface Block extends Interval {

@@ -1,3 +1,4 @@
+import type { Booking } from "#model/booking";
 import type { Interval } from "#model/interval";
 import type { Order } from "#model/order";
 import type { Flow, Lot, Method } from "#model/plan";
@@ -138,6 +139,7 @@ export type PlantEvent =
   | { type: "lot.pinned"; data: Pin & { lot: string } }
   | { type: "lot.unpinned"; data: { lot: string } }
   | { type: "lot.reported"; data: Observation }
+  | { type: "work.booked"; data: Booking }
   | { type: "event.retracted"; data: { event: EventKey } }
   | { type: "lots.restated"; data: Restatement }
   | { type: "outages.restated"; data: OutagesRestated }

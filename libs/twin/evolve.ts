@@ -15,6 +15,7 @@ import { plantOf, type Plant } from "./plant.js";
 import { revise } from "./revision/revise.js";
 import { adoptPlan } from "./rolling/adopt.js";
 import { applyObservation, applyOutages, applyRestatement } from "./shadow/apply.js";
+import { noteBooking, uncountBooking } from "./shadow/booked.js";
 import { keepingBooks } from "./shadow/books.js";
 import { isSameEvent, note, retract } from "./shadow/journal.js";
 import type { ClosedOrder, Pending, PlantState, Stage } from "./state.js";
@@ -150,7 +151,10 @@ export function evolve(plant: Plant, entry: Entry): ClosedOrder | undefined {
       clearOverfull(state);
       return closed;
     }
+    case "work.booked":
+      return void noteBooking(state, entry.data, event);
     case "event.retracted":
+      uncountBooking(state, entry.data.event);
       state.pending = state.pending.filter((own) => !isSameEvent(own.event, entry.data.event));
       return void retract(state, entry.data.event);
     case "lots.restated":

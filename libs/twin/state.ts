@@ -1,3 +1,4 @@
+import type { BookingKind } from "#model/booking";
 import type { Rule } from "#model/check/violation";
 import type { Interval } from "#model/interval";
 import type { Method, Plan } from "#model/plan";
@@ -93,6 +94,9 @@ export interface Pending {
   event?: EventKey;
 }
 
+/** The sums of a machine's bookings. Those that overlap count in full. */
+export type Booked = Record<"bookings" | BookingKind | "good" | "scrap", number>;
+
 /** Running sums over the plant's whole life. */
 export interface Tally {
   completed: number;
@@ -152,6 +156,8 @@ export interface PlantState extends FloorState {
    * state still has leave out. Until it is open, as in a log of release 0.1, time counts as it was reported.
    */
   books: { since: number; carried: Map<string, FloorMachine["timeIn"]>; isOpen: boolean };
+  /** By machine, once a table of bookings has come. */
+  booked?: Map<string, Booked>;
   plan?: PlanSummary;
   /** The ids of the offers that it has bought, past ones too. */
   overtime?: string[];

@@ -1,5 +1,6 @@
 import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
 import type { Fork } from "#twin/what-if/fork";
+import { withCalibratedOrders } from "#twin/learning/promises";
 import { reportOf, type WhatIfReport } from "#twin/what-if/report";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
 import { setMaxListeners } from "node:events";
@@ -46,5 +47,5 @@ export async function runWhatIf(
   } finally {
     failed.abort();
   }
-  return reportOf(pairs, whatIf.changes.name);
+  return withCalibratedOrders(reportOf(pairs, whatIf.changes.name), whatIf.fork);
 }

@@ -1,6 +1,7 @@
 import { floorPlan } from "#formats/floor/floor-plan";
 import { kpisCsv } from "#formats/kpis";
 import type { Method } from "#model/plan";
+import type { Booking } from "#model/booking";
 import { shown } from "#model/tolerance";
 import type { Kpis } from "#twin/analysis/kpis";
 import { simulate, summarise, type SimulateOptions } from "#twin/runs/simulate";
@@ -20,6 +21,7 @@ interface Options extends ScenarioOptions, ResultOptions, FloorOptions {
   until?: string;
   plans?: string;
   kpis?: string;
+  bookings?: string;
 }
 
 export async function run(file: string, given: Options): Promise<void> {
@@ -28,8 +30,9 @@ export async function run(file: string, given: Options): Promise<void> {
   const shop = await loadScenario(file, options);
   const until = options.until === undefined ? undefined : shop.clock.readTime(options.until, ["--until"]);
   await requireFloorFiles(options);
-  await requireWritable(plans, options.kpis);
+  await requireWritable(plans, options.kpis, options.bookings);
   if (plans) await write(plans, "");
+  const bookings: Booking[] = [];
   const progress = new ProgressLine();
   const settings: SimulateOptions = {
     policy,
@@ -39,6 +42,7 @@ export async function run(file: string, given: Options): Promise<void> {
     until,
     explain: true,
     onPlan: plans ? (plan) => appendFileSync(plans, `${JSON.stringify(plan)}\n`) : undefined,
+    onBookings: options.bookings ? (own) => bookings.push(...own) : undefined,
     onProgress: ({ time, completed }) =>
       progress.show(() => `${shop.clock.show(time)}, ${counted(completed, "order")} complete`),
   };
@@ -48,6 +52,10 @@ export async function run(file: string, given: Options): Promise<void> {
   const result = whole ?? summarise(shop, settings);
   progress.clear();
   if (options.kpis) await write(options.kpis, kpisCsv(shop.scenario.id, result.kpis));
+  if (options.bookings) {
+    const { bookingsCsv } = await import("#formats/floor/bookings-csv");
+    await write(options.bookings, bookingsCsv(shop, bookings, options.decimal));
+  }
   const floor = whole && floorPlan({ shop, orders: whole.orders, plan: whole });
   const [bottleneck] = result.bottlenecks ?? [];
   await deliver(options, result, [

@@ -7,6 +7,11 @@ export const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml
 const text = z.string().max(200);
 const pairs = z.union([text.transform((one) => [one]), z.array(text).max(200)]).optional();
 
+export const flag = z
+  .enum(["true", "false"])
+  .default("false")
+  .transform((text) => text === "true");
+
 /** In an address, a mapping is JSON text. */
 function fromJson(value: unknown): unknown {
   try {

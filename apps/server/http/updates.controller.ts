@@ -14,12 +14,8 @@ import { PlantsService } from "../plants/plants.service.js";
 import type { ReadBook, Upload } from "../uploads/updates.js";
 import { UploadsService } from "../uploads/uploads.service.js";
 import { unreadFile } from "./body.js";
-import { notationSchema } from "./table-requests.js";
+import { flag, notationSchema } from "./table-requests.js";
 
-const flag = z
-  .enum(["true", "false"])
-  .default("false")
-  .transform((text) => text === "true");
 const common = { ...notationSchema.shape, dryRun: flag, effects: flag, partial: flag };
 const scenarioQuery = closedObject({ ...common, orders: z.enum(MISSING_RULES).optional() });
 const ordersQuery = closedObject({ ...common, missing: z.enum(MISSING_RULES).default("keep") });

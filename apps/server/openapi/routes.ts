@@ -24,6 +24,7 @@ export const QUERY = {
   partial: { type: "boolean", description: "Takes the good rows, and lists the others as refused" },
   missing: { type: "string", enum: MISSING_RULES, description: "What becomes of open orders that are not listed" },
   orders: { type: "string", enum: MISSING_RULES, description: "Takes the file's orders too, with this as `missing`" },
+  unknown: { type: "string", enum: ["add", "ignore"], description: "Whether to add the orders that the plant lacks" },
   order: { type: "string", description: "Only those of this order" },
   machine: { type: "string", description: "Only those of this machine" },
   by: { type: "string", enum: PERIODS, description: "The length of a period; a day by default" },
@@ -132,6 +133,18 @@ export const ROUTES: Record<string, Route> = {
     query: ["dryRun", "effects", "orders", "partial", ...NOTATION],
     body: ["Scenario", XLSX],
     answers: { 200: "Revised" },
+  },
+  [`POST ${PLANT}/bookings`]: {
+    operationId: "sendBookings",
+    summary: "Takes a table of a real floor's bookings, all or nothing. Rows that the plant has change nothing",
+    query: ["dryRun", "partial", "unknown", ...NOTATION],
+    body: ["text/csv", XLSX],
+    answers: { 200: "BookingsTaken" },
+  },
+  [`GET ${PLANT}/standard-times`]: {
+    operationId: "getStandardTimes",
+    summary: "Where the products' times differ from a real floor's, with the revision that corrects them",
+    answers: { 200: "StandardTimes" },
   },
   [`GET ${PLANT}/reports`]: {
     operationId: "listReports",

@@ -129,9 +129,19 @@ const shopKpis = {
   planStability: maybe,
   changedSoonShare: maybe.describe("Of the next eight hours' lots, those that a replan changes"),
 };
+const booked = object({
+  bookings: int(),
+  setup: number(),
+  run: number(),
+  down: number(),
+  good: number(),
+  scrap: number(),
+});
 const Kpis = object({
   ...shopKpis,
-  machines: array(object({ id: string(), utilisation: maybe, availability: maybe, failures: int() })),
+  machines: array(
+    object({ id: string(), utilisation: maybe, availability: maybe, failures: int(), booked: booked.optional() }),
+  ),
   crews: array(
     object({
       id: string(),
@@ -258,6 +268,33 @@ export const SCHEMAS = {
   ),
   Synced: object({ ...synced, ...updated }),
   Revised: object({ ...updated, orders: object(synced).optional() }),
+  BookingsTaken: object({
+    ...updated,
+    accepted: int(),
+    duplicates: int(),
+    corrected: int().describe("Of the accepted: those that end an open booking, or correct its counts"),
+    created: array(string()).describe("The orders that were added"),
+    completed: array(string()),
+    refused: array(Fault),
+  }),
+  StandardTimes: object({
+    measured: int(),
+    judged: int(),
+    differences: array(
+      object({
+        product: string(),
+        routing: string().optional(),
+        step: string(),
+        machine: string(),
+        figure: z.enum(["timePerUnit", "timePerLot", "setup"]),
+        given: number(),
+        found: number(),
+        bookings: int(),
+        lots: int(),
+      }),
+    ),
+    revision: object({}).describe("The data of a plant.revised event that corrects them all"),
+  }),
   Reports: array(
     object({
       source: string(),

@@ -2,8 +2,9 @@ import type { IncomingEvent } from "#model/events";
 import type { Path } from "#model/input-error";
 import type { Method } from "#model/plan";
 import { UnavailableError } from "#store/errors";
-import { isStorable } from "#store/keys";
+import { isStorable, keyText, type EventKey } from "#store/keys";
 import { ConflictError } from "#twin/intake/conflict-error";
+import { takeBookings, type BookingsTaken, type BookingUpload } from "#twin/learning/taking";
 import { update, type Update, type Updated } from "#twin/revision/update";
 import type { Follower } from "./follower.js";
 import { gathering } from "./gathering.js";
@@ -25,8 +26,9 @@ export type Instruction =
   | { speed: number }
   | { method: Method }
   | { retire: true }
-  | { update: Update };
-export type Answer = Outcome[] | ClockSetting | Updated | Refusal;
+  | { update: Update }
+  | { bookings: BookingUpload };
+export type Answer = Outcome[] | ClockSetting | Updated | BookingsTaken | Refusal;
 export type Forward = (plant: ServedPlant, instruction: Instruction) => Promise<Answer>;
 
 /** A plant as any server offers it: changes are made here if this server is the writer, and passed on if not. */
@@ -82,6 +84,17 @@ export class ServedPlant extends PlantRunner {
     return answer;
   }
 
+  /** Takes the bookings that the log does not have. A dry run only tells what that would do. */
+  async book(bookings: BookingUpload, isDryRun: boolean): Promise<BookingsTaken> {
+    if (isDryRun) {
+      const isKnown = await this.knownOf(bookings);
+      return this.read((twin) => takeBookings(twin, bookings, isKnown, true));
+    }
+    const answer = (await this.instruct({ bookings })) as BookingsTaken | Refusal;
+    if ("refused" in answer) throw errorOf(answer);
+    return answer;
+  }
+
   /** Returns once the log has ended, and this server knows it. */
   async retire(): Promise<void> {
     await this.instruct({ retire: true }).catch((error: unknown) => {
@@ -94,7 +107,9 @@ export class ServedPlant extends PlantRunner {
     if ("submissions" in instruction) return this.store(instruction.submissions);
     if ("retire" in instruction) return this.endLog().then(() => []);
     if ("method" in instruction) return this.write((twin) => twin.setMethod(instruction.method)).then(() => []);
-    return this.write((twin, clock) => {
+    return this.write(async (twin, clock) => {
+      if ("bookings" in instruction)
+        return takeBookings(twin, instruction.bookings, await this.knownOf(instruction.bookings), false);
       if ("update" in instruction) return update(twin, instruction.update);
       const { speed } = instruction;
       if (twin.state.mode === "shadow")
@@ -106,6 +121,14 @@ export class ServedPlant extends PlantRunner {
       if (error instanceof UnavailableError) throw error;
       return refusalOf(error);
     });
+  }
+
+  private async knownOf({ rows }: BookingUpload): Promise<(key: EventKey) => boolean> {
+    const known = await this.dependencies.store.known(
+      this.logId,
+      rows.map(({ event }) => event),
+    );
+    return (key) => known.has(keyText(key));
   }
 
   private instruct(instruction: Instruction): Promise<Answer> {

@@ -16,6 +16,7 @@ export const LIMITS = {
   uploadHeapMegabytes: 1024,
   uploadsWaiting: 50,
   events: 10_000,
+  bookings: 50_000,
   machines: 2000,
   steps: 100_000,
   orders: 20_000,

@@ -23,6 +23,7 @@ import type { Fork } from "#twin/what-if/fork";
 import { importSchema } from "../http/table-requests.js";
 import { requireAtMost, requireModest, requireScenarioInLimits } from "../security/limits.js";
 import { bodies, dataOf, type Body } from "./bodies.js";
+import { readBookingsUpload } from "./booking-rows.js";
 import { readBookUpload, readScenarioUpload } from "./updates.js";
 
 const PLACED = ["order", "quantity", "release", "due", "deadline"] as const;
@@ -47,6 +48,7 @@ export const tasks = {
   ...bodies,
   scenarioUpload: readScenarioUpload,
   bookUpload: readBookUpload,
+  bookingsUpload: readBookingsUpload,
 
   /** A valid scenario, for `shopOf`. */
   scenario(body: Body): Scenario {

@@ -59,7 +59,7 @@ const rowSchema = closedObject({
 });
 
 /** Tables, or else the data of a JSON or YAML text. */
-async function contentOf({ body, options }: Upload): Promise<Source[] | Document> {
+export async function contentOf({ body, options }: Upload): Promise<Source[] | Document> {
   if ("name" in body) return (requireModest([body]), [body]);
   const data = dataOf(body);
   if (typeof data !== "object" || data === null || !("files" in data))

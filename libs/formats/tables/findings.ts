@@ -5,7 +5,7 @@ export type Place = Omit<Fault, "message">;
 /** A function puts off a message that is costly to make. It is told when there are too many for a costly one. */
 export type Message = string | ((isBrief: boolean) => string);
 
-const FAULTS_LISTED = 200;
+export const FAULTS_LISTED = 200;
 const PLACES_PER_NOTE = 5;
 
 /** Collects all that is wrong with the tables, and all that was assumed or left out in reading them. */

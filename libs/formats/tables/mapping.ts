@@ -2,7 +2,7 @@ import { InputError, unknownName, type Path } from "#model/input-error";
 import type { TableMapping } from "#model/table-mapping";
 import type { TableOptions } from "./options.js";
 import { folded } from "./sheet.js";
-import { specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
+import { ALL_TABLES, specOf, TABLE_NAMES, type TableName } from "./vocabulary.js";
 import { wordingFor } from "./wording.js";
 
 /** The meanings that any header can have beside a table's columns. Only orders have labels. */
@@ -123,7 +123,7 @@ export class Mapping {
     const [key, header] = split(entry, path, 'orders.due="Ship by"');
     const [, prefix, meaning = ""] = /^(?:(\w+)\.)?([^]*)$/.exec(key) ?? [];
     const { column } = requireMeaning(meaning, prefix ? [tableNamed(prefix, path)] : TABLE_NAMES, path);
-    const having = TABLE_NAMES.filter((own) => (prefix ? own === prefix : meaningsOf(own).includes(column)));
+    const having = prefix ? [tableNamed(prefix, path)] : TABLE_NAMES.filter((own) => meaningsOf(own).includes(column));
     // "quantity" alone is that of the orders, and not also of the materials.
     const main = having.filter((own) => !specOf(own).isSupply);
     const tables = main.length > 0 ? main : having;
@@ -161,7 +161,7 @@ function split(entry: string, path: Path, example: string): [key: string, value:
 }
 
 function tableNamed(name: string, path: Path): TableName {
-  const table = TABLE_NAMES.find((known) => known === name);
-  if (!table) throw new InputError(path, unknownName("table", name, TABLE_NAMES));
+  const table = ALL_TABLES.find((known) => known === name);
+  if (!table) throw new InputError(path, unknownName("table", name, ALL_TABLES));
   return table;
 }

@@ -25,7 +25,10 @@ export function openTable<Name extends TableName>(
   const place = { file: sheet.file, sheet: sheet.name };
   if (sheet.rows.length > MAX_ROWS) return findings.fault(place, `has more than ${MAX_ROWS} rows`);
   if (sheet.rows.length === 0) {
-    findings[specOf(name).required || name === "operations" ? "fault" : "note"](place, "is empty");
+    findings[specOf(name).required || name === "operations" || name === "bookings" ? "fault" : "note"](
+      place,
+      "is empty",
+    );
     return undefined;
   }
   const choices = mapping.choicesFor(name);

@@ -453,6 +453,51 @@ export const TABLES = {
       name: may("text", `material description, item name, ${DESCRIPTION}, Materialkurztext, MAKTX`),
     },
   },
+  // No part of a scenario, and read by itself.
+  bookings: {
+    aliases: `booking, confirmations, time tickets, labor tickets, job cards, time logs, event log, log, Buchungen,
+      Rückmeldungen, BDE, Betriebsdaten, AFRU`,
+    identity: ["order", "step", "machine"],
+    columns: {
+      order: needs("text", `${WORK_ORDER}, case id, case, case:concept:name`),
+      step: needs("text", `op seq, opr seq, oper, concept:name, ${ROUTING_COLUMNS.step.aliases}, task, Tätigkeit`),
+      machine: needs("text", `${MACHINE}, ${MACHINE_NAME}, WC, resource id, org:resource, equipment`),
+      start: needs(
+        "date",
+        `start date, Startdatum, ISDD, start timestamp, started, started at, actual start, begin, Beginn, Ist-Start, Istbeginn,
+        start time, from time, from, Von, clock in, date_start, Startzeit, Anfang`,
+      ),
+      end: may(
+        "date",
+        `end date, Enddatum, IEDD, end timestamp, complete timestamp, ended, ended at, actual end, actual finish, finish,
+        finish date, finished at, completed at, Ende, Ist-Ende, end time, finish time, complete time, stop, stop time, to time,
+        to, Bis, clock out, date_end, Endzeit, complete, completed, finished`,
+      ),
+      good: may("count", `${DONE}, yield, yield qty, qty ok, ok, qty, pieces, pcs, Menge, Stück, Stückzahl`),
+      scrap: may(
+        "count",
+        `scrap qty, qty scrap, scrap quantity, scrapped, qty scrapped, rejected, rejects, qty rejected, rejected qty,
+        rejected quantity, quantity rejected, defects, nok, Ausschuss, Ausschussmenge, XMNGA`,
+      ),
+      kind: may(
+        "text",
+        `booking type, report type, record type, time type, activity type, labor type, labour type, transaction type,
+        Buchungsart, Satzart, Zeitart, Rückmeldeart, type, Art, Typ`,
+      ),
+      product: may(
+        "text",
+        `${PRODUCT}, product name, part name, item name, part description, part desc, item description, item desc,
+        product description, Artikelbezeichnung, Materialkurztext`,
+      ),
+      quantity: may(
+        "count",
+        `order quantity, order qty, work order quantity, work order qty, WO qty, job qty, job quantity, qty ordered,
+        planned qty, target qty, target quantity, Auftragsmenge, Sollmenge, GAMNG`,
+      ),
+      date: may("date", "work date, booking date, posting date, day, Datum, Buchungsdatum, Tag, BUDAT"),
+      duration: may("duration", "hours, minutes, actual time, actual hours, booked hours, Dauer, Istzeit, Stunden"),
+    },
+  },
   settings: {
     aliases: "Einstellungen",
     columns: { setting: needs("text", "key, name, Einstellung"), value: needs("text", "Wert") },
@@ -464,7 +509,9 @@ export const HELP_SHEET = "Help";
 
 export type TableName = keyof typeof TABLES;
 export type ColumnName<Name extends TableName> = keyof (typeof TABLES)[Name]["columns"] & string;
-export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
+export const ALL_TABLES = Object.keys(TABLES) as TableName[];
+/** Those that make up a scenario. */
+export const TABLE_NAMES: TableName[] = ALL_TABLES.filter((name) => name !== "bookings");
 
 export function specOf(table: TableName): TableSpec {
   return TABLES[table];

@@ -3,6 +3,7 @@ import type { MachineStateName } from "#simulation/state";
 import { overtimeSpent } from "../overtime/purchases.js";
 import type { Plant } from "../plant.js";
 import { bookedTimes } from "../shadow/books.js";
+import type { Booked } from "../state.js";
 import { crewKpis, type CrewKpis } from "../supplies/crew-time.js";
 
 /** A share or mean is null while there is nothing to take it of. Times are clock units. */
@@ -39,6 +40,8 @@ export interface MachineKpis {
   /** Busy time over busy and down time. It tends to mtbf / (mtbf + mttr). */
   technicalAvailability: number | null;
   failures: number;
+  /** Only once it has bookings. */
+  booked?: Booked;
 }
 
 export function kpisOf(plant: Plant, time: number): Kpis {
@@ -51,6 +54,7 @@ export function kpisOf(plant: Plant, time: number): Kpis {
       ...machine.timeIn,
       [machine.state]: machine.timeIn[machine.state] + time - machine.since,
     };
+    const sums = state.booked?.get(machine.id);
     const busy = timeIn.setup + timeIn.running;
     const planned = busy + timeIn.idle + timeIn.down;
     return {
@@ -60,6 +64,7 @@ export function kpisOf(plant: Plant, time: number): Kpis {
       availability: ratio(timeIn.running, planned),
       technicalAvailability: ratio(busy, busy + timeIn.down),
       failures: machine.failures,
+      ...(sums && { booked: { ...sums } }),
     };
   });
   const elapsed = time - state.books.since;

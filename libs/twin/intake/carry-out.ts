@@ -7,13 +7,14 @@ import type { Command, FloorReport } from "../commands.js";
 import { firstProgress } from "../orders/change.js";
 import { asOpen, completionOf } from "../orders/closing.js";
 import type { Plant } from "../plant.js";
-import { changeBy, consequencesOf, reviewOf } from "../shadow/consequences.js";
+import { bookingEvents, changeBy, consequencesOf, reviewOf } from "../shadow/consequences.js";
 import { orderStated, statedCounts, statedStarts } from "../shadow/stated.js";
 
 type Events = Generator<[event: PlantEvent, origin?: Origin]>;
 
 /** The events that carry out a command, with all that follows from it on a real floor. Fold each before taking the next. */
 export function* eventsFor(plant: Plant, command: Command, origin: Origin, now: number): Events {
+  if (command.type === "bookings.taken") return yield* bookingEvents(plant, command.data, now);
   const refusal =
     origin.ticket === undefined ? undefined : attempt(command, origin, () => admitAgain(plant, command, now));
   if (refusal) return yield [refusal, origin];

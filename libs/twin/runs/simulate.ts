@@ -1,3 +1,4 @@
+import type { Booking } from "#model/booking";
 import { isTarget, type Violation } from "#model/check/violation";
 import { lookUp } from "#model/collections";
 import { InputError } from "#model/input-error";
@@ -15,6 +16,7 @@ import { plainLot } from "#simulation/state";
 import { bottlenecksOf, type Bottleneck } from "../analysis/explain.js";
 import type { Explanation } from "../analysis/explanation.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
+import { bookingsBy } from "../learning/own-floor.js";
 import type { Plant } from "../plant.js";
 import { DEFAULT_EFFORT } from "../rolling/replan.js";
 import { Chronicle, type Wanted } from "./chronicle.js";
@@ -34,6 +36,8 @@ export interface SimulateOptions {
   /** Whether to add where each order's time went, and the bottleneck. */
   readonly explain?: boolean;
   readonly onPlan?: (plan: { at: number; frozenUntil: number; lots: Lot[] }) => void;
+  /** Told of each lot's bookings when it ends, and of each breakdown's. */
+  readonly onBookings?: (bookings: Booking[]) => void;
   readonly onProgress?: (progress: { time: number; completed: number }) => void;
 }
 
@@ -132,6 +136,7 @@ function run(plant: Plant, chronicle: Chronicle, options: SimulateOptions): Cont
       const unfinished = [...state.lots.values()].filter(({ phase }) => phase !== "finished");
       onPlan({ at: event.data.at, frozenUntil: event.data.frozenUntil, lots: inSequence(unfinished).map(plainLot) });
     }
+    options.onBookings?.(bookingsBy(plant, event));
     if (!closed) return;
     chronicle.closed(closed);
     onProgress?.({ time: state.time, completed: chronicle.orders.length });

@@ -1,5 +1,6 @@
 import { InputError, resolveId, type Path } from "#model/input-error";
 import type { Order } from "#model/order";
+import type { Step } from "#model/product";
 import { productOf } from "#model/shop";
 import { isWhole, shown } from "#model/tolerance";
 import { demandOf } from "#model/work";
@@ -23,6 +24,15 @@ export function admitReport(plant: Plant, order: Order | undefined, report: Floo
       `${report.machine} cannot run step ${step.id}; the scenario gives ${[...step.modesOn.keys()].join(", ")}`,
     );
   }
+  admitCounts(order, step, report, path);
+}
+
+export function admitCounts(
+  order: Pick<Order, "id" | "quantity">,
+  step: Step,
+  report: Pick<FloorReport, "good" | "scrap">,
+  path: Path,
+): void {
   const demand = demandOf(order, step);
   for (const key of ["good", "scrap"] as const) {
     const count = report[key] ?? 0;

@@ -49,7 +49,11 @@ function accountOf({ shop, state }: Plant, machine: Machine, lots: readonly Floo
   const upToNow = (spans: readonly Interval[]): Interval[] =>
     withoutIntervals(mergeIntervals(spans), [{ from: to, to: Infinity }]);
   const down = upToNow([...downtimes, ...(outage ? [{ from: outage.since, to }] : [])]);
-  const spells = lots.map(({ start, end, phase }) => ({ from: start, to: phase === "finished" ? end : to }));
+  const spells = lots.map(({ setupStart, start, end, phase, booked }) => ({
+    from: booked ? setupStart : start,
+    to: phase === "finished" ? end : to,
+  }));
+  const runs = lots.map(({ start }, at) => ({ from: start, to: spells[at].to }));
   const busy = withoutIntervals(upToNow(spells), down);
   const longest = (OVERTIME_HOURS * 3600) / shop.clock.secondsPerUnit;
   const overtime = lots.flatMap((lot, at) => overtimeOf(calendar, spells[at], lot, longest));
@@ -63,10 +67,11 @@ function accountOf({ shop, state }: Plant, machine: Machine, lots: readonly Floo
   const inShift = (spans: Interval[]): number => sum(spans, (span) => workBetween(calendar, span.from, span.to));
   const extra = withoutIntervals(upToNow(overtime), down);
   const [running, idle] = [inShift(busy) + length(extra) - inShift(extra), inShift(unblocked)];
+  const setup = length(withoutIntervals(busy, mergeIntervals(runs.filter((run) => run.to > run.from))));
   return {
     idle,
-    setup: 0,
-    running,
+    setup,
+    running: running - setup,
     down: length(down),
     maintenance: length(free) - length(unblocked),
     "off-shift": length(busy) - running + length(unblocked) - idle,
@@ -78,7 +83,12 @@ function overtimeOf(calendar: Calendar, spell: Interval, lot: FloorLot, longest:
   const { from, to } = spell;
   const [first, last] = [calendar.workAt(from), calendar.workAt(to)];
   const hasEnd = lot.phase === "finished" && !lot.assumed;
-  if (lot.runsThrough || (first === last && !lot.startAssumed && (hasEnd || to - from <= longest))) return [spell];
+  if (
+    lot.runsThrough ||
+    (lot.booked && hasEnd) ||
+    (first === last && !lot.startAssumed && (hasEnd || to - from <= longest))
+  )
+    return [spell];
   const early = { from, to: Math.min(to, calendar.startOf(first)) };
   const late = { from: Math.max(from, calendar.endOf(last)), to };
   const parts = [...(lot.startAssumed ? [] : [early]), ...(hasEnd && !isWorking(calendar, to) ? [late] : [])];

@@ -1,9 +1,11 @@
-import { lookUp } from "#model/collections";
+import { groupBy, lookUp } from "#model/collections";
 import { isSame } from "#model/revision";
 import { productOf } from "#model/shop";
 import { asOpen } from "../orders/closing.js";
-import type { PlantEvent } from "../events.js";
+import type { Command } from "../commands.js";
+import type { Origin, PlantEvent } from "../events.js";
 import type { Plant } from "../plant.js";
+import type { PlantState } from "../state.js";
 import { findReport, isOfLot, journalOf } from "./journal.js";
 import { restate } from "./observe.js";
 import { restateOutages } from "./outages.js";
@@ -45,10 +47,37 @@ export function* consequencesOf(
   const orders = new Set([...(touched === undefined ? [] : [touched]), ...ordersAround(plant, machine, at)]);
   if (!outages && observed !== undefined) orders.delete(observed);
   for (const id of orders) {
-    if (!state.orders.has(id) && (state.closed.get(id)?.isSealed ?? !state.closed.has(id))) continue;
+    if (!isCorrectable(state, id)) continue;
     const why = id === touched ? "a report was taken back" : `${machine} went on to other work`;
     yield* restatementOf(plant, id, why, now, id === touched);
   }
+}
+
+/** A table's bookings, and then what follows from all of them together, which spares an order a restatement for each. */
+export function* bookingEvents(
+  plant: Plant,
+  { rows, replaced }: Extract<Command, { type: "bookings.taken" }>["data"],
+  now: number,
+): Generator<[event: PlantEvent, origin?: Origin]> {
+  const { state } = plant;
+  for (const event of replaced) yield [{ type: "event.retracted", data: { event } }];
+  for (const { booking, event } of rows) yield [{ type: "work.booked", data: booking }, event];
+  const bookings = rows.map(({ booking }) => booking).sort((a, b) => b.start - a.start);
+  const orders = new Set(bookings.flatMap(({ order }) => order ?? []));
+  for (const [machine, own] of groupBy(bookings, (booking) => booking.machine)) {
+    const outages = restateOutages(state, machine, Math.max(0, own[own.length - 1].start));
+    if (outages) yield [{ type: "outages.restated", data: outages }];
+    for (const id of lookUp(state.machines, machine).active) orders.add(lookUp(state.lots, id).order);
+  }
+  // The oldest close first, and so are the first to be forgotten.
+  for (const id of [...orders].reverse()) {
+    if (!isCorrectable(state, id)) continue;
+    for (const event of restatementOf(plant, id, "the floor has booked work", now, true)) yield [event];
+  }
+}
+
+function isCorrectable({ orders, closed }: PlantState, id: string): boolean {
+  return orders.has(id) || (closed.has(id) && !lookUp(closed, id).isSealed);
 }
 
 /** After an order has changed, its waits may begin, doubts about it may be over, and its running lots may differ. */

@@ -42,7 +42,7 @@ export function retract(state: PlantState, key: EventKey): void {
   const found = findReport(state, key);
   if (!found) return;
   const marked = journalOf(state, found.machine).map((own): Heard =>
-    own === found.report ? { ...own, retracted: true } : own,
+    own === found.report || (own.booking && own.booking === found.report.booking) ? { ...own, retracted: true } : own,
   );
   state.journals.set(found.machine, marked);
 }
@@ -57,18 +57,21 @@ export function forgetReports(state: PlantState): void {
     const needed = new Set<string>();
     journal.forEach((own, at) => {
       const before = journal[at - 1];
-      const endsIt = before && isKnown(before) && before.kind !== "finished" && before.kind !== "repaired";
+      const isOver = before?.kind === "finished" || before?.kind === "repaired" || before?.booking?.end !== undefined;
+      const endsIt = before && isKnown(before) && !isOver;
       if (endsIt && isOfLot(own)) needed.add(own.order);
     });
     const kept = journal.flatMap((own): Heard[] => {
       if (isKnown(own) || !isOfLot(own)) return [own];
-      return needed.has(own.order) ? [{ ...own, order: own.order.replace(/^\0?/, "\0"), event: undefined }] : [];
+      return needed.has(own.order)
+        ? [{ ...own, order: own.order.replace(/^\0?/, "\0"), event: undefined, booking: undefined }]
+        : [];
     });
     state.journals.set(machine, kept);
   }
 }
 
-export type ReportView = EventKey & { machine: string } & Omit<Heard, "event" | "seq" | "undated">;
+export type ReportView = EventKey & { machine: string } & Omit<Heard, "event" | "seq" | "undated" | "toldAt">;
 
 /** The reports that can be retracted or have been, the latest first. */
 export function latestReports(
@@ -78,9 +81,16 @@ export function latestReports(
   const all = [...journals].flatMap(([id, journal]) =>
     (machine ?? id) !== id
       ? []
-      : journal.flatMap(({ event, seq: _seq, undated: _undated, ...report }) =>
+      : journal.flatMap(({ event, seq: _seq, undated: _undated, toldAt: _toldAt, ...report }) =>
           event && (order === undefined || ("order" in report && report.order === order))
-            ? [{ ...event, machine: id, ...report }]
+            ? [
+                {
+                  ...event,
+                  machine: id,
+                  ...report,
+                  ...(report.kind === "finished" && { at: report.booking?.end ?? report.at }),
+                },
+              ]
             : [],
         ),
   );

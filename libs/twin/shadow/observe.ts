@@ -2,6 +2,7 @@ import { byId, lookUp } from "#model/collections";
 import { lotId } from "#model/lot-id";
 import { figuresOf, runTime } from "#model/product";
 import { productOf } from "#model/shop";
+import { holdsOne } from "#planner/capacity/kinds";
 import { afterWork, paceOf } from "#simulation/progress";
 import { floorLot, hasBegun, type FloorLot, type OpenOrder } from "#simulation/state";
 import { asOpen } from "../orders/closing.js";
@@ -13,7 +14,7 @@ import { doubtsAbout } from "./doubts.js";
 import { startOf, workedOn, type Fact } from "./facts.js";
 import { journalOf, withReport } from "./journal.js";
 import { reconstruct } from "./reconstruct.js";
-import { runsIn, type Run } from "./runs.js";
+import { lastSpell, runsIn, type Run } from "./runs.js";
 
 /** What a report means for its order's lots. */
 export function observe(plant: Plant, report: FloorReport, now: number): Observation {
@@ -29,7 +30,8 @@ export function observe(plant: Plant, report: FloorReport, now: number): Observa
  */
 export function restate(plant: Plant, own: OpenOrder, reason: string, now: number, report?: FloorReport): Restatement {
   const { order } = own;
-  const found = reconstruct(plant, own, runsOf(plant, own, report), now);
+  const runs = runsOf(plant, own, report);
+  const found = reconstruct(plant, own, runs, now);
   const facts = found.facts.flat();
   const taken = new Set(facts.flatMap(({ former }) => former?.id ?? []));
   const pairs = facts.map((fact) => {
@@ -39,7 +41,7 @@ export function restate(plant: Plant, own: OpenOrder, reason: string, now: numbe
   });
   const lots = byId(pairs.map(({ lot }) => lot));
   const unmatched = own.lots.filter((lot) => !facts.some(({ former }) => former === lot));
-  const findings = { past: pastOf(plant, own, found.past), alerts: doubtsAbout(plant, own, found, report) };
+  const findings = { past: pastOf(plant, own, found.past, runs), alerts: doubtsAbout(plant, own, found, report) };
   if (unmatched.some(hasBegun) || !pairs.every(({ former, lot }) => former && keepsTo(former, lot, lots))) {
     connect(plant, order, [...lots.values()]);
     const freed = { lots: unmatched.map(({ id }) => id), reason, keepsPins: true } as const;
@@ -56,6 +58,7 @@ function runsOf(plant: Plant, { order, lots, past = [] }: OpenOrder, report?: Fl
   const machines = new Set([
     ...productOf(shop, order).steps.flatMap(({ modesOn }) => [...modesOn.keys()]),
     ...[...lots, ...past].map(({ machine }) => machine),
+    ...(state.booked?.keys() ?? []),
   ]);
   return [...machines].flatMap((machine) => {
     const known = journalOf(state, machine);
@@ -72,7 +75,7 @@ function freeId(taken: Set<string>, idOf: (number: number) => string): string {
 }
 
 /** The spells that count for nothing any more, with those of steps and machines that are gone. */
-function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[]): FloorLot[] {
+function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[], runs: readonly Run[]): FloorLot[] {
   const { order, past = [] } = own;
   const { stepById } = productOf(plant.shop, order);
   // A lot that was finished without a count keeps the size that it was taken to have.
@@ -82,9 +85,39 @@ function pastOf(plant: Plant, own: OpenOrder, facts: readonly Fact[]): FloorLot[
     );
     return known && lot.intended !== undefined ? { quantity: known.quantity, scrap: known.scrap } : {};
   };
-  const lost = past.filter(({ step, machine }) => !stepById.has(step) || !plant.shop.machineById.has(machine));
+  const lost = past.filter(
+    ({ step, machine, booked }) => (!stepById.has(step) && !booked) || !plant.shop.machineById.has(machine),
+  );
+  const extra = runs.filter(({ step, booked, isFinished }) => booked && isFinished && !stepById.has(step));
   const lots = facts.map((fact) => lotFrom(plant, "", own, { ...fact, intended: fact.isEstimate ? 0 : undefined }));
-  return asPast([...lost, ...lots.map((lot) => ({ ...lot, ...sizeOf(lot) }))]);
+  return asPast([
+    ...lost,
+    ...extra.map((run) => extraLot(plant, order.id, run)),
+    ...lots.map((lot) => ({ ...lot, ...sizeOf(lot) })),
+  ]);
+}
+
+/** Work that was booked on a step which the order does not have, such as rework. */
+function extraLot(plant: Plant, order: string, run: Run): FloorLot {
+  const { start = 0, end = start, good = 0, scrap = 0 } = lastSpell(run);
+  const lot = {
+    id: "",
+    order,
+    step: run.step,
+    machine: run.machine,
+    quantity: good + scrap,
+    setupStart: start,
+    start,
+    end,
+  };
+  return asBooked(plant, { ...floorLot(lot, [], "finished"), scrap, totals: { good, scrap } }, run);
+}
+
+/** A finished booking of a setup is a lot that is all setup, where its machine has such. */
+function asBooked({ shop }: Plant, lot: FloorLot, run: Run | undefined): FloorLot {
+  if (!run?.booked) return lot;
+  const isSetup = run.booked === "setup" && run.isFinished && holdsOne(lookUp(shop.machineById, lot.machine));
+  return { ...lot, booked: true, ...(isSetup && { start: lot.end, setupEnd: lot.end }) };
 }
 
 /** Lots as history keeps them: without flows, and with ids that no plan gives. */
@@ -130,7 +163,8 @@ function gistOf({
   return JSON.stringify([phase, start, times, material, paused, assumed, startAssumed, totals, passesAt]);
 }
 
-function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact): FloorLot {
+function lotFrom(plant: Plant, id: string, { order }: OpenOrder, fact: Fact): FloorLot {
+  const { state } = plant;
   const { mode, quantity, scrap, end, counted, spell, run, former } = fact;
   const machine = lookUp(state.machines, mode.machine.id);
   const start = startOf(fact);
@@ -143,7 +177,7 @@ function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact)
   const done = (units > 0 ? runTime(mode, units) : 0) + workedOn(machine, mode, countedAt, stoodAt);
   const times = { setupStart: start, start, end: end ?? afterWork(paceOf(mode, "running"), stoodAt, work - done) };
   const lot = { id, order: order.id, step: mode.step.id, machine: machine.id, mode: mode.index, quantity, ...times };
-  return {
+  const told: FloorLot = {
     ...floorLot(lot, [], end === undefined ? "running" : "finished"),
     work,
     ...(end === undefined ? { done, since, counted: counted.good } : { done: work, since: end }),
@@ -159,4 +193,5 @@ function lotFrom({ state }: Plant, id: string, { order }: OpenOrder, fact: Fact)
     ...(fact.isAssumed && { assumed: true }),
     ...(spell?.start === undefined && { startAssumed: true }),
   };
+  return asBooked(plant, told, run);
 }

@@ -1,5 +1,5 @@
 import { lookUp } from "#model/collections";
-import type { Interval } from "#model/interval";
+import { mergeIntervals, type Interval } from "#model/interval";
 import type { Outage } from "#simulation/state";
 import type { OutagesRestated } from "../events.js";
 import type { PlantState } from "../state.js";
@@ -17,18 +17,21 @@ export function restateOutages(state: PlantState, machine: string, from: number)
   return { machine, from, downtimes: after, ...(outage && { outage }) };
 }
 
-/** An outage lasts until a repair is reported, or any work. A pause is no work. */
+/** An outage lasts until a repair is reported, or any work. A pause is no work. A booked one has its own end. */
 function outagesIn(journal: Journal): { outage?: Outage; downtimes: Interval[] } {
   const downtimes: Interval[] = [];
+  const booked: Interval[] = [];
   let outage: Outage | undefined;
   for (const report of journal) {
     if (report.retracted || report.kind === "paused" || "stated" in report) continue;
-    if (report.kind === "failed")
+    const end = report.booking?.end;
+    if (report.kind === "failed" && end !== undefined) booked.push({ from: report.at, to: Math.max(0, end) });
+    else if (report.kind === "failed")
       outage = { since: outage?.since ?? report.at, expectedUntil: report.expectedUntil, simulated: false };
     else if (outage) {
       downtimes.push({ from: outage.since, to: report.at });
       outage = undefined;
     }
   }
-  return { outage, downtimes };
+  return { outage, downtimes: booked.length > 0 ? mergeIntervals([...downtimes, ...booked]) : downtimes };
 }

@@ -1,5 +1,5 @@
 import { least, lookUp, sum } from "#model/collections";
-import { modeIn, type Mode, type Step } from "#model/product";
+import { figuresOf, modeIn, modeWith, type Mode, type Step } from "#model/product";
 import { modeOf, productOf, type Shop } from "#model/shop";
 import { TOLERANCE } from "#model/tolerance";
 import { grossOf, workOf, yieldOf } from "#model/work";
@@ -61,6 +61,14 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
   const first = mine.find((run) => coverOf(plant, own, step, run, run.spells[0]) === "none");
   const facts = mine
     .flatMap((run) => {
+      const machine = run.booked && !step.modesOn.has(run.machine) && plant.shop.machineById.get(run.machine);
+      // What is booked has happened, even on a machine that the step does not list.
+      if (machine)
+        return factsOf(
+          run,
+          modeWith({ ...figuresOf(step.modes[0]), details: undefined }, step, machine, plant.shop.supplies),
+          0,
+        );
       // A lot keeps the figures that it began with.
       const kept = [...lots, ...past].findLast(
         (lot) => lot.figures && lot.step === step.id && lot.machine === run.machine,
@@ -68,6 +76,7 @@ function spellsOf(plant: Plant, own: OpenOrder, step: Step, runs: readonly Run[]
       const applies = kept && (!step.modesOn.has(run.machine) || run.spells[0].seenAt <= kept.end);
       if (!applies && !step.modesOn.has(run.machine)) return [];
       const mode = modeOfRun(plant.shop, own, step, run, applies ? kept : undefined);
+      if (run.booked) return factsOf(run, mode, 0);
       const broughtAlong = carriedInto(own, step, run, mine);
       return factsOf(run, mode, (run === first ? progressIn(own, step, run) : 0) + broughtAlong);
     })

@@ -1,3 +1,4 @@
+import type { Booking, BookingKind } from "#model/booking";
 import { cached, lookUp } from "#model/collections";
 import { productOf, type Shop } from "#model/shop";
 import { holdsOne } from "#planner/capacity/kinds";
@@ -41,6 +42,8 @@ export interface Run {
   /** The entries that last spoke of it: from its machine, and from its order's `progress`. */
   reportedIn?: number;
   statedIn?: number;
+  /** A booking is a run of its own, whatever else was on the machine. */
+  booked?: BookingKind;
 }
 
 type LotReport = Heard & FloorReport;
@@ -96,6 +99,7 @@ class Reader {
   }
 
   read(report: LotReport): void {
+    if (report.booking) return this.book(report, report.booking);
     const run = this.runFor(report);
     // An export is older than its arrival, so it gives way to what the machine has said since, whatever the date.
     const rivals = [run, ...(report.kind === "started" ? [this.holder] : [])];
@@ -113,9 +117,31 @@ class Reader {
     touched.firstIn = Math.min(touched.firstIn ?? Infinity, this.entry);
   }
 
+  private book(report: LotReport, { kind, end }: Booking): void {
+    const { order, step, at, good, scrap, seq = Infinity, toldAt = at } = report;
+    const isFinished = end !== undefined;
+    const heardAt = Math.max(at, end ?? (good || scrap ? toldAt : at));
+    const spell: Spell = {
+      start: at,
+      notBefore: 0,
+      seenAt: at,
+      heardAt,
+      ...(isFinished && { end: heardAt, endedIn: seq }),
+    };
+    count(spell, { ...report, at: heardAt });
+    const isCounted = isFinished && (good !== undefined || kind !== "run");
+    const run: Run = { step, machine: this.machine, spells: [spell], isFinished, isCounted, booked: kind };
+    const all = cached(this.runs, order, () => []);
+    this.entry = run.firstIn = run.reportedIn = seq;
+    // Finished work shows that the machine had gone on, unless it is the same work as somebody else booked it.
+    if (!isFinished || (this.holder && !(this.holder.step === step && all.includes(this.holder)))) this.occupy(run, at);
+    if (isFinished && this.holder === run) [this.holder, this.freeSince] = [undefined, heardAt];
+    all.push(run);
+  }
+
   /** A report without a name is about the oldest unfinished lot, and one with a new name may name a nameless lot. */
   private runFor({ order, step, lot, kind, at }: FloorReport): Run | undefined {
-    const all = (this.runs.get(order) ?? []).filter((run) => run.step === step);
+    const all = (this.runs.get(order) ?? []).filter((run) => run.step === step && !(run.booked && run.isFinished));
     const named = lot === undefined ? all : all.filter(({ name }) => name === lot);
     const unfinished = (named.length > 0 ? named : all.filter(({ name }) => name === undefined)).filter(
       ({ isFinished }) => !isFinished,

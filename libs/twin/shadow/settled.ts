@@ -1,3 +1,4 @@
+import { releaseOf } from "#model/order";
 import type { Step } from "#model/product";
 import { TOLERANCE } from "#model/tolerance";
 import { workOf } from "#model/work";
@@ -21,14 +22,24 @@ export function coverOf(plant: Plant, own: OpenOrder, step: Step, run: Run, spel
 
 /** A step's facts that count beside the order's progress. Late ones first account for what nobody had reported of that. */
 export function unsettled(plant: Plant, own: OpenOrder, step: Step, facts: readonly Fact[]): Fact[] {
-  let room = own.unreported?.[step.id] ?? 0;
+  const { order, unreported, made } = own;
+  const { done, rest } = workOf(order, step);
+  const room = {
+    late: unreported?.[step.id] ?? 0,
+    brought: done - (unreported?.[step.id] ?? 0) - (made?.[step.id] ?? 0),
+  };
+  // Bookings go back further than a plant does, and the progress that an order came with stands for those before it.
+  const cameAt = Math.max(releaseOf(order), plant.state.books.since);
   return facts.filter((fact) => {
     const { run, spell, counted, end = Infinity } = fact;
     if (!run || !spell || spell.end === undefined) return end > (own.restatedAt ?? -Infinity);
     const cover = coverOf(plant, own, step, run, spell);
-    if (cover !== "some") return cover === "none";
-    const covered = Math.min(room, counted.good);
-    room -= covered;
+    const isEarlier = run.booked && end <= cameAt && room.brought > TOLERANCE;
+    if (cover === "all" || (run.booked && rest === 0)) return false;
+    if (cover === "none" && !isEarlier) return true;
+    const part = isEarlier ? "brought" : "late";
+    const covered = Math.min(room[part], counted.good);
+    room[part] -= covered;
     if (counted.good - covered <= TOLERANCE) return false;
     Object.assign(fact, { quantity: fact.quantity - covered, counted: { ...counted, good: counted.good - covered } });
     return true;

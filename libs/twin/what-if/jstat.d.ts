@@ -1,4 +1,7 @@
 declare module "jstat" {
-  const jStat: { studentt: { inv(probability: number, degreesOfFreedom: number): number } };
+  const jStat: {
+    normal: Record<"pdf" | "cdf" | "inv", (value: number, mean: number, deviation: number) => number>;
+    studentt: { inv(probability: number, degreesOfFreedom: number): number };
+  };
   export default jStat;
 }

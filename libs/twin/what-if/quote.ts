@@ -9,6 +9,7 @@ import { ImpossibleError } from "#planner/impossible-error";
 import type { Situation } from "#planner/problem";
 import { isCertain } from "#simulation/luck";
 import { whySetAside } from "../alerts.js";
+import { calibrated } from "../learning/calibration.js";
 import { completionOf } from "../orders/closing.js";
 import { comingOrder } from "../orders/waiting.js";
 import { plantOf, type Plant } from "../plant.js";
@@ -103,12 +104,15 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   });
   const due = order.due ?? order.deadline;
   const taken = plant.state.orders.get(order.id)?.order;
-  return {
-    order: order.id,
-    completion,
+  const simulated = {
     p50: quantile(completions, 0.5),
     p90: quantile(completions, 0.9),
     onTime: due === undefined ? null : completions.filter((own) => own <= due + TOLERANCE).length / runs,
+  };
+  return {
+    order: order.id,
+    completion,
+    ...calibrated(simulated, due, Math.max(time, releaseOf(order)), state.scenario.simulation.calibration),
     runs,
     ...(taken && hasAlternatives(plant.shop, taken) && { routing: routingIdOf(taken) }),
     delays: delays.sort((a, b) => b.delay - a.delay),

@@ -13,15 +13,27 @@ import { Awaited } from "../ui/status";
 import { Calendars } from "./calendars";
 import { Machines } from "./machines";
 import { Routings } from "./routings";
+import { StandardTimesPart } from "./standard-times";
 import { Supplies } from "./supplies";
 
-const PARTS = { machines: Machines, shifts: Calendars, routings: Routings, supplies: Supplies };
+const PARTS = {
+  machines: Machines,
+  shifts: Calendars,
+  routings: Routings,
+  supplies: Supplies,
+  times: StandardTimesPart,
+};
 const TITLES = { machines: "Machines", shifts: "Shifts", routings: "Routings" };
 
 export function DataPage(): ReactNode {
   const [{ show = "", search = "", dialog }, setAddress] = useAddress();
   const scenario = useScenario();
-  const titles = { ...TITLES, ...(hasSupplies(useScene().state) && { supplies: "Crews, tools and materials" }) };
+  const { state } = useScene();
+  const titles = {
+    ...TITLES,
+    ...(hasSupplies(state) && { supplies: "Crews, tools and materials" }),
+    ...(state.mode === "shadow" && { times: "Standard times" }),
+  };
   const part = Object.hasOwn(titles, show) ? (show as keyof typeof PARTS) : "machines";
   const Part = PARTS[part];
   return (

@@ -23,6 +23,8 @@ const GLOSSES: Partial<Record<string, string>> = {
   per: "per (pieces that a time is for)",
   count: "count (of machines)",
   after: "after (other orders)",
+  good: "good pieces",
+  scrap: "scrapped pieces",
   label: "label (shown and searched)",
 };
 const UNITS = { "": "Unit as in the file", s: "Seconds", min: "Minutes", h: "Hours" };

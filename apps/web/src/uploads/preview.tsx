@@ -25,14 +25,15 @@ function groupsOf(book: Book): [title: string, ids: string[]][] {
   return Object.entries(groups).filter(([, ids]) => ids.length > 0);
 }
 
-export function summaryOf({ orders, changes }: Outcome): string {
+export function summaryOf({ orders, changes, bookings }: Outcome): string {
+  if (bookings) return `Took ${counted(bookings.accepted, "booking")}.`;
   if (!orders) return `Applied ${counted(changes.length, "change")}.`;
   const counts = groupsOf(orders).map(([title, ids]) => `${amount(ids.length)} ${title}`);
   return `Applied. Orders: ${counts.join(", ") || "none"}.${orders.refused.length > 0 ? " The rows with mistakes were left out." : ""}`;
 }
 
 export function Changes({ outcome }: { outcome: Outcome }): ReactNode {
-  const { orders, changes } = outcome;
+  const { orders, changes, bookings } = outcome;
   const listed = (ids: string[]): string =>
     ids.slice(0, IDS_SHOWN).join(", ") + (ids.length > IDS_SHOWN ? ` and ${amount(ids.length - IDS_SHOWN)} more` : "");
   return (
@@ -48,6 +49,17 @@ export function Changes({ outcome }: { outcome: Outcome }): ReactNode {
           rows={Object.fromEntries(
             groupsOf(orders).map(([title, ids]) => [`${amount(ids.length)} ${title}`, listed(ids)]),
           )}
+        />
+      )}
+      {bookings && (
+        <Facts
+          rows={{
+            "New bookings": amount(bookings.accepted),
+            "Of those, corrections": bookings.corrected > 0 && amount(bookings.corrected),
+            "Known already": bookings.duplicates > 0 && amount(bookings.duplicates),
+            [counted(bookings.created.length, "new order")]: listed(bookings.created),
+            [`${amount(bookings.completed.length)} completed`]: listed(bookings.completed),
+          }}
         />
       )}
       <Lines label="Changes" className="notice" lines={changes.map(sentence)} />

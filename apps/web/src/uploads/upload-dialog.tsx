@@ -18,6 +18,7 @@ const HOLDS = [
   { value: "plant", label: "Machines, shifts and routings" },
   { value: "both", label: "Everything" },
 ];
+const BOOKINGS = { value: "bookings", label: "The floor's bookings" };
 const MISSING = [
   { value: "keep", label: "Keep them" },
   { value: "close", label: "Close them as they stand" },
@@ -32,7 +33,7 @@ interface Props {
 
 /** Shows what a file would change in a running plant, and applies it only then. */
 export function UploadDialog({ dropped, holds, onClose }: Props): ReactNode {
-  const { id } = useScene().state;
+  const { id, mode } = useScene().state;
   const refresh = useRefresh(id);
   const [{ key, files }, setFiles] = useFiles(dropped);
   const [terms, setTerms] = useState<Terms>({ holds, missing: "keep", partial: false, mapping: {} });
@@ -45,12 +46,13 @@ export function UploadDialog({ dropped, holds, onClose }: Props): ReactNode {
   const preview = useQuery({ ...asked("changes"), enabled: files.length > 0 });
   const outcome = preview.data;
   const hasNews = outcome !== undefined && changesAnything(outcome);
+  const isBookings = terms.holds === "bookings";
   // Planning takes longer than comparing, and nobody has to wait for it.
-  const effects = useQuery({ ...asked("effects"), enabled: hasNews });
+  const effects = useQuery({ ...asked("effects"), enabled: hasNews && !isBookings });
   const [isMapping, setMapping] = useState(false);
   // Fresh files bring a fresh form.
   useEffect(() => setMapping(false), [preview.isFetching]);
-  const refused = outcome?.orders?.refused ?? [];
+  const refused = (outcome?.orders ?? outcome?.bookings)?.refused ?? [];
   const faults = faultsOf(preview.error);
   const apply = async (): Promise<void> => {
     tell(summaryOf(await upload(id, files, terms, "apply")));
@@ -61,16 +63,21 @@ export function UploadDialog({ dropped, holds, onClose }: Props): ReactNode {
   const canApply = hasNews || (outcome !== undefined && Object.keys(terms.mapping).length > 0);
   return (
     <Dialog title="Update from a file" isWide onClose={onClose}>
-      <DropZone label="Drop an order export, a workbook or a scenario" multiple files={files} onChange={setFiles} />
+      <DropZone
+        label={isBookings ? "Drop an export of the floor's bookings" : "Drop an order export, a workbook or a scenario"}
+        multiple
+        files={files}
+        onChange={setFiles}
+      />
       <div className="fields">
         <Select
           name="holds"
           label="Take from it"
-          choices={HOLDS}
+          choices={mode === "shadow" ? [...HOLDS, BOOKINGS] : HOLDS}
           defaultValue={holds}
           onChange={(value) => set({ holds: value as Terms["holds"] })}
         />
-        {terms.holds !== "plant" && (
+        {terms.holds !== "plant" && !isBookings && (
           <Select
             name="missing"
             label="Open orders that it lacks"
@@ -92,10 +99,13 @@ export function UploadDialog({ dropped, holds, onClose }: Props): ReactNode {
       {outcome && (
         <>
           {refused.length > 0 && (
-            <Faults title="These rows are left out, and their orders stay as they are." faults={refused} />
+            <Faults
+              title={`These rows are left out${isBookings ? "" : ", and their orders stay as they are"}.`}
+              faults={refused}
+            />
           )}
           <Changes outcome={outcome} />
-          {hasNews && <Effects query={effects} />}
+          {hasNews && !isBookings && <Effects query={effects} />}
           <Notes notes={outcome.notes} />
         </>
       )}

@@ -2,12 +2,15 @@ import { FileUp } from "lucide-react";
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
 import { useMatch } from "react-router";
 import { useAddress } from "../plant/links";
+import { useScene } from "../plant/scene";
 import { isTable } from "./files";
 import { UploadDialog } from "./upload-dialog";
 
+const BOOKINGS = /booking|confirmation|buchung|r(ü|ue)ckmeld/i;
+
 /** Takes files that are dropped on any view of a plant, and opens their dialog. So does `dialog=import` in the address. */
 export function Uploads({ children }: { children: ReactNode }): ReactNode {
-  const [{ dialog }, setAddress] = useAddress();
+  const [{ dialog, show }, setAddress] = useAddress();
   const [dropped, setDropped] = useState<File[]>([]);
   const [isOver, setOver] = useState(false);
   const isOnData = useMatch("/plants/:plant/data") !== null;
@@ -33,6 +36,10 @@ export function Uploads({ children }: { children: ReactNode }): ReactNode {
     setAddress({ dialog: undefined });
   };
   const isPlant = isOnData || dropped.length > 1 || !dropped.every(isTable);
+  const isShadow = useScene().state.mode === "shadow";
+  const isBookings =
+    isShadow && ((isOnData && show === "times") || (dropped.length === 1 && BOOKINGS.test(dropped[0].name)));
+  const holds = isBookings ? "bookings" : isPlant ? "plant" : "orders";
   return (
     <>
       {children}
@@ -42,7 +49,7 @@ export function Uploads({ children }: { children: ReactNode }): ReactNode {
           <strong>Drop it to see what would change</strong>
         </div>
       )}
-      {dialog === "import" && <UploadDialog dropped={dropped} holds={isPlant ? "plant" : "orders"} onClose={close} />}
+      {dialog === "import" && <UploadDialog dropped={dropped} holds={holds} onClose={close} />}
     </>
   );
 }
