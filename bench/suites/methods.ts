@@ -1,6 +1,8 @@
 import type { ClassicFormat } from "#formats/classic";
-import { sum } from "#model/collections";
+import { readScenario } from "#formats/files";
+import { least, lookUp, sum } from "#model/collections";
 import { METHODS, SEQUENCINGS, type Plan } from "#model/plan";
+import { runTime } from "#model/product";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
 import highsModule, { type Highs } from "highs";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -102,19 +104,16 @@ export async function formulations(data: string): Promise<void> {
   const columns = ["Rows", "Columns", "Integer", "LP bound", "Plan", "Bound", "Took"];
   const row = startTable(`Formulations, ${SECONDS.formulation} s each`, "Instance", "Formulation", ...columns);
   const highs = await (highsModule as unknown as () => Promise<Highs>)();
-  for (const [name, from] of [
-    ["ft06", "jsp"],
-    ["mk01", "fjsp"],
-    ["ft10", "jsp"],
-  ] as const) {
-    const file = join(data, `benchmarks/${from}/${name}.txt`);
+  const [ft06, mk01, ft10] = ["jsp/ft06", "fjsp/mk01", "jsp/ft10"].map((name) => join(data, `benchmarks/${name}.txt`));
+  const works: [string, ClassicFormat?][] = [[ft06, "jsp"], [await withDueDates(ft06)], [mk01, "fjsp"], [ft10, "jsp"]];
+  for (const [file, from] of works) {
+    const { name } = parse(file);
     for (const formulation of SEQUENCINGS) {
       const stated = ["--formulation", formulation];
       const { stdout } = await shoptwin(
         "export-model",
         file,
-        "--from",
-        from,
+        ...(from ? ["--from", from] : []),
         ...stated,
         "--out",
         scratch("model.lp"),
@@ -122,7 +121,12 @@ export async function formulations(data: string): Promise<void> {
       );
       const size = JSON.parse(stdout) as { rows: number; columns: number; integers: number };
       const relaxed = relaxedOptimum(highs, readFileSync(scratch("model.lp"), "utf8"));
-      const run = await checkedRun("plan", file, [...stated, "--time", String(SECONDS.formulation)], from);
+      const run = await checkedRun(
+        "plan",
+        file,
+        [...stated, "--method", "milp", "--time", String(SECONDS.formulation)],
+        from,
+      );
       const { status, bound } = lastPlan();
       const proven = status === "optimal" ? "proven" : (bound ?? 0).toFixed(0);
       row(
@@ -147,4 +151,20 @@ function relaxedOptimum(highs: Highs, text: string): string {
     const isSolved = model.run().modelStatus === highs.constants.modelStatus.optimal;
     return isSolved ? model.getObjectiveValue().toFixed(1) : `not in ${SECONDS.relaxation} s`;
   });
+}
+
+/** A job shop whose orders are due after 1.2 times their work, with the tardiness as its objective. */
+async function withDueDates(file: string): Promise<string> {
+  const { scenario, products, orders } = await readScenario(file, { from: "jsp" });
+  const workOf = (product: string): number =>
+    sum(lookUp(products, product).steps, ({ modes }) => least(modes.values(), (mode) => runTime(mode, 1)));
+  const dated = orders.map(({ id, product = "", quantity }) => ({
+    id,
+    product,
+    quantity,
+    due: Math.round(1.2 * workOf(product)),
+  }));
+  const target = scratch(`${parse(file).name}-tardiness.json`);
+  writeFileSync(target, JSON.stringify({ ...scenario, orders: dated, objective: { tardiness: 1 } }));
+  return target;
 }

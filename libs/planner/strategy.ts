@@ -4,6 +4,7 @@ import type { Incumbent } from "./incumbent.js";
 import type { Outcome } from "./milp/highs.js";
 import { conflictCount, improveWindows, solveWhole } from "./milp/improve.js";
 import { resize, resizingTicks } from "./milp/resize.js";
+import type { Network } from "./schedule/network.js";
 import type { Job } from "./schedule/task.js";
 import { anneal } from "./search/anneal.js";
 import { isClassic, isClassicLateness } from "./search/classic/graph.js";
@@ -47,11 +48,10 @@ function isOpen(incumbent: Incumbent, budget: Budget): boolean {
 /** The search takes over only if HiGHS cannot work on the problem. */
 function byMilp(incumbent: Incumbent, budget: Budget, lane: number): void {
   const { network } = incumbent.timing.schedule;
-  const { formulation } = network.problem;
   const conflicts = conflictCount(network);
-  if (formulation && (formulation !== "precedence" || conflicts <= SOLVABLE)) return void solveWhole(incumbent, budget);
+  if (isAskedWhole(network, conflicts)) return void solveWhole(incumbent, budget);
   const most = incumbent.isValid ? Math.min(PROVABLE, budget.size / TICKS_PER_CONFLICT) : SOLVABLE;
-  if (lane === 0 && conflicts <= most) solveWhole(incumbent, budget.part(0.8), { mayGiveUp: true });
+  if (lane === 0 && conflicts <= most) solveWhole(incumbent, budget.part(0.8), { mayGiveUp: !isFresh(network) });
   const reserve = reserveForResizing(incumbent, budget);
   if (isOpen(incumbent, budget) && !improveWindows(incumbent, budget.part(1 - reserve)))
     return search(incumbent, budget);
@@ -62,8 +62,13 @@ function byMilp(incumbent: Incumbent, budget: Budget, lane: number): void {
 function byBoth(incumbent: Incumbent, budget: Budget, lane: number): void {
   const { network } = incumbent.timing.schedule;
   const conflicts = lane === 0 ? conflictCount(network) : Infinity;
-  const mayProve = conflicts <= PROVABLE && network.isFromScratch && network.problem.previous.lots.length === 0;
+  const mayProve = conflicts <= PROVABLE && isFresh(network);
   let outcome: Outcome["status"] = "unfinished";
+  if (lane === 0 && isAskedWhole(network, conflicts)) {
+    search(incumbent, budget.part(0.1, 500 * conflicts + 20_000));
+    if (isOpen(incumbent, budget)) solveWhole(incumbent, budget);
+    return;
+  }
   if (mayProve) {
     search(incumbent, budget.part(0.1, 500 * conflicts + 20_000));
     if (isOpen(incumbent, budget)) outcome = solveWhole(incumbent, budget.part(0.85), { mayGiveUp: true });
@@ -78,6 +83,16 @@ function byBoth(incumbent: Incumbent, budget: Budget, lane: number): void {
   if (!isOpen(incumbent, budget) || budget.size < LEAST_FOR_MILP || budget.used > 0.8) return;
   if (conflicts <= PROVABLE && outcome === "unfinished") solveWhole(incumbent, budget);
   else improveWindows(incumbent, budget);
+}
+
+/** Only then can a model be exact, and prove anything. */
+function isFresh({ isFromScratch, problem }: Network): boolean {
+  return isFromScratch && problem.previous.lots.length === 0;
+}
+
+/** The formulation by precedence is the one that has windows, and so goes on in them where it is too large. */
+function isAskedWhole({ problem: { formulation } }: Network, conflicts: number): boolean {
+  return formulation !== undefined && (formulation !== "precedence" || conflicts <= SOLVABLE);
 }
 
 /** The share of the budget to keep for `resize`; 0 if that would take more than it is worth. */

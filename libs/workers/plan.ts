@@ -12,7 +12,7 @@ export interface PlanOptions {
   limit: Limit;
   seed: number;
   method: Method;
-  /** With one, there is a single lane, which gives the whole problem to the MILP. */
+  /** With one, the first lane gives the whole problem to the MILP. Under "milp" there is no other. */
   formulation?: Sequencing;
   /** Told of the first plan, and of better ones from time to time. */
   onPlan?: (plan: Plan) => void;
@@ -42,8 +42,7 @@ export async function planInParallel(
   given: Scenario | Unchecked,
   options: PlanOptions,
 ): Promise<Solved> {
-  const { limit, seed, formulation, onPlan, signal, spare = 0 } = options;
-  const method = formulation ? "milp" : options.method;
+  const { limit, seed, method, formulation, onPlan, signal, spare = 0 } = options;
   const [wrapUp, abandon] = [new AbortController(), new AbortController()];
   const results: Solved[] = [];
   let best: Plan | undefined;
@@ -101,7 +100,10 @@ export async function planInParallel(
   const lanes = [runLane(0, "check" in given ? { unchecked: given.data } : given)];
   try {
     const scenario = "check" in given ? given.check() : given;
-    while (lanes.length < Math.min(formulation ? 1 : pool.size, Math.floor(MOST_STEPS / stepsIn(scenario))))
+    while (
+      lanes.length <
+      Math.min(formulation && method === "milp" ? 1 : pool.size, Math.floor(MOST_STEPS / stepsIn(scenario)))
+    )
       lanes.push(runLane(lanes.length, scenario));
     await Promise.all(lanes);
   } finally {

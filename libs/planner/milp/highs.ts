@@ -27,8 +27,8 @@ const WITHOUT_INNER_SOLVES = {
 };
 const FEW_VALUES = 1000;
 
-/** After this share of its budget, a proof goes on only while its gap is below this times the share that is left. */
-const HOPE = { after: 0.2, gap: 0.4 };
+/** After so many ticks and this share of its budget, a proof goes on only while its gap is below `gap` × the share left. */
+const HOPE = { ticks: 750_000, share: 0.2, gap: 0.4 };
 
 /** HiGHS drops factors below this range, and refuses those above it. */
 export const WRITABLE = { least: 1e-12, most: 1e15 };
@@ -84,8 +84,9 @@ function branch(solver: Model, programme: Scaled, { budget, gap, isWindow, mayGi
   let questions = 0;
   const { modelStatus: status } = solver.run({
     [callbackType.mipInterrupt]: (event) => {
-      const used = Math.max(budget.used, ticksOf(event.data.mip_total_lp_iterations, ++questions) / ticksLeft);
-      const isHopeless = used > HOPE.after && Number(event.data.mip_gap) > HOPE.gap * (1 - used);
+      const ticks = ticksOf(event.data.mip_total_lp_iterations, ++questions);
+      const used = Math.max(budget.used, ticks / ticksLeft);
+      const isHopeless = ticks > HOPE.ticks && used > HOPE.share && Number(event.data.mip_gap) > HOPE.gap * (1 - used);
       if (!(used < 1) || (mayGiveUp && isHopeless)) event.interrupt();
       return undefined;
     },

@@ -8,7 +8,6 @@ import type { Job, Task } from "../schedule/task.js";
 import type { Timing } from "../schedule/timing.js";
 import { leewayOf } from "./leeway.js";
 import { constant, LinearModel, ONE, total, ZERO, type Expr } from "./linear.js";
-import { changePrice } from "./terms/running-plant.js";
 
 /** No lot moves by more than this many typical lot times. */
 const REACH = 1;
@@ -99,7 +98,7 @@ export class Resizing {
     const { schedule, lp, timing } = this;
     const { grain, open } = task;
     const lots = schedule.freeLotsOf(task);
-    const price = sum(lots, (lot) => changePrice(timing, lot));
+    const price = sum(lots, (lot) => timing.ledger.changes?.priceOf(lot) ?? 0);
     const changed = price > 0 && this.reroutes ? lp.binary("changed", false) : lp.real("changed", 0, 1);
     this.costs.push(changed.times(price + RESTRAINT * Math.abs(timing.ledger.cost)));
     for (const lot of lots) {

@@ -10,7 +10,7 @@ import { isAlwaysAhead, pairsOf } from "./pairs.js";
 
 export function singleMachines(model: Formulation): void {
   const { lp, schedule } = model;
-  const { formulation } = schedule.network.problem;
+  const formulation = model.window.isWhole && schedule.network.problem.formulation;
   // These two are only for classic job shops, where a sequence is all that there is to a machine.
   if (formulation === "periods") return byPeriods(model);
   if (formulation === "positions") return byPositions(model);

@@ -1,4 +1,3 @@
-import type { Timing } from "../../schedule/timing.js";
 import type { Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
 import { not, total, ZERO, type Expr } from "../linear.js";
@@ -15,7 +14,7 @@ export function runningPlant(model: Formulation): Expr {
   if (!isFromScratch) approximations.add("the gaps between fixed lots");
   if (problem.previous.lots.length > 0) approximations.add("the price of changes");
   const changes = total(model.candidates, (lot) => {
-    const price = lot.current < 0 ? 0 : changePrice(timing, lot.current);
+    const price = lot.current < 0 ? 0 : (timing.ledger.changes?.priceOf(lot.current) ?? 0);
     return price > 0 ? isChanged(model, lot).times(price) : ZERO;
   });
   if (!hedge) return changes;
@@ -26,11 +25,6 @@ export function runningPlant(model: Formulation): Expr {
     return rate > 0 ? model.completion(job).minus(model.time(planned)).times(rate) : ZERO;
   });
   return changes.plus(risks);
-}
-
-/** What it costs to give a lot another machine, quantity or turn. */
-export function changePrice({ schedule: { network } }: Timing, lot: number): number {
-  return network.problem.previous.lots.some(({ id }) => id === network.lotIds[lot]) ? network.problem.stability : 0;
 }
 
 /** 1 if the lot leaves its machine, gets another size, or overtakes one. */
