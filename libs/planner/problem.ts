@@ -21,7 +21,7 @@ export interface Situation {
   /** The rest of the previous plan. The planner starts from it. */
   readonly previous: Decisions;
   /** A whole plan that a search has found for an earlier state. The planner starts from it if it is still the better. */
-  readonly finding?: Decisions & Pick<Plan, "contributions">;
+  readonly finding?: Decisions & Partial<Pick<Plan, "objective" | "contributions">>;
   /** Only with no budget: the previous lots need not start sooner where they now could, if that takes long to find out. */
   readonly isHasty?: boolean;
   /** By lot id: where a planner wants some of the previous lots. */

@@ -1,7 +1,6 @@
-import { checkPlan, type Verdict } from "#model/check/check";
 import { isTarget, type Violation } from "#model/check/violation";
 import { InputError } from "#model/input-error";
-import { PLAN_FORMAT, type Decisions, type Method, type Plan } from "#model/plan";
+import { PLAN_FORMAT, type Method, type Plan } from "#model/plan";
 import type { Order } from "#model/order";
 import { whyByNoRouting } from "#model/routing-choice";
 import { workOf } from "#model/work";
@@ -11,8 +10,8 @@ import { productOf, withAllOvertime, type Shop } from "#model/shop";
 import { quickBounds } from "./bounds.js";
 import { Budget } from "./budget.js";
 import { FREE, type Snapshot } from "./capacity/bookings.js";
-import { carriedOver } from "./construct/carry-over.js";
 import { construct, constructBest } from "./construct/construct.js";
+import { offerFinding } from "./finding.js";
 import { Incumbent } from "./incumbent.js";
 import { explainConflict, explainRouting } from "./milp/conflict.js";
 import { leastObjective } from "./objective.js";
@@ -21,20 +20,18 @@ import { beyondPrecision, boundObstacles, LARGEST_EXACT, sizeObstacles } from ".
 import { withBound } from "./optimality.js";
 import { improveWithOffers, thinOut } from "./overtime/choose.js";
 import { isRelaxation, Purchases } from "./overtime/purchases.js";
-import { Trader } from "./overtime/trader.js";
 import { freshProblem, type Obstacle, type Problem } from "./problem.js";
 import { horizonOf, reachObstacles, whyOutOfReach, type Outlook } from "./reach.js";
 import { congestionCost } from "./relaxation/congestion.js";
 import { BROKEN } from "./schedule/columns.js";
-import { isBetter } from "./schedule/ledger.js";
-import { decisionsOf, timedLots, waitingLots } from "./schedule/decisions.js";
+import { waitingLots } from "./schedule/decisions.js";
 import { Network } from "./schedule/network.js";
 import { largestLot, modesFor } from "./schedule/options.js";
 import { Schedule } from "./schedule/schedule.js";
 import { Timing } from "./schedule/timing.js";
 import { isShortHanded, materialObstacles, overdrawnOrder } from "./shortages.js";
-import { staffingOf } from "./staffing.js";
 import { improve } from "./strategy.js";
+import { checked, isExcused, isFact } from "./verdict.js";
 import { blockWarnings } from "./warnings.js";
 
 /** The most of a budget that goes into a better bound. */
@@ -166,30 +163,6 @@ function firstSchedule(problem: Problem, onInterim: SolveOptions["onInterim"]): 
   return tooFar.length > 0 ? noPlan("impossible", tooFar) : { timing, empty };
 }
 
-/** The plant may have changed in any way since the finding was made, so only the checker can say that it still fits. */
-function offerFinding(
-  incumbent: Incumbent,
-  purchases: Purchases,
-  finding: NonNullable<Problem["finding"]>,
-  empty: Snapshot,
-): void {
-  const basket = purchases.listedIn(finding);
-  const isOther = purchases.allows(basket) && !purchases.isHeldBy(incumbent.timing.schedule.network, basket);
-  const timing = isOther ? new Timing(new Schedule(new Network(purchases.with(basket)))) : incumbent.timing;
-  const { schedule, ledger } = timing;
-  const { problem } = schedule.network;
-  const lots = carriedOver(schedule.network, finding);
-  if (!isOther) schedule.restore(empty);
-  ledger.total();
-  if (construct(timing, undefined, lots).length === 0 && isBetter(ledger, incumbent.score) && !ledger.isBroken) {
-    const { violations, value } = checked(problem, schedule);
-    const fits = value && violations.every((miss) => isExcused(problem, miss));
-    const isTaken = fits && (isOther ? new Trader(purchases, incumbent).judge(timing) : incumbent.offer());
-    if (isTaken && finding.contributions) incumbent.credits.inherit(finding.contributions);
-  }
-  incumbent.returnToBest();
-}
-
 function resultOf(problem: Problem, incumbent: Incumbent): Solved {
   const crowdedOut = reachObstacles(incumbent.timing.schedule);
   if (crowdedOut.length > 0) return noPlan("not-found", crowdedOut);
@@ -229,22 +202,6 @@ function unstaffedOrder({ network, lotFault }: Schedule, { message }: Violation)
 
 function accepted(problem: Problem, judged: Planned): Planned | undefined {
   return judged.misses.every((miss) => isExcused(problem, miss)) ? judged : undefined;
-}
-
-function isExcused(problem: Problem, miss: Violation): boolean {
-  return problem.mayMiss && (isTarget(miss.rule) || isFact(problem, miss));
-}
-
-/** Whether it is the fixed lots that lack people or materials. No new lot takes any while they do. */
-function isFact({ fixed }: Problem, { rule, subject, lot = subject }: Violation): boolean {
-  return (rule === "staffing" || rule === "material") && fixed.lots.some(({ id }) => id === lot);
-}
-
-function checked({ orders, history }: Problem, schedule: Schedule): Verdict & { decisions: Decisions } {
-  const { shop } = schedule.network.problem;
-  const decisions = decisionsOf(schedule);
-  if (shop.supplies.resources.length > 0) decisions.staffing = staffingOf(shop, timedLots(schedule), history.time);
-  return { decisions, ...checkPlan(shop, orders, decisions, history) };
 }
 
 /** The schedule as a plan, with the checker's figures and findings. */

@@ -22,6 +22,11 @@ const PAUSE_AFTER_FAILURE = 1;
 const FAILURES_BEFORE_AFRESH = 3;
 /** Events this close together are a burst. The next plan waits for its end, but only so long. */
 const BURST = { gap: 0.15, longest: 2 };
+/**
+ * How many times its usual overhead a plan allows the floor to run on for. One afresh has to last through its weighing,
+ * as any other lot that freezes meanwhile is in its way.
+ */
+const LEAD = { quick: 1.5, refine: 1.5, weigh: 1.5, afresh: 5 };
 /** A long round ends early after this much counted work for each lot, as a small plant has long stopped gaining then. */
 const TICKS_PER_LOT = 30_000;
 /** A quick plan with this many times the lots that were planned before is as good as made from nothing. */
@@ -159,7 +164,7 @@ export class Replanner {
     this.isQuickRunning = true;
     this.quickBeganAt = wallClock();
     await this.attempt(async () => {
-      const asked = this.ask(this.host.twin, 1.5 * this.overhead.quick);
+      const asked = this.ask(this.host.twin, LEAD.quick * this.overhead.quick);
       const replanned = await this.quickPlanFor(asked);
       let outcome: Outcome = "dropped";
       await this.host.offer((twin) => {
@@ -206,7 +211,7 @@ export class Replanner {
         // The turn's own messages go out first.
         await new Promise(setImmediate);
         wrapUp.throwIfAborted();
-        asked = await this.host.read((twin) => this.ask(twin, seconds + 1.5 * this.overhead.round));
+        asked = await this.host.read((twin) => this.ask(twin, seconds + LEAD[kind] * this.overhead.round));
         return {
           request: packRequest(this.requestFor(round, asked.request, finding)),
           limit: seconds > 0 ? { until: asked.at + seconds } : { effort: 0 },
