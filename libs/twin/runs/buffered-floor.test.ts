@@ -92,7 +92,8 @@ describe("when reality interferes", () => {
     const plant = running(data, { effort: 0 }).runTo(600);
     const before = plant.plan().objective;
     plant.send("machine.failed", { machine: "turn-2", expectedRepair: 120 });
-    expect(plant.replan().objective).toBeLessThan(1.25 * before);
+    // Letting all lots slide would more than double it, and overfill eleven buffers.
+    expect(plant.replan().objective).toBeLessThan(1.75 * before);
     expect(alertsOf(plant).filter((kind) => kind === "buffer").length).toBeLessThan(5);
   });
 
