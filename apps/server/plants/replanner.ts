@@ -304,8 +304,8 @@ export class Replanner {
       this.restUntil = wallClock() + PAUSE_AFTER_FAILURE;
       if (this.isStopped) return;
       log.error({ err: error }, "a replan failed; the floor goes on with the last plan");
-      // A store that is away says so itself, and is no fault of the plan.
-      if (error instanceof UnavailableError) return;
+      // A store that is away says so itself, and is no fault of the plan. The round that it has cost is made up for.
+      if (error instanceof UnavailableError) return this.course.noteNews(wallClock(), false);
       this.course.end();
       this.course.noteNews(wallClock(), true);
       this.failuresInRow++;
