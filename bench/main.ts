@@ -8,6 +8,7 @@ import { overtime } from "./suites/overtime.js";
 import { large, shops, stream } from "./suites/shops.js";
 import { bounds, formulations, methods, rollingMilp } from "./suites/methods.js";
 import { faults, rich } from "./suites/rich.js";
+import { adoptions, remedies } from "./suites/remedies.js";
 import { simulation } from "./suites/simulation.js";
 import { breakdowns, policies, whatIfs } from "./suites/what-if.js";
 
@@ -31,6 +32,8 @@ const SUITES: Record<string, (data: string) => Promise<void>> = {
   simulation,
   "what-ifs": whatIfs,
   breakdowns,
+  remedies,
+  adoptions,
   quotes,
   policies,
   bookings,

@@ -74,6 +74,7 @@ it.each([
   ["crews.md", ["plan", "dispatch"]],
   ["choices.md", ["plan", "simulate"]],
   ["learning.md", ["simulate", "learn", "serve", "curl", "backtest"]],
+  ["remedies.md", ["remedies"]],
   ["going-live.md", ["serve", "curl"]],
 ])("the commands in %s work, and print what it shows", async (page, commands) => {
   expect(await follow(page)).toEqual(expect.arrayContaining(commands));
@@ -102,6 +103,6 @@ it("the library's example prints what its page shows, without loading the server
   expect(stdout.trimEnd().split("\n")).toEqual(output.lines);
   const names = await node("--input-type=module", "-e", 'console.log(Object.keys(await import("shoptwin")).join())');
   expect(names.stdout.trim()).toBe(
-    "FileError,ImpossibleError,InputError,check,learn,overlap,plan,readScenario,simulate,whatIf",
+    "FileError,ImpossibleError,InputError,check,learn,overlap,plan,readScenario,remedies,simulate,whatIf",
   );
 });

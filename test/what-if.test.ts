@@ -73,6 +73,46 @@ describe("a live plant", () => {
     ).toMatchObject({ status: 400, body: { field: "events[0].data.machine" } });
   });
 
+  test("adopts a remedy, a what-if and a quote once each, after a look that changes nothing", async () => {
+    const plant = "/api/plants/late";
+    const orders = [
+      { id: "A", product: "P", quantity: 10, release: 100, due: 160, weight: 9 },
+      { id: "B", product: "P", quantity: 10, release: 100, due: 160 },
+    ];
+    await server.request("PUT", plant, scenario({ orders, objective: { tardiness: 1 } }));
+    await eventually(async () => (await server.get(`${plant}/orders/B`)).completion);
+    const post = (path: string, body?: object) => server.request("POST", plant + path, body);
+    const adopted = async () =>
+      (await server.log("late")).filter((entry) => JSON.stringify(entry).includes('"adoption"'));
+    const adopt = async (path: string, body?: object) => {
+      const { length } = await adopted();
+      const look = await post(`${path}/adoption?dryRun=true`, body);
+      expect([look.body.status, (await adopted()).length]).toEqual(["dry-run", length]);
+      const answers = await Promise.all([post(`${path}/adoption`, body), post(`${path}/adoption`, body)]);
+      expect(answers.map((own) => own.body.status).sort()).toEqual(["applied", "applied-before"]);
+      expect(await adopted()).toHaveLength(length + look.body.events.length);
+    };
+
+    const { remedies } = (await post("/remedies", { order: "B" })).body;
+    await adopt(`/remedies/${remedies[0].id}`);
+    expect((await server.get(`${plant}/orders/B`)).deadline).toBe(remedies[0].orders[0].promised);
+    await adopt(`/quotes/${(await post("/quotes", { product: "P", quantity: 1, release: 500 })).body.id}`, { id: "C" });
+    const patch = [{ op: "add", path: "/workshops/0/machines/-", value: { id: "M3" } }];
+    const [one, other] = [
+      await post("/what-ifs", { patch, runs: 1, effort: 0 }),
+      await post("/what-ifs", { patch, runs: 1, effort: 0 }),
+    ];
+    await adopt(`/what-ifs/${one.body.id}`);
+    expect(await server.get(`${plant}/state`)).toMatchObject({ machines: { length: 3 }, orders: { length: 3 } });
+    expect(await post(`/what-ifs/${other.body.id}/adoption`)).toMatchObject({
+      status: 409,
+      body: { detail: expect.stringContaining("new machine M3") },
+    });
+    expect(await server.get(`${plant}/what-ifs`)).toHaveLength(2);
+    expect((await post("/remedies/none/adoption")).status).toBe(404);
+    expect(await post("/remedies", { order: "Z" })).toMatchObject({ status: 400, body: { field: "order" } });
+  });
+
   test("shows its exact past, over HTTP and with replay, and forks from it", async () => {
     await server.request(
       "POST",

@@ -134,6 +134,19 @@ export function addCommands(program: Command): void {
     .action(runs(() => import("./commands/whatif.js")));
 
   withResult(
+    withScenario(
+      add(
+        "remedies <scenario> [order]",
+        "find what would get a late order, or all, out on time",
+        "remedies plant.xlsx SO-1017 --plan plan.json",
+      ),
+    ),
+  )
+    .addOption(new Option("--plan <file>", "the plan to start from (default: one is made)").conflicts("effort"))
+    .option("--effort <n>", "work for making that plan; 1000 is about a second (default: 1000)", amount)
+    .action(runs(() => import("./commands/remedies.js")));
+
+  withResult(
     add(
       "replay",
       "show a stored plant as it was at some time",

@@ -1,4 +1,6 @@
 import { Module } from "@nestjs/common";
+import { AdoptionsController } from "./analysis/adoptions.controller.js";
+import { AdoptionsService } from "./analysis/adoptions.service.js";
 import { AnalysisController } from "./analysis/analysis.controller.js";
 import { HistoryService } from "./analysis/history.service.js";
 import { WhatIfsController } from "./analysis/what-ifs.controller.js";
@@ -18,6 +20,7 @@ export const CONTROLLERS = [
   PlantsController,
   AnalysisController,
   WhatIfsController,
+  AdoptionsController,
   TablesController,
   UpdatesController,
   BookingsController,
@@ -28,6 +31,6 @@ export const CONTROLLERS = [
 /** `createServer` adds what depends on the settings: the store, the threads, and Kafka and the peers if there are any. */
 @Module({
   controllers: CONTROLLERS,
-  providers: [PlantsService, HistoryService, WhatIfsService, UploadsService, StreamGateway],
+  providers: [PlantsService, HistoryService, WhatIfsService, AdoptionsService, UploadsService, StreamGateway],
 })
 export class AppModule {}

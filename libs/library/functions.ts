@@ -20,6 +20,8 @@ import { buildShop } from "#model/shop";
 import { ImpossibleError } from "#planner/impossible-error";
 import { PRIORITY_RULES } from "#simulation/rules/priority";
 import type { Learnt } from "#twin/learning/learn";
+import { plantAtOutset } from "#twin/remedies/outset";
+import type { RemedyReport } from "#twin/remedies/remedy";
 import { simulate as simulateShop, type Run } from "#twin/runs/simulate";
 import type { Policy } from "#twin/state";
 import { parseChanges, settingsSchema, type ChangesInput } from "#twin/what-if/changes";
@@ -81,6 +83,17 @@ export interface LearnOptions extends Omit<ReadOptions, "from" | "origin"> {
   until?: number | string;
 }
 
+export interface RemedyOptions {
+  /** All late orders by default. */
+  order?: string;
+  /** The plan to start from. Without it, one is made. */
+  plan?: Decisions;
+  /** For making that plan; 1000 by default. */
+  effort?: number;
+  /** Cancels the search. The promise is rejected. */
+  signal?: AbortSignal;
+}
+
 export interface CheckResult {
   valid: boolean;
   violations: Violation[];
@@ -103,6 +116,12 @@ const planSchema = closedObject({
 });
 const simulateSchema = closedObject({ ...common, policy, until: timeSchema.optional() });
 const whatIfSchema = closedObject({ ...common, ...threads, policy, runs: amount });
+const remedySchema = closedObject({
+  order: z.string().optional(),
+  plan: z.unknown().optional(),
+  effort: amount,
+  signal: threads.signal,
+});
 
 /** Reads and checks a JSON or YAML file, a workbook, a folder of tables or a benchmark file. */
 export async function readScenario(path: string, options: ReadOptions = {}): Promise<ScenarioInput> {
@@ -177,6 +196,15 @@ export async function learn(
   const { base, bookings, timeOf } = await readLog(path, scenario && buildShop(scenario).scenario, reading);
   const place = ["options", "until"];
   return learning.learn(base, bookings, timeOf(parse(timeSchema.optional(), until, place), place));
+}
+
+/** Finds what would get a late order, or all, out on time, on a worker thread. */
+export async function remedies(scenario: GivenScenario, options: RemedyOptions = {}): Promise<RemedyReport> {
+  const { signal, plan: given, ...rest } = parse(remedySchema, options, ["options"]);
+  const shop = buildShop(scenario);
+  const plan = given === undefined ? undefined : parsePlan(shop, given).plan;
+  const request = { ...rest, state: plantAtOutset(shop, plan), time: 0, plan };
+  return (await onThreads(1, (pool) => pool.run("remedies", request, { signal }))).report;
 }
 
 async function onThreads<T>(count: number, work: (pool: WorkerPool) => Promise<T>): Promise<T> {

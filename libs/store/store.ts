@@ -8,6 +8,7 @@ import { Readiness } from "./readiness.js";
 import { Requests } from "./requests.js";
 import { entryOf, insertion, rowOf } from "./rows.js";
 import { Snapshots } from "./snapshots.js";
+import { Proposals } from "./proposals.js";
 import { WhatIfs } from "./what-ifs.js";
 
 /** Rows in one statement or one page. Both databases limit a statement's parameters. */
@@ -27,12 +28,14 @@ function isDatabaseUrl(place: string): boolean {
 export class Store {
   readonly snapshots: Snapshots;
   readonly whatIfs: WhatIfs;
+  readonly proposals: Proposals;
   private readonly readiness: Readiness;
 
   private constructor(private readonly database: Database) {
     this.readiness = new Readiness(database);
     this.snapshots = new Snapshots(database);
     this.whatIfs = new WhatIfs(database);
+    this.proposals = new Proposals(database);
   }
 
   /** `place` is a folder for the embedded database, or a PostgreSQL URL. A folder admits one server at a time. */

@@ -5,6 +5,9 @@ import { buildShop, shopOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { freshProblem } from "#planner/problem";
 import { solve, type NoPlan, type Solved } from "#planner/solve";
+import type { Rehearsal, RehearsalRequest } from "#twin/adoption/adoption";
+import type { Proposal } from "#twin/adoption/proposal";
+import type { FoundRemedies, RemedyRequest } from "#twin/remedies/find";
 import type { Effect, EffectsRequest } from "#twin/what-if/effects";
 import type { Quote, QuoteRequest } from "#twin/what-if/quote";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
@@ -76,8 +79,16 @@ export const jobs = {
     return (await import("#twin/what-if/run")).runPair(job, keptShop(JSON.stringify(job.fork.state.scenario)));
   },
 
-  async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote> {
+  async quote(request: QuoteRequest, _context: JobContext<never>): Promise<Quote & { proposal: Proposal }> {
     return (await import("#twin/what-if/quote")).quote(request);
+  },
+
+  async remedies(request: RemedyRequest, _context: JobContext<never>): Promise<FoundRemedies> {
+    return (await import("#twin/remedies/find")).findRemedies(request);
+  },
+
+  async rehearse(request: RehearsalRequest, _context: JobContext<never>): Promise<Rehearsal> {
+    return (await import("#twin/adoption/adoption")).rehearse(request);
   },
 
   async effects(request: EffectsRequest, _context: JobContext<never>): Promise<Effect[]> {

@@ -153,7 +153,7 @@ test("changes to the shop itself need no JSON either", async () => {
   }
   await user.fill({ Runs: "2" });
   await user.press("Run the what-if");
-  await user.sees("Better", user.page.getByRole("row", { name: /^Objective/ }));
+  await user.sees("Better", user.page.getByRole("row", { name: /^Overall/ }));
   const [{ id }] = await user.api("GET", "/what-ifs");
   const { lots, machines } = (await user.api("GET", `/what-ifs/${id}`)).report.example.variant;
   const turning = lots.find(({ machine }: Json) => machine === "LATHE-1");

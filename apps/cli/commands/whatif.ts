@@ -60,6 +60,7 @@ function summaryOf({ scenario, clock }: Shop, report: WhatIfReport): string[] {
     const interval = low === null || high === null ? [] : [`${shown(low)} to ${shown(high)}`];
     return [name, ...[baseline.mean, variant.mean, mean].map(shown), ...interval];
   };
+  const { lateOrders, timeLate, money } = report;
   const shift = ({ baseline, variant }: WhatIfReport["orders"][number]): number =>
     baseline && variant ? Math.abs(variant.p50 - baseline.p50) : Number.MAX_VALUE;
   const affected = report.orders.filter((order) => shift(order) > 0).sort((a, b) => shift(b) - shift(a));
@@ -74,11 +75,14 @@ function summaryOf({ scenario, clock }: Shop, report: WhatIfReport): string[] {
     `${report.name ?? "What-if"}: ${counted(report.runs, "run")} of ${scenario.id}`,
     ...table([
       ["", "baseline", "variant", "difference", ...(report.runs > 1 ? ["95 % interval"] : [])],
-      row("objective", report.objective),
+      ...(lateOrders ? [row("late orders", lateOrders)] : []),
+      ...(timeLate ? [row("days late, in all", timeLate, clock.secondsPerUnit / 86_400)] : []),
+      ...(money?.baseline.mean || money?.variant.mean ? [row("costs", money)] : []),
+      row("on time, %", report.onTimeShare, 100),
       ...TERMS.filter((term) => scenario.objective[term] || term === "makespan").map((term) =>
         row(term, report.terms[term]),
       ),
-      row("on time, %", report.onTimeShare, 100),
+      row("overall, by the weights", report.objective),
     ]),
     "",
     ...(orders.length > 0

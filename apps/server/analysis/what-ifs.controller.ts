@@ -1,4 +1,4 @@
-import type { Quote } from "#twin/what-if/quote";
+import type { StoredQuote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
 import { Controller, Delete, Get, HttpCode, Param, Post, Req } from "@nestjs/common";
 import type { Request } from "express";
@@ -37,7 +37,7 @@ export class WhatIfsController {
 
   @Post("quotes")
   @HttpCode(200)
-  async quote(@Param("id") id: string, @Req() request: Request): Promise<Quote> {
+  async quote(@Param("id") id: string, @Req() request: Request): Promise<StoredQuote> {
     return this.whatIfs.quote(id, await this.uploads.read("enquiry", unreadBody(request)));
   }
 }

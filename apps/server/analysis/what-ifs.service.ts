@@ -8,7 +8,7 @@ import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
 import type { Update } from "#twin/revision/update";
 import type { Effect } from "#twin/what-if/effects";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
-import type { Quote } from "#twin/what-if/quote";
+import type { StoredQuote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
 import { withVerdict } from "#twin/what-if/report";
 import type { RunPair, WhatIfJob } from "#twin/what-if/run";
@@ -82,7 +82,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
 
   async start(plant: string, changes: Changes, settings: WhatIfSettings): Promise<WhatIfRecord> {
     const fork = await this.fork(plant, changes);
-    await this.uploads.run("tryChanges", { fork, changes });
+    const patched = await this.uploads.run("tryChanges", { fork, changes });
     if (this.running.size >= MOST_AT_ONCE) {
       throw new HttpException(
         `${MOST_AT_ONCE} what-ifs are running; wait for one, or cancel it`,
@@ -98,7 +98,9 @@ export class WhatIfsService implements BeforeApplicationShutdown {
       progress: { done: 0, runs: settings.runs },
       changes: { ...changes, events: changes.events.map(({ type, data }) => ({ type: `shoptwin.${type}`, data })) },
     };
-    await this.store.whatIfs.add(this.plants.get(plant).logId, record);
+    const { logId } = this.plants.get(plant);
+    if (patched) await this.store.proposals.add(logId, "what-if", new Map([[record.id, patched]]));
+    await this.store.whatIfs.add(logId, record);
     const cancel = new AbortController();
     // That is also how other servers learn of its progress, and how this one learns that they have cancelled it.
     const showAlive = async (): Promise<void> => {
@@ -139,7 +141,9 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     const record = await this.get(plant, id);
     const running = this.running.get(id);
     if (record.status !== "running") {
-      await this.store.whatIfs.remove(this.plants.get(plant).logId, id);
+      const { logId } = this.plants.get(plant);
+      await this.store.whatIfs.remove(logId, id);
+      await this.store.proposals.remove(logId, "what-if", id);
       return { ...record, report: undefined };
     }
     running?.cancel.abort();
@@ -147,12 +151,19 @@ export class WhatIfsService implements BeforeApplicationShutdown {
     return this.get(plant, id);
   }
 
-  async quote(plant: string, order: OrderSpec): Promise<Quote> {
+  async quote(plant: string, order: OrderSpec): Promise<StoredQuote> {
     const copy = await this.plants.get(plant).read(({ state, time }) => {
       const forgotten = new Set([...state.forgotten, ...state.closed.keys()]);
       return { state: structuredClone({ ...state, closed: new Map(), journals: new Map(), forgotten }), time };
     });
-    return this.quoteThread.run("quote", { ...copy, order }, { timeoutSeconds: QUOTE_HUNG_AFTER_SECONDS });
+    const { proposal, ...quote } = await this.quoteThread.run(
+      "quote",
+      { ...copy, order },
+      { timeoutSeconds: QUOTE_HUNG_AFTER_SECONDS },
+    );
+    const id = randomUUID();
+    await this.store.proposals.add(this.plants.get(plant).logId, "quote", new Map([[id, proposal]]));
+    return { id, ...quote };
   }
 
   private async records(plant: string, id?: string): Promise<WhatIfRecord[]> {

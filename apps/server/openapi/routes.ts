@@ -47,6 +47,13 @@ const view = (operationId: string, summary: string, content: Content): Route => 
   answers: { 200: content },
 });
 
+const adoption = (operationId: string, summary: string): Route => ({
+  operationId,
+  summary: `${summary}: once, and not at all if it no longer fits`,
+  query: ["dryRun"],
+  answers: { 200: "Adoption" },
+});
+
 /** Generated clients take their method names from the operation ids, so these never change. */
 export const ROUTES: Record<string, Route> = {
   "GET /health": {
@@ -207,5 +214,20 @@ export const ROUTES: Record<string, Route> = {
     summary: "When an order could be delivered, and whom it would delay; changes nothing",
     body: "Enquiry",
     answers: { 200: "Quote" },
+  },
+  [`POST ${PLANT}/remedies`]: {
+    operationId: "findRemedies",
+    summary: "What would get a late order, or all, out on time; changes nothing",
+    body: "LateOrder",
+    answers: { 200: "Remedies" },
+  },
+  [`POST ${PLANT}/remedies/{remedy}/adoption`]: adoption(
+    "adoptRemedy",
+    "Applies a remedy, and holds its order to the new date",
+  ),
+  [`POST ${PLANT}/what-ifs/{whatIf}/adoption`]: adoption("adoptWhatIf", "Applies a what-if's changes"),
+  [`POST ${PLANT}/quotes/{quote}/adoption`]: {
+    ...adoption("adoptQuote", "Creates a quoted order, and holds it to its date"),
+    body: "Acceptance",
   },
 };

@@ -2,6 +2,9 @@ import { dataSchemas } from "#model/events";
 import { PLAN_FORMAT } from "#model/plan";
 import { modeSchema, needSchema, orderSchema, scenarioSchema, TERMS, timeSchema, useSchema } from "#model/scenario";
 import { MACHINE_STATES } from "#simulation/state";
+import { ADOPTION_STATUSES } from "#twin/adoption/adoption";
+import { MEASURE_KINDS } from "#twin/remedies/measures";
+import { REMEDY_VERDICTS } from "#twin/remedies/remedy";
 import { PERIODS } from "#twin/views/load";
 import { changesSchema, settingsSchema } from "#twin/what-if/changes";
 import { VERDICTS } from "#twin/what-if/verdict";
@@ -10,6 +13,7 @@ import { z } from "zod";
 import { importSchema } from "../http/table-requests.js";
 import { LIMITS } from "../security/limits.js";
 import { MAX_SPEED } from "../settings.js";
+import { acceptanceSchema, lateOrderSchema } from "../uploads/bodies.js";
 
 // Requests are described by the schemas that check them. Answers may gain keys, so their objects are open.
 
@@ -209,10 +213,16 @@ const WhatIf = object({
     conclusion: string(),
     runs: int(),
     objective: Comparison,
+    lateOrders: Comparison.optional(),
+    timeLate: Comparison.optional(),
+    money: Comparison.optional(),
     terms: byTerm(Comparison),
     orders: array(object({ id: string(), baseline: prospect, variant: prospect })),
   }).optional(),
 });
+const delays = array(object({ id: string(), before: time, after: time, delay: number(), becomesLate: boolean() }));
+const outlook = object({ id: string(), due: time, completion: time, onTime: number(), p90: time });
+const bareEvents = array(object({ type: string(), data: object({}) }));
 const ids = array(string());
 const synced = {
   created: ids,
@@ -462,6 +472,7 @@ export const SCHEMAS = {
   WhatIf,
   WhatIfs: array(WhatIf),
   Quote: object({
+    id: string().describe("For its adoption"),
     order: string(),
     completion: time,
     p50: time,
@@ -469,8 +480,33 @@ export const SCHEMAS = {
     onTime: maybe,
     runs: int(),
     routing: string().optional().describe("The one that it would take, if its product has alternatives"),
-    delays: array(object({ id: string(), before: time, after: time, delay: number(), becomesLate: boolean() })),
+    delays,
     overtime: array(object({ id: string(), cost: number() })).describe("What it would buy"),
+  }),
+  LateOrder: lateOrderSchema,
+  Remedies: object({
+    verdict: z.enum(REMEDY_VERDICTS),
+    conclusion: string(),
+    orders: array(outlook).describe("The late orders as things stand"),
+    remedies: array(
+      object({
+        id: string(),
+        actions: array(string()),
+        measures: array(object({ kind: z.enum(MEASURE_KINDS) })),
+        orders: array(outlook.extend({ before: time, promised: maybe })),
+        cost: maybe.describe("null if a measure has no known price"),
+        delays,
+        events: bareEvents,
+      }),
+    ),
+  }),
+  Acceptance: acceptanceSchema,
+  Adoption: object({
+    status: z.enum(ADOPTION_STATUSES),
+    changes: array(string()),
+    events: bareEvents,
+    promises: array(object({ order: string(), promised: time, completion: time })),
+    effects: array(object({ id: string(), due: maybe, before: maybe, after: maybe })),
   }),
 };
 

@@ -3,6 +3,9 @@ import type { Path } from "#model/input-error";
 import type { Method } from "#model/plan";
 import { UnavailableError } from "#store/errors";
 import { isStorable, keyText, type EventKey } from "#store/keys";
+import { adoptProposal } from "#twin/adoption/adoption";
+import type { Proposal } from "#twin/adoption/proposal";
+import { keyOf } from "#twin/adoption/stage";
 import { ConflictError } from "#twin/intake/conflict-error";
 import { takeBookings, type BookingsTaken, type BookingUpload } from "#twin/learning/taking";
 import { update, type Update, type Updated } from "#twin/revision/update";
@@ -27,8 +30,11 @@ export type Instruction =
   | { method: Method }
   | { retire: true }
   | { update: Update }
-  | { bookings: BookingUpload };
-export type Answer = Outcome[] | ClockSetting | Updated | BookingsTaken | Refusal;
+  | { bookings: BookingUpload }
+  | { proposal: Proposal; key: string };
+export type Answer = Outcome[] | ClockSetting | Updated | BookingsTaken | Adopted | Refusal;
+/** `isKnown` if the plant has adopted it before. */
+type Adopted = ReturnType<typeof adoptProposal> | { isKnown: true };
 export type Forward = (plant: ServedPlant, instruction: Instruction) => Promise<Answer>;
 
 /** A plant as any server offers it: changes are made here if this server is the writer, and passed on if not. */
@@ -95,6 +101,17 @@ export class ServedPlant extends PlantRunner {
     return answer;
   }
 
+  /** Applies a rehearsed proposal with its plan, unless one with this key has been. */
+  async adopt(proposal: Proposal, key: string): Promise<Adopted> {
+    const answer = (await this.instruct({ proposal, key })) as Adopted | Refusal;
+    if ("refused" in answer) throw errorOf(answer);
+    return answer;
+  }
+
+  async hasAdopted(key: string): Promise<boolean> {
+    return isStorable(key) && (await this.dependencies.store.known(this.logId, [keyOf(key, 0)])).size > 0;
+  }
+
   /** Returns once the log has ended, and this server knows it. */
   async retire(): Promise<void> {
     await this.instruct({ retire: true }).catch((error: unknown) => {
@@ -107,7 +124,11 @@ export class ServedPlant extends PlantRunner {
     if ("submissions" in instruction) return this.store(instruction.submissions);
     if ("retire" in instruction) return this.endLog().then(() => []);
     if ("method" in instruction) return this.write((twin) => twin.setMethod(instruction.method)).then(() => []);
-    return this.write(async (twin, clock) => {
+    return this.write(async (twin, clock): Promise<Answer> => {
+      if ("proposal" in instruction) {
+        const { proposal, key } = instruction;
+        return (await this.hasAdopted(key)) ? { isKnown: true } : adoptProposal(twin, proposal, key);
+      }
       if ("bookings" in instruction)
         return takeBookings(twin, instruction.bookings, await this.knownOf(instruction.bookings), false);
       if ("update" in instruction) return update(twin, instruction.update);

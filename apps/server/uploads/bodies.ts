@@ -4,7 +4,8 @@ import { decodeText } from "#formats/text";
 import { parseYaml } from "#formats/yaml";
 import { InputError } from "#model/input-error";
 import { closedObject, parse } from "#model/parse";
-import { orderSchema, type OrderSpec } from "#model/scenario";
+import { idSchema, orderSchema, type OrderSpec } from "#model/scenario";
+import { UNNAMED } from "#twin/adoption/sources";
 import { parseChanges, settingsSchema, type Changes, type WhatIfSettings } from "#twin/what-if/changes";
 import { z } from "zod";
 import { submissionOf, type Submission } from "../plants/intake.js";
@@ -26,6 +27,10 @@ export function dataOf({ bytes, syntax }: Body): unknown {
 }
 
 const clockSchema = closedObject({ speed: z.number().min(0).max(MAX_SPEED) });
+export const lateOrderSchema = closedObject({ order: idSchema.optional().describe("All late orders by default") });
+export const acceptanceSchema = closedObject({
+  id: idSchema.optional().describe("The order's, if the quote gave none"),
+});
 
 /** Readers that only check a body's shape, so their time grows with its size and nothing else. */
 export const bodies = {
@@ -41,9 +46,13 @@ export const bodies = {
     return { changes: parseChanges(Object.fromEntries(changes)), settings };
   },
 
+  lateOrder: (body: Body): { order?: string } => parse(lateOrderSchema, dataOf(body)),
+
+  acceptance: (body: Body): { id?: string } => parse(acceptanceSchema, dataOf(body)),
+
   /** An order, which needs no id. */
   enquiry(body: Body): OrderSpec {
-    const { id = "quoted order", ...rest } = parse(orderSchema.partial({ id: true }), dataOf(body));
+    const { id = UNNAMED, ...rest } = parse(orderSchema.partial({ id: true }), dataOf(body));
     return { id, ...rest };
   },
 };

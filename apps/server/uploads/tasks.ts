@@ -18,6 +18,7 @@ import type { OrderSpec, Scenario } from "#model/scenario";
 import { buildShop, shopOf } from "#model/shop";
 import type { ModelFormat } from "#planner/milp/export";
 import type { ReplanRequest } from "#twin/rolling/situation";
+import type { Proposal } from "#twin/adoption/proposal";
 import type { Changes } from "#twin/what-if/changes";
 import type { Fork } from "#twin/what-if/fork";
 import { importSchema } from "../http/table-requests.js";
@@ -100,9 +101,12 @@ export const tasks = {
     };
   },
 
-  /** Refuses a what-if whose changes do not fit the plant. */
-  async tryChanges({ fork, changes }: { fork: Fork; changes: Changes }): Promise<void> {
+  /** Refuses a what-if whose changes do not fit the plant. Gives what its patch comes to, if it has one. */
+  async tryChanges({ fork, changes }: { fork: Fork; changes: Changes }): Promise<Proposal | undefined> {
     (await import("#twin/what-if/run")).requireApplicable(fork, changes);
+    if (changes.patch.length === 0) return undefined;
+    const [{ patchAsEvents }, { plantOf }] = await Promise.all([import("#twin/what-if/patch"), import("#twin/plant")]);
+    return patchAsEvents(plantOf(fork.state), fork.orders, changes.patch);
   },
 
   async replanModel({ request, format }: { request: ReplanRequest; format: ModelFormat }): Promise<string> {

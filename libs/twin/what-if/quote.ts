@@ -1,13 +1,12 @@
-import { lookUp } from "#model/collections";
 import { buildOrder, releaseOf, type Order } from "#model/order";
 import { hasAlternatives } from "#model/routing-choice";
 import { routingIdOf } from "#model/routings";
 import type { OrderSpec } from "#model/scenario";
-import { TOLERANCE } from "#model/tolerance";
 import { Budget } from "#planner/budget";
 import { ImpossibleError } from "#planner/impossible-error";
 import type { Situation } from "#planner/problem";
-import { isCertain } from "#simulation/luck";
+import type { Proposal } from "../adoption/proposal.js";
+import { quoteProposal } from "../adoption/sources.js";
 import { whySetAside } from "../alerts.js";
 import { calibrated } from "../learning/calibration.js";
 import { completionOf } from "../orders/closing.js";
@@ -17,8 +16,17 @@ import { backAt } from "../rolling/freeze.js";
 import { replan } from "../rolling/replan.js";
 import { runToEnd } from "../runs/run-to-end.js";
 import type { PlantState } from "../state.js";
-import { Twin, type Watcher } from "../twin.js";
-import { copyPlant, seedOfRun } from "./run.js";
+import type { Twin, Watcher } from "../twin.js";
+import { planView } from "../views/present.js";
+import {
+  completionsInRuns,
+  delaysBetween,
+  detached,
+  shareBy,
+  standing,
+  type Completions,
+  type Delay,
+} from "./chances.js";
 import { quantile } from "./statistics.js";
 
 /** Plain data. */
@@ -41,30 +49,18 @@ export interface Quote {
   /** The routing that it would take, if its product has alternatives. */
   routing?: string;
   /** The orders that this plan completes later than the current one does, the longest delay first. */
-  delays: { id: string; before: number; after: number; delay: number; becomesLate: boolean }[];
+  delays: Delay[];
   /** The offers that this plan buys and the current one does not. */
   overtime: { id: string; cost: number }[];
 }
 
-/** By order id. */
-type Completions = ReadonlyMap<string, number>;
+/** As a server gives it. It can be adopted by its id. */
+export type StoredQuote = Quote & { id: string };
 
 export const QUOTE_EFFORT = 250;
-/** The runs simulate about this many lots in all, within the limits on their number. */
-const LOTS_SIMULATED = 12_000;
-const RUNS = { least: 20, most: 100 };
-
 /** Puts the order into a copy of the plant, and lets an uncertain floor follow that plan, or its rule, many times. */
-export function quote({ state, time, order: spec }: QuoteRequest): Quote {
-  const { seed } = state.scenario.simulation;
-  const omitted = [
-    ...state.closed.keys(),
-    ...state.pending.flatMap(({ command }) => (command.type === "order.created" ? [command.data.id] : [])),
-  ];
-  const plant = copyPlant(
-    { ...state, mode: "simulate", pending: [], closed: new Map(), journals: new Map(), omitted },
-    seed,
-  );
+export function quote({ state, time, order: spec }: QuoteRequest): Quote & { proposal: Proposal } {
+  const plant = detached(state);
   const twin = standing(plant, time);
   const isPlanned = state.policy === "rolling";
   // An order that arrives later is planned now, to begin then.
@@ -89,34 +85,25 @@ export function quote({ state, time, order: spec }: QuoteRequest): Quote {
   if (completion === undefined)
     throw new ImpossibleError(whySetAside(plant.state, order.id) ?? `${order.id} could not be planned`);
 
-  const runs = isCertain(state.scenario)
-    ? 1
-    : Math.round(Math.min(RUNS.most, Math.max(RUNS.least, LOTS_SIMULATED / plant.state.lots.size)));
-  const completions = Array.from({ length: runs }, (_, run) =>
-    completionIn(copyPlant(plant.state, seedOfRun(seed, run), plant.shop), time, order.id),
-  );
-  const delays = [...plant.state.orders].flatMap(([id, own]) => {
-    const [former, after] = [before.get(id) ?? Infinity, expected.get(id) ?? -Infinity];
-    const due = (own.order.due ?? own.order.deadline ?? Infinity) + TOLERANCE;
-    return after > former + TOLERANCE
-      ? [{ id, before: former, after, delay: after - former, becomesLate: former <= due && after > due }]
-      : [];
-  });
+  const [completions] = completionsInRuns(plant, time, [order.id]);
   const due = order.due ?? order.deadline;
   const taken = plant.state.orders.get(order.id)?.order;
   const simulated = {
     p50: quantile(completions, 0.5),
     p90: quantile(completions, 0.9),
-    onTime: due === undefined ? null : completions.filter((own) => own <= due + TOLERANCE).length / runs,
+    onTime: due === undefined ? null : shareBy(completions, due),
   };
+  const { calibration } = state.scenario.simulation;
+  const dates = { completion, ...calibrated(simulated, due, Math.max(time, releaseOf(order)), calibration) };
+  const hasPlan = isPlanned && plant.state.orders.has(order.id);
   return {
     order: order.id,
-    completion,
-    ...calibrated(simulated, due, Math.max(time, releaseOf(order)), state.scenario.simulation.calibration),
-    runs,
+    ...dates,
+    runs: completions.length,
     ...(taken && hasAlternatives(plant.shop, taken) && { routing: routingIdOf(taken) }),
-    delays: delays.sort((a, b) => b.delay - a.delay),
+    delays: delaysBetween(plant.state, before, expected),
     overtime: plant.shop.overtime.bought.flatMap(({ id, cost }) => (held.includes(id) ? [] : { id, cost })),
+    proposal: quoteProposal(order, dates, time, hasPlan ? planView(plant) : undefined),
   };
 }
 
@@ -159,17 +146,4 @@ function completionsByRule(plant: Plant, time: number): Completions {
   };
   runToEnd(standing(plantOf(state), time, note), 0);
   return completions;
-}
-
-/** A twin to which no further order comes. */
-function standing(plant: Plant, time: number, watcher?: Watcher): Twin {
-  return Object.assign(new Twin(plant), { watcher, time, lastArrival: -Infinity });
-}
-
-function completionIn(plant: Plant, time: number, order: string): number {
-  const { machines } = plant.state;
-  for (const machine of machines.values()) if (machine.outage) machine.outage.expectedUntil = backAt(plant, machine);
-  const twin = standing(plant, time);
-  while (!plant.state.closed.has(order) && twin.nextTime < Infinity) twin.step();
-  return lookUp(plant.state.closed, order).at;
 }

@@ -28,6 +28,11 @@ export interface WhatIfReport {
   runs: number;
   objective: Comparison;
   terms: Record<Term, Comparison>;
+  /** How many orders are late, and by how long in all, whatever their weights. Older stored reports lack these three. */
+  lateOrders?: Comparison;
+  timeLate?: Comparison;
+  /** The terms that are money, added up. */
+  money?: Comparison;
   /** Of the orders with a due date. */
   onTimeShare: Comparison;
   /** A side on which the order does not exist, or is cancelled, is null. */
@@ -35,6 +40,8 @@ export interface WhatIfReport {
   /** The first run's lots on both sides. */
   example: Record<keyof RunPair, NonNullable<Outcome["schedule"]>>;
 }
+
+const MONEY = TERMS.filter((term) => /(Cost|Loss)$/.test(term));
 
 export function reportOf(pairs: readonly RunPair[], name?: string): WhatIfReport {
   const compare = (valueOf: (outcome: Outcome) => number): Comparison => ({
@@ -59,6 +66,11 @@ export function reportOf(pairs: readonly RunPair[], name?: string): WhatIfReport
     terms: Object.fromEntries(
       TERMS.map((term) => [term, compare(({ terms }) => terms[term])]),
     ) as WhatIfReport["terms"],
+    lateOrders: compare(({ orders }) => sum(orders, ({ isOnTime }) => Number(!isOnTime))),
+    timeLate: compare(({ orders }) =>
+      sum(orders, ({ isOnTime, completion, due }) => (isOnTime ? 0 : completion - (due ?? 0))),
+    ),
+    money: compare(({ terms }) => sum(MONEY, (term) => terms[term])),
     onTimeShare: compare(({ orders }) => shareOnTime(orders.filter(({ due }) => due !== null))),
     orders: ids.map((id) => ({ id, baseline: prospectOf(baseline.get(id)), variant: prospectOf(variant.get(id)) })),
     example: { baseline: pairs[0].baseline.schedule ?? none, variant: pairs[0].variant.schedule ?? none },

@@ -18,7 +18,7 @@ export function conclusionOf(verdict: Verdict, runs: number): string {
   if (runs === 1) return "One run cannot tell a difference from chance. Ask for more runs.";
   return {
     unclear: `These ${runs} runs cannot tell whether the change is better or worse: the difference may be chance.`,
-    same: `The change made no difference to the cost in any of the ${runs} runs.`,
+    same: `The change made no difference overall in any of the ${runs} runs.`,
     better: `The change is clearly for the better, over ${runs} runs.`,
     worse: `The change is clearly for the worse, over ${runs} runs.`,
   }[verdict];

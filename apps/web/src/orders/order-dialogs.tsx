@@ -1,6 +1,6 @@
 import type { OrderDetail } from "#twin/views/details";
 import type { OrderView } from "#twin/views/present";
-import type { Quote } from "#twin/what-if/quote";
+import type { StoredQuote } from "#twin/what-if/quote";
 import { useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";
 import { get, plantPath, request, sendEvent } from "../api/http";
@@ -19,7 +19,7 @@ import { QuoteResult } from "./quote-result";
 export function NewOrderDialog({ onClose }: { onClose(): void }): ReactNode {
   const { state, time } = useScene();
   const [scenario, links, navigate] = [useScenario(), useLinks(), useNavigate()];
-  const [quote, setQuote] = useState<Quote>();
+  const [quote, setQuote] = useState<StoredQuote>();
   // Where orders bring their own steps, a new one takes those of the latest order for the same part.
   const products = new Set(scenario.data?.products.map(({ id }) => id));
   const models = new Map(state.orders.filter(({ product }) => !products.has(product)).map((own) => [own.product, own]));

@@ -6,6 +6,7 @@ import { Reports } from "../floor/reports";
 import { useAddress, useLinks } from "../plant/links";
 import { useFreshView } from "../plant/queries";
 import { useScene } from "../plant/scene";
+import { Remedies } from "../remedies/remedies-dialog";
 import { Card, Facts, Figure } from "../ui/parts";
 import { Awaited } from "../ui/status";
 import { amount, sentence } from "../ui/words";
@@ -42,6 +43,7 @@ export function OrderPage(): ReactNode {
             <span className="minor">Show in the schedule</span>
           </Link>
         )}
+        {order && <Remedies order={id} isOffered={isOpen(order) && ["late", "tight"].includes(riskOf(order))} />}
         {order && order.status !== "cancelled" && (
           <button onClick={() => setAddress({ dialog: "rework" })}>
             <RotateCcw size={14} />

@@ -5,6 +5,7 @@ import { useMemo, type ReactNode } from "react";
 import { Link } from "react-router";
 import { useAddress, useLinks } from "../plant/links";
 import { useScene } from "../plant/scene";
+import { Remedies } from "../remedies/remedies-dialog";
 import { Meter, Segments } from "../ui/parts";
 import { matches, SearchBox } from "../ui/search-box";
 import { Empty } from "../ui/status";
@@ -50,6 +51,7 @@ export function OrdersPage(): ReactNode {
         <Segments label="Show" options={options} value={filter} onChange={(value) => setAddress({ show: value })} />
         <SearchBox label="Find an order" initial={search} onChange={(text) => setAddress({ search: text })} />
         <span className="grow" />
+        <Remedies isOffered={orders.some((order) => isOpen(order) && riskOf(order) === "late")} />
         <button onClick={() => setAddress({ dialog: "import" })}>
           <Upload size={15} />
           Update from a file

@@ -1,14 +1,34 @@
-import type { Quote } from "#twin/what-if/quote";
-import type { ReactNode } from "react";
+import type { StoredQuote } from "#twin/what-if/quote";
+import { useState, type ReactNode } from "react";
+import { useNavigate } from "react-router";
+import { useLinks } from "../plant/links";
 import { useScene } from "../plant/scene";
+import { AdoptionPreview } from "../remedies/adoption-preview";
 import { Badge, Facts } from "../ui/parts";
 import { counted, percent } from "../ui/words";
 
 const LISTED = 5;
 
-export function QuoteResult({ quote }: { quote: Quote }): ReactNode {
+/** It stands in the order's form, whose field `id` has the order's number. */
+export function QuoteResult({ quote }: { quote: StoredQuote }): ReactNode {
   const { completion, p50, p90, onTime, runs, routing, delays } = quote;
-  const { time } = useScene();
+  const [{ time }, links, navigate] = [useScene(), useLinks(), useNavigate()];
+  const [accepted, setAccepted] = useState<string>();
+  const accept = (form: HTMLFormElement | null): void => {
+    const field = form?.elements.namedItem("id");
+    if (field instanceof HTMLInputElement && field.reportValidity()) setAccepted(field.value.trim());
+  };
+  if (accepted !== undefined) {
+    return (
+      <AdoptionPreview
+        of="quotes"
+        id={quote.id}
+        body={{ id: accepted }}
+        onBack={() => setAccepted(undefined)}
+        onAdopted={() => void navigate(links.order(accepted), { replace: true })}
+      />
+    );
+  }
   const worst = delays.toSorted((a, b) => Number(b.becomesLate) - Number(a.becomesLate)).slice(0, LISTED);
   return (
     <section className="quote stack" aria-label="Quote" aria-live="polite">
@@ -38,6 +58,11 @@ export function QuoteResult({ quote }: { quote: Quote }): ReactNode {
           <span className="muted">{time.shift(delay)}</span>
         </p>
       ))}
+      <div className="actions">
+        <button type="button" onClick={({ currentTarget }) => accept(currentTarget.form)}>
+          Promise this date
+        </button>
+      </div>
     </section>
   );
 }

@@ -88,7 +88,11 @@ function verdictOf({ id, due, before, after }: Effect, gone: ReadonlySet<string>
   return wasLate ? "No longer late" : "On time";
 }
 
-export function Effects({ query: { data, error } }: { query: UseQueryResult<Outcome> }): ReactNode {
+export function Effects({
+  query: { data, error },
+}: {
+  query: UseQueryResult<Partial<Pick<Outcome, "orders" | "effects">>>;
+}): ReactNode {
   const { time } = useScene();
   const gone = new Set([...(data?.orders?.cancelled ?? []), ...(data?.orders?.closed ?? [])]);
   const rows = (data?.effects ?? []).map((own) => ({ ...own, verdict: verdictOf(own, gone) }));

@@ -52,8 +52,12 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
       title: TERMS[term].title,
       show: (size) => (TERMS[term].isTime ? time.duration(size) : amount(size)),
     }));
+  const { lateOrders, timeLate, money } = report;
+  const plain = (size: number): string => amount(size);
   const measures: Measure[] = [
-    { ...report.objective, title: "Objective", show: (size) => amount(size) },
+    ...(lateOrders ? [{ ...lateOrders, title: "Late orders", show: plain }] : []),
+    ...(timeLate ? [{ ...timeLate, title: "Time late, in all", show: (size: number) => time.duration(size) }] : []),
+    ...(money?.baseline.mean || money?.variant.mean ? [{ ...money, title: "Costs", show: plain }] : []),
     {
       ...report.onTimeShare,
       title: "Orders on time",
@@ -61,6 +65,7 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
       isMoreBetter: true,
     },
     ...terms.filter(({ baseline, variant }) => baseline.mean !== 0 || variant.mean !== 0),
+    { ...report.objective, title: "Overall, by the plant's weights", show: plain },
   ];
   return (
     <Card title="Differences" note="Means over the runs. A difference is clear if its 95% interval leaves out zero.">

@@ -1,12 +1,14 @@
 import type { WhatIfRecord } from "#twin/what-if/record";
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { Plus } from "lucide-react";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { NavLink, useNavigate, useParams } from "react-router";
 import { get, plantPath, request } from "../api/http";
 import { useLinks } from "../plant/links";
 import { useScenario } from "../plant/queries";
 import { useScene } from "../plant/scene";
+import { AdoptionPreview } from "../remedies/adoption-preview";
+import { Dialog } from "../ui/dialog";
 import { Badge, Meter, type Tone } from "../ui/parts";
 import { Awaited, Empty, Failure } from "../ui/status";
 import { complain } from "../ui/toasts";
@@ -73,6 +75,8 @@ export function WhatIfPage(): ReactNode {
 function WhatIf({ id, onDeleted }: { id: string; onDeleted(): void }): ReactNode {
   const { state, time, source } = useScene();
   const queries = useQueryClient();
+  const [isAdopting, setAdopting] = useState(false);
+  const close = (): void => setAdopting(false);
   const path = plantPath(state.id, "what-ifs", id);
   const query = useQuery({
     queryKey: [state.id, "what-ifs", id],
@@ -97,8 +101,14 @@ function WhatIf({ id, onDeleted }: { id: string; onDeleted(): void }): ReactNode
             From {time.full(from)} · {counted(progress.runs, "run")} of baseline and variant
           </p>
         </div>
+        {report && <button onClick={() => setAdopting(true)}>Review and adopt</button>}
         <button onClick={() => void remove().catch(complain)}>{status === "running" ? "Stop" : "Delete"}</button>
       </div>
+      {isAdopting && (
+        <Dialog title={`Adopt: ${name}`} isWide onClose={close}>
+          <AdoptionPreview of="what-ifs" id={id} onBack={close} onAdopted={close} />
+        </Dialog>
+      )}
       {report ? (
         <>
           <Conclusion report={report} />
