@@ -9,13 +9,14 @@ import { shown } from "#model/tolerance";
 import { counted, table } from "./output.js";
 import { locator } from "./places.js";
 
-export function scenarioSummary({ scenario, machines, supplies, products, orders }: Shop): string {
+export function scenarioSummary({ scenario, machines, supplies, overtime, products, orders }: Shop): string {
   const tools = supplies.resources.filter(({ kind }) => kind === "tool").length;
   const others = { crew: supplies.resources.length - tools, tool: tools, material: supplies.materials.length };
   const parts = [
     counted(scenario.workshops.length, "workshop"),
     counted(machines.length, "machine"),
     ...Object.entries(others).flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : [])),
+    ...(overtime.isOffered ? [`${counted(overtime.offers.all.length, "offer")} of overtime`] : []),
     counted(products.size, "product"),
     counted(orders.length, "order"),
   ];
@@ -75,12 +76,12 @@ export function lateOrders(floor: FloorPlan): string[] {
 const PURCHASES_SHOWN = 8;
 
 /** What is bought. Nothing in a plant without offers. */
-export function overtimeLines({ clock, overtime, scenario }: Shop, plan: Pick<Plan, "overtime">): string[] {
+export function overtimeLines({ clock, overtime }: Shop, plan: Pick<Plan, "overtime">): string[] {
   if (!overtime.isOffered) return [];
   const { all } = overtime.offers;
-  const rows = all.flatMap(({ id, from, to, cost }, at) =>
+  const rows = all.flatMap(({ id, names, from, to, cost }) =>
     plan.overtime?.includes(id)
-      ? [[id, scenario.overtime?.[at].for.join(", ") ?? "", `${clock.show(from)} to ${clock.show(to)}`, shown(cost)]]
+      ? [[id, names.join(", "), `${clock.show(from)} to ${clock.show(to)}`, shown(cost)]]
       : [],
   );
   const more = rows.length > PURCHASES_SHOWN ? [`and ${rows.length - PURCHASES_SHOWN} more`] : [];

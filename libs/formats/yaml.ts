@@ -29,7 +29,7 @@ const TEXT_KEYS = new Set([
   "toMachine",
 ]);
 /** The lists in which `from` and `to` are ids, or whose entries are. */
-const ID_LISTS = new Set(["routes", "lags", "changeovers", "flows", "forbidden"]);
+const ID_LISTS = new Set(["routes", "lags", "changeovers", "flows", "forbidden", "for"]);
 
 /** YAML takes some thirty times as long to read as JSON. */
 const MAX_MEGABYTES = 10;

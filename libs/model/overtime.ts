@@ -12,7 +12,8 @@ export interface Offer extends Interval {
   readonly cost: number;
   /** Whether it is bought whatever a plan says. */
   readonly isAgreed: boolean;
-  /** The ids of the machines and resources that it is for. */
+  /** Whom it is for: as the scenario names them, and as ids of machines and resources. */
+  readonly names: readonly string[];
   readonly workers: ReadonlySet<string>;
 }
 
@@ -42,6 +43,7 @@ export class Offers {
       ...readInterval(spec, clock, ["overtime", index]),
       cost: spec.cost,
       isAgreed: spec.agreed ?? false,
+      names: spec.for,
       workers: new Set(spec.for.flatMap((id, at) => workersOf(id, named, scenario, ["overtime", index, "for", at]))),
     }));
     this.byId = byId(this.all);

@@ -358,6 +358,7 @@ export const SCHEMAS = {
     overtime: array(
       interval.extend({
         id: string(),
+        for: ids,
         workers: ids.describe("Machines and crews"),
         cost: number(),
         status: z.enum(["offered", "planned", "fixed", "lapsed"]).describe("Planned and fixed ones are bought"),

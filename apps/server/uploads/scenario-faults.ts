@@ -5,7 +5,7 @@ const MOST_FAULTS = 20;
 
 type Entry = Record<string, unknown> & { machines?: Entry[] };
 
-/** A reading stops at its first fault. To find the others, each faulty product, machine or calendar gets a stand-in. */
+/** A reading stops at its first fault. To find the others, each faulty product, machine, calendar or offer gets a stand-in. */
 export function faultsIn(given: unknown, read: (data: unknown) => unknown): InputError[] {
   const data = structuredClone(given) as Record<string, Entry[] | undefined>;
   const faults: InputError[] = [];
@@ -32,5 +32,6 @@ export function faultsIn(given: unknown, read: (data: unknown) => unknown): Inpu
 
 function standInFor(key: string | number, workshop: unknown): Entry | undefined {
   if (key === "products") return { steps: [{ id: "step", machines: { [String(workshop)]: {} } }] };
+  if (key === "overtime") return { for: [String(workshop)], from: 0, to: 1, cost: 0 };
   return key === "calendars" ? { shifts: [{ days: ["mon"], from: "00:00", to: "24:00" }] } : undefined;
 }

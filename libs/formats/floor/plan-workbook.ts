@@ -29,7 +29,7 @@ const DISPATCH_COLUMNS = [
   "goes_to",
 ] as const;
 
-/** Sheets of all lots, the orders' completions and value, staffing and stock, and a dispatch list for each machine that has work. */
+/** Sheets of all lots, the orders' completions and value, staffing, stock and overtime, and a dispatch list for each machine that has work. */
 export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
   const lists = dispatchLists(floor).filter(({ lines }) => lines.length > 0);
   const { timeZone, unit, origin } = floor.shop.scenario.clock;
@@ -54,6 +54,7 @@ export function planWorkbook(floor: FloorPlan): Promise<Buffer> {
     ...(floor.orders.some(({ revenue }) => revenue) ? [valueSheet(floor)] : []),
     ...(resources.length > 0 ? [staffingSheet(floor)] : []),
     ...(materials.length > 0 ? [stockSheet(floor)] : []),
+    ...(floor.plan.overtime?.length ? [overtimeSheet(floor)] : []),
     ...lists.map(({ machine, lines }) => ({
       ...sheet(machine.id, [...DISPATCH_COLUMNS, ...supplies], lines),
       title: `${machine.name} (times in ${origin === undefined ? `${unit}s` : timeZone})`,
@@ -102,6 +103,17 @@ function stockSheet(floor: FloorPlan): SheetToWrite {
         ...[rounded(stock), lot?.machine ?? null, lot?.order ?? null, lot?.step ?? null, lot?.id ?? null],
       ]),
     ),
+  };
+}
+
+function overtimeSheet({ shop, plan }: FloorPlan): SheetToWrite {
+  const local = new LocalTime(shop);
+  return {
+    name: "Overtime",
+    header: ["id", "for", "from", "to", "cost"],
+    rows: shop.overtime.bought
+      .filter(({ id }) => plan.overtime?.includes(id))
+      .map(({ id, names, from, to, cost }) => [id, names.join(" + "), local.value(from), local.value(to), cost]),
   };
 }
 

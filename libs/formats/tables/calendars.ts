@@ -47,10 +47,14 @@ export function readShifts(table: Table<"shifts"> | undefined): Map<string, Cale
     if (days)
       calendar.shifts.push(row.gives({ days, from, to, ...(validFrom && { validFrom }), ...(validTo && { validTo }) }));
     if (date === undefined) continue;
-    const end = isoText({ day: to > from ? date : date + 1 });
-    (calendar.extra ??= []).push(row.gives({ from: `${isoText({ day: date })}T${from}`, to: `${end}T${to}` }));
+    (calendar.extra ??= []).push(row.gives(spanOn(date, from, to)));
   }
   return calendars;
+}
+
+/** Between two times of day. A span that ends before it starts runs overnight. */
+export function spanOn(day: number, from: string, to: string): { from: string; to: string } {
+  return { from: `${isoText({ day })}T${from}`, to: `${isoText({ day: to > from ? day : day + 1 })}T${to}` };
 }
 
 /** The calendar that a machine or a crew works by. */
@@ -65,8 +69,8 @@ export function calendarIn(
   return row.fault("calendar", `the calendar "${id}" needs rows in a shifts table; to plan without shifts, ${way}`);
 }
 
-/** A reader for the time that a machine or a resource is away. "From Monday to Tuesday" includes Tuesday. */
-export function spanColumns<Name extends "maintenance" | "absences">(
+/** A reader for the time that a machine or a resource is away, or works on. "From Monday to Tuesday" includes Tuesday. */
+export function spanColumns<Name extends "maintenance" | "absences" | "overtime">(
   given: Table<Name>,
 ): (row: Row<Name>) => { from: Time; to: Time } | undefined {
   const table = given as Table as Table<"absences">;
@@ -81,7 +85,7 @@ export function spanColumns<Name extends "maintenance" | "absences">(
 }
 
 /** A reader for a column of whole days, which it gives as days since 1970. */
-function dayColumn<Name extends TableName>(
+export function dayColumn<Name extends TableName>(
   table: Table<Name>,
   column: ColumnName<Name>,
   edge: Edge,
@@ -94,7 +98,8 @@ function dayColumn<Name extends TableName>(
   };
 }
 
-function timeOfDay(row: Row<"shifts">, column: "from" | "to"): string | undefined {
+export function timeOfDay(given: Row<"shifts"> | Row<"overtime">, column: "from" | "to"): string | undefined {
+  const row = given as Row<"shifts">;
   const cell = row.cell(column);
   if (!cell) return undefined;
   const seconds = secondsIn(cell);

@@ -77,7 +77,11 @@ export async function gatherTables(sources: readonly Source[], label: string, re
       );
     else if (found.length > 0) {
       const place = { file: found[0].source.name, sheet: found[0].sheet?.name };
-      findings.note(place, `not read, since no column ${name === "materials" ? "uses" : "needs"} names any of it`);
+      const unnamed = `no column ${name === "materials" ? "uses" : "needs"} names any of it`;
+      findings.note(
+        place,
+        `not read, since ${name === "overtime" ? "it lacks the columns for, from and to" : unnamed}`,
+      );
     }
     for (const other of found.slice(1)) free.add(other);
   }

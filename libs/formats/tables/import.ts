@@ -10,6 +10,7 @@ import { addChangeovers, addMaintenance, readMachines, readRoutes } from "./mach
 import { settleNotation } from "./notation.js";
 import { objectiveOf, stepsIn } from "./objective.js";
 import type { TableOptions } from "./options.js";
+import { readOvertime } from "./overtime-table.js";
 import { Places } from "./places.js";
 import { inTableWords } from "./provenance.js";
 import { beginReading } from "./reading.js";
@@ -55,6 +56,7 @@ export async function importTables(
   addChangeovers(tables.changeovers, known, families);
   addMaintenance(tables.maintenance, known);
   const routes = readRoutes(tables.routes, known);
+  const overtime = readOvertime(tables.overtime, stores.resources && known, resources);
   const workshops = places?.added ?? [];
   if (tables.operations && workshops.length === 0 && findings.faultCount === 0)
     findings.fault(tables.operations.place(), "has no open operations, and so no machines");
@@ -84,6 +86,7 @@ export async function importTables(
     ...machines.flatMap(({ blocked = [] }) => blocked.map(({ from }) => from)),
     ...resources.flatMap(({ absent = [] }) => absent.map(({ from }) => from)),
     ...receipts.map(({ at }) => at),
+    ...overtime.map(({ from }) => from),
   ];
   const hasDates = Boolean(calendars?.size) || times.some((time) => typeof time === "string");
   const origin = givenOrigin ?? (hasDates ? assumedOrigin(orders, reading) : undefined);
@@ -103,9 +106,10 @@ export async function importTables(
     ...(routes.length > 0 && { transport: { routes } }),
     ...(resources.length > 0 && { resources: [...resources] }),
     ...(materials.length > 0 && { materials: [...materials] }),
+    ...(overtime.length > 0 && { overtime }),
     products,
     orders,
-    objective: objectiveOf({ products, orders, workshops }, settings, reading),
+    objective: objectiveOf({ products, orders, workshops, overtime }, settings, reading),
     ...(settings.interest ? { interest: settings.interest } : {}),
     ...(mapping && { tables: mapping }),
   };

@@ -17,7 +17,12 @@ export function stepsIn({ products, orders = [] }: Pick<ScenarioInput, "products
 
 /** Only the shop can say what time is worth, so costs count only once `costPerHourLate` does. */
 export function objectiveOf(
-  { products, orders = [], workshops }: Pick<ScenarioInput, "products" | "orders" | "workshops">,
+  {
+    products,
+    orders = [],
+    workshops,
+    overtime = [],
+  }: Pick<ScenarioInput, "products" | "orders" | "workshops" | "overtime">,
   { costPerHourLate, interest }: Settings,
   { findings, minutesPerUnit }: Reading,
 ): ScenarioInput["objective"] {
@@ -33,6 +38,7 @@ export function objectiveOf(
     return {
       ...times,
       productionCost: weight,
+      ...(overtime.length > 0 && { overtimeCost: weight }),
       ...(interest ? { interestLoss: weight } : {}),
       ...(hasSetupCosts && { setupCost: weight }),
     };
@@ -41,6 +47,11 @@ export function objectiveOf(
     findings.note(
       { file: "" },
       `interest counts in the net present value, but the plan goes by time alone; in a settings table, cost_per_hour_late says what ${hour} costs you`,
+    );
+  if (overtime.some(({ cost, agreed }) => cost > 0 && !agreed))
+    findings.warn(
+      { file: "" },
+      `overtime has a cost, but the plan buys it wherever it saves time; in a settings table, cost_per_hour_late says what ${hour} costs you`,
     );
   const priceOf = ({ costPerUnit, costPerLot }: ModeInput): string => `${costPerUnit} ${costPerLot}`;
   const pricesOf = ({ machines }: StepInput): string[] => Object.values(machines).flatMap(listOf).map(priceOf);

@@ -9,7 +9,7 @@ import type { Table } from "./table.js";
 import { skillsIn } from "./terms.js";
 import { specOf, type TableName } from "./vocabulary.js";
 
-export const SUPPLY_TABLES = ["resources", "tools", "materials", "absences"] as const;
+export const SUPPLY_TABLES = ["resources", "tools", "materials", "absences", "overtime"] as const;
 
 /** The files or sheets that may hold crews, tools and materials, the likeliest first. Tells `reading` what they name. */
 export function supplySheets(
@@ -54,7 +54,7 @@ export function supplySheets(
       .filter((one) => rankOf(one, name) < 0 || isFree(one))
       .sort((a, b) => rankOf(a, name) - rankOf(b, name));
     found.set(name, own);
-    const sheet = own.length > 0 && name !== "absences" && peek(own[0], name, reading);
+    const sheet = own.length > 0 && name !== "absences" && name !== "overtime" && peek(own[0], name, reading);
     if (sheet)
       for (const id of namesIn(sheet, name, mapping)) counterparts[name === "tools" ? "resources" : name].add(id);
   }
@@ -64,10 +64,18 @@ export function supplySheets(
 /** A sheet counts if the other tables name such things, if the user chose it, or if it is just as the manual has it. */
 export function isMeant(candidate: Candidate, name: TableName, others: readonly Table[], reading: Reading): boolean {
   const rank = rankAs(candidate.names, name, reading.mapping);
+  if (name === "overtime" && rank >= 0) return listsOffers(peek(candidate, name, reading), rank, reading.mapping);
   if (rank < 0 || others.some((own) => namesAny(own, name === "materials" ? name : "resources"))) return true;
   if (name === "absences" && others.some((own) => own.name === "resources" || own.name === "tools")) return true;
   const sheet = rank === 0 ? peek(candidate, name, reading) : undefined;
   return sheet !== undefined && isByTheBook(sheet, name, reading.mapping);
+}
+
+/** A sheet of that name may be the payroll's. Under the table's own name, one missing column is taken for a mistake. */
+function listsOffers(sheet: Sheet | undefined, rank: number, mapping: Mapping): boolean {
+  const positions = sheet && findHeader(sheet.rows, "overtime", mapping.choicesFor("overtime")).positions;
+  const missing = ["for", "from", "to"].filter((column) => !positions?.has(column));
+  return !sheet || missing.length <= (rank === 0 ? 1 : 0);
 }
 
 /** Whether a table has filled a column that names resources, or materials. */

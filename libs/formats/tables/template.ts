@@ -73,6 +73,8 @@ const HELP = [
   ["resources", "kind", "crew: people. Work pauses while they are away. tool: held until the lot ends, overnight too."],
   ["resources", "skills", "What they can do, as in setter, welder. needs may name a skill in place of a resource."],
   ["absences", "count", "How many are away between the two times. Empty: all."],
+  ["overtime", "for", "Machines, workshops and crews that can work between the two times, as in Turning + Operator."],
+  ["overtime", "cost", "For the whole row. The plan buys it if that pays. Empty: it is simply worked."],
   ["materials", "date", "When the quantity arrives. Empty: it is in stock."],
   ["settings", "origin", "When the plan starts. Empty: the day of the first release."],
   ["settings", "cost_per_hour_late", "What an order that is one hour late costs you. Without it, costs play no part."],

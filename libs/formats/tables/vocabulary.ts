@@ -25,7 +25,7 @@ export interface TableSpec {
   readonly joins?: readonly ("orders" | "routings")[];
   /** Its other columns are kept, as labels. */
   readonly hasLabels?: boolean;
-  /** It is about crews, tools or materials, and is looked for only among the sheets that the other tables leave. */
+  /** It is about crews, tools, materials or overtime, and is looked for only among the sheets that the other tables leave. */
   readonly isSupply?: boolean;
   readonly columns: Readonly<Record<string, ColumnSpec>>;
 }
@@ -423,6 +423,18 @@ export const TABLES = {
       from: needs("date", `${SPAN_COLUMNS.from.aliases}, date from, first day, BEGDA`),
       to: needs("date", `${SPAN_COLUMNS.to.aliases}, date to, last day, ENDDA`),
       count: may("number", "headcount, people, persons, Anzahl, Personen, Anzahl Mitarbeiter"),
+    },
+  },
+  overtime: {
+    aliases: "extra shifts, extra hours, Überstunden, Mehrarbeit, Sonderschichten, Zusatzschichten",
+    isSupply: true,
+    columns: {
+      for: needs("text", `who, für, wer, machine, workshop, Werkstatt, ${MACHINE}, ${PERSON}`),
+      ...SPAN_COLUMNS,
+      date: may("date", "day, on, Datum, Tag"),
+      cost: may("number", "costs, price, Kosten, Preis"),
+      agreed: may("text", "approved, confirmed, vereinbart, genehmigt"),
+      id: may("text", "name, offer, Bezeichnung"),
     },
   },
   materials: {

@@ -63,7 +63,7 @@ function onto(live: Scenario, base: Scenario, revision: Revision): Revision {
     const [was, is] = [base, live].map((scenario) => byId(of(scenario) ?? []));
     return items?.map((item) => merged(was.get(item.id), item, is.get(item.id)) as T);
   };
-  const there = { calendars: [], resources: [], materials: [], ...live, machines: machinesOf(live) };
+  const there = { calendars: [], resources: [], materials: [], overtime: [], ...live, machines: machinesOf(live) };
   const removed = Object.entries(revision.removed ?? {}).map(([key, ids]) => [
     key,
     ids.filter((id) => there[key as "machines"].some((own) => own.id === id)),
@@ -73,6 +73,7 @@ function onto(live: Scenario, base: Scenario, revision: Revision): Revision {
     ...(revision.calendars && { calendars: over(revision.calendars, ({ calendars }) => calendars) }),
     ...(revision.resources && { resources: over(revision.resources, ({ resources }) => resources) }),
     ...(revision.materials && { materials: over(revision.materials, ({ materials }) => materials) }),
+    ...(revision.overtime && { overtime: over(revision.overtime, ({ overtime }) => overtime) }),
     ...(revision.products && { products: over(revision.products, ({ products }) => products) }),
     ...(revision.workshops && {
       workshops: revision.workshops.map((own) => ({ ...own, machines: over(own.machines, bare) })),
