@@ -12,6 +12,7 @@ import { SearchBox } from "../ui/search-box";
 import { Awaited } from "../ui/status";
 import { Calendars } from "./calendars";
 import { Machines } from "./machines";
+import { Offers } from "./offers";
 import { Routings } from "./routings";
 import { StandardTimesPart } from "./standard-times";
 import { Supplies } from "./supplies";
@@ -19,6 +20,7 @@ import { Supplies } from "./supplies";
 const PARTS = {
   machines: Machines,
   shifts: Calendars,
+  overtime: Offers,
   routings: Routings,
   supplies: Supplies,
   times: StandardTimesPart,
@@ -31,6 +33,7 @@ export function DataPage(): ReactNode {
   const { state } = useScene();
   const titles = {
     ...TITLES,
+    ...((state.overtime.length > 0 || Boolean(scenario.data?.calendars?.length)) && { overtime: "Overtime" }),
     ...(hasSupplies(state) && { supplies: "Crews, tools and materials" }),
     ...(state.mode === "shadow" && { times: "Standard times" }),
   };

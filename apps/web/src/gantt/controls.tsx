@@ -31,6 +31,7 @@ const SIGNS = {
   load: "Load",
   frozen: "Frozen",
   "off-shift": "Off shift",
+  overtime: "Overtime",
   maintenance: "Maintenance",
   down: "Down",
   away: "People or tools away",
@@ -42,12 +43,13 @@ const SIGNS = {
 };
 
 export function Legend({ without = [] }: { without?: (keyof typeof SIGNS)[] }): ReactNode {
-  const { mode, resources } = useScene().state;
+  const { mode, resources, overtime } = useScene().state;
   // Only a real floor pauses lots, and leaves things to assume.
   const hidden = [
     ...without,
     ...(mode === "shadow" ? [] : ["paused", "assumed"]),
     ...(resources.length > 0 ? [] : ["away"]),
+    ...(overtime.length > 0 ? [] : ["overtime"]),
   ];
   return (
     <ul className="legend" aria-label="Legend">

@@ -3,6 +3,7 @@ import { AXIS_HEIGHT } from "./frame";
 import { paintAxis, paintGrid, paintMachines, paintNow } from "./paint-axes";
 import { paintBreak, paintCrewPauses, paintLanes } from "./paint-lanes";
 import { paintDrop, paintFlows, paintLabel, paintLot, paintMoves, shapesOf } from "./paint-lots";
+import { paintOvertime } from "./paint-overtime";
 import type { Painting } from "./painting";
 
 /** Draws what is in view, from the back to the front. */
@@ -10,6 +11,7 @@ export function paint(painting: Painting, drop?: Drop): void {
   painting.pen.begin(painting.frame.width, painting.frame.height);
   paintGrid(painting);
   paintFrozenZone(painting);
+  paintOvertime(painting);
   const shapes = shapesOf(painting);
   for (const shape of shapes) paintLot(painting, shape);
   if (painting.chart.presence) for (const shape of shapes) paintCrewPauses(painting, shape);

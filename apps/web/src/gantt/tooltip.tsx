@@ -13,7 +13,13 @@ import type { Frame } from "./frame";
 import type { Point } from "./gestures";
 
 const WIDTH = 270;
-const PAUSES = { down: "Down", blocked: "Maintenance", pausing: "Blocked; work pauses", offShift: "Off shift" };
+const PAUSES = {
+  down: "Down",
+  blocked: "Maintenance",
+  pausing: "Blocked; work pauses",
+  offShift: "Off shift",
+  overtime: "Overtime",
+};
 
 const PHASES: Record<NonNullable<ChartLot["phase"]>, string> = {
   unassigned: "Waiting for a machine",

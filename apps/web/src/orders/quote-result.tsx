@@ -1,3 +1,4 @@
+import { sum } from "#model/collections";
 import type { StoredQuote } from "#twin/what-if/quote";
 import { useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";
@@ -5,13 +6,13 @@ import { useLinks } from "../plant/links";
 import { useScene } from "../plant/scene";
 import { AdoptionPreview } from "../remedies/adoption-preview";
 import { Badge, Facts } from "../ui/parts";
-import { counted, percent } from "../ui/words";
+import { amount, counted, percent } from "../ui/words";
 
 const LISTED = 5;
 
 /** It stands in the order's form, whose field `id` has the order's number. */
 export function QuoteResult({ quote }: { quote: StoredQuote }): ReactNode {
-  const { completion, p50, p90, onTime, runs, routing, delays } = quote;
+  const { completion, p50, p90, onTime, runs, routing, delays, overtime } = quote;
   const [{ time }, links, navigate] = [useScene(), useLinks(), useNavigate()];
   const [accepted, setAccepted] = useState<string>();
   const accept = (form: HTMLFormElement | null): void => {
@@ -47,6 +48,12 @@ export function QuoteResult({ quote }: { quote: StoredQuote }): ReactNode {
             "Based on": counted(runs, "simulated run"),
           }}
         />
+      )}
+      {overtime.length > 0 && (
+        <p>
+          It would take overtime for {amount(sum(overtime, ({ cost }) => cost))}:{" "}
+          {overtime.map(({ id }) => id).join(", ")}
+        </p>
       )}
       <h3 className="caption">
         It would delay {delays.length === 0 ? "no other order" : counted(delays.length, "order")}

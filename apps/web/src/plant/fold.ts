@@ -1,6 +1,7 @@
 import type { ScheduleView } from "#twin/views/details";
 import type { Message } from "#twin/views/messages";
 import type { StateView } from "#twin/views/present";
+import { changesPurchases, offersAfter } from "./bought-time";
 
 // Both folds are idempotent, since catching up may repeat the messages of one entry.
 
@@ -26,6 +27,7 @@ function changesOf(state: StateView, { name, body }: Message): Partial<StateView
       const { at, frozenUntil, reasons, status, objective, bound, terms, contributions, stage, impact } = body;
       return {
         orders: replaced(state.orders, body.orders),
+        overtime: offersAfter(state.overtime, body),
         pins: state.pins.filter(({ lot }) => !body.removed.includes(lot)),
         plan: {
           at,
@@ -88,6 +90,7 @@ function without(schedule: ScheduleView, ids: readonly string[]): ScheduleView {
 /** Whether the message hints at breaks, maintenance, downtime, staffing or vanished lots, which only a fresh schedule tells. */
 export function outdatesSchedule(state: StateView, schedule: ScheduleView, { name, body }: Message): boolean {
   if (name === "order") return body.freed !== undefined;
+  if (name === "plan" && changesPurchases(state.overtime, body)) return true;
   if (name === "plan") return state.resources.length > 0 || body.lots.some(({ end }) => end > schedule.to);
   if (name !== "machine") return false;
   const [before, after] = [state.machines.find(({ id }) => id === body.id), body].map((machine) =>

@@ -3,6 +3,7 @@ import { useEffect, useRef, useState, type ReactNode } from "react";
 import { StateLabel } from "../floor/machine-state";
 import { JobCard } from "./job-card";
 import { isUnsent, type Report } from "./outbox";
+import { OvertimeNotice } from "./overtime-notice";
 import { repair, type Post } from "./reports";
 import { useStation } from "./station";
 
@@ -44,6 +45,7 @@ export function MachinePanel({ post, last, children }: { post: Post; last?: Repo
     <>
       <main ref={main} tabIndex={0}>
         {children}
+        <OvertimeNotice machine={post.id} />
         <div className="now-and-next">
           <section className="stack" aria-label="Now">
             <h2>Now</h2>
