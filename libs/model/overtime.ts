@@ -12,7 +12,7 @@ export interface Offer extends Interval {
   readonly cost: number;
   /** Whether it is bought whatever a plan says. */
   readonly isAgreed: boolean;
-  /** Whom it is for: as the scenario names them, and as ids of machines and resources. */
+  /** Whom it is for: as the scenario names them, and as ids of the machines and crews that work in shifts. */
   readonly names: readonly string[];
   readonly workers: ReadonlySet<string>;
 }
@@ -98,8 +98,11 @@ export class Overtime {
 }
 
 function workersByName({ workshops = [], resources = [] }: Partial<Scenario>): Map<string, string[]> {
-  const named = new Map(workshops.map(({ id, machines }) => [id, machines.map((machine) => machine.id)]));
-  for (const { id } of [...workshops.flatMap(({ machines }) => machines), ...resources]) named.set(id, [id]);
+  const onShifts = (workers: readonly { id: string; calendar?: string }[]): string[] =>
+    workers.flatMap(({ id, calendar }) => (calendar ? id : []));
+  const named = new Map(workshops.map(({ id, machines }) => [id, onShifts(machines)]));
+  for (const own of [...workshops.flatMap(({ machines }) => machines), ...resources])
+    named.set(own.id, onShifts([own]));
   return named;
 }
 

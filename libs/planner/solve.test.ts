@@ -136,7 +136,7 @@ describe("on random mixes of the rules", () => {
     let plans = 0;
     fc.assert(
       fc.property(
-        scenarios({ targets: true, approximate: true, living: true, supplies: true, routings: true }),
+        scenarios({ targets: true, approximate: true, living: true, supplies: true, routings: true, overtime: 40 }),
         (data) => {
           const shop = buildShop(data);
           const results = [solved(data, 20, { method: "search" }), solved(data, 100, { method: "milp" })];
@@ -173,18 +173,21 @@ describe("on random mixes of the rules", () => {
   test("what the MILP proves is what trying every plan finds", () => {
     const proven = { optimal: 0, impossible: 0 };
     fc.assert(
-      fc.property(scenarios({ targets: true, tiniest: true, living: true, supplies: true, routings: true }), (data) => {
-        const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
-        const result = solved(data, 1000, { method: "milp" });
-        if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
-        if (result.outcome === "planned" && result.plan.status === "optimal") {
-          expect(result.plan.objective).toBeCloseTo(best, 4);
-          proven.optimal++;
-        } else if (result.outcome === "impossible") {
-          expect(best).toBe(Infinity);
-          proven.impossible++;
-        }
-      }),
+      fc.property(
+        scenarios({ targets: true, tiniest: true, living: true, supplies: true, routings: true, overtime: 25 }),
+        (data) => {
+          const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
+          const result = solved(data, 1000, { method: "milp" });
+          if (result.outcome === "planned") expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
+          if (result.outcome === "planned" && result.plan.status === "optimal") {
+            expect(result.plan.objective).toBeCloseTo(best, 4);
+            proven.optimal++;
+          } else if (result.outcome === "impossible") {
+            expect(best).toBe(Infinity);
+            proven.impossible++;
+          }
+        },
+      ),
       runs(80),
     );
     expect(proven.optimal).toBeGreaterThan(35);

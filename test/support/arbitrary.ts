@@ -26,8 +26,8 @@ export interface Mix {
   living?: boolean;
   /** Crews, tools, modes and materials, in most of the scenarios. */
   supplies?: boolean;
-  /** Offers of overtime, in most of the scenarios. A tiniest one then has shifts, too. */
-  overtime?: boolean;
+  /** The percentage of the scenarios that have offers of overtime. A tiniest one then has shifts, too. */
+  overtime?: number;
   /** Alternative routings, in about half of the scenarios. */
   routings?: boolean;
   /** In all of the scenarios, or in none. By default, buffers are in some with `targets`, and interest in some with `supplies`. */
@@ -202,7 +202,7 @@ export function scenarios(mix: Mix): fc.Arbitrary<ScenarioInput> {
       // It draws from a stream of its own, so that the scenarios without alternatives do not depend on it.
       if (mix.routings && new Random(seed, "routings").chance(0.5)) reroute();
       if (mix.supplies && chance(85)) supply();
-      if (mix.overtime && chance(80)) offerOvertime();
+      if (mix.overtime && chance(mix.overtime)) offerOvertime();
       if ((mix.buffers ?? mix.targets) && (mix.buffers || chance(40))) addBuffers(data, random, mix.tiniest);
       if (mix.interest ?? chance(mix.supplies ? 20 : 0)) addInterest(data, random);
       return JSON.parse(JSON.stringify(data)) as ScenarioInput;
@@ -383,23 +383,14 @@ export const makeable = scenarios({ approximate: true, arrivals: true }).filter(
 /** The same with work in progress, links between orders, alternative routings and the other keys of a living plant. */
 export const living = scenarios({ approximate: true, arrivals: true, living: true, routings: true }).filter(isMakeable);
 
-/** The same with crews, tools, modes and materials. */
+/** The same with crews, tools, modes, materials and offers of overtime. */
 export const staffed = scenarios({
   approximate: true,
   arrivals: true,
   living: true,
   supplies: true,
   routings: true,
-}).filter(isMakeable);
-
-/** The same with offers of overtime. */
-export const offered = scenarios({
-  approximate: true,
-  arrivals: true,
-  living: true,
-  supplies: true,
-  overtime: true,
-  routings: true,
+  overtime: 50,
 }).filter(isMakeable);
 
 function isMakeable(data: ScenarioInput): boolean {

@@ -54,3 +54,20 @@ export function twoWays(parts: Partial<ScenarioInput> = {}): ScenarioInput {
   const machines = [{ id: "M1" }, { id: "M2" }, { id: "L" }];
   return scenario({ machines, products: [{ id: "P", steps, alternatives }], ...parts });
 }
+
+/** The Saturday of `weekend`, from 06:00 to 14:00. */
+export const saturday = (change: object = {}) => ({ id: "sat", for: ["M1"], from: 30, to: 38, cost: 10, ...change });
+
+/** In hours from a Friday. A takes 12 on M1, which works 8 a day, and is 46 late unless the Saturday is bought. */
+export function weekend(parts: Parameters<typeof scenario>[0] = {}): ScenarioInput {
+  return scenario({
+    clock: { unit: "hour", origin: "2027-03-05T00:00" },
+    calendars: [{ id: "days", shifts: [{ days: ["mon", "tue", "wed", "thu", "fri"], from: "06:00", to: "14:00" }] }],
+    machines: [{ id: "M1", calendar: "days" }],
+    steps: [{ id: "cut", machines: { M1: { timePerUnit: 1 } } }],
+    orders: [{ id: "A", product: "P", quantity: 12, due: 36 }],
+    overtime: [saturday()],
+    objective: { tardiness: 1, overtimeCost: 1 },
+    ...parts,
+  });
+}

@@ -13,6 +13,7 @@ import { conflictCount } from "./improve.js";
 import type { LinearModel } from "./linear.js";
 import { requireStatable } from "./sequencing/classic-shop.js";
 import { nextWindow, wholeWindow } from "./window.js";
+import { formulateWithOffers } from "./with-offers.js";
 
 /** Beyond this many pairs of lots, the model would not fit into the solver's memory. */
 const MOST_CONFLICTS = 150_000;
@@ -36,7 +37,9 @@ export interface ExportedModel {
 /** The problem's MILP as a file for any solver. Its time windows come from a first plan, which it contains. */
 export function exportModel(problem: Problem, format: ModelFormat): ExportedModel {
   const purchases = new Purchases(problem);
-  const network = new Network(purchases.with(purchases.start));
+  const held = new Network(purchases.with(purchases.start));
+  const network =
+    purchases.open.length > 0 && sizeObstacles(held).length > 0 ? new Network(purchases.with(purchases.most)) : held;
   requireStatable(network);
   const [obstacle] = sizeObstacles(network);
   if (obstacle) throw new ImpossibleError(obstacle.reason);
@@ -53,11 +56,14 @@ export function exportModel(problem: Problem, format: ModelFormat): ExportedMode
   (problem.formulation ? constructBest : construct)(timing);
   const window =
     isRunning && conflicts > RUNNING.conflicts ? nextWindow(schedule, RUNNING.lots) : wholeWindow(schedule);
-  const { lp, approximations } =
-    isRunning && (ledger.fault > 0 || !window.isWhole)
+  const isOpen = purchases.open.length > 0;
+  const choosing = isOpen && !isRunning ? formulateWithOffers(purchases, timing) : undefined;
+  const { lp, approximations, buying } = choosing?.buying
+    ? choosing
+    : isRunning && (ledger.fault > 0 || !window.isWhole)
       ? formulateLeniently(timing, window, { warm: false, isValid: ledger.fault === 0 })
       : formulate(timing, window, { warm: false });
-  if (problem.shop.overtime.offers.all.some(({ isAgreed }) => !isAgreed)) approximations.add("overtime");
+  if (isOpen && !buying) approximations.add("overtime");
   requireWritable(lp);
   const text = modelText(lp, format);
   if (text === undefined)

@@ -1,4 +1,4 @@
-import { workBetween } from "#model/calendar";
+import { workBetween, type Calendar } from "#model/calendar";
 import { cached, greatest, sum } from "#model/collections";
 import type { Offer } from "#model/overtime";
 import type { Mode } from "#model/product";
@@ -91,7 +91,9 @@ export class Baskets {
     for (const offer of basket) {
       for (const lot of this.firstLots(offer).values()) {
         const { from, to } = offer;
-        const { calendar } = schedule.optionOf(lot).mode;
+        const { mode } = schedule.optionOf(lot);
+        if (!areAllThere(mode, offer, basket)) continue;
+        const { calendar } = mode;
         const time = this.current.includes(offer) ? to - from : to - from - workBetween(calendar, from, to);
         gains.set(lot, Math.max(gains.get(lot) ?? 0, this.rate[lot] * time));
       }
@@ -138,6 +140,13 @@ function* setsOf(offers: Basket, modes: readonly Mode[]): Iterable<Basket> {
     yield [offer, ...around];
   }
   yield offers;
+}
+
+/** Whether the machine and people of each skill work at some time in the offer, as it is or by the basket. */
+function areAllThere({ machine, runNeeds }: Mode, { from, to }: Offer, basket: Basket): boolean {
+  const isThere = ({ id, calendar }: { id: string; calendar: Calendar }): boolean =>
+    workBetween(calendar, from, to) > 0 || basket.some((own) => own.workers.has(id) && own.from < to && from < own.to);
+  return isThere(machine) && runNeeds.every(({ skill }) => skill.resources.some(isThere));
 }
 
 function touch(a: Offer, b: Offer): boolean {

@@ -13,13 +13,17 @@ import { Timing } from "../schedule/timing.js";
 /** What laying out a shop and a network costs, in ticks. */
 const TICKS = { fixed: 600, perSlot: 8 };
 
+export function carryingTicks({ lotCount }: Network): number {
+  return TICKS.fixed + TICKS.perSlot * lotCount;
+}
+
 /**
  * A schedule for a problem that differs from the source's only in its overtime: with the same lots, flows and turns where
  * these still hold, and otherwise made anew. Undefined if there is none. Its work goes to the source's ticks.
  */
 export function carried(source: Timing, problem: Problem): Timing | undefined {
   const network = new Network(problem);
-  source.ticks += TICKS.fixed + TICKS.perSlot * network.lotCount;
+  source.ticks += carryingTicks(network);
   if (sizeObstacles(network).length > 0) return undefined;
   let timing = new Timing(new Schedule(network));
   let isPlaced = copyDecisions(source.schedule, timing) && !timing.ledger.isBroken;

@@ -7,11 +7,23 @@ import { isBetter, type Score } from "../schedule/ledger.js";
 import { anneal, coolingTicks } from "../search/anneal.js";
 import { improve } from "../strategy.js";
 import type { Purchases } from "./purchases.js";
+import { carryingTicks } from "./carry.js";
 import { prove } from "./prove.js";
 import { Trader, type Polish } from "./trader.js";
 
 /** Shares of what is left of the budget. */
-const SHARE = { trades: 0.06, scouting: 0.12, polish: 0.025, polished: 0.3, proof: 0.6, main: 0.7, undisturbed: 0.98 };
+const SHARE = {
+  trades: 0.06,
+  mostTrades: 0.25,
+  scouting: 0.12,
+  polish: 0.025,
+  polished: 0.3,
+  proof: 0.6,
+  main: 0.7,
+  undisturbed: 0.98,
+};
+/** A small budget gives trades a larger share, so that it can try this many. */
+const LEAST_TRADES = 5;
 /** Fewer ticks than this for each lot polish nothing. */
 const LEAST_POLISH = 100;
 /** Short searches differ by this share for no reason. Where buying wins by less, every second lane goes on without. */
@@ -55,7 +67,8 @@ export function improveWithOffers(
   const first = incumbent.timing;
   const polish = polishFor(first.schedule.freeLots().length, budget, method);
 
-  const hasTraded = trader.trade(budget.part(SHARE.trades));
+  const forFew = (LEAST_TRADES * carryingTicks(first.schedule.network)) / budget.size;
+  const hasTraded = trader.trade(budget.part(Math.max(SHARE.trades, Math.min(SHARE.mostTrades, forFew))));
   if (polish.isForAll) {
     anneal(incumbent, budget.part(SHARE.scouting, polish.ticks));
     trader.trade(budget.part(SHARE.polished), polish);

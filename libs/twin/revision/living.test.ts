@@ -71,6 +71,12 @@ function live(data: ScenarioInput, seed: number, mode: "simulate" | "shadow") {
       { objective: { flowTime: 1 } },
       calendar ? { calendars: [{ ...calendar, extra: [{ from: time, to: time + 200 }] }] } : {},
       calendar ? change({ calendar: pick([calendar.id, undefined]) }) : {},
+      ...(scenario.overtime ?? [])
+        .slice(0, 1)
+        .flatMap((offer) => [
+          { overtime: [{ ...offer, from: time + pick([0, 20]), to: time + 90, agreed: random.chance(0.5) }] },
+          { removed: { overtime: [offer.id] } },
+        ]),
       product ? { removed: { products: [product.id] } } : {},
       ...(product ? [1, 2, 3].map(() => ({ products: [{ id: product.id, steps: reworked(product.steps) }] })) : []),
       ...(product?.alternatives ?? []).map((own) => ({

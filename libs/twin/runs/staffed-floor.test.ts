@@ -233,7 +233,7 @@ test("a lot does not take a tool for its setup while a late lot that feeds it st
 
 describe("with all rules mixed", () => {
   /** A last, large receipt lets every order be made, in whatever modes. */
-  const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true })
+  const staffed = scenarios({ approximate: true, arrivals: true, living: true, supplies: true, overtime: 50 })
     .map((data) => {
       for (const own of data.materials ?? []) own.receipts = [...(own.receipts ?? []), { at: 300, quantity: 1e4 }];
       return data;
