@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 import { eventually, scratch, shoptwin } from "#test/cli";
 import { scenario } from "#test/scenarios";
 import { cloudEvent, serve, subscribe, type Served } from "#test/server";
+import { readFileSync } from "node:fs";
 
 const files = scratch();
 const empty = scenario({ orders: [] });
@@ -97,6 +98,18 @@ describe("a served plant", () => {
       body: { detail: expect.stringMatching(detail) },
     });
     expect((await server.get(`${PLANT}/state`)).orders.map(({ id }: { id: string }) => id)).not.toContain("X");
+  });
+
+  test("hands out the model of its next replan, by a route and from its folder", async () => {
+    await server.request("POST", `${PLANT}/events`, order("far", { release: 1e5 }));
+    const served = await (await fetch(`${server.url}${PLANT}/model.lp`)).text();
+    const out = files.path("replan.lp");
+    const { stdout } = await shoptwin("export-model", "--data", files.path("data"), "--plant", "test", "--out", out);
+    expect([served, stdout]).toEqual([
+      expect.stringContaining("start(far.cut)"),
+      expect.stringContaining("It decides"),
+    ]);
+    expect(readFileSync(out, "utf8")).toContain("start(far.cut)");
   });
 
   test("pages its log", async () => {

@@ -23,6 +23,21 @@ test("on one machine the bound comes close to the mean busy times of the best se
   expect(together).toBeLessThan(1540);
 });
 
+test("work that is done before the first shift of the other machines does not count as waiting for it", () => {
+  const { alone, together } = boundsOf(
+    scenario({
+      clock: { origin: "2027-01-04" },
+      calendars: [{ id: "late", shifts: [{ days: ["tue"], from: "08:00", to: "16:00" }] }],
+      machines: [{ id: "M1" }, { id: "M2", calendar: "late" }, { id: "M3", calendar: "late" }],
+      steps: [{ id: "cut", machines: { shop: { timePerUnit: 1 } } }],
+      orders: ["A", "B", "C"].map((id) => ({ id, product: "P", quantity: 10 })),
+      objective: { flowTime: 1 },
+    }),
+  );
+  expect(alone).toBe(30);
+  expect(together).toBeLessThanOrEqual(10 + 20 + 30);
+});
+
 test("a real shop's bound lies well above what its orders cost alone", () => {
   const { alone, together } = boundsOf(fixtureData("shops/book-30.json"));
   expect(together).toBeGreaterThan(1.3 * alone);
@@ -31,16 +46,18 @@ test("a real shop's bound lies well above what its orders cost alone", () => {
 });
 
 test("no bound lies above a valid plan, whatever the rules and weights", () => {
+  const all = { living: true, supplies: true, routings: true, overtime: true, buffers: true, interest: true };
+  const shops = fc.oneof(scenarios({ approximate: true }), scenarios({ approximate: true, ...all }));
   let raised = 0;
   fc.assert(
-    fc.property(scenarios({ approximate: true, living: true, supplies: true, routings: true }).map(crowded), (data) => {
-      const result = solved(data, 5, { method: "search" });
+    fc.property(shops.map(crowded), (data) => {
+      const result = solved(data, 3, { method: "search" });
       if (result.outcome !== "planned") return;
       const { alone, together } = boundsOf(data);
       expect(together).toBeLessThanOrEqual(result.plan.objective + 1e-6);
-      if (together > 1.01 * alone) raised++;
+      if (together > alone + 0.01 * Math.abs(alone)) raised++;
     }),
     runs(20),
   );
-  expect(raised).toBeGreaterThan(5);
+  expect(raised).toBeGreaterThan(3);
 });

@@ -88,7 +88,7 @@ class Dual {
       const first = Math.max(0, Math.floor(periods.positionOf(soonest)));
       const last = Math.max(first, LAST_POSITION + greatest(loads, ({ tail }) => tail));
       const lossAt = (position: number): number =>
-        objective.leastCostFrom(job.order, Math.max(soonest, periods.timeAt(position))) - base;
+        position > first ? objective.leastCostFrom(job.order, Math.max(soonest, periods.timeAt(position))) - base : 0;
       const losses = new Float64Array(Math.ceil((last - first) / STEPS) * TRIES + 1);
       for (let at = 0; at < losses.length; at++) losses[at] = lossAt(first + at * STRIDE);
       return { loads, first, last, lossAt, losses };

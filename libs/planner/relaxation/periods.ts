@@ -35,7 +35,8 @@ export class Periods {
 
   /** The first moment at a whole position. */
   timeAt(position: number): number {
-    let time = this.times.get(position);
+    // Before its first shift, a calendar does not know since when it has stood still.
+    let time = position > 0 ? this.times.get(position) : this.from;
     if (time === undefined)
       this.times.set(position, (time = Math.max(this.from, this.axis.endOf(this.origin + position * this.step))));
     return time;

@@ -1,4 +1,5 @@
 import { expect, test } from "@jest/globals";
+import { InputError } from "#model/input-error";
 import { METHODS } from "#model/plan";
 import { crowded, living, runs } from "#test/arbitrary";
 import { rawBounds } from "#test/bounds";
@@ -20,6 +21,13 @@ test.each(METHODS)("under %s frozen decisions hold, and no bound lies above the 
       const plant = running(seed % 2 ? uncertain(given, seed, 400) : given, { method, effort: 0 });
       for (const time of [5, 20 + (seed % 20)]) {
         plant.runTo(time);
+        const changed = [...plant.state.orders.keys()].at(seed % 3);
+        try {
+          if (changed && time > 5 && seed % 4 < 2)
+            plant.send("order.changed", { id: changed, quantity: 2 + 2 * (seed % 5) });
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+        }
         const request = plant.twin.replanRequest();
         const freed = new Set(request.freed.flatMap(({ lots }) => lots));
         const ids = [...plant.state.lots.values()]
