@@ -3,7 +3,7 @@ export default {
   testMatch: ["**/*.test.ts"],
   // These need a broker, a database server or a browser; `npm run test:services` and `test:browser` run them.
   testPathIgnorePatterns: ["/node_modules/", "<rootDir>/test/services/", "<rootDir>/test/browser/"],
-  extensionsToTreatAsEsm: [".ts"],
+  extensionsToTreatAsEsm: [".ts", ".tsx"],
   moduleNameMapper: {
     "^#(model|planner|simulation|twin|formats|workers|store|messaging)/(.*)$": "<rootDir>/libs/$1/$2.ts",
     "^#server/(.*)$": "<rootDir>/apps/server/$1.ts",
@@ -11,7 +11,7 @@ export default {
     "^(\\.{1,2}/.*)\\.js$": "$1",
   },
   transform: {
-    "\\.ts$": [
+    "\\.tsx?$": [
       "<rootDir>/test/support/transform.js",
       {
         jsc: {

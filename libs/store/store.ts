@@ -21,6 +21,13 @@ function isDatabaseUrl(place: string): boolean {
   return /^postgres(ql)?:\/\//.test(place);
 }
 
+/** Of a log's entries: those below a seq, up to a time, and of some types. */
+interface Selection {
+  before?: number;
+  until?: number;
+  types?: string[];
+}
+
 /**
  * The plants' logs. A call that the database fails ends in an UnavailableError. A `plant` here is the id of a log, which
  * is the plant's own id unless an earlier plant has had that: `logsOf` tells.
@@ -101,10 +108,11 @@ export class Store {
     return (await this.database.run(({ entry }) => entry.findFirst(query)))?.seq ?? 0;
   }
 
-  async read(plant: string, after: number, limit: number): Promise<Entry[]> {
-    const rows = await this.database.run(({ entry }) =>
-      entry.findMany({ where: { plant, seq: { gt: after } }, orderBy: { seq: "asc" }, take: limit }),
-    );
+  /** With `before` or `until`, it reads backwards from there. */
+  async read(plant: string, after: number, limit: number, { before, until, types }: Selection = {}): Promise<Entry[]> {
+    const where = { plant, seq: { gt: after, lt: before }, time: { lte: until }, type: { in: types } };
+    const seq = (before ?? until) === undefined ? "asc" : "desc";
+    const rows = await this.database.run(({ entry }) => entry.findMany({ where, orderBy: { seq }, take: limit }));
     return rows.map(entryOf);
   }
 

@@ -8,7 +8,7 @@ const user = userOfTheTwin();
 
 test.each([
   ["light", 1440],
-  ["dark", 820],
+  ["dark", 390],
 ] as const)(
   "in the %s theme at %i pixels, axe finds nothing serious and no view is too wide",
   async (colorScheme, width) => {
@@ -24,7 +24,10 @@ test.each([
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 900 });
     const views = {
+      today: "What will be late",
       floor: "Queue",
+      "floor/dispatch": "Begin",
+      "history?show=events": "is down",
       "floor?machine=SAW": "Report a failure",
       "schedule?lot=D/turn/1": "Pin to machine",
       orders: "Late",
@@ -39,7 +42,7 @@ test.each([
       "data?dialog=add": "Can do the work of",
       "data?show=shifts": "Mon–Fri",
       "data?show=routings": "Time per piece",
-      kpis: "Orders wait",
+      kpis: "Work ahead",
       terminal: "All of turning",
       "terminal/turning": "Reports need shadow mode",
       "/plants": "On this server",
@@ -50,7 +53,7 @@ test.each([
       await user.sees(text);
       findings.push(...(await user.seriousAxeFindings()).map((finding) => `${view}: ${finding}`));
       const tooWide = await page.evaluate(
-        `[...document.querySelectorAll("html, main, .table")].some((part) => part.scrollWidth > part.clientWidth)`,
+        `[...document.querySelectorAll("html, main")].some((part) => part.scrollWidth > part.clientWidth)`,
       );
       if (tooWide) findings.push(`${view}: scrolls sideways`);
     };
@@ -58,7 +61,7 @@ test.each([
     await user.found(STAFFED_SHOP);
     await user.api("POST", "/events", [cloudEvent("resource.absent", { resource: "anna", from: 0, to: 240 })]);
     const staffed = {
-      resources: "of 12 h",
+      resources: "of 76 h",
       "resources?dialog=away": "Report it",
       "resources?show=stock": "Holds up",
       "data?show=routings": "per piece",

@@ -27,7 +27,7 @@ test("shifts, times, machines and blocks are edited in place", async () => {
   await user.press("Work an extra day");
   await user.fill({ From: "22:00", Until: "04:00" });
   await user.press("Add the working time");
-  await user.sees("Extra: Sat 20 Mar 22:00 – Sun 21 Mar 04:00");
+  await user.sees("Extra: Sat 20 Mar 2027 22:00 – Sun 21 Mar 2027 04:00");
   expect((await scenario()).calendars).toEqual([
     {
       id: "days",
@@ -66,7 +66,7 @@ test("shifts, times, machines and blocks are edited in place", async () => {
   expect(await blocks()).toEqual([{ from: 180, to: 240, pauses: true }]);
   await user.press("LATHE-2");
   await user.sees("work only pauses");
-  await user.press("Lift the block from Mon 15 Mar 09:00");
+  await user.press("Lift the block from Mon 15 Mar 2027 09:00");
   await user.page.getByRole("list", { name: "Blocks" }).waitFor({ state: "detached" });
   expect(await blocks()).toEqual([]);
 

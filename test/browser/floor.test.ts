@@ -10,13 +10,13 @@ test("the floor follows the plant as it runs, in the plant's time zone", async (
   await user.open("floor");
   await user.sees("Setup", user.tile("SAW"));
   await user.sees("Idle", user.tile("OVEN"));
-  expect(await clock().textContent()).toBe("Mon 15 Mar06:00");
+  expect(await clock().textContent()).toBe("Mon 15 Mar 202706:00");
   // A slow machine may miss any one moment, so the page itself notes all that it shows.
   await user.page.evaluate(`seen = new Set(); new MutationObserver(() => {
     for (const part of document.querySelectorAll("article, .transfer")) seen.add(part.ariaLabel + " " + part.textContent);
   }).observe(document.body, { subtree: true, childList: true, characterData: true })`);
   await user.fill({ Speed: "3600" });
-  await user.sees(/[1-3] completed/);
+  await user.sees("of those done");
   await user.press("Pause");
   await eventually(async () => (await user.api("GET", "/state")).speed === 0);
   const seen = (await user.page.evaluate<string[]>("[...seen]")).join("\n");
@@ -51,7 +51,7 @@ test("a failure from a tile raises an alert and a replan that says what moved an
   await user.press("LATHE-2");
   await user.press("Report the repair");
   await user.sees("Idle", user.tile("LATHE-2"));
-  await user.sees("No alerts");
+  await user.page.getByText("LATHE-2 is down").first().waitFor({ state: "detached" });
 });
 
 test("a machine is blocked from its tile, and a refusal keeps what was typed", async () => {
@@ -72,9 +72,9 @@ test("the slider goes back in time, replays, and starts a what-if from there", a
   await user.runPast(300);
   await user.open("history");
   await user.page.getByRole("slider").fill("20");
-  await user.sees("Mon 15 Mar 06:20");
+  await user.sees("Mon 15 Mar 2027 06:20");
   await user.sees("A saw", user.tile("SAW"));
-  await user.sees("0 completed");
+  await user.sees("of open orders");
   await user.page.waitForURL(/at=20/);
   await user.page.reload();
   await user.sees("A saw", user.tile("SAW"));
@@ -109,7 +109,7 @@ test("after a restart of the server the page recovers and catches up", async () 
 test("what happens while only the network is away is caught up", async () => {
   user.tolerate(/ERR_INTERNET_DISCONNECTED|WebSocket connection to .* failed/);
   await user.open("orders");
-  await user.sees("Mon 15 Mar 08:00");
+  await user.sees("Mon 15 Mar 2027 08:00");
   await user.page.context().setOffline(true);
   await user.sees("Connection lost");
   await user.api("POST", "/events", cloudEvent("order.created", { id: "MISSED", product: "shaft", quantity: 3 }));

@@ -32,9 +32,9 @@ async function drag(from: { x: number; y: number }, to: { x: number; y: number }
 test("a rush order is quoted, created and found in the schedule", async () => {
   await user.open("orders");
   await user.press("New order");
-  await user.fill({ Order: "RUSH", Quantity: "8", Weight: "20", Due: "2027-03-15T13:00" });
+  await user.fill({ Order: "RUSH", Quantity: "8", Weight: "20", Due: "2027-03-15", "Due, time of day": "13:00" });
   await user.press("Get a quote");
-  await user.sees(/Could be ready Mon 15 Mar \d\d:\d\d/);
+  await user.sees(/Could be ready Mon 15 Mar 2027 \d\d:\d\d/);
   await user.sees("100% on time");
   expect((await user.api("GET", "/state")).orders).toHaveLength(3);
   await user.press("Create order");
@@ -62,9 +62,12 @@ test("orders are sorted, explained, changed and cancelled", async () => {
   await eventually(async () => (await ids()) === "C,B,A");
 
   await user.page.getByRole("link", { name: "A", exact: true }).click();
-  await user.sees("That alone is more than the 2 h between", user.page.getByRole("region", { name: "Why it is late" }));
+  await user.sees(
+    "That alone does not fit into the 2 h between",
+    user.page.getByRole("region", { name: "Why it is late" }),
+  );
   await user.press("Change");
-  await user.fill({ Quantity: "2.5", Due: "2027-03-16T12:00" });
+  await user.fill({ Quantity: "2.5", Due: "2027-03-16", "Due, time of day": "12:00" });
   await user.press("Save changes");
   await user.sees("fractional demand");
   expect(await user.page.getByLabel("Quantity").getAttribute("aria-invalid")).toBe("true");
@@ -107,7 +110,7 @@ test("the keyboard alone changes views, zooms, pans and pins", async () => {
   const { keyboard } = user.page;
   await user.open("floor");
   await user.sees("Setup");
-  await keyboard.press("2");
+  await keyboard.press("3");
   await user.sees("9 lots");
   await keyboard.press("/");
   await keyboard.type("C/turn");
@@ -180,7 +183,13 @@ test("markup in an order's name stays text in every view and in the exported SVG
     expect(await user.page.locator("img[src=x], [onerror]").count()).toBe(0);
   };
   await user.open("orders?dialog=new");
-  await user.fill({ Order: HOSTILE, Quantity: "5", Weight: "99", "Hard deadline": "2027-03-15T06:30" });
+  await user.fill({
+    Order: HOSTILE,
+    Quantity: "5",
+    Weight: "99",
+    "Hard deadline": "2027-03-15",
+    "Hard deadline, time of day": "06:30",
+  });
   await user.press("Create order");
   await user.sees("3 steps, 3 lots");
   await staysText();

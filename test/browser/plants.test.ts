@@ -59,7 +59,7 @@ test("a plant is made from tables, with their mistakes shown in place", async ()
   await user.sees("Applied. Orders: 1 new, 1 missing but kept.");
   await user.sees("P-2");
   await user.page.getByLabel("Plant", { exact: true }).selectOption("shop");
-  await user.sees("Mon 15 Mar 08:00");
+  await user.sees("Mon 15 Mar 2027 08:00");
   expect(user.page.url()).toMatch(/#\/plants\/shop\/orders$/);
 });
 

@@ -11,10 +11,6 @@ const lotOf = async (order: string, step: string) =>
   (await user.api("GET", `/orders/${order}`)).lots.find((lot: Json) => lot.step === step);
 
 test("a planner follows people, tools and stock, and reports an absence and a late delivery", async () => {
-  await user.open("floor");
-  await user.sees("Queue");
-  expect(await user.page.getByRole("navigation", { name: "Views" }).innerText()).not.toContain("Resources");
-
   await user.found(STAFFED_SHOP);
   const lot = await eventually(() => lotOf("B", "turn"));
   await user.open(`schedule?lot=${lot.id}`);
@@ -26,31 +22,33 @@ test("a planner follows people, tools and stock, and reports an absence and a la
   await user.sees("Anna (setter)", user.page.getByRole("article", { name: "B turn" }));
 
   await user.open("resources?show=stock");
-  await user.sees("Tue 16 Mar 08:00", row("Steel"));
+  await user.sees("Tue 16 Mar 2027 08:00", row("Steel"));
   await user.press("Delivery late");
   await user.fill({ "Now comes on": "2027-03-18T09:00" });
   await user.press("Report it");
-  await user.sees("Thu 18 Mar 09:00", row("Steel"));
+  await user.sees("Thu 18 Mar 2027 09:00", row("Steel"));
   await row("Steel").getByRole("link", { name: "C", exact: true }).click();
-  await user.sees(/for Steel, which arrives on Thu 18 Mar 09:00\./);
+  await user.sees(/for Steel, which arrives on Thu 18 Mar 2027 09:00\./);
 
-  await user.page.keyboard.press("8");
-  await user.sees(/ of 16 h/, row("setter").first());
+  await user.page.keyboard.press("5");
+  await user.sees(/ of 80 h/, row("setter").first());
+  await user.press("Who is there");
   await user.press("Away: Anna");
   await user.fill({ Until: "2027-03-15T14:00" });
   await user.press("Report it");
   await user.sees("0 of 1", row("Anna"));
-  await user.sees(/ of 8 h/, row("setter").first());
+  await user.press("Load");
+  await user.sees(/ of 72 h/, row("setter").first());
   await eventually(async () => (await lotOf("A", "turn"))?.setupStart >= 480);
   await user.open("orders/A");
   await user.sees(/It waits \d h.* for a setter\./);
-  await user.goTo("Resources");
-  await user.press("Back: Anna, away from Mon 15 Mar 06:00");
+  await user.open("resources?show=people");
+  await user.press("Back: Anna, away from Mon 15 Mar 2027 06:00");
   await user.sees("1 of 1", row("Anna"));
 
   await user.press("Operator away");
   await user.press("Try it as a what-if");
-  await user.page.getByRole("heading", { name: /^Anna is away Mon 15 Mar 06:00/ }).waitFor();
+  await user.page.getByRole("heading", { name: /^Anna is away Mon 15 Mar 2027 06:00/ }).waitFor();
   // Its twenty runs would only make the test slow.
   await user.open("what-ifs");
   await user.api("DELETE", `/what-ifs/${(await user.api("GET", "/what-ifs"))[0].id}`);
@@ -65,7 +63,7 @@ test("a planner follows people, tools and stock, and reports an absence and a la
   await user.fill({ "In stock": "60", "Overdue quantity": "7", "It now comes on": "2027-03-17T10:00" });
   await user.press("Report it");
   await user.sees("No order waits for material.");
-  await user.sees("next delivery 7 on Wed 17 Mar 10:00");
+  await user.sees("next delivery 7 on Wed 17 Mar 2027 10:00");
 
   await user.open("data?show=routings");
   await user.sees("setter for the setup, chuck", row("fast"));

@@ -120,9 +120,9 @@ test("a shop lives through its first week", async () => {
   await user.press("Shifts");
   await user.press("Work an extra day");
   await user.press("Add the working time");
-  await user.sees("Extra: Sat 20 Mar 06:00 – 14:00");
+  await user.sees("Extra: Sat 20 Mar 2027 06:00 – 14:00");
   await user.goTo("Orders");
-  await user.sees(/^Sat 20 Mar 09:0\d$/, row("WO-4"));
+  await user.sees(/^Sat 20 Mar 2027 09:0\d$/, row("WO-4"));
   const lathes = await Promise.all(["WO-2", "WO-4"].map(async (id) => (await order(id)).lots.at(-1).machine));
   expect(lathes.sort()).toEqual(["Lathe", "Lathe 2"]);
 
@@ -165,7 +165,7 @@ test("a shop lives through its first week", async () => {
     "Saw idle",
   ]);
   await user.open(`history?at=${dayOne}`);
-  await user.sees(/^Mon 15 Mar 07:0\d$/);
+  await user.sees(/^Mon 15 Mar 2027 07:0\d$/);
   await user.sees("Running", user.tile("Lathe"));
   await user.sees("WO-1", user.tile("Lathe"));
   await user.sees("WO-3", user.tile("Saw"));

@@ -2,7 +2,7 @@ import { kpisCsv } from "#formats/kpis";
 import { parse } from "#model/parse";
 import type { Scenario } from "#model/scenario";
 import { Store } from "#store/store";
-import type { Bottleneck } from "#twin/analysis/explain";
+import type { Bottleneck } from "#twin/analysis/bottlenecks";
 import { kpiSeries, type KpiPoint } from "#twin/analysis/series";
 import { orderDetail, plantBottlenecks, scheduleView, type OrderDetail, type ScheduleView } from "#twin/views/details";
 import { kpisOf, type Kpis } from "#twin/analysis/kpis";
@@ -16,7 +16,7 @@ import { PlantsService } from "../plants/plants.service.js";
 import { HistoryService } from "./history.service.js";
 
 const seriesSchema = z.object({ points: z.coerce.number().int().min(1).max(1000).default(100) });
-const loadSchema = z.object({ by: z.enum(PERIODS).default("day") });
+const loadSchema = z.object({ by: z.enum(PERIODS).default("day"), of: z.string().optional() });
 const reportsSchema = z.object({
   order: z.string().optional(),
   machine: z.string().optional(),
@@ -60,8 +60,8 @@ export class AnalysisController {
 
   @Get("load")
   load(@Param("id") id: string, @Query() query: unknown, @Query("at") at?: unknown): Promise<LoadView> {
-    const { by } = parse(loadSchema, query);
-    return this.history.view(id, at, (plant, time) => loadView(plant, time, by));
+    const { by, of } = parse(loadSchema, query);
+    return this.history.view(id, at, (plant, time) => loadView(plant, time, by, of));
   }
 
   @Get("stock")

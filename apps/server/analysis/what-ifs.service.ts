@@ -5,8 +5,7 @@ import { Store } from "#store/store";
 import type { Entry } from "#twin/events";
 import { plantOf, type Plant } from "#twin/plant";
 import type { Changes, WhatIfSettings } from "#twin/what-if/changes";
-import type { Update } from "#twin/revision/update";
-import type { Effect } from "#twin/what-if/effects";
+import type { Effect, EffectsRequest } from "#twin/what-if/effects";
 import { forkPlant, type Fork } from "#twin/what-if/fork";
 import type { StoredQuote } from "#twin/what-if/quote";
 import type { WhatIfRecord } from "#twin/what-if/record";
@@ -73,7 +72,7 @@ export class WhatIfsService implements BeforeApplicationShutdown {
   }
 
   /** What an update would do to the orders' completions. */
-  async effects(plant: string, update: Update): Promise<Effect[]> {
+  async effects(plant: string, update: EffectsRequest["update"]): Promise<Effect[]> {
     const request = await this.plants
       .get(plant)
       .read(({ state, time }) => ({ state: structuredClone(state), time, update }));

@@ -25,6 +25,9 @@ const wholeNumber = z
   .transform(Number);
 const pageSchema = z.object({
   after: wholeNumber.default(0),
+  before: wholeNumber.optional(),
+  until: z.string().optional(),
+  type: z.union([z.string(), z.array(z.string())]).optional(),
   limit: wholeNumber.pipe(z.number().min(1).max(5000)).default(500),
 });
 const modeSchema = z.object({ mode: z.enum(["simulate", "shadow"]).optional() });
@@ -78,8 +81,14 @@ export class PlantsController {
 
   @Get(":id/events")
   async log(@Param("id") id: string, @Query() query: unknown): Promise<{ events: Entry[]; next: number | null }> {
-    const { after, limit } = parse(pageSchema, query);
-    const entries = await this.store.read(this.plants.get(id).logId, after, limit + 1);
+    const { after, before, until, type, limit } = parse(pageSchema, query);
+    const runner = this.plants.get(id);
+    const entries = await this.store.read(runner.logId, after, limit + 1, {
+      before,
+      until:
+        until === undefined ? until : await runner.read(({ plant }) => plant.shop.clock.readTime(until, ["until"])),
+      types: type === undefined ? type : [type].flat().map((own) => own.replace(/^shoptwin\./, "")),
+    });
     const events = entries
       .slice(0, limit)
       .map((entry) => ({ ...entry, type: `shoptwin.${entry.type}` }) as unknown as Entry);

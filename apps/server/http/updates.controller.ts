@@ -6,14 +6,14 @@ import { MISSING_RULES, type Book, type RowFault, type Verdict } from "#twin/boo
 import { begunAlternatives } from "#twin/orders/routing";
 import type { Update } from "#twin/revision/update";
 import type { Effect } from "#twin/what-if/effects";
-import { Controller, Param, Put, Query, Req } from "@nestjs/common";
+import { Controller, HttpCode, Param, Post, Put, Query, Req } from "@nestjs/common";
 import type { Request } from "express";
 import { z } from "zod";
 import { WhatIfsService } from "../analysis/what-ifs.service.js";
 import { PlantsService } from "../plants/plants.service.js";
 import type { ReadBook, Upload } from "../uploads/updates.js";
 import { UploadsService } from "../uploads/uploads.service.js";
-import { unreadFile } from "./body.js";
+import { unreadEvents, unreadFile } from "./body.js";
 import { flag, notationSchema } from "./table-requests.js";
 
 const common = { ...notationSchema.shape, dryRun: flag, effects: flag, partial: flag };
@@ -83,6 +83,13 @@ export class UpdatesController {
       missing,
     });
     return { ...ids, ...answer, notes: [...read.notes, ...notes], columns: read.columns };
+  }
+
+  @Post("previews")
+  @HttpCode(200)
+  async preview(@Param("id") id: string, @Req() request: Request): Promise<{ effects: Effect[] }> {
+    const { events } = await this.uploads.read("events", unreadEvents(request));
+    return { effects: await this.whatIfs.effects(id, [...events]) };
   }
 
   private uploadOf(id: string, request: Request, name: string, options: Upload["options"]): Promise<Upload> {

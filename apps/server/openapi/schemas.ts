@@ -233,12 +233,11 @@ const synced = {
   missing: ids,
   refused: array(Fault),
 };
+const effects = array(object({ id: string(), due: time.nullable(), before: time.nullable(), after: time.nullable() }));
 const updated = {
   changes: array(string()),
   notes: array(string()),
-  effects: array(
-    object({ id: string(), due: time.nullable(), before: time.nullable(), after: time.nullable() }),
-  ).optional(),
+  effects: effects.optional(),
 };
 const service = z.enum(["up", "down"]);
 
@@ -409,11 +408,18 @@ export const SCHEMAS = {
     ),
     staffing,
   }),
+  Preview: object({ effects }),
   Load: object({
     seq: int(),
     time,
     by: z.enum(PERIODS),
     periods: array(interval),
+    workshops: array(
+      object({ id: string(), name: string(), machines: ids, capacity: array(number()), load: array(number()) }),
+    ),
+    orders: array(object({ id: string(), load: array(number()) }))
+      .optional()
+      .describe("Their parts of the load that `of` names"),
     skills: array(
       object({
         id: string(),
@@ -466,7 +472,9 @@ export const SCHEMAS = {
       })
       .nullable(),
   }),
-  Bottlenecks: array(object({ machine: string(), workshop: string(), waiting: number(), utilisation: maybe })),
+  Bottlenecks: array(
+    object({ machine: string(), workshop: string(), backlog: number(), waiting: number(), utilisation: maybe }),
+  ),
   KpiSeries: array(object({ time, ...shopKpis, utilisation: maybe })),
   Estimate,
   Comparison,

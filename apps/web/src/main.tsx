@@ -2,6 +2,7 @@ import "@fontsource-variable/inter/wght.css";
 import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import { createRoot } from "react-dom/client";
 import { createHashRouter, Navigate, RouterProvider } from "react-router";
+import { DispatchPage } from "./floor/dispatch-page";
 import { FloorPage } from "./floor/floor-page";
 import { HistoryPage } from "./history/history-page";
 import { OrderPage } from "./orders/order-page";
@@ -12,13 +13,16 @@ import { App, Crash, Home, NotFound } from "./shell/app";
 import { PlantShell } from "./shell/plant-shell";
 import "./styles/index.css";
 import { TerminalPage } from "./terminal/terminal-page";
+import { TodayPage } from "./today/today-page";
 import { Loading } from "./ui/status";
 import { followTheme } from "./ui/theme";
 import { WhatIfPage } from "./what-if/what-if-page";
 
 const plantViews = [
-  { index: true, element: <Navigate to="floor" replace /> },
+  { index: true, element: <Navigate to="today" replace /> },
+  { path: "today", Component: TodayPage },
   { path: "floor", Component: FloorPage },
+  { path: "floor/dispatch", Component: DispatchPage },
   { path: "schedule", Component: SchedulePage },
   { path: "orders", Component: OrdersPage },
   { path: "orders/:order", Component: OrderPage },

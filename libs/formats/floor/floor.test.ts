@@ -40,6 +40,19 @@ it("lists the lots by machine, in local time, with formulas as text", () => {
   ]);
 });
 
+it("leaves out what a running plant has finished, and counts the positions without it", () => {
+  const floor = floorOf();
+  const [b, a] = floor.plan.lots;
+  const lots = [{ ...a, phase: "finished" }, { ...a, id: "c", setupStart: 30, start: 30, end: 50 }, b];
+  const rows = planCsv({ ...floor, plan: { ...floor.plan, lots } })
+    .split("\r\n")
+    .slice(1, -1);
+  expect(rows.map((row) => row.split(",")).map((cells) => [cells[2], cells[11], cells[13]])).toEqual([
+    ["1", "", "c"],
+    ["1", "M1", "b"],
+  ]);
+});
+
 it("writes numbers where the clock has no origin, and semicolons with decimal commas", () => {
   expect(planCsv(floorOf({ clock: {} }), "comma")).toContain(";cut;10;0;5;25,5;60;");
 });

@@ -72,7 +72,7 @@ export function labelColumns(floor: FloorPlan): { header: string[]; of(order: Va
   };
 }
 
-/** What each machine does, in turn. */
+/** What each machine has yet to do, in turn. A running plant's plan also has the lots that are done. */
 export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotLine[] }[] {
   const { shop, orders, plan, place } = floor;
   const suppliesOf = suppliesInWords(floor, modesOf(floor));
@@ -106,7 +106,10 @@ export function dispatchLists(floor: FloorPlan): { machine: Machine; lines: LotL
       routing: hasAlternatives(shop, order) ? routingIdOf(order) : "",
     };
   };
-  const lots = groupBy(inSequence(plan.lots), ({ machine }) => machine);
+  const lots = groupBy(
+    inSequence(plan.lots.filter((lot) => !("phase" in lot && lot.phase === "finished"))),
+    ({ machine }) => machine,
+  );
   return shop.machines
     .filter((machine) => isIn(machine, place))
     .map((machine) => ({

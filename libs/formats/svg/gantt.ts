@@ -107,7 +107,7 @@ export function ganttSvg(floor: FloorPlan): string {
       const each = (draw: (lot: Lot, y: number) => string): string =>
         lanes.flatMap((lots, at) => lots.map((lot) => draw(lot, top + at * lane))).join("");
       // Pauses lie over the bars, since a lot that spans a night does not run through it.
-      const veil = { fill: FILL.pause, "fill-opacity": 0.75, "pointer-events": "none" };
+      const veil = { fill: FILL.pause, "fill-opacity": 0.92, "pointer-events": "none" };
       rows.push(
         label(
           MARGIN,

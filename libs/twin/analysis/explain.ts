@@ -9,21 +9,12 @@ import { productOf, routedMode } from "#model/shop";
 import { NOISE } from "#model/tolerance";
 import type { FloorLot, OpenOrder } from "#simulation/state";
 import { whyHeld, withHolds } from "./holds.js";
-import { kpisOf } from "./kpis.js";
 import { completionOf } from "../orders/closing.js";
 import { awayUntil } from "../orders/waiting.js";
 import type { Plant } from "../plant.js";
 import { backAt } from "../rolling/freeze.js";
 import { CAUSES, type Cause, type Explanation, type Stretch } from "./explanation.js";
 import { lacksIn, rivalsIn } from "../supplies/lacks.js";
-
-export interface Bottleneck {
-  machine: string;
-  workshop: string;
-  /** How long the orders' deciding lots waited for it, in all. */
-  waiting: number;
-  utilisation: number | null;
-}
 
 /** The order must be wholly planned. */
 export function explainOrder(plant: Plant, own: Explained, now: number): Explanation {
@@ -234,21 +225,4 @@ function outagesIn(plant: Plant, { mode, from, to }: Leg, now: number): readonly
   for (let at = downtimes.length - 1; at >= 0 && downtimes[at].to > from; at--)
     if (downtimes[at].from < to) outages.push(downtimes[at]);
   return outages;
-}
-
-/** Adds an order's waits to how long orders have waited for each machine. */
-export function addWaits(waiting: Map<string, number>, waits: Explanation["waits"]): void {
-  for (const { machine, time } of waits) waiting.set(machine, (waiting.get(machine) ?? 0) + time);
-}
-
-/** The machines, the worst bottleneck first: by how long orders wait for each, and then by how busy it is. */
-export function bottlenecksOf(plant: Plant, now: number, waiting: ReadonlyMap<string, number>): Bottleneck[] {
-  return kpisOf(plant, now)
-    .machines.map(({ id, utilisation }) => ({
-      machine: id,
-      workshop: lookUp(plant.shop.machineById, id).workshop,
-      waiting: waiting.get(id) ?? 0,
-      utilisation,
-    }))
-    .sort((a, b) => b.waiting - a.waiting || (b.utilisation ?? 0) - (a.utilisation ?? 0));
 }

@@ -13,7 +13,7 @@ import { whyUnplannable } from "#planner/solve";
 import { warningsOf } from "#planner/warnings";
 import { isCertain } from "#simulation/luck";
 import { plainLot } from "#simulation/state";
-import { bottlenecksOf, type Bottleneck } from "../analysis/explain.js";
+import { bottlenecksOf, type Bottleneck } from "../analysis/bottlenecks.js";
 import type { Explanation } from "../analysis/explanation.js";
 import { kpisOf, type Kpis } from "../analysis/kpis.js";
 import { bookingsBy } from "../learning/own-floor.js";

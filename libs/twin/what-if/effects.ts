@@ -1,3 +1,4 @@
+import type { IncomingEvent } from "#model/events";
 import { TOLERANCE } from "#model/tolerance";
 import { plantOf } from "../plant.js";
 import type { PlantState } from "../state.js";
@@ -9,7 +10,7 @@ import { plannedCompletions, QUOTE_EFFORT } from "./quote.js";
 export interface EffectsRequest {
   readonly state: PlantState;
   readonly time: number;
-  readonly update: Update;
+  readonly update: Update | IncomingEvent[];
 }
 
 /** An order's expected completion without and with an update; null where it has none. */
@@ -20,7 +21,7 @@ export interface Effect {
   after: number | null;
 }
 
-/** What an update would do to the orders' completions and due dates. Like a quote, it moves no order without need. */
+/** What an update, or some events, would do to the orders' completions and due dates. Like a quote, it moves no order without need. */
 export function effectsOf({ state, time, update: given }: EffectsRequest): Effect[] {
   const twin = Object.assign(new Twin(plantOf(state)), { time });
   const dueOf = (id: string): number | null => {
@@ -29,7 +30,8 @@ export function effectsOf({ state, time, update: given }: EffectsRequest): Effec
   };
   const before = plannedCompletions(twin, 0, new Map());
   const dues = new Map([...state.orders.keys()].map((id) => [id, dueOf(id)]));
-  update(twin, given);
+  if (Array.isArray(given)) twin.submit(given);
+  else update(twin, given);
   // What an order gains without any move, as from a Saturday or a faster machine, is an effect too.
   const retimed = plannedCompletions(twin.copy(), 0, new Map());
   const goodEnough = [...before].map(([id, end]): [string, number] => [

@@ -1,4 +1,5 @@
 import type { Fault } from "#formats/file-error";
+import type { Effect } from "#twin/what-if/effects";
 import { inShopWords } from "./shop-words";
 import { currentToken, noteRefusal } from "./token";
 
@@ -77,7 +78,16 @@ export function sendEvent(plant: string, type: string, data: object): Promise<vo
 
 /** All or nothing. */
 export async function sendEvents(plant: string, events: readonly PlantEvent[]): Promise<void> {
-  const body = events.map(({ type, data }) => ({
+  await request("POST", plantPath(plant, "events"), cloudEventsOf(events));
+}
+
+/** What they would do to the orders. */
+export async function previewEvents(plant: string, events: readonly PlantEvent[]): Promise<Effect[]> {
+  return (await request<{ effects: Effect[] }>("POST", plantPath(plant, "previews"), cloudEventsOf(events))).effects;
+}
+
+function cloudEventsOf(events: readonly PlantEvent[]): object[] {
+  return events.map(({ type, data }) => ({
     specversion: "1.0",
     // crypto.randomUUID exists only on https and localhost.
     id: crypto.getRandomValues(new Uint32Array(4)).join("-"),
@@ -85,7 +95,6 @@ export async function sendEvents(plant: string, events: readonly PlantEvent[]): 
     type: `shoptwin.${type}`,
     data,
   }));
-  await request("POST", plantPath(plant, "events"), body);
 }
 
 export interface Upload {

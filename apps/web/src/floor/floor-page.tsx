@@ -1,9 +1,9 @@
 import { groupBy } from "#model/collections";
+import { ListOrdered } from "lucide-react";
 import { useMemo, type CSSProperties, type ReactNode } from "react";
 import { Link } from "react-router";
-import { useAddress } from "../plant/links";
+import { useAddress, useLinks } from "../plant/links";
 import { useNow, useScene } from "../plant/scene";
-import { hasSupplies } from "../resources/names";
 import { NewsButtons } from "../resources/news-dialog";
 import { terminalLink } from "../terminal/terminal-link";
 import { Headline } from "./headline";
@@ -14,20 +14,24 @@ import { workByMachine, type Work } from "./work";
 
 /** A plant with more machines gets smaller tiles. */
 const MOST_ROOMY = 30;
-const NO_WORK: Work = { active: [], queue: [], pauses: [] };
+const NO_WORK: Work = { active: [], planned: [], queue: [], pauses: [] };
 
 export function FloorPage(): ReactNode {
   const { state, schedule, source } = useScene();
   const [address, setAddress] = useAddress();
-  const now = useNow();
-  const work = useMemo(() => workByMachine(schedule), [schedule]);
+  const [now, links] = [useNow(), useLinks()];
+  const work = useMemo(() => workByMachine(schedule, state.orders, now), [schedule, state.orders]);
   const byWorkshop = groupBy(state.machines, ({ workshop }) => workshop);
   const opened = state.machines.find(({ id }) => id === address.machine);
   return (
     <div className={state.machines.length > MOST_ROOMY ? "page floor dense" : "page floor"}>
       <Headline />
-      {hasSupplies(state) && source !== "past" && (
+      {source !== "past" && (
         <div className="toolbar">
+          <Link className="button" to={links.view("floor/dispatch")}>
+            <ListOrdered size={15} />
+            Dispatch lists
+          </Link>
           <NewsButtons />
         </div>
       )}

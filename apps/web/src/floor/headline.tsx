@@ -20,11 +20,16 @@ export function Headline(): ReactNode {
   const kpis = (source !== "past" && fresh) || state.kpis;
   const risks = state.orders.filter(isOpen).map(riskOf);
   const [late, tight] = ["late", "tight"].map((risk) => risks.filter((own) => own === risk).length);
+  const dated = risks.filter((risk) => risk !== "none").length;
   const busy = state.machines.filter((machine) => machine.state === "running" || machine.state === "setup");
   return (
     <div className="headline">
       <dl className="figures card">
-        <Figure label="On time" value={percent(kpis.onTimeShare)} note={`${amount(kpis.ordersCompleted)} completed`} />
+        <Figure
+          label="Planned on time"
+          value={percent(dated > 0 ? 1 - late / dated : null)}
+          note={kpis.onTimeShare === null ? "of open orders" : `${percent(kpis.onTimeShare)} of those done`}
+        />
         <Figure
           label="Open orders"
           value={risks.length}

@@ -27,16 +27,17 @@ export function MachineDialog({ machine, work, onClose }: Props & { work: Work }
   const { time, source, state: plant } = useScene();
   const [now, links] = [useNow(), useLinks()];
   const { id, state, since, load, capacity } = machine;
-  const queued = work.queue.length > QUEUE_SHOWN ? `Next ${QUEUE_SHOWN} of ${work.queue.length} lots` : "Queue";
+  const queued = work.planned.length > QUEUE_SHOWN ? `Next ${QUEUE_SHOWN} of ${work.planned.length} lots` : "Planned";
   return (
     <Dialog title={choiceOf(machine).label} onClose={onClose}>
-      <p className="row">
+      <p className="toolbar">
         <StateLabel state={state} />
         <span className="muted grow">
           for {time.duration(now - since)}
           {capacity !== null && ` · holds ${amount(load)} of ${amount(capacity)}`}
         </span>
         <Link to={links.schedule({ search: id })}>Show in the schedule</Link>
+        {source !== "past" && <Link to={links.view("floor/dispatch", { place: id })}>Dispatch list</Link>}
         {source !== "past" && (
           <Link className="button" to={links.view("data", { machine: id })}>
             Change
@@ -44,7 +45,7 @@ export function MachineDialog({ machine, work, onClose }: Props & { work: Work }
         )}
       </p>
       <LotList title="In the machine" lots={work.active} />
-      <LotList title={queued} lots={work.queue.slice(0, QUEUE_SHOWN)} />
+      <LotList title={queued} lots={work.planned.slice(0, QUEUE_SHOWN)} />
       {source !== "past" && (
         <>
           {plant.mode === "shadow" && (

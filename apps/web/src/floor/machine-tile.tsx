@@ -15,7 +15,7 @@ interface Props {
 export function MachineTile({ machine, work, now, onOpen }: Props & { onOpen(): void }): ReactNode {
   const { time } = useScene();
   const { id, name, state } = machine;
-  const next = work.queue.at(0);
+  const next = work.planned.at(0);
   return (
     <article className="tile" data-state={state} aria-label={id}>
       <header>
@@ -51,7 +51,10 @@ export function MachineTile({ machine, work, now, onOpen }: Props & { onOpen(): 
           )}
         </span>
         {next && (
-          <span className="queue" title={`${counted(work.queue.length, "lot")} in its queue`}>
+          <span
+            className="queue"
+            title={`${counted(work.queue.length, "lot")} could begin, of ${work.planned.length} planned`}
+          >
             Queue {work.queue.length}
           </span>
         )}

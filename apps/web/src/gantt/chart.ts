@@ -7,6 +7,12 @@ import type { Presence } from "../resources/presence";
 export type ChartLot = Lot & Partial<Pick<LotView, "phase" | "scrap" | "paused" | "assumed" | "startAssumed">>;
 export type ChartMachine = Pick<MachineView, "id" | "workshop" | "kind"> & Partial<Pick<MachineView, "state">>;
 
+/** Colours are places in the palette. */
+export interface Colouring {
+  legend: { name: string; colour: number }[];
+  colourOf(lot: ChartLot): number;
+}
+
 /** What a Gantt chart shows. */
 export interface Chart {
   workshops: { id: string; name: string }[];
@@ -17,6 +23,10 @@ export interface Chart {
   presence?: Presence;
   /** Whether only those lanes are shown. */
   hidesMachines?: boolean;
+  /** The workshops whose machines are not shown. */
+  folded?: ReadonlySet<string>;
+  /** Without it, each order has a colour. */
+  colouring?: Colouring;
   now(): number;
   /** What the line at `now` is called, if not by its time. */
   nowLabel?: string;

@@ -2,7 +2,7 @@ import { LocateFixed, MoveHorizontal, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactNode } from "react";
 import { useScene } from "../plant/scene";
 import { IconButton } from "../ui/parts";
-import type { Chart } from "./chart";
+import type { Chart, Colouring } from "./chart";
 import { ZOOM_STEP } from "./gestures";
 import { extentOf, type Viewport } from "./viewport";
 
@@ -42,17 +42,30 @@ const SIGNS = {
   assumed: "Assumed",
 };
 
-export function Legend({ without = [] }: { without?: (keyof typeof SIGNS)[] }): ReactNode {
+export function Legend({
+  without = [],
+  colouring,
+}: {
+  without?: (keyof typeof SIGNS)[];
+  colouring?: Colouring;
+}): ReactNode {
   const { mode, resources, overtime } = useScene().state;
   // Only a real floor pauses lots, and leaves things to assume.
   const hidden = [
     ...without,
+    ...(colouring ? ["lot"] : []),
     ...(mode === "shadow" ? [] : ["paused", "assumed"]),
     ...(resources.length > 0 ? [] : ["away"]),
     ...(overtime.length > 0 ? [] : ["overtime"]),
   ];
   return (
     <ul className="legend" aria-label="Legend">
+      {colouring?.legend.map(({ name, colour }) => (
+        <li key={colour}>
+          <i style={{ background: `var(--order-${colour})` }} />
+          {name}
+        </li>
+      ))}
       {(Object.keys(SIGNS) as (keyof typeof SIGNS)[])
         .filter((sign) => !hidden.includes(sign))
         .map((sign) => (

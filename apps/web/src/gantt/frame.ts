@@ -55,7 +55,7 @@ export class Frame {
   }
 
   x(time: number): number {
-    return this.gutter + (time - this.viewport.from) / this.grain;
+    return this.gutter + (this.viewport.scale.placeOf(time) - this.viewport.left) / this.grain;
   }
 
   y({ y }: Pick<Band, "y">): number {
@@ -63,7 +63,7 @@ export class Frame {
   }
 
   timeAt(x: number): number {
-    return this.viewport.from + (x - this.gutter) * this.grain;
+    return this.viewport.scale.timeAt(this.viewport.left + (x - this.gutter) * this.grain);
   }
 
   /** Cut off a little outside the chart, since a canvas is slow with shapes far larger than itself. */
@@ -82,6 +82,11 @@ export class Frame {
 
   rowAt(y: number): Row | undefined {
     return y < AXIS_HEIGHT ? undefined : this.layout.rows.find((row) => this.isIn(row, y));
+  }
+
+  /** The workshop whose heading is there. */
+  workshopAt(y: number): string | undefined {
+    return y < AXIS_HEIGHT ? undefined : this.layout.headings.find((heading) => this.isIn(heading, y))?.workshop;
   }
 
   laneAt(y: number): Layout["lanes"][number] | undefined {

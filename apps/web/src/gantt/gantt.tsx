@@ -27,11 +27,15 @@ interface Props {
   onSelect?(lot: ChartLot | undefined): void;
   /** With this, planned lots can be dragged. */
   onDrop?(drop: Drop): void;
+  /** Told where a dragged lot would go, and undefined when the drag ends. */
+  onDrag?(drop: Drop | undefined): void;
+  onFold?(workshop: string): void;
   machinesFor?(lot: ChartLot): ReadonlySet<string> | undefined;
 }
 
 /** A Gantt chart by machine, crew and tool. It is one canvas, and panning redraws it without React. */
-export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDrop, machinesFor }: Props): ReactNode {
+export function Gantt({ label, chart, viewport, selected, reveal, ...acts }: Props): ReactNode {
+  const { onSelect, onDrop, onDrag, onFold, machinesFor } = acts;
   const { time } = useScene();
   const [holder, canvas, ring] = [
     useRef<HTMLDivElement>(null),
@@ -40,10 +44,10 @@ export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDr
   ];
   const [size, theme] = [useSize(holder), useTheme()];
   const [pointer, setPointer] = useState<Point>();
-  const { workshops, machines, lots, presence, hidesMachines } = chart;
+  const { workshops, machines, lots, presence, hidesMachines, folded } = chart;
   const layout = useMemo(
-    () => layOut({ workshops, machines, lots, presence, hidesMachines }, size.height - AXIS_HEIGHT),
-    [workshops, machines, lots, presence, hidesMachines, size.height],
+    () => layOut({ workshops, machines, lots, presence, hidesMachines, folded }, size.height - AXIS_HEIGHT),
+    [workshops, machines, lots, presence, hidesMachines, folded, size.height],
   );
   const frame = new Frame(size, layout, viewport);
   const drawing = useRef<{ pen?: Pen; drop?: Drop; request?: number; now?: number }>({}).current;
@@ -79,7 +83,9 @@ export function Gantt({ label, chart, viewport, selected, reveal, onSelect, onDr
     hover: setPointer,
     select: (lot) => onSelect?.(lot),
     drop: (drop) => onDrop?.(drop),
+    fold: (workshop) => onFold?.(workshop),
     drag(drop) {
+      if (drop?.start !== drawing.drop?.start || drop?.machine !== drawing.drop?.machine) onDrag?.(drop);
       drawing.drop = drop && { ...drop, allowed: machinesFor?.(drop.lot) };
       drawSoon();
     },

@@ -21,6 +21,7 @@ export interface Stage {
   now(): number;
   canDrag(lot: ChartLot, byTouch: boolean): boolean;
   select(lot: ChartLot | undefined): void;
+  fold(workshop: string): void;
   hover(point: Point | undefined): void;
   drag(drop: Drop | undefined): void;
   drop(drop: Drop): void;
@@ -92,19 +93,25 @@ export class Gestures {
     else if (press.intent === "pan") frame.pan(last.x - point.x, last.y - point.y);
     else if (press.lot) {
       const { lot } = press;
-      const start = snap(time, lot.start + frame.timeAt(point.x) - press.grabbedAt, roundStep(time, 2 * frame.grain));
+      const start = snap(
+        time,
+        frame.timeAt(frame.x(lot.start) + point.x - frame.x(press.grabbedAt)),
+        roundStep(time, 2 * frame.grain),
+      );
       const machine = frame.rowAt(point.y)?.machine.id ?? press.drop?.machine ?? lot.machine;
       drag((press.drop = { lot, machine, start: Math.max(0, start) }));
     }
   }
 
   private up(event: PointerEvent): void {
-    const { select, drop } = this.stage();
+    const { frame, select, fold, drop } = this.stage();
     const { press } = this;
     this.pointers.delete(event.pointerId);
     if (this.pointers.size > 0) return;
     this.cancel();
+    const workshop = press && !press.hasMoved ? frame.workshopAt(press.origin.y) : undefined;
     if (press?.drop) drop(press.drop);
+    else if (workshop !== undefined) fold(workshop);
     else if (press && !press.hasMoved) select(press.lot);
   }
 

@@ -39,7 +39,7 @@ export interface Row extends Band {
 
 export interface Layout {
   height: number;
-  headings: (Band & { name: string })[];
+  headings: (Band & { name: string; workshop?: string })[];
   rows: Row[];
   lanes: Lane[];
   /** By lot id: its bar on its machine, or else its first in a lane. */
@@ -52,8 +52,9 @@ export function layOut(
     lots,
     presence,
     hidesMachines,
+    folded,
     ...given
-  }: Pick<Chart, "workshops" | "machines" | "lots" | "presence" | "hidesMachines">,
+  }: Pick<Chart, "workshops" | "machines" | "lots" | "presence" | "hidesMachines" | "folded">,
   room: number,
 ): Layout {
   const byMachine = groupBy(
@@ -64,15 +65,16 @@ export function layOut(
   const gone = [...byMachine.keys()].filter((id) => !known.has(id));
   const machines = [...given.machines, ...gone.map((id): ChartMachine => ({ id, workshop: GONE.id, kind: "shared" }))];
   const workshops = gone.length > 0 ? [...given.workshops, GONE] : given.workshops;
-  const byWorkshop = groupBy(machines, ({ workshop }) => workshop);
+  const shown = machines.filter(({ workshop }) => !folded?.has(workshop));
+  const byWorkshop = groupBy(shown, ({ workshop }) => workshop);
   const forRows = room - workshops.length * HEADING_HEIGHT;
   const stretch = presence
     ? 1
-    : Math.min(MOST_STRETCH, Math.max(1, forRows / sum(machines, ({ kind }) => ROW_HEIGHT[kind])));
+    : Math.min(MOST_STRETCH, Math.max(1, forRows / sum(shown, ({ kind }) => ROW_HEIGHT[kind])));
   const layout: Layout = { height: 0, headings: [], rows: [], lanes: [], bars: new Map() };
   const take = (height: number): Band => ({ y: (layout.height += height) - height, height });
   for (const { id, name } of hidesMachines ? [] : workshops) {
-    layout.headings.push({ name, ...take(HEADING_HEIGHT) });
+    layout.headings.push({ name, workshop: id, ...take(HEADING_HEIGHT) });
     for (const machine of byWorkshop.get(id) ?? []) {
       const band = take(Math.floor(ROW_HEIGHT[machine.kind] * stretch));
       const bars = barsOf(byMachine.get(machine.id) ?? [], insideOf(band), machine.kind === "single");

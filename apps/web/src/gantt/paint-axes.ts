@@ -9,7 +9,13 @@ const [UPPER_LINE, LOWER_LINE] = [12, 31];
 function ticks({ time, frame }: Painting): { fine: Tick[]; days: Tick[] } {
   const [gap, day] = [TICK_GAP * frame.grain, 86_400 / time.clock.secondsPerUnit];
   const hasDays = time.hasDates && gap <= day / 2;
-  return { fine: ticksOf(time, frame.viewport, gap), days: hasDays ? ticksOf(time, frame.viewport, day) : [] };
+  // Where time is hidden, the last of the ticks that crowd together stands for them.
+  let next = Infinity;
+  const hasRoom = (tick: Tick): boolean =>
+    frame.x(tick.time) + TICK_GAP * 0.9 <= next && (next = frame.x(tick.time)) < Infinity;
+  const fine = ticksOf(time, frame.viewport, gap).reverse().filter(hasRoom);
+  const days = hasDays ? ticksOf(time, frame.viewport, day) : [];
+  return { fine, days: days.map((tick) => ({ ...tick, label: time.date(tick.time) })) };
 }
 
 export function paintGrid(painting: Painting): void {
@@ -26,7 +32,7 @@ export function paintGrid(painting: Painting): void {
   for (const day of days) upright(day, pen.palette.muted, 0.35);
 }
 
-export function paintMachines({ pen, frame }: Painting): void {
+export function paintMachines({ pen, frame, chart: { folded } }: Painting): void {
   const { palette } = pen;
   const { gutter, height, layout } = frame;
   pen.fill({ x: 0, y: 0, width: gutter, height }, palette.surface);
@@ -34,7 +40,8 @@ export function paintMachines({ pen, frame }: Painting): void {
   pen.setFont(600, 11);
   for (const heading of frame.visible(layout.headings)) {
     pen.fill({ x: 0, y: frame.y(heading), width: gutter, height: heading.height }, palette.sunken);
-    pen.text(heading.name, 10, frame.y(heading) + heading.height / 2 + 1, palette.muted);
+    const sign = folded && heading.workshop !== undefined ? (folded.has(heading.workshop) ? "+ " : "− ") : "";
+    pen.text(sign + heading.name, 10, frame.y(heading) + heading.height / 2 + 1, palette.muted);
   }
   pen.setFont(560, 12.5);
   for (const row of frame.visible(layout.rows)) {

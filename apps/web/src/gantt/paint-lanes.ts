@@ -2,7 +2,7 @@ import type { Box } from "./frame";
 import type { Bar } from "./layout";
 import { paintLabel, shapeOf, type Shape } from "./paint-lots";
 import type { Painting } from "./painting";
-import { colourIndexOf } from "./palette";
+import { colourOf } from "./palette";
 
 /** The lots that each crew and tool serves, and the times at which it is not there. */
 export function paintLanes(painting: Painting): void {
@@ -10,7 +10,7 @@ export function paintLanes(painting: Painting): void {
   const { palette } = pen;
   for (const { resource, ...lane } of frame.visible(frame.layout.lanes)) {
     const shapes = lane.bars.filter(({ from, to }) => frame.shows(from, to)).map((bar) => turnOf(painting, bar));
-    for (const { lot, box, alpha } of shapes) pen.fill(box, palette.orders[colourIndexOf(lot.order)], alpha, 3);
+    for (const { lot, box, alpha } of shapes) pen.fill(box, colourOf(palette, chart, lot), alpha, 3);
     for (const { from, to } of resource.offShift)
       if (frame.shows(from, to)) paintBreak(painting, frame.box(from, to, lane));
     for (const { from, to, count } of resource.absent) {

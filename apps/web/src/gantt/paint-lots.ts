@@ -3,7 +3,7 @@ import type { ChartLot, Drop } from "./chart";
 import type { Box } from "./frame";
 import { insideOf, type Bar } from "./layout";
 import type { Painting } from "./painting";
-import { colourIndexOf } from "./palette";
+import { colourOf } from "./palette";
 
 const ALPHA = { faded: 0.16, finished: 0.5 };
 /** Only the first moves show where they came from. More outlines would hide the chart. */
@@ -37,7 +37,7 @@ export function shapesOf(painting: Painting): Shape[] {
 
 export function paintLot({ pen, chart }: Painting, { lot, box, runsFrom, alpha }: Shape): void {
   const { palette } = pen;
-  pen.fill(box, palette.orders[colourIndexOf(lot.order)], alpha, 3);
+  pen.fill(box, colourOf(palette, chart, lot), alpha, 3);
   if (alpha === ALPHA.faded) return;
   if (runsFrom - box.x >= 1.5) pen.fill({ ...box, width: runsFrom - box.x }, palette.hatches.setup, 0.85);
   if (chart.lateOrders?.has(lot.order))
@@ -114,7 +114,7 @@ export function paintMoves({ pen, frame, chart: { moves = [] } }: Painting): voi
   }
 }
 
-export function paintDrop({ pen, frame, time }: Painting, { lot, machine, start, allowed }: Drop): void {
+export function paintDrop({ pen, frame, chart, time }: Painting, { lot, machine, start, allowed }: Drop): void {
   const { palette } = pen;
   for (const row of frame.visible(frame.layout.rows)) {
     if (allowed?.has(row.machine.id) === false)
@@ -124,7 +124,7 @@ export function paintDrop({ pen, frame, time }: Painting, { lot, machine, start,
   if (!row) return;
   const box = frame.box(start - (lot.start - lot.setupStart), start + lot.end - lot.start, insideOf(row));
   const colour = allowed?.has(machine) === false ? palette.bad : palette.accent;
-  pen.fill(box, palette.orders[colourIndexOf(lot.order)], 0.9, 3);
+  pen.fill(box, colourOf(palette, chart, lot), 0.9, 3);
   pen.outline(box, colour, 2);
   pen.setFont(600, 11.5);
   const label = `${machine} · ${time.full(start)}`;

@@ -1,10 +1,13 @@
+import type { Interval } from "#model/interval";
 import type { Drop } from "./chart";
 import { AXIS_HEIGHT } from "./frame";
+import type { Bar } from "./layout";
 import { paintAxis, paintGrid, paintMachines, paintNow } from "./paint-axes";
 import { paintBreak, paintCrewPauses, paintLanes } from "./paint-lanes";
 import { paintDrop, paintFlows, paintLabel, paintLot, paintMoves, shapesOf } from "./paint-lots";
 import { paintOvertime } from "./paint-overtime";
 import type { Painting } from "./painting";
+import { restsOf } from "./rests";
 
 /** Draws what is in view, from the back to the front. */
 export function paint(painting: Painting, drop?: Drop): void {
@@ -34,12 +37,24 @@ function paintFrozenZone({ pen, frame, chart: { frozen }, now }: Painting): void
   pen.fill({ ...zone, x: zone.x + zone.width, width: 1 }, pen.palette.frozen);
 }
 
-/** Over the lots, so that one that rests overnight fades for that time. */
+/** A lot that rests overnight is cut there, and only a thread joins its parts. */
+function paintRests({ pen, frame, chart }: Painting, bars: readonly Bar[], breaks: readonly Interval[]): void {
+  for (const { stay, rest } of restsOf(bars, breaks)) {
+    if (!frame.shows(rest.from, rest.to)) continue;
+    const box = frame.box(rest.from, rest.to, stay);
+    pen.fill(box, pen.palette.surface);
+    if (box.width > 4 && chart.lit?.has(stay.lot.id) !== false)
+      pen.fill({ ...box, y: box.y + box.height / 2 - 1, height: 1 }, pen.palette.ink);
+  }
+}
+
+/** Over the lots, so that work outside a shift is pale. */
 function paintPauses(painting: Painting): void {
   const { pen, frame, chart } = painting;
   const { palette } = pen;
   for (const row of frame.visible(frame.layout.rows)) {
     const pauses = chart.pauses.find(({ id }) => id === row.machine.id);
+    paintRests(painting, row.bars, pauses?.offShift ?? []);
     for (const kind of ["offShift", "pausing", "blocked", "down"] as const) {
       for (const { from, to } of pauses?.[kind] ?? []) {
         if (!frame.shows(from, to)) continue;

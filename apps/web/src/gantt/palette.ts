@@ -1,6 +1,7 @@
 import { MACHINE_STATES } from "#simulation/state";
+import type { Chart, ChartLot } from "./chart";
 
-const ORDER_COLOURS = 10;
+export const ORDER_COLOURS = 10;
 const NAMES = [
   "surface",
   "sunken",
@@ -23,8 +24,12 @@ export type Palette = Record<(typeof NAMES)[number], string> & {
   hatches: Record<"setup" | "maintenance" | "down" | "away", CanvasPattern | string>;
 };
 
+export function colourOf({ orders }: Palette, { colouring }: Chart, lot: ChartLot): string {
+  return orders[colouring ? colouring.colourOf(lot) : colourIndexOf(lot.order)];
+}
+
 /** The same in every chart. Orders with consecutive numbers differ. */
-export function colourIndexOf(order: string): number {
+function colourIndexOf(order: string): number {
   let hash = 0;
   for (let at = 0; at < order.length; at++) hash = (hash * 31 + order.charCodeAt(at)) % 1_000_003;
   return hash % ORDER_COLOURS;

@@ -1,5 +1,5 @@
 import { groupBy, sum } from "#model/collections";
-import type { Interval } from "#model/interval";
+import { withoutIntervals, type Interval } from "#model/interval";
 import type { ReactNode } from "react";
 import { labelsOf } from "../orders/labels";
 import { useModeOf } from "../orders/routing-of";
@@ -93,6 +93,7 @@ export function LotFacts({ lot, chart, load = 0 }: { lot: ChartLot; chart: Chart
     ([skill, own]) =>
       `${time.duration(sum(own, ({ from, to }) => to - from))} for ${someoneWith(state.resources, skill)}`,
   );
+  const breaks = chart.pauses.find(({ id }) => id === lot.machine)?.offShift ?? [];
   const notes = [
     phaseOf(lot),
     lot.assumed && "assumed, not reported",
@@ -112,7 +113,11 @@ export function LotFacts({ lot, chart, load = 0 }: { lot: ChartLot; chart: Chart
             ? "Nothing counted"
             : amount(lot.quantity) + (lot.scrap ? `, ${amount(lot.scrap)} of them scrap` : ""),
         Load: load > 1 && `${counted(load, "lot")} together`,
-        Setup: lot.start > lot.setupStart && time.duration(lot.start - lot.setupStart),
+        Setup:
+          lot.start > lot.setupStart &&
+          time.duration(
+            sum(withoutIntervals([{ from: lot.setupStart, to: lot.start }], breaks), ({ from, to }) => to - from),
+          ),
         Start: time.full(lot.start) + (lot.startAssumed ? " (assumed)" : ""),
         End: time.full(lot.end),
         Pauses: pauses.join(", "),

@@ -1,6 +1,7 @@
 import { greatest, least } from "#model/collections";
 import type { Interval } from "#model/interval";
 import type { Lot } from "#model/plan";
+import { TimeScale } from "./time-scale";
 
 /** Where "now" stands, as a share of the width. */
 const NOW_AT = 0.28;
@@ -9,8 +10,13 @@ const LOTS_ACROSS = 16;
 
 /** The stretch of time that a chart shows, and how far down it is scrolled. Charts that share one move together. */
 export class Viewport {
-  from = 0;
+  scale = new TimeScale();
+  /** The place of its left edge on the scale, and its width there. */
+  left = 0;
   span = 100;
+  /** The times at its edges. */
+  from = 0;
+  to = 100;
   top = 0;
   /** Until the user pans, the view turns the page whenever now runs out of it. */
   private followsNow = true;
@@ -29,8 +35,10 @@ export class Viewport {
     else this.goTo(now);
   }
 
-  get to(): number {
-    return this.from + this.span;
+  /** Keeps the time at the left edge in place. */
+  rescale(scale: TimeScale): void {
+    this.scale = scale;
+    this.show(scale.placeOf(this.from), this.span);
   }
 
   subscribe(listener: () => void): () => void {
@@ -42,43 +50,50 @@ export class Viewport {
   pan(share: number, down = 0): void {
     if (share !== 0) this.followsNow = false;
     this.top = Math.max(0, this.top + down);
-    this.show(this.from + share * this.span, this.span);
+    this.show(this.left + share * this.span, this.span);
   }
 
   /** Keeps the time at this share of the width in place. */
   zoom(factor: number, about = 0.5): void {
     const span = Math.min(this.usualSpan * 1000, Math.max(this.usualSpan / 500, this.span / factor));
     this.followsNow = false;
-    this.show(this.from + about * (this.span - span), span);
+    this.show(this.left + about * (this.span - span), span);
   }
 
-  fit({ from, to }: Interval): void {
-    if (from > to) return;
+  fit(times: Interval): void {
+    if (times.from > times.to) return;
+    const { from, to } = this.placesOf(times);
     const span = to - from || this.usualSpan;
     this.followsNow = false;
     this.show(from - 0.03 * span, 1.06 * span);
   }
 
   /** Moves no more than it takes to show all of it. */
-  reveal({ from, to }: Interval): void {
-    if (from > to || (from >= this.from && to <= this.to)) return;
+  reveal(times: Interval): void {
+    if (times.from > times.to || (times.from >= this.from && times.to <= this.to)) return;
+    const { from, to } = this.placesOf(times);
     this.followsNow = false;
-    if (to - from > 0.94 * this.span) this.fit({ from, to });
+    if (to - from > 0.94 * this.span) this.fit(times);
     else this.show((from + to - this.span) / 2, this.span);
   }
 
   goTo(now: number): void {
     this.followsNow = true;
     // There is nothing to see before the plant's time begins.
-    this.show(Math.max(now - NOW_AT * this.span, -0.02 * this.span), this.span);
+    this.show(Math.max(this.scale.placeOf(now) - NOW_AT * this.span, -0.02 * this.span), this.span);
   }
 
   follow(now: number): void {
-    if (this.followsNow && (now < this.from || now > this.from + 0.6 * this.span)) this.goTo(now);
+    if (this.followsNow && (now < this.from || this.scale.placeOf(now) > this.left + 0.6 * this.span)) this.goTo(now);
   }
 
-  private show(from: number, span: number): void {
-    [this.from, this.span] = [Math.max(from, -span / 2), span];
+  private placesOf({ from, to }: Interval): Interval {
+    return { from: this.scale.placeOf(from), to: this.scale.placeOf(to) };
+  }
+
+  private show(left: number, span: number): void {
+    [this.left, this.span] = [Math.max(left, -span / 2), span];
+    [this.from, this.to] = [this.scale.timeAt(this.left), this.scale.timeAt(this.left + span)];
     for (const listener of this.listeners) listener();
   }
 }

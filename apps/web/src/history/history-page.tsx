@@ -6,10 +6,13 @@ import { useAddress, useLinks } from "../plant/links";
 import { SceneContext, useNow, useScene, type Scene } from "../plant/scene";
 import { SchedulePage } from "../schedule/schedule-page";
 import { roundStep } from "../time/ticks";
-import { IconButton, Segments } from "../ui/parts";
+import { Card, IconButton, Segments } from "../ui/parts";
 import { Awaited } from "../ui/status";
+import { EventList } from "./event-list";
+import { EVENT_TYPES } from "./event-words";
 import { useBeginning, usePast } from "./past";
 
+const EVENTS_SHOWN = 50;
 const SLIDER_STEPS = 1000;
 /** A replay takes this many pictures for each `rolling.interval`, and shows each for this many milliseconds. */
 const REPLAY = { pictures: 40, each: 250 };
@@ -33,7 +36,7 @@ function History({ beginning }: { beginning: number }): ReactNode {
   const [at, setAt] = useState(Number.isFinite(linked) ? Math.max(beginning, Math.min(linked, now)) : opened);
   const [isReplaying, setReplaying] = useState(false);
   const { query, isCurrent } = usePast(state.id, at);
-  const show = address.show === "schedule" ? "schedule" : "floor";
+  const show = address.show === "schedule" || address.show === "events" ? address.show : "floor";
 
   // Browsers limit how often the address may change, so it follows only once the slider rests.
   useEffect(() => {
@@ -91,7 +94,7 @@ function History({ beginning }: { beginning: number }): ReactNode {
         </div>
         <Segments
           label="Show"
-          options={{ floor: "Floor", schedule: "Schedule" }}
+          options={{ floor: "Floor", schedule: "Schedule", events: "Events" }}
           value={show}
           onChange={(value) => setAddress({ show: value })}
         />
@@ -100,11 +103,41 @@ function History({ beginning }: { beginning: number }): ReactNode {
           What-if from here
         </Link>
       </section>
-      {scene ? (
+      {show === "events" ? (
+        <Events until={Number.isFinite(linked) ? linked : undefined} />
+      ) : scene ? (
         <SceneContext value={scene}>{show === "floor" ? <FloorPage /> : <SchedulePage />}</SceneContext>
       ) : (
         <Awaited query={query} what="the past" />
       )}
     </>
+  );
+}
+
+function Events({ until }: { until?: number }): ReactNode {
+  const { time } = useScene();
+  const [address, setAddress] = useAddress();
+  const kind = address.events === "all" ? "all" : "news";
+  const types = kind === "all" ? [...EVENT_TYPES.news, ...EVENT_TYPES.work] : EVENT_TYPES.news;
+  const actions = (
+    <Segments
+      label="Events"
+      options={{ news: "News", all: "With each lot" }}
+      value={kind}
+      onChange={(value) => setAddress({ events: value })}
+    />
+  );
+  return (
+    <div className="page">
+      <Card
+        title="What happened"
+        note={`The latest first${until === undefined ? "" : `, up to ${time.full(until)}`}.`}
+        actions={actions}
+      >
+        <div className="card-body stack tight">
+          <EventList key={`${kind} ${until}`} types={types} until={until} limit={EVENTS_SHOWN} />
+        </div>
+      </Card>
+    </div>
   );
 }

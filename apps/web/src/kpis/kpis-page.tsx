@@ -1,6 +1,6 @@
 import { byId, sum } from "#model/collections";
 import type { MachineStateName } from "#simulation/state";
-import type { Bottleneck } from "#twin/analysis/explain";
+import type { Bottleneck } from "#twin/analysis/bottlenecks";
 import type { KpiPoint } from "#twin/analysis/series";
 import type { Kpis, MachineKpis } from "#twin/analysis/kpis";
 import { Download } from "lucide-react";
@@ -79,11 +79,11 @@ function Machines(): ReactNode {
   const links = useLinks();
   const bottlenecks = useFreshView<Bottleneck[]>("bottlenecks", 15_000);
   const machines = byId((useFreshView<Kpis>("kpis", 15_000).data ?? state.kpis).machines);
-  const rows = bottlenecks.data?.flatMap(({ machine, waiting }) => {
+  const rows = bottlenecks.data?.flatMap(({ machine, backlog, waiting }) => {
     const own = machines.get(machine);
-    return own ? [{ ...own, waiting }] : [];
+    return own ? [{ ...own, backlog, waiting }] : [];
   });
-  const columns: Column<MachineKpis & { waiting: number }>[] = [
+  const columns: Column<MachineKpis & Pick<Bottleneck, "backlog" | "waiting">>[] = [
     {
       title: "Machine",
       value: ({ id }) => id,
@@ -94,7 +94,14 @@ function Machines(): ReactNode {
       ),
     },
     {
+      title: "Work ahead",
+      isNumeric: true,
+      value: ({ backlog }) => backlog,
+      cell: ({ backlog }) => (backlog > 0 ? time.duration(backlog) : undefined),
+    },
+    {
       title: "Orders wait",
+      isWide: true,
       isNumeric: true,
       value: ({ waiting }) => waiting,
       cell: ({ waiting }) => (waiting > 0 ? time.duration(waiting) : undefined),
@@ -105,7 +112,7 @@ function Machines(): ReactNode {
       value: ({ utilisation }) => utilisation ?? undefined,
       cell: ({ utilisation }) => percent(utilisation),
     },
-    { title: "Failures", isNumeric: true, value: ({ failures }) => failures },
+    { title: "Failures", isWide: true, isNumeric: true, value: ({ failures }) => failures },
     {
       title: "Time by state",
       value: ({ timeIn }) => timeIn.running,
@@ -130,7 +137,7 @@ function Machines(): ReactNode {
     </button>
   );
   return (
-    <Card title="Bottlenecks" note="The machines that orders wait for longest come first." actions={actions}>
+    <Card title="Bottlenecks" note="The machines whose planned work lasts longest come first." actions={actions}>
       <ul className="legend">
         {STATE_NAMES.map((name) => (
           <li key={name}>

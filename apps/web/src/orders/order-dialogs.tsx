@@ -38,6 +38,8 @@ export function NewOrderDialog({ onClose }: { onClose(): void }): ReactNode {
     tell(`Created ${order.id}.`);
     await navigate(links.order(String(order.id)), { replace: true });
   };
+  // What an order is called plays no part in its quote.
+  const outdate = (field: string): void => void (field === "id" || field.startsWith("label ") || setQuote(undefined));
   // Enter presses the first button, and a quote commits to nothing.
   const actions = (
     <>
@@ -50,7 +52,7 @@ export function NewOrderDialog({ onClose }: { onClose(): void }): ReactNode {
   return (
     <Dialog title="New order" onClose={onClose}>
       {scenario.data ? (
-        <Form onSubmit={submit} onChange={() => setQuote(undefined)} actions={actions}>
+        <Form onSubmit={submit} onChange={outdate} actions={actions}>
           <OrderFields scenario={scenario.data} others={others} />
           <LabelFields names={labelNamesOf(state.orders)} />
           {quote && <QuoteResult quote={quote} />}

@@ -1,7 +1,7 @@
 import type { Scenario } from "#model/scenario";
 import type { OrderView } from "#twin/views/present";
 import type { ReactNode } from "react";
-import { TimeInput, timeOf } from "../time/fields";
+import { dueIn, DueInput, TimeInput, timeOf } from "../time/fields";
 import type { PlantTime } from "../time/plant-time";
 import { choiceOf, Input, numberOf, Select, type Choice, type Values } from "../ui/form";
 
@@ -38,8 +38,8 @@ export function OrderFields({ scenario: { products }, order, others = [] }: Prop
         hint="Raise it for a rush order."
       />
       <Input name="revenue" label="Revenue" type="number" min={0} defaultValue={order?.revenue || undefined} />
-      <TimeInput name="due" label="Due" initial={order?.due} />
-      <TimeInput name="deadline" label="Hard deadline" initial={order?.deadline} />
+      <DueInput name="due" label="Due" initial={order?.due} />
+      <DueInput name="deadline" label="Hard deadline" initial={order?.deadline} />
       <TimeInput
         name="release"
         label="Release"
@@ -68,16 +68,14 @@ export function labelsIn(values: Values): Record<string, string> {
 }
 
 export function orderOf(time: PlantTime, values: Values): Record<string, string | number | undefined> {
-  // As a number of seconds, a date in 9999 would be too large.
-  const dateOf = (text?: string): string | number | undefined => (time.hasDates ? text : numberOf(text));
   return {
     id: values.id?.trim(),
     product: values.product,
     quantity: numberOf(values.quantity),
     weight: numberOf(values.weight),
     revenue: numberOf(values.revenue),
-    due: dateOf(values.due),
-    deadline: dateOf(values.deadline),
+    due: dueIn(time, values, "due"),
+    deadline: dueIn(time, values, "deadline"),
     release: timeOf(time, values.release),
   };
 }
@@ -87,8 +85,11 @@ export function changesOf(time: PlantTime, values: Values, order: OrderView): ob
   const given = orderOf(time, values);
   const textOf = (moment: number | undefined): string | undefined =>
     moment === undefined ? undefined : time.toInput(moment);
-  const isAsShown = (key: "due" | "deadline" | "release"): boolean =>
-    textOf(timeOf(time, values[key])) === textOf(order[key]);
+  const isDueAsShown = (key: "due" | "deadline"): boolean => {
+    const shown = order[key] === undefined ? undefined : time.dueToInput(order[key]);
+    return values[key] === shown?.date && (values[`${key} time`] ?? "") === (shown?.timeOfDay ?? "");
+  };
+  const isReleaseAsShown = textOf(timeOf(time, values.release)) === textOf(order.release);
   const labels = labelsIn(values);
   const isRelabelled = Object.keys({ ...labels, ...order.labels }).some(
     (name) => labels[name] !== order.labels?.[name],
@@ -101,8 +102,8 @@ export function changesOf(time: PlantTime, values: Values, order: OrderView): ob
         .map((key) => [key, given[key]]),
     ),
     ...((given.revenue ?? 0) !== (order.revenue ?? 0) && { revenue: given.revenue ?? 0 }),
-    ...(!isAsShown("due") && { due: given.due ?? null }),
-    ...(!isAsShown("deadline") && { deadline: given.deadline ?? null }),
-    ...(!isAsShown("release") && (values.release ?? order.release) !== 0 && { release: given.release ?? 0 }),
+    ...(!isDueAsShown("due") && { due: given.due ?? null }),
+    ...(!isDueAsShown("deadline") && { deadline: given.deadline ?? null }),
+    ...(!isReleaseAsShown && (values.release ?? order.release) !== 0 && { release: given.release ?? 0 }),
   };
 }

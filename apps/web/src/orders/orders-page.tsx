@@ -2,8 +2,7 @@ import { groupBy, sum } from "#model/collections";
 import type { LotView, OrderView } from "#twin/views/present";
 import { Plus, Upload } from "lucide-react";
 import { useMemo, type ReactNode } from "react";
-import { Link } from "react-router";
-import { useAddress, useLinks } from "../plant/links";
+import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
 import { Remedies } from "../remedies/remedies-dialog";
 import { Meter, Segments } from "../ui/parts";
@@ -11,8 +10,10 @@ import { matches, SearchBox } from "../ui/search-box";
 import { Empty } from "../ui/status";
 import { Table, type Column } from "../ui/table";
 import { amount } from "../ui/words";
+import { hasLabel, LabelFilter } from "./label-filter";
 import { labelNamesOf, labelsOf } from "./labels";
 import { NewOrderDialog } from "./order-dialogs";
+import { OrderLink } from "./order-link";
 import { dueOf, isOpen, RiskBadge, riskOf, RISKS, shownSlackOf, statusOf } from "./risk";
 
 /** The others are on the order's page, and are searched all the same. */
@@ -29,8 +30,10 @@ const FILTERS = {
 type Filter = keyof typeof FILTERS;
 
 export function OrdersPage(): ReactNode {
-  const { orders } = useScene().state;
-  const [{ show = "", search = "", sort = "Due", dialog }, setAddress] = useAddress();
+  const { state } = useScene();
+  const [address, setAddress] = useAddress();
+  const { show = "", search = "", sort = "Due", dialog } = address;
+  const orders = state.orders.filter((order) => hasLabel(address, order));
   const filter = Object.hasOwn(FILTERS, show) ? (show as Filter) : "open";
   const rows = orders.filter(
     (order) => FILTERS[filter].keeps(order) && matches(search, order.id, order.product, ...labelsOf(order)),
@@ -50,6 +53,7 @@ export function OrdersPage(): ReactNode {
       <div className="toolbar">
         <Segments label="Show" options={options} value={filter} onChange={(value) => setAddress({ show: value })} />
         <SearchBox label="Find an order" initial={search} onChange={(text) => setAddress({ search: text })} />
+        <LabelFilter />
         <span className="grow" />
         <Remedies isOffered={orders.some((order) => isOpen(order) && riskOf(order) === "late")} />
         <button onClick={() => setAddress({ dialog: "import" })}>
@@ -71,7 +75,7 @@ export function OrdersPage(): ReactNode {
             sort={sort}
             onSort={(value) => setAddress({ sort: value })}
           />
-        ) : orders.length === 0 ? (
+        ) : state.orders.length === 0 ? (
           <Empty title="No orders yet">Create one, or import a table of them.</Empty>
         ) : (
           <Empty title="No such orders">
@@ -86,7 +90,6 @@ export function OrdersPage(): ReactNode {
 
 function useColumns(): Column<OrderView>[] {
   const { state, schedule, time, now } = useScene();
-  const links = useLinks();
   const lots = useMemo(() => groupBy(schedule.lots, ({ order }) => order), [schedule.lots]);
   const progressOf = (order: OrderView): number =>
     order.status === "completed" ? 1 : shareDone(order, lots.get(order.id) ?? [], now());
@@ -98,14 +101,11 @@ function useColumns(): Column<OrderView>[] {
     {
       title: "Order",
       value: ({ id }) => id,
-      cell: ({ id }) => (
-        <Link className="name" title={id} to={links.order(id)}>
-          {id}
-        </Link>
-      ),
+      cell: ({ id }) => <OrderLink id={id} />,
     },
     {
       title: "Product",
+      isWide: true,
       value: ({ product }) => product,
       cell: ({ product }) => (
         <span className="clip" title={product}>
@@ -121,7 +121,12 @@ function useColumns(): Column<OrderView>[] {
       cell: ({ quantity }) => amount(quantity),
     },
     { title: "Weight", isNumeric: true, isMinor: true, value: ({ weight }) => weight },
-    { title: "Status", value: statusOf, cell: (order) => <span title={order.setAside}>{statusOf(order)}</span> },
+    {
+      title: "Status",
+      isWide: true,
+      value: statusOf,
+      cell: (order) => <span title={order.setAside}>{statusOf(order)}</span>,
+    },
     {
       title: "Progress",
       isMinor: true,
@@ -131,6 +136,7 @@ function useColumns(): Column<OrderView>[] {
     { title: "Due", value: dueOf, cell: (order) => shown(dueOf(order), (due) => time.due(due)) },
     {
       title: "Completion",
+      isMinor: true,
       value: ({ completion }) => completion ?? undefined,
       cell: ({ completion }) => shown(completion ?? undefined, (at) => time.full(at)),
     },

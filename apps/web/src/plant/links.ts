@@ -3,7 +3,7 @@ import { useScene } from "./scene";
 
 type Params = Record<string, string | number | undefined>;
 
-export function plantLink(plant: string, view = "floor", params: Params = {}): string {
+export function plantLink(plant: string, view = "today", params: Params = {}): string {
   const query = withParams(new URLSearchParams(), params).toString();
   return `/plants/${encodeURIComponent(plant)}/${view}${query && `?${query}`}`;
 }

@@ -10,19 +10,19 @@ export function useRefresh(plant: string): () => Promise<void> {
   return () => queries.invalidateQueries({ queryKey: [plant] });
 }
 
-/** A view that the server computes. It is asked for again, at most this often, for as long as the plant changes. */
-export function useFreshView<T>(path: string, everyMs: number): UseQueryResult<T> {
+/** A view that the server computes. It is asked for again, at most this often, for as long as the plant changes and it is not held. */
+export function useFreshView<T>(path: string, everyMs: number, isHeld = false): UseQueryResult<T> {
   const scene = useScene();
   const { id, seq } = scene.state;
   const query = useQuery({
     queryKey: [id, path],
     queryFn: () => get<T>(`${plantPath(id)}/${path}`),
-    enabled: scene.source === "live",
+    enabled: scene.source === "live" && !isHeld,
     refetchInterval: isTicking(scene) && everyMs,
   });
   const { refetch } = query;
   const seen = useRef(seq);
-  const isPolled = scene.source !== "live" || isTicking(scene);
+  const isPolled = isHeld || scene.source !== "live" || isTicking(scene);
   useEffect(() => {
     if (isPolled || seen.current === seq) return;
     const timer = setTimeout(() => {

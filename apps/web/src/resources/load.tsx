@@ -3,30 +3,47 @@ import type { Interval } from "#model/interval";
 import { TOLERANCE } from "#model/tolerance";
 import type { LoadView, Period, SkillLoad } from "#twin/views/load";
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useRef, useState, type ReactNode } from "react";
 import { useAddress } from "../plant/links";
 import { useFreshView } from "../plant/queries";
 import { useScene } from "../plant/scene";
 import { Card, IconButton, Segments } from "../ui/parts";
 import { Awaited } from "../ui/status";
+import { useSize } from "../ui/use-size";
 import { amount, percent } from "../ui/words";
+import { LoadOrders, type Cell } from "./load-orders";
 
-const PERIODS_SHOWN = 7;
+/** In pixels. */
+const COLUMN_WIDTH = 150;
 /** From this share on, there is little room for anything unforeseen. */
 const TIGHT = 0.9;
 
-/** Planned work against the time for which people and tools are there, by skill. */
+type Row = Pick<SkillLoad, "id" | "name" | "capacity" | "load"> & { otherLoad?: number[]; members: string[] };
+
+/** Planned work against the time that there is for it, by workshop and by skill. */
 export function Load(): ReactNode {
   const { time } = useScene();
   const [address, setAddress] = useAddress();
-  const by: Period = address.by === "week" ? "week" : "day";
+  const by: Period = address.by === "day" ? "day" : "week";
   const query = useFreshView<LoadView>(`load?by=${by}`, 5000);
-  const { periods = [], skills = [] } = query.data ?? {};
+  const { periods = [], workshops = [], skills = [] } = query.data ?? {};
+  const holder = useRef<HTMLDivElement>(null);
+  const { width } = useSize(holder);
+  const count = Math.max(3, Math.floor(width / COLUMN_WIDTH) - 1);
+  const [cell, setCell] = useState<Cell>();
   const [wanted, setFirst] = useState(0);
   const first = wanted < periods.length ? wanted : 0;
-  const shown = [...periods.keys()].slice(first, first + PERIODS_SHOWN);
+  const shown = [...periods.keys()].slice(first, first + count);
   const titleOf = ({ from }: Interval): string =>
-    time.hasDates ? `${by === "week" ? "From " : ""}${time.day(from)}` : `From ${time.full(from)}`;
+    time.hasDates ? `${by === "week" ? "From " : ""}${time.date(from)}` : `From ${time.full(from)}`;
+  const fullestFirst = (rows: Row[]): Row[] => rows.toSorted((a, b) => shareOf(b) - shareOf(a));
+  const groups = {
+    Workshop: fullestFirst(workshops.map((own) => ({ ...own, members: own.machines }))),
+    Skill: fullestFirst(
+      skills.filter(({ kind }) => kind === "crew").map((own) => ({ ...own, members: own.resources })),
+    ),
+    Tool: fullestFirst(skills.filter(({ kind }) => kind === "tool").map((own) => ({ ...own, members: own.resources }))),
+  };
   const actions = (
     <>
       <Segments
@@ -43,13 +60,13 @@ export function Load(): ReactNode {
           icon={ChevronLeft}
           label="Earlier"
           disabled={first === 0}
-          onClick={() => setFirst(first - PERIODS_SHOWN)}
+          onClick={() => setFirst(Math.max(0, first - count))}
         />
         <IconButton
           icon={ChevronRight}
           label="Later"
-          disabled={first + PERIODS_SHOWN >= periods.length}
-          onClick={() => setFirst(first + PERIODS_SHOWN)}
+          disabled={first + count >= periods.length}
+          onClick={() => setFirst(first + count)}
         />
       </div>
     </>
@@ -57,13 +74,13 @@ export function Load(): ReactNode {
   return (
     <Card
       title="Load against capacity"
-      note="Planned hours, of those for which people or tools are there."
+      note="Planned hours, of those that there are. Each leads to its orders."
       actions={actions}
     >
       <ul className="legend">
         <li>
           <i className="own" />
-          Work that needs the skill
+          Planned work
         </li>
         {skills.some(({ otherLoad }) => otherLoad.some(Boolean)) && (
           <li>
@@ -76,62 +93,72 @@ export function Load(): ReactNode {
           {percent(TIGHT)} or more
         </li>
       </ul>
-      {query.data ? (
-        <div className="table load">
-          <table aria-label="Load by skill">
-            <thead>
-              <tr>
-                <th>Skill or tool</th>
-                {shown.map((at) => (
-                  <th key={at}>{titleOf(periods[at])}</th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {skills
-                .toSorted((a, b) => a.kind.localeCompare(b.kind) || shareOf(b) - shareOf(a))
-                .map((skill) => (
-                  <tr key={skill.id}>
-                    <th scope="row" title={skill.resources.join(", ")}>
-                      {skill.name}
-                    </th>
+      <div className="table load" ref={holder}>
+        {!query.data && <Awaited query={query} what="the load" />}
+        {Object.entries(groups).map(
+          ([kind, rows]) =>
+            rows.length > 0 && (
+              <table key={kind} aria-label={`Load by ${kind.toLowerCase()}`}>
+                <thead>
+                  <tr>
+                    <th>{kind}</th>
                     {shown.map((at) => (
-                      <LoadCell key={at} skill={skill} at={at} />
+                      <th key={at}>{titleOf(periods[at])}</th>
                     ))}
                   </tr>
-                ))}
-            </tbody>
-          </table>
-        </div>
-      ) : (
-        <Awaited query={query} what="the load" />
-      )}
+                </thead>
+                <tbody>
+                  {rows.map((row) => (
+                    <tr key={row.id}>
+                      <th scope="row" title={row.members.join(", ")}>
+                        {row.name}
+                      </th>
+                      {shown.map((at) => (
+                        <LoadCell
+                          key={at}
+                          row={row}
+                          at={at}
+                          onOpen={() =>
+                            setCell({ id: row.id, title: `${row.name} · ${titleOf(periods[at])}`, period: periods[at] })
+                          }
+                        />
+                      ))}
+                    </tr>
+                  ))}
+                </tbody>
+              </table>
+            ),
+        )}
+      </div>
+      {cell && <LoadOrders cell={cell} by={by} onClose={() => setCell(undefined)} />}
     </Card>
   );
 }
 
-function shareOf({ load, otherLoad, capacity }: SkillLoad): number {
+function shareOf({ load, otherLoad = [], capacity }: Row): number {
   return sum([...load, ...otherLoad], Number) / (sum(capacity, Number) || 1);
 }
 
-function LoadCell({ skill, at }: { skill: SkillLoad; at: number }): ReactNode {
+function LoadCell({ row, at, onOpen }: { row: Row; at: number; onOpen(): void }): ReactNode {
   const { secondsPerUnit } = useScene().time.clock;
-  const [own, other, capacity] = [skill.load[at], skill.otherLoad[at], skill.capacity[at]];
+  const [own, other, capacity] = [row.load[at], row.otherLoad?.[at] ?? 0, row.capacity[at]];
   const hours = (span: number): string => amount((span * secondsPerUnit) / 3600, 1);
-  if (capacity <= TOLERANCE && own + other <= TOLERANCE) return <td className="muted">Not there</td>;
+  if (capacity <= TOLERANCE && own + other <= TOLERANCE) return <td className="muted">No hours</td>;
   const share = capacity > 0 ? (own + other) / capacity : null;
   const tone = share === null || share > 1.005 ? "over" : share >= TIGHT ? "tight" : "";
   const widthOf = (span: number): string => percent(span / Math.max(capacity, own + other));
   return (
-    <td title={other > 0 ? `${hours(own)} h of ${skill.name}, ${hours(other)} h of other work` : undefined}>
-      <strong className={tone === "over" ? "bad" : undefined}>{percent(share)}</strong>{" "}
-      <span className="muted">
-        {hours(own + other)} of {hours(capacity)} h
-      </span>
-      <div className="gauge">
-        <i className={`own ${tone}`} style={{ width: widthOf(own) }} />
-        <i className={`other ${tone}`} style={{ width: widthOf(other) }} />
-      </div>
+    <td title={other > 0 ? `${hours(own)} h of ${row.name}, ${hours(other)} h of other work` : undefined}>
+      <button onClick={onOpen} disabled={own <= TOLERANCE}>
+        <strong className={tone === "over" ? "bad" : undefined}>{percent(share)}</strong>{" "}
+        <span className="muted">
+          {hours(own + other)} of {hours(capacity)} h
+        </span>
+        <span className="gauge">
+          <i className={`own ${tone}`} style={{ width: widthOf(own) }} />
+          <i className={`other ${tone}`} style={{ width: widthOf(other) }} />
+        </span>
+      </button>
     </td>
   );
 }

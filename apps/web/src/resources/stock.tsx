@@ -1,8 +1,7 @@
 import type { Shortage, StockView } from "#twin/views/stock";
 import { useState, type ReactNode } from "react";
-import { Link } from "react-router";
+import { OrderLink } from "../orders/order-link";
 import { dueOf, RiskBadge } from "../orders/risk";
-import { useLinks } from "../plant/links";
 import { useFreshView } from "../plant/queries";
 import { useScene } from "../plant/scene";
 import { Card } from "../ui/parts";
@@ -40,7 +39,6 @@ export function Stock(): ReactNode {
 
 function Shortages({ shortages }: { shortages: Shortage[] }): ReactNode {
   const { state, time } = useScene();
-  const links = useLinks();
   const rows = shortages.flatMap(({ material, orders }) =>
     orders.map((own) => ({
       ...own,
@@ -54,11 +52,7 @@ function Shortages({ shortages }: { shortages: Shortage[] }): ReactNode {
     {
       title: "Holds up",
       value: ({ id }) => id,
-      cell: ({ id }) => (
-        <Link className="name" to={links.order(id)}>
-          {id}
-        </Link>
-      ),
+      cell: ({ id }) => <OrderLink id={id} />,
     },
     { title: "Needs", isNumeric: true, value: ({ quantity }) => quantity, cell: ({ quantity }) => amount(quantity) },
     {
@@ -75,7 +69,7 @@ function Shortages({ shortages }: { shortages: Shortage[] }): ReactNode {
         return due === undefined ? undefined : time.due(due);
       },
     },
-    { title: "Risk", value: () => undefined, cell: ({ order }) => order && <RiskBadge order={order} /> },
+    { title: "Risk", isWide: true, value: () => undefined, cell: ({ order }) => order && <RiskBadge order={order} /> },
   ];
   const held = new Set(rows.map(({ id }) => id)).size;
   return (

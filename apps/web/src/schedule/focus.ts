@@ -1,4 +1,5 @@
 import type { LotView, OrderView } from "#twin/views/present";
+import { hasLabel } from "../orders/label-filter";
 import { labelsOf } from "../orders/labels";
 import type { Replan } from "../plant/replans";
 import type { Scene } from "../plant/scene";
@@ -27,7 +28,10 @@ export function focusOf(scene: Scene, address: Partial<Record<string, string>>):
     const changed = new Set([...replan.added, ...replan.moves.map(({ after }) => after.id)]);
     return { replan, lit: lots.filter(({ id }) => changed.has(id)) };
   }
-  return { lit: address.search?.trim() ? search(scene, address.search) : undefined };
+  const found = address.search?.trim() ? search(scene, address.search) : undefined;
+  if (address.label === undefined) return { lit: found };
+  const labelled = new Set(state.orders.filter((own) => hasLabel(address, own)).map(({ id }) => id));
+  return { lit: (found ?? lots).filter((own) => labelled.has(own.order)) };
 }
 
 export function search({ state: { orders, resources }, schedule: { lots, staffing } }: Scene, text: string): LotView[] {

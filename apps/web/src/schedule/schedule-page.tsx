@@ -1,10 +1,12 @@
 import { PanelRight } from "lucide-react";
-import { useMemo, useState, type ReactNode } from "react";
+import { useLayoutEffect, useMemo, useRef, useState, type ReactNode } from "react";
 import { download } from "../api/http";
 import type { Chart, ChartLot, Drop } from "../gantt/chart";
 import { Legend, ZoomControls } from "../gantt/controls";
 import { Gantt } from "../gantt/gantt";
+import { commonBreaks, TimeScale } from "../gantt/time-scale";
 import { Viewport } from "../gantt/viewport";
+import { LabelFilter } from "../orders/label-filter";
 import { dueOf, riskOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
@@ -13,14 +15,24 @@ import { IconButton, Segments } from "../ui/parts";
 import { SearchBox } from "../ui/search-box";
 import { complain } from "../ui/toasts";
 import { counted } from "../ui/words";
+import { useColouring } from "./colouring";
 import { focusOf, search } from "./focus";
-import { pin, useMachinesFor } from "./pins";
+import { PinPreview } from "./pin-preview";
+import { pin, useMachinesFor, type Place } from "./pins";
 import { PlanStage } from "./plan-stage";
 import { ReplanPanel } from "./replan-panel";
 import { SelectionPanel } from "./selection-panel";
+import { useFolding, ViewMenu } from "./view-menu";
 
 const NO_FOCUS = { lot: undefined, order: undefined, replan: undefined };
 const EXPORTS = { "plan.svg": "SVG", "plan.csv": "CSV", "plan.xlsx": "Excel" };
+
+/** A drag that rests for this long gets its preview. */
+const REST_MS = 300;
+
+function placeOf({ lot, machine, start }: Drop): Place {
+  return { lot: lot.id, machine, start };
+}
 
 export function SchedulePage(): ReactNode {
   const scene = useScene();
@@ -34,6 +46,17 @@ export function SchedulePage(): ReactNode {
   const marked = replan ?? replans.at(0);
   const presence = usePresence();
   const hidesMachines = state.resources.length > 0 && address.rows === "people";
+  const [[folded, toggleFold], colouring] = [useFolding(), useColouring(address.colour)];
+  const breaks = useMemo(() => commonBreaks(schedule.machines), [schedule.machines]);
+  const hidesBreaks = address.breaks === "hidden";
+  useLayoutEffect(() => viewport.rescale(new TimeScale(hidesBreaks ? breaks : [])), [viewport, hidesBreaks, breaks]);
+  const [tried, setTried] = useState<Place>();
+  const rest = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const drag = (own: Drop | undefined): void => {
+    clearTimeout(rest.current);
+    setTried(undefined);
+    if (own) rest.current = setTimeout(() => setTried(placeOf(own)), REST_MS);
+  };
   const chart: Chart = {
     workshops: state.workshops,
     machines: state.machines,
@@ -41,6 +64,8 @@ export function SchedulePage(): ReactNode {
     pauses: schedule.machines,
     presence: state.resources.length > 0 ? presence : undefined,
     hidesMachines,
+    folded,
+    colouring,
     now,
     frozen: state.rolling.frozen,
     lit: litIds,
@@ -56,8 +81,8 @@ export function SchedulePage(): ReactNode {
     const found = state.orders.find(({ id }) => id === text.trim())?.id ?? search(scene, text).at(0)?.order;
     if (text.trim()) setAddress({ ...NO_FOCUS, order: found });
   };
-  const drop = ({ lot: { id }, machine, start }: Drop): void =>
-    void pin(scene, id, machine, start).catch(({ message }: Error) => complain(new Error(`Not pinned: ${message}.`)));
+  const drop = (own: Drop): void =>
+    void pin(scene, placeOf(own)).catch(({ message }: Error) => complain(new Error(`Not pinned: ${message}.`)));
   const hasPanel = order !== undefined || address.panel !== "off";
   const count = lit && !order && !replan ? `${counted(lit.length, "lot")} found` : counted(schedule.lots.length, "lot");
   return (
@@ -70,6 +95,7 @@ export function SchedulePage(): ReactNode {
           onEnter={selectFound}
         />
         {source !== "past" && schedule.lots.length > 0 && <PlanStage />}
+        <LabelFilter />
         <span className="muted grow">
           {schedule.lots.length === 0 ? "Nothing is planned. Lots appear here once there is an order." : count}
         </span>
@@ -81,6 +107,7 @@ export function SchedulePage(): ReactNode {
             onChange={(rows) => setAddress({ rows })}
           />
         )}
+        <ViewMenu hasBreaks={breaks.length > 0} />
         <ZoomControls viewport={viewport} chart={chart} />
         {source !== "past" && (
           <div className="segments" role="group" aria-label="Export the plan">
@@ -112,13 +139,16 @@ export function SchedulePage(): ReactNode {
             selected={lot?.id}
             reveal={lot ? { key: lot.id, lots: [lot] } : order ? { key: order.id, lots: lit ?? [] } : undefined}
             onSelect={select}
+            onFold={toggleFold}
+            onDrag={drag}
             onDrop={source === "past" ? undefined : drop}
             machinesFor={(own) => {
               setDragged(own.order);
               return machinesFor(own);
             }}
           />
-          <Legend />
+          {tried && <PinPreview place={tried} />}
+          <Legend colouring={colouring} />
         </div>
         {hasPanel && (
           <aside className="card panel" aria-label={order ? "Selection" : "Replans"}>

@@ -1,6 +1,6 @@
 import type { LotView, OrderView } from "#twin/views/present";
 import { Pin, X } from "lucide-react";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { Link } from "react-router";
 import type { Chart } from "../gantt/chart";
 import { LotFacts } from "../gantt/tooltip";
@@ -11,7 +11,8 @@ import { TimeInput, timeOf } from "../time/fields";
 import { choiceOf, Form, Select, type Values } from "../ui/form";
 import { Facts, IconButton } from "../ui/parts";
 import { amount, sentence } from "../ui/words";
-import { pin, unpin, useMachinesFor } from "./pins";
+import { PinPreview } from "./pin-preview";
+import { pin, unpin, useMachinesFor, type Place } from "./pins";
 
 interface Props {
   order: OrderView;
@@ -86,21 +87,25 @@ function PinForm({ lot }: { lot: LotView }): ReactNode {
   const { state, time } = scene;
   const machines = [...(useMachinesFor(lot.order)(lot) ?? [lot.machine])];
   const isPinned = state.pins.some((own) => own.lot === lot.id);
-  const submit = ({ machine = lot.machine, start }: Values, action: string): Promise<void> =>
+  const [tried, setTried] = useState<Place>();
+  const submit = async ({ machine = lot.machine, start }: Values, action: string): Promise<void> => {
     // The field drops the seconds, but an untouched one means the very start that is planned.
-    action === "unpin"
-      ? unpin(scene, lot.id)
-      : pin(scene, lot.id, machine, start === time.toInput(lot.start) ? lot.start : timeOf(time, start));
+    const place = { lot: lot.id, machine, start: start === time.toInput(lot.start) ? lot.start : timeOf(time, start) };
+    setTried(action === "preview" ? place : undefined);
+    if (action !== "preview") await (action === "unpin" ? unpin(scene, lot.id) : pin(scene, place));
+  };
   return (
     <Form
       key={isPinned ? `${lot.machine} ${lot.start}` : ""}
       onSubmit={submit}
+      onChange={() => setTried(undefined)}
       actions={
         <>
           <button className="primary">
             <Pin size={14} />
             Pin
           </button>
+          <button value="preview">Preview</button>
           {isPinned && <button value="unpin">Unpin</button>}
         </>
       }
@@ -112,6 +117,7 @@ function PinForm({ lot }: { lot: LotView }): ReactNode {
         defaultValue={lot.machine}
       />
       <TimeInput name="start" label="Start" initial={lot.start} hint="Leave it empty to let the twin choose." />
+      {tried && <PinPreview place={tried} />}
     </Form>
   );
 }

@@ -38,7 +38,7 @@ export function NotFound(): ReactNode {
   return (
     <main>
       <Failure message="There is no page at this address">
-        <Link to="/">Go to the floor</Link>
+        <Link to="/">Go to the first page</Link>
       </Failure>
     </main>
   );

@@ -22,7 +22,7 @@ export function ClockControl(): ReactNode {
         aria-label="Plant time"
         title={time.hasDates ? `Plant time, ${time.spec.timeZone}` : "Plant time"}
       >
-        <span className="muted">{time.hasDates ? time.day(now) : time.spec.unit}</span>
+        <span className="muted">{time.hasDates ? time.date(now) : time.spec.unit}</span>
         <strong>{time.hasDates ? time.timeOfDay(now) : amount(now, now < 100 ? 1 : 0)}</strong>
       </div>
       {isShadow ? <Badge tone="info">Shadowing the floor</Badge> : <SpeedControl />}

@@ -15,7 +15,7 @@ import { ClockControl } from "./clock-control";
 import { Shortcuts } from "./shortcuts";
 import { StartAhead } from "./start-ahead";
 import { TopBar } from "./top-bar";
-import { VIEWS, viewsOf } from "./views";
+import { VIEWS } from "./views";
 
 export function PlantShell(): ReactNode {
   const { plant = "" } = useParams();
@@ -41,7 +41,7 @@ function OpenPlant({ plant }: { plant: string }): ReactNode {
     void queries.invalidateQueries({ queryKey: ["plants"] });
   }, [isRetired]);
   const clock = state?.clock;
-  const time = useMemo(() => clock && new PlantTime(clock, stream.now), [clock]);
+  const time = useMemo(() => clock && new PlantTime(clock), [clock]);
   const source = connection === "lost" ? "lost" : "live";
   const scene: Scene | undefined =
     state && schedule && time && !isRetired ? { state, schedule, replans, time, now: stream.now, source } : undefined;
@@ -54,7 +54,7 @@ function OpenPlant({ plant }: { plant: string }): ReactNode {
       <TopBar>
         <PlantSwitch plant={plant} view={view.path} />
         <nav aria-label="Views">
-          {viewsOf(state).map(({ path, title, icon: Icon }) => (
+          {VIEWS.map(({ path, title, icon: Icon }) => (
             <NavLink key={path} to={plantLink(plant, path)}>
               <Icon size={16} />
               {title}

@@ -2,10 +2,9 @@ import { Keyboard } from "lucide-react";
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
 import { useNavigate } from "react-router";
 import { useLinks } from "../plant/links";
-import { useScene } from "../plant/scene";
 import { Dialog } from "../ui/dialog";
 import { Facts, IconButton } from "../ui/parts";
-import { viewsOf } from "./views";
+import { VIEWS } from "./views";
 
 const KEYS = {
   P: "Pause or run the plant",
@@ -35,8 +34,7 @@ export function useKey(keys: string, act: (key: string) => void): void {
 export function Shortcuts(): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const [navigate, links] = [useNavigate(), useLinks()];
-  const views = viewsOf(useScene().state);
-  useKey(views.map((_, at) => at + 1).join(""), (key) => void navigate(links.view(views[Number(key) - 1].path)));
+  useKey(VIEWS.map((_, at) => at + 1).join(""), (key) => void navigate(links.view(VIEWS[Number(key) - 1].path)));
   useKey("/", () => document.querySelector<HTMLElement>("input[type=search]")?.focus());
   useKey("?", () => setOpen(true));
   return (
@@ -44,7 +42,7 @@ export function Shortcuts(): ReactNode {
       <IconButton className="icon minor" icon={Keyboard} label="Keyboard shortcuts" onClick={() => setOpen(true)} />
       {isOpen && (
         <Dialog title="Keyboard shortcuts" onClose={() => setOpen(false)}>
-          <Facts rows={{ [`1 to ${views.length}`]: "Go to a view", ...KEYS }} />
+          <Facts rows={{ [`1 to ${VIEWS.length}`]: "Go to a view", ...KEYS }} />
         </Dialog>
       )}
     </>

@@ -48,7 +48,7 @@ export function Terminal({ station: id, state, schedule, problem, isLost }: Prop
   // When the stream is lost or back, the outbox finds out whether the network is.
   useEffect(() => void outbox.send(), [outbox, isLost]);
   const isDark = useTheme() === "dark";
-  const time = useMemo(() => new PlantTime(state.clock, now), [state.clock]);
+  const time = useMemo(() => new PlantTime(state.clock), [state.clock]);
   const { orders, lots, planned } = useMemo(() => viewsOf(id, state, schedule), [id, state, schedule]);
   const seq = Math.max(state.seq, schedule.seq);
   const posts = planned.map((post): Post => {

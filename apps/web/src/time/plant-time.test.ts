@@ -8,13 +8,17 @@ const plain = new PlantTime({ unit: "hour", timeZone: "UTC" });
 
 test("times are shown and read in the plant's zone, across a clock change", () => {
   expect([0, 239, 240].map((time) => berlin.full(time))).toEqual([
-    "Sat 27 Mar 22:00",
-    "Sun 28 Mar 01:59",
-    "Sun 28 Mar 03:00",
+    "Sat 27 Mar 2027 22:00",
+    "Sun 28 Mar 2027 01:59",
+    "Sun 28 Mar 2027 03:00",
   ]);
   expect(berlin.toInput(300)).toBe("2027-03-28T04:00");
   expect(berlin.fromInput("2027-03-28T04:00")).toBe(300);
-  expect(berlin.due(120)).toBe("Sat 27 Mar 24:00");
+});
+
+test("a due day is shown and edited as that day, not as the midnight that ends it", () => {
+  expect([berlin.due(120), berlin.dueToInput(120)]).toEqual(["Sat 27 Mar 2027", { date: "2027-03-27", timeOfDay: "" }]);
+  expect(berlin.dueToInput(300)).toEqual({ date: "2027-03-28", timeOfDay: "04:00" });
 });
 
 test("ticks and snapping keep to the wall clock", () => {
@@ -34,7 +38,7 @@ test("durations take the two largest units", () => {
     "2 d 2 h",
   ]);
   const seconds = new PlantTime({ unit: "second", origin: "2027-03-15T06:00", timeZone: "UTC" });
-  expect([seconds.duration(95), seconds.full(95)]).toEqual(["1 min 35 s", "Mon 15 Mar 06:01:35"]);
+  expect([seconds.duration(95), seconds.full(95)]).toEqual(["1 min 35 s", "Mon 15 Mar 2027 06:01:35"]);
 });
 
 test("without an origin, times are plain numbers", () => {
@@ -42,9 +46,9 @@ test("without an origin, times are plain numbers", () => {
   expect(ticksOf(plain, { from: -3, to: 11 }, 4).map(({ label }) => label)).toEqual(["0", "5", "10"]);
 });
 
-test("a far date has its year, and the last day of 9999 fits a date field", () => {
+test("the last day of 9999 fits a date field", () => {
   const [nextYear, never] = ["2028-03-27", "9999-12-31"].map((date) => berlin.clock.dueTime(date, []));
-  expect([berlin.due(nextYear), berlin.due(never)]).toEqual(["Mon 27 Mar 2028 24:00", "31 Dec 9999 (open)"]);
-  expect(berlin.toInput(never)).toBe("9999-12-31T23:59");
+  expect([berlin.due(nextYear), berlin.due(never)]).toEqual(["Mon 27 Mar 2028", "31 Dec 9999 (open)"]);
+  expect(berlin.dueToInput(never)).toEqual({ date: "9999-12-31", timeOfDay: "" });
   expect(berlin.duration(berlin.clock.years(3))).toBe("3 years");
 });

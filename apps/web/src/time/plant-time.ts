@@ -20,11 +20,7 @@ export class PlantTime {
   /** Asking the zone is too slow for every frame, and clocks change only on the quarter hour. */
   private readonly offsets = new Map<number, number>();
 
-  /** Dates far from `now` are shown with their year. */
-  constructor(
-    readonly spec: Scenario["clock"],
-    private readonly now: () => number = () => 0,
-  ) {
+  constructor(readonly spec: Scenario["clock"]) {
     this.clock = new Clock(spec);
     this.unit = UNIT_NAMES[spec.unit];
     this.zone = IANAZone.create(spec.timeZone);
@@ -52,26 +48,29 @@ export class PlantTime {
     return this.iso(time).slice(11, withSeconds ? 19 : 16);
   }
 
-  /** "Tue 16 Mar 08:15" */
+  /** "Tue 16 Mar 2027 08:15" */
   full(time: number): string {
     return this.hasDates ? `${this.date(time)} ${this.timeOfDay(time)}` : amount(time);
   }
 
-  /** "Tue 16 Mar", and the year if that is in doubt. */
+  /** "Tue 16 Mar 2027" */
   date(time: number): string {
-    const isFar = Math.abs(time - this.now()) > this.clock.years(0.5);
-    return isFar ? `${this.day(time)} ${this.iso(time).slice(0, 4)}` : this.day(time);
+    return `${this.day(time)} ${this.iso(time).slice(0, 4)}`;
   }
 
-  /** A due date at midnight is the end of the day before. */
+  /** A due date at midnight is the end of the day before, and is shown as that day. */
   due(time: number): string {
     if (time >= this.clock.end) return `${this.date(time - 0.01).slice(4)} (open)`;
-    return this.hasDates && this.timeOfDay(time, true) === "00:00:00"
-      ? `${this.date(time - 0.01)} 24:00`
-      : this.full(time);
+    return this.isMidnight(time) ? this.date(time - 0.01) : this.full(time);
   }
 
-  /** "Tue 16 Mar 08:15 – 14:00" */
+  /** The values of a due date's two fields. */
+  dueToInput(time: number): { date: string; timeOfDay: string } {
+    const [date, timeOfDay = ""] = this.toInput(this.isMidnight(time) ? time - 0.01 : time).split("T");
+    return { date, timeOfDay: this.isMidnight(time) ? "" : timeOfDay };
+  }
+
+  /** "Tue 16 Mar 2027 08:15 – 14:00" */
   span(from: number, to: number): string {
     const isOneDay = this.hasDates && this.date(from) === this.date(to);
     return `${this.full(from)} – ${isOneDay ? this.timeOfDay(to) : this.full(to)}`;
@@ -99,6 +98,12 @@ export class PlantTime {
     return minutes < 1440 ? pair(minutes, 60, "h", "min") : pair(Math.round(minutes / 60), 24, "d", "h");
   }
 
+  /** "34 h", for working time, of which a day has no fixed amount. */
+  hours(span: number): string {
+    const hours = (span * this.clock.secondsPerUnit) / 3600;
+    return this.hasDates && hours >= 24 ? `${amount(hours, 0)} h` : this.duration(span);
+  }
+
   /** "+2 h" */
   shift(span: number): string {
     return `${span < 0 ? "−" : "+"}${this.duration(span)}`;
@@ -112,6 +117,10 @@ export class PlantTime {
 
   fromInput(text: string): number {
     return this.hasDates ? this.clock.time(text, []) : Number(text);
+  }
+
+  private isMidnight(time: number): boolean {
+    return this.hasDates && this.wall(time) % (DAY_SECONDS * 1000) === 0;
   }
 
   private iso(time: number): string {

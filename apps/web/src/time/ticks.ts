@@ -42,12 +42,13 @@ export function ticksOf(time: PlantTime, { from, to }: Interval, gap: number): T
     return ticks;
   }
   const seconds = Math.round(step * time.clock.secondsPerUnit);
+  const dayOf = (at: number): string => (seconds > DAY ? time.date(at).slice(4) : time.day(at));
   const first = time.wall(from) - ((time.wall(from) - FIRST_MONDAY_MS) % (seconds * 1000));
   for (let wall = first; wall <= time.wall(to); wall += seconds * 1000) {
     const at = time.clock.timeOfWall(wall);
     // An hour that the clocks skip has no tick.
     if (time.wall(at) === wall)
-      ticks.push({ time: at, label: seconds >= DAY ? time.day(at) : time.timeOfDay(at, seconds < MINUTE) });
+      ticks.push({ time: at, label: seconds >= DAY ? dayOf(at) : time.timeOfDay(at, seconds < MINUTE) });
   }
   return ticks;
 }

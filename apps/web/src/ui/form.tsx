@@ -1,5 +1,5 @@
 import { createContext, use, useId, useState, type InputHTMLAttributes, type ReactNode, type SubmitEvent } from "react";
-import { ApiError } from "../api/http";
+import { ApiError, refusal } from "../api/http";
 import { sentence } from "./words";
 
 /** A form's fields by name. Those left empty are missing. */
@@ -17,7 +17,8 @@ export const NamePrefix = createContext("");
 interface FormProps {
   /** `action` is the value of the button that was pressed. */
   onSubmit(values: Values, action: string): Promise<unknown>;
-  onChange?(): void;
+  /** `field` is the name of the one that was changed. */
+  onChange?(field: string): void;
   actions: ReactNode;
   children?: ReactNode;
 }
@@ -34,6 +35,9 @@ export function Form({ onSubmit, onChange, actions, children }: FormProps): Reac
     setBusy(true);
     setFault(undefined);
     try {
+      // A date that is half typed reads as empty, and a button that asks for no check would drop it in silence.
+      const unfinished = [...form.querySelectorAll("input")].find(({ validity }) => validity.badInput);
+      if (unfinished) throw refusal(unfinished.name, "complete this, or empty it");
       await onSubmit(Object.fromEntries(filled) as Values, event.nativeEvent.submitter?.getAttribute("value") ?? "");
     } catch (error) {
       const { field } = error instanceof ApiError ? error.problem : {};
@@ -46,7 +50,11 @@ export function Form({ onSubmit, onChange, actions, children }: FormProps): Reac
     }
   };
   return (
-    <form onSubmit={(event) => void submit(event)} onChange={onChange} aria-busy={isBusy}>
+    <form
+      onSubmit={(event) => void submit(event)}
+      onChange={({ target }) => onChange?.((target as EventTarget as HTMLInputElement).name)}
+      aria-busy={isBusy}
+    >
       <FaultContext value={fault}>{children}</FaultContext>
       {fault && !fault.field && (
         <p className="notice bad" role="alert">

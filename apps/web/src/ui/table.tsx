@@ -15,8 +15,9 @@ export interface Column<Row> {
   value(row: Row): string | number | undefined;
   cell?(row: Row): ReactNode;
   isNumeric?: boolean;
-  /** Left out on narrow screens. */
+  /** Left out on narrow screens, or only on a phone. */
   isMinor?: boolean;
+  isWide?: boolean;
 }
 
 interface Props<Row> {
@@ -27,13 +28,15 @@ interface Props<Row> {
   /** A column's title, after a minus for descending order. */
   sort?: string;
   onSort?(sort: string): void;
+  /** How many rows it shows at first. */
+  first?: number;
 }
 
 const PAGE = 100;
 
-export function Table<Row>({ label, rows, idOf, columns, sort: given, onSort }: Props<Row>): ReactNode {
+export function Table<Row>({ label, rows, idOf, columns, sort: given, onSort, first = PAGE }: Props<Row>): ReactNode {
   const [own, setOwn] = useState(given);
-  const [limit, setLimit] = useState(PAGE);
+  const [limit, setLimit] = useState(first);
   const sort = onSort ? given : own;
   const definitions = columns.map(({ title, value }): ColumnDef<Row> => ({
     id: title,
@@ -56,8 +59,8 @@ export function Table<Row>({ label, rows, idOf, columns, sort: given, onSort }: 
     getCoreRowModel: getCoreRowModel(),
     getSortedRowModel: getSortedRowModel(),
   });
-  const classOf = ({ isNumeric, isMinor }: Column<Row>): string =>
-    `${isNumeric ? "numeric" : ""} ${isMinor ? "minor" : ""}`;
+  const classOf = ({ isNumeric, isMinor, isWide }: Column<Row>): string =>
+    `${isNumeric ? "numeric" : ""} ${isMinor ? "minor" : ""} ${isWide ? "wide" : ""}`;
   const Arrow = desc ? ArrowDown : ArrowUp;
   return (
     <div className="table">

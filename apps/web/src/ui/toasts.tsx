@@ -6,13 +6,14 @@ import { sentence } from "./words";
 interface Toast {
   text: string;
   isFailure: boolean;
+  undo?(): Promise<void>;
 }
 
-const SHOWN_MS = 5000;
+const SHOWN_MS = { plain: 5000, withUndo: 30_000 };
 let show: (toast: Toast) => void = () => undefined;
 
-export function tell(text: string): void {
-  show({ text, isFailure: false });
+export function tell(text: string, undo?: Toast["undo"]): void {
+  show({ text, isFailure: false, undo });
 }
 
 /** A failure stays until it is dismissed or the next message comes. */
@@ -25,7 +26,7 @@ export function Toasts(): ReactNode {
   useEffect(() => {
     show = setToast;
     if (!toast || toast.isFailure) return;
-    const timer = setTimeout(() => setToast(undefined), SHOWN_MS);
+    const timer = setTimeout(() => setToast(undefined), toast.undo ? SHOWN_MS.withUndo : SHOWN_MS.plain);
     return () => clearTimeout(timer);
   }, [toast]);
   return (
@@ -34,6 +35,11 @@ export function Toasts(): ReactNode {
         <div className="toast" role={toast.isFailure ? "alert" : "status"}>
           {toast.isFailure ? <CircleAlert className="bad" size={18} /> : <CircleCheck className="good" size={18} />}
           <span>{toast.text}</span>
+          {toast.undo && (
+            <button className="small" onClick={() => (setToast(undefined), void toast.undo?.().catch(complain))}>
+              Undo
+            </button>
+          )}
           <IconButton icon={X} label="Dismiss" onClick={() => setToast(undefined)} />
         </div>
       )}

@@ -4,7 +4,7 @@ import type { ChangesInput } from "#twin/what-if/changes";
 import type { ReactNode } from "react";
 import { OrderFields, orderOf } from "../orders/order-fields";
 import { NEWS, type Moment, type News } from "../resources/news";
-import { DurationInput, TimeInput, timeOf } from "../time/fields";
+import { DueInput, DurationInput, TimeInput, timeOf } from "../time/fields";
 import type { PlantTime } from "../time/plant-time";
 import { choiceOf, Input, numberOf, Select, type Choice, type Values } from "../ui/form";
 import { changeCalendar, changeDemand, changeSpeed, copyMachine } from "./scenario-patches";
@@ -98,7 +98,7 @@ export const CHANGE_KINDS: ChangeKind[] = [
         {orderField(basis)}
         <Input name="quantity" label="Quantity" type="number" min={0} hint="Empty fields stay as they are." />
         <Input name="weight" label="Weight" type="number" min={0} />
-        <TimeInput name="due" label="Due" />
+        <DueInput name="due" label="Due" />
       </div>
     ),
     change: (values, { time }) =>
