@@ -20,7 +20,7 @@ export function rollingOf(shop: Shop): Rolling {
     frozen,
     horizon: rolling.horizon ?? frozen + rounded(200 * lot),
     interval: rolling.interval ?? rounded(4 * lot),
-    stability: rolling.stability ?? rounded((lot / 6) * lateRate(shop, lot)),
+    stability: rolling.stability ?? rounded((lot / 8) * lateRate(shop, lot)),
   };
 }
 
