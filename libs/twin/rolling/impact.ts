@@ -25,7 +25,7 @@ export function impactOf(
   const lots = [...changesBetween(shop, isAddition ? [] : queued, plan.lots)]
     .map(([lot, change]) => lotImpact(lot, change))
     .sort((a, b) => a.at - b.at);
-  const added = plan.lots.filter(({ id }) => !state.lots.has(id));
+  const added = plan.lots.filter(({ id, order }) => !state.lots.has(id) && state.orders.has(order));
   const soonUntil = time + noticeTime(shop);
   const impact = {
     lots,
