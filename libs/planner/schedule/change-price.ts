@@ -8,8 +8,11 @@ import type { Schedule } from "./schedule.js";
 
 /** People want notice of a change: a shift's, or that of this many lots if they take longer. */
 const LOTS_OF_NOTICE = 3;
-/** However far ahead, a change costs this share of `stability`, so that nothing is rearranged for a trifle. */
-const LEAST_SHARE = 0.05;
+/**
+ * However far ahead, a change costs this share of `stability`, so that nothing is rearranged for a trifle. Somebody who
+ * pins lots is arranging the whole plan by hand, and notices far changes too.
+ */
+const LEAST_SHARE = { usual: 0.05, withPins: 0.75 };
 /** Looking at this many lots of a queue costs a tick. */
 const LOTS_PER_TICK = 40;
 
@@ -22,8 +25,8 @@ interface Former {
 }
 
 /** The share of `stability` that a change costs with this many times the notice that people want: nearly all within it, and half at its end. */
-function urgencyOf(notice: number): number {
-  return LEAST_SHARE + (1 - LEAST_SHARE) / (1 + notice ** 4);
+function urgencyOf(notice: number, least: number): number {
+  return least + (1 - least) / (1 + notice ** 4);
 }
 
 /** Keeps the price of a schedule's changes from the previous plan. It depends on no times, so a move's is known at once. */
@@ -46,6 +49,7 @@ export class ChangePrice {
     const { problem, slotOf, lotCount, typicalTime } = schedule.network;
     const { shop, fixed, previous, history, now, stability } = problem;
     const notice = Math.max(noticeTime(shop), LOTS_OF_NOTICE * typicalTime);
+    const least = problem.pins.size > 0 ? LEAST_SHARE.withPins : LEAST_SHARE.usual;
     const waiting = [...fixed.lots.filter(({ id }) => !history.begun.has(id)), ...previous.lots];
     const byMachine = groupBy(waiting, ({ machine }) => machine);
     this.formers = new Array<Former | undefined>(lotCount).fill(undefined);
@@ -53,7 +57,7 @@ export class ChangePrice {
       inSequence(byMachine.get(machine.id) ?? []).map((lot) => {
         // On Friday evening, Monday morning's work is next.
         const ahead = Math.max(0, workBetween(machine.calendar, now, lot.setupStart));
-        const [slot, price] = [lookUp(slotOf, lot.id), stability * urgencyOf(ahead / notice)];
+        const [slot, price] = [lookUp(slotOf, lot.id), stability * urgencyOf(ahead / notice, least)];
         return (this.formers[slot] = { lot, slot, price, takesTurn: takesTurn(machine, lot) });
       }),
     );

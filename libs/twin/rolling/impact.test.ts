@@ -85,7 +85,7 @@ test("one drag changes few lots of a small works", () => {
   const { lots } = plant.plan();
   const { id, start } = lots[lots.length >> 2];
   const { impact } = plant.send("lot.pinned", { lot: id, start: start + 1440 }).replan();
-  expect(impact!.lots.length).toBeLessThan(lots.length / 5);
+  expect(impact!.lots.length).toBeLessThan(lots.length / 8);
 });
 
 test("a replan without news never makes the plan worse, and pays for each change", () => {

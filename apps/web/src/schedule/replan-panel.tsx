@@ -110,7 +110,7 @@ function Changes({ replan: { changes, orders, freed } }: { replan: Replan }): Re
             {own.map(({ lot, order, step, kind, text }) => (
               <li key={lot}>
                 <Link to={links.schedule(kind === "dropped" ? { order } : { lot })}>
-                  <span>
+                  <span className="wraps">
                     {order} {step} <span className="muted">{text}</span>
                   </span>
                 </Link>
