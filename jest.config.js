@@ -1,8 +1,8 @@
 export default {
   roots: ["libs", "apps", "test"],
   testMatch: ["**/*.test.ts"],
-  // These need a broker, a database server or a browser; `npm run test:services` and `test:browser` run them.
-  testPathIgnorePatterns: ["/node_modules/", "<rootDir>/test/services/", "<rootDir>/test/browser/"],
+  // These need a broker, a database server, a browser or the installed package; `.ci/run` runs them.
+  testPathIgnorePatterns: ["/node_modules/", "<rootDir>/test/(services|browser|package)/"],
   extensionsToTreatAsEsm: [".ts", ".tsx"],
   moduleNameMapper: {
     "^#(model|planner|simulation|twin|formats|workers|store|messaging)/(.*)$": "<rootDir>/libs/$1/$2.ts",

@@ -8,8 +8,8 @@ import { afterAll } from "@jest/globals";
 const MAIN = fileURLToPath(new URL("../../dist/apps/cli/main.js", import.meta.url));
 
 /** Starts the built command. `finished` gives its exit code and all that it printed. */
-export function start(args: string[], env: NodeJS.ProcessEnv = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { env: { ...process.env, ...env } });
+export function start(args: string[], env: NodeJS.ProcessEnv = {}, { main = MAIN, cwd = "." } = {}) {
+  const child = spawn(process.execPath, [main, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
   child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));

@@ -4,7 +4,7 @@ import { eventually, start } from "./cli.js";
 export type Json = ReturnType<typeof JSON.parse>;
 
 /** Runs `shoptwin serve` on a free loopback port. */
-export async function serve(args: string[], env: NodeJS.ProcessEnv = {}) {
+export async function serve(args: string[], env: NodeJS.ProcessEnv = {}, place?: Parameters<typeof start>[2]) {
   // A developer's own database, broker or token must not leak into a test.
   const unset = {
     DATABASE_URL: "",
@@ -13,7 +13,7 @@ export async function serve(args: string[], env: NodeJS.ProcessEnv = {}) {
     SHOPTWIN_READ_TOKEN: "",
     SHOPTWIN_FLOOR_TOKEN: "",
   };
-  const { child, output, finished } = start(["serve", "--port", "0", ...args], { ...unset, ...env });
+  const { child, output, finished } = start(["serve", "--port", "0", ...args], { ...unset, ...env }, place);
   const url = await eventually(() => {
     if (child.exitCode !== null) throw new Error(`the server ended: ${output.stderr}`);
     return /http:\/\/\S+/.exec(output.stdout)?.[0];

@@ -7,6 +7,7 @@ import { OrderLink } from "../orders/order-link";
 import { dueOf, isOpen, riskOf, shownSlackOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
+import { Remedies } from "../remedies/remedies-dialog";
 import { Badge, Card } from "../ui/parts";
 import { Table, type Column } from "../ui/table";
 import { amount, counted } from "../ui/words";
@@ -63,7 +64,15 @@ function LateOrders(): ReactNode {
     },
   ];
   return (
-    <Card title="What will be late" actions={<LabelFilter />}>
+    <Card
+      title="What will be late"
+      actions={
+        <>
+          <LabelFilter />
+          <Remedies isOffered={dated.length > 0} />
+        </>
+      }
+    >
       <p className="card-body lead">
         <strong className={late.length > 0 ? "bad" : "good"}>
           {late.length > 0 ? amount(late.length) : "None"} of {counted(open.length, "open order")}
