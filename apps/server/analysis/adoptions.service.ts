@@ -4,6 +4,7 @@ import { Store } from "#store/store";
 import type { Adoption } from "#twin/adoption/adoption";
 import type { Proposal } from "#twin/adoption/proposal";
 import { named, whatIfProposal } from "#twin/adoption/sources";
+import { keyOf } from "#twin/adoption/stage";
 import { ConflictError } from "#twin/intake/conflict-error";
 import { requireRemediable } from "#twin/remedies/find";
 import type { RemedyReport } from "#twin/remedies/remedy";
@@ -17,6 +18,7 @@ import {
   type BeforeApplicationShutdown,
 } from "@nestjs/common";
 import { randomUUID } from "node:crypto";
+import { submissionOf } from "../plants/intake.js";
 import { PlantsService } from "../plants/plants.service.js";
 import { WhatIfsService } from "./what-ifs.service.js";
 
@@ -94,7 +96,12 @@ export class AdoptionsService implements BeforeApplicationShutdown {
     orderId?: string,
   ): Promise<Proposal> {
     const stored = await this.store.proposals.find(this.plants.get(plant).logId, kind, id);
-    if (kind === "what-if") return whatIfProposal(await this.whatIfs.get(plant, id), stored, policy);
+    if (kind === "what-if") {
+      const proposal = whatIfProposal(await this.whatIfs.get(plant, id), stored, policy);
+      // A copy may be given more than the live plant would take.
+      submissionOf(proposal.events?.map((event, at) => ({ specversion: "1.0", ...keyOf(id, at), ...event })));
+      return proposal;
+    }
     if (!stored)
       throw new NotFoundException(`the plant has no ${kind} "${id}"; only the latest are kept, so ask again`);
     return kind === "quote" ? named(stored, orderId) : stored;

@@ -41,7 +41,7 @@ export function quoteProposal(
   time: number,
   plan: Decisions | undefined,
 ): Proposal {
-  const { arrival, ...stated } = { ...order, release: releaseOf(order) };
+  const { arrival: _arrival, ...stated } = { ...order, release: releaseOf(order) };
   const events = [{ type: "shoptwin.order.created", data: stated }];
   if (!plan) return { events };
   const due = order.due ?? order.deadline ?? -Infinity;

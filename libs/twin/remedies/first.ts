@@ -15,7 +15,7 @@ export function alone(stage: Stage, start: Decisions | undefined, orders: readon
   for (const id of wanted) for (const { order } of known.get(id)?.after ?? []) wanted.add(order);
   const begun = new Set(situation.fixed.lots.map(({ order }) => order));
   const others = new Map([...known.keys()].filter((id) => !wanted.has(id)).map((id) => [id, ""]));
-  const { shop, ...rest } = without({ ...situation, shop: stage.shop }, others);
+  const { shop: _shop, ...rest } = without({ ...situation, shop: stage.shop }, others);
   return stage.plan({ ...rest, orders: rest.orders.filter(({ id }) => wanted.has(id) || begun.has(id)) }, 0);
 }
 

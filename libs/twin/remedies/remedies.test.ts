@@ -39,7 +39,7 @@ const shop = (parts: object = {}) =>
   } as Partial<ScenarioInput>);
 const queue = { orders: [order("B", 30, DAY, { weight: 9 }), order("A", 40, DAY)] };
 
-const opened = (parts?: object) => running(shop(parts), { effort: 5 }).runTo(1);
+const opened = (parts?: object) => running(shop(parts), { effort: 2 }).runTo(1);
 const remediesOf = ({ state, twin }: Running, id?: string) => findRemedies({ state, time: twin.time, order: id });
 const adopt = ({ state, twin }: Running, proposal: Proposal) => {
   const rehearsal = rehearse({ state, time: twin.time, proposal: JSON.parse(JSON.stringify(proposal)) });

@@ -24,12 +24,12 @@ type Attempt = (typeof ATTEMPTS)[number];
 /** Of all late orders, measures are aimed at so many, the worst first. */
 const MOST_AIMED_AT = 5;
 /**
- * How many ways of one kind are tried, how often more hours are added, how often fewer are tried, and how many plans
- * that delay others are searched for a milder one. Each try times all lots, so a large plant gets fewer.
+ * How many ways of one kind are tried, how often more hours are added, how often fewer are tried, how many kinds
+ * join the best, and how many plans that delay others are searched for a milder one. Each try times all lots, so a large plant gets fewer.
  */
 const TRIES = {
-  small: { ways: 3, rounds: 5, trims: 12, softened: 2 },
-  large: { ways: 1, rounds: 3, trims: 1, softened: 1 },
+  small: { ways: 3, rounds: 5, trims: 12, joined: 2, softened: 2 },
+  large: { ways: 1, rounds: 3, trims: 1, joined: 1, softened: 1 },
 };
 const LARGE_PLANT = 1000;
 /** A measure joins others only if it saves this share of the lateness that they leave. Alone, an hour will do too. */
@@ -68,7 +68,7 @@ export class Search {
     const first = [attempted(() => this.first())].filter(helps);
     const options = [...singles.map(({ option }) => option), ...first];
     if (singles.length > 1 && this.lateness(singles[0].option) > 0) {
-      const others = singles.slice(1, 1 + this.tries.softened).map(({ attempt }) => attempt);
+      const others = singles.slice(1, 1 + this.tries.joined).map(({ attempt }) => attempt);
       options.push(this.stacked(singles[0].option, others));
     }
     if (first.length > 0 && !options.some((own) => this.lateness(own) === 0))
@@ -89,7 +89,7 @@ export class Search {
     return sum(this.goals, ([id, goal]) => beyond(ends.get(id) ?? Infinity, goal));
   }
 
-  tardiness(ends: Completions): number {
+  private tardiness(ends: Completions): number {
     return sum(this.base.tried.ends.keys(), (id) => {
       const { due, deadline, weight } = lookUp(this.twin.state.orders, id).order;
       return (

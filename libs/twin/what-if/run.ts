@@ -67,8 +67,9 @@ export function runPair(job: WhatIfJob, shop: Shop = shopOf(job.fork.state.scena
   const baseline = part(variant, fork, changes);
   const kept = new Set(plant.state.pending.map(({ ticket }) => ticket));
   const withdrawn = baseline.plant.state.pending.filter(({ ticket }) => !kept.has(ticket));
-  variant.finish([...new Set(withdrawn.map(({ at }) => Math.max(at, variant.twin.time)))].reverse());
-  baseline.finish(variant.chances);
+  const isAnotherPlant = isRebuilt(changes) || changes.events.some(({ type }) => type === "plant.revised");
+  variant.finish([...new Set(withdrawn.map(({ at }) => Math.max(at, variant.twin.time)))].reverse(), isAnotherPlant);
+  baseline.finish(variant.chances, isAnotherPlant);
   const drawnFrom = run === 0 ? fork.from : undefined;
   return { baseline: outcomeOf(baseline, fork, drawnFrom), variant: outcomeOf(variant, fork, drawnFrom) };
 }
@@ -79,16 +80,19 @@ function part(variant: Side, fork: Fork, changes: Changes): Side {
   const { seq, tickets } = state;
   let baseline = variant.copy();
   applyChanges(variant, fork, changes);
-  const isRebuilt = changes.policy !== undefined || changes.patch.length > 0;
-  if (isRebuilt) releaseAll(variant.twin);
+  if (isRebuilt(changes)) releaseAll(variant.twin);
   const ahead = state.pending.filter(({ ticket }) => ticket >= tickets);
-  if (!isRebuilt && ahead.length > 0 && ahead.length === state.seq - seq) {
+  if (!isRebuilt(changes) && ahead.length > 0 && ahead.length === state.seq - seq) {
     variant.runTo(least(ahead, ({ at }) => at));
     baseline = variant.copy();
     baseline.plant.state.pending = baseline.plant.state.pending.filter(({ ticket }) => ticket < tickets);
   }
   variant.chances.length = 0;
   return baseline;
+}
+
+function isRebuilt({ policy, patch }: Changes): boolean {
+  return policy !== undefined || patch.length > 0;
 }
 
 /** Throws the InputError, if any, that applying the changes to the fork would. */

@@ -9,7 +9,7 @@ import { Twin } from "../twin.js";
 import type { Fork } from "./fork.js";
 
 /**
- * The first plan, and the one that meets the changes, get this many replans' effort. After a poor first plan, any cause
+ * The first plan, and the one that meets new master data or another policy, get this many replans' effort. After a poor first plan, any cause
  * to replan would look like a gain.
  */
 const THOROUGH = 5;
@@ -55,10 +55,10 @@ export class Side {
   }
 
   /** Runs to the end, and replans at least as often as the other side has the chance to, at the same moments. */
-  finish(chances: readonly number[]): void {
+  finish(chances: readonly number[], isAnotherPlant: boolean): void {
     const parting = this.twin.time;
     for (const at of new Set([parting, ...chances])) {
-      const effort = at === parting ? THOROUGH * this.effort : this.effort;
+      const effort = at === parting && isAnotherPlant ? THOROUGH * this.effort : this.effort;
       this.runThrough(at, effort);
       const count = (times: readonly number[]): number => times.filter((own) => own === at).length;
       for (let owed = count(chances) - count(this.chances); owed > 0; owed--) {
