@@ -95,15 +95,12 @@ export function leastObjective({ objective, interest }: Aims): number {
 export class Objective {
   readonly weights: Float64Array;
   readonly limits: Float64Array;
-  private readonly hasInterest: boolean;
 
   /** With a `discountRate`, `costAt` counts the interest on revenues. */
   constructor(
-    aims: Aims,
+    { objective, limits }: Aims,
     private readonly discountRate: number = 0,
   ) {
-    const { objective, limits } = aims;
-    this.hasInterest = weighsInterest(aims);
     this.weights = Float64Array.from(TERMS, (term) => objective[term] ?? 0);
     this.limits = Float64Array.from(TERMS, (term) => limits?.[term] ?? Infinity);
   }
@@ -112,13 +109,8 @@ export class Objective {
     return this.weights[term] > 0 || this.limits[term] < Infinity;
   }
 
-  /** Whether a term that matters can fall when an order runs later. */
+  /** Whether a term that matters, interest aside, can fall when an order runs later. */
   get rewardsWaiting(): boolean {
-    return this.costsEarliness || this.hasInterest;
-  }
-
-  /** The same for the terms but interest. */
-  get costsEarliness(): boolean {
     return this.matters(DEVIATION) || this.matters(DUE_DATE_COST) || this.matters(HOLDING_COST);
   }
 

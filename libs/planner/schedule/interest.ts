@@ -1,6 +1,6 @@
 import { greatest, least, sum } from "#model/collections";
 import { discountRate, lostBy } from "#model/interest";
-import { releaseOf } from "#model/order";
+import { releaseOf, type Order } from "#model/order";
 import type { Lot } from "#model/plan";
 import { productionCost, runTime } from "#model/product";
 import type { Scenario } from "#model/scenario";
@@ -13,6 +13,8 @@ import { mayHaveSpareLot, type Job, type Task } from "./task.js";
 
 /** An order is taken to gain by waiting unless it brings in this many times its costs. */
 const MARGIN = 1.01;
+/** Interest shapes a plan once paying later can save this share of what being late costs. */
+const WEIGHTY = 0.1;
 
 /**
  * The term `interestLoss` of a schedule. Revenues pull an order's completion forward, and costs push its lots back.
@@ -25,6 +27,8 @@ export class Interest {
   readonly rate: number;
   /** No plan saves more than this by paying later. */
   readonly mostSaved: number;
+  /** Whether that can rival the cost of a delay. If not, the search takes earlier to be better, and only polishes by waiting. */
+  readonly isWeighty: boolean;
   /** What the makespan charges each job for a unit of time, if they all wait together. */
   private readonly makespanShare: number;
 
@@ -40,8 +44,11 @@ export class Interest {
     const { problem, allTasks, jobs } = schedule.network;
     this.rate = discountRate(problem.shop);
     this.mostSaved = sum(allTasks, mostCostOf);
-    const { weights } = this.objective;
-    const outweighs = weights[MAKESPAN] >= MARGIN * weights[INTEREST_LOSS] * this.rate * this.mostSaved;
+    const { weights, limits } = objective;
+    const lateness = weights[MAKESPAN] + sum(jobs, ({ order }) => this.lateRateOf(order));
+    const saving = weights[INTEREST_LOSS] * this.rate * this.mostSaved;
+    this.isWeighty = this.mostSaved > 0 && (limits[INTEREST_LOSS] < Infinity || saving > WEIGHTY * lateness);
+    const outweighs = weights[MAKESPAN] >= MARGIN * saving;
     this.makespanShare = outweighs && this.mostSaved > 0 ? Infinity : weights[MAKESPAN] / jobs.length;
   }
 
@@ -81,8 +88,13 @@ export class Interest {
     const from = order.due ?? releaseOf(order);
     const gain = this.objective.weights[INTEREST_LOSS] * this.gainOf(job);
     if (gain === 0 || hasLatestEnd(this.schedule.network.problem.shop.scenario, job)) return { perTime: 0, from };
-    const late = this.objective.costOfDates(order, from + 2) - this.objective.costOfDates(order, from + 1);
-    return { perTime: Math.max(0, gain - late - this.makespanShare), from };
+    return { perTime: Math.max(0, gain - this.lateRateOf(order) - this.makespanShare), from };
+  }
+
+  /** What the other terms charge for each unit of time, once the order is late. */
+  private lateRateOf(order: Order): number {
+    const late = (order.due ?? releaseOf(order)) + 1;
+    return this.objective.costOfDates(order, late + 1) - this.objective.costOfDates(order, late);
   }
 
   /** Says which orders would be put off without end. */

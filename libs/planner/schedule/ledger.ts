@@ -46,10 +46,8 @@ export class Ledger implements Score {
   cost = 0.5;
   readonly objective: Objective;
   readonly weights: Float64Array;
-  /** Whether starting later can lower the objective or keep a limit. */
+  /** Whether starting later can lower the objective or keep a limit. Interest that is small beside the cost of delay does not count. */
   readonly rewardsWaiting: boolean;
-  /** The same for other reasons than interest, which is mostly small beside what a delay costs. */
-  readonly costsEarliness: boolean;
   readonly hedge: Hedge | undefined;
   readonly interest: Interest | undefined;
   readonly changes: ChangePrice | undefined;
@@ -80,8 +78,7 @@ export class Ledger implements Score {
     const resets = objective.matters(SETUP_COST) && problem.shop.machines.some(({ blocked }) => blocked.length > 0);
     const spans = this.limited.some(({ capacity }) => !holdsOne(capacity.machine));
     this.interest = Interest.of(schedule, objective);
-    this.costsEarliness = resets || spans || objective.costsEarliness;
-    this.rewardsWaiting = this.costsEarliness || (this.interest?.mostSaved ?? 0) > 0;
+    this.rewardsWaiting = resets || spans || objective.rewardsWaiting || (this.interest?.isWeighty ?? false);
     const goodEnough = this.rewardsWaiting ? undefined : problem.goodEnough;
     this.goodEnough = Float64Array.from(jobs, ({ order }) => goodEnough?.get(order.id) ?? 0);
     this.changes = ChangePrice.of(schedule);

@@ -162,7 +162,7 @@ class Annealer {
     const luck = random.exponential(1);
     const ticksBefore = (timing.ticks += TICKS_PER_MOVE);
     // The estimates take earlier to be better, and know nothing of misses.
-    const isWatched = move.isLocal && acceptance.fault === 0 && !ledger.costsEarliness;
+    const isWatched = move.isLocal && acceptance.fault === 0 && !ledger.rewardsWaiting;
     if (isWatched) pressure.begin(luck * acceptance.temperature);
     if (!move.make() || !timing.settle(isWatched ? pressure : undefined) || !acceptance.accepts(luck)) {
       schedule.rollBack();

@@ -42,8 +42,11 @@ export function movesFor(timing: Timing, focus: Focus, random: Random): Move[] {
   const paysForTrips =
     (ledger.weights[TRANSPORT_COST] > 0 || problem.shop.scenario.limits?.transportCost !== undefined) &&
     tasks.some(({ step }) => step.inputs.some(({ transferLots }) => transferLots > 1));
-  const mayWait = ledger.rewardsWaiting;
-  const costsEarliness = ledger.objective.rewardsWaiting;
+  // On an uncertain floor, a little interest is not worth the risk of starting later.
+  const savesInterest =
+    ledger.interest !== undefined && (ledger.hedge ? ledger.interest.isWeighty : ledger.interest.mostSaved > 0);
+  const mayWait = ledger.rewardsWaiting || savesInterest;
+  const costsEarliness = ledger.objective.rewardsWaiting || savesInterest;
   const hasWaits = mayWait || schedule.wait.some((time) => time > 0);
   const local = (make: () => boolean): Move => ({ isLocal: true, make });
   const whole = (make: () => boolean): Move => ({ isLocal: false, make });
