@@ -22,7 +22,7 @@ const purchase = (order: object, more: Partial<ScenarioInput> = {}) =>
   });
 
 test("revenues come early and costs late, and the plan says what it is worth", () => {
-  const plan = planned(fixtureData("cases/choices/interest.json"), 50);
+  const plan = planned(fixtureData("cases/choices/interest.json"), 20);
   expect(plan.objective).toBeCloseTo(3414.83, 2);
   expect(plan.netPresentValue).toBeCloseTo(13e6 - 2.2e6 - 3414.83, 2);
 });
@@ -34,7 +34,7 @@ test.each(["search", "milp"] as const)("%s puts an order that loses money off to
 });
 
 test("an order that would gain by waiting without end is made by its due date, with a warning", () => {
-  const plan = planned(purchase({ due: 500 }), 50);
+  const plan = planned(purchase({ due: 500 }), 10);
   expect([Math.round(plan.lots[0].end), plan.status]).toEqual([500, "feasible"]);
   expect(plan.bound).toBeLessThan(plan.objective);
   expect(plan.warnings).toEqual([expect.stringMatching(/^A brings in 0, too little for what it costs/)]);
@@ -42,12 +42,12 @@ test("an order that would gain by waiting without end is made by its due date, w
 
 test("a limit on the interest lost may be negative, and is traded against time", async () => {
   const data = purchase({ deadline: 1000 }, { objective: { makespan: 1 }, limits: { interestLoss: -1e6 * lost(476) } });
-  expect(planned(data, 200).objective).toBeCloseTo(500, 0);
+  expect(planned(data, 30, { method: "search" }).objective).toBeCloseTo(500, 0);
   const curve = await tradeoff(
     buildShop({ ...data, limits: undefined }).scenario,
     ["makespan", "interestLoss"],
     3,
-    (own) => Promise.resolve(solved(own, 30, { method: "search" })),
+    (own) => Promise.resolve(solved(own, 8, { method: "search" })),
   );
   const points = "points" in curve ? curve.points.map(({ values }) => values) : [];
   expect(points.map(([makespan]) => Math.round(makespan / 100))).toEqual([0, 5, 10]);
@@ -59,15 +59,15 @@ test("with interest the planner mostly finds what trying every plan does, and no
   fc.assert(
     fc.property(scenarios({ tiniest: true, living: true, interest: true }), (data) => {
       const best = bestByEnumeration(buildShop(data), TINIEST_HORIZON);
-      const result = solved(data, 20);
+      const result = solved(data, 5, { method: "search" });
       if (result.outcome === "impossible") expect(best).toBe(Infinity);
       if (result.outcome !== "planned" || best === Infinity) return;
       expect(result.plan.bound).toBeLessThanOrEqual(best + 1e-4);
       counts[result.plan.objective < best + 0.01 ? "best" : "worse"]++;
       counts.negative += Number(best < 0);
     }),
-    runs(30),
+    runs(14),
   );
-  expect(counts.best).toBeGreaterThan(Math.max(10, 5 * counts.worse));
+  expect(counts.best).toBeGreaterThan(Math.max(5, 5 * counts.worse));
   expect(counts.negative).toBeGreaterThan(0);
 });

@@ -47,13 +47,11 @@ export class Inserter {
     let chosen = routing;
     for (let attempt = 0; ; attempt++) {
       const broken = schedule.totals[BROKEN];
-      for (const task of job.tasks) {
-        if (task.open <= 0 || (!chosen && job.mayOverflow && isPulled(task))) continue;
-        if (
-          !(chosen ? this.follow(task, chosen, waits) : job.mayOverflow ? this.pull(task, pulled) : this.choose(task))
-        )
-          return false;
-      }
+      const given = chosen;
+      const isPlaced = given
+        ? job.tasks.every((task) => task.open <= 0 || this.follow(task, given, waits))
+        : this.chooseAll(job, pulled);
+      if (!isPlaced) return false;
       if (attempt === 0) waits = new Map(pulled);
       if (schedule.totals[BROKEN] > broken + NOISE) return false;
       let delayed = false;
@@ -110,10 +108,25 @@ export class Inserter {
       for (let lot = firstFree; lot < endLot; lot++) this.schedule.remove(lot);
   }
 
+  /** Gives each of a job's open tasks its lots. `starts` is told when those that are pulled must start. */
+  private chooseAll(job: Job, starts: Map<number, number>): boolean {
+    const { totals } = this.schedule;
+    if (job.mayOverflow) {
+      const [short, broken] = [totals[SHORT], totals[BROKEN]];
+      const isPlaced = job.tasks.every((task) => task.open <= 0 || isPulled(task) || this.pull(task, starts));
+      // Pulling goes by time alone, and may have taken a mode or a route that cannot be had.
+      if (isPlaced && totals[SHORT] <= short + NOISE && totals[BROKEN] <= broken + NOISE) return true;
+      this.remove(job);
+      starts.clear();
+    }
+    return job.tasks.every((task) => task.open <= 0 || this.choose(task));
+  }
+
   /** Places a task with all that it pulls, and notes their starts. */
   private pull(task: Task, starts: Map<number, number>): boolean {
     const spots = this.spotsFor(task, starts);
     if (!spots) {
+      // It counts as placed, and waits for nothing.
       starts.set(task.firstFree, 0);
       return this.pulls.inputsOf(task).length === 0 && this.choose(task);
     }

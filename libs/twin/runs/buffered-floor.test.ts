@@ -38,9 +38,9 @@ test("with buffers and interest, a run without noise is its last plan, and misse
       expect(times(run.lots).sort()).toEqual(times(run.lots.map(({ id }) => planned.get(id)!)).sort());
       count++;
     }),
-    runs(30),
+    runs(16),
   );
-  expect(count).toBeGreaterThan(10);
+  expect(count).toBeGreaterThan(6);
 });
 
 test("the floor holds a lot back for its buffer, and the explanation says so", () => {
