@@ -190,3 +190,29 @@ test("a real floor whose clock starts later is warned of, and can be retired", a
   await user.choose({ "shop.json": JSON.stringify({ ...SHOP, clock: { origin: "2099-01-05T06:00" }, orders: [] }) });
   await user.sees("Its clock does not start until 2099-01-05 06:00.");
 });
+
+test("an order's routing is shown, fixed and freed, and the data page lists the alternatives", async () => {
+  const alternatives = [{ id: "bought in", steps: [{ id: "finish", machines: { "LATHE-1": { timePerUnit: 90 } } }] }];
+  const orders = [{ id: "A", product: "shaft", quantity: 10, release: 600 }];
+  user.plant += "-routings";
+  await user.api("PUT", "", { ...SHOP, products: [{ ...SHOP.products[0], alternatives }], orders });
+  await user.open("orders/A");
+  await user.sees("“main”, chosen by the plan.");
+  await user.press("Choose routing");
+  await dialog().getByLabel("Routing", { exact: true }).selectOption("bought in");
+  await user.press("Save");
+  await user.sees("“bought in”, fixed for this order.");
+  await eventually(async () => (await order("A")).lots.map(({ step }: Json) => step).join() === "finish");
+  await user.press("Choose routing");
+  await dialog().getByLabel("Routing", { exact: true }).selectOption("As the plan chooses");
+  await user.press("Save");
+  await eventually(async () => (await order("A")).routingId === "main");
+
+  await user.open("data?show=routings");
+  await user.press("Change finish of shaft, routing bought in on LATHE-1");
+  await user.fill({ "Time per piece (min)": "80" });
+  await user.press("Save changes");
+  await user.sees("Changed finish of shaft.");
+  const [{ steps, alternatives: revised }] = (await scenario()).products;
+  expect([steps.length, revised[0].steps[0].machines["LATHE-1"].timePerUnit]).toEqual([3, 80]);
+});
