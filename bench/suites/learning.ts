@@ -17,9 +17,10 @@ import { csvRows, percent, scratch, seconds, shoptwin, startTable } from "../har
 import { newFolder, serve, until, type Server } from "../operations/rig.js";
 
 const PLANT = "/api/plants/plant";
+const minuteOf = (text: string): number => Date.parse(`${text.replaceAll("/", "-").replace(" ", "T")}Z`) / 60_000;
 const logIn = (data: string): string => join(data, "logs/machine-shop-2012.csv");
 
-/** The real log goes into a served shadow plant, at once and day by day, and then once more. */
+/** The real log goes into a served shadow plant, at once and week by week, and then once more. */
 export async function bookings(data: string): Promise<void> {
   const file = logIn(data);
   await shoptwin("learn", file, "--out", scratch("learnt.json"));
@@ -27,14 +28,15 @@ export async function bookings(data: string): Promise<void> {
   writeFileSync(scratch("empty.json"), JSON.stringify({ ...learnt, orders: [] }));
   const [header, ...lines] = readFileSync(file, "utf8").trim().split(/\r?\n/);
   const rows = csvRows(file);
-  const byDay = [...groupBy(lines.keys(), (at) => rows[at].Complete.slice(0, 10))].sort(([a], [b]) => (a < b ? -1 : 1));
+  const weekOf = (at: number): number => Math.floor(minuteOf(rows[at].Complete) / (7 * 1440));
+  const byWeek = [...groupBy(lines.keys(), weekOf)].sort(([a], [b]) => a - b);
   const row = startTable(
     "A real shop's bookings in a shadow plant",
     ...["Sent", "Time", "Taken", "Machines whose hours or units differ", "Plans", "Invalid", "Taken again"],
   );
   for (const [name, scenario, parts] of [
     ["at once", "learnt.json", [lines]],
-    ["day by day", "empty.json", byDay.map(([, own]) => own.map((at) => lines[at]))],
+    ["week by week", "empty.json", byWeek.map(([, own]) => own.map((at) => lines[at]))],
   ] as const) {
     const server = await serve(newFolder(), [scratch(scenario), "--mode", "shadow"]);
     const send = async (part: readonly string[]): Promise<number> => {
@@ -62,8 +64,8 @@ export async function bookings(data: string): Promise<void> {
 async function differingMachines(server: Server, rows: Record<string, string>[]): Promise<number> {
   const { kpis } = await server.get<StateView>(`${PLANT}/state`);
   const { lots } = await server.get<ScheduleView>(`${PLANT}/schedule`);
-  const timeOf = (text: string): number => Date.parse(`${text.replaceAll("/", "-").replace(" ", "T")}Z`) / 60_000;
-  const minutesOf = (own: typeof rows): number => sum(own, ({ Start, Complete }) => timeOf(Complete) - timeOf(Start));
+  const minutesOf = (own: typeof rows): number =>
+    sum(own, ({ Start, Complete }) => minuteOf(Complete) - minuteOf(Start));
   return [...groupBy(rows, ({ Resource }) => Resource)].filter(([id, own]) => {
     const booked = kpis.machines.find((machine) => machine.id === id)?.booked;
     const shown = lots.filter(({ machine, totals }) => machine === id && totals);
@@ -86,7 +88,7 @@ async function checkedPlans(server: Server): Promise<{ plans: number; invalid: n
     const page: { events: Entry[]; next: number | null } = await server.get(
       `${PLANT}/events?after=${after}&limit=1000`,
     );
-    entries.push(...page.events);
+    for (const entry of page.events) entries.push({ ...entry, type: entry.type.replace("shoptwin.", "") } as Entry);
     after = page.next;
   }
   const plant = plantFrom(entries[0]);
@@ -108,7 +110,7 @@ async function checkedPlans(server: Server): Promise<{ plans: number; invalid: n
 export async function learning(data: string): Promise<void> {
   console.log(`\n### Backtest on a real shop\n\n${(await shoptwin("backtest", logIn(data))).stdout}`);
   const row = startTable(
-    "Learning from small-works with runTimeCv 0.2 and failures, over two years",
+    "Learning from small-works with runTimeCv 0.2 and failures, over a year",
     ...["Seed", "Scenario", "Times with 30 bookings", "Within 10 %", "Forecasts", "90 % dates held"],
   );
   const shop = JSON.parse(readFileSync(join(data, "shops/small-works.json"), "utf8")) as ScenarioInput;
@@ -124,7 +126,7 @@ export async function learning(data: string): Promise<void> {
     JSON.stringify(truth, (key, value: unknown) => (isTime(key) ? 0.7 * Number(value) : value)),
   );
   const built = buildShop(truth);
-  for (const seed of ["11", "12", "13"]) {
+  for (const seed of ["11", "12"]) {
     await shoptwin(
       "simulate",
       right,
@@ -133,7 +135,7 @@ export async function learning(data: string): Promise<void> {
       "--seed",
       seed,
       "--until",
-      String(730 * 1440),
+      String(365 * 1440),
       "--bookings",
       log,
     );
@@ -148,7 +150,9 @@ export async function learning(data: string): Promise<void> {
         const mode = modes.find((own) => [own.machine.id, own.machine.workshop].includes(machine));
         return [Math.abs(Number(found) / (mode?.[figure] ?? NaN) - 1)];
       });
-      const { forecasts, twin } = JSON.parse((await shoptwin("backtest", log, ...given, "--json")).stdout) as Backtest;
+      const { forecasts, twin } = JSON.parse(
+        (await shoptwin("backtest", log, ...given, "--every", "4", "--json")).stdout,
+      ) as Backtest;
       row(seed, name, errors.length, errors.filter((own) => own <= 0.1).length, forecasts, percent(twin.held90 ?? NaN));
     }
   }

@@ -1,7 +1,7 @@
 import type { Booking } from "#model/booking";
 import { cached } from "#model/collections";
 import type { EventKey } from "../commands.js";
-import type { PlantState } from "../state.js";
+import type { Booked, PlantState } from "../state.js";
 import { findReport, note } from "./journal.js";
 
 // A booking is a report that has its start, its end and its own counts in one, and that others may overlap.
@@ -31,7 +31,7 @@ function count(
   { machine, kind, start, end = start, good = 0, scrap = 0 }: Booking,
   sign: 1 | -1,
 ): void {
-  const sums = cached((state.booked ??= new Map()), machine, () => ({
+  const sums = cached((state.booked ??= new Map<string, Booked>()), machine, () => ({
     bookings: 0,
     setup: 0,
     run: 0,

@@ -71,7 +71,7 @@ export function StandardTimesPart({ search }: { scenario: Scenario; search: stri
     <>
       <Card
         title="Standard times against the floor"
-        note={`The floor has reported on ${counted(measured, "time")}, and on ${amount(judged)} often enough to judge them.`}
+        note={`${counted(measured, "time")} measured, ${amount(judged)} on enough lots to judge`}
         actions={
           rows.length > 1 && (
             <button className="primary" onClick={() => setChosen(rows)}>
