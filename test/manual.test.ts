@@ -14,7 +14,7 @@ const { node, blocksOf, follow } = readerIn(path("."));
 
 it.each([
   ["crews.md", ["plan", "dispatch"]],
-  ["choices.md", ["plan", "simulate"]],
+  ["choices.md", ["plan", "tradeoff", "simulate"]],
   ["learning.md", ["simulate", "learn", "serve", "curl", "backtest"]],
   ["remedies.md", ["remedies"]],
   ["going-live.md", ["serve", "curl"]],

@@ -78,6 +78,18 @@ function beginOf({ from }: Offer): number {
   return Math.max(0, from);
 }
 
+/** A lot that is there for overtime, in the mode that gets most from it. */
+interface Waiting {
+  readonly own: OpenOrder;
+  readonly lot: FloorLot;
+  readonly mode: Mode;
+  /** The working time that it still needs, and that the overtime adds for it. */
+  readonly work: number;
+  readonly added: number;
+  /** Whether it fits no shift without. */
+  readonly isStuck: boolean;
+}
+
 /**
  * What the orders gain by more overtime. Each machine gets as far ahead as it has work for in that time, and an order that
  * is there completes sooner by as much working time. Its completion is taken from the work that it has left.
@@ -85,7 +97,7 @@ function beginOf({ from }: Offer): number {
 function gainOf(plant: Plant, next: Shop, basket: Basket): number {
   const { shop, state } = plant;
   const [now, to] = [state.time, greatest(basket, (offer) => offer.to)];
-  const waiting = new Map<string, { own: OpenOrder; mode: Mode; work: number; added: number; isStuck: boolean }[]>();
+  const waiting = new Map<string, Waiting[]>();
   for (const own of state.orders.values()) {
     for (const lot of own.lots.filter((each) => isThere(plant, each))) {
       const ways = waysOf(plant, lot);
@@ -96,7 +108,14 @@ function gainOf(plant: Plant, next: Shop, basket: Basket): number {
         const added = workBetween(then[key], now, to) - workBetween(mode[key], now, to);
         const work = workLeft(lot, mode, now);
         const fits = then.pausable || hasBegun(lot) || then.calendar.unbrokenFrom(now, work) < to;
-        return { own, mode, work, added: fits && (hasBegun(lot) || takesLot(then, lot.quantity)) ? added : 0, isStuck };
+        return {
+          own,
+          lot,
+          mode,
+          work,
+          added: fits && (hasBegun(lot) || takesLot(then, lot.quantity)) ? added : 0,
+          isStuck,
+        };
       });
       const best = gains.reduce((a, b) => (b.added > a.added ? b : a));
       if (best.added > TOLERANCE) cached(waiting, best.mode.machine.id, () => []).push(best);
@@ -107,9 +126,10 @@ function gainOf(plant: Plant, next: Shop, basket: Basket): number {
   let ofMaxima = 0;
   for (const there of waiting.values()) {
     const queued = sum(there, ({ work }) => work);
-    for (const { own, mode, work, added, isStuck } of there) {
+    for (const { own, lot, mode, work, added, isStuck } of there) {
       const { order } = own;
-      const left = (queued - work) / 2 + sum(own.lots, (lot) => workLeft(lot, modeAt(plant, lot), now));
+      const left =
+        (hasBegun(lot) ? 0 : (queued - work) / 2) + sum(own.lots, (each) => workLeft(each, modeAt(plant, each), now));
       const ahead = Math.min(added, queued);
       const late = afterWork(mode.calendar, now, left);
       const isLast = left <= added && own.lots.filter(({ phase }) => phase !== "finished").length === 1;
