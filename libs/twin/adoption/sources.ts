@@ -54,7 +54,7 @@ export function quoteProposal(
 /** A quote's proposal for an order of this id. Without one the order keeps its own. */
 export function named(proposal: Proposal, given: string | undefined): Proposal {
   const { events: [event] = [], pledges, plan } = proposal;
-  const { id: former } = event.data as Order;
+  const { id: former, product } = event.data as Order;
   const id = given ?? former;
   if (id === UNNAMED) throw new InputError(["id"], "is missing; the order needs a number now");
   if (id === former) return proposal;
@@ -62,7 +62,7 @@ export function named(proposal: Proposal, given: string | undefined): Proposal {
   const lotId = (own: string): string => (own.startsWith(prefix) ? `${escaped(id)}/${own.slice(prefix.length)}` : own);
   const { [former]: routing, ...routings } = plan?.routings ?? {};
   return {
-    events: [{ ...event, data: { ...event.data, id } }],
+    events: [{ ...event, data: { ...event.data, id, product: product === UNNAMED ? id : product } }],
     pledges: pledges?.map((own) => ({ ...own, order: id })),
     plan: plan && {
       ...plan,

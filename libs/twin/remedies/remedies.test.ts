@@ -220,6 +220,15 @@ describe("adoption", () => {
     expect(plant.finish().state.closed.get("A")!.at).toBe(report.remedies[0].orders[0].completion);
   });
 
+  test("works on a real floor with a lot under way, whose order is then held to its due date", () => {
+    const plant = running(shop(), { effort: 2, mode: "shadow" }).runTo(490);
+    plant.send("lot.started", { order: "A", step: "cut", machine: "M1" }).runTo(500);
+    const { report, proposals } = remediesOf(plant, "A");
+    expect(report.remedies[0].actions).toEqual(["Work Saturday 2027-03-06 08:00 to 16:00 at M1"]);
+    expect(adopt(plant, proposals[0]).promises).toEqual([{ order: "A", promised: 2 * DAY, completion: DAY + 610 }]);
+    expect(plant.lots("A")).toEqual([`cut M1 60 490-490-${DAY + 610}`]);
+  });
+
   test("gives a quoted order its number, its place and its date", () => {
     const plant = opened({ orders: [order("A", 40, 9 * DAY)] });
     const { proposal, completion } = quote({
