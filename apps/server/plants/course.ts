@@ -19,6 +19,8 @@ export interface Outlook {
   readonly lots: number;
   /** The real seconds beyond which the floor would leave a round too far behind. */
   readonly mostSeconds: number;
+  /** Whether HiGHS makes the plans. */
+  readonly isMilp?: boolean;
   /** Whether the twin wants a plan, for news or because the interval is over. */
   readonly isDue: boolean;
   /** Real seconds, from any origin. */
@@ -29,6 +31,8 @@ export interface Outlook {
 const SECONDS_BY_ROOT = 0.3;
 const SHARE = { shortest: 1 / 12, firstDraft: 1 / 4, lastDraft: 5 / 3, leastAfresh: 1 / 6, longestRefinement: 1 / 2 };
 const LEAST_SECONDS = 0.1;
+/** A shorter round of the MILP would end within its first windows, and pass for one that has nothing to gain. */
+const LEAST_MILP_SECONDS = 2;
 /** A draft any shorter would add little to a plant's first plan. */
 const LEAST_DRAFT_SECONDS = 1.5;
 /** A round that saves less than this share of the cost has stopped gaining. */
@@ -78,9 +82,10 @@ export class Course<Finding> {
   }
 
   /** undefined once the search has settled. */
-  next({ lots, mostSeconds, isDue, now }: Outlook): Round | undefined {
+  next({ lots, mostSeconds, isMilp, isDue, now }: Outlook): Round | undefined {
     const whole = afreshSeconds(lots);
-    const secondsFor = (share: number): number => Math.max(LEAST_SECONDS, Math.min(mostSeconds, share * whole));
+    const secondsFor = (share: number): number =>
+      Math.max(LEAST_SECONDS, Math.min(mostSeconds, Math.max(share * whole, isMilp ? LEAST_MILP_SECONDS : 0)));
     const afresh = (share: number, givesWay: boolean): Round => {
       if (!givesWay) this.newsSince = undefined;
       return { kind: "afresh", seconds: secondsFor(share), isLong: true, givesWay };

@@ -123,6 +123,7 @@ export class Replanner {
     const round = this.course.next({
       lots: state.lots.size,
       mostSeconds: Math.max(frozen, interval / 16) / rate,
+      isMilp: state.method === "milp",
       isDue: twin.nextReplan <= twin.time,
       now: wallClock(),
     });
