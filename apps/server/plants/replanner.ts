@@ -114,6 +114,9 @@ export class Replanner {
     if (isForeign || state.news.length > 0) {
       this.course.noteNews(wallClock(), !isForeign && state.news.every(({ isDrift }) => isDrift));
       if (this.running?.round.givesWay) this.endRound();
+    } else if (twin.nextReplan <= twin.time && !this.running) {
+      // A routine look is a whole one. The last search may have settled only because the cores were taken.
+      this.course.noteNews(wallClock(), false);
     }
     if (this.wantsQuickPlan(state)) return void this.planQuickly();
     if (this.running) return;
