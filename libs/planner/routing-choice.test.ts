@@ -4,6 +4,7 @@ import type { ScenarioInput } from "#model/scenario";
 import { buildShop } from "#model/shop";
 import { planned, solved, twoWays } from "#test/scenarios";
 import { exportModel } from "./milp/export.js";
+import { freshProblem } from "./problem.js";
 
 const order = (id: string, more: object = {}) => ({ id, product: "P", quantity: 10, ...more });
 const reasonFor = (data: ScenarioInput) => {
@@ -114,7 +115,7 @@ test("an alternative needs an id of its own", () => {
 });
 
 test("the exported model chooses too, exactly", () => {
-  const { text, approximations } = exportModel(buildShop(twoWays()), "lp");
+  const { text, approximations } = exportModel(freshProblem(buildShop(twoWays())), "lp");
   expect([approximations, text.includes("takes(A,laser)"), text.includes("start(A.laser.burn)")]).toEqual([
     [],
     true,
