@@ -31,7 +31,7 @@ function bottleneckOf(shop: Shop): string {
 }
 
 /** The scenario with each workshop's Saturdays on offer, and an outside firm for all steps of its bottleneck. */
-export function withMeasures(shop: Shop, factor: number): Scenario {
+function withMeasures(shop: Shop, factor: number): Scenario {
   const scenario = structuredClone(shop.scenario);
   const first = DateTime.fromISO(scenario.clock.origin ?? "").set({ weekday: 6 });
   scenario.overtime = scenario.workshops.flatMap(({ id, machines }) =>
@@ -53,7 +53,10 @@ export function withMeasures(shop: Shop, factor: number): Scenario {
   return scenario;
 }
 
-/** What offers of overtime and outside work gain, and what they cost the search where none pays. */
+/**
+ * What offers of overtime and outside work gain, and what they cost the search where none pays. Good plans for this book
+ * end before its first Saturday, so the gain is that of the outside work.
+ */
 export async function overtime(data: string): Promise<void> {
   const plain = join(data, "shops/book-30.json");
   const shop = buildShop(JSON.parse(readFileSync(plain, "utf8")));

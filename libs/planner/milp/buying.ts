@@ -47,8 +47,8 @@ export class Buying {
     modes: readonly Mode[],
   ) {
     this.buys = new Map(offersFor(purchases, modes).map((offer) => [offer, lp.binary(`buys(${offer.id})`)]));
-    const staffed = ({ machine }: Mode, needs: readonly Need[]) => {
-      return ({ machines, supplies }: Shop): Calendar =>
+    const staffed = ({ machine }: Mode, needs: readonly Need[]): ((shop: Shop) => Calendar) => {
+      return ({ machines, supplies }) =>
         supplies.calendarFor(
           machines[machine.index].calendar,
           needs.map(({ skill, amount }) => ({ skill: supplies.skills[skill.index], amount })),

@@ -35,6 +35,8 @@ const NEWS: Words = {
     `no longer away ${time.span(from, to)}: ${nameIn(state.resources, resource)}`,
   "material.counted": ({ material, stock, receipts }, { state }) =>
     `${nameIn(state.materials, material)} was counted: ${amount(stock)} in stock${receipts ? ", and new dates for its deliveries" : ""}`,
+  "overtime.decided": ({ bought }) =>
+    bought.length > 0 ? `overtime was bought: ${bought.join(", ")}` : "the overtime on offer was not bought",
   "lot.pinned": ({ lot, machine, start }, { time }) =>
     `lot ${lot} was pinned to ${machine}${start === undefined ? "" : ` at ${time.full(start)}`}`,
   "lot.unpinned": ({ lot }) => `lot ${lot} was unpinned`,
