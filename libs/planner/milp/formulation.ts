@@ -44,8 +44,6 @@ export class Formulation extends Scope {
   readonly approximations = new Set<string>();
   /** By job: a further lower bound on its tardiness. */
   readonly leastLateness = new Map<Job, Expr>();
-  /** The same for the makespan. */
-  leastMakespan = ZERO;
   /** By lot: each is 1 if it goes before one that is now ahead of it. */
   readonly overtakings = new Map<Candidate, Expr[]>();
   private readonly byTask = new Map<Task, Candidate[]>();

@@ -5,7 +5,7 @@ import { NOISE, shown } from "#model/tolerance";
 import type { Task } from "../../schedule/task.js";
 import { taskName, type Candidate } from "../candidates.js";
 import type { Formulation } from "../formulation.js";
-import { not, total, ZERO, type Expr } from "../linear.js";
+import { total, ZERO, type Expr } from "../linear.js";
 
 /** Beyond this many binaries, the model would not fit into the solver's memory. */
 const MOST_BINARIES = 150_000;
@@ -71,8 +71,6 @@ export function byPeriods(model: Formulation): void {
     for (const { from } of task.inputs) afterInput(model, lots, lookUp(byTask, from));
     if (task.outputs.length === 0) lateByPeriods(model, task, lots, period);
   }
-  const finals = [...byTask].flatMap(([task, lots]) => (task.outputs.length === 0 ? [lots] : []));
-  if (model.schedule.network.problem.shop.scenario.objective.makespan) makespanByPeriods(model, finals, period);
   for (const lots of groupBy(dated, ({ lot }) => lot.option.machine).values()) oneInEachPeriod(model, lots);
 }
 
@@ -128,19 +126,6 @@ function lateByPeriods(model: Formulation, { job }: Task, lots: readonly Dated[]
     ),
   );
   model.leastLateness.set(job, late);
-}
-
-/** Likewise:  makespan ≥ Σ over periods of the greatest share of an order that is not done by then */
-function makespanByPeriods(model: Formulation, finals: readonly (readonly Dated[])[], period: number): void {
-  const { lp } = model;
-  const end = greatest(finals.flat(), ({ last, length }) => last + length);
-  const begin = least(finals.flat(), ({ first }) => first);
-  model.leastMakespan = total(range(begin, end - 1), (at) => {
-    const isOpen = lp.real(`open_in_period(${at})`, 0, 1);
-    for (const lots of finals)
-      lp.atLeast(`open_if_undone(${taskName(lots[0].lot.task)},${at})`, isOpen, not(isDone(lots, at)));
-    return isOpen.times(period);
-  }).plus(begin * period);
 }
 
 function isDone(lots: readonly Dated[], at: number): Expr {

@@ -18,7 +18,11 @@ export function maximum({ lp }: Formulation, name: string, values: readonly Expr
 
 /** makespan ≥ completion */
 export function makespan(model: Formulation): Expr {
-  const latest = maximum(model, "makespan", [...model.wanted.map((job) => model.completion(job)), model.leastMakespan]);
+  const latest = maximum(
+    model,
+    "makespan",
+    model.wanted.map((job) => model.completion(job)),
+  );
   if (!model.window.isWhole) return latest;
   // Implied, but it lifts the bound: no plan ends before a single machine has done all its work.
   for (const machine of model.machinesOfKind("single")) {
