@@ -175,7 +175,7 @@ test("on random mixes with shifts, the bound lies above no plan, and the engine 
       seen.optima++;
       if (own.rebuilt.fault === 0 && Math.abs(own.rebuilt.cost - own.bound) < 1e-3) seen.reached++;
     }),
-    runs(40),
+    runs(46),
   );
   expect(seen.withHours).toBeGreaterThan(8);
   expect(seen.reached).toBeGreaterThan(0.8 * seen.optima);
