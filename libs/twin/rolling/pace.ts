@@ -7,7 +7,7 @@ const ARRIVALS = 8;
  * The shares of the effort for replans that come all the time, each of which goes on from the one before. Lots drift and
  * machines fail by chance so often that fitting the orders' ranking to the floor is about all that is worth doing.
  */
-const SHARE = { stream: 0.3, uncertainStream: 0.16, drift: 0.02 };
+const SHARE = { stream: 0.22, uncertainStream: 0.16, drift: 0.02 };
 const LEAST_EFFORT = 5;
 
 /** Whether orders keep coming, so that a plan will not be followed to its end. */
