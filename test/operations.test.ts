@@ -82,7 +82,7 @@ test("answers have the shapes that the description gives", async () => {
       .split(" ");
     const [[status, content]] = Object.entries(answers);
     if (content.includes("/") || content === "Retired" || (body && !bodies[body])) continue;
-    const answer = await server.request(method, path, body && bodies[body]);
+    const answer = await server.request(method, path, content === "Preview" ? order("C") : body && bodies[body]);
     const { error } = SCHEMAS[content as SchemaName].safeParse(answer.body);
     expect([route, String(answer.status), error?.issues]).toEqual([route, status, undefined]);
     checked.push(content);

@@ -3,7 +3,7 @@ import { startInShift } from "#planner/capacity/alone";
 import type { Part } from "#planner/capacity/company";
 import type { Occupancy } from "#planner/capacity/occupancy";
 import type { Times } from "#planner/capacity/placement";
-import { ON_TIME, plannedLength, snap } from "./progress.js";
+import { plannedLength, snap } from "./progress.js";
 import type { FloorLot } from "./state.js";
 
 /**

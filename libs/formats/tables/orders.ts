@@ -58,7 +58,7 @@ export class OrderReader {
   private readonly dates: ((row: OrderRow) => Time | undefined)[];
 
   constructor(
-    private readonly table: Table<"operations">,
+    table: Table<"operations">,
     private readonly entries: ReadonlyMap<string, Entry>,
   ) {
     // "After" may be anything, unless it names orders.

@@ -70,7 +70,7 @@ function materialsOf({ choices }: Task): Material[] {
 }
 
 /** For each material that a task can use: the least that its new lots take of it. */
-export function leastUses(task: Task): (readonly [Material, number])[] {
+function leastUses(task: Task): (readonly [Material, number])[] {
   return materialsOf(task).map((material) => [material, leastTotal(task, (mode) => useOf(mode, material) ?? UNUSED)]);
 }
 

@@ -50,6 +50,8 @@ const WORK: Words = {
   "lot.started": ({ machine, order, step }) => `${machine} started ${step} of order ${order}`,
   "lot.finished": ({ machine, order, step, ...counts }) =>
     `${machine} finished ${step} of order ${order}${countsIn(counts)}`,
+  "work.booked": ({ machine, kind, order, step, start, end, ...counts }, { time }) =>
+    `${machine} booked ${kind === "down" ? "a breakdown" : `${kind === "setup" ? "the setup for " : ""}${step} of order ${order}`}, ${end === undefined ? `from ${time.full(start)}` : time.span(start, end)}${countsIn(counts)}`,
   "lot.reported": ({ report: { kind, machine, order, step, ...counts } }) =>
     `${machine} ${kind === "progressed" ? "counted" : kind} ${step} of order ${order}${countsIn(counts)}`,
 };
