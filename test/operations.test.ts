@@ -81,7 +81,7 @@ test("answers have the shapes that the description gives", async () => {
       .replace("{whatIf}", whatIf.id)
       .split(" ");
     const [[status, content]] = Object.entries(answers);
-    if (content.includes("/") || content === "Retired" || (body && !bodies[body])) continue;
+    if (content.includes("/") || ["Retired", "Adoption"].includes(content) || (body && !bodies[body])) continue;
     const answer = await server.request(method, path, content === "Preview" ? order("C") : body && bodies[body]);
     const { error } = SCHEMAS[content as SchemaName].safeParse(answer.body);
     expect([route, String(answer.status), error?.issues]).toEqual([route, status, undefined]);

@@ -120,6 +120,8 @@ it("any value in any cell gives a scenario or a clear error", () => {
         .trim()
         .split("\n")
         .map((line) => line.split(","));
+      // A table may have no rows yet.
+      if (rows.length === 1) rows.push(rows[0].map(() => ""));
       rows[1 + (place % (rows.length - 1))][(place >> 8) % rows[0].length] = value;
       return expectScenarioOrFault(sources.with(which, { name: sources[which].name, bytes: Buffer.from(csv(rows)) }));
     },

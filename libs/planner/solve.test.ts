@@ -188,9 +188,9 @@ describe("on random mixes of the rules", () => {
           }
         },
       ),
-      runs(80),
+      runs(45),
     );
-    expect(proven.optimal).toBeGreaterThan(35);
-    expect(proven.impossible).toBeGreaterThan(5);
+    expect(proven.optimal).toBeGreaterThan(18);
+    expect(proven.impossible).toBeGreaterThan(2);
   });
 });

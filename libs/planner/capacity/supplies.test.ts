@@ -79,7 +79,7 @@ test("whatever the moves, re-timing only what they wake keeps every rule, and th
         const plan = { ...decisionsOf(schedule), staffing: staffingOf(shop, timedLots(schedule)) };
         const { violations, value } = checkPlan(shop, shop.orders, plan);
         expect(violations).toEqual([]);
-        expect(ledger.cost).toBeCloseTo(value!.objective, 2);
+        expect(ledger.objective.weigh(schedule.totals)).toBeCloseTo(value!.objective, 2);
         checked++;
       }
     }),

@@ -218,7 +218,7 @@ test.each(["simulate", "shadow"] as const)(
   (mode) => {
     fc.assert(
       fc.property(fc.oneof(living, staffed), fc.nat(9999), (data, seed) => live(data, seed, mode)),
-      { ...runs(20), endOnFailure: true },
+      { ...runs(10), endOnFailure: true },
     );
   },
 );

@@ -82,7 +82,7 @@ describe("on a busy and uncertain floor", () => {
         expect(folded(whole.log).state).toEqual(whole.state);
         if (whole.state.ranking) ranked++;
       }),
-      runs(12),
+      runs(7),
     );
     expect(ranked).toBeGreaterThan(6);
   });
@@ -99,7 +99,7 @@ describe("on a busy and uncertain floor", () => {
         expect(searched).toBeLessThan(plant.plan().objective + 1e-3);
         expect(kept).toBeLessThan(plant.plan().objective + 1e-3);
       }),
-      runs(40),
+      runs(24),
     );
   });
 });

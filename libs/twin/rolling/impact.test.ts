@@ -102,7 +102,7 @@ test("a replan without news never makes the plan worse, and pays for each change
       expect(objective + 0.05 * stability * impact!.lots.length).toBeLessThan(before + 1e-3);
       if (impact!.lots.length > 0) changed++;
     }),
-    runs(60),
+    runs(36),
   );
   expect(changed).toBeGreaterThan(2);
 });

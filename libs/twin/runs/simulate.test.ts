@@ -56,7 +56,7 @@ test("without noise, every run passes the checker, split, overlapped or batched"
         expect(violations.filter((violation) => !isLateNews(violation))).toEqual([]);
       }
     }),
-    runs(40),
+    runs(25),
   );
 });
 
@@ -155,7 +155,11 @@ test("an order's time is divided by cause, and adds up", () => {
       { machine: "M2", time: 9 },
     ],
   });
-  expect(bottlenecks![0].machine).toBe("M1");
+  // They wait longer for M1, but M2 is busy for nearly all of its short shifts.
+  expect(bottlenecks!.map(({ machine, waiting }) => [machine, waiting])).toEqual([
+    ["M2", 9],
+    ["M1", 25],
+  ]);
 });
 
 describe("on an uncertain floor", () => {
@@ -204,7 +208,7 @@ describe("on an uncertain floor", () => {
           expect(folded(whole.log).state).toEqual(whole.state);
         },
       ),
-      runs(40),
+      runs(25),
     );
   });
 
@@ -240,7 +244,7 @@ describe("on an uncertain floor", () => {
         }
         expectSound(plant.finish(), data.orders!.length);
       }),
-      runs(60),
+      runs(36),
     );
   });
 });

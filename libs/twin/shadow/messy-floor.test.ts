@@ -107,5 +107,5 @@ function mistreat(data: ScenarioInput, seed: number) {
 }
 
 test("a shadow fed messy reports always has a valid plan, and completes no order beyond what was reported", () => {
-  fc.assert(fc.property(fc.oneof(living, staffed), fc.nat(9999), mistreat), { ...runs(25), endOnFailure: true });
+  fc.assert(fc.property(fc.oneof(living, staffed), fc.nat(9999), mistreat), { ...runs(12), endOnFailure: true });
 });

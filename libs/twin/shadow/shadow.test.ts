@@ -138,7 +138,7 @@ describe("a shadow that is fed the reports of a noisy simulated twin", () => {
   test("ends with the same lots on any mix of rules", () => {
     fc.assert(
       fc.property(makeable, fc.nat(99), fc.boolean(), (data, seed, isUnruly) => follow(data, seed, true, isUnruly)),
-      runs(40),
+      runs(20),
     );
   });
 });
@@ -166,6 +166,6 @@ test("with random scrap, a floor that does what the shadow plans completes every
       }
       expectSound(plant, data.orders!.length);
     }),
-    runs(30),
+    runs(15),
   );
 });

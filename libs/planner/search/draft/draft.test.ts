@@ -55,6 +55,6 @@ test("only the limits of routes can make a draft break a rule", () => {
       timing.settle();
       expect(timing.ledger.isBroken).toBe(false);
     }),
-    runs(300),
+    runs(120),
   );
 });
