@@ -24,4 +24,6 @@ export default {
   },
   testTimeout: 120_000,
   maxWorkers: 2,
+  // A worker never frees the modules of the files that it has run, and collecting garbage gets slower with each.
+  workerIdleMemoryLimit: "700MB",
 };

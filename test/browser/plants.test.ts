@@ -50,6 +50,7 @@ test("a plant is made from tables, with their mistakes shown in place", async ()
   await user.sees("A plant has this id already");
   await user.fill({ Id: "plates", Name: "Plate shop" });
   await user.press("Create the plant");
+  await user.goTo("Floor");
   await user.sees("P-1", user.tile("DRILL"));
 
   await user.goTo("Orders");
@@ -76,6 +77,7 @@ test("a plant without dates or orders, counted in hours, shows plain numbers and
   await user.sees(/bare\.yaml, line 4/, user.page.getByRole("alert"));
   await user.choose({ "bare.json": JSON.stringify({ ...rest, id: "bare", clock: { unit: "hour" }, workshops }) });
   await user.press("Create the plant");
+  await user.goTo("Floor");
   await user.sees("Nothing planned", user.tile("SAW"));
   user.plant = "bare";
   const emptyStates = {

@@ -58,6 +58,7 @@ test("a shop lives through its first week", async () => {
   await user.fill({ Id: (user.plant = "works") });
   await user.press("Create the plant");
   await user.sees("Shadowing the floor");
+  await user.goTo("Floor");
   await user.sees("WO-1", user.tile("Lathe"));
   expect(await made("WO-1")).toEqual([40, 10]);
 

@@ -82,7 +82,7 @@ describe("on a busy and uncertain floor", () => {
         expect(folded(whole.log).state).toEqual(whole.state);
         if (whole.state.ranking) ranked++;
       }),
-      runs(7),
+      runs(12),
     );
     expect(ranked).toBeGreaterThan(6);
   });

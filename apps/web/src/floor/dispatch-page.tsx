@@ -7,7 +7,7 @@ import { OrderLink } from "../orders/order-link";
 import { dueOf, riskOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
-import { servingOf } from "../resources/names";
+import { nameIn } from "../resources/names";
 import { choiceOf } from "../ui/form";
 import { Card, Segments } from "../ui/parts";
 import { amount, counted } from "../ui/words";
@@ -72,6 +72,10 @@ function DispatchList({ machine, work, length }: { machine: MachineView; work?: 
   const staffing = schedule.staffing.filter(({ lot }) => ids.has(lot));
   const goesTo = (lot: LotView): string =>
     [...new Set(targets.get(lot.id)?.map(({ to }) => schedule.lots.find(({ id }) => id === to)?.machine))].join(", ");
+  const servedBy = ({ id }: LotView): string =>
+    [
+      ...new Set(staffing.filter(({ lot }) => lot === id).map(({ resource }) => nameIn(state.resources, resource))),
+    ].join(", ");
   const stateOf = (lot: LotView): string =>
     lot.phase !== "planned"
       ? lot.phase === "setup"
@@ -117,13 +121,7 @@ function DispatchList({ machine, work, length }: { machine: MachineView; work?: 
                     <td className="numeric">{amount(lot.quantity)}</td>
                     <td className="minor">{time.near(lot.end, lot.setupStart)}</td>
                     <td className="minor">{stateOf(lot)}</td>
-                    {staffing.length > 0 && (
-                      <td className="minor">
-                        {Object.values(servingOf(state.resources, staffing, lot.id))
-                          .filter(Boolean)
-                          .join("; ")}
-                      </td>
-                    )}
+                    {staffing.length > 0 && <td className="minor">{servedBy(lot)}</td>}
                     <td className="minor">{goesTo(lot) || "–"}</td>
                     <td className="minor">
                       {due === undefined ? "–" : time.due(due)}

@@ -115,6 +115,7 @@ function Machines(): ReactNode {
     { title: "Failures", isWide: true, isNumeric: true, value: ({ failures }) => failures },
     {
       title: "Time by state",
+      isWide: true,
       value: ({ timeIn }) => timeIn.running,
       cell: ({ timeIn }) => (
         <div className="shares">

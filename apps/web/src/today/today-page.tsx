@@ -63,6 +63,13 @@ function LateOrders(): ReactNode {
       cell: (order) => (order.setAside ? <Badge tone="bad">Not planned</Badge> : time.duration(latenessOf(order) ?? 0)),
     },
   ];
+  const spare: Column<OrderView> = {
+    title: "To spare",
+    isNumeric: true,
+    value: (order) => shownSlackOf(order, time),
+    cell: (order) => time.duration(shownSlackOf(order, time) ?? 0),
+  };
+  const closest = open.filter((order) => shownSlackOf(order, time) !== undefined);
   return (
     <Card
       title="What will be late"
@@ -82,6 +89,16 @@ function LateOrders(): ReactNode {
       </p>
       {late.length > 0 && (
         <Table label="Late orders" rows={late} idOf={({ id }) => id} columns={columns} sort="Due" first={ROWS} />
+      )}
+      {late.length === 0 && closest.length > 0 && (
+        <Table
+          label="Orders with the least to spare"
+          rows={closest}
+          idOf={({ id }) => id}
+          columns={columns.with(-1, spare)}
+          sort="To spare"
+          first={ROWS}
+        />
       )}
     </Card>
   );

@@ -69,7 +69,7 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
   ];
   return (
     <Card title="Differences" note="Means over the runs. A difference is clear if its 95% interval leaves out zero.">
-      <div className="table">
+      <div className="table" tabIndex={0}>
         <table>
           <thead>
             <tr>
