@@ -121,6 +121,8 @@ export function serves({ workers }: Offer, { machine, setupNeeds, runNeeds }: Mo
  * cannot pause for want of people would run into overtime in which one person has to meet two of its needs.
  */
 export function isRelaxation({ shop, orders }: Problem): boolean {
-  const modes = orders.flatMap((order) => [order, ...openRoutings(shop, order)]).flatMap((order) => productOf(shop, order).steps.flatMap((step) => step.modes));
+  const modes = orders
+    .flatMap((order) => [order, ...openRoutings(shop, order)])
+    .flatMap((order) => productOf(shop, order).steps.flatMap((step) => step.modes));
   return modes.map(staffable).every(({ setup, run }) => [setup, run].every((most) => most === 0 || most === Infinity));
 }
