@@ -20,7 +20,17 @@ import { Stores } from "./stores.js";
 import { questionUnused } from "./unused.js";
 
 /** The keys of an order that a column gives, under the same name. */
-const COLUMN_KEYS = ["product", "quantity", "release", "due", "deadline", "weight", "revenue", "after", "routing"] as const;
+const COLUMN_KEYS = [
+  "product",
+  "quantity",
+  "release",
+  "due",
+  "deadline",
+  "weight",
+  "revenue",
+  "after",
+  "routing",
+] as const;
 
 export interface BookOptions extends Pick<
   TableOptions,
