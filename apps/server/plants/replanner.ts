@@ -31,6 +31,8 @@ const LEAD = { quick: 1.5, refine: 1.5, weigh: 1.5, afresh: 5 };
 const TICKS_PER_LOT = 30_000;
 /** A quick plan with this many times the lots that were planned before is as good as made from nothing. */
 const DRAFT_GROWTH = 10;
+/** A small plant's short round counts its work. On a busy machine its time would be over before it had begun. */
+const SMALL_PLANT = { lots: 50, effort: 50 };
 /** A bound is news if it closes this share of the gap. */
 const TIGHTER = 0.05;
 
@@ -218,7 +220,7 @@ export class Replanner {
         asked = await this.host.read((twin) => this.ask(twin, seconds + LEAD[kind] * this.overhead.round));
         return {
           request: packRequest(this.requestFor(round, asked.request, finding)),
-          limit: seconds > 0 ? { until: asked.at + seconds } : { effort: 0 },
+          limit: limitOf(round, asked),
           ticksPerLot: isLong ? TICKS_PER_LOT : undefined,
         };
       };
@@ -319,4 +321,10 @@ export class Replanner {
       metrics.replanSeconds.observe({ plant: this.host.id, outcome }, wallClock() - began);
     }
   }
+}
+
+function limitOf({ seconds, isLong }: Round, { at, request: { method, situation } }: Asked): ReplanInput["limit"] {
+  if (seconds === 0) return { effort: 0 };
+  const isSmall = situation.fixed.lots.length + situation.previous.lots.length < SMALL_PLANT.lots;
+  return isSmall && !isLong && method !== "milp" ? { effort: SMALL_PLANT.effort } : { until: at + seconds };
 }
