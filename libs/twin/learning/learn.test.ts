@@ -14,6 +14,7 @@ import { calibrationOf, dateWith } from "./calibration.js";
 import { blankScenario, learn } from "./learn.js";
 import { lessonAt } from "./lesson.js";
 import { withCalibratedOrders } from "./promises.js";
+import { progressOf } from "./standing.js";
 
 const DAY = 1440;
 const truth = buildShop(bookedShop());
@@ -90,6 +91,12 @@ it("writes the orders that the log cuts off as open, with what is done of them",
   ).toEqual(open.sort());
   expect(orders).toEqual({ open: open.length, complete: begun.size - open.length });
   expect(scenario.orders!.some(({ progress }) => progress)).toBe(true);
+});
+
+it("takes a step for done that made the order's quantity, though its yield asks for spare units", () => {
+  const booked = { order: "A", product: "shaft", quantity: 5, step: "saw", machine: "SAW", kind: "run" } as const;
+  const { orders } = lessonAt(truth.scenario, [{ ...booked, start: 400, end: 410, good: 5 }], 500)!;
+  expect(progressOf(orders[0].trace, orders[0].product)).toEqual([{ step: "saw", good: 6 }]);
 });
 
 it("a backtest knows nothing of the future, and counts no order that the log cuts off as complete", () => {

@@ -36,7 +36,7 @@ export function completionBy(trace: Trace, product: Product, clock: Clock, now: 
   return (whole ?? (isSilent && isThrough(now) ? counted.at(-1) : undefined))?.end;
 }
 
-/** A step is done once it has made most of its units, or was passed over, or came before the log. */
+/** A step is done once it has made most of the order's units, or was passed over, or came before the log. */
 export function progressOf(trace: Trace, product: Product): ProgressSpec[] {
   const { visits, quantity } = trace;
   const [done, reached] = [new Set<Step>(), new Set<Step>()];
@@ -45,8 +45,9 @@ export function progressOf(trace: Trace, product: Product): ProgressSpec[] {
     const { wanted } = workOf({ quantity }, step);
     const [isBehind, isPassed] = [reached, done].map((steps) => step.outputs.some(({ to }) => steps.has(to)));
     if (isBehind || good > 0) reached.add(step);
-    if (isPassed || (isBehind && good === 0) || (step.outputs.length > 0 && good + scrap >= MOST * wanted))
-      done.add(step);
+    // Not every floor makes spare units for the scrap to come.
+    const hasMost = good + scrap >= MOST * quantity * step.perProduct - TOLERANCE;
+    if (isPassed || (isBehind && good === 0) || (step.outputs.length > 0 && hasMost)) done.add(step);
     const made = done.has(step) ? wanted : Math.min(wanted, step.divisible ? good : Math.floor(good));
     return made > 0 ? [{ step: step.id, good: made }] : [];
   });
