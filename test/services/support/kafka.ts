@@ -74,13 +74,14 @@ export async function startKafka(route = async (port: number): Promise<number> =
   const java = ["-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", ...classPath];
   const settings = { brokers: [plain], logLevel: kafkajs.logLevel.NOTHING };
   const daemons: Daemon[] = [];
-  const startNode = async (text: string): Promise<Daemon> => {
+  const startNode = async (text: string, address: string): Promise<Daemon> => {
     const id = daemons.length + 1;
     const file = join(folder, `server-${id}.properties`);
     writeFileSync(file, `${text}\nnode.id=${id}\nlog.dirs=${join(folder, `log-${id}`)}`);
     await run("java", [...java, "kafka.tools.StorageTool", "format", "-t", "c2hvcHR3aW4tdGVzdHMtMQ", "-c", file]);
     const own = new Daemon(["java", ...java, "kafka.Kafka", file], async () => {
-      const admin = new kafkajs.Kafka({ ...settings, retry: { retries: 0 } }).admin();
+      // A broker is listed a moment before it listens, so it is asked itself.
+      const admin = new kafkajs.Kafka({ ...settings, brokers: [address], retry: { retries: 0 } }).admin();
       try {
         await admin.connect();
         const { brokers } = await admin.describeCluster();
@@ -93,7 +94,7 @@ export async function startKafka(route = async (port: number): Promise<number> =
     await own.start();
     return own;
   };
-  const daemon = await startNode(properties);
+  const daemon = await startNode(properties, plain);
   return {
     address: plain,
     secureSettings: {
@@ -105,9 +106,10 @@ export async function startKafka(route = async (port: number): Promise<number> =
     },
     client: new kafkajs.Kafka(settings),
     async addBroker() {
-      const listeners = `listeners=PLAINTEXT://127.0.0.1:${(await freePorts(1))[0]}`;
+      const address = `127.0.0.1:${(await freePorts(1))[0]}`;
+      const listeners = `listeners=PLAINTEXT://${address}`;
       // Of two lines with the same key, the later counts.
-      return startNode(`${properties}\nprocess.roles=broker\n${listeners}\nadvertised.${listeners}`);
+      return startNode(`${properties}\nprocess.roles=broker\n${listeners}\nadvertised.${listeners}`, address);
     },
     crash: () => daemon.stop("SIGKILL"),
     start: () => daemon.start(),
