@@ -1,34 +1,47 @@
+/** A loop that all callers share is only quick if it meets nothing but arrays. */
+function listed<T>(items: Iterable<T>): readonly T[] {
+  return Array.isArray(items) ? (items as T[]) : [...items];
+}
+
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
+  const list = listed(items);
+  for (let at = 0; at < list.length; at++) {
+    const key = keyOf(list[at]);
     const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    if (group) group.push(list[at]);
+    else groups.set(key, [list[at]]);
   }
   return groups;
 }
 
 export function byId<T extends { readonly id: string }>(items: readonly T[]): Map<string, T> {
-  return new Map(items.map((item) => [item.id, item]));
+  const found = new Map<string, T>();
+  for (const item of items) found.set(item.id, item);
+  return found;
 }
 
 export function sum<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
+  const list = listed(items);
   let total = 0;
-  for (const item of items) total += valueOf(item);
+  for (let at = 0; at < list.length; at++) total += valueOf(list[at]);
   return total;
 }
 
 /** -Infinity for no items. */
 export function greatest<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
+  const list = listed(items);
   let result = -Infinity;
-  for (const item of items) result = Math.max(result, valueOf(item));
+  for (let at = 0; at < list.length; at++) result = Math.max(result, valueOf(list[at]));
   return result;
 }
 
 /** Infinity for no items. */
 export function least<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
-  return -greatest(items, (item) => -valueOf(item));
+  const list = listed(items);
+  let result = Infinity;
+  for (let at = 0; at < list.length; at++) result = Math.min(result, valueOf(list[at]));
+  return result;
 }
 
 /** The value that a key is known to have. */

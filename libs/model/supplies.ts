@@ -1,6 +1,6 @@
 import type { Calendar } from "./calendar.js";
 import type { Clock } from "./clock.js";
-import { byId, cached } from "./collections.js";
+import { byId, cached, groupBy, sum } from "./collections.js";
 import { InputError, requireUniqueIds, resolveId, type Path } from "./input-error.js";
 import { buildMaterial, type Material, type Use } from "./material.js";
 import type { Overtime } from "./overtime.js";
@@ -18,7 +18,10 @@ export class Supplies {
   readonly skillById: ReadonlyMap<string, Skill>;
   readonly materials: readonly Material[];
   readonly materialById: ReadonlyMap<string, Material>;
-  /** By a machine's calendar, and then by the needs as text. */
+  /** By their specs as text. */
+  private readonly needs = new Map<string, readonly Need[]>();
+  private readonly crewTexts = new Map<readonly Need[], string>();
+  /** By a machine's calendar, and then by the crews that are needed, as text. */
   private readonly calendars = new Map<Calendar, Map<string, Calendar>>();
 
   /** `places` has the ids of the machines and workshops, which no resource or skill may have. */
@@ -70,16 +73,22 @@ export class Supplies {
     );
   }
 
-  /** Added up by skill. A lot that has begun may name one that is gone by now, and goes on without it. */
+  /**
+   * Added up by skill. A lot that has begun may name one that is gone by now, and goes on without it. Equal needs are
+   * one list, so what follows from them is worked out once for all their modes.
+   */
   needsIn(specs: readonly NeedSpec[], phase: "setup" | "run"): readonly Need[] {
-    if (specs.length === 0) return NONE;
-    const amounts = new Map<Skill, number>();
-    for (const { resource, amount, during } of specs) {
-      const skill = this.skillById.get(resource);
-      if (skill && amount > 0 && (during === "all" || during === phase))
-        amounts.set(skill, (amounts.get(skill) ?? 0) + amount);
-    }
-    return [...amounts].map(([skill, amount]) => ({ skill, amount })).sort((a, b) => a.skill.index - b.skill.index);
+    const isDue = ({ amount, during }: NeedSpec): boolean => amount > 0 && (during === "all" || during === phase);
+    let key = "";
+    for (const spec of specs) if (isDue(spec)) key += `${this.skillById.get(spec.resource)?.index} ${spec.amount},`;
+    if (key === "") return NONE;
+    return cached(this.needs, key, () => {
+      const needs = [...groupBy(specs.filter(isDue), ({ resource }) => this.skillById.get(resource))]
+        .flatMap(([skill, own]) => (skill ? { skill, amount: sum(own, ({ amount }) => amount) } : []))
+        .sort((a, b) => a.skill.index - b.skill.index);
+      this.crewTexts.set(needs, textOf(crewsIn(needs)));
+      return needs;
+    });
   }
 
   /** Added up by material, likewise. */
@@ -98,9 +107,16 @@ export class Supplies {
   /** The working time of a setup or run with these needs. One that `exceedsPlant` rules the mode out, and is left aside here. */
   calendarFor(machine: Calendar, needs: readonly Need[]): Calendar {
     if (needs.length === 0) return machine;
-    const crews = needs.filter((need) => !need.skill.isTool && !exceedsPlant(need));
     const known = cached(this.calendars, machine, () => new Map<string, Calendar>());
-    const key = crews.map(({ skill, amount }) => `${skill.index} ${amount}`).join();
-    return cached(known, key, () => staffed(machine, crews, this.clock));
+    const key = this.crewTexts.get(needs) ?? textOf(crewsIn(needs));
+    return cached(known, key, () => staffed(machine, crewsIn(needs), this.clock));
   }
+}
+
+function crewsIn(needs: readonly Need[]): Need[] {
+  return needs.filter((need) => !need.skill.isTool && !exceedsPlant(need));
+}
+
+function textOf(needs: readonly Need[]): string {
+  return needs.map(({ skill, amount }) => `${skill.index} ${amount}`).join();
 }

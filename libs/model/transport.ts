@@ -47,8 +47,7 @@ export class Transport {
 
   /** All routes that match apply in order, a later one overriding the keys that it gives. */
   private combine(product: string, from: Machine, to: Machine): Route {
-    return [from.id, from.workshop]
-      .flatMap((place) => this.specsByOrigin.get(place) ?? [])
+    return [...(this.specsByOrigin.get(from.id) ?? []), ...(this.specsByOrigin.get(from.workshop) ?? [])]
       .filter((spec) => isIn(to, spec.to) && (spec.product ?? product) === product)
       .sort((a, b) => a.position - b.position)
       .reduce<Route>(

@@ -1,4 +1,4 @@
-import { ALWAYS } from "#model/calendar";
+import { ALWAYS, type Calendar } from "#model/calendar";
 import { cached } from "#model/collections";
 import type { Assignment } from "#model/plan";
 import type { Mode } from "#model/product";
@@ -30,21 +30,24 @@ export function staffingOf(shop: Shop, lots: readonly TimedLot[], from: number =
   const { supplies, clock } = shop;
   if (supplies.resources.length === 0) return [];
   const desks = new Map<Pool, Desk>();
-  lots.forEach(({ id, mode, setupStart, start, end }, rank) => {
+  /** Those of the lot in hand. */
+  let posts: Post[] = [];
+  const ask = (rank: number, needs: readonly Need[], calendar: Calendar, begin: number, to: number): void => {
+    if (!(begin + INSTANT < to)) return;
+    for (const { skill, amount } of needs) {
+      const pool = poolOf(supplies, skill);
+      const desk = cached(desks, pool, () => new Desk(pool, new Roster(pool.crews, clock)));
+      let post = posts.find(({ need }) => need === skill.id);
+      if (!post) posts.push((post = new Post(lots[rank].id, rank, skill.id, pool.able[pool.tradeOf(skill)])));
+      const number = desk.roster.numberOf(pool.isTool ? ALWAYS : calendar);
+      desk.phases.push({ post, amount, calendar: number, from: begin, to });
+    }
+  };
+  lots.forEach(({ mode, setupStart, start, end }, rank) => {
     if (end === Infinity || (end >= clock.end && mode.calendar !== ALWAYS)) return;
-    const posts = new Map<Need["skill"], Post>();
-    const ask = (needs: readonly Need[], calendar: Mode["calendar"], begin: number, to: number): void => {
-      for (const { skill, amount } of Math.max(begin, from) + INSTANT < to ? needs : []) {
-        const pool = poolOf(supplies, skill);
-        const desk = cached(desks, pool, () => new Desk(pool, new Roster(pool.crews, clock)));
-        const able = pool.able[pool.tradeOf(skill)];
-        const post = cached(posts, skill, () => new Post(id, rank, skill.id, able));
-        const number = desk.roster.numberOf(pool.isTool ? ALWAYS : calendar);
-        desk.phases.push({ post, amount, calendar: number, from: Math.max(begin, from), to });
-      }
-    };
-    ask(mode.setupNeeds, mode.setupCalendar, setupStart, start);
-    ask(mode.runNeeds, mode.calendar, start, end);
+    posts = [];
+    ask(rank, mode.setupNeeds, mode.setupCalendar, Math.max(setupStart, from), start);
+    ask(rank, mode.runNeeds, mode.calendar, Math.max(start, from), end);
   });
   return [...desks.values()].flatMap((desk) => desk.assign()).sort((a, b) => a.from - b.from);
 }
@@ -54,7 +57,7 @@ class Post {
   wanted = 0;
   /** By position in `able`: what that crew gives now, and the entry that says what it gave last. */
   readonly given: number[];
-  readonly entries: (Assignment | undefined)[] = [];
+  readonly entries: (Assignment | undefined)[];
   phase: Phase | undefined = undefined;
   isChanged = false;
 
@@ -65,6 +68,7 @@ class Post {
     readonly able: readonly number[],
   ) {
     this.given = able.map(() => 0);
+    this.entries = able.map(() => undefined);
   }
 
   get lack(): number {
@@ -89,7 +93,7 @@ class Desk {
   /** Those whose phase is going on; of them those that lack someone; and those whose people have just changed. */
   private readonly posts = new Set<Post>();
   private lacking: Post[] = [];
-  private readonly changed: Post[] = [];
+  private changed: Post[] = [];
   /** By crew: who is there and has nothing to do, and how many trades might miss them. */
   private readonly spare: Float64Array;
   private versatility: number[] = [];
@@ -110,8 +114,8 @@ class Desk {
     const going = this.phases.toSorted((a, b) => b.to - a.to);
     let period: Period | undefined;
     while (going.length > 0) {
-      const [next, end] = [coming.at(-1)?.from ?? Infinity, going[going.length - 1].to];
-      this.time = Math.min(next, end, posts.size > 0 && period ? period.to : Infinity);
+      const next = coming.length > 0 ? coming[coming.length - 1].from : Infinity;
+      this.time = Math.min(next, going[going.length - 1].to, posts.size > 0 && period ? period.to : Infinity);
       const now = this.time + INSTANT;
       const touched: Post[] = [];
       while (going.length > 0 && going[going.length - 1].to <= now) {
@@ -148,8 +152,7 @@ class Desk {
   }
 
   private staff(touched: readonly Post[], { present, works }: Period): void {
-    const { changed } = this;
-    const lacking = this.lacking;
+    const { lacking } = this;
     for (const post of touched) {
       post.wanted = post.phase && works[post.phase.calendar] ? post.phase.amount : 0;
       for (let at = post.able.length - 1; at >= 0 && post.lack < -NOISE; at--)
@@ -164,8 +167,8 @@ class Desk {
     }
     for (const post of lacking) while (post.lack > NOISE && this.findFor(post) > 0);
     this.lacking = lacking.filter(({ lack }) => lack > NOISE);
-    for (const post of changed) this.write(post);
-    changed.length = 0;
+    for (const post of this.changed) this.write(post);
+    this.changed = [];
   }
 
   private load(): Float64Array {
@@ -178,8 +181,8 @@ class Desk {
   private findFor(post: Post): number {
     /** Each post in the chain gives up what it has of a crew to the one before it. */
     type Link = { post: Post; crew: number; before?: Link; most: number };
-    const queue: Link[] = [{ post, crew: -1, most: post.lack }];
-    const seen = new Set<number>();
+    const queue: Link[] = [{ post, crew: -1, before: undefined, most: post.lack }];
+    const seen: number[] = [];
     for (const link of queue) {
       const free = this.bestFor(link.post, link.most);
       if (free >= 0) {
@@ -191,14 +194,14 @@ class Desk {
         return part;
       }
       for (const crew of link.post.able) {
-        if (seen.has(crew)) continue;
-        seen.add(crew);
-        const holders = [...this.posts].flatMap((other) => {
-          const held = other.given[other.able.indexOf(crew)] ?? 0;
-          return held > NOISE && other !== link.post
-            ? { post: other, crew, before: link, most: Math.min(link.most, held) }
-            : [];
-        });
+        if (seen.includes(crew)) continue;
+        seen.push(crew);
+        const holders: Link[] = [];
+        for (const other of this.posts) {
+          const held = other.able.includes(crew) ? other.given[other.able.indexOf(crew)] : 0;
+          if (held > NOISE && other !== link.post)
+            holders.push({ post: other, crew, before: link, most: Math.min(link.most, held) });
+        }
         // It is no hand-over for a post that has only just got them.
         queue.push(...holders.sort((a, b) => Number(b.post.isChanged) - Number(a.post.isChanged) || b.most - a.most));
       }
@@ -210,9 +213,11 @@ class Desk {
   private bestFor({ able, entries, phase }: Post, amount: number): number {
     const until = phase?.to ?? Infinity;
     const { spare, versatility } = this;
-    let [best, bestRating] = [-1, -Infinity];
-    able.forEach((crew, at) => {
-      if (spare[crew] <= NOISE) return;
+    let best = -1;
+    let bestRating = -Infinity;
+    for (let at = 0; at < able.length; at++) {
+      const crew = able[at];
+      if (spare[crew] <= NOISE) continue;
       const { calendar } = this.pool.crews[crew];
       const stays = Math.min(until, calendar.nextChange(this.time + INSTANT)) - this.time;
       // All of it from one crew; then one that has had the lot, that stays longest, and that others miss least.
@@ -221,8 +226,10 @@ class Desk {
         (entries[at] ? 4 : 0) +
         (2 * stays) / (until - this.time) +
         0.01 / (1 + versatility[crew]);
-      if (rating > bestRating) [best, bestRating] = [crew, rating];
-    });
+      if (!(rating > bestRating)) continue;
+      best = crew;
+      bestRating = rating;
+    }
     return best;
   }
 
@@ -238,16 +245,17 @@ class Desk {
   private write(post: Post): void {
     post.isChanged = false;
     const { time } = this;
-    post.given.forEach((amount, at) => {
+    for (let at = 0; at < post.able.length; at++) {
+      const amount = post.given[at];
       const last = post.entries[at];
       if (last?.to === Infinity) {
-        if (Math.abs(last.amount - amount) <= NOISE) return;
+        if (Math.abs(last.amount - amount) <= NOISE) continue;
         last.to = time;
       }
-      if (amount === 0) return;
+      if (amount === 0) continue;
       const { id: resource } = this.pool.crews[post.able[at]];
       const entry = { lot: post.lot, need: post.need, resource, amount, from: time, to: Infinity };
       this.entries.push((post.entries[at] = entry));
-    });
+    }
   }
 }

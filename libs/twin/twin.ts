@@ -254,12 +254,13 @@ export class Twin {
     if (!whyReplansFail(this.state)?.endsWith(reason)) this.record({ type: "replan.failed", data: { reason } });
   }
 
-  /** Gives new orders of a large plant a place at once, until a replan has found a better one. */
-  appendOrders(lead = 0): void {
+  /** Gives new orders of a large plant a place at once, until a replan has found a better one. False if it has not. */
+  appendOrders(lead = 0): boolean {
     const change = appendOrders(this.plant, this.time + lead);
-    if (!change) return;
+    if (!change) return false;
     this.record({ type: "plan.adopted", data: change });
     this.cachedFloor = undefined;
+    return true;
   }
 
   private get floor(): Floor {

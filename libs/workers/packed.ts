@@ -72,8 +72,14 @@ function pack({ lots, flows, staffing: _staffing, ...rest }: Decisions): PackedD
   };
   put(lots.length);
   lots.forEach((lot, place) => {
-    for (const name of [lot.id, lot.order, lot.step, lot.machine]) putName(name);
-    for (const number of [lot.quantity, lot.setupStart, lot.start, lot.end]) put(number);
+    putName(lot.id);
+    putName(lot.order);
+    putName(lot.step);
+    putName(lot.machine);
+    put(lot.quantity);
+    put(lot.setupStart);
+    put(lot.start);
+    put(lot.end);
     const keys = Object.keys(lot) as (keyof Lot)[];
     if (keys.length > USUAL_KEYS.size)
       rare.set(place, Object.fromEntries(keys.filter((key) => !USUAL_KEYS.has(key)).map((key) => [key, lot[key]])));
@@ -84,7 +90,11 @@ function pack({ lots, flows, staffing: _staffing, ...rest }: Decisions): PackedD
     putName(to);
     put(quantity);
     put(transfers.length);
-    for (const own of transfers) for (const number of [own.quantity, own.depart, own.arrive]) put(number);
+    for (const own of transfers) {
+      put(own.quantity);
+      put(own.depart);
+      put(own.arrive);
+    }
   }
   return { names: [...places.keys()], numbers, rare, rest };
 }

@@ -16,6 +16,8 @@ export interface ThreadOptions {
   youngMegabytes?: number;
   /** Whether the threads give way to all others when the cores are short. */
   isBackground?: boolean;
+  /** The flag of a `Pause` that halts them. */
+  pause?: Int32Array;
 }
 
 /** The job took longer than its `timeoutSeconds`. */
@@ -91,12 +93,17 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
   }
 
   private spawn(): Worker {
-    const { script = new URL(import.meta.resolve("#workers/worker")), heapMegabytes, isBackground } = this.threads;
+    const {
+      script = new URL(import.meta.resolve("#workers/worker")),
+      heapMegabytes,
+      isBackground,
+      pause,
+    } = this.threads;
     const { youngMegabytes = YOUNG_HEAP_MB } = this.threads;
     // The flags of the main process, such as a test runner's, do not suit a worker.
     const worker = new Worker(script, {
       execArgv: [],
-      workerData: { isBackground },
+      workerData: { isBackground, pause },
       resourceLimits: { maxYoungGenerationSizeMb: youngMegabytes, maxOldGenerationSizeMb: heapMegabytes },
     });
     this.all.add(worker);

@@ -2,6 +2,7 @@ import { InputError } from "#model/input-error";
 import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import type { JobContext } from "./jobs.js";
+import { waitOut } from "./pause.js";
 import type { Assignment, Reply, ThreadOptions } from "./pool.js";
 
 /** Against a thread that is not in the background, one that is this much nicer gets a quarter of a core. */
@@ -11,12 +12,16 @@ const reply = (message: Reply): void => parentPort?.postMessage(message);
 
 /** The thread's side of a WorkerPool. */
 export function serveJobs(jobs: Record<string, unknown>): void {
-  if ((workerData as ThreadOptions | undefined)?.isBackground) giveWay();
+  const { isBackground, pause } = (workerData ?? {}) as ThreadOptions;
+  if (isBackground) giveWay();
   parentPort?.on("message", async ({ name, input, stop }: Assignment) => {
     const job = jobs[name] as (input: unknown, context: JobContext<unknown>) => unknown;
     try {
       const value = await job(input, {
-        isStopped: () => Atomics.load(stop, 0) === 1,
+        isStopped: () => {
+          if (pause) waitOut(pause);
+          return Atomics.load(stop, 0) === 1;
+        },
         report: (progress) => reply({ kind: "progress", value: progress }),
       });
       reply({ kind: "done", value });

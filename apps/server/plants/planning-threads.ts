@@ -1,9 +1,12 @@
+import { Pause } from "#workers/pause";
 import { WorkerPool } from "#workers/pool";
 import { availableParallelism } from "node:os";
 import type { Round } from "./course.js";
 
 /** Each search holds a whole plant, so many cores do not get a thread each. */
 const MOST_SEARCHES = 4;
+/** With more cores than this, news finds a free one whatever the searches do. */
+const FEW_CORES = 4;
 const SHORT_SECONDS = 1.5;
 /** A large plan is built and dropped within one collection of a young heap of this size. */
 const NEWS_YOUNG_MEGABYTES = 192;
@@ -20,8 +23,10 @@ const REHEARSALS = { count: 3, leastLots: 1000, mostLots: 10_000 };
 export class PlanningThreads {
   /** Two, so that one plant's large or hung plan does not hold up the news of all others. */
   readonly news = new WorkerPool(2, { youngMegabytes: NEWS_YOUNG_MEGABYTES });
-  private readonly shortRounds = searchPool();
-  private readonly longRounds = searchPool();
+  /** Of the searches, while news is fitted in. */
+  readonly pause = new Pause();
+  private readonly shortRounds = searchPool(this.pause);
+  private readonly longRounds = searchPool(this.pause);
   private rehearsals = 0;
 
   /** Even the long rounds of a small plant hold up nobody. */
@@ -44,7 +49,7 @@ export class PlanningThreads {
   }
 }
 
-function searchPool(): WorkerPool {
+function searchPool({ flag }: Pause): WorkerPool {
   const size = Math.max(1, Math.min(MOST_SEARCHES, Math.floor(availableParallelism() / 2)));
-  return new WorkerPool(size, { isBackground: true });
+  return new WorkerPool(size, { isBackground: true, pause: availableParallelism() <= FEW_CORES ? flag : undefined });
 }

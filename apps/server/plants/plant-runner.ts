@@ -191,6 +191,7 @@ export class PlantRunner implements ReplanHost {
       }
       this.outage = undefined;
       let done: unknown;
+      let hasAppended: boolean;
       try {
         if (this.isSpoilt || !this.isWriter) await this.catchUp();
         this.passTime();
@@ -199,9 +200,10 @@ export class PlantRunner implements ReplanHost {
         // A thread can fit the news in while it is being stored.
         if (this.twin.state.upsetSeq > this.twin.state.planSeq) this.replanner?.poll();
         if (this.isWriter) this.twin.advance(this.twin.time);
-        if (this.isWriter) this.twin.appendOrders(this.rate * APPEND_LEAD_SECONDS);
+        hasAppended = this.isWriter && this.twin.appendOrders(this.rate * APPEND_LEAD_SECONDS);
         await this.save();
-        this.replanner?.poll();
+        // The plan is valid again, so the answer goes first. The replan and the floor, which look at every lot, get the next turn.
+        if (!hasAppended) this.replanner?.poll();
       } catch (error) {
         // A refusal changes nothing, and nor does a failed read. After anything else, only the log can be trusted.
         const isHarmless = error instanceof InputError || error instanceof UnavailableError;
@@ -213,7 +215,7 @@ export class PlantRunner implements ReplanHost {
       try {
         return answer ? answer() : done;
       } finally {
-        this.wake(this.secondsToNextTurn());
+        this.wake(hasAppended ? 0 : this.secondsToNextTurn());
       }
     });
     this.turns = result.catch(() => undefined);

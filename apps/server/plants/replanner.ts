@@ -169,7 +169,7 @@ export class Replanner {
   private async planQuickly(): Promise<void> {
     this.isQuickRunning = true;
     this.quickBeganAt = wallClock();
-    await this.attempt(async () => {
+    const fitIn = async (): Promise<Outcome> => {
       const asked = this.ask(this.host.twin, LEAD.quick * this.overhead.quick);
       const replanned = await this.quickPlanFor(asked);
       let outcome: Outcome = "dropped";
@@ -183,7 +183,8 @@ export class Replanner {
       });
       this.noteOverhead("quick", wallClock() - asked.at);
       return outcome;
-    });
+    };
+    await this.attempt(() => this.dependencies.threads.pause.during(fitIn));
     this.isQuickRunning = false;
     this.host.wake();
   }

@@ -36,7 +36,7 @@ function singleMachine(layout: Sequences, machine: Machine, lots: readonly Linke
       if (Math.abs(given - needed) > TOLERANCE && !isPastCalendar(lot, layout)) {
         report("setup", lot.id, `lot ${lot.id} has a setup of ${shown(given)}, but needs ${shown(needed)}`);
       }
-      if (machine.capacity < Infinity) capacity(machine, [lot], `lot ${lot.id}`, report);
+      if (machine.capacity < Infinity) capacity(machine, [lot], () => `lot ${lot.id}`, report);
     }
     if (!latest || lot.end > latest.end) latest = lot;
   }
@@ -67,30 +67,31 @@ function multiOrderMachine(machine: Machine, lots: readonly LinkedLot[], report:
 
 function together(machine: Machine, inside: LinkedLot[], newest: LinkedLot, report: Report): void {
   const steps = inside.map(({ mode }) => mode.step);
-  const who = `${inside.length > 1 ? "lots" : "lot"} ${inside.map(({ id }) => id).join(", ")} at ${shown(newest.start)}`;
+  const who = (): string =>
+    `${inside.length > 1 ? "lots" : "lot"} ${inside.map(({ id }) => id).join(", ")} at ${shown(newest.start)}`;
   capacity(machine, inside, who, report);
   for (const [name, [low, high]] of newest.mode.step.conditions) {
     const ranges = steps.map(({ conditions }) => conditions.get(name) ?? [low, high]);
     if (greatest(ranges, (range) => range[0]) > least(ranges, (range) => range[1])) {
-      report("conditions", machine.id, `no ${name} on ${machine.id} suits ${who}`);
+      report("conditions", machine.id, `no ${name} on ${machine.id} suits ${who()}`);
     }
   }
   for (const families of machine.forbidden) {
     if (families.every((family) => steps.some((step) => step.family === family))) {
-      report("forbidden", machine.id, `${machine.id} may not hold ${families.join(" with ")}, but has ${who}`);
+      report("forbidden", machine.id, `${machine.id} may not hold ${families.join(" with ")}, but has ${who()}`);
     }
   }
   const apart = (lot: LinkedLot): number =>
     Math.max(Math.abs(lot.start - newest.start), Math.abs(lot.end - newest.end));
   if (machine.kind === "batch" && greatest(inside, apart) > TOLERANCE) {
-    report("load", machine.id, `${who} overlap on ${machine.id}, but do not start and end together`);
+    report("load", machine.id, `${who()} overlap on ${machine.id}, but do not start and end together`);
   }
 }
 
-function capacity(machine: Machine, lots: LinkedLot[], who: string, report: Report): void {
+function capacity(machine: Machine, lots: LinkedLot[], who: () => string, report: Report): void {
   const load = sum(lots, ({ quantity, mode }) => quantity * mode.size);
   if (load > machine.capacity + TOLERANCE) {
-    const message = `${machine.id} has a capacity of ${shown(machine.capacity)}, but holds ${shown(load)} with ${who}`;
+    const message = `${machine.id} has a capacity of ${shown(machine.capacity)}, but holds ${shown(load)} with ${who()}`;
     report("capacity", machine.id, message);
   }
 }

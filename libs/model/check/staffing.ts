@@ -1,5 +1,5 @@
 import type { Calendar } from "../calendar.js";
-import { cached, least, sum } from "../collections.js";
+import { cached } from "../collections.js";
 import type { Interval } from "../interval.js";
 import type { Assignment } from "../plan.js";
 import { nextTurn, presentAt, type Need, type Resource, type Skill } from "../resource.js";
@@ -27,20 +27,22 @@ export function staffing(layout: Sequences, report: Report): void {
   const served = new Map<Resource, Spell[]>();
   const [gaps, planned]: Spell[][] = [[], []];
   for (const lot of supplies.resources.length > 0 ? layout.lots : []) {
+    const entries = given.get(lot.id) ?? [];
     for (const spell of spellsOf(lot, layout)) {
       if (!lot.begun) planned.push(spell);
       const { skill } = spell;
       const parts: Spell[] = [];
-      for (const { need, resource, amount, from, to } of given.get(lot.id) ?? []) {
+      for (const { need, resource, amount, from, to } of entries) {
+        if (need !== skill.id || Math.min(to, spell.to) <= Math.max(from, spell.from)) continue;
         const part = { from: Math.max(from, spell.from), to: Math.min(to, spell.to), lot, skill, amount };
-        if (need !== skill.id || part.to <= part.from) continue;
         cached(served, supplies.resourceById.get(resource), () => []).push(part);
         parts.push(part);
       }
       if (parts.some(({ from, to, amount }) => from === spell.from && to === spell.to && amount >= spell.amount))
         continue;
-      for (const { from, to, inside } of stretchesOf([spell, ...parts])) {
-        const amount = 2 * spell.amount - sum(inside, (own) => own.amount);
+      for (const stretch = new Stretch([spell, ...parts]); stretch.moveOn();) {
+        const { from, to, load } = stretch;
+        const amount = 2 * spell.amount - load;
         if (amount > TOLERANCE) gaps.push({ ...spell, from, to, amount });
       }
     }
@@ -62,37 +64,40 @@ function competes(a: Spell, b: Spell): boolean {
 }
 
 /** People are needed in working time only. A tool is held through the pauses too. */
-function* spellsOf(lot: LinkedLot, layout: Sequences): Iterable<Spell> {
+function spellsOf(lot: LinkedLot, layout: Sequences): Spell[] {
   const { mode, setupStart, start, end } = lot;
-  if (layout.history.begun.get(lot.id)?.finished || isPastCalendar(lot, layout)) return;
-  const phases: [readonly Need[], Calendar, number, number][] = [
-    [mode.setupNeeds, mode.setupCalendar, setupStart, start],
-    [mode.runNeeds, mode.calendar, start, end],
-  ];
-  for (const [needs, calendar, begin, to] of phases) {
-    const whole = { from: Math.max(begin, layout.history.time), to };
-    for (const { skill, amount } of whole.from < to ? needs : [])
-      for (const span of skill.isTool ? [whole] : workingTimeIn(calendar, whole))
-        yield { from: span.from, to: span.to, lot, skill, amount };
-  }
+  const { begun, time } = layout.history;
+  const spells: Spell[] = [];
+  if ((lot.begun && begun.get(lot.id)?.finished) || isPastCalendar(lot, layout)) return spells;
+  for (const need of mode.setupNeeds)
+    addSpells(spells, lot, need, mode.setupCalendar, Math.max(setupStart, time), start);
+  for (const need of mode.runNeeds) addSpells(spells, lot, need, mode.calendar, Math.max(start, time), end);
+  return spells;
 }
 
-function* workingTimeIn(calendar: Calendar, { from, to }: Interval): Iterable<Interval> {
-  for (let time = from; time < to;) {
-    const next = Math.min(to, calendar.nextChange(time));
-    if (calendar.workAt(next) - calendar.workAt(time) > (next - time) / 2) yield { from: time, to: next };
-    time = next;
+function addSpells(
+  spells: Spell[],
+  lot: LinkedLot,
+  { skill, amount }: Need,
+  calendar: Calendar,
+  begin: number,
+  end: number,
+): void {
+  for (let from = begin, to; from < end; from = to) {
+    to = skill.isTool ? end : Math.min(end, calendar.nextChange(from));
+    if (skill.isTool || calendar.workAt(to) - calendar.workAt(from) > (to - from) / 2)
+      spells.push({ from, to, lot, skill, amount });
   }
 }
 
 function overloads(resource: Resource, spells: readonly Spell[], report: Report): void {
-  for (const { from, to, inside } of stretchesOf(spells)) {
-    if (inside.every(({ lot }) => lot.begun)) continue;
-    const load = sum(inside, ({ amount }) => amount);
+  for (const stretch = new Stretch(spells); stretch.moveOn();) {
+    const { from, to, inside, load } = stretch;
     for (let time = from, next; time < to; time = next) {
       next = Math.min(to, nextTurn(resource, time));
       const present = presentAt(resource, time);
       if (next - time <= TOLERANCE || load <= present + TOLERANCE) continue;
+      if (inside.every(({ lot }) => lot.begun)) break;
       const lots = [...new Set(inside.map(({ lot }) => lot.id))].join(", ");
       const message = `${shown(load)} of ${resource.id} are needed at ${shown(time)} for ${lots}, but ${shown(present)} are there`;
       return report("staffing", resource.id, message);
@@ -100,18 +105,40 @@ function overloads(resource: Resource, spells: readonly Spell[], report: Report)
   }
 }
 
-/** The stretches in which the same spells go on, but for those that are too short to count. */
-function* stretchesOf(spells: readonly Spell[]): Iterable<Interval & { inside: Spell[] }> {
-  const coming = spells.toSorted((a, b) => b.from - a.from);
-  let inside: Spell[] = [];
-  for (let from = -Infinity, to; coming.length + inside.length > 0; from = to) {
-    to = Math.min(
-      coming.at(-1)?.from ?? Infinity,
-      least(inside, (spell) => spell.to),
-    );
-    if (inside.length > 0 && to - from > TOLERANCE) yield { from, to, inside };
-    const time = to;
-    inside = inside.filter((spell) => spell.to > time);
-    while (coming.at(-1)?.from === time) inside.push(coming.pop() as Spell);
+/** Goes through the stretches in which the same spells go on, but for those that are too short to count. */
+class Stretch {
+  from = -Infinity;
+  to = -Infinity;
+  /** Those spells, and their amounts together. */
+  readonly inside: Spell[] = [];
+  load = 0;
+  private readonly coming: Spell[];
+
+  constructor(spells: readonly Spell[]) {
+    this.coming = spells.toSorted((a, b) => b.from - a.from);
+  }
+
+  /** False after the last. */
+  moveOn(): boolean {
+    const { coming, inside } = this;
+    while (coming.length + inside.length > 0) {
+      const from = this.to;
+      while (coming.length > 0 && coming[coming.length - 1].from <= from) inside.push(coming.pop() as Spell);
+      let to = coming.length > 0 ? coming[coming.length - 1].from : Infinity;
+      let load = 0;
+      let count = 0;
+      for (const spell of inside) {
+        if (spell.to <= from) continue;
+        inside[count++] = spell;
+        to = Math.min(to, spell.to);
+        load += spell.amount;
+      }
+      while (inside.length > count) inside.pop();
+      this.from = from;
+      this.to = to;
+      this.load = load;
+      if (count > 0 && to - from > TOLERANCE) return true;
+    }
+    return false;
   }
 }

@@ -44,7 +44,8 @@ export class Roster {
   }
 
   numberOf(calendar: Calendar): number {
-    if (this.calendars.includes(calendar)) return this.calendars.indexOf(calendar);
+    const known = this.calendars.indexOf(calendar);
+    if (known >= 0) return known;
     [this.periods, this.ends, this.last] = [[], [], NEVER];
     return this.calendars.push(calendar) - 1;
   }

@@ -18,7 +18,7 @@ import { Timeline, TimelineColumns } from "./timeline.js";
 /** Crews and tools. A pool that is too large ever to run short is left out. */
 export const staffRule: CapacityRule = ({ supplies, clock }, lots, { modes }) => {
   if (supplies.resources.length === 0) return undefined;
-  const poolsOf = (mode: Mode): Pool[] => poolsFor(supplies, [...mode.setupNeeds, ...mode.runNeeds]);
+  const poolsOf = byNeeds((mode) => poolsFor(supplies, [...mode.setupNeeds, ...mode.runNeeds]));
   const staff = new Map<Pool, Staff>();
   if (!modes) {
     const columns = new TimelineColumns(lots, 0);
@@ -37,8 +37,21 @@ export const staffRule: CapacityRule = ({ supplies, clock }, lots, { modes }) =>
   const binding = groups.map((pools) => pools.filter((pool) => users.has(pool)));
   for (const [pool, columns] of layersFor(binding, () => new TimelineColumns(lots, lots.status.length)))
     staff.set(pool, new Staff(lots, columns, pool, clock));
-  return staff.size > 0 ? { suppliesOf: (mode) => poolsOf(mode).flatMap((pool) => staff.get(pool) ?? []) } : undefined;
+  return staff.size > 0
+    ? { suppliesOf: byNeeds((mode) => poolsOf(mode).flatMap((pool) => staff.get(pool) ?? [])) }
+    : undefined;
 };
+
+/** Remembers what follows from a mode's needs alone. Thousands of modes have only a few lists of them. */
+function byNeeds<T>(valueOf: (mode: Mode) => T): (mode: Mode) => T {
+  const known = new Map<readonly Need[], Map<readonly Need[], T>>();
+  return (mode) =>
+    cached(
+      cached(known, mode.setupNeeds, () => new Map<readonly Need[], T>()),
+      mode.runNeeds,
+      () => valueOf(mode),
+    );
+}
 
 /** Work goes on only while someone is there for it, so all is well if whoever is there can serve all machines at once. */
 export function mayRunShort(pool: Pool, modes: readonly Mode[]): boolean {
@@ -211,10 +224,13 @@ class Staff implements Supply {
   /** A tool is held through the pauses too. */
   private wantsOf(needs: readonly Need[], calendar: Calendar): Want[] {
     const { pool, roster } = this;
-    return needs.flatMap(({ skill, amount }) => {
-      const trade = pool.tradeOf(skill);
-      return trade < 0 ? [] : { trade, amount, calendar: roster.numberOf(pool.isTool ? ALWAYS : calendar) };
-    });
+    return needs
+      .filter(({ skill }) => pool.tradeOf(skill) >= 0)
+      .map(({ skill, amount }) => ({
+        trade: pool.tradeOf(skill),
+        amount,
+        calendar: roster.numberOf(pool.isTool ? ALWAYS : calendar),
+      }));
   }
 
   /** Lots on its own machine that cannot run beside it are for the machine to keep away, and its mates count as its own. */

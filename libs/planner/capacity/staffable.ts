@@ -32,6 +32,7 @@ export function staffable(mode: Mode): Staffable {
 /** The same for any needs on the mode's machine. One skill may stand in them several times. */
 export function longestStaffed({ supplies, machine }: Mode, needs: readonly Need[], calendar: Calendar): number {
   if (needs.some(exceedsPlant) || (calendar.longestStretch <= 0 && machine.calendar.longestStretch > 0)) return 0;
+  if (needs.length < 2) return Infinity;
   return least(poolsFor(supplies, needs), (pool) => {
     // The calendar sees to it that there are people for each need by itself.
     if (needs.filter(({ skill }) => pool.tradeOf(skill) >= 0).length < 2) return Infinity;

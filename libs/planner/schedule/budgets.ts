@@ -21,7 +21,7 @@ export function premisesOf({ problem, allTasks, slotOf, taskOf }: Network): Prem
     for (const task of allTasks) {
       for (const { option } of task.choices) modes.add(option.mode);
       for (const material of materialsOf(task)) {
-        const uses = task.choices.flatMap(({ option }) => useOf(option.mode, material) ?? []);
+        const uses = task.choices.map(({ option }) => useOf(option.mode, material) ?? UNUSED);
         most[material.index] +=
           task.maxLots * greatest(uses, ({ perLot }) => perLot) + task.open * greatest(uses, ({ perUnit }) => perUnit);
       }
@@ -77,8 +77,8 @@ function leastUses(task: Task): (readonly [Material, number])[] {
 /** The same for a whole job. */
 export function leastUsesOf({ tasks }: Job): Map<Material, number> {
   const amounts = new Map<Material, number>();
-  for (const [material, amount] of tasks.flatMap(leastUses))
-    amounts.set(material, (amounts.get(material) ?? 0) + amount);
+  for (const task of tasks)
+    for (const [material, amount] of leastUses(task)) amounts.set(material, (amounts.get(material) ?? 0) + amount);
   return amounts;
 }
 

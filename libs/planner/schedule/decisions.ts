@@ -25,10 +25,10 @@ export function decisionsOf(schedule: Schedule): Decisions {
   // Fixed lots that take no room can have equal keys, yet one may wait for the other.
   const turns = new Map(problem.fixed.lots.map(({ id }, at) => [id, at]));
   const turnOf = (lot: number): number => turns.get(lotIds[lot]) ?? turns.size;
-  const slots = tasks
-    .flatMap((task) => schedule.lotsOf(task))
-    .filter((lot) => !schedule.network.isStock(lot))
-    .sort((a, b) => schedule.key[a] - schedule.key[b] || turnOf(a) - turnOf(b));
+  const slots: number[] = [];
+  for (const task of tasks)
+    for (const lot of schedule.lotsOf(task)) if (!schedule.network.isStock(lot)) slots.push(lot);
+  slots.sort((a, b) => schedule.key[a] - schedule.key[b] || turnOf(a) - turnOf(b));
   const lots = slots.map((lot): Lot => ({
     id: lotIds[lot],
     order: taskOf[lot].job.order.id,

@@ -3,7 +3,7 @@ import { awaitedBy } from "#model/links";
 import { lotId } from "#model/lot-id";
 import { releaseOf, type Order } from "#model/order";
 import type { Decisions, Flow, Lot } from "#model/plan";
-import { runTime, type Step } from "#model/product";
+import { runTime, type Product, type Step } from "#model/product";
 import { choiceFor } from "#model/routing-choice";
 import { productOf } from "#model/shop";
 import { bindingLags, canOverflow, goodOf, workOf } from "#model/work";
@@ -238,12 +238,10 @@ export class Network {
       hasHoldingCost: product.steps.some(({ holdingCost }) => holdingCost > 0),
     };
     routings?.push(job);
-    const ofStep = (lots: readonly Lot[], { id }: Step): readonly Lot[] =>
-      lots.length > 0 ? lots.filter((lot) => lot.step === id) : NONE;
-    const fixedOf = product.steps.map((step) => ofStep(fixed, step));
+    const [fixedOf, previousOf] = [byStep(product, fixed), byStep(product, previous)];
     const left = leftOf(shop, job, fixedOf, inflows, history);
     for (const step of product.steps)
-      this.addTask(job, step, left[step.index], fixedOf[step.index], ofStep(previous, step));
+      this.addTask(job, step, left[step.index], fixedOf[step.index], previousOf[step.index]);
     return job;
   }
 
@@ -275,9 +273,10 @@ export class Network {
       for (const id of this.loosePins(job, step)) if (!lotIds.includes(id, firstLot)) lotIds.push(id);
     const firstNumbered = lotIds.length;
     for (const { id } of previous) if (!lotIds.includes(id, firstFree)) lotIds.push(id);
-    const given = lotIds.length > firstLot ? new Set(lotIds.slice(firstLot)) : undefined;
+    const end = firstFree + slotsFor(sizing);
+    const given = lotIds.length > firstLot && lotIds.length < end ? new Set(lotIds.slice(firstLot)) : undefined;
     // The first id of a step that is under way stands for just that lot.
-    for (let number = work.underWay ? 2 : 1, end = firstFree + slotsFor(sizing); lotIds.length < end; number++) {
+    for (let number = work.underWay ? 2 : 1; lotIds.length < end; number++) {
       const id = lotId(job.order.id, step.id, number);
       if (!given?.has(id)) lotIds.push(id);
     }
@@ -352,6 +351,11 @@ export class Network {
       list(edge.from.waiters, edge, edge.to);
     }
   }
+}
+
+function byStep({ steps }: Product, lots: readonly Lot[]): (readonly Lot[])[] {
+  const groups = groupBy(lots, ({ step }) => step);
+  return steps.map(({ id }) => groups.get(id) ?? NONE);
 }
 
 function slotsFor({ choices, open, minLots, maxLots }: Sizing): number {

@@ -77,7 +77,10 @@ function isSame(own: FloorLot, lot: Lot, flows: readonly Flow[]): boolean {
   const sameLot =
     own.machine === lot.machine &&
     (own.mode ?? 0) === (lot.mode ?? 0) &&
-    (["quantity", "setupStart", "start", "end"] as const).every((key) => near(own[key], lot[key]));
+    near(own.quantity, lot.quantity) &&
+    near(own.setupStart, lot.setupStart) &&
+    near(own.start, lot.start) &&
+    near(own.end, lot.end);
   return (
     sameLot &&
     flows.length === own.inflows.length &&

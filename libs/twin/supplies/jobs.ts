@@ -37,12 +37,12 @@ export function modeIfKnown(shop: Shop, order: Order, lot: FloorLot): Mode | und
   }
 }
 
-/** These orders' lots that have a place, past ones included. */
-export function jobsOf(shop: Shop, owners: Iterable<Owner>): Job[] {
+/** These orders' lots that have a place, past ones included; or just those of them that are wanted. */
+export function jobsOf(shop: Shop, owners: Iterable<Owner>, isWanted: (lot: FloorLot) => boolean = () => true): Job[] {
   const jobs: Job[] = [];
   for (const { order, lots, past = [] } of owners) {
     for (const lot of [...past, ...lots]) {
-      const mode = lot.phase === "unassigned" ? undefined : modeIfKnown(shop, order, lot);
+      const mode = lot.phase === "unassigned" || !isWanted(lot) ? undefined : modeIfKnown(shop, order, lot);
       if (mode) jobs.push({ lot, mode });
     }
   }

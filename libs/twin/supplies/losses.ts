@@ -35,9 +35,9 @@ export function upsetsOf(plant: Plant, frozenUntil: number, reach: number): Upse
   const { shop, state } = plant;
   const upsets: Upsets = { held: new Map(), recalled: new Map(), lost: new Set(), eased: new Set() };
   if (shop.supplies.isEmpty) return upsets;
-  const jobs = jobsOf(shop, state.orders.values())
-    .filter(({ lot }) => lot.phase !== "finished")
-    .sort((a, b) => a.lot.start - b.lot.start);
+  const jobs = jobsOf(shop, state.orders.values(), ({ phase }) => phase !== "finished").sort(
+    (a, b) => a.lot.start - b.lot.start,
+  );
   const recall = (lot: FloorLot, reason: string): void => giveUp(plant, lot, reason, upsets.recalled);
   const losses = state.news.flatMap((news) => news.losses ?? []).filter(({ to }) => to > frozenUntil);
   const near = jobs.filter(({ lot }) => lot.setupStart < frozenUntil || isCommitted(lot));

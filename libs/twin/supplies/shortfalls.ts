@@ -3,6 +3,7 @@ import { lookUp } from "#model/collections";
 import { modeIn } from "#model/product";
 import { productOf } from "#model/shop";
 import { shown, TOLERANCE } from "#model/tolerance";
+import type { FloorLot } from "#simulation/state";
 import { stockAt } from "#simulation/stock";
 import { notify } from "../alerts.js";
 import type { FloorReport } from "../commands.js";
@@ -24,8 +25,7 @@ export function noticeStart(plant: Plant, { order: id, step, machine, at }: Floo
   const spec = productOf(shop, order).stepById.get(step);
   const mode = lot && spec && modeIn(spec, lot);
   if (!lot || !mode) return;
-  const others = jobsOf(shop, state.orders.values())
-    .filter((job) => hasStarted(job.lot))
+  const others = jobsOf(shop, state.orders.values(), hasStarted)
     .flatMap((job) => claimsOf(job.lot.phase === "running" ? { ...job, lot: { ...job.lot, end: Infinity } } : job))
     .filter((claim) => claim.lot.id !== lot.id);
   const lacks = mode.runNeeds
@@ -59,9 +59,8 @@ export function noticeStock(plant: Plant, order: string, before: ReadonlyMap<str
 export function noticeAbsence(plant: Plant, { resource: id }: Absence): void {
   const { shop, state } = plant;
   const resource = lookUp(shop.supplies.resourceById, id);
-  const claims = jobsOf(shop, state.orders.values())
-    .filter(({ lot }) => lot.phase === "running" || lot.phase === "setup")
-    .flatMap(claimsOf);
+  const isUnderWay = ({ phase }: FloorLot): boolean => phase === "running" || phase === "setup";
+  const claims = jobsOf(shop, state.orders.values(), isUnderWay).flatMap(claimsOf);
   const isShort = (claim: Claim): boolean =>
     resource.absent.some(({ from, to }) =>
       [...turnsOf(claim, claims, { from: Math.max(from, state.time), to })].some(
