@@ -9,6 +9,7 @@ import { ConflictError } from "#twin/intake/conflict-error";
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import { UsageError } from "../exit.js";
 import type { ScenarioOptions } from "../options.js";
 import { loadDocument, warnOfObstacles } from "../scenario.js";
@@ -18,8 +19,14 @@ const DEMO = fileURLToPath(new URL("examples/gearbox-works.yaml", import.meta.re
 /** The demo has run for a day, in its minutes, when it opens, so that every workshop has work. */
 const DEMO_HEAD_START = 26 * 60;
 const CHANGES_LISTED = 200;
+/**
+ * Inlined, `map` and its like make another kind of array than they otherwise do, and all code that reads those is thrown
+ * away and compiled again. That doubled the compiling during a server's first twenty replans, and gained nothing.
+ */
+const COMPILE_ONCE = "--no-turbo-inline-array-builtins";
 
 export async function run(file: string | undefined, options: ScenarioOptions & Options): Promise<void> {
+  setFlagsFromString(COMPILE_ONCE);
   const settings = { ...options, ...readEnvironment() };
   if (settings.mode === "shadow" && settings.speed !== undefined)
     throw new UsageError("a shadow follows the real clock, so --speed does not apply");

@@ -41,7 +41,8 @@ export function replan(
     isUnderWay && method !== "milp" ? ticksPerLot * Math.max(open, situation.previous.lots.length, 1) : Infinity,
   );
   const alerts: PlanChange["alerts"] = [];
-  let problem: Problem = { ...situation, shop, fixedWith: fixedWith(situation, floor) };
+  // With the spread first, each problem would get a shape of its own, and the planner's code be compiled anew for it.
+  let problem: Problem = { shop, fixedWith: fixedWith(situation, floor), ...situation };
   for (let found = outOfReach(problem, reach); ;) {
     const aside = withWaiting(problem, found);
     for (const [order, reason] of aside) alerts.push(alertOf("unplannable", order, reason));
