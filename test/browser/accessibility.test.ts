@@ -53,9 +53,14 @@ test.each([
       await user.sees(text);
       findings.push(...(await user.seriousAxeFindings()).map((finding) => `${view}: ${finding}`));
       const tooWide = await page.evaluate(
-        `[...document.querySelectorAll("html, main")].some((part) => part.scrollWidth > part.clientWidth)`,
+        `[...document.querySelectorAll("html, main, .table")].some((part) => part.scrollWidth > part.clientWidth)`,
       );
       if (tooWide) findings.push(`${view}: scrolls sideways`);
+      const tabs = await page.evaluate(
+        `[...document.querySelectorAll(".top-bar nav .active")].map((tab) => tab.getBoundingClientRect())
+          .some(({ left, right }) => left < 0 || right > innerWidth)`,
+      );
+      if (tabs) findings.push(`${view}: its tab is out of sight`);
     };
     for (const [view, text] of Object.entries(views)) await inspect(view, text);
     await user.found(STAFFED_SHOP);
@@ -66,7 +71,7 @@ test.each([
       "resources?show=stock": "Holds up",
       "data?show=routings": "per piece",
       "data?show=supplies": "On its way",
-      kpis: "Share of their time",
+      kpis: "Skill or tool",
     };
     for (const [view, text] of Object.entries(staffed)) await inspect(view, text);
     expect(findings).toEqual([]);

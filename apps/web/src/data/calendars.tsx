@@ -19,6 +19,9 @@ import {
   type Shift,
 } from "./calendar-dialogs";
 
+/** A larger workshop that shares one calendar is named in place of its machines. */
+const NAMED = 3;
+
 export function Calendars({ scenario, search }: { scenario: Scenario; search: string }): ReactNode {
   const { time } = useScene();
   const [isAdding, setAdding] = useState(false);
@@ -28,16 +31,25 @@ export function Calendars({ scenario, search }: { scenario: Scenario; search: st
     machinesOf(scenario).flatMap((own) => (own.calendar === calendar ? [own.id] : []));
   const crewsOf = (calendar: string): string[] =>
     (scenario.resources ?? []).flatMap((own) => (own.calendar === calendar ? [own.id] : []));
+  const summaryOf = (calendar?: string): string[] =>
+    scenario.workshops.flatMap(({ id, name = id, machines }) => {
+      const own = machines.filter((machine) => machine.calendar === calendar);
+      return own.length === machines.length && own.length > NAMED ? `all of ${name}` : own.map((one) => one.id);
+    });
   const always = usersOf(undefined);
   return (
     <>
       {scenario.calendars
         ?.filter(({ id }) => matches(search, id, ...usersOf(id), ...crewsOf(id)))
         .map((calendar) => (
-          <Calendar key={calendar.id} calendar={calendar} users={[...usersOf(calendar.id), ...crewsOf(calendar.id)]} />
+          <Calendar
+            key={calendar.id}
+            calendar={calendar}
+            users={[...summaryOf(calendar.id), ...crewsOf(calendar.id)]}
+          />
         ))}
       <p className="row">
-        <span className="muted grow">{always.length > 0 && `Around the clock: ${always.join(", ")}`}</span>
+        <span className="muted grow">{always.length > 0 && `Around the clock: ${summaryOf().join(", ")}`}</span>
         <button onClick={() => setAdding(true)}>
           <Plus size={16} />
           New calendar

@@ -54,7 +54,10 @@ export function Offers({ scenario, search }: { scenario: Scenario; search: strin
   return (
     <Card
       title="Overtime"
-      note={`${bought.length} of ${counted(state.overtime.length, "offer")} bought, for ${total}`}
+      note={
+        state.overtime.length > 0 &&
+        `${bought.length} of ${counted(state.overtime.length, "offer")} bought, for ${total}`
+      }
       actions={<button onClick={() => setOpen({})}>Offer overtime</button>}
     >
       {isFree && (
@@ -63,7 +66,7 @@ export function Offers({ scenario, search }: { scenario: Scenario; search: strin
         </p>
       )}
       {state.overtime.length === 0 ? (
-        <p className="muted">
+        <p className="muted card-body">
           Nothing is on offer. Offer a Saturday or a longer shift, and the plan buys it if it pays.
         </p>
       ) : (

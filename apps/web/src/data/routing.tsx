@@ -59,7 +59,7 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
           <tr>
             <th>Step</th>
             <th>Machine or workshop</th>
-            {hasDemands && <th className="demands">Needs, besides the machine's</th>}
+            {hasDemands && <th className="demands wide">Needs, besides the machine's</th>}
             {KEYS.map((key) => (
               <th key={key} className="numeric">
                 {TIMES[key]}
@@ -84,7 +84,7 @@ export function Routing({ owner, steps, reach, onSave }: Props): ReactNode {
                   <span className="clip">{way.place}</span>
                   {way.name && <span className="clip muted">{way.name}</span>}
                 </td>
-                {hasDemands && <td className="demands">{demandsOf(way).join(", ") || "–"}</td>}
+                {hasDemands && <td className="demands wide">{demandsOf(way).join(", ") || "–"}</td>}
                 {KEYS.map((key) => (
                   <td key={key} className="numeric">
                     {way.mode[key] > 0 ? `${amount(way.mode[key], 3)} ${time.unit}` : "–"}

@@ -49,7 +49,7 @@ export function Supplies({ scenario, search }: { scenario: Scenario; search: str
     crew: [
       "Crews",
       columnsOf("Crew", [
-        { title: "Skills", value: ({ skills }) => skills?.join(", ") },
+        { title: "Skills", isWide: true, value: ({ skills }) => skills?.join(", ") },
         { title: "Calendar", value: ({ calendar }) => calendar ?? ALWAYS },
       ]),
     ],

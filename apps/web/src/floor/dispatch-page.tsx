@@ -8,6 +8,7 @@ import { dueOf, riskOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
 import { nameIn } from "../resources/names";
+import { PlanStage } from "../schedule/plan-stage";
 import { choiceOf } from "../ui/form";
 import { Card, Segments } from "../ui/parts";
 import { amount, counted } from "../ui/words";
@@ -41,6 +42,7 @@ export function DispatchPage(): ReactNode {
           ))}
         </select>
         <Segments label="Lots" options={LENGTHS} value={length} onChange={(value) => setAddress({ lots: value })} />
+        <PlanStage />
         <span className="grow" />
         <button className="primary" onClick={() => print()}>
           <Printer size={15} />
@@ -64,14 +66,14 @@ function DispatchList({ machine, work, length }: { machine: MachineView; work?: 
   const all = [...(work?.active ?? []), ...(work?.planned ?? [])];
   const lots = all.slice(0, length);
   const ids = new Set(lots.map(({ id }) => id));
-  const orders = byId(state.orders);
+  const [orders, lotById] = [byId(state.orders), byId(schedule.lots)];
   const targets = groupBy(
     schedule.flows.filter(({ from }) => ids.has(from)),
     ({ from }) => from,
   );
   const staffing = schedule.staffing.filter(({ lot }) => ids.has(lot));
   const goesTo = (lot: LotView): string =>
-    [...new Set(targets.get(lot.id)?.map(({ to }) => schedule.lots.find(({ id }) => id === to)?.machine))].join(", ");
+    [...new Set(targets.get(lot.id)?.map(({ to }) => lotById.get(to)?.machine))].join(", ");
   const servedBy = ({ id }: LotView): string =>
     [
       ...new Set(staffing.filter(({ lot }) => lot === id).map(({ resource }) => nameIn(state.resources, resource))),
@@ -93,7 +95,7 @@ function DispatchList({ machine, work, length }: { machine: MachineView; work?: 
           <table aria-label={`Dispatch list of ${machine.id}`}>
             <thead>
               <tr>
-                <th>Begin</th>
+                <th className="when">Begin</th>
                 <th>Order</th>
                 <th>Step</th>
                 <th className="numeric">Pieces</th>
@@ -101,7 +103,7 @@ function DispatchList({ machine, work, length }: { machine: MachineView; work?: 
                 <th className="minor">Parts</th>
                 {staffing.length > 0 && <th className="minor">With</th>}
                 <th className="minor">Goes to</th>
-                <th className="minor">Due</th>
+                <th className="minor when">Due</th>
                 <th className="on-paper">Good</th>
                 <th className="on-paper">Scrap</th>
               </tr>

@@ -10,7 +10,7 @@ const HEIGHT = 74;
 const GROUND = HEIGHT - 8;
 /** With more on the way, their labels would hide one another. */
 const MOST_LABELS = 6;
-const LEAST_STOP_WIDTH = 56;
+const LEAST_STOP_WIDTH = 76;
 
 interface Point {
   x: number;

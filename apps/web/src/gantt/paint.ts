@@ -37,14 +37,14 @@ function paintFrozenZone({ pen, frame, chart: { frozen }, now }: Painting): void
   pen.fill({ ...zone, x: zone.x + zone.width, width: 1 }, pen.palette.frozen);
 }
 
-/** A lot that rests overnight is cut there, and only a thread joins its parts. */
+/** A lot that rests overnight is cut there, and only a thread below its label joins its parts. */
 function paintRests({ pen, frame, chart }: Painting, bars: readonly Bar[], breaks: readonly Interval[]): void {
   for (const { stay, rest } of restsOf(bars, breaks)) {
     if (!frame.shows(rest.from, rest.to)) continue;
     const box = frame.box(rest.from, rest.to, stay);
     pen.fill(box, pen.palette.surface);
     if (box.width > 4 && chart.lit?.has(stay.lot.id) !== false)
-      pen.fill({ ...box, y: box.y + box.height / 2 - 1, height: 1 }, pen.palette.ink);
+      pen.fill({ ...box, y: box.y + box.height - 1, height: 1 }, pen.palette.ink);
   }
 }
 

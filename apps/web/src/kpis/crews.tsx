@@ -36,6 +36,7 @@ export function Crews(): ReactNode {
     },
     {
       title: "Share of their time",
+      isWide: true,
       value: ({ utilisation }) => utilisation ?? undefined,
       cell: ({ id, utilisation }) => <Meter share={utilisation ?? 0} label={`Utilisation of ${id}`} />,
     },

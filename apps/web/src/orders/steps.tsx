@@ -30,7 +30,7 @@ export function Steps({ order: { steps, lots, routing } }: { order: OrderDetail 
           {lot.machine}
         </Link>
       </td>
-      <td className="numeric">
+      <td className="numeric wide">
         {amount(lot.quantity)}
         {lot.scrap !== undefined && <span className="bad"> ({amount(lot.scrap)} scrap)</span>}
       </td>
@@ -38,7 +38,7 @@ export function Steps({ order: { steps, lots, routing } }: { order: OrderDetail 
         {time.full(lot.start)}
         {lot.startAssumed && <span className="muted"> assumed</span>}
       </td>
-      <td>{time.full(lot.end)}</td>
+      <td className="wide">{time.full(lot.end)}</td>
       <td>
         <Badge tone={lot.paused ? "warn" : TONES[lot.phase]}>{phaseOf(lot)}</Badge>
         {lot.assumed && (
@@ -66,11 +66,11 @@ export function Steps({ order: { steps, lots, routing } }: { order: OrderDetail 
           <thead>
             <tr>
               <th>Step</th>
-              <th className="numeric">Made</th>
+              <th className="numeric wide">Made</th>
               <th>Machine</th>
-              <th className="numeric">Quantity</th>
+              <th className="numeric wide">Quantity</th>
               <th>Start</th>
-              <th>End</th>
+              <th className="wide">End</th>
               <th>State</th>
               <th className="minor">Timeline</th>
             </tr>
@@ -86,7 +86,7 @@ export function Steps({ order: { steps, lots, routing } }: { order: OrderDetail 
                       {label} {inputs.length > 0 && <span className="muted minor">after {inputs.join(", ")}</span>}
                     </span>
                   </th>
-                  <td className="numeric" rowSpan={Math.max(1, own.length)}>
+                  <td className="numeric wide" rowSpan={Math.max(1, own.length)}>
                     {amount(done)} of {amount(wanted)}
                   </td>
                 </>

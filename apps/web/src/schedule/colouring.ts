@@ -1,4 +1,5 @@
 import { byId, groupBy } from "#model/collections";
+import { routingSpecOf } from "#model/routings";
 import type { StepSpec } from "#model/scenario";
 import type { OrderView, PlanView } from "#twin/views/present";
 import { useQuery } from "@tanstack/react-query";
@@ -94,6 +95,7 @@ function useSteps(isWanted: boolean): (order: OrderView) => readonly StepSpec[] 
   }).data;
   return useMemo(() => {
     const [planned, known] = [byId(plan?.orders ?? []), byId(products ?? [])];
-    return (order) => (order.hasOwnSteps ? planned.get(order.id) : known.get(order.product))?.steps ?? [];
+    return ({ id: order, product, hasOwnSteps, routingId: routing }) =>
+      (hasOwnSteps ? planned.get(order) : routingSpecOf(known.get(product), { product, routing }))?.steps ?? [];
   }, [plan, products]);
 }

@@ -1,6 +1,6 @@
 import { useQueryClient } from "@tanstack/react-query";
 import { WifiOff } from "lucide-react";
-import { useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
+import { useEffect, useMemo, useRef, useState, useSyncExternalStore, type ReactNode } from "react";
 import { Link, NavLink, Outlet, useMatch, useNavigate, useParams } from "react-router";
 import { usePlants } from "../api/plants";
 import { plantLink } from "../plant/links";
@@ -48,12 +48,18 @@ function OpenPlant({ plant }: { plant: string }): ReactNode {
   const shown = useMatch("/plants/:plant/:view/*")?.params.view;
   const view = VIEWS.find(({ path }) => path === shown) ?? VIEWS[0];
   const name = state?.name ?? plant;
+  // A phone has room for only some of the tabs.
+  const tabs = useRef<HTMLElement>(null);
+  useEffect(() => {
+    const [row, tab] = [tabs.current, tabs.current?.querySelector(".active")];
+    if (row && tab) row.scrollLeft += tab.getBoundingClientRect().left - row.clientWidth / 2;
+  }, [view]);
   useEffect(() => void (document.title = `${view.title} · ${name} · shoptwin`), [view, name]);
   return (
     <SceneContext value={scene}>
       <TopBar>
         <PlantSwitch plant={plant} view={view.path} />
-        <nav aria-label="Views">
+        <nav aria-label="Views" ref={tabs}>
           {VIEWS.map(({ path, title, icon: Icon }) => (
             <NavLink key={path} to={plantLink(plant, path)}>
               <Icon size={16} />

@@ -51,4 +51,5 @@ test("the last day of 9999 fits a date field", () => {
   expect([berlin.due(nextYear), berlin.due(never)]).toEqual(["Mon 27 Mar 2028", "31 Dec 9999 (open)"]);
   expect(berlin.dueToInput(never)).toEqual({ date: "9999-12-31", timeOfDay: "" });
   expect(berlin.duration(berlin.clock.years(3))).toBe("3 years");
+  expect([1204 * 1440, 90].map((span) => berlin.total(span))).toEqual(["1,204 d", "1 h 30 min"]);
 });

@@ -104,6 +104,12 @@ export class PlantTime {
     return this.hasDates && hours >= 24 ? `${amount(hours, 0)} h` : this.duration(span);
   }
 
+  /** "1,204 d", for a sum over many orders, which years would round beyond comparing. */
+  total(span: number): string {
+    const days = (Math.abs(span) * this.clock.secondsPerUnit) / DAY_SECONDS;
+    return this.hasDates && days >= 30 ? `${amount(days, 0)} d` : this.duration(span);
+  }
+
   /** "+2 h" */
   shift(span: number): string {
     return `${span < 0 ? "−" : "+"}${this.duration(span)}`;

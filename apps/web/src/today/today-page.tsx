@@ -8,6 +8,7 @@ import { dueOf, isOpen, riskOf, shownSlackOf } from "../orders/risk";
 import { useAddress } from "../plant/links";
 import { useScene } from "../plant/scene";
 import { Remedies } from "../remedies/remedies-dialog";
+import { PlanStage } from "../schedule/plan-stage";
 import { Badge, Card } from "../ui/parts";
 import { Table, type Column } from "../ui/table";
 import { amount, counted } from "../ui/words";
@@ -75,6 +76,7 @@ function LateOrders(): ReactNode {
       title="What will be late"
       actions={
         <>
+          <PlanStage />
           <LabelFilter />
           <Remedies isOffered={dated.length > 0} />
         </>

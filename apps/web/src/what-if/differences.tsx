@@ -50,13 +50,13 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
     .map((term): Measure => ({
       ...report.terms[term],
       title: TERMS[term].title,
-      show: (size) => (TERMS[term].isTime ? time.duration(size) : amount(size)),
+      show: (size) => (TERMS[term].isTime ? time.total(size) : amount(size)),
     }));
   const { lateOrders, timeLate, money } = report;
   const plain = (size: number): string => amount(size);
   const measures: Measure[] = [
     ...(lateOrders ? [{ ...lateOrders, title: "Late orders", show: plain }] : []),
-    ...(timeLate ? [{ ...timeLate, title: "Time late, in all", show: (size: number) => time.duration(size) }] : []),
+    ...(timeLate ? [{ ...timeLate, title: "Time late, in all", show: (size: number) => time.total(size) }] : []),
     ...(money?.baseline.mean || money?.variant.mean ? [{ ...money, title: "Costs", show: plain }] : []),
     {
       ...report.onTimeShare,
@@ -74,11 +74,10 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
           <thead>
             <tr>
               <th>Measure</th>
-              {["Baseline", "Variant", "Difference", "95% interval"].map((title) => (
-                <th key={title} className="numeric">
-                  {title}
-                </th>
-              ))}
+              <th className="numeric">Baseline</th>
+              <th className="numeric wide">Variant</th>
+              <th className="numeric">Difference</th>
+              <th className="numeric wide">95% interval</th>
               <th className="minor">
                 <span className="unseen">The interval against zero</span>
               </th>
@@ -96,11 +95,11 @@ export function Differences({ report }: { report: WhatIfReport }): ReactNode {
                 <tr key={title}>
                   <th scope="row">{title}</th>
                   <td className="numeric">{show(baseline.mean)}</td>
-                  <td className="numeric">{show(variant.mean)}</td>
+                  <td className="numeric wide">{show(variant.mean)}</td>
                   <td className="numeric">
                     <strong>{signed(difference.mean)}</strong>
                   </td>
-                  <td className="numeric muted">
+                  <td className="numeric muted wide">
                     {low === null || high === null ? "needs 2 runs" : `${signed(low)} to ${signed(high)}`}
                   </td>
                   <td className="minor">

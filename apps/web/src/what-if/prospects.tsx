@@ -53,6 +53,7 @@ export function Prospects({ report: { orders } }: { report: WhatIfReport }): Rea
     },
     {
       title: "Variant, 90% sure by",
+      isWide: true,
       value: ({ variant }) => variant?.p90,
       cell: ({ variant }) => variant && time.full(variant.p90),
     },
