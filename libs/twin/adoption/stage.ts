@@ -6,8 +6,11 @@ import { keepingRouting, withRoutings } from "#model/routing-choice";
 import { productOf, type Shop } from "#model/shop";
 import { Budget } from "#planner/budget";
 import { carriedOver } from "#planner/construct/carry-over";
+import { redispatched } from "#planner/construct/redispatch";
 import type { Situation } from "#planner/problem";
 import { Network } from "#planner/schedule/network";
+import { Schedule } from "#planner/schedule/schedule";
+import { Timing } from "#planner/schedule/timing";
 import type { BareEvent } from "../remedies/measures.js";
 import { replan, type Replanned } from "../rolling/replan.js";
 import type { ReplanRequest } from "../rolling/situation.js";
@@ -42,6 +45,13 @@ export class Stage {
   /** Times the lots in the turns that `start` gives them. An order that no longer fits those keeps the plant's own. */
   time(start?: Decisions): Tried {
     return this.plan(this.from(start), 0);
+  }
+
+  /** Puts the steps into the gaps in the order of their starts, whatever their turns were. Undefined if they do not all fit. */
+  layOut(start: Decisions): Tried | undefined {
+    const empty = new Schedule(new Network({ ...this.request.situation, shop: this.shop }));
+    const again = redispatched(new Timing(empty), start);
+    return again && this.time(again);
   }
 
   /** Searches for the plan that keeps the deadlines and does the least harm. No order gains by beating `goodEnough`, or changes its routing. */

@@ -24,12 +24,9 @@ export function alone(stage: Stage, start: Decisions | undefined, orders: readon
  * that it does without.
  */
 export function putFirst(stage: Stage, start: Decisions, ahead: Tried, slack = 0): Tried {
-  const former = byId(start.lots);
   const fixed = byId(stage.request.situation.fixed.lots);
-  const firsts = ahead.plan.lots
-    .filter(({ id }) => !fixed.has(id))
-    .map((lot) => shifted(lot, slack * Math.max(0, (former.get(lot.id)?.start ?? 0) - lot.start)));
-  const [onMachine, ids] = [groupBy(firsts, ({ machine }) => machine), byId(firsts)];
+  const firsts = firstsOf(stage, start, ahead, slack);
+  const onMachine = groupBy(firsts, ({ machine }) => machine);
   const givingWay = (lot: Lot): Lot => {
     if (fixed.has(lot.id) || isWalkIn(lookUp(stage.shop.machineById, lot.machine))) return lot;
     const first = onMachine
@@ -40,19 +37,37 @@ export function putFirst(stage: Stage, start: Decisions, ahead: Tried, slack = 0
   const lateness = ({ ends }: Tried): number => sum(ahead.ends, ([id, end]) => (ends.get(id) ?? Infinity) - end);
   let best: Tried | undefined;
   for (let [round, plan] = [0, start]; round < ROUNDS; round++) {
-    const others = plan.lots.filter(({ id, order }) => fixed.has(id) || !ahead.ends.has(order));
-    const kept = byId(others);
-    const tried = stage.time({
-      ...plan,
-      routings: plan.routings && { ...plan.routings, ...ahead.plan.routings },
-      lots: [...firsts, ...others.map(givingWay)],
-      flows: [...ahead.plan.flows.filter(({ to }) => ids.has(to)), ...plan.flows.filter(({ to }) => kept.has(to))],
-    });
+    const tried = stage.time(merged(stage, { ...plan, lots: plan.lots.map(givingWay) }, ahead, firsts));
     if (best && lateness(tried) > lateness(best) - TOLERANCE) break;
     [best, plan] = [tried, tried.plan];
     if (slack > 0 || lateness(tried) < TOLERANCE) break;
   }
   return best as Tried;
+}
+
+/** The same, but the others may pass each other. That spares a tight plan the shifts which its queues would miss. */
+export function layFirst(stage: Stage, start: Decisions, ahead: Tried, slack = 0): Tried | undefined {
+  return stage.layOut(merged(stage, start, ahead, firstsOf(stage, start, ahead, slack)));
+}
+
+function firstsOf({ request }: Stage, start: Decisions, ahead: Tried, slack: number): Lot[] {
+  const [former, fixed] = [byId(start.lots), byId(request.situation.fixed.lots)];
+  return ahead.plan.lots
+    .filter(({ id }) => !fixed.has(id))
+    .map((lot) => shifted(lot, slack * Math.max(0, (former.get(lot.id)?.start ?? 0) - lot.start)));
+}
+
+/** The plan with `firsts` in place of the free lots that their orders have in it. */
+function merged({ request }: Stage, plan: Decisions, ahead: Tried, firsts: readonly Lot[]): Decisions {
+  const fixed = byId(request.situation.fixed.lots);
+  const others = plan.lots.filter(({ id, order }) => fixed.has(id) || !ahead.ends.has(order));
+  const [ids, kept] = [byId(firsts), byId(others)];
+  return {
+    ...plan,
+    routings: plan.routings && { ...plan.routings, ...ahead.plan.routings },
+    lots: [...firsts, ...others],
+    flows: [...ahead.plan.flows.filter(({ to }) => ids.has(to)), ...plan.flows.filter(({ to }) => kept.has(to))],
+  };
 }
 
 function shifted(lot: Lot, by: number): Lot {

@@ -6,10 +6,12 @@ import { scenario } from "#test/scenarios";
 import { adoptProposal, rehearse } from "../adoption/adoption.js";
 import type { Proposal } from "../adoption/proposal.js";
 import { named, UNNAMED } from "../adoption/sources.js";
+import { Stage } from "../adoption/stage.js";
 import { historyOf } from "../rolling/situation.js";
 import { patchAsEvents } from "../what-if/patch.js";
 import { quote } from "../what-if/quote.js";
 import { findRemedies } from "./find.js";
+import { alone, layFirst, putFirst } from "./first.js";
 
 const DAY = 1440;
 const weekdays = { id: "days", shifts: [{ days: ["mon", "tue", "wed", "thu", "fri"], from: "08:00", to: "16:00" }] };
@@ -144,6 +146,33 @@ test("going first names whom it makes late, and is not offered against a deadlin
     "A",
   ).report;
   expect([remedies.length > 0, remedies.some(isFirst)]).toEqual([true, false]);
+});
+
+test("laid out again, an order passes the one that has given way, and is not held up with it", () => {
+  const drill = { id: "drill", machines: { M2: { timePerUnit: 10 } } };
+  const { twin } = running(
+    scenario({
+      machines: [{ id: "M1" }, { id: "M2" }],
+      products: [
+        { id: "P", steps: [cut()] },
+        { id: "Q", steps: [cut(), { ...drill, inputs: [{ step: "cut" }] }] },
+        { id: "R", steps: [drill] },
+      ],
+      orders: [
+        order("A", 30, 1400, { release: 1000 }),
+        order("B", 10, 1200, { release: 1000, product: "Q", weight: 9 }),
+        order("C", 10, 1300, { release: 1150, product: "R" }),
+      ],
+      objective: { tardiness: 1, flowTime: 0.001 },
+    } as Partial<ScenarioInput>),
+    { effort: 2 },
+  ).runTo(1);
+  const stage = new Stage(twin, []);
+  const { plan, ends } = stage.time();
+  expect(Object.fromEntries(ends)).toEqual({ A: 1400, B: 1200, C: 1300 });
+  const ahead = alone(stage, plan, ["A"]);
+  expect(Object.fromEntries(putFirst(stage, plan, ahead).ends)).toEqual({ A: 1300, B: 1500, C: 1600 });
+  expect(Object.fromEntries(layFirst(stage, plan, ahead)!.ends)).toEqual({ A: 1300, B: 1500, C: 1250 });
 });
 
 test("hours go to the machine at which the order ahead is held up", () => {

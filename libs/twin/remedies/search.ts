@@ -6,7 +6,7 @@ import type { Twin } from "../twin.js";
 import type { Completions } from "../what-if/chances.js";
 import { earlierDeliveries, ORDER_KINDS, waysFor, type OrderKind } from "./candidates.js";
 import { Chains, type Link } from "./chain.js";
-import { alone, putFirst } from "./first.js";
+import { alone, layFirst, putFirst } from "./first.js";
 import { eventsOf, type Measure, type Overtime } from "./measures.js";
 import { joined, moreHours, overlaps, type Hours } from "./more-hours.js";
 
@@ -34,6 +34,8 @@ const TRIES = {
 const LARGE_PLANT = 1000;
 /** A measure joins others only if it saves this share of the lateness that they leave. Alone, an hour will do too. */
 const WORTHWHILE = 0.1;
+/** Where going first adds more than this share to the objective, the other orders are also laid out again. */
+const MILD = 0.05;
 /** Nobody can arrange overtime or a delivery at shorter notice. */
 const NOTICE_HOURS = 1;
 
@@ -135,11 +137,23 @@ export class Search {
     const [id] = this.aimedAt;
     const soonest = lookUp(ahead.ends, id);
     const slack = (lookUp(this.goals, id) - soonest) / (lookUp(tried.ends, id) - soonest);
-    for (const share of !this.isForAll && slack > WORTHWHILE ? [0.9, 0.5] : []) {
-      const option = { measures, stage, tried: putFirst(stage, tried.plan, ahead, share * slack) };
-      if (this.lateness(option) === 0) return option;
-    }
-    return { measures, stage, tried: putFirst(stage, tried.plan, ahead) };
+    const leastBy = <Found extends Tried | undefined>(place: (slack: number) => Found): Found => {
+      for (const share of !this.isForAll && slack > WORTHWHILE ? [0.9, 0.5] : []) {
+        const found = place(share * slack);
+        if (!found || this.lateness({ tried: found }) === 0) return found;
+      }
+      return place(0);
+    };
+    const queued = leastBy((own) => putFirst(stage, tried.plan, ahead, own));
+    const harmOf = ({ plan }: Tried): number => plan.objective - tried.plan.objective;
+    const isMild = harmOf(queued) <= MILD * Math.abs(tried.plan.objective);
+    const laid = isMild ? undefined : attempted(() => leastBy((own) => layFirst(stage, tried.plan, ahead, own)));
+    const isBetter =
+      laid &&
+      harmOf(laid) < harmOf(queued) &&
+      this.lateness({ tried: laid }) <= this.lateness({ tried: queued }) &&
+      !breaksAnything(laid, queued);
+    return { measures, stage, tried: isBetter ? laid : queued };
   }
 
   private withOtherWay(option: Option, kind: OrderKind): Option | undefined {

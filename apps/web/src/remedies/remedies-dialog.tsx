@@ -1,3 +1,4 @@
+import { sum } from "#model/collections";
 import { TOLERANCE } from "#model/tolerance";
 import type { Outlook, Remedy, RemedyReport } from "#twin/remedies/remedy";
 import { useQuery } from "@tanstack/react-query";
@@ -77,6 +78,11 @@ function RemedyCard({
 }): ReactNode {
   const { time } = useScene();
   const worst = delays.toSorted((a, b) => Number(b.becomesLate) - Number(a.becomesLate));
+  const madeLate = delays.filter(({ becomesLate }) => becomesLate).length;
+  const inAll =
+    delays.length > LISTED
+      ? `, by ${time.total(sum(delays, ({ delay }) => delay))} in all; newly late: ${madeLate || "none"}`
+      : "";
   const more = (count: number): ReactNode => count > LISTED && <p className="muted">and {count - LISTED} more</p>;
   return (
     <article className="quote stack" aria-label={actions[0]}>
@@ -99,7 +105,7 @@ function RemedyCard({
           Cost: cost === null ? "Not known, since no price is given" : amount(cost),
           Delays: (
             <>
-              <p>{delays.length === 0 ? "No other order" : counted(delays.length, "order")}</p>
+              <p>{delays.length === 0 ? "No other order" : counted(delays.length, "order") + inAll}</p>
               {worst.slice(0, LISTED).map(({ id, delay, becomesLate }) => (
                 <p key={id}>
                   {id} <span className="muted">{time.shift(delay)}</span>{" "}
