@@ -29,6 +29,11 @@ const MOST_RERANKED = 100;
 const LEAST_FOR_MILP = 60_000;
 /** The share of a budget that goes into deciding lot sizes together, where they can be split. */
 const RESIZING = { least: 0.05, most: 0.12 };
+/**
+ * Against the clock HiGHS needs these seconds on top, as its code is compiled while it first runs, and an LP that is cut
+ * short gives nothing. Where they are more than this share, the search is still gaining too fast to spare them.
+ */
+const STARTING = { seconds: 0.35, most: 0.2 };
 
 /**
  * Spends a budget on improving the first schedule. Lanes run side by side on different threads, each on its own;
@@ -98,7 +103,8 @@ function isAskedWhole({ problem: { formulation } }: Network, conflicts: number):
 /** The share of the budget to keep for `resize`; 0 if that would take more than it is worth. */
 function reserveForResizing(incumbent: Incumbent, budget: Budget): number {
   const share = resizingTicks(incumbent) / budget.size;
-  return share <= RESIZING.most ? Math.max(share, RESIZING.least) : 0;
+  const starting = STARTING.seconds / budget.secondsLeft;
+  return share <= RESIZING.most && starting <= STARTING.most ? Math.max(share + starting, RESIZING.least) : 0;
 }
 
 function search(incumbent: Incumbent, budget: Budget): void {
