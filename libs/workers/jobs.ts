@@ -75,6 +75,11 @@ export const jobs = {
     return packResult(replan(shop, unpackRequest(request, shop.scenario), budgetOf(limit, context), ticksPerLot));
   },
 
+  /** For a replan that is about to be asked for. */
+  keepShop(scenario: string, _context: JobContext<never>): void {
+    keptShop(scenario);
+  },
+
   async whatIfRun(job: WhatIfJob, _context: JobContext<never>): Promise<RunPair> {
     return (await import("#twin/what-if/run")).runPair(job, keptShop(JSON.stringify(job.fork.state.scenario)));
   },

@@ -29,13 +29,22 @@ export interface PackedResult extends Omit<Replanned, "plan"> {
 
 const texts = new WeakMap<Scenario, string>();
 
+export function packScenario(scenario: Scenario): string {
+  return cached(texts, scenario, () => JSON.stringify(scenario));
+}
+
 export function packRequest({
   scenario,
   situation: { previous, finding, ...situation },
   ...rest
 }: ReplanRequest): PackedRequest {
-  const text = cached(texts, scenario, () => JSON.stringify(scenario));
-  return { ...rest, scenario: text, situation, previous: pack(previous), finding: finding && pack(finding) };
+  return {
+    ...rest,
+    scenario: packScenario(scenario),
+    situation,
+    previous: pack(previous),
+    finding: finding && pack(finding),
+  };
 }
 
 /** `scenario` is the one that its text stands for. */

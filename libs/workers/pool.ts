@@ -26,8 +26,8 @@ export class HungError extends Error {}
 export interface Assignment {
   name: string;
   input: unknown;
-  /** Becomes 1 when the job should wrap up. A busy thread reads no messages, but it can read this. */
-  stop: Int32Array;
+  /** Becomes 1 when the job should wrap up. A busy thread reads no messages, but it can read this. Without it, no reply is wanted. */
+  stop?: Int32Array;
 }
 
 export type Reply =
@@ -57,6 +57,16 @@ export class WorkerPool<Set extends JobSet<Set> = Jobs> {
     readonly size: number,
     private readonly threads: ThreadOptions = {},
   ) {}
+
+  /** Whether a job would begin at once, on a thread that is there already. */
+  get hasIdleThread(): boolean {
+    return this.busy < this.all.size;
+  }
+
+  /** Has the thread that is next in line begin on something that its job will need. Nobody hears what comes of it. */
+  prepare<Name extends keyof Set & string>(name: Name, input: Parameters<Set[Name]>[0]): void {
+    this.idle.at(-1)?.postMessage({ name, input } satisfies Assignment);
+  }
 
   /** Starts the threads now, so that they load while the caller prepares their work. */
   warmUp(count: number = this.size): this {

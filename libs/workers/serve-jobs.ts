@@ -8,19 +8,18 @@ import type { Assignment, Reply, ThreadOptions } from "./pool.js";
 /** Against a thread that is not in the background, one that is this much nicer gets a quarter of a core. */
 const NICER = 5;
 
-const reply = (message: Reply): void => parentPort?.postMessage(message);
-
 /** The thread's side of a WorkerPool. */
 export function serveJobs(jobs: Record<string, unknown>): void {
   const { isBackground, pause } = (workerData ?? {}) as ThreadOptions;
   if (isBackground) giveWay();
   parentPort?.on("message", async ({ name, input, stop }: Assignment) => {
     const job = jobs[name] as (input: unknown, context: JobContext<unknown>) => unknown;
+    const reply = (message: Reply): void => stop && parentPort?.postMessage(message);
     try {
       const value = await job(input, {
         isStopped: () => {
           if (pause) waitOut(pause);
-          return Atomics.load(stop, 0) === 1;
+          return stop !== undefined && Atomics.load(stop, 0) === 1;
         },
         report: (progress) => reply({ kind: "progress", value: progress }),
       });

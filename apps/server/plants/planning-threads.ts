@@ -14,7 +14,7 @@ const NEWS_YOUNG_MEGABYTES = 192;
  * Code that has not been compiled yet takes three times as long, so news is rehearsed so often. A smaller plant does not
  * notice, and a larger one has it compiled early in its first plan.
  */
-const REHEARSALS = { count: 3, leastLots: 1000, mostLots: 10_000 };
+const REHEARSALS = { count: 6, leastLots: 1000, mostLots: 10_000 };
 
 /**
  * The threads that all plants of a server plan on. Each kind of work has its own, so that none queues behind a longer
@@ -29,9 +29,12 @@ export class PlanningThreads {
   private readonly longRounds = searchPool(this.pause);
   private rehearsals = 0;
 
-  /** Even the long rounds of a small plant hold up nobody. */
+  /**
+   * Even the long rounds of a small plant hold up nobody. A thread for long rounds that has none takes short ones too,
+   * since another would have to compile the same code again.
+   */
   forRound({ isLong, seconds }: Round): WorkerPool {
-    return isLong && seconds > SHORT_SECONDS ? this.longRounds : this.shortRounds;
+    return (isLong && seconds > SHORT_SECONDS) || this.longRounds.hasIdleThread ? this.longRounds : this.shortRounds;
   }
 
   /** Whether a plant of this size should have a quick plan made for nothing. Each yes counts as one. */

@@ -10,7 +10,7 @@ import type { PlantState, Stage } from "#twin/state";
 import type { Twin } from "#twin/twin";
 import type { ReplanInput } from "#workers/jobs";
 import { wallClock } from "#workers/limit";
-import { packRequest, unpackResult } from "#workers/packed";
+import { packRequest, packScenario, unpackResult } from "#workers/packed";
 import type { Logger } from "pino";
 import type { Metrics } from "../operations/metrics.js";
 import { Course, type Round } from "./course.js";
@@ -167,9 +167,12 @@ export class Replanner {
   }
 
   private async planQuickly(): Promise<void> {
+    const { threads } = this.dependencies;
     this.isQuickRunning = true;
     this.quickBeganAt = wallClock();
     const fitIn = async (): Promise<Outcome> => {
+      // After an absence or a revision, the thread builds the new shop while the request is put together.
+      threads.news.prepare("keepShop", packScenario(this.host.twin.state.scenario));
       const asked = this.ask(this.host.twin, LEAD.quick * this.overhead.quick);
       const replanned = await this.quickPlanFor(asked);
       let outcome: Outcome = "dropped";
@@ -184,7 +187,7 @@ export class Replanner {
       this.noteOverhead("quick", wallClock() - asked.at);
       return outcome;
     };
-    await this.attempt(() => this.dependencies.threads.pause.during(fitIn));
+    await this.attempt(() => threads.pause.during(fitIn));
     this.isQuickRunning = false;
     this.host.wake();
   }
