@@ -143,7 +143,7 @@ function LoadCell({ row, at, onOpen }: { row: Row; at: number; onOpen(): void })
   const { secondsPerUnit } = useScene().time.clock;
   const [own, other, capacity] = [row.load[at], row.otherLoad?.[at] ?? 0, row.capacity[at]];
   const hours = (span: number): string =>
-    amount((span * secondsPerUnit) / 3600, capacity * secondsPerUnit < 100 * 3600 ? 1 : 0);
+    amount((span * secondsPerUnit) / 3600, span * secondsPerUnit < 100 * 3600 ? 1 : 0);
   if (capacity <= TOLERANCE && own + other <= TOLERANCE) return <td className="muted">No hours</td>;
   const share = capacity > 0 ? (own + other) / capacity : null;
   const tone = share === null || share > 1.005 ? "over" : share >= TIGHT ? "tight" : "";
