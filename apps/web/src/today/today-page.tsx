@@ -34,6 +34,7 @@ function LateOrders(): ReactNode {
   const open = state.orders.filter((order) => isOpen(order) && hasLabel(address, order));
   const late = open.filter((order) => order.setAside !== undefined || riskOf(order) === "late");
   const tight = open.filter((order) => riskOf(order) === "tight");
+  const undated = open.filter((order) => dueOf(order) === undefined).length;
   const latenessOf = (order: OrderView): number | undefined =>
     order.setAside ? undefined : -(shownSlackOf(order, time) ?? 0);
   const dated = late.flatMap((order) => latenessOf(order) ?? []);
@@ -87,6 +88,7 @@ function LateOrders(): ReactNode {
           {late.length > 0 ? amount(late.length) : "None"} of {counted(open.length, "open order")}
         </strong>{" "}
         will be late{dated.length > 0 && `, by ${time.duration(sum(dated, Number) / dated.length)} on average`}.
+        {undated > 0 && ` Without a due date: ${amount(undated)}.`}
         {tight.length > 0 && ` At risk, with little to spare: ${amount(tight.length)}.`}
       </p>
       {late.length > 0 && (
