@@ -99,6 +99,16 @@ it("takes a step for done that made the order's quantity, though its yield asks 
   expect(progressOf(orders[0].trace, orders[0].product)).toEqual([{ step: "saw", good: 6 }]);
 });
 
+it("does not take the time of one single piece for that of each unit", () => {
+  const booked = { order: "A", product: "P", quantity: 80, step: "fix", machine: "M", kind: "run" } as const;
+  const modeAfter = (good: number) =>
+    lessonAt(blank, [{ ...booked, start: 400, end: 1000, good }], 2000)!.shop.products.get("P")!.steps[0].modes[0];
+  expect([1, 2].map(modeAfter)).toMatchObject([
+    { timePerLot: 600, timePerUnit: 0 },
+    { timePerLot: 0, timePerUnit: 300 },
+  ]);
+});
+
 it("a backtest knows nothing of the future, and counts no order that the log cuts off as complete", () => {
   const at = 21.5 * DAY;
   const upTo = (end: number) => bookings.filter((own) => own.end! <= end);

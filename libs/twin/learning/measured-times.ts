@@ -141,7 +141,8 @@ class Meter implements Measured {
     const usual = cached(this.usualRates, step.id, () => {
       const all = this.namesakes.get(step.id) ?? [];
       const counted = this.samplesOf(all);
-      return counted.length > 0
+      // A single piece, such as a first-off or a repair, says nothing of how the time grows with more.
+      return sum(counted, ({ units }) => units) > 1
         ? ratesOf(counted)
         : { timePerLot: mean(all.map(({ time }) => time)) || 0, timePerUnit: 0 };
     });
