@@ -8,6 +8,9 @@ export function listPlants(): Promise<PlantSummary[]> {
   return get("plants");
 }
 
+/** A page that opens asks in several places, one after the other. */
+const FRESH_MS = 1000;
+
 export function usePlants(): UseQueryResult<PlantSummary[]> {
-  return useQuery({ queryKey: ["plants"], queryFn: listPlants });
+  return useQuery({ queryKey: ["plants"], queryFn: listPlants, staleTime: FRESH_MS });
 }

@@ -34,11 +34,12 @@ export function useFreshView<T>(path: string, everyMs: number, isHeld = false): 
   return query;
 }
 
-export function useScenario(): UseQueryResult<Scenario> {
+export function useScenario(isWanted = true): UseQueryResult<Scenario> {
   const { id } = useScene().state;
   return useQuery({
     queryKey: [id, "scenario"],
     queryFn: () => get<Scenario>(plantPath(id, "scenario")),
     staleTime: 60_000,
+    enabled: isWanted,
   });
 }

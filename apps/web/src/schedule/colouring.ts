@@ -86,7 +86,7 @@ function byGroup(lots: readonly ChartLot[], groupOf: (lot: ChartLot) => string |
 /** The list of orders leaves out their own steps, so those come from the plan. */
 function useSteps(isWanted: boolean): (order: OrderView) => readonly StepSpec[] {
   const { id, orders } = useScene().state;
-  const products = useScenario().data?.products;
+  const products = useScenario(isWanted).data?.products;
   const withOwn = orders.filter(({ hasOwnSteps }) => hasOwnSteps);
   const plan = useQuery({
     queryKey: [id, "own steps", withOwn.length, withOwn.at(-1)?.id],
