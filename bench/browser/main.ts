@@ -1,11 +1,12 @@
 // How soon the schedule of a large shop appears in Chromium, and how smoothly it pans.
+import type { StateView } from "#twin/views/present";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-
+import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import type { Browser } from "playwright-core";
 import { CLI, scratch } from "../harness.js";
@@ -13,7 +14,6 @@ import { launchChromium } from "./chromium.js";
 import { openSchedule, pan, WINDOW } from "./measure.js";
 
 const LOADS = 5;
-const TARGET = { seconds: 2, framesPerSecond: 30 };
 
 async function addressIn(output: NodeJS.ReadableStream): Promise<string> {
   for await (const line of createInterface(output)) {
@@ -23,49 +23,55 @@ async function addressIn(output: NodeJS.ReadableStream): Promise<string> {
   throw new Error("the server ended before it listened");
 }
 
-async function report(browser: Browser, address: string): Promise<void> {
+/** The median and the slowest of a few. */
+async function loadsOf(browser: Browser, link: string): Promise<string> {
   const loads: number[] = [];
-  const [{ id }] = (await (await fetch(`${address}/api/plants`)).json()) as { id: string }[];
-  const link = `${address}/#/plants/${encodeURIComponent(id)}/schedule`;
-  for (;;) {
+  while (loads.length < LOADS) {
     const { page, seconds } = await openSchedule(browser, link);
-    if (loads.push(seconds) === LOADS) break;
+    loads.push(seconds);
     await page.close();
   }
-  const [page] = browser.contexts().flatMap((context) => context.pages());
+  loads.sort((a, b) => a - b);
+  return `${loads[LOADS >> 1].toFixed(2)} s (slowest ${loads[LOADS - 1].toFixed(2)} s)`;
+}
+
+async function untilSettled(plant: string): Promise<void> {
+  for (;;) {
+    const { plan } = (await (await fetch(`${plant}/state`)).json()) as StateView;
+    // A plan without a stage is searched no further.
+    if (plan && (plan.stage ?? "settled") === "settled") return;
+    await sleep(1000);
+  }
+}
+
+async function report(browser: Browser, address: string): Promise<void> {
+  const [{ id }] = (await (await fetch(`${address}/api/plants`)).json()) as { id: string }[];
+  const link = `${address}/#/plants/${encodeURIComponent(id)}/schedule`;
+  const rows = [`Schedule appears, while the first plan is being improved | ${await loadsOf(browser, link)}`];
+
+  const { page } = await openSchedule(browser, link);
   const label = await page.locator("canvas").getAttribute("aria-label");
-  const pans = [{ view: "as it opens", ...(await pan(page)) }];
+  const panned = async (view: string): Promise<void> => {
+    const { framesPerSecond, slowestMs } = await pan(page);
+    rows.push(`Panning, ${view} | ${framesPerSecond.toFixed(0)} frames/s (slowest ${slowestMs.toFixed(0)} ms)`);
+  };
+  await panned("as it opens");
   await page.getByRole("button", { name: "Fit" }).click();
-  pans.push({ view: "with the whole plan in view", ...(await pan(page)) });
+  await panned("with the whole plan in view");
   await page.getByRole("button", { name: "Run" }).click();
   await page.getByRole("button", { name: "Pause" }).waitFor();
-  pans.push({ view: "with the whole plan in view and the plant running", ...(await pan(page)) });
+  await panned("with the whole plan in view and the plant running");
+  await page.getByRole("button", { name: "Pause" }).click();
+  await page.getByRole("button", { name: "Run" }).waitFor();
+  await page.close();
 
-  loads.sort((a, b) => a - b);
-  const row = (what: string, result: string, target: string, isMet: boolean): string =>
-    `| ${what} | ${result} | ${target} | ${isMet ? "yes" : "no"} |`;
-  const [median, slowest] = [loads[LOADS >> 1], loads[LOADS - 1]];
-  const lines = [
-    `${id}. ${label}. Chromium ${browser.version()} without a GPU, ${WINDOW.width} × ${WINDOW.height}, on ${cpus().length} × ${cpus()[0].model}.`,
-    "",
-    "| Measure | Result | Target | Met |",
-    "| --- | --- | --- | --- |",
-    row(
-      `Schedule appears, empty cache, median of ${LOADS}`,
-      `${median.toFixed(2)} s (slowest ${slowest.toFixed(2)} s)`,
-      `${TARGET.seconds} s`,
-      median <= TARGET.seconds,
-    ),
-    ...pans.map(({ view, framesPerSecond, slowestMs }) =>
-      row(
-        `Panning, ${view}`,
-        `${framesPerSecond.toFixed(0)} frames/s (slowest ${slowestMs.toFixed(0)} ms)`,
-        `${TARGET.framesPerSecond} frames/s`,
-        framesPerSecond >= TARGET.framesPerSecond,
-      ),
-    ),
-  ];
-  console.log(lines.join("\n"));
+  await untilSettled(`${address}/api/plants/${encodeURIComponent(id)}`);
+  rows.push(`Schedule appears, once the plan has settled | ${await loadsOf(browser, link)}`);
+
+  console.log(
+    `${id}. ${label}. Chromium ${browser.version()} without a GPU, ${WINDOW.width} × ${WINDOW.height}, on ${cpus().length} × ${cpus()[0].model}.\n`,
+  );
+  for (const row of ["Measure | Result", "--- | ---", ...rows]) console.log(`| ${row} |`);
 }
 
 const { data } = parseArgs({ options: { data: { type: "string" } } }).values;
