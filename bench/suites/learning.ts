@@ -153,7 +153,14 @@ export async function learning(data: string): Promise<void> {
       const { forecasts, twin } = JSON.parse(
         (await shoptwin("backtest", log, ...given, "--every", "4", "--json")).stdout,
       ) as Backtest;
-      row(seed, name, errors.length, errors.filter((own) => own <= 0.1).length, forecasts, percent(twin.held90 ?? NaN));
+      row(
+        seed,
+        name,
+        errors.length,
+        errors.filter((own) => own <= 0.1).length,
+        forecasts,
+        percent(twin.estimated90 ?? NaN),
+      );
     }
   }
 }

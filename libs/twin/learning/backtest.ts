@@ -7,7 +7,7 @@ import { dateWith } from "./calibration.js";
 import { Hindsight } from "./hindsight.js";
 import type { Lesson } from "./lesson.js";
 import { rebased } from "./rebased.js";
-import { mean, median, variance } from "./samples.js";
+import { mean, median, shareWithin, variance } from "./samples.js";
 import { progressOf } from "./standing.js";
 import { lastMoment } from "./traces.js";
 
@@ -33,9 +33,12 @@ export interface Score {
   meanError: number | null;
   /** How far ahead the 90 % dates lay, in the median. */
   reach90: number | null;
-  /** The share of the dates that held, of those that have passed or whose order is complete. */
+  /** The share of the dates that held, of those that have passed or whose order is complete. Beyond the log, none can fail. */
   held50: number | null;
   held90: number | null;
+  /** The share of all dates that will hold, if an order that is cut off fares like those that had used as much of their time. */
+  estimated50: number | null;
+  estimated90: number | null;
 }
 
 export interface Scores {
@@ -123,6 +126,13 @@ function scoresOf(forecasts: readonly PastForecast[], end: number): Scores {
       const kept = decided.filter((own) => (own.completion ?? Infinity) <= own[rule][date] + 1e-6);
       return decided.length > 0 ? kept.length / decided.length : null;
     };
+    const estimated = (date: keyof Dates): number | null => {
+      const used = forecasts.map(({ at, completion, [rule]: dates }) => ({
+        length: ((completion ?? end) - at) / (dates[date] - at + 1e-6),
+        isCutOff: completion === null,
+      }));
+      return shareWithin(used, 1);
+    };
     const seen = forecasts.map((own) => Math.abs(Math.min(end, own[rule].p50) - (own.completion ?? end)));
     return {
       medianError: errors.length > 0 ? median(errors) : null,
@@ -130,6 +140,8 @@ function scoresOf(forecasts: readonly PastForecast[], end: number): Scores {
       reach90: seen.length > 0 ? median(forecasts.map((own) => own[rule].p90 - own.at)) : null,
       held50: held("p50"),
       held90: held("p90"),
+      estimated50: estimated("p50"),
+      estimated90: estimated("p90"),
     };
   };
   const completed = forecasts.filter(({ completion }) => completion !== null).length;

@@ -11,6 +11,8 @@ export interface Trial {
   forecast: number;
   actual: number;
   isOpen: boolean;
+  /** It may not be open at all, since nobody books that an order was cancelled, put on hold or delivered short. */
+  isDoubtful?: boolean;
 }
 
 /** Fewer completed orders say too little about one in ten. */
@@ -19,13 +21,21 @@ const LEAST_ORDERS = 10;
 const USUAL_REACH = 3;
 const ROUNDS = 20;
 
-/**
- * Fits the past errors. Leaving the open orders out would flatter the shop, so each is taken to last as long as those do
- * that last at least as long as it has (a censored regression, by expectation and maximisation).
- */
+/** Fits the past errors. The doubtful orders do not move the 50 % date, but a 90 % date must allow that they only rest. */
 export function calibrationOf(trials: readonly Trial[], offset: number): Calibration | undefined {
   const orders = new Set(trials.flatMap(({ order, isOpen }) => (isOpen ? [] : [order]))).size;
   if (orders < LEAST_ORDERS) return undefined;
+  const sure = trials.filter(({ isDoubtful }) => !isDoubtful);
+  const { level, power, spread } = fitted(sure, offset);
+  const widest = Number(Math.max(spread, fitted(trials, offset).spread).toFixed(3));
+  return { orders, offset, factor: roughly(Math.exp(level)), power: roughly(power), spread: widest };
+}
+
+/**
+ * Leaving the open orders out would flatter the shop, so each is taken to last as long as those do that last at least as
+ * long as it has (a censored regression, by expectation and maximisation).
+ */
+function fitted(trials: readonly Trial[], offset: number): { level: number; power: number; spread: number } {
   const points = trials.map(({ forecast, actual, isOpen }) => {
     const [x, beyond] = scaled(forecast, offset);
     const seen = Math.log1p(actual / offset) - beyond;
@@ -46,7 +56,7 @@ export function calibrationOf(trials: readonly Trial[], offset: number): Calibra
       point.doubt = spread ** 2 * Math.max(0, 1 + z * hazard - hazard ** 2);
     }
   }
-  return { orders, offset, factor: roughly(Math.exp(level)), power: roughly(power), spread: Number(spread.toFixed(3)) };
+  return { level, power, spread };
 }
 
 /** The logarithm of a forecast: the part within the usual reach, and the rest. */

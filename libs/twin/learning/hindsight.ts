@@ -11,7 +11,7 @@ import { foundingEntry, plantFrom, Twin } from "../twin.js";
 import { calibrationOf, type Trial } from "./calibration.js";
 import { lessonAt, type Lesson } from "./lesson.js";
 import { median, roughly } from "./samples.js";
-import { openOrder } from "./standing.js";
+import { openOrder, SILENT_DAYS } from "./standing.js";
 
 /** Forecasts are tried on at most this many days, within this many before the present. */
 const TRIED = { days: 32, within: 256 };
@@ -62,11 +62,11 @@ export class Hindsight {
     const trials = tried.flatMap(({ order, then, forecast }): Trial[] => {
       const { trace, product, completion } = lookUp(known, order);
       const isOpen = completion === undefined;
-      // Nobody books that an order was cancelled, put on hold or delivered short, so these may not be open at all.
       const isResting = time - trace.end > Math.max(RESTING_DAYS * day, usual / 2);
-      if (isOpen && (isResting || trace.visits.get(finalStep(product).id)?.good)) return [];
-      const actual = (completion ?? time) - then;
-      return actual > 0 ? [{ order, forecast, actual, isOpen }] : [];
+      const isDoubtful = isOpen && (isResting || Boolean(trace.visits.get(finalStep(product).id)?.good));
+      // One that was cancelled must not widen the dates more with every week.
+      const actual = (completion ?? (isDoubtful ? Math.min(time, trace.end + SILENT_DAYS * day) : time)) - then;
+      return actual > 0 ? [{ order, forecast, actual, isOpen, isDoubtful }] : [];
     });
     return calibrationOf(trials, usual);
   }

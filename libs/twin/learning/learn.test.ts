@@ -14,6 +14,7 @@ import { calibrationOf, dateWith } from "./calibration.js";
 import { blankScenario, learn } from "./learn.js";
 import { lessonAt } from "./lesson.js";
 import { withCalibratedOrders } from "./promises.js";
+import { shareWithin } from "./samples.js";
 import { progressOf } from "./standing.js";
 
 const DAY = 1440;
@@ -123,6 +124,12 @@ it("a backtest knows nothing of the future, and counts no order that the log cut
     }
   }
   expect(short.completed).toBeLessThan(long.completed);
+  const kept = long.orders.filter(({ completion, twin }) => completion! <= twin.p50).length / long.forecasts;
+  expect([long.completed, long.twin.held50, long.twin.estimated50]).toEqual([
+    long.forecasts,
+    kept,
+    expect.closeTo(kept),
+  ]);
 });
 
 it("calibrated 90 % dates hold nine times in ten, though the slow orders were still open", () => {
@@ -140,6 +147,31 @@ it("calibrated 90 % dates hold nine times in ten, though the slow orders were st
   const held = (chance: number) =>
     draws.filter(({ forecast, actual }) => actual <= dateWith(calibration, chance, 0, forecast)).length / draws.length;
   expect([held(0.5), held(0.9)]).toEqual([expect.closeTo(0.5, 1), expect.closeTo(0.9, 1)]);
+});
+
+it("orders that went silent widen the 90 % date, and leave the 50 % date as it is", () => {
+  const random = new Random(1);
+  const moving = Array.from({ length: 80 }, (_, at) => {
+    const forecast = 20 + 200 * random.next();
+    return { order: String(at), forecast, actual: forecast * random.gamma(0.1), isOpen: false };
+  });
+  const silent = moving.slice(0, 20).map((own) => ({ ...own, actual: 500, isOpen: true, isDoubtful: true }));
+  const [without, withSilent] = [moving, [...moving, ...silent]].map((trials) => calibrationOf(trials, 120)!);
+  expect(dateWith(withSilent, 0.5, 0, 100)).toBe(dateWith(without, 0.5, 0, 100));
+  expect(dateWith(without, 0.9, 0, 100)).toBeLessThan(120);
+  expect(dateWith(withSilent, 0.9, 0, 100)).toBeGreaterThan(250);
+});
+
+it("estimates the share of dates that hold, which the decided ones overstate in a short log", () => {
+  const random = new Random(1);
+  const spans = Array.from({ length: 4000 }, () => {
+    const [needed, seen] = [2 * random.next(), 1.2 * random.next()];
+    return { length: Math.min(needed, seen), isCutOff: seen < needed };
+  });
+  const decided = spans.filter(({ length, isCutOff }) => !isCutOff || length > 1);
+  expect(decided.filter(({ length }) => length <= 1).length / decided.length).toBeGreaterThan(0.7);
+  expect(shareWithin(spans, 1)).toBeCloseTo(0.5, 1);
+  expect(shareWithin(spans, 1.5)).toBeNull();
 });
 
 it("quotes and what-ifs promise by past errors", () => {

@@ -27,6 +27,21 @@ export function differFrom(values: readonly number[], value: number): boolean {
   return values.length > 1 && Math.abs(mean(values) - value) > margin;
 }
 
+/**
+ * The share of some spans that end by a limit. Of one that is cut off, only a least length is known (Kaplan and Meier).
+ * Null if none was watched for long enough to tell.
+ */
+export function shareWithin(spans: readonly { length: number; isCutOff: boolean }[], limit: number): number | null {
+  const sorted = spans.toSorted((a, b) => a.length - b.length || Number(a.isCutOff) - Number(b.isCutOff));
+  const longest = sorted.at(-1);
+  if (!longest || (longest.isCutOff && longest.length < limit)) return null;
+  let longer = 1;
+  sorted.forEach(({ length, isCutOff }, at) => {
+    if (!isCutOff && length <= limit) longer *= 1 - 1 / (sorted.length - at);
+  });
+  return 1 - longer;
+}
+
 /** No figure from a floor is good to more digits. */
 export function roughly(value: number): number {
   return Number(value.toPrecision(3));

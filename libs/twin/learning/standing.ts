@@ -11,7 +11,7 @@ import { MOST, type Trace, type Work } from "./traces.js";
 // How far an order has got, where only its bookings say so.
 
 /** An order that has been through its last step, and is not heard of for this long, was delivered short. */
-const SILENT_DAYS = 21;
+export const SILENT_DAYS = 21;
 
 /**
  * When its last step had made all of it. Shops deliver short, so most of it will do, scrap included, if nothing waited
