@@ -22,6 +22,7 @@ export default {
       },
     ],
   },
+  setupFiles: ["<rootDir>/test/support/compile-less.ts"],
   testTimeout: 120_000,
   maxWorkers: 2,
   // A worker never frees the modules of the files that it has run, and collecting garbage gets slower with each.

@@ -10,17 +10,7 @@ const ROOT = fixture("../..");
 mkdirSync(path("node_modules"));
 symlinkSync(ROOT, path("node_modules/shoptwin"), "junction");
 
-const { node, blocksOf, follow } = readerIn(path("."));
-
-it.each([
-  ["crews.md", ["plan", "dispatch"]],
-  ["choices.md", ["plan", "tradeoff", "simulate"]],
-  ["learning.md", ["simulate", "learn", "serve", "curl", "backtest"]],
-  ["remedies.md", ["remedies"]],
-  ["going-live.md", ["serve", "curl"]],
-])("the commands in %s work, and print what it shows", async (page, commands) => {
-  expect(await follow(`docs/${page}`)).toEqual(expect.arrayContaining(commands));
-});
+const { node, blocksOf } = readerIn(path("."));
 
 it("the tables of crews, tools, modes and materials say what their page says of them", async () => {
   const blocks = blocksOf("docs/tables.md").filter(({ language }) => language === "csv");

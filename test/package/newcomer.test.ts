@@ -10,6 +10,11 @@ const installed = join(folder, "node_modules/shoptwin");
 it.each([
   ["README.md", ["serve", "init", "plan"]],
   ["docs/tutorial.md", ["init", "check", "plan", "dispatch", "whatif", "serve", "curl"]],
+  ["docs/crews.md", ["plan", "dispatch"]],
+  ["docs/choices.md", ["plan", "tradeoff", "simulate"]],
+  ["docs/learning.md", ["simulate", "learn", "serve", "curl", "backtest"]],
+  ["docs/remedies.md", ["remedies"]],
+  ["docs/going-live.md", ["serve", "curl"]],
 ])("the commands in %s work, and print what it shows", async (page, commands) => {
   expect(await readerIn(folder).follow(page)).toEqual(expect.arrayContaining(commands));
 });

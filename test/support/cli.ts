@@ -4,12 +4,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "@jest/globals";
+import { COMPILE_LESS } from "./compile-less.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/apps/cli/main.js", import.meta.url));
 
 /** Starts the built command. `finished` gives its exit code and all that it printed. */
 export function start(args: string[], env: NodeJS.ProcessEnv = {}, { main = MAIN, cwd = "." } = {}) {
-  const child = spawn(process.execPath, [main, ...args], { cwd, env: { ...process.env, ...env } });
+  // An installed package runs just as its user starts it.
+  const flags = main === MAIN ? COMPILE_LESS : [];
+  const child = spawn(process.execPath, [...flags, main, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
   child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
