@@ -118,6 +118,8 @@ test("a shop lives through its first week", async () => {
   await user.fill({ Machine: "Lathe 2", "Can do the work of": "Lathe" });
   await user.press("Add the machine");
   await user.sees("days", row("Lathe 2"));
+  // With the Saturday nothing is late, and moving a lot would no longer pay for the change. So the plan must come first.
+  await eventually(async () => (await order("WO-4")).completion < at(7, 9, 10));
   await user.press("Shifts");
   await user.press("Work an extra day");
   await user.press("Add the working time");
